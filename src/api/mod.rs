@@ -1,0 +1,193 @@
+//! The library's public face. It is small because it is kept for good.
+
+mod convert;
+mod error;
+
+use std::rc::Rc;
+
+pub use convert::call_operation;
+pub use error::{Error, ErrorKind};
+
+use crate::machine::{Blueprint, Stop};
+use crate::runtime::{Limits, NoTerminal, Outcome, Runtime};
+use crate::scheme::ModuleId;
+use crate::syntax::Form;
+use crate::value::{MachineId, Object, RustOperation, Symbol};
+use crate::workspace::Input;
+
+/// Collects a machine's registers, operations and limits. Get one from [`Machine::builder`].
+#[derive(Default)]
+#[must_use]
+pub struct Builder {
+    registers: Option<Vec<Symbol>>,
+    operations: Vec<(Symbol, RustOperation)>,
+    limits: Limits,
+}
+
+/// A register machine with a heap of its own. It has no console: input is at its end, and what it
+/// prints is kept for [`Machine::take_output`].
+pub struct Machine {
+    runtime: Box<Runtime>,
+    id: MachineId,
+}
+
+/// Whether a machine has instructions left to execute.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It stopped before the end, and can go on.
+    Paused,
+    /// It reached the end of its controller.
+    Done,
+}
+
+/// What a run has cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Instructions executed.
+    pub instructions: u64,
+    /// `save` instructions executed.
+    pub total_pushes: u64,
+    /// The most values that the stack has held.
+    pub maximum_depth: u64,
+}
+
+impl Builder {
+    /// Declares the registers, which makes any other an error. By default they are inferred.
+    pub fn registers<'a>(mut self, names: impl IntoIterator<Item = &'a str>) -> Builder {
+        self.registers.get_or_insert_default().extend(names.into_iter().map(Symbol::new));
+        self
+    }
+
+    /// Adds an operation written in Rust. It takes the place of a built-in of the same name.
+    pub fn operation(
+        mut self,
+        name: &str,
+        operation: impl Fn(&[lexpr::Value]) -> Result<lexpr::Value, String> + 'static,
+    ) -> Builder {
+        self.operations.insert(0, (Symbol::new(name), Rc::new(operation)));
+        self
+    }
+
+    /// Limits the stack and the heap together. The default is 1 GiB, and the most is 16 GiB.
+    pub fn max_memory(mut self, bytes: usize) -> Builder {
+        self.limits.max_memory = (bytes as u64).min(Limits::LARGEST_MEMORY) as usize;
+        self
+    }
+
+    /// Assembles a list of labels and instructions. Every built-in procedure can be an operation.
+    pub fn build(self, controller: &lexpr::Value) -> Result<Machine, Error> {
+        Machine::made_by(self.limits, |runtime| {
+            let controller = Form::unplaced(convert::import(runtime, controller)?);
+            let operations = self
+                .operations
+                .into_iter()
+                .map(|(name, operation)| (name, runtime.heap.add(Object::Rust(operation))))
+                .collect();
+            let (infers_registers, registers) =
+                (self.registers.is_none(), self.registers.unwrap_or_default());
+            runtime.make_machine(Blueprint {
+                registers,
+                infers_registers,
+                operations,
+                operations_from: Some(ModuleId::USER),
+                controller,
+            })
+        })
+    }
+}
+
+impl Machine {
+    /// Begins a machine that is built from a [`lexpr::Value`].
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+
+    /// One of the machines that `regsim machines` lists, such as `factorial`.
+    pub fn bundled(name: &str) -> Result<Machine, Error> {
+        Machine::made_by(Limits::default(), |runtime| {
+            runtime.load_main(&Input::bundled(name)?)?;
+            runtime.build(runtime.choose(None)?)
+        })
+    }
+
+    fn made_by(
+        limits: Limits,
+        make: impl FnOnce(&mut Runtime) -> Outcome<MachineId>,
+    ) -> Result<Machine, Error> {
+        let mut runtime = Box::new(Runtime::new(Box::new(NoTerminal), limits));
+        runtime.console.captured = Some(String::new());
+        let id = make(&mut runtime).map_err(|fault| Error::new(&fault, &runtime))?;
+        Ok(Machine { runtime, id })
+    }
+
+    fn attempt<T>(&mut self, action: impl FnOnce(&mut Runtime, MachineId) -> Outcome<T>) -> Result<T, Error> {
+        action(&mut self.runtime, self.id).map_err(|fault| Error::new(&fault, &self.runtime))
+    }
+
+    /// Sets a register.
+    pub fn set(&mut self, register: &str, value: impl Into<lexpr::Value>) -> Result<(), Error> {
+        self.attempt(|runtime, id| {
+            let (register, value) =
+                (runtime.register(id, Symbol::new(register))?, convert::import(runtime, &value.into())?);
+            runtime.set_contents(id, register, value)
+        })
+    }
+
+    /// A register's contents. What `lexpr` cannot hold exactly (an integer beyond 64 bits, a ratio, a
+    /// label, a procedure, a cycle) is an error here; [`Machine::get_text`] has it.
+    pub fn get(&self, register: &str) -> Result<lexpr::Value, Error> {
+        self.inspect(register, convert::export)
+    }
+
+    /// A register's contents as Scheme text.
+    pub fn get_text(&self, register: &str) -> Result<String, Error> {
+        self.inspect(register, Runtime::written)
+    }
+
+    fn inspect<T>(
+        &self,
+        name: &str,
+        convert: fn(&Runtime, crate::value::Value) -> Outcome<T>,
+    ) -> Result<T, Error> {
+        let (machine, name) = (&self.runtime.machines[self.id], Symbol::new(name));
+        let register = machine.find_register(name).ok_or_else(|| machine.no_such_register(name).into());
+        let converted =
+            register.and_then(|register| convert(&self.runtime, self.runtime.contents(self.id, register)));
+        converted.map_err(|fault| Error::new(&fault, &self.runtime))
+    }
+
+    /// Goes back to the first instruction, with an empty stack and zero statistics. The registers stay.
+    pub fn restart(&mut self) {
+        self.runtime.with_cpu(self.id, |cpu| cpu.reset_statistics());
+        self.runtime.rewind(self.id);
+    }
+
+    /// Runs on to the end. After an error, the machine is at the instruction that failed.
+    pub fn run(&mut self) -> Result<(), Error> {
+        while self.run_for(u64::MAX)? == Status::Paused {}
+        Ok(())
+    }
+
+    /// Executes at most this many instructions.
+    pub fn run_for(&mut self, mut instructions: u64) -> Result<Status, Error> {
+        let stop = self.attempt(|runtime, id| runtime.run(id, &mut instructions, None))?;
+        Ok(if stop == Stop::Done { Status::Done } else { Status::Paused })
+    }
+
+    /// Executes one instruction.
+    pub fn step(&mut self) -> Result<Status, Error> {
+        self.run_for(1)
+    }
+
+    /// The figures since the machine was built or restarted.
+    pub fn statistics(&self) -> Statistics {
+        self.runtime.cpu_of(self.id).statistics()
+    }
+
+    /// What the machine has printed since this was last called.
+    pub fn take_output(&mut self) -> String {
+        self.runtime.console.captured.replace(String::new()).unwrap_or_default()
+    }
+}

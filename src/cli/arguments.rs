@@ -1,0 +1,162 @@
+//! What the command line accepts.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Parser, Subcommand};
+
+use super::{Choice, usage};
+use crate::runtime::{Limits, Outcome};
+use crate::workspace::Input;
+
+/// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
+#[derive(Parser)]
+#[command(name = "regsim", version, after_help = "Try: regsim run gcd --set a=206 b=40")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Load a file, run its machine and report on it
+    Run(Run),
+    /// Run files as Scheme programs, then evaluate expressions
+    Eval(Eval),
+    /// Scheme and a reversible debugger, interactively
+    Repl(Repl),
+    /// List the bundled machines, or print one
+    Machines { name: Option<String> },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args, Default)]
+pub struct Run {
+    /// A file, `-` for standard input, or the name of a bundled machine
+    pub file: Option<PathBuf>,
+    /// Set registers before the run
+    #[arg(long = "set", value_name = "R=V", num_args = 1..)]
+    pub settings: Vec<String>,
+    /// Print only these registers, as bare values
+    #[arg(long, value_name = "R", num_args = 1..)]
+    pub get: Vec<String>,
+    /// Fail unless a register, or total-pushes, maximum-depth or instructions, has this value
+    #[arg(long, value_name = "R=V", num_args = 1..)]
+    pub expect: Vec<String>,
+    /// Print the stack statistics and the instruction count
+    #[arg(long)]
+    pub stats: bool,
+    /// Print each instruction, with its labels, as it is executed
+    #[arg(long)]
+    pub trace: bool,
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub choice: Choice,
+    #[command(flatten)]
+    pub limits: LimitOptions,
+}
+
+#[derive(Args)]
+#[command(arg_required_else_help = true)]
+pub struct Eval {
+    /// Files, `-` for standard input, or names of bundled machines
+    pub files: Vec<PathBuf>,
+    /// Evaluate an expression after the files, and print its value
+    #[arg(short = 'e', long = "expression", value_name = "EXPR", allow_hyphen_values = true)]
+    pub expressions: Vec<String>,
+    /// Keep the built-in simulator even if a file defines its own
+    #[arg(long)]
+    pub native: bool,
+    #[command(flatten)]
+    pub limits: LimitOptions,
+}
+
+#[derive(Args, Default)]
+pub struct Repl {
+    /// A file to load, or the name of a bundled machine
+    pub file: Option<PathBuf>,
+    /// Set registers
+    #[arg(long = "set", value_name = "R=V", num_args = 1..)]
+    pub settings: Vec<String>,
+    #[command(flatten)]
+    pub choice: Choice,
+    #[command(flatten)]
+    pub limits: LimitOptions,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub struct LimitOptions {
+    /// Stop after this many instructions; it also bounds a loop in plain Scheme
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Limit stacks and heap together, as in 64M or 2G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<usize>,
+}
+
+impl Command {
+    pub fn plain_repl() -> Command {
+        Command::Repl(Repl::default())
+    }
+
+    pub fn limits(&self) -> Limits {
+        let options = match self {
+            Command::Run(Run { limits, .. })
+            | Command::Eval(Eval { limits, .. })
+            | Command::Repl(Repl { limits, .. }) => *limits,
+            _ => LimitOptions::default(),
+        };
+        let default = Limits::default();
+        Limits {
+            max_steps: options.max_steps,
+            max_memory: options.max_memory.unwrap_or(default.max_memory),
+            ..default
+        }
+    }
+}
+
+fn parse_size(text: &str) -> Result<usize, String> {
+    let upper = text.to_uppercase();
+    let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
+    let shift = ["", "K", "M", "G"]
+        .iter()
+        .position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
+    let (number, shift) =
+        number.trim().parse::<f64>().ok().zip(shift).ok_or("write a size such as 64M or 2G")?;
+    let bytes = number * (1u64 << (10 * shift)) as f64;
+    if (1_048_576.0..=Limits::LARGEST_MEMORY as f64).contains(&bytes) {
+        Ok(bytes as usize)
+    } else {
+        Err("the limit must be from 1M to 16G".to_owned())
+    }
+}
+
+/// Options may stand before the file, in which case one that takes several values has swallowed it.
+pub fn reclaim_file(
+    file: &mut Option<PathBuf>,
+    assignments: &mut [&mut Vec<String>],
+    names: &mut Vec<String>,
+) {
+    let take = |values: &mut Vec<String>, is_file: &dyn Fn(&String) -> bool| {
+        values.iter().rposition(is_file).map(|index| values.remove(index))
+    };
+    let exists = |value: &String| Input::can_be_named(Path::new(value));
+    if file.is_none() {
+        let found = assignments
+            .iter_mut()
+            .find_map(|values| take(values, &|value| !value.contains('=') || exists(value)));
+        let has_spare_name = names.len() > 1;
+        *file = found
+            .or_else(|| take(names, &exists))
+            .or_else(|| take(names, &|_| has_spare_name))
+            .map(PathBuf::from);
+    }
+}
+
+pub fn required(file: Option<&Path>) -> Outcome<Input> {
+    Input::named(
+        file.ok_or_else(|| usage("no file was named").help("name a file, `-`, or one of `regsim machines`"))?,
+    )
+}

@@ -1,0 +1,24 @@
+//! `regsim eval`.
+
+use super::Status;
+use super::arguments::Eval;
+use crate::runtime::{Outcome, Runtime};
+use crate::scheme::ModuleId;
+use crate::workspace::Input;
+
+pub fn eval(runtime: &mut Runtime, options: &Eval) -> Outcome<Status> {
+    runtime.workspace.keeps_built_in_simulator = options.native;
+    // The text is added first, since it may show that the program expects the end of input.
+    let expressions: Vec<_> =
+        options.expressions.iter().map(|text| runtime.add_source("<-e>", text)).collect();
+    for file in &options.files {
+        runtime.load_main(&Input::named(file)?)?;
+    }
+    for file in expressions {
+        runtime.for_each_form(file, |runtime, form| {
+            let value = runtime.evaluate(form, ModuleId::USER)?;
+            runtime.say_value(value)
+        })?;
+    }
+    Ok(Status::SUCCESS)
+}

@@ -1,0 +1,188 @@
+//! `regsim run`.
+
+use serde_json::json;
+
+use super::arguments::{self, Run};
+use super::setting::Setting;
+use super::{Status, report};
+use crate::debug::Pause;
+use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::source::{Code, Diagnostic, SourceMap};
+use crate::value::{MachineId, Register, Symbol, Value};
+
+impl Run {
+    /// Whether the options ask for a run of regsim's own, even if the file has started its machines.
+    fn asks_for_report(&self) -> bool {
+        let has_values = [&self.settings, &self.get, &self.expect].iter().any(|values| !values.is_empty());
+        has_values || self.stats || self.json || self.choice.machine.is_some()
+    }
+}
+
+pub fn run(runtime: &mut Runtime, mut options: Run) -> Outcome<Status> {
+    arguments::reclaim_file(
+        &mut options.file,
+        &mut [&mut options.settings, &mut options.expect],
+        &mut options.get,
+    );
+    runtime.workspace.keeps_built_in_simulator = options.choice.native;
+    runtime.workspace.echoes_registers = !options.asks_for_report();
+    runtime.machines.traces_new_machines = options.trace && !options.asks_for_report();
+    runtime.console.captured = options.json.then(String::new);
+    let mut machine = None;
+    let outcome = load_and_run(runtime, &options, &mut machine);
+    let Some(output) = runtime.console.captured.take() else { return outcome.map(|()| Status::SUCCESS) };
+    let object = json_report(runtime, machine, &output, outcome.as_ref().err());
+    runtime.console.say(object.to_string())?;
+    // The object has room for one error only.
+    report(runtime, outcome.as_ref().err().and_then(|fault| fault.problems.get(1..)).unwrap_or_default());
+    Ok(outcome.map_or_else(|fault| Status::of(&fault), |()| Status::SUCCESS))
+}
+
+/// The end of input and a call of `exit` end the program, but not the report that was asked for.
+fn has_ended_well(fault: &Fault) -> bool {
+    matches!(fault.kind, FaultKind::EndOfInput | FaultKind::Exit(0))
+}
+
+fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<MachineId>) -> Outcome<()> {
+    let (settings, expectations) = (
+        Setting::parse_arguments(runtime, &options.settings)?,
+        Setting::parse_arguments(runtime, &options.expect)?,
+    );
+    let is_asked = options.asks_for_report();
+    match runtime.load_main(&arguments::required(options.file.as_deref())?) {
+        Err(fault) if !(is_asked && has_ended_well(&fault)) => return Err(fault),
+        _ if runtime.workspace.has_started_machine && !is_asked => return Ok(()),
+        _ => {}
+    }
+    let id = *machine.insert(options.choice.build(runtime)?.1);
+    let shown = options
+        .get
+        .iter()
+        .map(|name| runtime.register(id, Symbol::new(name)))
+        .collect::<Outcome<Vec<_>>>()?;
+    expectations.iter().try_for_each(|expectation| actual(runtime, id, expectation.name).map(drop))?;
+    Setting::apply_all(runtime, id, &settings)?;
+    runtime.with_cpu(id, |cpu| cpu.reset_statistics());
+    runtime.budget.renew();
+    // Nobody is there to go on from a breakpoint that the file set.
+    runtime.hooks_mut(id).points.clear();
+    runtime.hooks_mut(id).traces_instructions |= options.trace;
+    let has_finished = match runtime.start(id) {
+        Err(fault) if !has_ended_well(&fault) => return Err(fault),
+        outcome => matches!(outcome, Ok(Pause::Done)),
+    };
+    if !options.json {
+        print_registers(runtime, id, &shown, has_finished)?;
+        if options.stats {
+            runtime.console.say(runtime.cpu_of(id).statistics_text())?;
+        }
+    }
+    check_expectations(runtime, id, &expectations)
+}
+
+fn print_registers(
+    runtime: &mut Runtime,
+    id: MachineId,
+    shown: &[Register],
+    has_finished: bool,
+) -> Outcome<()> {
+    for &register in shown {
+        runtime.console.say(runtime.written(runtime.contents(id, register))?)?;
+    }
+    for register in runtime.machines[id].data_registers().filter(|_| shown.is_empty() && has_finished) {
+        let name = runtime.machines[id].register_name(register);
+        runtime.console.say(format!("{name} = {}", runtime.written(runtime.contents(id, register))?))?;
+    }
+    Ok(())
+}
+
+/// A register's contents, or a statistic unless a register has its name.
+fn actual(runtime: &mut Runtime, id: MachineId, name: Symbol) -> Outcome {
+    let statistics = runtime.cpu_of(id).statistics();
+    let figure = match name.name().replace('_', "-").as_str() {
+        "total-pushes" => Some(statistics.total_pushes),
+        "maximum-depth" => Some(statistics.maximum_depth),
+        "instructions" => Some(statistics.instructions),
+        _ => None,
+    };
+    match figure.filter(|_| runtime.machines[id].find_register(name).is_none()) {
+        Some(figure) => Ok(Value::count(figure as usize)),
+        None => runtime.register(id, name).map(|register| runtime.contents(id, register)),
+    }
+}
+
+fn check_expectations(runtime: &mut Runtime, id: MachineId, expectations: &[Setting]) -> Outcome<()> {
+    let mut failures = Vec::new();
+    for expectation in expectations {
+        let (name, found, wanted) =
+            (expectation.name, actual(runtime, id, expectation.name)?, expectation.value(runtime));
+        if !runtime.heap.equal(found, wanted) {
+            let message = format!(
+                "expected {name} = {}, but it is {}",
+                runtime.abridged_code(wanted),
+                runtime.abridged_code(found)
+            );
+            failures.push(Diagnostic::error(Code::RunTime, message));
+        }
+    }
+    if failures.is_empty() { Ok(()) } else { Err(failures.into()) }
+}
+
+/// The fields that say what and where a problem is.
+pub fn problem_json(problem: &Diagnostic, sources: &SourceMap) -> serde_json::Value {
+    let place = problem.span.map(|span| sources.locate(span));
+    json!({
+        "message": problem.message,
+        "file": place.map(|place| place.file),
+        "line": place.map(|place| place.line),
+        "column": place.map(|place| place.column),
+    })
+}
+
+/// Values as Scheme text. One too large to print is abridged.
+pub fn registers_json(
+    runtime: &Runtime,
+    id: MachineId,
+    registers: impl Iterator<Item = Register>,
+) -> serde_json::Value {
+    let entry = |register| {
+        let value = runtime.contents(id, register);
+        let text = runtime.written(value).unwrap_or_else(|_| runtime.abridged(value));
+        (runtime.machines[id].register_name(register).to_string(), text.into())
+    };
+    serde_json::Value::Object(registers.map(entry).collect())
+}
+
+fn json_report(
+    runtime: &Runtime,
+    machine: Option<MachineId>,
+    output: &str,
+    fault: Option<&Fault>,
+) -> serde_json::Value {
+    let status = match fault.map(|fault| fault.kind) {
+        None => "done",
+        Some(FaultKind::Limit) => "limit",
+        Some(FaultKind::Interrupted) => "interrupted",
+        Some(_) => "error",
+    };
+    // A file that stopped in a run of its own has the state of that run to show.
+    let machine = machine.or_else(|| runtime.machines.ids().filter(|&id| runtime.is_under_way(id)).last());
+    let statistics = machine.map(|id| runtime.cpu_of(id).statistics());
+    let mut object = json!({
+        "version": 1,
+        "status": status,
+        "registers": machine.map_or(json!({}), |id| registers_json(runtime, id, runtime.machines[id].data_registers())),
+        "instructions": statistics.map_or(0, |figures| figures.instructions),
+        "total_pushes": statistics.map_or(0, |figures| figures.total_pushes),
+        "maximum_depth": statistics.map_or(0, |figures| figures.maximum_depth),
+        "output": output,
+    });
+    if let Some(fault) = fault {
+        let exited = Diagnostic::error(
+            Code::RunTime,
+            format!("the program exited with status {}", Status::of(fault).0),
+        );
+        object["error"] = problem_json(fault.problems.first().unwrap_or(&exited), &runtime.sources);
+    }
+    object
+}

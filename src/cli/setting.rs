@@ -1,0 +1,81 @@
+//! `R=V`, on the command line and at the prompt.
+
+use super::usage;
+use crate::runtime::{Outcome, Runtime};
+use crate::syntax::Reader;
+use crate::value::{MachineId, Symbol, Value, sym};
+
+#[derive(Clone, Debug)]
+pub struct Setting {
+    pub name: Symbol,
+    /// Kept as text, so that each use gets a value of its own.
+    pub datum: String,
+}
+
+impl Setting {
+    /// Reads `a=1 b=(2 3)`. Blanks may stand around or in place of the `=`.
+    pub fn parse_all(runtime: &mut Runtime, mut text: &str) -> Outcome<Vec<Setting>> {
+        let mut settings = Vec::new();
+        while !text.trim().is_empty() {
+            let malformed = |reason: &str| {
+                usage(format!("cannot read `{}`: {reason}", text.trim()))
+                    .help("write REGISTER=VALUE, as in n=5 or items=(1 2 3)")
+            };
+            let start = text.trim_start();
+            let (name, rest) = start.split_at(
+                start.find(|letter: char| letter == '=' || letter.is_whitespace()).unwrap_or(start.len()),
+            );
+            let rest = rest.trim_start();
+            let rest = rest.strip_prefix('=').unwrap_or(rest);
+            let mut reader = Reader::new(rest, None);
+            match reader.read(&mut runtime.heap) {
+                Ok(Some(_)) if !name.is_empty() => settings
+                    .push(Setting { name: Symbol::new(name), datum: rest[..reader.position()].to_owned() }),
+                Ok(_) => return Err(malformed("a name or a value is missing")),
+                Err(error) => return Err(malformed(&error.message)),
+            }
+            text = &rest[reader.position()..];
+        }
+        Ok(settings)
+    }
+
+    pub fn parse_arguments(runtime: &mut Runtime, arguments: &[String]) -> Outcome<Vec<Setting>> {
+        let mut settings = Vec::new();
+        for argument in arguments {
+            let parsed = Setting::parse_all(runtime, argument)?;
+            if parsed.len() > argument.matches('=').count() || parsed.is_empty() {
+                return Err(usage(format!("cannot read `{argument}`"))
+                    .help("write REGISTER=VALUE, with one value; a list needs parentheses"));
+            }
+            settings.extend(parsed);
+        }
+        Ok(settings)
+    }
+
+    /// A leading quote is allowed, and means nothing.
+    pub fn value(&self, runtime: &mut Runtime) -> Value {
+        let datum = Reader::new(&self.datum, None)
+            .read(&mut runtime.heap)
+            .ok()
+            .flatten()
+            .map_or(Value::UNASSIGNED, |form| form.value);
+        match runtime.heap.items(datum).as_deref() {
+            Some(&[keyword, quoted])
+                if keyword == sym::QUOTE.into() && !self.datum.trim_start().starts_with('(') =>
+            {
+                quoted
+            }
+            _ => datum,
+        }
+    }
+
+    /// Sets all the registers, or none if one of them does not exist.
+    pub fn apply_all(runtime: &mut Runtime, id: MachineId, settings: &[Setting]) -> Outcome<()> {
+        let registers =
+            settings.iter().map(|setting| runtime.register(id, setting.name)).collect::<Outcome<Vec<_>>>()?;
+        settings.iter().zip(registers).try_for_each(|(setting, register)| {
+            let value = setting.value(runtime);
+            runtime.set_contents(id, register, value)
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! Recognising calls and returns, which the machine language has no instructions for.
+
+use crate::machine::{Action, Instruction, Observer, Operand, Program, Source};
+use crate::runtime::{Outcome, Runtime};
+use crate::value::{MachineId, Register};
+
+/// The registers that are assigned a label somewhere, as `continue` is.
+pub fn return_registers(program: &Program) -> Vec<Register> {
+    let mut registers: Vec<Register> = program
+        .listing()
+        .filter_map(|(_, instruction)| label_assignment(instruction))
+        .map(|(register, _)| register)
+        .collect();
+    registers.sort();
+    registers.dedup();
+    let is_jumped_through = |register: Register| {
+        program.listing().any(|(_, instruction)| matches!(instruction.action, Action::Goto(through) if through == Operand::Register(register)))
+    };
+    registers.retain(|&register| is_jumped_through(register));
+    registers
+}
+
+fn label_assignment(instruction: &Instruction) -> Option<(Register, usize)> {
+    match instruction.action {
+        Action::Assign(register, Source::Operand(Operand::Label(label))) => Some((register, label.address)),
+        _ => None,
+    }
+}
+
+/// If the instruction at `address` is a call, where that call returns. A call is a `goto` that follows,
+/// in a straight line, the assignment of a label to a register other than the one it jumps through.
+fn return_point(program: &Program, address: usize) -> Option<usize> {
+    let Action::Goto(destination) = program.instruction(address)?.action else { return None };
+    let straight = (0..address).rev().take_while(|&earlier| program.labels_at(earlier + 1).is_empty());
+    let mut earlier = straight
+        .map_while(|earlier| program.instruction(earlier))
+        .take_while(|instruction| !matches!(instruction.action, Action::Goto(_)));
+    let (register, point) = earlier.find_map(label_assignment)?;
+    (destination != Operand::Register(register)).then_some(point)
+}
+
+/// Stops a run when a call has been stepped over, or when the current subroutine has returned.
+pub struct CallFollower {
+    machine: MachineId,
+    /// For `finish`: the registers through which a jump is a return. `None` for `next`.
+    returns_through: Option<Vec<Register>>,
+    /// The call that is being run over: where it returns, and the stack's depth when it was made.
+    awaited: Option<(usize, usize)>,
+}
+
+impl CallFollower {
+    pub fn over(machine: MachineId) -> CallFollower {
+        CallFollower { machine, returns_through: None, awaited: None }
+    }
+
+    pub fn out(machine: MachineId, program: &Program) -> CallFollower {
+        CallFollower { returns_through: Some(return_registers(program)), ..CallFollower::over(machine) }
+    }
+}
+
+impl Observer for CallFollower {
+    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool> {
+        let (pc, depth) = (runtime.cpu.pc, runtime.cpu.stack.entries().len());
+        if let Some((point, depth_at_call)) = self.awaited {
+            // A recursion passes the same point on a deeper stack first.
+            let has_returned = pc == point && depth <= depth_at_call;
+            self.awaited = self.awaited.filter(|_| !has_returned);
+            return Ok(has_returned && self.returns_through.is_none());
+        }
+        self.awaited = return_point(&runtime.machines[self.machine].program, address)
+            .filter(|&point| point != pc)
+            .map(|point| (point, depth));
+        Ok(self.awaited.is_none()
+            && match (&self.returns_through, &instruction.action) {
+                (Some(registers), Action::Goto(Operand::Register(through))) => registers.contains(through),
+                (returns_through, _) => returns_through.is_none(),
+            })
+    }
+}

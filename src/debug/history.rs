@@ -1,0 +1,249 @@
+//! Recording a run as checkpoints, and reaching any earlier time by a silent replay from one.
+//!
+//! Time is `Cpu::clock`. Whatever changes the state from outside the run (a `set`, a line of Scheme, an
+//! operation that failed half way) is a disturbance: replay cannot reproduce it, so the state after it
+//! gets a pinned checkpoint, which thinning keeps.
+
+use crate::machine::{Observer, Stop};
+use crate::runtime::{Budget, Fault, Limits, Outcome, Runtime, Snapshot};
+use crate::value::{MachineId, Register};
+
+/// History may take one part in this many of the memory limit, on top of it.
+const MEMORY_SHARE: usize = 4;
+const FIRST_INTERVAL: u64 = 1 << 16;
+const MOST_UNPINNED: usize = 64;
+
+struct Checkpoint {
+    time: u64,
+    is_pinned: bool,
+    snapshot: Snapshot,
+}
+
+#[derive(Default)]
+pub struct History {
+    /// One run is recorded at a time: that of the machine which moved last.
+    pub machine: Option<MachineId>,
+    /// In order of time. Empty until the run first moves.
+    checkpoints: Vec<Checkpoint>,
+    interval: u64,
+    next_due: u64,
+    is_disturbed: bool,
+    /// When registers were set by hand.
+    pub(super) edits: Vec<(u64, Register)>,
+    /// Counts the times that a machine has been set going, so that the REPL can tell when Scheme did it.
+    pub moves: u64,
+}
+
+impl History {
+    fn bytes(&self) -> usize {
+        self.checkpoints.iter().map(|checkpoint| checkpoint.snapshot.bytes()).sum()
+    }
+
+    /// Drops every other unpinned checkpoint, and then the oldest, until they fit.
+    fn thin(&mut self, share: usize) {
+        let unpinned =
+            |history: &History| history.checkpoints.iter().filter(|checkpoint| !checkpoint.is_pinned).count();
+        while unpinned(self) > MOST_UNPINNED || (unpinned(self) > 0 && self.bytes() > share) {
+            let mut keeps = true;
+            self.checkpoints.retain(|checkpoint| {
+                keeps ^= !checkpoint.is_pinned;
+                checkpoint.is_pinned || keeps
+            });
+            self.interval = self.interval.saturating_mul(2);
+        }
+        while self.checkpoints.len() > 2 && self.bytes() > share {
+            self.checkpoints.remove(0);
+        }
+    }
+
+    /// The stretches between checkpoints up to `end`, as the index of each one's checkpoint and its end.
+    fn segments(&self, end: u64) -> Vec<(usize, u64)> {
+        let ends = self.checkpoints.iter().skip(1).map(|checkpoint| checkpoint.time.min(end)).chain([end]);
+        ends.enumerate()
+            .filter(|&(index, _)| self.checkpoints.get(index).is_some_and(|checkpoint| checkpoint.time < end))
+            .collect()
+    }
+}
+
+impl Runtime {
+    /// Only outermost runs are recorded. Replaying one replays those that its operations start.
+    pub(super) fn is_recordable(&self) -> bool {
+        self.history.is_some() && self.machines.innermost_running().is_none()
+    }
+
+    fn history_of(&mut self, id: MachineId) -> Option<&mut History> {
+        self.history.as_mut().filter(|history| history.machine == Some(id))
+    }
+
+    pub(super) fn begin_history(&mut self, id: MachineId) {
+        let moves = self.history.as_ref().map_or(0, |history| history.moves) + 1;
+        self.history = Some(History {
+            machine: Some(id),
+            interval: FIRST_INTERVAL,
+            is_disturbed: true,
+            moves,
+            ..History::default()
+        });
+        self.console.forget_recording();
+    }
+
+    pub fn forget_history(&mut self) {
+        if let Some(history) = &mut self.history {
+            *history = History { moves: history.moves, ..History::default() };
+        }
+    }
+
+    pub fn note_disturbance(&mut self) {
+        let is_from_outside = self.is_recordable();
+        if let Some(history) = &mut self.history {
+            history.is_disturbed |= is_from_outside;
+        }
+    }
+
+    pub(super) fn note_edit(&mut self, id: MachineId, register: Register) {
+        self.note_disturbance();
+        let (time, is_from_outside) = (self.cpu_of(id).clock, self.is_recordable());
+        if let Some(history) = self
+            .history_of(id)
+            .filter(|history| is_from_outside && history.edits.last() != Some(&(time, register)))
+        {
+            history.edits.push((time, register));
+        }
+    }
+
+    /// Takes a checkpoint if the state was disturbed or one is due, and says how far off the next is.
+    pub(super) fn fuel_before_checkpoint(&mut self, id: MachineId) -> u64 {
+        if self.history_of(id).is_none() {
+            self.begin_history(id);
+        }
+        let (time, share) = (self.cpu_of(id).clock, self.budget.limits.max_memory / MEMORY_SHARE);
+        let Some(mut history) = self.history.take() else { return u64::MAX };
+        let is_pinned = std::mem::take(&mut history.is_disturbed);
+        if is_pinned || time >= history.next_due {
+            if is_pinned || self.snapshot_bytes() < share / 2 {
+                history.checkpoints.retain(|checkpoint| checkpoint.time < time);
+                history.checkpoints.push(Checkpoint { time, is_pinned, snapshot: self.snapshot() });
+                history.thin(share);
+            }
+            // Copying must stay a small part of the time, however large the state is.
+            history.next_due = time.saturating_add(history.interval.max(self.snapshot_bytes() as u64));
+        }
+        history.moves += 1;
+        self.history.insert(history).next_due - time
+    }
+
+    pub(super) fn run_recorded(
+        &mut self,
+        id: MachineId,
+        fuel: &mut u64,
+        observer: Option<&mut dyn Observer>,
+    ) -> Outcome<Stop> {
+        self.console.recording = true;
+        let stop = self.run(id, fuel, observer);
+        self.console.recording = false;
+        let operation = self.next_instruction(id).and_then(|instruction| instruction.action.operation());
+        let is_pure = |index: usize| self.host.primitives[index].inline.is_some();
+        if stop.is_err()
+            && operation.is_some_and(|operation| !operation.procedure.as_primitive().is_some_and(is_pure))
+        {
+            self.note_disturbance();
+        }
+        stop
+    }
+
+    /// The earliest time that the machine can go back to, if its run is the recorded one.
+    pub fn earliest_time(&self, id: MachineId) -> Option<u64> {
+        let history = self.history.as_ref().filter(|history| history.machine == Some(id))?;
+        Some(history.checkpoints.first().map_or(self.cpu_of(id).clock, |first| first.time))
+    }
+
+    pub(super) fn segments(&self, end: u64) -> Vec<(usize, u64)> {
+        self.history.as_ref().map_or(Vec::new(), |history| history.segments(end))
+    }
+
+    /// Restores a checkpoint and runs on to `time`, silently and with no hooks.
+    pub(super) fn replay(
+        &mut self,
+        id: MachineId,
+        checkpoint: usize,
+        time: u64,
+        mut observer: Option<&mut dyn Observer>,
+    ) -> Outcome<()> {
+        let Some(history) = self.history.take() else { return Ok(()) };
+        self.restore(&history.checkpoints[checkpoint].snapshot);
+        self.history = Some(history);
+        // The run got this far once, so no limit may stop it now.
+        let limits = Limits {
+            max_steps: None,
+            max_memory: self.budget.limits.max_memory.saturating_mul(2),
+            ..self.budget.limits
+        };
+        let budget = std::mem::replace(&mut self.budget, Budget::new(limits));
+        (self.console.recording, self.console.replaying) = (true, true);
+        let mut fuel = time - self.cpu_of(id).clock;
+        let mut stop = Ok(Stop::OutOfFuel);
+        while fuel > 0 && matches!(stop, Ok(Stop::OutOfFuel)) {
+            stop = self.run(
+                id,
+                &mut fuel,
+                observer.as_mut().map(|observer| &mut **observer as &mut dyn Observer),
+            );
+        }
+        (self.console.recording, self.console.replaying, self.budget) = (false, false, budget);
+        stop?;
+        if fuel > 0 {
+            Err(Fault::error(
+                "the run took another course when replayed; has a built-in that it uses been redefined?",
+            ))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Shows the state at an earlier time, keeping the later checkpoints.
+    pub(super) fn visit(&mut self, id: MachineId, time: u64) -> Outcome<()> {
+        let checkpoints = self.history.as_ref().map_or(&[][..], |history| &history.checkpoints);
+        match checkpoints.iter().rposition(|checkpoint| checkpoint.time <= time) {
+            Some(index) => self.replay(id, index, time, None),
+            None => Ok(()),
+        }
+    }
+
+    /// Lets `inquire` move about in the past, then returns to the present.
+    pub(super) fn looking_back<T>(
+        &mut self,
+        id: MachineId,
+        inquire: impl FnOnce(&mut Runtime, u64) -> Outcome<T>,
+    ) -> Outcome<T> {
+        if self.history_of(id).is_none() {
+            return Err(
+                Fault::error("no run of this machine is recorded").help("begin one with `start` or `step`")
+            );
+        }
+        self.fuel_before_checkpoint(id);
+        let present = self.cpu_of(id).clock;
+        let answer = inquire(self, present);
+        let returned = self.visit(id, present);
+        self.drop_future(id);
+        returned.and(answer)
+    }
+
+    /// Moves to an earlier time for good. Returns the registers whose edits by hand that undoes.
+    pub fn go_back_to(&mut self, id: MachineId, time: u64) -> Outcome<Vec<Register>> {
+        if time >= self.cpu_of(id).clock {
+            return Ok(Vec::new());
+        }
+        let arrived = self.visit(id, time);
+        let undone = self.drop_future(id);
+        arrived.map(|()| undone)
+    }
+
+    fn drop_future(&mut self, id: MachineId) -> Vec<Register> {
+        let now = self.cpu_of(id).clock;
+        let Some(history) = self.history_of(id) else { return Vec::new() };
+        history.checkpoints.retain(|checkpoint| checkpoint.time <= now);
+        (history.is_disturbed, history.next_due) =
+            (false, history.next_due.min(now.saturating_add(history.interval)));
+        history.edits.extract_if(.., |(time, _)| *time > now).map(|(_, register)| register).collect()
+    }
+}

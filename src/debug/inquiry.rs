@@ -1,0 +1,214 @@
+//! Questions about the past. A run records nothing for them: each is answered by replaying it.
+
+use super::Hit;
+use super::hooks::Watcher;
+use crate::machine::{Action, Instruction, Observer};
+use crate::runtime::{Outcome, Runtime};
+use crate::value::{MachineId, Register, Value};
+
+/// How many `restore`s `why` follows back to their `save`s.
+const MOST_HOPS: usize = 6;
+
+/// One link in the explanation of a register's value.
+pub enum Cause {
+    /// With the registers that the instruction read, as text.
+    Instruction {
+        time: u64,
+        address: usize,
+        inputs: Vec<(Register, String)>,
+    },
+    Hand {
+        time: u64,
+        register: Register,
+    },
+    /// Nothing in the recorded run wrote it.
+    Earlier(Origin),
+    /// There are more hops than are followed.
+    More,
+}
+
+#[derive(Clone, Copy)]
+pub enum Origin {
+    Register(Register),
+    StackEntry(usize),
+}
+
+/// Calls a function after each instruction, and never stops the run.
+struct Each<F>(F);
+
+impl<F: FnMut(&mut Runtime, usize, &Instruction)> Observer for Each<F> {
+    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool> {
+        (self.0)(runtime, address, instruction);
+        Ok(false)
+    }
+}
+
+/// Finds the last time that a register or a stack entry was written.
+struct LastWrite {
+    machine: MachineId,
+    origin: Origin,
+    old: Value,
+    time: Option<u64>,
+}
+
+impl Observer for LastWrite {
+    fn before(&mut self, runtime: &mut Runtime, _: &Instruction) -> Outcome<()> {
+        if let Origin::Register(register) = self.origin {
+            self.old = runtime.cpu.get(self.machine, register);
+        }
+        Ok(())
+    }
+
+    fn after(&mut self, runtime: &mut Runtime, _: usize, instruction: &Instruction) -> Outcome<bool> {
+        let is_write = match self.origin {
+            // An operation can also set a register, through the machine's messages.
+            Origin::Register(register) => {
+                instruction.action.writes() == Some(register)
+                    || runtime.cpu.get(self.machine, register) != self.old
+            }
+            Origin::StackEntry(depth) => {
+                matches!(instruction.action, Action::Save(_)) && runtime.cpu.stack.entries().len() == depth
+            }
+        };
+        self.time = is_write.then_some(runtime.cpu.clock).or(self.time);
+        Ok(false)
+    }
+}
+
+/// Finds the last time that a stop point was met.
+struct LastHit {
+    watcher: Watcher,
+    found: Option<(u64, Hit)>,
+}
+
+impl Observer for LastHit {
+    fn before(&mut self, runtime: &mut Runtime, instruction: &Instruction) -> Outcome<()> {
+        self.watcher.before(runtime, instruction)
+    }
+
+    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool> {
+        self.watcher.after(runtime, address, instruction)?;
+        if let Some(hit) = self.watcher.hit.take() {
+            self.found = Some((runtime.cpu.clock, hit));
+        }
+        Ok(false)
+    }
+}
+
+impl Runtime {
+    /// Replays the stretches before `end`, latest first, until the observer has what it wants.
+    fn search_back<O: Observer>(
+        &mut self,
+        id: MachineId,
+        end: u64,
+        observer: &mut O,
+        is_done: impl Fn(&O) -> bool,
+    ) -> Outcome<()> {
+        for (checkpoint, until) in self.segments(end).into_iter().rev() {
+            self.replay(id, checkpoint, until, Some(observer))?;
+            if is_done(observer) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The last time before the present at which a breakpoint or watchpoint was met.
+    pub fn last_hit(&mut self, id: MachineId) -> Outcome<Option<(u64, Hit)>> {
+        self.looking_back(id, |runtime, present| {
+            let mut search = LastHit { watcher: Watcher::silent(id), found: None };
+            if !runtime.machines[id].hooks.points.is_empty() {
+                runtime.search_back(id, present.saturating_sub(1), &mut search, |search| {
+                    search.found.is_some()
+                })?;
+            }
+            Ok(search.found)
+        })
+    }
+
+    /// What last wrote the register. A `restore` is followed to its `save`, and that to the write before.
+    pub fn why(&mut self, id: MachineId, register: Register) -> Outcome<Vec<Cause>> {
+        self.looking_back(id, |runtime, mut end| {
+            let (mut causes, mut origin) = (Vec::new(), Origin::Register(register));
+            while causes.len() < 2 * MOST_HOPS {
+                let mut search = LastWrite { machine: id, origin, old: Value::ZERO, time: None };
+                runtime.search_back(id, end, &mut search, |search| search.time.is_some())?;
+                if let Origin::Register(register) = origin
+                    && let Some(time) =
+                        runtime.last_edit(register, end).filter(|&edited| Some(edited) >= search.time)
+                {
+                    causes.push(Cause::Hand { time, register });
+                    return Ok(causes);
+                }
+                let Some(time) = search.time else {
+                    causes.push(Cause::Earlier(origin));
+                    return Ok(causes);
+                };
+                end = time - 1;
+                runtime.visit(id, end)?;
+                let (cpu, Some(Instruction { action, .. })) =
+                    (runtime.cpu_of(id), runtime.next_instruction(id))
+                else {
+                    return Ok(causes);
+                };
+                let inputs = action.reads().map(|read| (read, runtime.abridged(cpu.get(id, read)))).collect();
+                causes.push(Cause::Instruction { time, address: cpu.pc, inputs });
+                origin = match *action {
+                    Action::Restore(_) => Origin::StackEntry(cpu.stack.entries().len()),
+                    Action::Save(saved) => Origin::Register(saved),
+                    _ => return Ok(causes),
+                };
+            }
+            causes.push(Cause::More);
+            Ok(causes)
+        })
+    }
+
+    fn last_edit(&self, register: Register, end: u64) -> Option<u64> {
+        self.history
+            .as_ref()?
+            .edits
+            .iter()
+            .rfind(|&&(time, edited)| edited == register && time <= end)
+            .map(|edit| edit.0)
+    }
+
+    /// For the top `count` entries of the stack, top first: the time and address of the `save`.
+    pub fn savers(&mut self, id: MachineId, count: usize) -> Outcome<Vec<Option<(u64, usize)>>> {
+        let depth = self.cpu_of(id).stack.entries().len();
+        let mut savers = vec![None; count.min(depth)];
+        if self.earliest_time(id).is_none() || savers.is_empty() {
+            return Ok(savers);
+        }
+        self.looking_back(id, |runtime, present| {
+            for (checkpoint, until) in runtime.segments(present).into_iter().rev() {
+                let mut note_save = Each(|runtime: &mut Runtime, address, instruction: &Instruction| {
+                    let position = depth.checked_sub(runtime.cpu.stack.entries().len());
+                    if let (Action::Save(_), Some(saver)) =
+                        (&instruction.action, position.and_then(|position| savers.get_mut(position)))
+                    {
+                        *saver = Some((runtime.cpu.clock, address)).max(*saver);
+                    }
+                });
+                runtime.replay(id, checkpoint, until, Some(&mut note_save))?;
+                if savers.iter().all(Option::is_some) {
+                    break;
+                }
+            }
+            Ok(savers)
+        })
+    }
+
+    /// How often the instruction at each address has been executed in this run.
+    pub fn profile(&mut self, id: MachineId) -> Outcome<Vec<u64>> {
+        let mut counts = vec![0; self.machines[id].program.address_count()];
+        self.looking_back(id, |runtime, present| {
+            let mut tally = Each(|_: &mut Runtime, address: usize, _: &Instruction| {
+                counts.resize(counts.len().max(address + 1), 0);
+                counts[address] += 1;
+            });
+            runtime.search_back(id, present, &mut tally, |_| false)
+        })?;
+        Ok(counts)
+    }
+}

@@ -1,0 +1,41 @@
+//! The register-machine simulator of SICP chapter 5.
+//!
+//! ```
+//! use regsim::{Machine, lexpr::sexp};
+//!
+//! let controller = sexp!((
+//!     again
+//!     (test (op zero) (reg n))
+//!     (branch (label out))
+//!     (save n)
+//!     (assign n (op sub) (reg n) (const 1))
+//!     (goto (label again))
+//!     out));
+//! let mut machine = Machine::builder()
+//!     .operation("zero", |operands| Ok((operands[0].as_i64() == Some(0)).into()))
+//!     .build(&controller)?;
+//! machine.set("n", 3)?;
+//! machine.run()?;
+//! assert_eq!(machine.statistics().total_pushes, 3);
+//! # Ok::<(), regsim::Error>(())
+//! ```
+
+mod api;
+mod cli;
+mod debug;
+mod machine;
+mod repl;
+mod runtime;
+mod scheme;
+mod source;
+mod syntax;
+mod value;
+mod workspace;
+
+pub use api::{Builder, Error, ErrorKind, Machine, Statistics, Status};
+/// The S-expression type that controllers and register contents are exchanged in.
+pub use lexpr;
+
+/// The `regsim` command. It is here for the binary, and is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as command_line;

@@ -1,0 +1,141 @@
+//! What changes as a machine runs: registers, flag, pc and the instrumented stack.
+
+use crate::Statistics;
+use crate::value::{Label, MachineId, Marker, Register, Value};
+
+/// A byte indexes this many registers with no bounds check. Any more are only a little slower.
+const NEAR_REGISTERS: usize = 256;
+
+#[derive(Clone, Default)]
+pub struct Stack {
+    /// As long as the stack has ever been, so that one bounds check also keeps the maximum depth.
+    /// Slots from `depth` on are dead, and may hold freed values.
+    slots: Vec<Value>,
+    depth: usize,
+    pub total_pushes: u64,
+}
+
+impl Stack {
+    pub fn push(&mut self, value: Value) {
+        if self.push_uncounted(value).is_none() {
+            self.slots.push(value);
+            self.depth += 1;
+        }
+        self.total_pushes += 1;
+    }
+
+    /// Declines to go deeper than before. The caller adds to `total_pushes`.
+    #[inline(always)]
+    pub fn push_uncounted(&mut self, value: Value) -> Option<()> {
+        let depth = self.depth;
+        *self.slots.get_mut(depth)? = value;
+        self.depth = depth + 1;
+        Some(())
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<Value> {
+        let depth = self.depth.wrapping_sub(1);
+        let value = *self.slots.get(depth)?;
+        self.depth = depth;
+        Some(value)
+    }
+
+    /// Bottom first.
+    pub fn entries(&self) -> &[Value] {
+        &self.slots[..self.depth]
+    }
+
+    pub fn maximum_depth(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..])
+    }
+
+    /// In the book's words.
+    pub fn statistics(&self) -> String {
+        format!("(total-pushes = {} maximum-depth = {})", self.total_pushes, self.maximum_depth())
+    }
+}
+
+#[derive(Clone)]
+pub struct Cpu {
+    /// The slot of `pc` is spare, and takes the results that `perform` throws away.
+    pub(super) near: [Value; NEAR_REGISTERS],
+    far: Vec<Value>,
+    pub pc: usize,
+    pub stack: Stack,
+    /// Instructions executed since the count was last reset.
+    pub instructions: u64,
+    /// Instructions executed since the run began. Programs cannot change it, so it orders history.
+    pub clock: u64,
+    pub has_begun: bool,
+    /// Where to go when an instruction fails, if the controller has said.
+    pub error_handler: Option<usize>,
+    pub last_error: Value,
+}
+
+impl Default for Cpu {
+    fn default() -> Cpu {
+        Cpu {
+            near: [Value::UNASSIGNED; NEAR_REGISTERS],
+            far: Vec::new(),
+            pc: 0,
+            stack: Stack::default(),
+            instructions: 0,
+            clock: 0,
+            has_begun: false,
+            error_handler: None,
+            last_error: Value::FALSE,
+        }
+    }
+}
+
+impl Cpu {
+    #[inline]
+    pub fn get(&self, machine: MachineId, register: Register) -> Value {
+        match register.index().checked_sub(NEAR_REGISTERS) {
+            None if register == Register::PC => Value::label(Label { machine, alias: 0, address: self.pc }),
+            None => self.near[register.index()],
+            Some(far) => self.far.get(far).copied().unwrap_or(Value::UNASSIGNED),
+        }
+    }
+
+    /// Not for `pc`.
+    #[inline]
+    pub fn set(&mut self, register: Register, value: Value) {
+        match register.index().checked_sub(NEAR_REGISTERS) {
+            None => self.near[register.index()] = value,
+            Some(far) => {
+                self.far.resize(self.far.len().max(far + 1), Value::UNASSIGNED);
+                self.far[far] = value;
+            }
+        }
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let Stack { total_pushes, .. } = self.stack;
+        Statistics {
+            instructions: self.instructions,
+            total_pushes,
+            maximum_depth: self.stack.maximum_depth() as u64,
+        }
+    }
+
+    pub fn statistics_text(&self) -> String {
+        format!("{}\n(instructions = {})", self.stack.statistics(), self.instructions)
+    }
+
+    /// Empties the stack and zeroes every statistic. The registers stay.
+    pub fn reset_statistics(&mut self) {
+        (self.stack, self.instructions) = (Stack::default(), 0);
+    }
+
+    pub fn mark(&self, marker: &mut Marker) {
+        for roots in [&self.near[..], &self.far, self.stack.entries(), &[self.last_error]] {
+            marker.mark_all(roots);
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The one way to run a machine: `run`, with fuel.
+
+use std::rc::Rc;
+
+use super::block::{self, LONGEST_BLOCK};
+use super::{Instruction, Program};
+use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::source::counted;
+use crate::value::MachineId;
+
+/// Instructions between safe points.
+const SLICE: u64 = 1 << 14;
+/// An address gets a block after this many steps from it, so code that runs once costs nothing more.
+const VISITS_BEFORE_BLOCK: u32 = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Done,
+    /// The fuel ran out, or the hooks changed.
+    OutOfFuel,
+    /// The observer asked for it.
+    Observed,
+}
+
+/// Sees every instruction of a run. A run without one pays nothing for the possibility.
+pub trait Observer {
+    fn before(&mut self, _runtime: &mut Runtime, _instruction: &Instruction) -> Outcome<()> {
+        Ok(())
+    }
+
+    /// Called when the instruction at `address` has been executed. Returns whether to stop.
+    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool>;
+}
+
+impl Runtime {
+    /// Sets the pc to the beginning. As in the book, nothing else is reset.
+    pub fn rewind(&mut self, id: MachineId) {
+        let (entry, is_nested) = (self.machines[id].entry, self.machines.running.contains(&id));
+        self.with_cpu(id, |cpu| {
+            (cpu.pc, cpu.has_begun, cpu.clock) = (entry, true, if is_nested { cpu.clock } else { 0 })
+        });
+    }
+
+    /// Executes at most `fuel` instructions, and takes those from it. An error leaves the machine at
+    /// the instruction that failed.
+    pub fn run(
+        &mut self,
+        id: MachineId,
+        fuel: &mut u64,
+        observer: Option<&mut dyn Observer>,
+    ) -> Outcome<Stop> {
+        let keeps_time = !self.machines.running.contains(&id);
+        self.activate(id);
+        self.machines.running.push(id);
+        let stop = self.run_slices(id, fuel, keeps_time, observer).map_err(|fault| self.explain(id, fault));
+        self.machines.running.pop();
+        self.activate(self.machines.innermost_running().unwrap_or(id));
+        stop
+    }
+
+    fn run_slices(
+        &mut self,
+        id: MachineId,
+        fuel: &mut u64,
+        keeps_time: bool,
+        mut observer: Option<&mut dyn Observer>,
+    ) -> Outcome<Stop> {
+        self.machines.should_yield = false;
+        loop {
+            if self.next_instruction(id).is_none() {
+                return Ok(Stop::Done);
+            }
+            if *fuel == 0 || self.machines.should_yield {
+                return Ok(Stop::OutOfFuel);
+            }
+            if self.budget.steps_left() == 0 {
+                let steps = counted(self.budget.steps, "instruction");
+                return Err(Fault::limit(format!("step limit reached: stopped after {steps}")));
+            }
+            self.poll()?;
+            // Read afresh for each slice, since an operation may have assembled more code.
+            let program = Rc::clone(&self.machines[id].program);
+            let granted = SLICE.min(*fuel).min(self.budget.steps_left());
+            let mut left = granted;
+            let stopped = match observer.as_deref_mut() {
+                Some(observer) => self.observed_slice(&program, &mut left, keeps_time, observer),
+                None => {
+                    let outcome = self.slice(id, &program, &mut left);
+                    self.cpu.clock += if keeps_time { granted - left } else { 0 };
+                    outcome.map(|()| false)
+                }
+            };
+            *fuel -= granted - left;
+            if stopped? {
+                return Ok(Stop::Observed);
+            }
+        }
+    }
+
+    fn slice(&mut self, id: MachineId, program: &Program, left: &mut u64) -> Outcome<()> {
+        loop {
+            let is_declined = self.run_blocks(program, left);
+            let pc = self.cpu.pc;
+            let (Some(Some(step)), true) = (program.steps.get(pc), *left > 0) else { return Ok(()) };
+            let shortcut = &program.shortcuts[pc];
+            if !is_declined
+                && shortcut.block.get().is_none()
+                && shortcut.visits.replace(shortcut.visits.get() + 1) >= VISITS_BEFORE_BLOCK
+            {
+                self.add_shortcut(id, program, pc);
+            }
+            let outcome = self.machines.pending_fault.take().map_or_else(|| step(self), Err);
+            if self.finish_step(outcome, left)? {
+                return Ok(());
+            }
+        }
+    }
+
+    #[cold]
+    fn add_shortcut(&mut self, id: MachineId, program: &Program, address: usize) {
+        const BYTES_PER_BLOCK: usize = 4096;
+        let shortcut = &program.shortcuts[address];
+        shortcut.visits.set(0);
+        // Blocks are a luxury, and must not be what takes a run over its memory limit.
+        if !self.machines.steps_only && self.machines.code_bytes < self.budget.limits.max_memory / 4 {
+            shortcut.block.get_or_init(|| block::build(id, program, self.host.primitives, address));
+            self.machines.code_bytes += BYTES_PER_BLOCK;
+        }
+    }
+
+    /// The hot loop. Returns whether it ended because a block declined an instruction.
+    #[inline(always)]
+    fn run_blocks(&mut self, program: &Program, left: &mut u64) -> bool {
+        let (mut pc, mut fuel, mut pushes, mut is_declined) = (self.cpu.pc, *left, 0, false);
+        let shortcuts = &program.shortcuts[..];
+        while fuel >= LONGEST_BLOCK
+            && !is_declined
+            && let Some(block) = shortcuts.get(pc).and_then(|shortcut| shortcut.block.get())
+        {
+            let exit = block(self);
+            (pc, is_declined) = (exit.address(), exit.is_declined());
+            fuel -= exit.executed();
+            pushes += exit.pushes();
+        }
+        self.cpu.pc = pc;
+        self.cpu.stack.total_pushes += pushes;
+        self.count(*left - fuel);
+        *left = fuel;
+        is_declined
+    }
+
+    #[inline(always)]
+    fn count(&mut self, instructions: u64) {
+        self.cpu.instructions += instructions;
+        self.budget.steps += instructions;
+    }
+
+    /// Counts a step, or hands its error to the controller's handler. Returns whether the slice must end.
+    #[inline(always)]
+    fn finish_step(&mut self, outcome: Outcome<()>, left: &mut u64) -> Outcome<bool> {
+        if let Err(fault) = outcome {
+            self.trap(fault)?;
+        }
+        self.count(1);
+        *left -= 1;
+        // An operation may have run another machine, and so used steps that this slice was granted.
+        Ok(self.heap.wants_collection() || self.machines.should_yield || self.budget.steps_left() < *left)
+    }
+
+    #[cold]
+    fn trap(&mut self, fault: Fault) -> Outcome<()> {
+        let Some(handler) = self.cpu.error_handler.filter(|_| fault.kind == FaultKind::Error) else {
+            return Err(fault);
+        };
+        let place = fault.span().map_or(String::new(), |span| format!("{}: ", self.sources.locate(span)));
+        (self.cpu.pc, self.cpu.last_error) = (handler, self.heap.string(&(place + fault.message())));
+        Ok(())
+    }
+
+    fn observed_slice(
+        &mut self,
+        program: &Program,
+        left: &mut u64,
+        keeps_time: bool,
+        observer: &mut dyn Observer,
+    ) -> Outcome<bool> {
+        while *left > 0 {
+            let address = self.cpu.pc;
+            let (Some(instruction), Some(Some(step))) =
+                (program.instruction(address), program.steps.get(address))
+            else {
+                break;
+            };
+            observer.before(self, instruction)?;
+            let outcome = step(self);
+            let must_end = self.finish_step(outcome, left)?;
+            self.cpu.clock += u64::from(keeps_time);
+            if observer.after(self, address, instruction)? {
+                return Ok(true);
+            }
+            if must_end {
+                break;
+            }
+        }
+        Ok(false)
+    }
+}

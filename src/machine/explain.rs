@@ -1,0 +1,69 @@
+//! Saying where a machine was, and with what values, when it stopped on a fault.
+
+use super::Instruction;
+use crate::runtime::{Fault, FaultKind, Runtime};
+use crate::source::{Diagnostic, Span, joined};
+use crate::syntax::Form;
+use crate::value::{MachineId, Register, Value};
+
+/// Machines that start one another could otherwise add a thousand notes.
+const MOST_NOTES: usize = 8;
+
+impl Runtime {
+    #[cold]
+    pub(super) fn explain(&self, id: MachineId, fault: Fault) -> Fault {
+        let Some(instruction) = self.next_instruction(id) else { return fault };
+        let is_error = fault.kind == FaultKind::Error;
+        fault.amend(|mut problem| {
+            if problem.notes.len() >= MOST_NOTES {
+                return problem;
+            }
+            let elsewhere =
+                problem.span.and(instruction.span).map(|span| format!(", at {}", self.sources.locate(span)));
+            let place = self.machines[id].program.place(self.cpu_of(id).pc);
+            problem = problem.note(format!(
+                "in {}, {place}{}",
+                self.abridged_code(instruction.text),
+                elsewhere.unwrap_or_default()
+            ));
+            if is_error { self.with_values(id, instruction, problem) } else { problem }
+                .at(instruction.span)
+                .at(self.workspace.origin_of(id))
+        })
+    }
+
+    fn with_values(&self, id: MachineId, instruction: &Instruction, mut problem: Diagnostic) -> Diagnostic {
+        let action = &instruction.action;
+        if let Some(operation) = action.operation().filter(|operation| !operation.operands.is_empty()) {
+            let values = operation.operands.iter().map(|operand| self.abridged(operand.fetch(self, id)));
+            problem = problem.note(format!(
+                "the operation `{}` was given {}",
+                operation.name,
+                joined(values, " and ")
+            ));
+        }
+        let is_unset = |register: &Register| self.contents(id, *register) == Value::UNASSIGNED;
+        let Some(register) = action.operands().iter().filter_map(|operand| operand.register()).find(is_unset)
+        else {
+            return problem;
+        };
+        let name = self.machines[id].register_name(register);
+        let help = match action.operation() {
+            Some(_) if self.history.is_some() => format!("give it a value with `set {name}=...`"),
+            Some(_) => format!("give it a value with --set {name}=... or `set-register-contents!`"),
+            None => format!("put (assign {name} (label ...)) before the first use"),
+        };
+        problem
+            .at(self.operand_span(instruction, register))
+            .note(format!("the register `{name}` was never set"))
+            .help(help)
+    }
+
+    fn operand_span(&self, instruction: &Instruction, register: Register) -> Option<Span> {
+        let operands = instruction.action.operands();
+        let from_end =
+            operands.len() - operands.iter().position(|operand| operand.register() == Some(register))?;
+        let items = Form::unplaced(instruction.text).items(&self.heap)?;
+        items.get(items.len().checked_sub(from_end)?)?.span
+    }
+}

@@ -1,0 +1,87 @@
+//! An instruction after parsing, with its registers, labels and operation resolved.
+
+use crate::source::Span;
+use crate::value::{Label, Register, Symbol, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    Register(Register),
+    Constant(Value),
+    Label(Label),
+}
+
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub name: Symbol,
+    pub procedure: Value,
+    pub operands: Box<[Operand]>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    Operand(Operand),
+    Operation(Operation),
+}
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Assign(Register, Source),
+    Test(Operation),
+    Branch(Label),
+    Goto(Operand),
+    Save(Register),
+    Restore(Register),
+    Perform(Operation),
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub action: Action,
+    pub text: Value,
+    pub span: Option<Span>,
+}
+
+impl Operand {
+    pub fn register(self) -> Option<Register> {
+        if let Operand::Register(register) = self { Some(register) } else { None }
+    }
+}
+
+impl Action {
+    pub const KEYWORDS: [&str; 7] = ["assign", "test", "branch", "goto", "save", "restore", "perform"];
+
+    pub fn operation(&self) -> Option<&Operation> {
+        match self {
+            Action::Assign(_, Source::Operation(operation))
+            | Action::Test(operation)
+            | Action::Perform(operation) => Some(operation),
+            _ => None,
+        }
+    }
+
+    pub fn operands(&self) -> &[Operand] {
+        match self {
+            Action::Assign(_, Source::Operand(operand)) | Action::Goto(operand) => {
+                std::slice::from_ref(operand)
+            }
+            _ => self.operation().map_or(&[], |operation| &operation.operands),
+        }
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = Register> {
+        let implicit = match *self {
+            Action::Save(register) => Some(register),
+            Action::Branch(_) => Some(Register::FLAG),
+            _ => None,
+        };
+        self.operands().iter().filter_map(|operand| operand.register()).chain(implicit)
+    }
+
+    pub fn writes(&self) -> Option<Register> {
+        match *self {
+            Action::Assign(register, _) | Action::Restore(register) => Some(register),
+            Action::Test(_) => Some(Register::FLAG),
+            _ => None,
+        }
+    }
+}

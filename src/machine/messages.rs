@@ -1,0 +1,205 @@
+//! Machines as Scheme sees them: the book's procedures, and the messages that its objects answer.
+
+use super::step::empty_stack;
+use crate::runtime::{Fault, Outcome, Runtime};
+use crate::scheme::Primitive;
+use crate::source::suggest::did_you_mean;
+use crate::source::{Code, Diagnostic};
+use crate::syntax::Form;
+use crate::value::{MachineId, Object, Part, Register, Symbol, Value, sym};
+
+const DONE: Value = Value::symbol(sym::DONE);
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::reentrant("start", 1, 1, |rt, args| rt.start_from_scheme(rt.machine_argument(args[0])?)),
+    Primitive::reentrant("get-register", 2, 2, |rt, args| {
+        rt.call_part(rt.machine_argument(args[0])?, Part::GetRegister, &args[1..])
+    }),
+    Primitive::reentrant("get-register-contents", 2, 2, |rt, args| {
+        let (id, register) = rt.register_arguments(args)?;
+        Ok(rt.contents(id, register))
+    }),
+    Primitive::reentrant("set-register-contents!", 3, 3, |rt, args| {
+        let (id, register) = rt.register_arguments(args)?;
+        rt.set_contents(id, register, args[2]).map(|()| DONE)
+    }),
+    Primitive::reentrant("get-contents", 1, 1, |rt, args| rt.call(args[0], &[Value::named("get")])),
+    Primitive::reentrant("set-contents!", 2, 2, |rt, args| {
+        let setter = rt.call(args[0], &[Value::named("set")])?;
+        rt.call(setter, &args[1..])
+    }),
+    Primitive::reentrant("assemble", 2, 2, |rt, args| {
+        let text = Form { value: args[0], span: rt.host.call_site() };
+        rt.assemble(rt.machine_argument(args[1])?, text).map(Value::label)
+    }),
+    Primitive::fixed("tagged-list?", 2, |rt, args| Ok((rt.heap.try_car(args[0]) == Some(args[1])).into())),
+    Primitive::reentrant("set-error-handler!", 1, 1, |rt, args| {
+        let handler = rt.machines.innermost_running().and_then(|id| args[0].address_in(id));
+        if handler.is_none() && args[0].is_true() {
+            return Err(rt.expected("#f or a label of the running machine", args[0]));
+        }
+        rt.cpu.error_handler = handler;
+        Ok(DONE)
+    }),
+    Primitive::fixed("last-error", 0, |rt, _| Ok(rt.cpu.last_error)),
+];
+
+const MACHINE_MESSAGES: &[&str] = &[
+    "start",
+    "get-register",
+    "allocate-register",
+    "stack",
+    "operations",
+    "install-operations",
+    "install-instruction-sequence",
+    "trace-on",
+    "trace-off",
+    "instruction-count",
+    "reset-instruction-count",
+    "print-instruction-count",
+];
+const STACK_MESSAGES: &[&str] = &["push", "pop", "initialize", "print-statistics"];
+const REGISTER_MESSAGES: &[&str] = &["get", "set", "trace-on", "trace-off"];
+
+impl Runtime {
+    pub fn as_machine(&self, value: Value) -> Option<MachineId> {
+        if let Some(&Object::Part(id, Part::Machine)) = self.heap.object(value) { Some(id) } else { None }
+    }
+
+    pub fn machine_argument(&self, value: Value) -> Outcome<MachineId> {
+        self.as_machine(value).ok_or_else(|| self.expected("a machine", value))
+    }
+
+    pub fn register_arguments(&mut self, arguments: &[Value]) -> Outcome<(MachineId, Register)> {
+        let id = self.machine_argument(arguments[0])?;
+        Ok((id, self.register(id, self.symbol_argument(arguments[1])?)?))
+    }
+
+    /// The entries of an operation table, each `(name procedure)`.
+    pub fn operation_table(&self, table: Value) -> Outcome<Vec<(Symbol, Value)>> {
+        let entry = |entry: Value| {
+            let parts = self.heap.head(entry).map(|name| (name, self.heap.cdr(entry)));
+            let (name, rest) = parts
+                .ok_or_else(|| self.expected("an entry (NAME PROCEDURE) in the operation table", entry))?;
+            Ok((name, self.heap.try_car(rest).unwrap_or(rest)))
+        };
+        self.heap
+            .items(table)
+            .ok_or_else(|| self.expected("a list of operations", table))?
+            .into_iter()
+            .map(entry)
+            .collect()
+    }
+
+    pub fn call_part(&mut self, id: MachineId, part: Part, arguments: &[Value]) -> Outcome {
+        match (part, arguments) {
+            (Part::Machine, &[message]) => {
+                return self.ask_machine(id, self.message(message, "machine", MACHINE_MESSAGES)?);
+            }
+            (Part::Stack, &[message]) => {
+                return self.ask_stack(id, self.message(message, "stack", STACK_MESSAGES)?);
+            }
+            (Part::Register(register), &[message]) => {
+                match self.message(message, "register", REGISTER_MESSAGES)? {
+                    "get" => return Ok(self.contents(id, register)),
+                    "set" => return Ok(self.heap.add(Object::Part(id, Part::SetRegister(register)))),
+                    switch => self.hooks_mut(id).trace_register(register, switch == "trace-on"),
+                }
+            }
+            (Part::SetRegister(register), &[value]) => {
+                return self.set_contents(id, register, value).map(|()| Value::UNSPECIFIED);
+            }
+            (Part::GetRegister, &[name]) => {
+                let register = self.register(id, self.symbol_argument(name)?)?;
+                return Ok(self.heap.add(Object::Part(id, Part::Register(register))));
+            }
+            (Part::AllocateRegister, &[name]) => {
+                let name = self.symbol_argument(name)?;
+                self.machines[id].add_register(name);
+                return Ok(Value::named("register-allocated"));
+            }
+            (Part::InstallOperations, &[table]) => {
+                for (name, procedure) in self.operation_table(table)? {
+                    self.machines[id].operations.entry(name).or_insert(procedure);
+                }
+            }
+            (Part::InstallInstructions, &[code]) => {
+                self.machines[id].entry = code
+                    .address_in(id)
+                    .ok_or_else(|| self.expected("code assembled for this machine", code))?;
+            }
+            (Part::Push, &[value]) => self.with_cpu(id, |cpu| cpu.stack.push(value)),
+            (Part::InitializeStack, []) => self.with_cpu(id, |cpu| cpu.stack = Default::default()),
+            (Part::PrintStatistics, []) => {
+                return self.write_output(&format!("\n{}", self.cpu_of(id).stack.statistics()));
+            }
+            (Part::InitializeStack | Part::PrintStatistics, _) => {
+                return Err(Fault::error("this operation takes no operands"));
+            }
+            _ => {
+                return Err(Fault::error(format!(
+                    "this part of a machine takes 1 argument, but was given {}",
+                    arguments.len()
+                )));
+            }
+        }
+        Ok(DONE)
+    }
+
+    fn message(&self, message: Value, receiver: &str, known: &[&'static str]) -> Outcome<&'static str> {
+        let name = message.as_symbol().map_or("", |name| name.lower_case().name());
+        known.iter().copied().find(|&understood| understood == name).ok_or_else(|| {
+            let problem = Diagnostic::error(
+                Code::RunTime,
+                format!("the built-in {receiver} does not answer the message {}", self.abridged(message)),
+            );
+            let problem = problem
+                .note(format!("it answers {}", known.join(", ")))
+                .maybe_help(did_you_mean(name, known.iter().copied()));
+            self.workspace.explain_unbound(problem).into()
+        })
+    }
+
+    fn ask_machine(&mut self, id: MachineId, message: &str) -> Outcome {
+        let part = match message {
+            "start" => return self.start_from_scheme(id),
+            "get-register" => Part::GetRegister,
+            "allocate-register" => Part::AllocateRegister,
+            "stack" => Part::Stack,
+            "install-operations" => Part::InstallOperations,
+            "install-instruction-sequence" => Part::InstallInstructions,
+            "operations" => {
+                let table = self.machines[id]
+                    .operations
+                    .iter()
+                    .map(|(&name, &procedure)| self.heap.list(&[name.into(), procedure]));
+                let entries: Vec<Value> = table.collect();
+                return Ok(self.heap.list(&entries));
+            }
+            "instruction-count" => return Ok(self.heap.integer(self.cpu_of(id).instructions as i64)),
+            "trace-on" | "trace-off" => {
+                self.hooks_mut(id).traces_instructions = message == "trace-on";
+                return Ok(DONE);
+            }
+            _ => {
+                let count = self.with_cpu(id, |cpu| std::mem::take(&mut cpu.instructions));
+                let is_printed = message == "print-instruction-count";
+                return if is_printed {
+                    self.write_output(&format!("\n(instructions = {count})"))
+                } else {
+                    Ok(DONE)
+                };
+            }
+        };
+        Ok(self.heap.add(Object::Part(id, part)))
+    }
+
+    fn ask_stack(&mut self, id: MachineId, message: &str) -> Outcome {
+        match message {
+            "push" => Ok(self.heap.add(Object::Part(id, Part::Push))),
+            "pop" => self.with_cpu(id, |cpu| cpu.stack.pop()).ok_or_else(empty_stack),
+            "initialize" => self.call_part(id, Part::InitializeStack, &[]),
+            _ => self.call_part(id, Part::PrintStatistics, &[]),
+        }
+    }
+}

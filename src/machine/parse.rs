@@ -1,0 +1,418 @@
+//! The syntax of instructions, and what to say about the usual mistakes in it.
+
+use indexmap::IndexMap;
+
+use super::{Action, Instruction, Operand, Operation, Source};
+use crate::runtime::{Outcome, Runtime};
+use crate::source::suggest::{closest, did_you_mean};
+use crate::source::{Code, Diagnostic, Span, joined};
+use crate::syntax::Form;
+use crate::value::{Label, MachineId, Register, Symbol, Value, sym};
+
+/// Looking for a near name takes time in proportion to the controller, so only early errors get one.
+const ERRORS_WITH_SUGGESTIONS: usize = 25;
+
+/// A method that returns `None` has recorded why. Callers go on, so as to find every problem.
+pub struct Parser<'a> {
+    runtime: &'a mut Runtime,
+    machine: MachineId,
+    labels: &'a IndexMap<Symbol, Label>,
+    pub nearest_label: Option<Symbol>,
+    problems: Vec<Diagnostic>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(
+        runtime: &'a mut Runtime,
+        machine: MachineId,
+        labels: &'a IndexMap<Symbol, Label>,
+    ) -> Parser<'a> {
+        Parser { runtime, machine, labels, nearest_label: None, problems: Vec::new() }
+    }
+
+    pub fn finish(self) -> Outcome<()> {
+        if self.problems.is_empty() { Ok(()) } else { Err(self.problems.into()) }
+    }
+
+    /// `fallback` is the place for text that was computed, and so has none of its own.
+    pub fn instruction(&mut self, form: Form, fallback: Option<Span>) -> Option<Instruction> {
+        let first_problem = self.problems.len();
+        let action = self.action(form);
+        for problem in self.problems[first_problem..].iter_mut().filter(|_| form.span.is_none()) {
+            let place = self
+                .nearest_label
+                .map_or("before any label".to_owned(), |label| format!("after the label `{label}`"));
+            problem.notes.insert(
+                0,
+                format!("in the computed instruction {}, {place}", self.runtime.abridged_code(form.value)),
+            );
+            problem.span = problem.span.or(fallback);
+        }
+        Some(Instruction { action: action?, text: form.value, span: form.span })
+    }
+
+    fn show(&self, form: Form) -> String {
+        self.runtime.abridged_code(form.value)
+    }
+
+    fn report<T>(&mut self, form: Form, problem: Diagnostic) -> Option<T> {
+        self.problems.push(problem.at(form.span));
+        None
+    }
+
+    fn refuse<T>(&mut self, form: Form, message: impl Into<String>, help: impl Into<String>) -> Option<T> {
+        self.report(form, Diagnostic::error(Code::BadInstruction, message).help(help))
+    }
+
+    fn wants_suggestions(&self) -> bool {
+        self.problems.len() < ERRORS_WITH_SUGGESTIONS
+    }
+
+    /// The first word of a list, in lower case, and the other elements.
+    fn tagged(&self, form: Form) -> Option<(&'static str, Vec<Form>)> {
+        let keyword = self.runtime.heap.head(form.value)?.lower_case().name();
+        Some((keyword, form.items(&self.runtime.heap)?.split_off(1)))
+    }
+
+    fn keyword(&self, form: Form) -> Option<&'static str> {
+        Some(self.runtime.heap.head(form.value)?.lower_case().name())
+    }
+
+    fn action(&mut self, form: Form) -> Option<Action> {
+        let Some((keyword, parts)) = self.tagged(form) else {
+            let help = match self.runtime.heap.try_car(form.value) {
+                Some(inner) if inner.is_pair() => "remove the extra pair of parentheses",
+                _ => "a label is a name, and an instruction is a list such as (save a)",
+            };
+            return self.refuse(
+                form,
+                format!("{} is neither a label nor an instruction", self.show(form)),
+                help,
+            );
+        };
+        let is_instruction =
+            |part: &&Form| self.keyword(**part).is_some_and(|inner| Action::KEYWORDS.contains(&inner));
+        if let Some(&swallowed) =
+            parts.iter().find(is_instruction).filter(|_| Action::KEYWORDS.contains(&keyword))
+        {
+            let message = format!("this `{keyword}` has another instruction inside it");
+            return self.refuse(
+                form,
+                message,
+                format!("a `)` is probably missing before {}", self.show(swallowed)),
+            );
+        }
+        match (keyword, &parts[..]) {
+            ("assign", [target, source @ ..]) if !source.is_empty() => {
+                let (register, source) =
+                    (self.register_name(*target, "assign", " ..."), self.source(*target, source));
+                Some(Action::Assign(register?, source?))
+            }
+            ("test", [_, ..]) => self.required_operation(keyword, &parts).map(Action::Test),
+            ("perform", [_, ..]) => self.required_operation(keyword, &parts).map(Action::Perform),
+            ("save", &[register]) => self.register_name(register, keyword, "").map(Action::Save),
+            ("restore", &[register]) => self.register_name(register, keyword, "").map(Action::Restore),
+            ("goto", &[destination]) => self.destination(keyword, destination).map(Action::Goto),
+            ("branch", &[destination]) => match self.destination(keyword, destination)? {
+                Operand::Label(label) => Some(Action::Branch(label)),
+                _ => self.refuse(
+                    destination,
+                    "`branch` goes only to a label",
+                    "branch to a label that has a `goto` after it",
+                ),
+            },
+            _ => self.malformed(form, keyword, &parts),
+        }
+    }
+
+    fn malformed(&mut self, form: Form, keyword: &str, parts: &[Form]) -> Option<Action> {
+        let shape = match keyword {
+            "assign" => {
+                Some("(assign REGISTER SOURCE) or (assign REGISTER (op NAME) OPERAND ...)".to_owned())
+            }
+            "test" | "perform" => Some(format!("({keyword} (op NAME) OPERAND ...)")),
+            "branch" => Some("(branch (label NAME))".to_owned()),
+            "goto" => Some("(goto (label NAME)) or (goto (reg NAME))".to_owned()),
+            "save" | "restore" => Some(format!("({keyword} REGISTER), one instruction for each register")),
+            _ => None,
+        };
+        if let Some(shape) = shape {
+            return self.refuse(form, format!("malformed `{keyword}` instruction"), format!("write {shape}"));
+        }
+        let head = Form::car_of(&self.runtime.heap, form.value, form.span);
+        let help = match (keyword, parts, closest(keyword, Action::KEYWORDS)) {
+            ("label", &[name], _) => {
+                format!("a label stands alone, without parentheses: {}", self.show(name))
+            }
+            ("controller", ..) => {
+                "the controller is the list itself: remove this level of parentheses".to_owned()
+            }
+            ("unquote" | "unquote-splicing", ..) => {
+                "a comma works only after a backquote (`), not after a quote (')".to_owned()
+            }
+            (_, _, Some(meant)) => format!("did you mean `{meant}`?"),
+            (_, [], _) if keyword.contains("<-") => {
+                "a button needs a (data-paths ...) form before the controller".to_owned()
+            }
+            (_, [], _) => format!("if this is a label, write it without parentheses: {keyword}"),
+            _ => format!("the instructions are {}", Action::KEYWORDS.join(", ")),
+        };
+        self.refuse(head, format!("unknown instruction `{}`", self.show(head)), help)
+    }
+
+    fn register_name(&mut self, form: Form, keyword: &str, more: &str) -> Option<Register> {
+        if let Some(name) = form.value.as_symbol() {
+            return self.register(name, form);
+        }
+        let name = match self.tagged(form) {
+            Some(("reg" | "quote", parts)) if parts.len() == 1 => self.show(parts[0]),
+            _ => "REGISTER".to_owned(),
+        };
+        let message = format!("`{keyword}` takes the bare name of a register, not {}", self.show(form));
+        self.refuse(form, message, format!("write ({keyword} {name}{more})"))
+    }
+
+    fn register(&mut self, name: Symbol, form: Form) -> Option<Register> {
+        let wants_suggestions = self.wants_suggestions();
+        let machine = &mut self.runtime.machines[self.machine];
+        if let Some(register) = machine.find_register(name) {
+            return Some(register);
+        }
+        if machine.infers_registers {
+            return Some(machine.add_register(name));
+        }
+        if let Some(other) =
+            wants_suggestions.then(|| name.in_other_case(machine.registers.iter().copied())).flatten()
+        {
+            self.runtime.warn_of_case(name, other, form.span);
+            return self.register(other, form);
+        }
+        let problem = match wants_suggestions {
+            true => machine
+                .no_such_register(name)
+                .help(format!("if `{name}` is a new register, add it to the register list")),
+            false => {
+                Diagnostic::error(Code::UndefinedRegister, format!("the machine has no register `{name}`"))
+            }
+        };
+        self.report(form, problem)
+    }
+
+    fn label(&mut self, name: Symbol, form: Form) -> Option<Label> {
+        if let Some(&label) = self.labels.get(&name) {
+            return Some(label);
+        }
+        let mut problem = Diagnostic::error(Code::UndefinedLabel, format!("undefined label `{name}`"));
+        let lower = Some(name.lower_case()).filter(|lower| self.labels.contains_key(lower));
+        if let Some(other) = lower
+            .or_else(|| self.wants_suggestions().then(|| name.in_other_case(self.labels.keys().copied()))?)
+        {
+            self.runtime.warn_of_case(name, other, form.span);
+            return self.label(other, form);
+        }
+        if self.runtime.machines[self.machine].find_register(name).is_some() {
+            problem = problem.help(format!("`{name}` is a register: write (reg {name})"));
+        } else if self.wants_suggestions() {
+            let near = did_you_mean(name.name(), self.labels.keys().map(|label| label.name()));
+            problem = problem
+                .help(near.unwrap_or_else(|| format!("put `{name}` on its own at the place that it names")));
+        }
+        self.report(form, problem)
+    }
+
+    fn destination(&mut self, keyword: &str, form: Form) -> Option<Operand> {
+        if matches!(self.keyword(form), Some("label" | "reg")) {
+            return self.operand(form);
+        }
+        let help = match form.value.as_symbol() {
+            Some(name)
+                if !self.labels.contains_key(&name)
+                    && self.runtime.machines[self.machine].find_register(name).is_some() =>
+            {
+                format!("write (goto (reg {name}))")
+            }
+            Some(name) => format!("write ({keyword} (label {name}))"),
+            None => format!("write ({keyword} (label NAME))"),
+        };
+        self.refuse(
+            form,
+            format!("`{keyword}` needs (label ...) or (reg ...), not {}", self.show(form)),
+            help,
+        )
+    }
+
+    fn source(&mut self, target: Form, parts: &[Form]) -> Option<Source> {
+        if self.keyword(parts[0]) == Some("op") {
+            return self.operation(parts).map(Source::Operation);
+        }
+        if let Some(call) = self.as_operation(parts) {
+            let message = "an operation is written as (op NAME) followed by its operands";
+            return self.refuse(parts[0], message, format!("write (assign {} {call})", self.show(target)));
+        }
+        let operand = self.operand(parts[0])?;
+        if let Some(&extra) = parts.get(1) {
+            return self.refuse(
+                extra,
+                "`assign` takes only one source",
+                "to combine values, put (op NAME) before them",
+            );
+        }
+        self.warn_of_false(operand, parts[0]);
+        Some(Source::Operand(operand))
+    }
+
+    fn required_operation(&mut self, keyword: &str, parts: &[Form]) -> Option<Operation> {
+        if self.keyword(parts[0]) == Some("op") {
+            return self.operation(parts);
+        }
+        let call = self.as_operation(parts).unwrap_or_else(|| "(op NAME) OPERAND ...".to_owned());
+        self.refuse(
+            parts[0],
+            format!("`{keyword}` needs an operation, written (op NAME)"),
+            format!("write ({keyword} {call})"),
+        )
+    }
+
+    /// How to write properly what looks like a call: `(cdr x)`, `((op cdr) (reg x))` or `cdr (reg x)`.
+    fn as_operation(&self, parts: &[Form]) -> Option<String> {
+        let items = match parts {
+            [call] => call.items(&self.runtime.heap)?,
+            _ => parts.to_vec(),
+        };
+        let (&operator, operands) = items.split_first()?;
+        let operator = match (operator.value.as_symbol(), self.keyword(operator)) {
+            (Some(name), _)
+                if closest(name.name(), ["reg", "const", "constant", "register", "label", "quote"])
+                    .is_none() =>
+            {
+                format!("(op {name})")
+            }
+            (_, Some("op")) => self.show(operator),
+            _ => return None,
+        };
+        Some(joined(
+            std::iter::once(operator).chain(operands.iter().map(|&operand| self.as_operand(operand))),
+            " ",
+        ))
+    }
+
+    /// How to write properly what stands where an operand should.
+    fn as_operand(&self, form: Form) -> String {
+        match (form.value.as_symbol(), self.tagged(form)) {
+            (Some(name), _) if self.labels.contains_key(&name) => format!("(label {name})"),
+            (Some(name), _) => format!("(reg {name})"),
+            (_, Some(("quote", parts))) if parts.len() == 1 => format!("(const {})", self.show(parts[0])),
+            (_, Some(_)) => self.show(form),
+            _ => format!("(const {})", self.show(form)),
+        }
+    }
+
+    fn operand(&mut self, form: Form) -> Option<Operand> {
+        let (keyword, parts) = self.tagged(form).unwrap_or_default();
+        let help = match (keyword, &parts[..]) {
+            ("const" | "constant", &[constant]) => return Some(Operand::Constant(constant.value)),
+            ("reg", &[name]) if name.value.is_symbol() => {
+                return self.register(name.value.as_symbol()?, name).map(Operand::Register);
+            }
+            ("label", &[name]) if name.value.is_symbol() => {
+                return self.label(name.value.as_symbol()?, name).map(Operand::Label);
+            }
+            ("reg" | "label", &[constant]) if !constant.value.is_pair() => {
+                format!("write (const {})", self.show(constant))
+            }
+            ("reg" | "label", _) => format!("write ({keyword} NAME)"),
+            ("const" | "constant", _) => "write (const VALUE), with one value".to_owned(),
+            ("register", &[name]) => format!("write (reg {})", self.show(name)),
+            _ if let Some(meant) = closest(keyword, ["reg", "const", "label"]) => {
+                format!("did you mean `{meant}`?")
+            }
+            _ if form.value.is_pair() && keyword != "quote" => {
+                "operations do not nest: assign the inner result to a register first".to_owned()
+            }
+            _ => format!("write {}", self.as_operand(form)),
+        };
+        self.refuse(
+            form,
+            format!("an operand is (reg ...), (const ...) or (label ...), not {}", self.show(form)),
+            help,
+        )
+    }
+
+    fn operation(&mut self, parts: &[Form]) -> Option<Operation> {
+        let named = match self.tagged(parts[0]).unwrap_or_default().1[..] {
+            [name] if let Some(symbol) = name.value.as_symbol() => {
+                self.procedure(symbol, name).map(|procedure| (symbol, procedure))
+            }
+            [name, ref inside @ ..] if !inside.is_empty() => {
+                let operands = joined(inside.iter().map(|&operand| self.as_operand(operand)), " ");
+                self.refuse(
+                    parts[0],
+                    "the operands go after (op ...), not inside it",
+                    format!("write (op {}) {operands}", self.show(name)),
+                )
+            }
+            _ => self.refuse(parts[0], "an operation is named by a bare symbol", "write (op NAME)"),
+        };
+        let operands: Vec<Option<Operand>> =
+            parts[1..].iter().map(|&operand| self.operand(operand)).collect();
+        let ((name, procedure), operands) = (named?, operands.into_iter().collect::<Option<Box<[_]>>>()?);
+        // In compiled code, `(const false)` is the name of a variable.
+        for (&operand, &form) in
+            operands.iter().zip(&parts[1..]).filter(|_| !name.name().contains("variable"))
+        {
+            self.warn_of_false(operand, form);
+        }
+        Some(Operation { name, procedure, operands })
+    }
+
+    fn warn_of_false(&mut self, operand: Operand, form: Form) {
+        if operand == Operand::Constant(sym::FALSE.into()) && form.span.is_some() {
+            let warning = Diagnostic::warning(
+                Code::SymbolForBoolean,
+                "(const false) is the symbol `false`, which counts as true",
+            );
+            self.runtime.warn(warning.at(form.span).help("write (const #f)"));
+        }
+    }
+
+    fn procedure(&mut self, name: Symbol, form: Form) -> Option<Value> {
+        let machine = &self.runtime.machines[self.machine];
+        let module = machine.operations_from;
+        let listed = machine.operations.get(&name).copied();
+        if let Some(procedure) = listed.or_else(|| self.runtime.ambient_operation(module?, name)) {
+            if self.runtime.is_procedure(procedure) {
+                return Some(procedure);
+            }
+            let message = format!(
+                "the operation `{name}` is {}, which is not a procedure",
+                self.runtime.abridged(procedure)
+            );
+            let help = listed.map(|_| {
+                format!("build the table with `list`, not with a quote: (list (list '{name} PROCEDURE) ...)")
+            });
+            return self.report(form, Diagnostic::error(Code::UndefinedOperation, message).maybe_help(help));
+        }
+        let mut problem = Diagnostic::error(Code::UndefinedOperation, format!("unknown operation `{name}`"));
+        if self.wants_suggestions() {
+            let ambient = module.into_iter().flat_map(|module| self.runtime.host.globals.names(module));
+            let known: Vec<Symbol> = machine.operations.keys().copied().chain(ambient).collect();
+            if let Some(other) =
+                name.in_other_case(known.iter().copied()).filter(|&other| self.is_operation(other))
+            {
+                self.runtime.warn_of_case(name, other, form.span);
+                return self.procedure(other, form);
+            }
+            problem = problem.maybe_help(did_you_mean(name.name(), known.into_iter().map(Symbol::name)));
+        }
+        let problem = self.runtime.explain_missing_operation(problem, name, module);
+        self.report(form, problem)
+    }
+
+    fn is_operation(&self, name: Symbol) -> bool {
+        let machine = &self.runtime.machines[self.machine];
+        machine.operations.contains_key(&name)
+            || machine
+                .operations_from
+                .is_some_and(|module| self.runtime.ambient_operation(module, name).is_some())
+    }
+}

@@ -1,0 +1,184 @@
+//! Commands that load and choose machines, and set and show their registers.
+
+use std::path::{Path, PathBuf};
+
+use super::{Operands, Session};
+use crate::cli::setting::Setting;
+use crate::cli::{bundled_listing, usage};
+use crate::runtime::Outcome;
+use crate::source::joined;
+use crate::value::{MachineId, Register, Symbol};
+use crate::workspace::Input;
+
+impl Session<'_> {
+    pub(super) fn load(&mut self, operands: Operands) -> Outcome<()> {
+        let written = operands.text.trim().trim_matches(['"', '\'']).replace("\\ ", " ");
+        let home = written.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        match written.as_str() {
+            "" | "-" => Err(operands.misuse()),
+            _ => self.open(&home.unwrap_or(PathBuf::from(written)), None, Vec::new()),
+        }
+    }
+
+    pub(super) fn open(&mut self, path: &Path, wanted: Option<&str>, settings: Vec<Setting>) -> Outcome<()> {
+        let (input, first) = (Input::named(path)?, self.runtime.workspace.candidates.len());
+        self.runtime.workspace.forget_files();
+        let outcome = self.following(|session| session.runtime.load_main(&input));
+        let defined = first..self.runtime.workspace.candidates.len();
+        (self.loaded, self.settings) = (Some((path.to_owned(), defined.clone())), settings);
+        outcome?;
+        if wanted.is_some() {
+            self.current = Some(self.runtime.choose(wanted)?);
+        }
+        if defined.is_empty() && self.settings.is_empty() {
+            return Ok(());
+        }
+        let id = self.machine()?;
+        Setting::apply_all(self.runtime, id, &self.settings)?;
+        if self.is_interactive() { self.describe(id) } else { Ok(()) }
+    }
+
+    fn describe(&mut self, id: MachineId) -> Outcome<()> {
+        let (machine, title) =
+            (&self.runtime.machines[id], self.runtime.candidate_title(self.current.unwrap_or(0)));
+        let registers =
+            joined(machine.data_registers().take(20).map(|register| machine.register_name(register)), " ");
+        self.say(format!(
+            "machine {title}: {} instructions, registers {registers}",
+            machine.program.listing().count()
+        ))
+    }
+
+    pub(super) fn reload(&mut self) -> Outcome<()> {
+        let (path, old) = self.loaded.clone().ok_or_else(|| usage("no file has been loaded"))?;
+        let (previous, settings) = (self.current, self.settings.clone());
+        let old_machine = previous.and_then(|index| self.runtime.workspace.candidates.get(index)?.machine);
+        let outcome = self.open(&path, None, Vec::new());
+        let new = old.end.max(self.loaded.as_ref().map_or(0, |(_, defined)| defined.start))
+            ..self.runtime.workspace.candidates.len();
+        self.settings = settings;
+        if outcome.is_err() {
+            // The old machine stays in use until the file is right again.
+            let is_paused_in_new = self.current.is_some_and(|index| new.contains(&index))
+                && self.machine().is_ok_and(|id| self.runtime.is_under_way(id));
+            if !is_paused_in_new {
+                self.runtime.workspace.candidates.truncate(new.start);
+                (self.current, self.loaded) = (previous, Some((path, old)));
+            }
+            return outcome;
+        }
+        let same_place = previous
+            .filter(|index| old.contains(index) && old.len() == new.len())
+            .map(|index| index - old.start + new.start);
+        self.runtime.workspace.candidates.drain(old.clone());
+        self.current = same_place
+            .or(self.current)
+            .filter(|index| !old.contains(index))
+            .map(|index| if index >= old.end { index - old.len() } else { index });
+        self.loaded = Some((path, new.start - old.len()..new.end - old.len()));
+        let Some(id) = self.current.map(|_| self.machine()).transpose()? else { return Ok(()) };
+        self.settings.retain(|setting| self.runtime.machines[id].find_register(setting.name).is_some());
+        Setting::apply_all(self.runtime, id, &self.settings)?;
+        old_machine.filter(|&old| old != id).map_or(Ok(()), |old| self.move_hooks(old, id))
+    }
+
+    pub(super) fn list_machines(&mut self) -> Outcome<()> {
+        let candidates = &self.runtime.workspace.candidates;
+        if candidates.is_empty() {
+            return self.say(format!(
+                "No machine is defined. These are bundled, for `load`:\n{}",
+                bundled_listing()
+            ));
+        }
+        let lines = candidates.iter().enumerate().map(|(index, candidate)| {
+            let place =
+                candidate.origin.map_or(String::new(), |span| self.runtime.sources.file_and_line(span));
+            format!(
+                "{} {}  {place}",
+                if self.current == Some(index) { '*' } else { ' ' },
+                self.runtime.candidate_title(index)
+            )
+        });
+        self.say(joined(lines, "\n"))
+    }
+
+    pub(super) fn use_machine(&mut self, operands: Operands) -> Outcome<()> {
+        let [name] = operands.words()[..] else { return Err(operands.misuse()) };
+        let index = self.runtime.choose(Some(name))?;
+        let id = self.runtime.build(index)?;
+        self.current = Some(index);
+        if self.is_interactive() { self.describe(id) } else { Ok(()) }
+    }
+
+    pub(super) fn set(&mut self, operands: Operands) -> Outcome<()> {
+        let end = crate::syntax::Lexer::new(operands.text, 0).last().ok_or_else(|| operands.misuse())?.1.end;
+        let (id, settings) = (self.machine()?, Setting::parse_all(self.runtime, &operands.text[..end])?);
+        Setting::apply_all(self.runtime, id, &settings)?;
+        if !self.runtime.is_under_way(id) {
+            self.settings.retain(|old| settings.iter().all(|new| new.name != old.name));
+            self.settings.extend(settings);
+        }
+        Ok(())
+    }
+
+    /// The machine, and the registers that the operands name: at least one.
+    pub(super) fn named_registers(&mut self, operands: Operands) -> Outcome<(MachineId, Vec<Register>)> {
+        let (id, names) = (self.machine()?, operands.words());
+        if names.is_empty() {
+            return Err(operands.misuse());
+        }
+        Ok((
+            id,
+            names
+                .into_iter()
+                .map(|name| self.runtime.register(id, Symbol::new(name)))
+                .collect::<Outcome<_>>()?,
+        ))
+    }
+
+    pub(super) fn get(&mut self, operands: Operands) -> Outcome<()> {
+        let (id, registers) = self.named_registers(operands)?;
+        registers
+            .into_iter()
+            .try_for_each(|register| self.say(self.runtime.written(self.runtime.contents(id, register))?))
+    }
+
+    pub(super) fn registers(&mut self) -> Outcome<()> {
+        let id = self.machine()?;
+        let machine = &self.runtime.machines[id];
+        let line = |register| {
+            format!(
+                "{} = {}",
+                machine.register_name(register),
+                self.runtime.abridged(self.runtime.contents(id, register))
+            )
+        };
+        let mut lines: Vec<String> = machine.data_registers().chain([Register::FLAG]).map(line).collect();
+        lines.push(format!(
+            "pc = {}",
+            self.runtime
+                .next_instruction(id)
+                .map_or("the end".to_owned(), |_| machine.program.place(self.runtime.cpu_of(id).pc))
+        ));
+        self.say_lines(lines)
+    }
+
+    pub(super) fn statistics(&mut self) -> Outcome<()> {
+        let id = self.machine()?;
+        self.say(self.runtime.cpu_of(id).statistics_text())
+    }
+
+    pub(super) fn reset(&mut self) -> Outcome<()> {
+        let id = self.machine()?;
+        if let Some(beginning) = self.runtime.earliest_time(id) {
+            self.runtime.go_back_to(id, beginning)?;
+            self.runtime.forget_history();
+        }
+        self.runtime.rewind(id);
+        self.runtime.with_cpu(id, |cpu| {
+            cpu.reset_statistics();
+            cpu.has_begun = false;
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,333 @@
+//! The read-eval-print loop, which is also the debugger's front end.
+
+mod command;
+mod editor;
+mod lines;
+mod looking;
+mod machine;
+mod moving;
+mod stopping;
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use crate::cli::setting::Setting;
+use crate::cli::terminal::ProcessTerminal;
+use crate::cli::{Choice, Status, report, usage};
+use crate::debug::History;
+use crate::runtime::{Fault, FaultKind, Line, Outcome, Runtime};
+use crate::scheme::ModuleId;
+use crate::source::suggest::did_you_mean;
+use crate::source::{Code, FileId, joined};
+use crate::syntax::{Form, Lexer};
+use crate::value::{MachineId, Symbol};
+use command::{Command, Entry};
+use editor::Vocabulary;
+use lines::Lines;
+
+struct Session<'a> {
+    runtime: &'a mut Runtime,
+    lines: Rc<RefCell<Lines>>,
+    /// The candidate that commands apply to.
+    current: Option<usize>,
+    /// The file that `reload` loads, and the candidates that it defined.
+    loaded: Option<(PathBuf, std::ops::Range<usize>)>,
+    /// What the user has set before a run, for `reload` to set again.
+    settings: Vec<Setting>,
+    /// What an empty line does.
+    repeated: Option<String>,
+    has_failed: bool,
+}
+
+/// The text after a command's name, and where it stands in the entry.
+#[derive(Clone, Copy)]
+struct Operands<'a> {
+    entry: &'static Entry,
+    text: &'a str,
+    file: FileId,
+}
+
+impl<'a> Operands<'a> {
+    /// Without any comment.
+    fn words(self) -> Vec<&'a str> {
+        self.text.split(';').next().unwrap_or("").split_whitespace().collect()
+    }
+
+    fn misuse(self) -> Fault {
+        usage(format!("usage: {} {}", self.entry.name, self.entry.operands).trim_end())
+    }
+
+    fn count(self, default: u64) -> Outcome<u64> {
+        match self.words()[..] {
+            [] => Ok(default),
+            [count] => count.parse().map_err(|_| self.misuse()),
+            _ => Err(self.misuse()),
+        }
+    }
+}
+
+pub fn run(
+    runtime: &mut Runtime,
+    terminal: &ProcessTerminal,
+    file: Option<&Path>,
+    settings: &[String],
+    choice: Choice,
+) -> Outcome<Status> {
+    let settings = Setting::parse_arguments(runtime, settings)?;
+    if file.is_none() && !settings.is_empty() {
+        return Err(usage("--set needs a file whose machine it can set"));
+    }
+    (runtime.history, runtime.workspace.keeps_built_in_simulator) = (Some(History::default()), choice.native);
+    let lines = Rc::new(RefCell::new(Lines::new(terminal)));
+    let (shared, is_interactive) = (Rc::clone(&lines), lines.borrow().editor.is_some());
+    terminal.share_input(Box::new(move |open_line| shared.borrow_mut().for_program(open_line)));
+    let mut session = Session {
+        runtime,
+        lines,
+        current: None,
+        loaded: None,
+        settings: Vec::new(),
+        repeated: None,
+        has_failed: false,
+    };
+    if is_interactive {
+        session.say(format!(
+            "regsim {}. Type `help` for commands, or any Scheme. `machines` lists some to `load`.",
+            env!("CARGO_PKG_VERSION")
+        ))?;
+    }
+    if let Some(file) = file {
+        let outcome = session.open(file, choice.machine.as_deref(), settings);
+        session.conclude(outcome)?;
+    }
+    loop {
+        session.prepare_prompt()?;
+        let (entry, first_line) = session.lines.borrow_mut().entry();
+        let outcome = match entry {
+            Line::Text(text)
+                if command::split(&text).is_some_and(|(entry, _)| entry.command == Command::Quit) =>
+            {
+                break;
+            }
+            Line::Text(text) => {
+                terminal.begin_work();
+                session.runtime.budget.renew();
+                session.execute(&text, first_line)
+            }
+            Line::Interrupted if is_interactive => continue,
+            Line::Interrupted => return Ok(Status::INTERRUPTED),
+            Line::End => break,
+        };
+        session.conclude(outcome)?;
+    }
+    Ok(if session.has_failed && !is_interactive { Status::FAILURE } else { Status::SUCCESS })
+}
+
+impl Session<'_> {
+    fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
+        self.runtime.console.say(line)
+    }
+
+    fn is_interactive(&self) -> bool {
+        self.lines.borrow().editor.is_some()
+    }
+
+    fn prepare_prompt(&mut self) -> Outcome<()> {
+        let runtime = &mut *self.runtime;
+        let Some(editor) = &mut self.lines.borrow_mut().editor else { return Ok(()) };
+        let machine = self
+            .current
+            .and_then(|index| runtime.workspace.candidates.get(index)?.machine)
+            .map(|id| &runtime.machines[id]);
+        editor.set_vocabulary(Vocabulary {
+            registers: machine
+                .iter()
+                .flat_map(|machine| &machine.registers)
+                .map(|name| name.name())
+                .collect(),
+            labels: machine
+                .iter()
+                .flat_map(|machine| &machine.program.labels)
+                .map(|label| label.name.name())
+                .collect(),
+            machines: (0..runtime.workspace.candidates.len().min(100))
+                .filter_map(|index| runtime.candidate_name(index))
+                .map(Symbol::name)
+                .collect(),
+            variables: runtime.host.globals.names(ModuleId::USER).map(Symbol::name).collect(),
+        });
+        runtime.console.fresh_line()?;
+        runtime.console.flush()
+    }
+
+    /// Reports how an entry ended. Only `exit` and a closed output end the session.
+    fn conclude(&mut self, outcome: Outcome<()>) -> Outcome<()> {
+        let Err(fault) = outcome else { return Ok(()) };
+        self.runtime.abandon_dynamic_state();
+        match fault.kind {
+            FaultKind::Exit(_) | FaultKind::OutputClosed => return Err(fault),
+            FaultKind::Interrupted if self.lines.borrow().postponed.is_some() => {}
+            FaultKind::Interrupted if !self.is_interactive() => return Err(fault),
+            FaultKind::EndOfInput if !self.is_interactive() => {}
+            FaultKind::Interrupted | FaultKind::EndOfInput => {
+                self.say(if fault.kind == FaultKind::Interrupted {
+                    "\rinterrupted"
+                } else {
+                    "end of input"
+                })?;
+                if let Some(id) = self.machine().ok().filter(|&id| self.runtime.is_under_way(id)) {
+                    self.show_position(id)?;
+                }
+            }
+            _ => {
+                self.has_failed = true;
+                if self.is_interactive() {
+                    self.runtime.console.fresh_line()?;
+                }
+                report(self.runtime, &fault.problems);
+            }
+        }
+        Ok(())
+    }
+
+    fn execute(&mut self, text: &str, first_line: usize) -> Outcome<()> {
+        if text.trim().is_empty() {
+            return self.repeated.clone().map_or(Ok(()), |again| self.execute(&again, first_line));
+        }
+        if Lexer::new(text, 0).next().is_none() {
+            return Ok(());
+        }
+        self.repeated = None;
+        let file = self.runtime.add_source("<repl>", text);
+        self.runtime.sources.set_first_line(file, first_line);
+        let Some((entry, rest)) = command::split(text) else {
+            return self.following(|session| session.evaluate(file, text));
+        };
+        if matches!(entry.command, Command::Step | Command::Next | Command::Back) {
+            self.repeated = Some(text.to_owned());
+        }
+        self.command(Operands { entry, text: rest, file })
+    }
+
+    fn command(&mut self, operands: Operands) -> Outcome<()> {
+        if operands.entry.operands.is_empty() && !operands.words().is_empty() {
+            return Err(operands.misuse());
+        }
+        match operands.entry.command {
+            Command::Load => self.load(operands),
+            Command::Reload => self.reload(),
+            Command::Machines => self.list_machines(),
+            Command::Use => self.use_machine(operands),
+            Command::Help => {
+                let topic = operands.words().join(" ");
+                let unknown = || {
+                    usage(format!("there is no help on `{topic}`"))
+                        .amend(|problem| problem.maybe_help(did_you_mean(&topic, command::topics())))
+                };
+                self.say(command::help(&topic).ok_or_else(unknown)?)
+            }
+            Command::Quit => Ok(()),
+            Command::Set => self.set(operands),
+            Command::Get => self.get(operands),
+            Command::Regs => self.registers(),
+            Command::Stack => self.stack(operands),
+            Command::Stats => self.statistics(),
+            Command::Start => self.start(),
+            Command::Reset => self.reset(),
+            Command::Print => self.following(|session| session.print(operands)),
+            Command::Step => self.step(operands),
+            Command::Next => self.next(),
+            Command::Finish => self.finish(),
+            Command::Continue => self.resume(),
+            Command::Back => self.back(operands),
+            Command::ReverseContinue => self.reverse_continue(),
+            Command::Break => self.set_breakpoint(operands),
+            Command::Watch => self.watch(operands),
+            Command::Breaks => self.list_stop_points(),
+            Command::Delete => self.delete(operands),
+            Command::List => self.list(operands),
+            Command::Where => self.return_chain(),
+            Command::Why => self.why(operands),
+            Command::Trace => self.trace(operands),
+            Command::Profile => self.profile(),
+        }
+    }
+
+    /// Runs Scheme code. A machine that it defines or moves becomes the current one, even if it then fails.
+    fn following(&mut self, run: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
+        let moved =
+            |runtime: &Runtime| runtime.history.as_ref().map(|history| (history.machine, history.moves));
+        let (defined, before) = (self.runtime.workspace.candidates.len(), moved(self.runtime));
+        let outcome = run(self);
+        self.runtime.note_disturbance();
+        let candidates = &self.runtime.workspace.candidates;
+        let mover = moved(self.runtime).filter(|&now| Some(now) != before).and_then(|(machine, _)| machine);
+        let newest = candidates.len().checked_sub(1).filter(|&last| last >= defined);
+        let ran = mover.and_then(|id| candidates.iter().position(|candidate| candidate.machine == Some(id)));
+        let is_paused = mover.is_some_and(|id| self.runtime.is_under_way(id));
+        self.current = if is_paused { ran.or(newest) } else { newest.or(ran) }.or(self.current);
+        outcome
+    }
+
+    fn evaluate(&mut self, file: FileId, text: &str) -> Outcome<()> {
+        let outcome = self.runtime.for_each_form(file, |runtime, form| {
+            if runtime.define_bare_controller(form) {
+                return Ok(());
+            }
+            let value = runtime.evaluate(form, ModuleId::USER)?;
+            runtime.say_value(value)
+        });
+        let word = text.split_whitespace().next().unwrap_or("").trim_start_matches(':');
+        outcome.map_err(|fault| {
+            fault.amend(|problem| match problem.code {
+                Code::Unbound if !text.trim_start().starts_with('(') => {
+                    let is_register = self
+                        .machine()
+                        .is_ok_and(|id| self.runtime.machines[id].find_register(Symbol::new(word)).is_some());
+                    let near = did_you_mean(word, command::entries().map(|entry| entry.name));
+                    let help =
+                        is_register.then(|| format!("`{word}` is a register: try `get {word}`")).or(near);
+                    crate::source::Diagnostic {
+                        helps: help.map_or(problem.helps, |help| vec![help]),
+                        ..problem
+                    }
+                }
+                _ => problem,
+            })
+        })
+    }
+
+    /// The one expression that ends an entry, from `tail` on.
+    fn expression(&mut self, operands: Operands, tail: &str) -> Outcome<Form> {
+        let start = self.runtime.sources.file(operands.file).text.len() - tail.len();
+        if let [only] = self.runtime.read_forms(operands.file, start)?[..] {
+            Ok(only)
+        } else {
+            Err(operands.misuse())
+        }
+    }
+
+    fn print(&mut self, operands: Operands) -> Outcome<()> {
+        let (machine, form) = (self.machine(), self.expression(operands, operands.text)?);
+        let value = match machine {
+            Ok(id) => self.runtime.evaluate_with_registers(id, form)?,
+            Err(_) => self.runtime.evaluate(form, ModuleId::USER)?,
+        };
+        self.runtime.say_value(value)
+    }
+
+    fn machine(&mut self) -> Outcome<MachineId> {
+        let missing =
+            || usage("there is no machine yet").help("try `load gcd`, or define one with `make-machine`");
+        self.runtime.build(
+            self.current
+                .filter(|&index| index < self.runtime.workspace.candidates.len())
+                .ok_or_else(missing)?,
+        )
+    }
+
+    fn say_lines(&mut self, lines: impl IntoIterator<Item = String>) -> Outcome<()> {
+        self.say(joined(lines, "\n"))
+    }
+}

@@ -1,0 +1,164 @@
+//! Commands that move a machine, and what each stop shows.
+
+use colored::Colorize;
+
+use super::{Operands, Session};
+use crate::cli::usage;
+use crate::debug::{CallFollower, Hit, Pause};
+use crate::machine::Observer;
+use crate::runtime::Outcome;
+use crate::source::{counted, joined};
+use crate::value::{MachineId, Register};
+
+const STACK_ENTRIES_AT_A_STOP: usize = 3;
+
+impl Session<'_> {
+    /// As text, since the values may not survive a run.
+    fn register_texts(&self, id: MachineId) -> Vec<(Register, String)> {
+        let registers = self.runtime.machines[id].data_registers().chain([Register::FLAG]);
+        registers
+            .map(|register| (register, self.runtime.abridged(self.runtime.contents(id, register))))
+            .collect()
+    }
+
+    fn begin(&mut self, id: MachineId) -> Outcome<Option<Hit>> {
+        self.runtime.with_cpu(id, |cpu| cpu.reset_statistics());
+        self.runtime.begin_run(id)
+    }
+
+    /// Makes a move, and shows where it has led.
+    fn moving(&mut self, go: impl FnOnce(&mut Self, MachineId) -> Outcome<Pause>) -> Outcome<()> {
+        let id = self.machine()?;
+        let before = self.register_texts(id);
+        let pause = go(self, id)?;
+        if let Pause::Hit(hit) = &pause {
+            self.show_hit(hit)?;
+        }
+        self.show_position(id)?;
+        let changed = before.iter().zip(self.register_texts(id)).filter(|((_, old), (_, new))| old != new);
+        let lines = changed.map(|((_, old), (register, new))| {
+            format!("    {}: {old} -> {}", self.runtime.machines[id].register_name(register), new.yellow())
+        });
+        let entries = self.runtime.cpu_of(id).stack.entries();
+        let top = joined(
+            entries.iter().rev().take(STACK_ENTRIES_AT_A_STOP).map(|&entry| self.runtime.abridged(entry)),
+            ", ",
+        );
+        let more = if entries.len() > STACK_ENTRIES_AT_A_STOP { ", ..." } else { "" };
+        let stack = (!entries.is_empty())
+            .then(|| format!("    stack ({} deep, top first): {top}{more}", entries.len()));
+        let lines: Vec<String> = lines.chain(stack).collect();
+        lines.into_iter().try_for_each(|line| self.say(line))
+    }
+
+    fn show_hit(&mut self, hit: &Hit) -> Outcome<()> {
+        self.say(match (&hit.change, &hit.condition_error) {
+            (Some((old, new)), _) => {
+                format!("watchpoint {}: {} changed from {old} to {new}", hit.id, hit.spelling)
+            }
+            (_, Some(error)) => {
+                format!("breakpoint {}: {} (its condition failed: {error})", hit.id, hit.spelling)
+            }
+            _ => format!("breakpoint {}: {}", hit.id, hit.spelling),
+        })
+    }
+
+    pub(super) fn show_position(&mut self, id: MachineId) -> Outcome<()> {
+        let (runtime, cpu) = (&*self.runtime, self.runtime.cpu_of(id));
+        let executed = counted(cpu.clock, "instruction");
+        let Some(instruction) = runtime.next_instruction(id) else {
+            return self.say(format!("done after {executed}"));
+        };
+        let place = runtime.machines[id].program.place(cpu.pc);
+        let file = instruction
+            .span
+            .map_or(String::new(), |span| format!("{}, ", runtime.sources.file_and_line(span)));
+        let heading = format!("{file}{place}; {} executed", cpu.clock);
+        self.say(format!("{}\n=> {}", heading.dimmed(), self.instruction_text(id, cpu.pc).bold()))
+    }
+
+    /// Goes on with the run, beginning one if none is under way.
+    fn forward(&mut self, id: MachineId, fuel: u64, observer: Option<&mut dyn Observer>) -> Outcome<Pause> {
+        if !self.runtime.is_under_way(id) {
+            if self.runtime.cpu_of(id).has_begun {
+                self.say("beginning a new run")?;
+            }
+            self.begin(id)?;
+        }
+        self.runtime.advance(id, fuel, observer)
+    }
+
+    /// A move that reaches the end is not repeated, so that a spare Enter cannot throw the run away.
+    fn stepping(&mut self, go: impl FnOnce(&mut Self, MachineId) -> Outcome<Pause>) -> Outcome<()> {
+        let outcome = self.moving(go);
+        if outcome.is_err() || !self.machine().is_ok_and(|id| self.runtime.is_under_way(id)) {
+            self.repeated = None;
+        }
+        outcome
+    }
+
+    pub(super) fn step(&mut self, operands: Operands) -> Outcome<()> {
+        let count = operands.count(1)?;
+        self.stepping(|session, id| session.forward(id, count, None))
+    }
+
+    pub(super) fn next(&mut self) -> Outcome<()> {
+        self.stepping(|session, id| session.forward(id, u64::MAX, Some(&mut CallFollower::over(id))))
+    }
+
+    pub(super) fn finish(&mut self) -> Outcome<()> {
+        self.moving(|session, id| {
+            let mut follower = CallFollower::out(id, &session.runtime.machines[id].program);
+            session.forward(id, u64::MAX, Some(&mut follower))
+        })
+    }
+
+    fn run_afresh(&mut self, id: MachineId) -> Outcome<Pause> {
+        self.runtime.with_cpu(id, |cpu| cpu.reset_statistics());
+        self.runtime.start(id)
+    }
+
+    pub(super) fn start(&mut self) -> Outcome<()> {
+        self.moving(Self::run_afresh)
+    }
+
+    pub(super) fn resume(&mut self) -> Outcome<()> {
+        self.moving(|session, id| match session.runtime.cpu_of(id).has_begun {
+            true => session.runtime.advance(id, u64::MAX, None),
+            false => session.run_afresh(id),
+        })
+    }
+
+    fn go_back(&mut self, id: MachineId, wanted: Option<u64>) -> Outcome<()> {
+        let no_run = || usage("no run of this machine is recorded").help("begin one with `start` or `step`");
+        let earliest = self.runtime.earliest_time(id).ok_or_else(no_run)?;
+        let mut undone = self.runtime.go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
+        undone.dedup();
+        for register in undone {
+            self.say(format!(
+                "this is before `{}` was set by hand, so that is undone",
+                self.runtime.machines[id].register_name(register)
+            ))?;
+        }
+        match (wanted.is_none_or(|time| time < earliest), earliest) {
+            (false, _) => Ok(()),
+            (true, 0) => self.say("at the beginning of the run"),
+            (true, _) => self.say("the recorded history begins here"),
+        }
+    }
+
+    pub(super) fn back(&mut self, operands: Operands) -> Outcome<()> {
+        let count = operands.count(1)?;
+        self.moving(|session, id| {
+            session.go_back(id, session.runtime.cpu_of(id).clock.checked_sub(count)).map(|()| Pause::Arrived)
+        })
+    }
+
+    pub(super) fn reverse_continue(&mut self) -> Outcome<()> {
+        self.moving(|session, id| {
+            let (time, hit) = session.runtime.last_hit(id)?.unzip();
+            session.go_back(id, time)?;
+            Ok(hit.map_or(Pause::Arrived, Pause::Hit))
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! All that a run can change, saved so that it can be put back.
+
+use std::rc::Rc;
+
+use super::Runtime;
+use super::console::Cursor;
+use crate::machine::Cpu;
+use crate::value::{HeapImage, Value};
+
+pub struct Snapshot {
+    heap: Rc<HeapImage>,
+    globals: Vec<Value>,
+    cpus: Vec<Cpu>,
+    console: Cursor,
+}
+
+impl Snapshot {
+    pub fn bytes(&self) -> usize {
+        let cpus: usize = self.cpus.iter().map(|cpu| size_of::<Cpu>() + cpu.stack.bytes()).sum();
+        self.heap.bytes + size_of_val(&self.globals[..]) + cpus
+    }
+}
+
+impl Runtime {
+    /// Only at a safe point.
+    pub fn snapshot(&mut self) -> Snapshot {
+        let live = self.collect();
+        Snapshot {
+            heap: self.heap.image(live),
+            globals: self.host.globals.values.clone(),
+            cpus: self.machines.ids().map(|id| self.cpu_of(id).clone()).collect(),
+            console: self.console.cursor,
+        }
+    }
+
+    /// Roughly what a snapshot would take now, without making one.
+    pub fn snapshot_bytes(&self) -> usize {
+        2 * self.heap.live_bytes() + self.cpu.stack.bytes() + self.machines.parked_stack_bytes
+    }
+
+    /// Variables and machines that are newer than the snapshot stay as they are.
+    pub fn restore(&mut self, snapshot: &Snapshot) {
+        self.heap.restore(&snapshot.heap);
+        self.host.globals.restore(&snapshot.globals);
+        for (id, saved) in self.machines.ids().zip(&snapshot.cpus) {
+            self.activate(id);
+            self.cpu = saved.clone();
+        }
+        self.console.cursor = snapshot.console;
+    }
+}

@@ -1,0 +1,330 @@
+//! From data to the tree: special forms, macros, and the resolution of names.
+//!
+//! Expansion never fails. A malformed form becomes a `Mistake`, which is an error only when reached.
+
+mod binding;
+mod conditional;
+mod quotation;
+mod rules;
+mod scope;
+mod structure;
+
+use std::rc::Rc;
+
+use super::ModuleId;
+use super::ast::{Expr, Program, Variable};
+use crate::runtime::Runtime;
+use crate::source::{Code, Diagnostic, Span};
+use crate::syntax::Form;
+use crate::value::{Symbol, Value, sym};
+pub use scope::Aliases;
+use scope::{Meaning, Scopes};
+
+/// Expansion and compilation recurse on the Rust stack, whose size in the binary allows for this depth.
+pub const MAX_DEPTH: usize = 10_000;
+/// How many pairs the macros of one top-level form may build, so that a runaway macro ends.
+const MOST_MACRO_WORK: usize = 20_000_000;
+
+type Expansion<T = Expr> = Result<T, Box<Diagnostic>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Special {
+    Quote,
+    Quasiquote,
+    Unquote,
+    Lambda,
+    NamedLambda,
+    Define,
+    Set,
+    If,
+    Cond,
+    Case,
+    And,
+    Or,
+    When,
+    Unless,
+    Begin,
+    Let,
+    LetStar,
+    Letrec,
+    DefineSyntax,
+    LetSyntax,
+    Structure,
+    Unsupported,
+}
+
+#[derive(Clone)]
+pub enum Keyword {
+    Special(Special),
+    Macro(Rc<rules::Macro>),
+}
+
+pub const SPECIAL_FORMS: &[(&str, Special)] = &[
+    ("quote", Special::Quote),
+    ("quasiquote", Special::Quasiquote),
+    ("unquote", Special::Unquote),
+    ("unquote-splicing", Special::Unquote),
+    ("lambda", Special::Lambda),
+    ("λ", Special::Lambda),
+    ("named-lambda", Special::NamedLambda),
+    ("define", Special::Define),
+    ("define-integrable", Special::Define),
+    ("set!", Special::Set),
+    ("if", Special::If),
+    ("cond", Special::Cond),
+    ("case", Special::Case),
+    ("and", Special::And),
+    ("or", Special::Or),
+    ("when", Special::When),
+    ("unless", Special::Unless),
+    ("begin", Special::Begin),
+    ("let", Special::Let),
+    ("let*", Special::LetStar),
+    ("letrec", Special::Letrec),
+    ("letrec*", Special::Letrec),
+    ("define-syntax", Special::DefineSyntax),
+    ("let-syntax", Special::LetSyntax),
+    ("letrec-syntax", Special::LetSyntax),
+    ("%structure", Special::Structure),
+    ("%unsupported", Special::Unsupported),
+];
+
+impl Special {
+    fn shape(self) -> &'static str {
+        match self {
+            Special::Quote | Special::Quasiquote | Special::Unquote => "DATUM",
+            Special::Lambda => "(PARAMETER ...) BODY ...",
+            Special::NamedLambda => "(NAME PARAMETER ...) BODY ...",
+            Special::Define => "NAME VALUE) or (define (NAME PARAMETER ...) BODY ...",
+            Special::Set => "NAME VALUE",
+            Special::If => "TEST CONSEQUENT ALTERNATIVE",
+            Special::Cond => "(TEST EXPRESSION ...) ... (else EXPRESSION ...)",
+            Special::Case => "KEY ((DATUM ...) EXPRESSION ...) ... (else EXPRESSION ...)",
+            Special::When | Special::Unless => "TEST EXPRESSION ...",
+            Special::Let | Special::LetStar | Special::Letrec => "((NAME VALUE) ...) BODY ...",
+            Special::DefineSyntax => "NAME (syntax-rules (LITERAL ...) (PATTERN TEMPLATE) ...)",
+            Special::LetSyntax => "((NAME (syntax-rules ...)) ...) BODY ...",
+            Special::Structure => "NAME (FIELD ...)",
+            Special::And | Special::Or | Special::Begin | Special::Unsupported => "EXPRESSION ...",
+        }
+    }
+}
+
+struct Expander<'a> {
+    runtime: &'a mut Runtime,
+    module: ModuleId,
+    scopes: Scopes,
+    variables: Vec<Variable>,
+    depth: usize,
+    work: usize,
+    has_used_macros: bool,
+}
+
+pub fn expand(runtime: &mut Runtime, form: Form, module: ModuleId) -> Program {
+    let mut expander = Expander {
+        runtime,
+        module,
+        scopes: Scopes::default(),
+        variables: Vec::new(),
+        depth: 0,
+        work: 0,
+        has_used_macros: false,
+    };
+    let body = expander.expression(form);
+    Program { variables: expander.variables, body }
+}
+
+fn mistake(form: Form, message: impl Into<String>) -> Box<Diagnostic> {
+    Box::new(Diagnostic::error(Code::Syntax, message).at(form.span))
+}
+
+impl Expander<'_> {
+    fn expression(&mut self, form: Form) -> Expr {
+        self.guarded(|expander| expander.nested(form, |expander| expander.try_expression(form)))
+    }
+
+    /// Turns an error into a `Mistake`, and closes the scopes that it left open.
+    fn guarded(&mut self, expand: impl FnOnce(&mut Self) -> Expansion) -> Expr {
+        let mark = self.scopes.mark();
+        expand(self).unwrap_or_else(|problem| {
+            self.scopes.unwind_to(mark);
+            Expr::Mistake(problem)
+        })
+    }
+
+    fn nested<T>(&mut self, form: Form, expand: impl FnOnce(&mut Self) -> Expansion<T>) -> Expansion<T> {
+        self.work += 1;
+        if self.depth >= MAX_DEPTH {
+            // Circular code would otherwise be refused once for each of its endless branches.
+            self.work = self.work.max(MOST_MACRO_WORK);
+            return Err(mistake(
+                form,
+                format!("code is nested more than {MAX_DEPTH} deep, which is the limit"),
+            ));
+        }
+        if self.work > MOST_MACRO_WORK {
+            return Err(mistake(form, "this form expands without end"));
+        }
+        self.depth += 1;
+        let result = expand(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn expressions(&mut self, forms: &[Form]) -> Vec<Expr> {
+        forms.iter().map(|&form| self.expression(form)).collect()
+    }
+
+    fn constant(&mut self, value: Value) -> Expr {
+        if value.as_fixnum().is_none() && !value.is_symbol() {
+            self.runtime.host.constants.push(value);
+        }
+        Expr::Constant(value)
+    }
+
+    /// A built-in, whatever the program has done to its name.
+    fn built_in(&mut self, name: &str) -> Expr {
+        Expr::Global(self.runtime.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name)), None)
+    }
+
+    fn items(&self, form: Form) -> Expansion<Vec<Form>> {
+        let items = form.items(&self.runtime.heap);
+        items.ok_or_else(|| {
+            mistake(form, format!("expected a list, but found {}", self.runtime.abridged(form.value)))
+        })
+    }
+
+    fn name(&self, form: Form) -> Expansion<Symbol> {
+        let name = form.value.as_symbol();
+        name.ok_or_else(|| {
+            mistake(form, format!("expected a name, but found {}", self.runtime.abridged(form.value)))
+        })
+    }
+
+    /// The keyword that the form begins with, if it does.
+    fn keyword_of(&mut self, form: Form) -> Option<Keyword> {
+        match self.resolve(self.runtime.heap.head(form.value)?, form.span) {
+            Meaning::Keyword(keyword) => Some(keyword),
+            _ => None,
+        }
+    }
+
+    fn try_expression(&mut self, form: Form) -> Expansion {
+        if let Some(name) = form.value.as_symbol() {
+            return self.reference(name, form);
+        }
+        if form.value == Value::NIL {
+            return Err(Box::new(
+                mistake(form, "`()` is not an expression").help("write '() for the empty list"),
+            ));
+        }
+        if !form.value.is_pair() {
+            return Ok(self.constant(form.value));
+        }
+        match self.keyword_of(form) {
+            Some(Keyword::Special(special)) => self.special(special, form),
+            Some(Keyword::Macro(rules)) => {
+                let expanded = self.apply_macro(&rules, form)?;
+                Ok(self.expression(expanded))
+            }
+            None => self.call(form),
+        }
+    }
+
+    fn malformed(&self, special: Special, form: Form) -> Box<Diagnostic> {
+        let keyword = self.runtime.heap.head(form.value).map_or("", Symbol::name);
+        Box::new(
+            mistake(form, format!("malformed `{keyword}`"))
+                .help(format!("write ({keyword} {})", special.shape())),
+        )
+    }
+
+    fn special(&mut self, special: Special, form: Form) -> Expansion {
+        let items = self.items(form)?;
+        let unspecified = || Expr::Constant(Value::UNSPECIFIED);
+        Ok(match (special, &items[1..]) {
+            (Special::Quote, &[datum]) => self.quotation(datum),
+            (Special::Quasiquote, &[template]) => self.quasiquotation(template, 1)?,
+            (Special::Unquote, _) => return Err(mistake(form, "a comma belongs inside a backquoted list")),
+            (Special::Lambda, [parameters, body @ ..]) => self.lambda(None, None, *parameters, body, form)?,
+            (Special::NamedLambda, [header, body @ ..]) if header.value.is_pair() => {
+                let (name, parameters) = self.split(*header);
+                self.lambda(Some(self.name(name)?), None, parameters, body, form)?
+            }
+            (Special::Define, [_, ..]) => self.global_definition(form)?,
+            (Special::Set, &[name, value]) => self.assignment(name, value)?,
+            (Special::If, &[test, consequent]) => {
+                Expr::conditional(self.expression(test), self.expression(consequent), unspecified())
+            }
+            (Special::If, &[test, consequent, alternative]) => Expr::conditional(
+                self.expression(test),
+                self.expression(consequent),
+                self.expression(alternative),
+            ),
+            (Special::When, [test, body @ ..]) => {
+                Expr::conditional(self.expression(*test), self.block(body), unspecified())
+            }
+            (Special::Unless, [test, body @ ..]) => {
+                Expr::conditional(self.expression(*test), unspecified(), self.block(body))
+            }
+            (Special::Cond, clauses) => self.cond(clauses)?,
+            (Special::Case, [key, clauses @ ..]) => self.case(*key, clauses)?,
+            (Special::And, tests) => Expr::And(self.expressions(tests)),
+            (Special::Or, tests) => self.or(tests),
+            (Special::Begin, steps) => self.block(steps),
+            (Special::Let, [name, bindings, body @ ..]) if name.value.is_symbol() => {
+                self.named_let(*name, *bindings, body, form)?
+            }
+            (Special::Let | Special::LetStar, [bindings, body @ ..]) if !body.is_empty() => {
+                self.let_form(*bindings, body, special == Special::LetStar)?
+            }
+            (Special::Letrec, [bindings, body @ ..]) if !body.is_empty() => self.letrec(*bindings, body)?,
+            (Special::DefineSyntax, &[name, transformer]) => {
+                self.define_syntax(name, transformer)?;
+                unspecified()
+            }
+            (Special::LetSyntax, [bindings, body @ ..]) => self.let_syntax(*bindings, body)?,
+            (Special::Structure, _) => {
+                let record_type = self.structure(form)?;
+                self.expression(record_type)
+            }
+            (Special::Unsupported, &[name]) => return Err(self.unsupported(name.value, form)),
+            _ => return Err(self.malformed(special, form)),
+        })
+    }
+
+    fn unsupported(&self, name: Value, form: Form) -> Box<Diagnostic> {
+        let message = format!("the form `{}` is not supported", self.runtime.abridged(name));
+        Box::new(Diagnostic::error(Code::Unsupported, message).at(form.span))
+    }
+
+    fn split(&self, pair: Form) -> (Form, Form) {
+        let heap = &self.runtime.heap;
+        (Form::car_of(heap, pair.value, pair.span), Form { value: heap.cdr(pair.value), ..pair })
+    }
+
+    fn call(&mut self, form: Form) -> Expansion {
+        let items = self.items(form)?;
+        let mut operands = self.expressions(&items);
+        let operator = self.observed(&mut operands, form.span);
+        Ok(Expr::call(operator, operands, form.span))
+    }
+
+    /// Takes the operator off the front. Calls that make, fill or start a machine pass through an
+    /// observer, which is how regsim learns of machines on a file's own simulator.
+    fn observed(&mut self, operands: &mut Vec<Expr>, span: Option<Span>) -> Expr {
+        match operands[..] {
+            _ if self.module == ModuleId::BUILT_IN => operands.remove(0),
+            [Expr::Global(slot, _), ..] if self.runtime.host.globals.name(slot) == sym::MAKE_MACHINE => {
+                self.built_in("%observe-make-machine")
+            }
+            [Expr::Global(slot, _), _, _, _] if self.runtime.host.globals.name(slot) == sym::SET_REGISTER => {
+                self.built_in("%observe-set-register")
+            }
+            [_, Expr::Constant(message)] if message == sym::START.into() => {
+                Expr::call(self.built_in("%note-start"), vec![operands.remove(0)], span)
+            }
+            _ => operands.remove(0),
+        }
+    }
+}

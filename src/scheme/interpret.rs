@@ -1,0 +1,283 @@
+//! The inner loop. It does what is common, and leaves the rest to `calls`.
+
+use super::Slot;
+use super::calls::{PendingCall, Position};
+use super::op::{CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg, WINDOW, return_word, split_return_word};
+use crate::runtime::{Fault, Outcome, Runtime};
+use crate::source::{Code, Diagnostic};
+use crate::value::{Symbol, Value};
+
+pub enum Exit {
+    Finished(Value),
+    Call(PendingCall),
+    /// A safe point is due, and this many slots of the frame are live.
+    Poll(usize),
+    Assign(Slot, Value),
+    Unbound,
+    Failed(Fault),
+}
+
+type Window = [Value; WINDOW];
+
+#[inline(always)]
+fn window(stack: &mut [Value], frame: usize) -> Option<&mut Window> {
+    stack.get_mut(frame..)?.first_chunk_mut()
+}
+
+#[inline(never)]
+fn fall_back(runtime: &mut Runtime, fallback: Fallback, arguments: &[Value]) -> Outcome {
+    let result = runtime.call_simple(fallback.into(), arguments);
+    if runtime.heap.wants_collection() {
+        runtime.host.poll_soon();
+    }
+    result
+}
+
+#[cold]
+fn used_too_early(name: Symbol) -> Exit {
+    Exit::Failed(
+        Diagnostic::error(Code::Unbound, format!("`{name}` is used before its definition has run")).into(),
+    )
+}
+
+/// Runs until something needs the whole runtime. `at` is then just past the op that stopped it.
+pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &mut Position) -> Exit {
+    let Position { mut pc, mut frame } = *at;
+    let last_frame = stack.len() - WINDOW;
+    let Some(mut slots) = window(stack, frame) else { return Exit::Poll(0) };
+
+    macro_rules! slot {
+        ($register:expr) => {
+            slots[usize::from($register)]
+        };
+    }
+    macro_rules! leave {
+        ($exit:expr) => {{
+            *at = Position { pc, frame };
+            return $exit;
+        }};
+    }
+    macro_rules! attempt {
+        ($outcome:expr) => {
+            match $outcome {
+                Ok(value) => value,
+                Err(fault) => leave!(Exit::Failed(fault)),
+            }
+        };
+    }
+    macro_rules! compute {
+        ($to:expr, $quick:expr, $fallback:expr, $($argument:expr),+) => {
+            slot!($to) = match $quick {
+                Some(value) => value,
+                None => attempt!(fall_back(runtime, $fallback, &[$(slot!($argument)),+])),
+            }
+        };
+    }
+    macro_rules! jump_if {
+        ($condition:expr, $by:expr) => {
+            if $condition {
+                pc = pc.wrapping_add_signed($by as isize);
+                // Keeps this a branch: a conditional move would make the next fetch wait for the test.
+                std::hint::black_box(());
+            }
+        };
+    }
+    macro_rules! move_to_frame {
+        ($frame:expr) => {
+            frame = $frame;
+            slots = match window(stack, frame) {
+                Some(slots) => slots,
+                None => leave!(Exit::Poll(0)),
+            };
+        };
+    }
+    macro_rules! return_value {
+        ($value:expr) => {{
+            let (value, (address, base)) = ($value, split_return_word(slots[0]));
+            slots[0] = value;
+            pc = address;
+            move_to_frame!(frame - base);
+        }};
+    }
+    macro_rules! read_cell {
+        ($to:expr, $cell:expr, $name:expr) => {
+            slot!($to) = match runtime.heap.car($cell) {
+                Value::UNBOUND => leave!(used_too_early($name)),
+                value => value,
+            }
+        };
+    }
+    macro_rules! move_arguments_down {
+        ($base:expr, $count:expr) => {
+            let mut position: Reg = FIRST_ARGUMENT;
+            while position != $count {
+                slot!(position) = slot!($base.wrapping_add(position));
+                position = position.wrapping_add(1);
+            }
+        };
+    }
+    macro_rules! call {
+        ($callee:expr, $base:expr, $count:expr, $last:expr, $is_tail:literal) => {{
+            let (callee, base, count, last): (Value, Reg, Reg, Value) = ($callee, $base, $count, slot!($last));
+            let final_slot = count.wrapping_add(CALLEE);
+            if let Some(entry) = callee.closure_entry()
+                && matches!(code.get(entry), Some(&Op::Enter { required }) if required == count)
+                && runtime.host.ticks > 0
+                && ($is_tail || frame + usize::from(base) <= last_frame)
+            {
+                runtime.host.ticks -= 1;
+                if $is_tail {
+                    if count > 1 {
+                        move_arguments_down!(base, final_slot);
+                    }
+                } else {
+                    slot!(base) = return_word(pc, base.into());
+                    move_to_frame!(frame + usize::from(base));
+                }
+                slot!(final_slot) = last;
+                slot!(CALLEE) = callee;
+                pc = entry + 1;
+            } else {
+                slot!(base.wrapping_add(final_slot)) = last;
+                slot!(base.wrapping_add(CALLEE)) = callee;
+                match quick_call(runtime, code, &mut slots[base.into()..], count.into()) {
+                    Ok(Quick::Returned) => {}
+                    Ok(Quick::Enters { entry, count }) if $is_tail => {
+                        move_arguments_down!(base, count + FIRST_ARGUMENT);
+                        slot!(CALLEE) = callee;
+                        pc = entry as usize + 1;
+                    }
+                    Ok(Quick::Enters { entry, .. }) => {
+                        slot!(base) = return_word(pc, base.into());
+                        pc = entry as usize + 1;
+                        move_to_frame!(frame + usize::from(base));
+                    }
+                    Ok(Quick::Declined) => {
+                        leave!(Exit::Call(PendingCall { base: base.into(), count: count.into(), is_tail: $is_tail }))
+                    }
+                    Err(fault) => leave!(Exit::Failed(fault)),
+                }
+            }
+        }};
+    }
+
+    loop {
+        let op = &code[pc];
+        pc += 1;
+        match *op {
+            Op::Finish => leave!(Exit::Finished(slots[1])),
+            Op::Enter { .. } | Op::EnterWithRest { .. } => {}
+            Op::Move { to, from } => slot!(to) = slot!(from),
+            Op::Constant { to, value } => slot!(to) = value,
+            Op::Global { to, slot } => match runtime.host.globals.values[slot.index()] {
+                Value::UNBOUND => leave!(Exit::Unbound),
+                value => slot!(to) = value,
+            },
+            Op::SetGlobal { slot, from, defines } => {
+                let current = &mut runtime.host.globals.values[slot.index()];
+                if *current == Value::UNBOUND && !defines {
+                    leave!(Exit::Unbound);
+                } else if defines || current.as_primitive().is_some() {
+                    leave!(Exit::Assign(slot, slot!(from)));
+                }
+                *current = slot!(from);
+            }
+            Op::Captured { to, position } => {
+                slot!(to) = runtime.heap.captured(slot!(CALLEE), position.into())
+            }
+            Op::MakeCell { at } => slot!(at) = runtime.heap.cell(slot!(at)),
+            Op::ReadCell { to, cell, name } => read_cell!(to, slot!(cell), name),
+            Op::ReadCapturedCell { to, position, name } => {
+                read_cell!(to, runtime.heap.captured(slot!(CALLEE), position.into()), name)
+            }
+            Op::WriteCell { cell, from } => runtime.heap.set_car(slot!(cell), slot!(from)),
+            Op::Closure { to, first, count, entry } => {
+                slot!(to) = runtime.heap.closure(entry as usize, &slots[first.into()..][..count.into()]);
+            }
+            Op::Call { base, count, last, callee } => call!(slot!(callee), base, count, last, false),
+            Op::TailCall { base, count, last, callee } => call!(slot!(callee), base, count, last, true),
+            Op::CallGlobal { base, count, last, slot } => {
+                call!(runtime.host.globals.values[slot.index()], base, count, last, false)
+            }
+            Op::TailCallGlobal { base, count, last, slot } => {
+                call!(runtime.host.globals.values[slot.index()], base, count, last, true)
+            }
+            Op::Repeat { base, count, by } => {
+                if runtime.host.ticks == 0 {
+                    leave!(Exit::Poll(usize::from(base + count + FIRST_ARGUMENT)));
+                }
+                runtime.host.ticks -= 1;
+                move_arguments_down!(base, count.wrapping_add(FIRST_ARGUMENT));
+                pc = pc.wrapping_add_signed(by as isize);
+            }
+            Op::Return { from } => return_value!(slot!(from)),
+            Op::ReturnConstant { value } => return_value!(value),
+            Op::Mistake { index } => {
+                leave!(Exit::Failed(runtime.host.mistakes[index as usize].clone().into()))
+            }
+            Op::Jump { by } => pc = pc.wrapping_add_signed(by as isize),
+            Op::JumpIfSame { left, right, when, by } => jump_if!((slot!(left) == slot!(right)) == when, by),
+            Op::JumpIfIs { tested, value, when, by } => jump_if!((slot!(tested) == value) == when, by),
+            Op::JumpIfPair { tested, when, by } => jump_if!(slot!(tested).is_pair() == when, by),
+            Op::JumpIfSymbol { tested, when, by } => jump_if!(slot!(tested).is_symbol() == when, by),
+            Op::JumpIfCompare { left, right, comparison, fallback, when, by } => {
+                let holds = match slot!(left).both_fixnums(slot!(right)) {
+                    Some((left, right)) => comparison.holds(left.cmp(&right)),
+                    None => attempt!(fall_back(runtime, fallback, &[slot!(left), slot!(right)])).is_true(),
+                };
+                jump_if!(holds == when, by);
+            }
+            Op::Add { to, left, right, fallback } => {
+                compute!(to, slot!(left).fixnum_add(slot!(right)), fallback, left, right)
+            }
+            Op::Subtract { to, left, right, fallback } => {
+                compute!(to, slot!(left).fixnum_subtract(slot!(right)), fallback, left, right)
+            }
+            Op::Multiply { to, left, right, fallback } => {
+                compute!(to, slot!(left).fixnum_multiply(slot!(right)), fallback, left, right)
+            }
+            Op::Cons { to, car, cdr } => slot!(to) = runtime.heap.cons(slot!(car), slot!(cdr)),
+            Op::Car { to, from, fallback } => compute!(to, runtime.heap.try_car(slot!(from)), fallback, from),
+            Op::Cdr { to, from, fallback } => compute!(to, runtime.heap.try_cdr(slot!(from)), fallback, from),
+            Op::Path { to, from, path, fallback } => {
+                compute!(to, runtime.heap.follow(slot!(from), path), fallback, from)
+            }
+        }
+    }
+}
+
+enum Quick {
+    /// The result is in the first slot of the frame.
+    Returned,
+    /// The frame is ready for this closure, with `count` arguments.
+    Enters {
+        entry: u32,
+        count: Reg,
+    },
+    Declined,
+}
+
+/// The calls that are less common but need no safe point: of simple primitives, directly or through
+/// `apply`, and of procedures with a rest parameter. `slots` begins with the new frame.
+#[inline(never)]
+fn quick_call(runtime: &mut Runtime, code: &[Op], slots: &mut [Value], count: usize) -> Outcome<Quick> {
+    let (callee, arguments) = (slots[usize::from(CALLEE)], &mut slots[FIRST_ARGUMENT.into()..]);
+    if let Some(index) = callee.as_primitive() {
+        let Some(result) = runtime.try_simple(index, &arguments[..count]) else { return Ok(Quick::Declined) };
+        slots[0] = result?;
+        if runtime.heap.wants_collection() {
+            runtime.host.poll_soon();
+        }
+        return Ok(Quick::Returned);
+    }
+    match callee.closure_entry().map(|entry| (entry, code[entry])) {
+        Some((entry, Op::EnterWithRest { required }))
+            if usize::from(required) <= count && runtime.host.ticks > 0 =>
+        {
+            runtime.host.ticks -= 1;
+            arguments[usize::from(required)] = runtime.heap.list(&arguments[required.into()..count]);
+            Ok(Quick::Enters { entry: entry as u32, count: required + 1 })
+        }
+        _ => Ok(Quick::Declined),
+    }
+}

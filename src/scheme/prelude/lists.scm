@@ -1,0 +1,162 @@
+;;; List procedures that call other procedures, and other dialects' names for the rest.
+
+(%aliases (car first) (cadr second) (caddr third) (cadddr fourth) (cdr rest) (null? empty? stream-null?)
+          (pair? cons?) (list-head take) (list-tail drop) (reverse reverse!) (cons* list*)
+          (nil null empty the-empty-stream stream-nil))
+
+(define (fifth items) (list-ref items 4))
+(define (sixth items) (list-ref items 5))
+(define (last items) (car (last-pair items)))
+(define (except-last-pair items) (list-head items (- (length items) 1)))
+(define (drop-right items count) (list-head items (- (length items) count)))
+(define (take-right items count) (list-tail items (- (length items) count)))
+(define (sublist items start end) (list-head (list-tail items start) (- end start)))
+(define (list-set! items index value) (set-car! (list-tail items index) value))
+(define (list-copy items) (if (pair? items) (cons (car items) (list-copy (cdr items))) items))
+(define (acons key value entries) (cons (cons key value) entries))
+(define (identity value) value)
+
+(define (%map procedure items)
+  (if (null? items)
+      '()
+      (let ((first (procedure (car items))))
+        (cons first (%map procedure (cdr items))))))
+
+;; The rows of some lists, up to the end of the shortest.
+(define (%rows lists)
+  (if (memq '() lists) '() (cons (%map car lists) (%rows (%map cdr lists)))))
+
+(define (%spreading procedure) (lambda (row) (apply procedure row)))
+
+(define (map procedure items . more)
+  (if (null? more)
+      (%map procedure items)
+      (%map (%spreading procedure) (%rows (cons items more)))))
+
+(define (for-each procedure items . more)
+  (cond ((pair? more) (for-each (%spreading procedure) (%rows (cons items more))))
+        ((not (null? items)) (procedure (car items)) (for-each procedure (cdr items)))))
+
+(define (any test items . more)
+  (cond ((pair? more) (any (%spreading test) (%rows (cons items more))))
+        ((null? items) #f)
+        (else (or (test (car items)) (any test (cdr items))))))
+
+(define (every test items . more)
+  (cond ((pair? more) (every (%spreading test) (%rows (cons items more))))
+        ((null? items) #t)
+        ((null? (cdr items)) (test (car items)))
+        (else (and (test (car items)) (every test (cdr items))))))
+
+(define (fold combine result items . more)
+  (cond ((pair? more)
+         (fold (lambda (row result) (apply combine (append row (list result)))) result (%rows (cons items more))))
+        ((null? items) result)
+        (else (fold combine (combine (car items) result) (cdr items)))))
+
+(define (fold-left combine result . lists)
+  (fold (lambda (row result) (apply combine result row)) result (%rows lists)))
+
+(define (fold-right combine result . lists) (apply fold combine result (%map reverse lists)))
+(define (reduce combine default items) (if (null? items) default (fold combine (car items) (cdr items))))
+(define (reduce-left combine default items) (if (null? items) default (fold-left combine (car items) (cdr items))))
+(define (reduce-right combine default items) (reduce combine default (reverse items)))
+(define (zip . lists) (%rows lists))
+(define (append-map procedure . lists) (apply append (apply map procedure lists)))
+(define (filter-map procedure . lists) (filter identity (apply map procedure lists)))
+(define (count test items) (length (filter test items)))
+
+(define (filter keep? items)
+  (cond ((null? items) '())
+        ((keep? (car items)) (cons (car items) (filter keep? (cdr items))))
+        (else (filter keep? (cdr items)))))
+
+(define (filter-not drop? items) (filter (lambda (item) (not (drop? item))) items))
+(define (partition test items) (values (filter test items) (filter-not test items)))
+
+(define (find-tail test items)
+  (cond ((null? items) #f)
+        ((test (car items)) items)
+        (else (find-tail test (cdr items)))))
+
+(define (find test items) (let ((tail (find-tail test items))) (and tail (car tail))))
+
+(define (member item items . same)
+  (if (null? same) (%member item items) (find-tail (lambda (other) ((car same) item other)) items)))
+
+(define (assoc key entries . same)
+  (if (null? same) (%assoc key entries) (find (lambda (entry) ((car same) key (car entry))) entries)))
+
+(define (index-of items item) (list-index (lambda (other) (equal? item other)) items))
+
+;; SRFI 1 takes a test and a list; Guile's own takes a list and an item.
+(define (list-index test items)
+  (if (procedure? test)
+      (let ((tail (find-tail test items))) (and tail (- (length items) (length tail))))
+      (index-of test items)))
+
+;; SRFI 1 removes what passes a test; Racket removes the first match of an item.
+(define (remove what items #!optional (same? equal?))
+  (cond ((procedure? what) (filter-not what items))
+        ((null? items) '())
+        ((same? what (car items)) (cdr items))
+        (else (cons (car items) (remove what (cdr items) same?)))))
+
+(define (delete item items #!optional (same? equal?)) (filter-not (lambda (other) (same? item other)) items))
+(define (delq item items) (delete item items eq?))
+(define (remq item items) (remove item items eq?))
+(define (remove* unwanted items) (filter-not (lambda (item) (member item unwanted)) items))
+(define (del-assoc key entries) (filter-not (lambda (entry) (equal? key (car entry))) entries))
+(define (del-assq key entries) (filter-not (lambda (entry) (eq? key (car entry))) entries))
+
+(define (delete-duplicates items #!optional (same? equal?))
+  (reverse (fold (lambda (item kept) (if (any (lambda (old) (same? old item)) kept) kept (cons item kept))) '() items)))
+
+(define (lset-adjoin same? set . items) (fold (lambda (item set) (if (member item set same?) set (cons item set))) set items))
+(define (lset-union same? . sets) (reduce (lambda (more set) (apply lset-adjoin same? set more)) '() sets))
+(define (lset-difference same? set . others) (filter-not (lambda (item) (member item (apply append others) same?)) set))
+
+(define (flatten tree)
+  (cond ((null? tree) '())
+        ((pair? tree) (append (flatten (car tree)) (flatten (cdr tree))))
+        (else (list tree))))
+
+(define (iota count #!optional (start 0) (step 1))
+  (do ((index (- count 1) (- index 1))
+       (items '() (cons (+ start (* index step)) items)))
+      ((< index 0) items)))
+
+(define (build-list count procedure) (%map procedure (iota count)))
+
+(define (range start #!optional end (step 1))
+  (if (eq? end #!default)
+      (range 0 start)
+      (iota (inexact->exact (ceiling (/ (- end start) step))) start step)))
+
+(define (merge left right less?)
+  (cond ((null? left) right)
+        ((null? right) left)
+        ((less? (car right) (car left)) (cons (car right) (merge left (cdr right) less?)))
+        (else (cons (car left) (merge (cdr left) right less?)))))
+
+;; Stable. The sequence and the order may come either way round, and Racket's #:key may follow.
+(define (sort items less? #!optional keyword key)
+  (cond ((procedure? items) (sort less? items))
+        ((procedure? key) (sort items (lambda (a b) (less? (key a) (key b)))))
+        ((vector? items) (list->vector (sort (vector->list items) less?)))
+        ((or (null? items) (null? (cdr items))) items)
+        (else (let ((half (quotient (length items) 2)))
+                (merge (sort (list-head items half) less?) (sort (list-tail items half) less?) less?)))))
+
+(define (sort! items less?)
+  (if (vector? items)
+      (begin (for-each (lambda (index item) (vector-set! items index item))
+                       (iota (vector-length items))
+                       (sort (vector->list items) less?))
+             items)
+      (sort items less?)))
+
+(%aliases (fold foldl) (fold-right foldr) (any ormap) (every andmap) (delete-duplicates remove-duplicates)
+          (find findf) (find-tail memf) (sort list-sort stable-sort) (delete delete!) (delq delq!)
+          (remove remove!) (filter filter!) (del-assq del-assv del-assq!) (del-assoc del-assoc! alist-delete)
+          (build-list list-tabulate make-initialized-list) (map map-in-order) (except-last-pair except-last-pair!))

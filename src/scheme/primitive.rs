@@ -1,0 +1,136 @@
+//! Procedures written in Rust.
+
+use std::cmp::Ordering;
+
+use crate::runtime::{Fault, Outcome, Runtime};
+use crate::source::{Code, counted};
+use crate::value::Value;
+
+pub type SimpleBody = fn(&mut Runtime, &[Value]) -> Outcome;
+
+#[derive(Clone, Copy)]
+pub enum Body {
+    /// Never collects, calls a procedure or looks at a machine's pc, counts or stack, so it can be
+    /// called from the middle of the interpreter's loop or of a block of instructions.
+    Simple(SimpleBody),
+    /// May do all of those. Its arguments stay rooted while it runs.
+    Reentrant(SimpleBody),
+    Apply,
+    CallWithContinuation,
+}
+
+/// The orderings for which a comparison holds, one bit each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Comparison(u8);
+
+impl Comparison {
+    pub const LESS: Comparison = Comparison(1);
+    pub const EQUAL: Comparison = Comparison(2);
+    pub const AT_MOST: Comparison = Comparison(3);
+    pub const GREATER: Comparison = Comparison(4);
+    pub const AT_LEAST: Comparison = Comparison(6);
+
+    #[inline(always)]
+    pub fn holds(self, ordering: Ordering) -> bool {
+        self.0 >> (ordering as i8 + 1) & 1 == 1
+    }
+}
+
+/// What a primitive does in its commonest case, for the compilers to do in line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inline {
+    Add,
+    Subtract,
+    Multiply,
+    Remainder,
+    Increment(i8),
+    Compare(Comparison),
+    IsZero,
+    Eq,
+    /// `null?` and `not`.
+    Is(Value),
+    IsPair,
+    IsSymbol,
+    /// Whether it is a list that begins with this symbol.
+    IsTagged(Value),
+    Cons,
+    Car,
+    Cdr,
+    /// From the lowest bit up, 0 for `car` and 1 for `cdr`, then a closing 1.
+    Path(u8),
+}
+
+impl Inline {
+    pub fn operand_count(self) -> usize {
+        use Inline::{Add, Compare, Cons, Eq, Multiply, Remainder, Subtract};
+        1 + usize::from(matches!(self, Add | Subtract | Multiply | Remainder | Compare(_) | Eq | Cons))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Primitive {
+    pub name: &'static str,
+    pub fewest: usize,
+    pub most: usize,
+    pub body: Body,
+    pub inline: Option<Inline>,
+}
+
+impl Primitive {
+    pub const ANY: usize = usize::MAX;
+
+    pub const fn with_body(name: &'static str, fewest: usize, most: usize, body: Body) -> Primitive {
+        Primitive { name, fewest, most, body, inline: None }
+    }
+
+    pub const fn new(name: &'static str, fewest: usize, most: usize, body: SimpleBody) -> Primitive {
+        Primitive::with_body(name, fewest, most, Body::Simple(body))
+    }
+
+    pub const fn fixed(name: &'static str, count: usize, body: SimpleBody) -> Primitive {
+        Primitive::new(name, count, count, body)
+    }
+
+    pub const fn reentrant(name: &'static str, fewest: usize, most: usize, body: SimpleBody) -> Primitive {
+        Primitive::with_body(name, fewest, most, Body::Reentrant(body))
+    }
+
+    pub const fn inlined(self, inline: Inline) -> Primitive {
+        Primitive { inline: Some(inline), ..self }
+    }
+
+    #[inline(always)]
+    pub fn accepts(&self, count: usize) -> bool {
+        self.fewest <= count && count <= self.most
+    }
+
+    /// The body, if it is simple and takes that many arguments.
+    #[inline(always)]
+    pub fn simple_for(&self, count: usize) -> Option<SimpleBody> {
+        if let (Body::Simple(body), true) = (self.body, self.accepts(count)) { Some(body) } else { None }
+    }
+
+    /// Puts the primitive's name before a complaint of its own.
+    #[cold]
+    pub fn blame(&self, mut fault: Fault) -> Fault {
+        let is_own = fault.raised.is_none() && !self.name.starts_with('%');
+        if let [problem] = &mut fault.problems[..]
+            && is_own
+            && problem.code == Code::RunTime
+            && problem.span.is_none()
+            && problem.notes.is_empty()
+            && problem.message != Fault::interrupted().message()
+        {
+            problem.message = format!("{}: {}", self.name, problem.message);
+        }
+        fault
+    }
+}
+
+pub fn arity_text(fewest: usize, most: usize) -> String {
+    match most {
+        Primitive::ANY => format!("at least {}", counted(fewest, "argument")),
+        _ if most == fewest => counted(fewest, "argument"),
+        _ => format!("{fewest} to {most} arguments"),
+    }
+}

@@ -1,0 +1,117 @@
+//! Source text, places in it, and the problems reported about it.
+
+pub mod decode;
+mod diagnostic;
+pub mod suggest;
+
+use std::rc::Rc;
+
+pub use diagnostic::{Code, Diagnostic, Severity};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+/// A range of bytes in a decoded file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// Offsets fit because `decode::MAX_FILE_BYTES` bounds every file.
+    pub fn new(file: FileId, start: usize, end: usize) -> Span {
+        Span { file, start: start as u32, end: end as u32 }
+    }
+}
+
+/// A place as people count it: lines and characters, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location<'a> {
+    pub file: &'a str,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl std::fmt::Display for Location<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+pub struct SourceFile {
+    pub name: String,
+    pub text: Rc<str>,
+    line_starts: Vec<u32>,
+    first_line: usize,
+}
+
+impl SourceFile {
+    pub fn lines(&self) -> std::ops::Range<usize> {
+        self.first_line..self.first_line + self.line_starts.len() - usize::from(self.text.ends_with('\n'))
+    }
+
+    pub fn line_of(&self, offset: u32) -> usize {
+        self.first_line + self.line_starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    pub fn line_start(&self, line: usize) -> usize {
+        self.line_starts[line - self.first_line] as usize
+    }
+
+    pub fn line(&self, line: usize) -> &str {
+        let next = self.line_starts.get(line - self.first_line + 1);
+        &self.text[self.line_start(line)..next.map_or(self.text.len(), |&next| next as usize - 1)]
+    }
+}
+
+#[derive(Default)]
+pub struct SourceMap {
+    files: Vec<SourceFile>,
+}
+
+impl SourceMap {
+    pub fn add(&mut self, name: impl Into<String>, text: &str) -> FileId {
+        let later_lines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(later_lines).collect();
+        self.files.push(SourceFile { name: name.into(), text: text.into(), line_starts, first_line: 1 });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    /// For text that is a piece of something longer, as an entry is of piped input.
+    pub fn set_first_line(&mut self, id: FileId, line: usize) {
+        self.files[id.0 as usize].first_line = line;
+    }
+
+    pub fn file(&self, id: FileId) -> &SourceFile {
+        &self.files[id.0 as usize]
+    }
+
+    pub fn line_of(&self, span: Span) -> usize {
+        self.file(span.file).line_of(span.start)
+    }
+
+    pub fn locate(&self, span: Span) -> Location<'_> {
+        let file = self.file(span.file);
+        let line = file.line_of(span.start);
+        let column = file.text[file.line_start(line)..span.start as usize].chars().count() + 1;
+        Location { file: &file.name, line, column }
+    }
+
+    /// `file:line`, for listings in which a column would be noise.
+    pub fn file_and_line(&self, span: Span) -> String {
+        format!("{}:{}", self.file(span.file).name, self.line_of(span))
+    }
+}
+
+/// `1 operand`, `2 operands`.
+pub fn counted<N: std::fmt::Display>(count: N, noun: &str) -> String {
+    let count = count.to_string();
+    let ending = if count == "1" { "" } else { "s" };
+    format!("{count} {noun}{ending}")
+}
+
+pub fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}

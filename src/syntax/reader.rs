@@ -1,0 +1,318 @@
+//! From tokens to data on the heap, with the place of every element. It keeps its own stack.
+
+use std::ops::Range;
+
+use super::{Lexer, Token, literal};
+use crate::source::{Code, Diagnostic, FileId, Span};
+use crate::value::{Heap, Object, Symbol, Value, sym};
+
+pub const MAX_NESTING: usize = 100_000;
+
+/// A datum, and where it was written if that is known.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub value: Value,
+    pub span: Option<Span>,
+}
+
+impl Form {
+    pub fn unplaced(value: Value) -> Form {
+        Form { value, span: None }
+    }
+
+    /// The car of `pair`. Computed text has no places of its own, and takes `fallback`.
+    pub fn car_of(heap: &Heap, pair: Value, fallback: Option<Span>) -> Form {
+        Form { value: heap.car(pair), span: heap.element_span(pair).or(fallback) }
+    }
+
+    /// The elements of a proper list.
+    pub fn items(self, heap: &Heap) -> Option<Vec<Form>> {
+        let pairs = heap.pairs(self.value).map(|pair| Form::car_of(heap, pair, self.span));
+        (heap.tail(self.value) == Value::NIL).then(|| pairs.collect())
+    }
+}
+
+#[derive(Debug)]
+pub struct ReadError {
+    pub message: String,
+    pub help: Option<String>,
+    pub range: Range<usize>,
+    /// Where the top-level datum began.
+    pub datum_start: usize,
+    pub is_stray_closer: bool,
+    /// Whether reading ran on to the end of the text.
+    pub is_unclosed: bool,
+}
+
+impl ReadError {
+    pub fn diagnostic(&self, file: Option<FileId>) -> Diagnostic {
+        let span = file.map(|file| Span::new(file, self.range.start, self.range.end));
+        Diagnostic::error(Code::Read, &self.message).at(span).maybe_help(self.help.clone())
+    }
+}
+
+enum Pending {
+    List { closer: char, first_item: usize, dot_after: Option<usize> },
+    Vector { first_item: usize },
+    Prefix(Symbol),
+    CurlyQuote { unquotes_before: usize },
+    Comment,
+}
+
+pub struct Reader<'a> {
+    text: &'a str,
+    lexer: Lexer<'a>,
+    /// Places are recorded only for text that has a file.
+    file: Option<FileId>,
+    pub fold_case: bool,
+    /// The last `#lang` line passed, without the `#lang`.
+    pub language: Option<(&'a str, Range<usize>)>,
+    pending: Vec<(Pending, Range<usize>)>,
+    items: Vec<(Value, Range<usize>)>,
+    unquotes: usize,
+    datum_start: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(text: &'a str, file: Option<FileId>) -> Reader<'a> {
+        Reader {
+            text,
+            lexer: Lexer::new(text, 0),
+            file,
+            fold_case: false,
+            language: None,
+            pending: Vec::new(),
+            items: Vec::new(),
+            unquotes: 0,
+            datum_start: 0,
+        }
+    }
+
+    pub fn position(&self) -> usize {
+        self.lexer.position
+    }
+
+    pub fn seek(&mut self, position: usize) {
+        self.lexer.position = position;
+    }
+
+    fn span(&self, range: &Range<usize>) -> Option<Span> {
+        self.file.map(|file| Span::new(file, range.start, range.end))
+    }
+
+    fn error(&self, range: Range<usize>, message: impl Into<String>) -> ReadError {
+        let (message, datum_start) = (message.into(), self.datum_start);
+        ReadError {
+            message,
+            help: None,
+            range,
+            datum_start,
+            is_stray_closer: false,
+            is_unclosed: self.lexer.position == self.text.len(),
+        }
+    }
+
+    pub fn read_all(&mut self, heap: &mut Heap) -> Result<Vec<Form>, ReadError> {
+        std::iter::from_fn(|| self.read(heap).transpose()).collect()
+    }
+
+    /// The next datum, or `None` at the end of the text.
+    pub fn read(&mut self, heap: &mut Heap) -> Result<Option<Form>, ReadError> {
+        self.pending.clear();
+        self.items.clear();
+        while let Some((token, range)) = self.lexer.next() {
+            if self.pending.is_empty() {
+                self.datum_start = range.start;
+            }
+            let Some((value, range)) = self.accept(heap, token, range)? else { continue };
+            if let Some(form) = self.deliver(heap, value, range) {
+                return Ok(Some(form));
+            }
+        }
+        match self.pending.last() {
+            None => Ok(None),
+            Some((Pending::List { .. } | Pending::Vector { .. }, innermost)) => {
+                Err(self.unclosed(innermost.clone()))
+            }
+            Some((_, range)) => Err(self.error(range.clone(), "nothing follows this mark")),
+        }
+    }
+
+    /// The datum that this token is or finishes, if any.
+    fn accept(
+        &mut self,
+        heap: &mut Heap,
+        token: Token,
+        range: Range<usize>,
+    ) -> Result<Option<(Value, Range<usize>)>, ReadError> {
+        let written = &self.text[range.clone()];
+        let first_item = self.items.len();
+        let opened = match token {
+            Token::Open(closer) => Pending::List { closer, first_item, dot_after: None },
+            Token::OpenVector => Pending::Vector { first_item },
+            Token::Prefix(symbol) => Pending::Prefix(symbol),
+            Token::CurlyQuote => Pending::CurlyQuote { unquotes_before: self.unquotes },
+            Token::DatumComment => Pending::Comment,
+            Token::Close(closer) => return self.close(heap, closer, range).map(Some),
+            Token::Dot => {
+                return match self.pending.last_mut() {
+                    Some((Pending::List { first_item: first, dot_after: dot @ None, .. }, _))
+                        if *first < first_item =>
+                    {
+                        *dot = Some(first_item);
+                        Ok(None)
+                    }
+                    _ => Err(self.error(range, "a dot belongs before the last element of a list")),
+                };
+            }
+            Token::Language => {
+                self.language = Some((written["#lang".len()..].trim(), range));
+                return Ok(None);
+            }
+            Token::Unfinished(what) => {
+                let first = range.start..self.text.ceil_char_boundary(range.start + 1);
+                return Err(self.error(first, format!("this {what} is never closed")));
+            }
+            Token::Atom if matches!(written, "#!fold-case" | "#!no-fold-case" | "#!r6rs" | "#!r7rs") => {
+                self.fold_case = written == "#!fold-case";
+                return Ok(None);
+            }
+            Token::String | Token::Character | Token::Atom => {
+                let value = match token {
+                    Token::String => literal::string(written).map(|text| heap.string(&text)),
+                    Token::Character => literal::character(written).map(Value::character),
+                    _ => literal::atom(heap, written, self.fold_case),
+                };
+                return Ok(Some((value.map_err(|message| self.error(range.clone(), message))?, range)));
+            }
+        };
+        if self.pending.len() >= MAX_NESTING {
+            return Err(self
+                .error(range, format!("lists are nested more than {MAX_NESTING} deep, which is the limit")));
+        }
+        self.pending.push((opened, range));
+        Ok(None)
+    }
+
+    fn close(
+        &mut self,
+        heap: &mut Heap,
+        found: char,
+        range: Range<usize>,
+    ) -> Result<(Value, Range<usize>), ReadError> {
+        let Some((opened, opener)) = self.pending.pop() else {
+            return Err(ReadError {
+                is_stray_closer: true,
+                ..self.error(range, format!("this `{found}` closes nothing"))
+            });
+        };
+        let whole = opener.start..range.end;
+        match opened {
+            Pending::Vector { first_item } if found == ')' => {
+                let items = self.items.drain(first_item..).map(|(value, _)| value).collect();
+                Ok((heap.add(Object::Vector(items)), whole))
+            }
+            Pending::List { closer, first_item, dot_after } if closer == found => {
+                let tail = match dot_after {
+                    None => Value::NIL,
+                    Some(count) if count + 1 == self.items.len() => self.items.remove(count).0,
+                    Some(_) => {
+                        return Err(self.error(range, "exactly one element must follow the dot in this list"));
+                    }
+                };
+                Ok((self.build_list(heap, first_item, tail, &whole), whole))
+            }
+            Pending::List { .. } | Pending::Vector { .. } => {
+                let line = self.text[..opener.start].matches('\n').count() + 1;
+                Err(self.error(
+                    range,
+                    format!("this `{found}` does not match the `{}` on line {line}", &self.text[opener]),
+                ))
+            }
+            _ => Err(self.error(opener, "nothing follows this mark")),
+        }
+    }
+
+    fn build_list(&mut self, heap: &mut Heap, first_item: usize, tail: Value, whole: &Range<usize>) -> Value {
+        let mut list = tail;
+        for (position, (item, range)) in self.items[first_item..].iter().enumerate().rev() {
+            list = heap.cons(*item, list);
+            if let Some(element) = self.span(range) {
+                heap.set_places(list, element, self.span(whole).filter(|_| position == 0));
+            }
+        }
+        self.items.truncate(first_item);
+        list
+    }
+
+    /// Hands a finished datum to whatever waits for it. Returns it if nothing does.
+    fn deliver(&mut self, heap: &mut Heap, mut value: Value, mut range: Range<usize>) -> Option<Form> {
+        loop {
+            let keyword = match self.pending.last() {
+                None => return Some(Form { value, span: self.span(&range) }),
+                Some((Pending::List { .. } | Pending::Vector { .. }, _)) => {
+                    self.items.push((value, range));
+                    return None;
+                }
+                Some((Pending::Comment, _)) => {
+                    self.pending.pop();
+                    return None;
+                }
+                Some((Pending::Prefix(keyword), _)) => *keyword,
+                // Only a backquote makes sense of commas.
+                Some((Pending::CurlyQuote { unquotes_before }, _)) if *unquotes_before < self.unquotes => {
+                    sym::QUASIQUOTE
+                }
+                Some((Pending::CurlyQuote { .. }, _)) => sym::QUOTE,
+            };
+            self.unquotes += usize::from(matches!(keyword, sym::UNQUOTE | sym::UNQUOTE_SPLICING));
+            let (_, mark) = self.pending.pop()?;
+            let (first_item, whole) = (self.items.len(), mark.start..range.end);
+            self.items.extend([(keyword.into(), mark), (value, range)]);
+            (value, range) = (self.build_list(heap, first_item, Value::NIL, &whole), whole);
+        }
+    }
+
+    fn unclosed(&self, innermost: Range<usize>) -> ReadError {
+        let suspect = self.first_list_left_by_indentation();
+        let help = match &suspect {
+            Some((_, next)) => {
+                let line = self.text[..*next].matches('\n').count() + 1;
+                format!("line {line} is indented as if this list had ended: add a `)` before it")
+            }
+            None => "add a `)` at its end".to_owned(),
+        };
+        let range = suspect.map_or(innermost, |(opener, _)| opener);
+        ReadError { help: Some(help), ..self.error(range, "this parenthesis is never closed") }
+    }
+
+    /// The first list that is still open when a line begins no further right than its own line did,
+    /// with the offset of that line's first token.
+    fn first_list_left_by_indentation(&self) -> Option<(Range<usize>, usize)> {
+        let mut open: Vec<(Range<usize>, usize, bool)> = Vec::new();
+        let line_start = self.text[..self.datum_start].rfind('\n').map_or(0, |newline| newline + 1);
+        let (mut previous_end, mut indentation) = (self.datum_start, self.datum_start - line_start);
+        let mut after_prefix = false;
+        for (token, range) in Lexer::new(self.text, self.datum_start) {
+            if let Some(newline) = self.text[previous_end..range.start].rfind('\n') {
+                let margin = &self.text[previous_end + newline + 1..range.start];
+                indentation = margin.chars().map(|blank| if blank == '\t' { 8 } else { 1 }).sum();
+                // Labels are outdented on purpose, and so, often, is a whole quoted controller.
+                if let (Token::Open(_), Some((opener, outer, is_quoted))) = (token, open.last())
+                    && indentation <= *outer
+                    && (!is_quoted || indentation == 0)
+                {
+                    return Some((opener.clone(), range.start));
+                }
+            }
+            previous_end = range.end;
+            match token {
+                Token::Open(_) | Token::OpenVector => open.push((range, indentation, after_prefix)),
+                Token::Close(_) => drop(open.pop()),
+                _ => {}
+            }
+            after_prefix = matches!(token, Token::Prefix(_));
+        }
+        None
+    }
+}

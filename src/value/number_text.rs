@@ -1,0 +1,124 @@
+//! Numbers to and from text.
+
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
+use super::Number;
+
+/// How a float is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FloatStyle {
+    /// `0.5` and `2.0`.
+    Standard,
+    /// `.5` and `2.`.
+    Mit,
+    /// `1e+21`.
+    Racket,
+    /// `1.0e21`.
+    Guile,
+}
+
+pub fn parse(text: &str, radix: u32) -> Option<Number> {
+    let (mut text, mut radix, mut exact) = (text, radix, None);
+    while let [b'#', letter, ..] = text.as_bytes() {
+        match letter.to_ascii_lowercase() {
+            b'b' => radix = 2,
+            b'o' => radix = 8,
+            b'd' => radix = 10,
+            b'x' => radix = 16,
+            b'e' => exact = Some(true),
+            b'i' => exact = Some(false),
+            _ => return None,
+        }
+        text = &text[2..];
+    }
+    match (parse_unprefixed(text, radix)?, exact) {
+        // The shortest digits of the float are what was written, for any literal of up to 15 digits.
+        (Number::Float(number), Some(true)) if number.is_finite() => {
+            let (digits, exponent) = shortest_digits(number.abs());
+            let scale = exponent + 1 - digits.len() as i32;
+            let power = RBig::from(UBig::from(10u8).pow(scale.unsigned_abs() as usize));
+            let whole = RBig::from(digits.parse::<IBig>().ok()? * if number < 0.0 { -1 } else { 1 });
+            Some(Number::from(if scale < 0 { whole / power } else { whole * power }))
+        }
+        (number, exact) => Some(number.inexact_if(exact == Some(false))),
+    }
+}
+
+fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let sign = if text.starts_with('-') { -1 } else { 1 };
+    let natural = |digits: &str| {
+        let is_plain = digits.chars().all(|digit| digit.is_digit(radix));
+        is_plain.then(|| UBig::from_str_radix(digits, radix).ok()).flatten()
+    };
+    match text {
+        "+inf.0" | "-inf.0" => return Some(Number::Float(f64::INFINITY * f64::from(sign))),
+        "+nan.0" | "-nan.0" => return Some(Number::Float(f64::NAN)),
+        _ if !unsigned.starts_with(|first: char| first.is_digit(radix) || first == '.') => return None,
+        _ => {}
+    }
+    if let Some((numerator, denominator)) = unsigned.split_once('/') {
+        let denominator = natural(denominator).filter(|denominator| !denominator.is_zero())?;
+        return Some(RBig::from_parts(IBig::from(natural(numerator)?) * sign, denominator).into());
+    }
+    match natural(unsigned) {
+        Some(whole) => Some(Number::Integer(IBig::from(whole) * sign)),
+        None => text.parse().ok().filter(|_| radix == 10).map(Number::Float),
+    }
+}
+
+pub fn format(number: &Number, radix: u8, style: FloatStyle) -> String {
+    match number {
+        Number::Integer(number) => number.in_radix(radix.into()).to_string(),
+        Number::Ratio(ratio) => {
+            format!(
+                "{}/{}",
+                ratio.numerator().in_radix(radix.into()),
+                ratio.denominator().in_radix(radix.into())
+            )
+        }
+        Number::Float(number) => format_float(*number, style),
+    }
+}
+
+/// The fewest digits that read back as this float, and the power of ten of the first.
+fn shortest_digits(magnitude: f64) -> (String, i32) {
+    let scientific = format!("{magnitude:e}");
+    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    (mantissa.replace('.', ""), exponent.parse().unwrap_or(0))
+}
+
+fn format_float(number: f64, style: FloatStyle) -> String {
+    let sign = if number.is_sign_negative() { "-" } else { "" };
+    if number.is_nan() {
+        return "+nan.0".to_owned();
+    }
+    if number.is_infinite() {
+        return if number < 0.0 { "-inf.0" } else { "+inf.0" }.to_owned();
+    }
+    let (digits, exponent) = shortest_digits(number.abs());
+    let padding = if style == FloatStyle::Mit { "" } else { "0" };
+    let trailing_zeros = exponent + 1 - digits.len() as i32;
+    let is_scientific = match style {
+        FloatStyle::Mit => exponent >= 18 || (exponent < 0 && trailing_zeros < -18),
+        FloatStyle::Standard => !(-6..21).contains(&exponent),
+        FloatStyle::Racket => !(-6..21).contains(&exponent) || (exponent >= 14 && trailing_zeros > 3),
+        FloatStyle::Guile => !(-3..21).contains(&exponent) || (exponent >= 7 && trailing_zeros > 3),
+    };
+    let magnitude = if is_scientific {
+        let (first, rest) = digits.split_at(1);
+        let rest = if rest.is_empty() && style == FloatStyle::Guile { "0" } else { rest };
+        let point = if rest.is_empty() { "" } else { "." };
+        let plus = if style == FloatStyle::Racket && exponent > 0 { "+" } else { "" };
+        format!("{first}{point}{rest}e{plus}{exponent}")
+    } else if exponent < 0 {
+        format!("{padding}.{}{digits}", "0".repeat((-exponent - 1) as usize))
+    } else if digits.len() <= exponent as usize + 1 {
+        format!("{digits:0<width$}.{padding}", width = exponent as usize + 1)
+    } else {
+        let (whole, fraction) = digits.split_at(exponent as usize + 1);
+        format!("{whole}.{fraction}")
+    };
+    format!("{sign}{magnitude}")
+}

@@ -1,0 +1,112 @@
+//! Heap values that own Rust memory.
+
+use std::rc::Rc;
+
+use dashu_base::BitTest;
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::{MachineId, Register, Sameness, Symbol, Value};
+
+pub type RustOperation = Rc<dyn Fn(&[lexpr::Value]) -> Result<lexpr::Value, String>>;
+
+#[derive(Clone)]
+pub enum Object {
+    Free,
+    /// Never one that fits a fixnum.
+    Integer(IBig),
+    /// Never a whole number.
+    Ratio(Box<RBig>),
+    String(Vec<char>),
+    Vector(Vec<Value>),
+    Record(Record),
+    Table(Box<Table>),
+    Port(Box<Port>),
+    Continuation(Box<Continuation>),
+    Part(MachineId, Part),
+    Rust(RustOperation),
+}
+
+/// A user's record, and also a promise, a condition, an environment or multiple values.
+#[derive(Clone)]
+pub struct Record {
+    pub kind: Symbol,
+    pub fields: Box<[Value]>,
+}
+
+/// A hash table. It keeps insertion order, so that no run depends on heap addresses.
+#[derive(Clone)]
+pub struct Table {
+    pub sameness: Sameness,
+    pub buckets: IndexMap<u64, Vec<(Value, Value)>, FxBuildHasher>,
+}
+
+#[derive(Clone)]
+pub enum Port {
+    Console,
+    Errors,
+    Input { text: Rc<str>, position: usize },
+    Output { text: String, file: Option<std::path::PathBuf> },
+}
+
+#[derive(Clone)]
+pub struct Continuation {
+    /// Which call from Rust into Scheme the frames belong to.
+    pub activation: u64,
+    pub frames: Vec<Value>,
+}
+
+/// A machine, or a piece of one, as a procedure that answers the book's messages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Machine,
+    GetRegister,
+    AllocateRegister,
+    InstallOperations,
+    InstallInstructions,
+    Stack,
+    Push,
+    InitializeStack,
+    PrintStatistics,
+    Register(Register),
+    SetRegister(Register),
+}
+
+impl Object {
+    pub const TABLE_ENTRY_BYTES: usize = 128;
+
+    pub fn bytes(&self) -> usize {
+        const ALLOCATOR_OVERHEAD: usize = 24;
+        let owned = match self {
+            Object::Free | Object::Part(..) | Object::Rust(_) => 0,
+            Object::Integer(number) => number.bit_len() / 8,
+            Object::Ratio(ratio) => 48 + (ratio.numerator().bit_len() + ratio.denominator().bit_len()) / 8,
+            Object::String(characters) => size_of_val(&characters[..]),
+            Object::Vector(items) => size_of_val(&items[..]),
+            Object::Record(record) => size_of_val(&record.fields[..]),
+            Object::Table(table) => 64 + table.buckets.len() * Object::TABLE_ENTRY_BYTES,
+            Object::Continuation(continuation) => 32 + size_of_val(&continuation.frames[..]),
+            Object::Port(port) => match &**port {
+                Port::Input { text, .. } => 48 + text.len(),
+                Port::Output { text, .. } => 48 + text.len(),
+                Port::Console | Port::Errors => 48,
+            },
+        };
+        size_of::<Object>() + ALLOCATOR_OVERHEAD + owned
+    }
+
+    pub(super) fn for_each_child(&self, mut visit: impl FnMut(Value)) {
+        match self {
+            Object::Vector(items) => items.iter().copied().for_each(visit),
+            Object::Record(record) => record.fields.iter().copied().for_each(visit),
+            Object::Continuation(continuation) => continuation.frames.iter().copied().for_each(visit),
+            Object::Table(table) => table.buckets.values().flatten().for_each(|&(key, value)| {
+                visit(key);
+                visit(value);
+            }),
+            _ => {}
+        }
+    }
+}

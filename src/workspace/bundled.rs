@@ -1,0 +1,52 @@
+//! The machines that come inside the binary.
+
+use super::Input;
+
+pub struct Bundled {
+    /// As in the source tree.
+    pub path: &'static str,
+    pub bytes: &'static [u8],
+}
+
+macro_rules! bundle {
+    ($($file:literal)*) => {
+        &[$(Bundled { path: concat!("machines/", $file), bytes: include_bytes!(concat!("../../machines/", $file)) }),*]
+    };
+}
+
+pub const MACHINES: &[Bundled] = bundle! {
+    "gcd.scm"
+    "gcd-subtraction.scm"
+    "gcd-io.scm"
+    "subroutine.scm"
+    "factorial.scm"
+    "factorial-iterative.scm"
+    "fibonacci.scm"
+    "sqrt.scm"
+    "expt.scm"
+    "expt-iterative.scm"
+    "count-leaves.scm"
+    "append.scm"
+    "append-in-place.scm"
+};
+
+impl Bundled {
+    pub fn name(&self) -> &'static str {
+        self.path.trim_start_matches("machines/").trim_end_matches(".scm")
+    }
+
+    /// The first line of its header.
+    pub fn summary(&self) -> String {
+        let text = String::from_utf8_lossy(self.bytes);
+        text.lines().next().unwrap_or("").trim_start_matches([';', '/', '-', ' ']).to_owned()
+    }
+
+    pub fn input(&self) -> Input {
+        Input { name: self.path.to_owned(), bytes: self.bytes.to_vec(), path: None }
+    }
+}
+
+pub fn find(name: &str) -> Option<&'static Bundled> {
+    let name = if name == "append!" { "append-in-place" } else { name };
+    MACHINES.iter().find(|machine| name == machine.name() || name == machine.path)
+}

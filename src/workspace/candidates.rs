@@ -1,0 +1,237 @@
+//! The machines that a program defines, and the choice among them.
+//!
+//! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
+
+use crate::machine::{Blueprint, buttons};
+use crate::runtime::{Fault, Outcome, Runtime};
+use crate::scheme::{ModuleId, Primitive};
+use crate::source::suggest::did_you_mean;
+use crate::source::{Code, Diagnostic, Span, counted, joined};
+use crate::syntax::Form;
+use crate::value::{MachineId, Symbol, Value, sym};
+
+pub struct Candidate {
+    pub origin: Option<Span>,
+    pub machine: Option<MachineId>,
+    pub(super) name: Option<Symbol>,
+    /// What `make-machine` returned.
+    made: Value,
+    recipe: Recipe,
+}
+
+#[derive(Clone)]
+pub(super) enum Recipe {
+    /// A call of `make-machine`, and the registers that the program then set through its own simulator.
+    Call {
+        arguments: Vec<Value>,
+        presets: Vec<(Symbol, Value)>,
+    },
+    Bare {
+        controller: Form,
+        data_paths: Option<Form>,
+        module: ModuleId,
+    },
+    Unreadable(Diagnostic),
+}
+
+impl Candidate {
+    pub(super) fn new(origin: Option<Span>, recipe: Recipe) -> Candidate {
+        Candidate { origin, machine: None, name: None, made: Value::UNBOUND, recipe }
+    }
+
+    /// The heap values that it needs.
+    pub(super) fn values(&self) -> Vec<Value> {
+        let recipe: Vec<Value> = match &self.recipe {
+            Recipe::Call { arguments, presets } => {
+                presets.iter().map(|&(_, value)| value).chain(arguments.iter().copied()).collect()
+            }
+            Recipe::Bare { controller, data_paths, .. } => {
+                data_paths.iter().chain([controller]).map(|form| form.value).collect()
+            }
+            Recipe::Unreadable(_) => Vec::new(),
+        };
+        [recipe, vec![self.made]].concat()
+    }
+}
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::reentrant("make-machine", 2, 3, |rt, args| {
+        let index = note_call(rt, args);
+        let built = rt.build(index).inspect_err(|_| rt.workspace.candidates.truncate(index));
+        let made = rt.machines[built?].value;
+        rt.workspace.candidates[index].made = made;
+        rt.workspace.uses_built_in_simulator = true;
+        rt.warn_of_redefined_internals();
+        Ok(made)
+    }),
+    Primitive::reentrant("%note-machine", 2, 2, |rt, args| match args[0].as_primitive() {
+        Some(_) => Ok(Value::FALSE),
+        None => Ok(Value::count(note_call(rt, &rt.list_argument(args[1])?))),
+    }),
+    Primitive::fixed("%note-made", 2, |rt, args| {
+        let is_built_in = rt.as_machine(args[1]).is_some();
+        let candidates = &mut rt.workspace.candidates;
+        match args[0].as_fixnum().map(|index| index as usize).filter(|&index| index < candidates.len()) {
+            // The program's `make-machine` only wraps the built-in one, which has made its own note.
+            Some(index) if is_built_in => drop(candidates.remove(index)),
+            Some(index) => candidates[index].made = args[1],
+            None => {}
+        }
+        Ok(args[1])
+    }),
+    Primitive::fixed("%note-register", 3, |rt, args| {
+        let is_twin = rt.as_machine(args[0]).is_none();
+        let candidate = rt
+            .workspace
+            .candidates
+            .iter_mut()
+            .rev()
+            .take_while(|_| is_twin)
+            .find(|candidate| candidate.made == args[0]);
+        if let (Some(Candidate { recipe: Recipe::Call { presets, .. }, .. }), Some(name)) =
+            (candidate, args[1].as_symbol())
+        {
+            presets.retain(|&(other, _)| other != name);
+            presets.push((name, args[2]));
+        }
+        Ok(Value::UNSPECIFIED)
+    }),
+    Primitive::fixed("%note-start", 1, |rt, args| {
+        let workspace = &mut rt.workspace;
+        workspace.has_started_machine = workspace.has_started_machine
+            || workspace.candidates.iter().any(|candidate| candidate.made == args[0]);
+        Ok(args[0])
+    }),
+];
+
+fn note_call(runtime: &mut Runtime, arguments: &[Value]) -> usize {
+    let recipe = Recipe::Call { arguments: arguments.to_vec(), presets: Vec::new() };
+    runtime.workspace.candidates.push(Candidate::new(runtime.host.call_site(), recipe));
+    runtime.workspace.candidates.len() - 1
+}
+
+impl Runtime {
+    /// The candidate's machine on the built-in simulator.
+    pub fn build(&mut self, index: usize) -> Outcome<MachineId> {
+        let Candidate { origin, machine, ref recipe, .. } = self.workspace.candidates[index];
+        if let Some(id) = machine {
+            return Ok(id);
+        }
+        let id = match recipe.clone() {
+            Recipe::Unreadable(problem) => Err(problem.into()),
+            Recipe::Bare { controller, data_paths, module } => {
+                self.build_bare(controller, data_paths, module)
+            }
+            Recipe::Call { arguments, presets } => self.build_from_call(&arguments, &presets, origin),
+        };
+        Ok(*self.workspace.candidates[index].machine.insert(id.map_err(|fault| fault.at(origin))?))
+    }
+
+    fn build_bare(&mut self, whole: Form, data_paths: Option<Form>, module: ModuleId) -> Outcome<MachineId> {
+        let has_keyword = self.heap.head(whole.value).map(Symbol::lower_case) == Some(sym::CONTROLLER);
+        let mut controller =
+            Form { value: if has_keyword { self.heap.cdr(whole.value) } else { whole.value }, ..whole };
+        let mut declared = Vec::new();
+        if let Some(paths) = data_paths.filter(|_| buttons::is_used_by(self, controller.value)) {
+            (declared, controller) = buttons::rewrite(self, paths, controller)?;
+        }
+        self.make_machine(Blueprint {
+            registers: declared,
+            infers_registers: true,
+            operations: Vec::new(),
+            operations_from: Some(module),
+            controller,
+        })
+    }
+
+    fn build_from_call(
+        &mut self,
+        arguments: &[Value],
+        presets: &[(Symbol, Value)],
+        span: Option<Span>,
+    ) -> Outcome<MachineId> {
+        let (names, table, text) = match *arguments {
+            [table, text] => (None, table, text),
+            [names, table, text] => (Some(names), table, text),
+            _ => {
+                let given = counted(arguments.len(), "argument");
+                return Err(Fault::error(format!(
+                    "the built-in simulator cannot copy a machine that was made from {given}"
+                )));
+            }
+        };
+        let names_given = names.map_or(Some(Vec::new()), |names| {
+            self.heap.items(names)?.into_iter().map(Value::as_symbol).collect()
+        });
+        let registers = names_given
+            .ok_or_else(|| self.expected("a list of register names", names.unwrap_or(Value::NIL)))?;
+        let (operations, controller) = (self.operation_table(table)?, Form { value: text, span });
+        let id = self.make_machine(Blueprint {
+            registers,
+            infers_registers: names.is_none(),
+            operations,
+            operations_from: None,
+            controller,
+        })?;
+        for &(name, value) in presets {
+            if let Some(register) =
+                self.machines[id].find_register(name).filter(|register| register.index() > 0)
+            {
+                self.set_contents(id, register, value)?;
+            }
+        }
+        Ok(id)
+    }
+
+    pub fn candidate_name(&self, index: usize) -> Option<Symbol> {
+        let candidate = &self.workspace.candidates[index];
+        candidate.name.or_else(|| {
+            Some(candidate.made)
+                .filter(|&made| made != Value::UNBOUND)
+                .and_then(|made| self.host.globals.holder_of(made))
+        })
+    }
+
+    /// Its position, and its name or else its line.
+    pub fn candidate_title(&self, index: usize) -> String {
+        let line = self.workspace.candidates[index]
+            .origin
+            .map(|span| format!(" (line {})", self.sources.line_of(span)));
+        format!(
+            "{}{}",
+            index + 1,
+            self.candidate_name(index).map(|name| format!(" ({name})")).or(line).unwrap_or_default()
+        )
+    }
+
+    pub fn candidate_titles(&self, except: Option<usize>) -> String {
+        const MOST_LISTED: usize = 30;
+        let count = self.workspace.candidates.len();
+        let listed = (0..count).filter(|&index| Some(index) != except).take(MOST_LISTED);
+        joined(listed.map(|index| self.candidate_title(index)), ", ")
+            + if count > MOST_LISTED + 1 { ", ..." } else { "" }
+    }
+
+    /// Picks by variable name or by position from 1; with neither, the last one.
+    pub fn choose(&self, wanted: Option<&str>) -> Outcome<usize> {
+        let count = self.workspace.candidates.len();
+        let Some(last) = count.checked_sub(1) else {
+            let problem = Diagnostic::error(Code::File, "no machine is defined");
+            return Err(problem.help("a machine is a (make-machine ...) call or a (controller ...) form; plain Scheme runs with `regsim eval`").into());
+        };
+        let Some(wanted) = wanted else { return Ok(last) };
+        let is_named = |&index: &usize| {
+            self.candidate_name(index).is_some_and(|name| name.name().eq_ignore_ascii_case(wanted))
+        };
+        let found = match wanted.parse::<usize>() {
+            Ok(position) => position.checked_sub(1).filter(|&index| index < count),
+            Err(_) => (0..count).rfind(is_named),
+        };
+        found.ok_or_else(|| {
+            let names = (0..count).filter_map(|index| self.candidate_name(index)).map(Symbol::name);
+            let problem = Diagnostic::error(Code::Usage, format!("there is no machine `{wanted}`"))
+                .maybe_help(did_you_mean(wanted, names));
+            problem.note(format!("the machines are {}", self.candidate_titles(None))).into()
+        })
+    }
+}

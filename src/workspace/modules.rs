@@ -1,0 +1,221 @@
+//! Racket's `require` and `provide`, and other Schemes' ways of asking for a standard library.
+
+use indexmap::IndexMap;
+
+use super::Input;
+use super::load::Entry;
+use crate::runtime::{Fault, Outcome, Runtime};
+use crate::scheme::{ModuleId, Primitive, Slot};
+use crate::source::{Code, Diagnostic};
+use crate::value::{Symbol, Value};
+
+type Names = IndexMap<Symbol, Slot>;
+
+#[derive(Default)]
+pub struct Exports {
+    /// A file with no `#lang` line has no way to say what it exports.
+    pub is_everything: bool,
+    /// The operands of its `provide` forms.
+    pub specifications: Vec<Value>,
+    /// What it has required, for `all-from-out`, by the name of the file.
+    imports: Vec<(String, Names)>,
+}
+
+const DEEPEST_SPECIFICATION: usize = 100;
+const STANDARD_LIBRARIES: &[&str] = &[
+    "sicp",
+    "r5rs",
+    "racket",
+    "scheme",
+    "mzscheme",
+    "compatibility",
+    "rackunit",
+    "srfi",
+    "rnrs",
+    "errortrace",
+    "ice",
+    "gauche",
+    "util",
+];
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::reentrant("%require", 1, 1, |rt, args| {
+        for specification in rt.list_argument(args[0])? {
+            let (source, names) = rt.required(specification, 0)?;
+            names.iter().for_each(|(&name, &slot)| rt.host.import(rt.host.module, name, slot));
+            rt.workspace.exports.entry(rt.host.module).or_default().imports.push((source, names));
+        }
+        Ok(Value::UNSPECIFIED)
+    }),
+    Primitive::fixed("%provide", 1, |rt, args| {
+        let specifications = rt.list_argument(args[0])?;
+        rt.workspace.exports.entry(rt.host.module).or_default().specifications.extend(specifications);
+        Ok(Value::UNSPECIFIED)
+    }),
+    Primitive::fixed("%use-libraries", 1, |rt, args| {
+        rt.list_argument(args[0])?
+            .into_iter()
+            .try_for_each(|library| rt.accept_library(library))
+            .map(|()| Value::UNSPECIFIED)
+    }),
+];
+
+impl Runtime {
+    fn accept_library(&self, library: Value) -> Outcome<()> {
+        let name = self.abridged(library);
+        let mut words = name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+        let family = words
+            .find(|word| !matches!(*word, "only" | "lib" | "prefix" | "rename" | "except"))
+            .unwrap_or("");
+        if STANDARD_LIBRARIES.contains(&family) || (family == "planet" && name.contains("sicp")) {
+            return Ok(());
+        }
+        Err(Diagnostic::error(Code::Unsupported, format!("the library `{name}` is not supported")).into())
+    }
+
+    fn unsupported_specification(&self, specification: Value) -> Fault {
+        Diagnostic::error(
+            Code::Unsupported,
+            format!("the module form {} is not supported", self.abridged(specification)),
+        )
+        .into()
+    }
+
+    /// A name, or `(old new)`.
+    fn renaming(&self, item: Value) -> Outcome<(Symbol, Symbol)> {
+        match self.heap.items(item).as_deref() {
+            Some(&[old, new]) => Ok((self.symbol_argument(old)?, self.symbol_argument(new)?)),
+            _ => self.symbol_argument(item).map(|name| (name, name)),
+        }
+    }
+
+    /// The file or library that a specification draws on, and the names that it brings in.
+    fn required(&mut self, specification: Value, depth: usize) -> Outcome<(String, Names)> {
+        if let Some(path) = self.heap.as_string(specification) {
+            return Ok((path.clone(), self.module_names(&path)?));
+        }
+        let items =
+            self.heap.items(specification).filter(|_| depth < DEEPEST_SPECIFICATION).unwrap_or_default();
+        let form = self.heap.head(specification).map_or("planet", Symbol::name);
+        let (inner, operands) = match (form, items.get(1..).unwrap_or_default()) {
+            ("planet" | "lib", _) => {
+                self.accept_library(specification)?;
+                return Ok((self.abridged(specification), self.host.globals.built_in_slots().collect()));
+            }
+            ("for-syntax", _) => return Ok(Default::default()),
+            ("file", &[path]) => return self.required(path, depth + 1),
+            ("prefix-in" | "prefix", [prefix, inner]) => (*inner, std::slice::from_ref(prefix)),
+            (
+                "only" | "only-in" | "rename" | "rename-in" | "except-in" | "all-except",
+                [inner, operands @ ..],
+            ) => (*inner, operands),
+            _ => return Err(self.unsupported_specification(specification)),
+        };
+        let (source, mut names) = self.required(inner, depth + 1)?;
+        let mut pairs =
+            operands.iter().map(|&operand| self.renaming(operand)).collect::<Outcome<Vec<_>>>()?;
+        if let ("rename", &[(new, _), (old, _)]) = (form, &pairs[..]) {
+            pairs = vec![(old, new)];
+        }
+        let picked: Names = pairs.iter().filter_map(|(old, new)| Some((*new, *names.get(old)?))).collect();
+        match form {
+            "prefix-in" | "prefix" => names = prefixed(pairs[0].0, names),
+            "only" | "only-in" | "rename" => names = picked,
+            _ => {
+                names.retain(|name, _| pairs.iter().all(|(old, _)| old != name));
+                names.extend(picked.into_iter().filter(|_| form == "rename-in"));
+            }
+        }
+        Ok((source, names))
+    }
+
+    /// Runs the module unless it has run already.
+    fn module_names(&mut self, written: &str) -> Outcome<Names> {
+        let Some(path) = self.find_file(written) else { return Ok(Names::new()) };
+        self.refuse_cycle(&path)?;
+        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if !self.workspace.modules.contains_key(&identity) {
+            let module = self.host.globals.add_module();
+            self.run_file(&Input::file(&path)?, module, Entry::Required)?;
+            self.workspace.modules.insert(identity.clone(), module);
+        }
+        let module = self.workspace.modules[&identity];
+        let exports = self.workspace.exports.entry(module).or_default();
+        if exports.is_everything && exports.specifications.is_empty() {
+            return Ok(self.defined_names(module));
+        }
+        let specifications = exports.specifications.clone();
+        self.provided(module, &specifications, 0)
+    }
+
+    fn defined_names(&self, module: ModuleId) -> Names {
+        self.host.globals.defined_in(module).map(|slot| (self.host.globals.name(slot), slot)).collect()
+    }
+
+    fn provided(&mut self, module: ModuleId, specifications: &[Value], depth: usize) -> Outcome<Names> {
+        let mut names = Names::new();
+        for &specification in specifications {
+            let items = self
+                .heap
+                .items(specification)
+                .filter(|_| depth < DEEPEST_SPECIFICATION)
+                .unwrap_or(vec![Value::NIL, specification]);
+            match (
+                self.heap.head(specification).map_or("rename-out", Symbol::name),
+                items.get(1..).unwrap_or_default(),
+            ) {
+                ("rename-out", renamings) => {
+                    for &renaming in renamings {
+                        let (old, new) = self.renaming(renaming)?;
+                        names.insert(new, self.host.globals.slot(module, old));
+                    }
+                }
+                ("all-defined-out" | "all-defined", []) => names.extend(self.defined_names(module)),
+                ("all-defined-except", hidden) => {
+                    names.extend(
+                        self.defined_names(module)
+                            .into_iter()
+                            .filter(|&(name, _)| !hidden.contains(&name.into())),
+                    );
+                }
+                ("all-from-out" | "all-from", sources) => {
+                    let sources: Vec<String> = sources
+                        .iter()
+                        .map(|&source| self.heap.as_string(source).unwrap_or_else(|| self.abridged(source)))
+                        .collect();
+                    let imports = self.workspace.exports[&module]
+                        .imports
+                        .iter()
+                        .filter(|(source, _)| sources.contains(source));
+                    names.extend(imports.flat_map(|(_, imported)| imported.clone()));
+                }
+                ("except-out", [kept, hidden @ ..]) => {
+                    let hidden = self.provided(module, hidden, depth + 1)?;
+                    names.extend(
+                        self.provided(module, &[*kept], depth + 1)?
+                            .into_iter()
+                            .filter(|(name, _)| !hidden.contains_key(name)),
+                    );
+                }
+                ("prefix-out", [prefix, inner @ ..]) => names.extend(prefixed(
+                    self.symbol_argument(*prefix)?,
+                    self.provided(module, inner, depth + 1)?,
+                )),
+                ("struct-out", &[structure]) => {
+                    let structure = self.symbol_argument(structure)?.name();
+                    names.extend(
+                        self.defined_names(module)
+                            .into_iter()
+                            .filter(|(name, _)| name.name().contains(structure)),
+                    );
+                }
+                _ => return Err(self.unsupported_specification(specification)),
+            }
+        }
+        Ok(names)
+    }
+}
+
+fn prefixed(prefix: Symbol, names: Names) -> Names {
+    names.into_iter().map(|(name, slot)| (Symbol::new(&format!("{prefix}{name}")), slot)).collect()
+}

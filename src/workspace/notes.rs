@@ -1,0 +1,283 @@
+//! Reading a whole file. One with bare controllers is taken as notes, where prose and broken fragments
+//! are expected and must not hide a controller.
+
+use std::ops::Range;
+
+use super::candidates::{Candidate, Recipe};
+use crate::machine::Action;
+use crate::runtime::{Outcome, Runtime};
+use crate::source::{Code, Diagnostic, FileId, Span};
+use crate::syntax::{Form, Lexer, ReadError, Reader, Token};
+use crate::value::{Symbol, Value, sym};
+
+/// Each unclosed list is read to the end of the file, so recovery has to stop somewhere.
+const MOST_UNREADABLE: usize = 500;
+
+pub enum Item {
+    Code(Form),
+    Machine(Candidate),
+}
+
+pub struct Contents {
+    pub items: Vec<Item>,
+    pub is_notes: bool,
+    /// The `#lang` line's language.
+    pub language: Option<(String, Span)>,
+}
+
+fn begins_with(text: &str, words: &[&str]) -> bool {
+    let Some(inside) = text.strip_prefix('(').map(str::trim_start) else { return false };
+    let word = inside.split(crate::syntax::is_delimiter).next().unwrap_or("");
+    words.iter().any(|wanted| word.eq_ignore_ascii_case(wanted))
+}
+
+/// The offsets of the lines in `range`, after its first, with their text from the first mark on.
+fn later_lines(text: &str, range: Range<usize>) -> impl Iterator<Item = (usize, &str)> {
+    text[range.clone()].match_indices('\n').map(move |(at, _)| {
+        let line = text[range.start + at + 1..]
+            .trim_start_matches(|blank: char| blank.is_whitespace() && blank != '\n');
+        (text.len() - line.len(), line)
+    })
+}
+
+fn is_machine_text(text: &str) -> bool {
+    begins_with(text, &["controller", "data-paths"])
+}
+
+/// As MIT Scheme once had it: names with capitals, and none with a small letter.
+fn is_all_upper_case(text: &str) -> bool {
+    let mut names =
+        Lexer::new(text, 0).filter(|(token, _)| *token == Token::Atom).map(|(_, range)| &text[range]);
+    let mut has_word = false;
+    names.all(|name| {
+        has_word |= name.len() > 3 && name.starts_with(|first: char| first.is_ascii_uppercase());
+        name.starts_with(|first: char| first == '#' || first.is_ascii_digit())
+            || !name.contains(|letter: char| letter.is_ascii_lowercase())
+    }) && has_word
+}
+
+impl Runtime {
+    pub(super) fn read_file(&mut self, file: FileId) -> Outcome<Contents> {
+        let text = self.sources.file(file).text.clone();
+        let mut reader = Reader::new(&text, Some(file));
+        if is_all_upper_case(&text) {
+            reader.fold_case = true;
+            let message = format!(
+                "`{}` is all in upper case, so its names are read as lower case",
+                self.sources.file(file).name
+            );
+            self.warn(Diagnostic::warning(Code::FoldedCase, message));
+        }
+        let results = self.read_with_recovery(&text, &mut reader);
+        let language = reader
+            .language
+            .take()
+            .map(|(name, range)| (name.to_lowercase(), Span::new(file, range.start, range.end)));
+        let is_notes = results.iter().any(|result| match result {
+            Ok(form) => self.bare_controller(*form).is_some(),
+            Err(error) => begins_with(&text[error.datum_start..], &["controller"]),
+        });
+        if is_notes {
+            return Ok(Contents { items: self.sort_notes(file, &text, &results), is_notes, language });
+        }
+        let forms = results
+            .into_iter()
+            .collect::<Result<Vec<Form>, _>>()
+            .map_err(|error| error.diagnostic(Some(file)))?;
+        let items = match self.as_loose_controller(&forms) {
+            Some(controller) => vec![Item::Machine(self.bare_candidate(None, controller, None))],
+            None => forms.into_iter().map(Item::Code).collect(),
+        };
+        Ok(Contents { items, is_notes, language })
+    }
+
+    fn read_with_recovery(&mut self, text: &str, reader: &mut Reader) -> Vec<Result<Form, ReadError>> {
+        let (mut results, mut unreadable) = (Vec::new(), 0);
+        while let Some(result) =
+            reader.read(&mut self.heap).transpose().filter(|_| unreadable < MOST_UNREADABLE)
+        {
+            match &result {
+                Ok(form @ Form { span: Some(span), .. })
+                    if !self.is_code(*form) && self.bare_controller(*form).is_none() =>
+                {
+                    // A bracket or quotation mark in prose may have swallowed a controller.
+                    let mut inside = later_lines(text, span.start as usize..span.end as usize);
+                    if let Some((start, _)) = inside.find(|(_, line)| is_machine_text(line)) {
+                        reader.seek(start);
+                        continue;
+                    }
+                }
+                Err(error) if !error.is_stray_closer => {
+                    let is_fresh_start = |&(start, line): &(usize, &str)| {
+                        is_machine_text(line)
+                            || (text[..start].ends_with('\n') && begins_with(line, &["define", "load"]))
+                    };
+                    reader.seek(
+                        later_lines(text, error.datum_start..text.len())
+                            .find(is_fresh_start)
+                            .map_or(text.len(), |(start, _)| start),
+                    );
+                    unreadable += usize::from(error.is_unclosed);
+                }
+                _ => {}
+            }
+            results.push(result);
+        }
+        results
+    }
+
+    fn head_word(&self, form: Form) -> Option<Symbol> {
+        self.heap.head(form.value).map(Symbol::lower_case)
+    }
+
+    /// Whether the form begins with a keyword or a procedure, as opposed to being a piece of prose.
+    pub(super) fn is_code(&self, form: Form) -> bool {
+        let (globals, module) = (&self.host.globals, self.host.module);
+        let is_known = |name| globals.is_keyword(module, name) || globals.value(module, name).is_some();
+        self.head_word(form).is_some_and(|name| {
+            is_known(name) && !matches!(name, sym::UNQUOTE | sym::QUOTE | sym::QUASIQUOTE)
+        })
+    }
+
+    fn is_instruction(&self, form: Form) -> bool {
+        self.head_word(form).is_some_and(|word| Action::KEYWORDS.contains(&word.name()))
+            && !self.is_code(form)
+    }
+
+    /// `(controller ...)`, perhaps quoted, or unquoted as the value of a definition, with its name.
+    fn bare_controller(&self, form: Form) -> Option<(Option<Symbol>, Form)> {
+        let is_controller = |form: Form| self.head_word(form) == Some(sym::CONTROLLER) && !self.is_code(form);
+        match (
+            self.head_word(form)?,
+            &form.items(&self.heap).filter(|items| items.len() <= 3).unwrap_or_default()[..],
+        ) {
+            (sym::QUOTE, &[_, quoted]) if is_controller(quoted) => Some((None, quoted)),
+            (sym::DEFINE, &[_, name, value]) if is_controller(value) && name.value.is_symbol() => {
+                Some((name.value.as_symbol(), value))
+            }
+            _ => is_controller(form).then_some((None, form)),
+        }
+    }
+
+    /// Makes a machine of a typed form, if it is a bare controller.
+    pub fn define_bare_controller(&mut self, form: Form) -> bool {
+        let found = self.bare_controller(form).filter(|_| self.head_word(form) != Some(sym::QUOTE));
+        self.workspace
+            .candidates
+            .extend(found.map(|(name, controller)| self.bare_candidate(name, controller, None)));
+        found.is_some()
+    }
+
+    /// A file of nothing but labels and instructions is one controller.
+    fn as_loose_controller(&mut self, forms: &[Form]) -> Option<Form> {
+        let first = forms.iter().find(|form| !form.value.is_symbol())?;
+        if !self.is_instruction(*first) || forms.iter().any(|&form| self.is_code(form)) {
+            return None;
+        }
+        let mut list = Value::NIL;
+        for form in forms.iter().rev() {
+            list = self.heap.cons(form.value, list);
+            self.heap.set_places(list, form.span?, None);
+        }
+        Some(Form { value: list, span: forms[0].span })
+    }
+
+    fn bare_candidate(&self, name: Option<Symbol>, controller: Form, data_paths: Option<Form>) -> Candidate {
+        let mut candidate = Candidate::new(
+            controller.span,
+            Recipe::Bare { controller, data_paths, module: self.host.module },
+        );
+        candidate.name = name;
+        candidate
+    }
+
+    fn sort_notes(&mut self, file: FileId, text: &str, results: &[Result<Form, ReadError>]) -> Vec<Item> {
+        let all_paths: Vec<Form> = results
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|&form| self.head_word(form) == Some(sym::DATA_PATHS))
+            .collect();
+        let unreadable =
+            |problem: Diagnostic, origin| Item::Machine(Candidate::new(origin, Recipe::Unreadable(problem)));
+        let mut items = Vec::new();
+        for (position, result) in results.iter().enumerate() {
+            match result {
+                Ok(form) if let Some((name, controller)) = self.bare_controller(*form) => {
+                    let paths = all_paths.iter().rfind(|paths| paths.span < form.span).or(all_paths.first());
+                    items.push(match self.closed_early(file, *form, &results[position + 1..]) {
+                        Some(problem) => unreadable(problem, form.span),
+                        None => Item::Machine(self.bare_candidate(name, controller, paths.copied())),
+                    });
+                }
+                Ok(form @ Form { span: Some(span), .. }) => {
+                    let before = text[..span.start as usize]
+                        .trim_end_matches(|blank: char| blank.is_whitespace() && blank != '\n');
+                    // A list in the middle of a sentence is only being talked about.
+                    items.extend(
+                        (before.is_empty() || before.ends_with(['\n', ')'])).then_some(Item::Code(*form)),
+                    );
+                }
+                Err(error) if begins_with(&text[error.datum_start..], &["controller"]) => {
+                    items.push(unreadable(
+                        error.diagnostic(Some(file)),
+                        Some(Span::new(file, error.datum_start, error.datum_start + 1)),
+                    ));
+                }
+                Err(error) if begins_with(&text[error.datum_start..], &["define", "data-paths"]) => {
+                    self.warn_skipped(error.diagnostic(Some(file)))
+                }
+                _ => {}
+            }
+        }
+        items
+    }
+
+    /// A controller that is followed by more of its own text and a spare `)` has lost that text.
+    fn closed_early(
+        &mut self,
+        file: FileId,
+        controller: Form,
+        later: &[Result<Form, ReadError>],
+    ) -> Option<Diagnostic> {
+        let lost: Vec<Form> = later
+            .iter()
+            .map_while(|result| result.as_ref().ok().copied())
+            .take_while(|&form| form.value.is_symbol() || self.is_instruction(form))
+            .collect();
+        let end = controller
+            .span
+            .map(|span| Span { start: span.end - 1, ..span })
+            .filter(|span| self.sources.file(file).text.is_char_boundary(span.start as usize));
+        let first = *lost.first()?;
+        match later.get(lost.len()) {
+            Some(Err(error))
+                if error.is_stray_closer
+                    && (lost.len() == 1 || lost.iter().any(|form| form.value.is_pair())) =>
+            {
+                let problem =
+                    Diagnostic::error(Code::Read, "this parenthesis closes the controller too early")
+                        .at(end)
+                        .at(controller.span);
+                Some(problem.help(format!(
+                    "{} and what follows are left outside it: look for one `)` too many",
+                    self.abridged(first.value)
+                )))
+            }
+            _ if first.value.is_pair() => {
+                let warning = Diagnostic::warning(
+                    Code::SkippedForm,
+                    "this instruction stands outside any controller, so it is skipped",
+                );
+                self.warn(warning.at(first.span));
+                None
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn warn_skipped(&mut self, problem: Diagnostic) {
+        let warning = Diagnostic::warning(Code::SkippedForm, format!("skipped a form: {}", problem.message));
+        self.warn(Diagnostic { span: problem.span, helps: problem.helps, ..warning });
+    }
+}
