@@ -22,7 +22,9 @@
 
 mod api;
 mod cli;
+mod compiler;
 mod debug;
+mod evaluator;
 mod machine;
 mod repl;
 mod runtime;

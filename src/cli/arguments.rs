@@ -24,6 +24,8 @@ pub enum Command {
     Eval(Eval),
     /// Scheme and a reversible debugger, interactively
     Repl(Repl),
+    /// Compile a Scheme program to controller text, as in section 5.5
+    Compile(Compile),
     /// List the bundled machines, or print one
     Machines { name: Option<String> },
     /// Print a completion script for a shell
@@ -86,6 +88,20 @@ pub struct Repl {
     pub limits: LimitOptions,
 }
 
+#[derive(Args)]
+pub struct Compile {
+    /// A Scheme program, or `-` for standard input
+    pub program: PathBuf,
+    /// Load the code into the evaluator, run it, and enter the evaluator's loop
+    #[arg(long)]
+    pub run: bool,
+    /// Find local variables by lexical address
+    #[arg(long)]
+    pub lexical: bool,
+    #[command(flatten)]
+    pub limits: LimitOptions,
+}
+
 #[derive(Args, Clone, Copy, Default)]
 pub struct LimitOptions {
     /// Stop after this many instructions; it also bounds a loop in plain Scheme
@@ -105,7 +121,8 @@ impl Command {
         let options = match self {
             Command::Run(Run { limits, .. })
             | Command::Eval(Eval { limits, .. })
-            | Command::Repl(Repl { limits, .. }) => *limits,
+            | Command::Repl(Repl { limits, .. })
+            | Command::Compile(Compile { limits, .. }) => *limits,
             _ => LimitOptions::default(),
         };
         let default = Limits::default();

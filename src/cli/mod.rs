@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod compile;
 mod eval;
 mod run;
 pub mod setting;
@@ -69,6 +70,7 @@ fn execute(command: Command) -> Status {
             arguments::reclaim_file(&mut options.file, &mut [&mut options.settings], &mut Vec::new());
             crate::repl::run(runtime, &terminal, options.file.as_deref(), &options.settings, options.choice)
         }
+        Command::Compile(options) => compile::compile(runtime, &options),
         Command::Machines { name } => machines(runtime, name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -6,7 +6,7 @@ use super::block::{Block, Exit};
 use super::{Operand, Operation};
 use crate::runtime::Runtime;
 use crate::scheme::{Comparison, Inline, Primitive, SimpleBody};
-use crate::value::{MachineId, Register, Value};
+use crate::value::{MachineId, Register, Value, sym};
 
 /// A register that a byte can name.
 #[derive(Clone, Copy)]
@@ -140,7 +140,8 @@ pub fn copy(input: Input, store: Store) -> Block {
 /// An operation that a block can make: a simple primitive with at most four operands.
 pub struct Call {
     primitive: &'static Primitive,
-    body: SimpleBody,
+    /// `None` if only its inline form can be used here.
+    body: Option<SimpleBody>,
     inputs: Vec<Input>,
 }
 
@@ -149,9 +150,10 @@ impl Call {
         let primitive = &primitives[operation.procedure.as_primitive()?];
         let inputs: Vec<Input> =
             operation.operands.iter().map(|&operand| Input::of(operand)).collect::<Option<_>>()?;
-        Some(Call {
+        let body = primitive.simple_for(inputs.len());
+        (inputs.len() <= 4 && (body.is_some() || primitive.inline.is_some())).then_some(Call {
             primitive,
-            body: primitive.simple_for(inputs.len()).filter(|_| inputs.len() <= 4)?,
+            body,
             inputs,
         })
     }
@@ -174,7 +176,7 @@ impl Call {
     }
 
     fn general<F: Fetch, const COUNT: usize>(&self, inputs: [F; COUNT], sink: impl Sink) -> Block {
-        let (primitive, body) = (self.primitive, self.body);
+        let (primitive, Some(body)) = (self.primitive, self.body) else { return sink.taking(|_| None) };
         sink.taking(move |rt| call_primitive(rt, primitive, body, inputs.map(|input| input.get(rt))))
     }
 
@@ -189,6 +191,9 @@ impl Call {
             Inline::IsTagged(tag) => {
                 sink.taking(move |rt| Some((rt.heap.try_car(a.get(rt)) == Some(tag)).into()))
             }
+            Inline::IsLast => sink.taking(move |rt| Some((rt.heap.try_cdr(a.get(rt))? == Value::NIL).into())),
+            Inline::IsTrue => sink.taking(move |rt| Some(a.get(rt).is_true().into())),
+            Inline::IsSelfEvaluating => sink.taking(move |rt| Some(a.get(rt).is_self_evaluating().into())),
             Inline::IsZero => self.binary(Inline::Compare(Comparison::EQUAL), a, Value::ZERO, sink),
             Inline::Increment(by) => self.binary(Inline::Add, a, Value::small(by.into()), sink),
             _ => self.general([a], sink),
@@ -216,6 +221,7 @@ impl Call {
                 let (car, cdr) = (a.get(rt), b.get(rt));
                 rt.heap.cons_in_current_run(car, cdr)
             }),
+            Inline::ApplyPrimitive => sink.taking(move |rt| apply_primitive(rt, a.get(rt), b.get(rt))),
             _ => sink.taking(|_| None),
         }
     }
@@ -235,5 +241,15 @@ fn call_primitive<const COUNT: usize>(
     }
     body(runtime, &arguments)
         .map_err(|fault| runtime.machines.pending_fault = Some(primitive.blame(fault)))
+        .ok()
+}
+
+#[inline(never)]
+fn apply_primitive(runtime: &mut Runtime, procedure: Value, arguments: Value) -> Option<Value> {
+    let (tag, rest) = runtime.heap.split(procedure).filter(|_| !runtime.heap.wants_collection())?;
+    let implementation = runtime.heap.try_car(rest).filter(|_| tag == sym::PRIMITIVE.into())?;
+    runtime
+        .try_apply_simple(implementation, arguments)?
+        .map_err(|fault| runtime.machines.pending_fault = Some(fault))
         .ok()
 }

@@ -33,6 +33,7 @@ pub enum Command {
     Why,
     Trace,
     Profile,
+    Memory,
 }
 
 pub struct Entry {
@@ -86,6 +87,7 @@ const GROUPS: &[(&str, &[Entry])] = &[
         entry(Command::Why, "why", "R", "show what last wrote a register, and from what"),
         entry(Command::Trace, "trace", "on|off|R [off]", "print instructions, or a register's changes, as they happen"),
         entry(Command::Profile, "profile", "", "executions and pushes by label and instruction"),
+        entry(Command::Memory, "memory", "[CARS CDRS]", "list memory as a table: the-cars and the-cdrs, or two other vectors"),
     ]),
 ];
 

@@ -131,7 +131,7 @@ impl Completer for Helper {
             Some(Command::Use) => machines.clone(),
             Some(Command::Break | Command::List) if !before.contains(" if ") => labels.clone(),
             Some(Command::Trace) => [&registers[..], &["on", "off"]].concat(),
-            Some(Command::Get | Command::Watch | Command::Why) => registers.clone(),
+            Some(Command::Get | Command::Memory | Command::Watch | Command::Why) => registers.clone(),
             Some(Command::Set) => {
                 suffix = "=";
                 registers.clone()

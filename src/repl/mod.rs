@@ -5,6 +5,7 @@ mod editor;
 mod lines;
 mod looking;
 mod machine;
+mod memory;
 mod moving;
 mod stopping;
 
@@ -250,6 +251,7 @@ impl Session<'_> {
             Command::Where => self.return_chain(),
             Command::Why => self.why(operands),
             Command::Trace => self.trace(operands),
+            Command::Memory => self.memory(operands),
             Command::Profile => self.profile(),
         }
     }

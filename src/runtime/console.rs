@@ -52,6 +52,7 @@ impl Terminal for NoTerminal {}
 #[derive(Clone, Copy)]
 pub struct Cursor {
     pub input: usize,
+    pub input_line: usize,
     output: usize,
     clock: usize,
     random: u64,
@@ -95,6 +96,7 @@ impl Console {
             terminal,
             cursor: Cursor {
                 input: 0,
+                input_line: 1,
                 output: 0,
                 clock: 0,
                 random,
@@ -197,6 +199,7 @@ impl Console {
     }
 
     pub fn consume_input_to(&mut self, position: usize, keep_for_replay: bool) {
+        self.cursor.input_line += self.input[self.cursor.input..position].matches('\n').count();
         self.cursor.input = position;
         self.furthest_input = self.furthest_input.max(position);
         if !keep_for_replay && position > self.input.len() / 2 {

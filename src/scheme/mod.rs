@@ -149,6 +149,7 @@ const PRELUDE: &[&str] = &[
     include_str!("prelude/control.scm"),
     include_str!("prelude/collections.scm"),
     include_str!("prelude/racket.scm"),
+    include_str!("prelude/evaluator.scm"),
 ];
 
 /// Defines the built-ins that are written in Scheme. They get no places, so errors point at their callers.

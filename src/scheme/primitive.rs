@@ -53,6 +53,12 @@ pub enum Inline {
     IsSymbol,
     /// Whether it is a list that begins with this symbol.
     IsTagged(Value),
+    /// Whether it is the last pair of a list.
+    IsLast,
+    IsTrue,
+    IsSelfEvaluating,
+    /// The evaluator's `apply-primitive-procedure`, which is simple whenever the primitive is.
+    ApplyPrimitive,
     Cons,
     Car,
     Cdr,
@@ -62,8 +68,11 @@ pub enum Inline {
 
 impl Inline {
     pub fn operand_count(self) -> usize {
-        use Inline::{Add, Compare, Cons, Eq, Multiply, Remainder, Subtract};
-        1 + usize::from(matches!(self, Add | Subtract | Multiply | Remainder | Compare(_) | Eq | Cons))
+        use Inline::{Add, ApplyPrimitive, Compare, Cons, Eq, Multiply, Remainder, Subtract};
+        1 + usize::from(matches!(
+            self,
+            Add | Subtract | Multiply | Remainder | Compare(_) | Eq | Cons | ApplyPrimitive
+        ))
     }
 }
 

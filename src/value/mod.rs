@@ -175,6 +175,11 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn is_self_evaluating(self) -> bool {
+        !self.is_pair() && !self.is_symbol() && self != Value::NIL
+    }
+
+    #[inline(always)]
     pub fn as_fixnum(self) -> Option<i64> {
         (self.0 & 1 == 0).then_some(self.0 as i64 >> 1)
     }

@@ -28,6 +28,9 @@ pub const MACHINES: &[Bundled] = bundle! {
     "count-leaves.scm"
     "append.scm"
     "append-in-place.scm"
+    "garbage-collector.scm"
+    "eceval.scm"
+    "eceval-no-tail.scm"
 };
 
 impl Bundled {

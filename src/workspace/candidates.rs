@@ -127,6 +127,18 @@ impl Runtime {
         Ok(*self.workspace.candidates[index].machine.insert(id.map_err(|fault| fault.at(origin))?))
     }
 
+    /// Makes `(define NAME (controller ...))` define a machine. One with errors reports them when chosen.
+    pub(super) fn bind_named_controllers(&mut self, first: usize) {
+        for index in first..self.workspace.candidates.len() {
+            if let Candidate { name: Some(name), machine: None, .. } = self.workspace.candidates[index]
+                && let Ok(id) = self.build(index)
+            {
+                let slot = self.host.globals.declare(self.host.module, name);
+                self.host.assign(slot, self.machines[id].value);
+            }
+        }
+    }
+
     fn build_bare(&mut self, whole: Form, data_paths: Option<Form>, module: ModuleId) -> Outcome<MachineId> {
         let has_keyword = self.heap.head(whole.value).map(Symbol::lower_case) == Some(sym::CONTROLLER);
         let mut controller =

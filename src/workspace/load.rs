@@ -82,6 +82,12 @@ impl Runtime {
         self.run_file(input, ModuleId::USER, Entry::Main).map(drop)
     }
 
+    /// Runs a file in a new module, where it neither sees nor changes the user's names.
+    pub fn load_apart(&mut self, input: &Input) -> Outcome<()> {
+        let module = self.host.globals.add_module();
+        self.run_file(input, module, Entry::Required).map(drop)
+    }
+
     /// Keeps the text for messages to quote.
     pub fn add_source(&mut self, name: &str, text: &str) -> FileId {
         self.console.expects_end_of_input |= mentions(text, "eof-object?");
@@ -165,7 +171,7 @@ impl Runtime {
             }
         }
         self.holding(values, |runtime| {
-            let mut last = Value::UNSPECIFIED;
+            let (mut last, first_candidate) = (Value::UNSPECIFIED, runtime.workspace.candidates.len());
             for item in contents.items {
                 match item {
                     Item::Machine(candidate) => runtime.workspace.candidates.push(candidate),
@@ -185,6 +191,7 @@ impl Runtime {
             {
                 last = runtime.run_top_level(Form { value, span: runtime.heap.list_span(value) })?;
             }
+            runtime.bind_named_controllers(first_candidate);
             Ok(last)
         })
     }

@@ -32,7 +32,7 @@ pub fn primitives() -> &'static [Primitive] {
             load::PRIMITIVES,
             modules::PRIMITIVES,
         ];
-        [builtins::TOPICS, &ours].concat().concat()
+        [builtins::TOPICS, crate::evaluator::TOPICS, &ours].concat().concat()
     });
     &ALL
 }
@@ -89,6 +89,8 @@ pub struct Workspace {
     pub has_started_machine: bool,
     /// Names that were taken in another case, each of which is warned of once.
     pub folded_names: FxHashSet<Symbol>,
+    /// The bundled evaluator, once something has needed it.
+    pub evaluator: Option<MachineId>,
     missing_files: Vec<String>,
     /// The files being loaded, outermost first.
     loading: Vec<load::OpenFile>,

@@ -161,10 +161,12 @@ impl Runtime {
 
     /// Makes a machine of a typed form, if it is a bare controller.
     pub fn define_bare_controller(&mut self, form: Form) -> bool {
+        let first = self.workspace.candidates.len();
         let found = self.bare_controller(form).filter(|_| self.head_word(form) != Some(sym::QUOTE));
         self.workspace
             .candidates
             .extend(found.map(|(name, controller)| self.bare_candidate(name, controller, None)));
+        self.bind_named_controllers(first);
         found.is_some()
     }
 

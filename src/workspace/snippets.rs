@@ -1,5 +1,6 @@
-//! Code that is typed, at the prompt or after `-e`, as opposed to loaded.
+//! Code that is read form by form, as opposed to loaded: at the prompt, after `-e`, or for the compiler.
 
+use super::Input;
 use crate::runtime::{Outcome, Runtime};
 use crate::source::FileId;
 use crate::syntax::{Form, Reader};
@@ -12,6 +13,12 @@ impl Runtime {
         let mut reader = Reader::new(&text, Some(file));
         reader.seek(start);
         Ok(reader.read_all(&mut self.heap).map_err(|error| error.diagnostic(Some(file)))?)
+    }
+
+    /// The forms of a program for the evaluator or the compiler.
+    pub fn read_program(&mut self, input: &Input) -> Outcome<Vec<Form>> {
+        let file = self.add_source(&input.name, &input.text());
+        self.read_forms(file, 0)
     }
 
     pub fn for_each_form(

@@ -129,21 +129,42 @@ fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let mut balance = None;
     let is_enough =
         |text: &str, start: usize| balance.get_or_insert(Balance::starting_at(start)).reaches_datum(text);
-    take_from(runtime, arguments, is_enough, |runtime, rest| {
-        let mut reader = Reader::new(rest, None);
-        loop {
-            match reader.read(&mut runtime.heap) {
-                Ok(form) => return Ok((form.map_or(Value::EOF, |form| form.value), reader.position())),
-                // One parenthesis too many at a prompt is harmless, and MIT Scheme ignores it too.
-                Err(error) if error.is_stray_closer => {}
-                Err(error) => {
-                    let line = rest[error.datum_start..].lines().next().unwrap_or("");
-                    let excerpt = &line[..line.floor_char_boundary(60)];
-                    return Err(Fault::error(format!("in the input `{excerpt}`: {}", error.message)));
-                }
+    let is_from_console = arguments.is_empty() && !runtime.console.cursor.input_port.is_true();
+    take_from(runtime, arguments, is_enough, if is_from_console { read_placed_datum } else { read_datum })
+}
+
+/// A list from the console may be a program, so it is read a second time to give it places.
+fn read_placed_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize)> {
+    let (value, used) = read_datum(runtime, rest)?;
+    if !value.is_pair() {
+        return Ok((value, used));
+    }
+    let file = runtime.sources.add("<input>", &rest[..used]);
+    runtime.sources.set_first_line(file, runtime.console.cursor.input_line);
+    Ok((
+        runtime
+            .read_forms(file, 0)
+            .ok()
+            .and_then(|forms| forms.last().map(|form| form.value))
+            .unwrap_or(value),
+        used,
+    ))
+}
+
+fn read_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize)> {
+    let mut reader = Reader::new(rest, None);
+    loop {
+        match reader.read(&mut runtime.heap) {
+            Ok(form) => return Ok((form.map_or(Value::EOF, |form| form.value), reader.position())),
+            // One parenthesis too many at a prompt is harmless, and MIT Scheme ignores it too.
+            Err(error) if error.is_stray_closer => {}
+            Err(error) => {
+                let line = rest[error.datum_start..].lines().next().unwrap_or("");
+                let excerpt = &line[..line.floor_char_boundary(60)];
+                return Err(Fault::error(format!("in the input `{excerpt}`: {}", error.message)));
             }
         }
-    })
+    }
 }
 
 /// Makes a value of the start of some text, and says how many bytes that used.

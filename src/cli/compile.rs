@@ -1,0 +1,21 @@
+//! `regsim compile`.
+
+use super::Status;
+use super::arguments::Compile;
+use crate::compiler::{self, Addressing};
+use crate::evaluator::Evaluator;
+use crate::runtime::{Outcome, Runtime};
+use crate::workspace::Input;
+
+pub fn compile(runtime: &mut Runtime, options: &Compile) -> Outcome<Status> {
+    let addressing = if options.lexical { Addressing::Lexical } else { Addressing::ByName };
+    let evaluator = options.run.then(|| Evaluator::bundled(runtime)).transpose()?;
+    let program = runtime.read_program(&Input::named(&options.program)?)?;
+    if let Some(evaluator) = evaluator {
+        evaluator.compile_and_go(runtime, &program, addressing)?;
+    } else {
+        let text = compiler::controller_text(runtime, &program, addressing)?;
+        runtime.console.say(text)?;
+    }
+    Ok(Status::SUCCESS)
+}

@@ -1,0 +1,211 @@
+//! Environments and procedures, represented as in the book so that readers' own operations fit them.
+//!
+//! An environment is a list of frames, and a frame is a pair of a list of names and a list of values.
+
+use super::syntax::{selector, tagged};
+use crate::runtime::{Fault, Outcome, Runtime};
+use crate::scheme::builtins::path_of;
+use crate::scheme::{Inline, ModuleId, Primitive};
+use crate::source::{Code, Diagnostic, counted};
+use crate::value::{Heap, Symbol, Value, sym};
+
+const OK: Value = Value::symbol(sym::OK);
+
+/// The commonest come first, since a frame is searched in order.
+const PRIMITIVE_NAMES: &str = "
+    + - * = < > car cdr cons null? pair? eq? not list / <= >= remainder cadr cddr caddr cdddr cadddr caar cdar caadr cdadr
+    set-car! set-cdr! equal? eqv? symbol? number? string? boolean? integer? list? zero? positive? negative? even? odd?
+    quotient modulo abs min max gcd square sqrt expt exp log sin cos atan floor round truncate inc dec 1+ -1+
+    exact->inexact inexact->exact random runtime length append reverse list-ref list-tail memq memv member assq assv assoc
+    make-vector vector vector? vector-ref vector-set! vector-length string-append string-length string=? substring
+    symbol->string string->symbol number->string display write newline read error exit";
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::fixed("lookup-variable-value", 2, |rt, args| Ok(rt.heap.car(binding(rt, args[0], args[1])?))),
+    Primitive::fixed("set-variable-value!", 3, |rt, args| {
+        rt.heap.set_car(binding(rt, args[0], args[2])?, args[1]);
+        Ok(OK)
+    }),
+    Primitive::fixed("define-variable!", 3, define_variable),
+    Primitive::fixed("extend-environment", 3, extend_environment),
+    Primitive::fixed("extend-with-unassigned", 2, |rt, args| {
+        let values = rt.heap.list(&vec![Value::UNASSIGNED; rt.list_argument(args[0])?.len()]);
+        extend_environment(rt, &[args[0], values, args[1]])
+    }),
+    Primitive::fixed("lexical-address-lookup", 2, |rt, args| match lexical_binding(rt, args[0], args[1])? {
+        (name, cell) if rt.heap.car(cell) == Value::UNASSIGNED => {
+            Err(Fault::error(format!("{} has no value yet", rt.abridged(name))))
+        }
+        (_, cell) => Ok(rt.heap.car(cell)),
+    }),
+    Primitive::fixed("lexical-address-set!", 3, |rt, args| {
+        rt.heap.set_car(lexical_binding(rt, args[0], args[2])?.1, args[1]);
+        Ok(OK)
+    }),
+    Primitive::fixed("setup-environment", 0, |rt, _| Ok(setup_environment(rt))),
+    Primitive::fixed("get-global-environment", 0, |rt, _| Ok(global_environment(rt))),
+    Primitive::fixed("make-procedure", 3, |rt, args| {
+        Ok(rt.heap.list(&[sym::PROCEDURE.into(), args[0], args[1], args[2]]))
+    }),
+    Primitive::fixed("make-compiled-procedure", 2, |rt, args| {
+        Ok(rt.heap.list(&[sym::COMPILED_PROCEDURE.into(), args[0], args[1]]))
+    }),
+    tagged!("compound-procedure?", sym::PROCEDURE),
+    tagged!("primitive-procedure?", sym::PRIMITIVE),
+    tagged!("compiled-procedure?", sym::COMPILED_PROCEDURE),
+    selector!("procedure-parameters", "cadr"),
+    selector!("procedure-body", "caddr"),
+    selector!("procedure-environment", "cadddr"),
+    selector!("primitive-implementation", "cadr"),
+    selector!("compiled-procedure-env", "caddr"),
+    selector!("first-frame", "car"),
+    selector!("enclosing-environment", "cdr"),
+    selector!("frame-variables", "car"),
+    selector!("frame-values", "cdr"),
+    Primitive::fixed("compiled-procedure-entry", 1, procedure_entry),
+    Primitive::reentrant("apply-primitive-procedure", 2, 2, |rt, args| {
+        let implementation = rt
+            .heap
+            .follow(args[0], path_of("cadr"))
+            .filter(|_| rt.heap.head(args[0]) == Some(sym::PRIMITIVE));
+        let implementation =
+            implementation.ok_or_else(|| Fault::error("only a primitive can be applied this way"))?;
+        rt.call(implementation, &rt.list_argument(args[1])?)
+    })
+    .inlined(Inline::ApplyPrimitive),
+];
+
+pub fn global_environment(runtime: &Runtime) -> Value {
+    runtime.host.globals.value(runtime.host.module, sym::GLOBAL_ENVIRONMENT).unwrap_or(Value::NIL)
+}
+
+fn setup_environment(runtime: &mut Runtime) -> Value {
+    let (mut names, mut values) = (Vec::new(), Vec::new());
+    for (name, built_in) in PRIMITIVE_NAMES
+        .split_whitespace()
+        .map(|name| (name, name))
+        .chain([("apply", "apply-primitive-procedure")])
+    {
+        let implementation =
+            runtime.host.globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)).unwrap_or(Value::FALSE);
+        names.push(Value::named(name));
+        values.push(runtime.heap.list(&[sym::PRIMITIVE.into(), implementation]));
+    }
+    names.extend(["true", "false", "nil"].map(Value::named));
+    values.extend([Value::TRUE, Value::FALSE, Value::NIL]);
+    let (names, values) = (runtime.heap.list(&names), runtime.heap.list(&values));
+    let frame = runtime.heap.cons(names, values);
+    runtime.heap.list(&[frame])
+}
+
+/// The pair whose car is the variable's value. `patience` runs out on cyclic data.
+#[inline(always)]
+fn find_in_frame(heap: &Heap, name: Value, frame: Value, patience: &mut usize) -> Option<Value> {
+    let (mut names, mut values) = heap.split(frame)?;
+    while heap.try_car(names)? != name {
+        (names, values, *patience) = (heap.cdr(names), heap.try_cdr(values)?, patience.checked_sub(1)?);
+    }
+    values.is_pair().then_some(values)
+}
+
+#[inline(always)]
+fn binding(runtime: &Runtime, name: Value, mut environment: Value) -> Outcome {
+    let mut patience = 2 * runtime.heap.longest_list();
+    while let Some((frame, enclosing)) = runtime.heap.split(environment).filter(|_| patience > 0) {
+        if let Some(cell) = find_in_frame(&runtime.heap, name, frame, &mut patience) {
+            return Ok(cell);
+        }
+        (environment, patience) = (enclosing, patience.saturating_sub(1));
+    }
+    Err(if environment == Value::NIL {
+        unbound(runtime, name)
+    } else {
+        runtime.expected("an environment", environment)
+    })
+}
+
+#[cold]
+fn unbound(runtime: &Runtime, name: Value) -> Fault {
+    Diagnostic::error(Code::Unbound, format!("unbound variable `{}`", runtime.abridged(name))).into()
+}
+
+fn define_variable(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let [name, value, environment] = [arguments[0], arguments[1], arguments[2]];
+    let frame = runtime
+        .heap
+        .try_car(environment)
+        .filter(|frame| frame.is_pair())
+        .ok_or_else(|| runtime.expected("an environment", environment))?;
+    let heap = &mut runtime.heap;
+    if let Some(cell) = find_in_frame(heap, name, frame, &mut heap.longest_list()) {
+        heap.set_car(cell, value);
+    } else {
+        let (names, values) = (heap.cons(name, heap.car(frame)), heap.cons(value, heap.cdr(frame)));
+        heap.set_car(frame, names);
+        heap.set_cdr(frame, values);
+    }
+    Ok(OK)
+}
+
+fn extend_environment(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let heap = &runtime.heap;
+    let (mut names, mut values) = (arguments[0], arguments[1]);
+    let mut paired = 0;
+    while let (Some(more_names), Some(more_values), true) =
+        (heap.try_cdr(names), heap.try_cdr(values), paired < heap.longest_list())
+    {
+        (names, values, paired) = (more_names, more_values, paired + 1);
+    }
+    let frame = if names == Value::NIL && values == Value::NIL {
+        runtime.heap.cons(arguments[0], arguments[1])
+    } else if names.is_symbol() {
+        // A rest parameter becomes an ordinary one, bound to the list of the remaining values.
+        let with_last = |list: Value, last| {
+            heap.pairs(list).take(paired).map(|pair| heap.car(pair)).chain([last]).collect::<Vec<_>>()
+        };
+        let (names, values) = (with_last(arguments[0], names), with_last(arguments[1], values));
+        let (names, values) = (runtime.heap.list(&names), runtime.heap.list(&values));
+        runtime.heap.cons(names, values)
+    } else {
+        let (parameters, given) =
+            (runtime.abridged(arguments[0]), counted(heap.pairs(arguments[1]).count(), "argument"));
+        return Err(Fault::error(format!("a procedure with the parameters {parameters} was given {given}")));
+    };
+    Ok(runtime.heap.cons(frame, arguments[2]))
+}
+
+/// The name at an address `(frames-out position)`, and the pair that holds its value.
+fn lexical_binding(runtime: &Runtime, address: Value, environment: Value) -> Outcome<(Value, Value)> {
+    let heap = &runtime.heap;
+    let nth_pair = |list: Value, path| {
+        heap.pairs(list).nth(usize::try_from(heap.follow(address, path)?.as_fixnum()?).ok()?)
+    };
+    let found = nth_pair(environment, path_of("car"))
+        .and_then(|frames| heap.split(heap.car(frames)))
+        .and_then(|(names, values)| {
+            Some((heap.car(nth_pair(names, path_of("cadr"))?), nth_pair(values, path_of("cadr"))?))
+        });
+    found.ok_or_else(|| runtime.expected("a lexical address within the environment", address))
+}
+
+/// Compiled code calls every procedure that is not primitive through this. For an interpreted one it
+/// gives the label in the machine's `compapp` register, which leads back into the evaluator.
+fn procedure_entry(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+    let entry = match runtime.heap.head(arguments[0]) {
+        Some(sym::COMPILED_PROCEDURE) => runtime.heap.follow(arguments[0], path_of("cadr")),
+        Some(sym::PROCEDURE) => {
+            let id = runtime.machines.innermost_running();
+            let bridge = id.and_then(|id| {
+                Some(runtime.contents(id, runtime.machines[id].find_register(Symbol::new("compapp"))?))
+            });
+            let missing = || {
+                Fault::error(
+                    "compiled code can call an interpreted procedure only if the register `compapp` holds a label",
+                )
+            };
+            Some(bridge.filter(|bridge| bridge.as_label().is_some()).ok_or_else(missing)?)
+        }
+        _ => None,
+    };
+    entry.ok_or_else(|| runtime.expected("a procedure to call", arguments[0]))
+}

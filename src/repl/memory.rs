@@ -1,0 +1,47 @@
+//! The `memory` command: list memory as the table of section 5.3.
+
+use super::{Operands, Session};
+use crate::runtime::{Outcome, layout};
+use crate::value::Symbol;
+
+const COLUMNS: usize = 16;
+const CELLS_SHOWN: usize = 512;
+
+impl Session<'_> {
+    pub(super) fn memory(&mut self, operands: Operands) -> Outcome<()> {
+        let id = self.machine()?;
+        let names =
+            Some(operands.words()).filter(|names| !names.is_empty()).unwrap_or(vec!["the-cars", "the-cdrs"]);
+        let mut vectors = Vec::new();
+        for name in &names {
+            let register = self.runtime.register(id, Symbol::new(name))?;
+            let contents = self.runtime.contents(id, register);
+            let cells = self
+                .runtime
+                .heap
+                .as_vector(contents)
+                .ok_or_else(|| self.runtime.expected(&format!("a vector in `{name}`"), contents))?;
+            vectors.push(cells.to_vec());
+        }
+        let size = vectors.iter().map(Vec::len).max().unwrap_or(0);
+        let mut tables = Vec::new();
+        for first in (0..size.min(CELLS_SHOWN)).step_by(COLUMNS) {
+            let indexes = first..size.min(first + COLUMNS);
+            let mut rows = vec![
+                std::iter::once("index".to_owned())
+                    .chain(indexes.clone().map(|index| index.to_string()))
+                    .collect(),
+            ];
+            for (name, cells) in names.iter().zip(&vectors) {
+                let shown = indexes
+                    .clone()
+                    .filter_map(|index| cells.get(index))
+                    .map(|&cell| self.runtime.abridged(cell));
+                rows.push(std::iter::once(name.to_string()).chain(shown).collect());
+            }
+            tables.push(layout::columns(&rows, |column| column > 0).join("\n"));
+        }
+        tables.extend((size > CELLS_SHOWN).then(|| format!("... and {} more pairs", size - CELLS_SHOWN)));
+        self.say(tables.join("\n\n"))
+    }
+}
