@@ -20,12 +20,15 @@
 //! # Ok::<(), regsim::Error>(())
 //! ```
 
+mod analysis;
 mod api;
 mod cli;
 mod compiler;
 mod debug;
 mod evaluator;
+mod experiment;
 mod machine;
+mod picture;
 mod repl;
 mod runtime;
 mod scheme;

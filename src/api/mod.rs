@@ -166,8 +166,7 @@ impl Machine {
 
     /// Runs on to the end. After an error, the machine is at the instruction that failed.
     pub fn run(&mut self) -> Result<(), Error> {
-        while self.run_for(u64::MAX)? == Status::Paused {}
-        Ok(())
+        self.attempt(Runtime::run_to_end)
     }
 
     /// Executes at most this many instructions.

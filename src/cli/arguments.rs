@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
+use super::check::Check;
+use super::draw::Drawing;
+use super::stats::Sweep;
 use super::{Choice, usage};
 use crate::runtime::{Limits, Outcome};
 use crate::workspace::Input;
@@ -24,6 +27,28 @@ pub enum Command {
     Eval(Eval),
     /// Scheme and a reversible debugger, interactively
     Repl(Repl),
+    /// Run a machine or a program over a range, and find the formulas for its stack use
+    Stats {
+        /// A file, `-` for standard input, or the name of a bundled machine
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        sweep: Sweep,
+        #[command(flatten)]
+        choice: Choice,
+        #[command(flatten)]
+        limits: LimitOptions,
+    },
+    /// Find mistakes without running, and summarise the data paths
+    Check(Check),
+    /// Draw the data paths or the controller
+    Draw {
+        /// A file, `-` for standard input, or the name of a bundled machine
+        file: PathBuf,
+        #[command(flatten)]
+        drawing: Drawing,
+        #[command(flatten)]
+        choice: Choice,
+    },
     /// Compile a Scheme program to controller text, as in section 5.5
     Compile(Compile),
     /// List the bundled machines, or print one
@@ -122,6 +147,7 @@ impl Command {
             Command::Run(Run { limits, .. })
             | Command::Eval(Eval { limits, .. })
             | Command::Repl(Repl { limits, .. })
+            | Command::Stats { limits, .. }
             | Command::Compile(Compile { limits, .. }) => *limits,
             _ => LimitOptions::default(),
         };

@@ -1,10 +1,13 @@
 //! The command line.
 
 mod arguments;
+pub mod check;
 mod compile;
+pub mod draw;
 mod eval;
 mod run;
 pub mod setting;
+pub mod stats;
 pub mod terminal;
 
 use std::process::ExitCode;
@@ -13,6 +16,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::runtime::{Fault, FaultKind, Limits, Outcome, Runtime, layout};
 use crate::source::{Code, Diagnostic, Severity};
+use crate::value::MachineId;
 use crate::workspace::{Input, bundled};
 use arguments::{Arguments, Command};
 use terminal::ProcessTerminal;
@@ -62,7 +66,8 @@ fn execute(command: Command) -> Status {
     let limits =
         Limits { collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(), ..command.limits() };
     let terminal = ProcessTerminal::new();
-    let runtime = &mut Runtime::new(Box::new(terminal.clone()), limits);
+    let fresh_runtime = || Runtime::new(Box::new(terminal.clone()), limits);
+    let runtime = &mut fresh_runtime();
     let outcome = match command {
         Command::Run(options) => run::run(runtime, options),
         Command::Eval(options) => eval::eval(runtime, &options),
@@ -70,6 +75,15 @@ fn execute(command: Command) -> Status {
             arguments::reclaim_file(&mut options.file, &mut [&mut options.settings], &mut Vec::new());
             crate::repl::run(runtime, &terminal, options.file.as_deref(), &options.settings, options.choice)
         }
+        Command::Stats { mut file, mut sweep, choice, .. } => {
+            arguments::reclaim_file(&mut file, &mut [&mut sweep.settings], &mut sweep.get);
+            arguments::required(file.as_deref()).and_then(|input| sweep.on_file(runtime, &input, &choice))
+        }
+        Command::Check(options) => check::check(runtime, &options, fresh_runtime),
+        Command::Draw { file, drawing, choice } => Input::named(&file).and_then(|input| {
+            let id = inspect(runtime, &input, &choice)?;
+            drawing.draw(runtime, id, input.stem()).map(|()| Status::SUCCESS)
+        }),
         Command::Compile(options) => compile::compile(runtime, &options),
         Command::Machines { name } => machines(runtime, name.as_deref()),
         Command::Completions { shell } => {
@@ -96,6 +110,21 @@ pub fn report(runtime: &mut Runtime, problems: &[Diagnostic]) {
             Diagnostic::new(Severity::Error, Code::Limit, format!("{more} more problems are not shown"));
         runtime.console.report(&summary, &runtime.sources);
     }
+}
+
+/// The chosen machine of a file that is loaded only to be looked at.
+fn inspect(runtime: &mut Runtime, input: &Input, choice: &Choice) -> Outcome<MachineId> {
+    runtime.load_to_inspect(input)?;
+    let (errors, warnings): (Vec<_>, Vec<_>) =
+        runtime.workspace.findings.take().into_iter().flatten().partition(Diagnostic::is_error);
+    report(runtime, &warnings);
+    if errors.is_empty() { choice.build(runtime) } else { Err(errors.into()) }
+}
+
+fn write_file(path: &std::path::Path, text: &str) -> Outcome<()> {
+    std::fs::write(path, text).map_err(|error| {
+        Diagnostic::error(Code::File, format!("cannot write `{}`: {error}", path.display())).into()
+    })
 }
 
 pub fn usage(message: impl Into<String>) -> Fault {
@@ -129,7 +158,7 @@ pub struct Choice {
 
 impl Choice {
     /// Builds the machine. When there are several and none was named, says which it is.
-    pub fn build(&self, runtime: &mut Runtime) -> Outcome<(usize, crate::value::MachineId)> {
+    pub fn build(&self, runtime: &mut Runtime) -> Outcome<MachineId> {
         let index = runtime.choose(self.machine.as_deref())?;
         if self.machine.is_none() && runtime.workspace.candidates.len() > 1 {
             let (chosen, others) = (runtime.candidate_title(index), runtime.candidate_titles(Some(index)));
@@ -138,6 +167,6 @@ impl Choice {
                 .terminal
                 .write_error(&format!("note: using machine {chosen}; --machine picks another: {others}\n"));
         }
-        Ok((index, runtime.build(index)?))
+        runtime.build(index)
     }
 }

@@ -7,7 +7,7 @@ use super::setting::Setting;
 use super::{Status, report};
 use crate::debug::Pause;
 use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
-use crate::source::{Code, Diagnostic, SourceMap};
+use crate::source::{Code, Diagnostic};
 use crate::value::{MachineId, Register, Symbol, Value};
 
 impl Run {
@@ -54,7 +54,7 @@ fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<Machi
         _ if runtime.workspace.has_started_machine && !is_asked => return Ok(()),
         _ => {}
     }
-    let id = *machine.insert(options.choice.build(runtime)?.1);
+    let id = *machine.insert(options.choice.build(runtime)?);
     let shown = options
         .get
         .iter()
@@ -128,19 +128,8 @@ fn check_expectations(runtime: &mut Runtime, id: MachineId, expectations: &[Sett
     if failures.is_empty() { Ok(()) } else { Err(failures.into()) }
 }
 
-/// The fields that say what and where a problem is.
-pub fn problem_json(problem: &Diagnostic, sources: &SourceMap) -> serde_json::Value {
-    let place = problem.span.map(|span| sources.locate(span));
-    json!({
-        "message": problem.message,
-        "file": place.map(|place| place.file),
-        "line": place.map(|place| place.line),
-        "column": place.map(|place| place.column),
-    })
-}
-
 /// Values as Scheme text. One too large to print is abridged.
-pub fn registers_json(
+fn registers_json(
     runtime: &Runtime,
     id: MachineId,
     registers: impl Iterator<Item = Register>,
@@ -182,7 +171,7 @@ fn json_report(
             Code::RunTime,
             format!("the program exited with status {}", Status::of(fault).0),
         );
-        object["error"] = problem_json(fault.problems.first().unwrap_or(&exited), &runtime.sources);
+        object["error"] = fault.problems.first().unwrap_or(&exited).json(&runtime.sources);
     }
     object
 }

@@ -154,7 +154,10 @@ impl Runtime {
     /// Called before a register is set by anything but an instruction.
     pub fn note_write_from_outside(&mut self, id: MachineId, register: Register, new: Value) -> Outcome<()> {
         self.note_edit(id, register);
-        if self.machines[id].hooks.traced.contains(&register) && !self.console.replaying {
+        if self.machines[id].hooks.traced.contains(&register)
+            && !self.console.replaying
+            && !self.console.muted
+        {
             self.trace_write(id, register, self.contents(id, register), new)?;
         }
         Ok(())

@@ -83,14 +83,26 @@ impl Evaluator {
         ] {
             self.set(runtime, register, value)?;
         }
-        runtime.with_cpu(self.0, |cpu| cpu.reset_statistics());
-        runtime.advance(self.0, u64::MAX, None).map(drop)
+        runtime.with_cpu(self.0, |cpu| {
+            cpu.reset_statistics();
+            cpu.error_handler = None;
+        });
+        runtime.run_to_end(self.0)
     }
 
     /// Leaves the value in `val`, and the same stack figures as the read-eval-print loop would print.
     pub fn interpret(self, runtime: &mut Runtime, expression: Value) -> Outcome<()> {
         self.set(runtime, "exp", expression)?;
         self.run_from(runtime, self.label(runtime, "eval-dispatch")?)
+    }
+
+    /// The compiler's checks come first, since they find every malformed form and its place.
+    pub fn interpret_all(self, runtime: &mut Runtime, program: &[Form]) -> Outcome<()> {
+        compiler::compile(runtime, program, Linkage::Next, Addressing::ByName)?;
+        let forms: Vec<Value> = program.iter().map(|form| form.value).collect();
+        let sequence = runtime.heap.list(&forms);
+        let expression = derived::sequence(runtime, sequence);
+        self.interpret(runtime, expression)
     }
 
     pub fn run_compiled(self, runtime: &mut Runtime, program: &[Form]) -> Outcome<()> {

@@ -58,6 +58,7 @@ impl Runtime {
             program: Rc::default(),
             entry: 0,
             hooks: Hooks::default(),
+            warnings: Vec::new(),
             parked: Cpu::default(),
         });
         self.machines[id].hooks.traces_instructions = self.machines.traces_new_machines;
@@ -107,6 +108,11 @@ impl Runtime {
         Ok(start)
     }
 
+    pub(super) fn warn_about(&mut self, id: MachineId, warning: Diagnostic) {
+        self.machines[id].warnings.push(warning.clone());
+        self.warn(warning);
+    }
+
     fn extract_labels(&mut self, start: Label, text: Form) -> Outcome<Layout> {
         let items = Form::unplaced(text.value).items(&self.heap).ok_or_else(|| {
             let message = format!(
@@ -134,7 +140,8 @@ impl Runtime {
             if *layout.labels.entry(name).or_insert(label) != label {
                 let warning =
                     Diagnostic::warning(Code::DuplicateLabel, format!("the label `{name}` is defined twice"));
-                self.warn(
+                self.warn_about(
+                    start.machine,
                     warning.at(item.span).at(text.span).note("jumps go to the first one, never to this one"),
                 );
             }

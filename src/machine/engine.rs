@@ -58,6 +58,12 @@ impl Runtime {
         stop
     }
 
+    /// Runs on to the end, with no hooks and no history.
+    pub fn run_to_end(&mut self, id: MachineId) -> Outcome<()> {
+        while self.run(id, &mut { u64::MAX }, None)? != Stop::Done {}
+        Ok(())
+    }
+
     fn run_slices(
         &mut self,
         id: MachineId,

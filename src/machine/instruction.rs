@@ -50,6 +50,18 @@ impl Operand {
 impl Action {
     pub const KEYWORDS: [&str; 7] = ["assign", "test", "branch", "goto", "save", "restore", "perform"];
 
+    pub fn keyword(&self) -> &'static str {
+        match self {
+            Action::Assign(..) => "assign",
+            Action::Test(_) => "test",
+            Action::Branch(_) => "branch",
+            Action::Goto(_) => "goto",
+            Action::Save(_) => "save",
+            Action::Restore(_) => "restore",
+            Action::Perform(_) => "perform",
+        }
+    }
+
     pub fn operation(&self) -> Option<&Operation> {
         match self {
             Action::Assign(_, Source::Operation(operation))

@@ -54,6 +54,8 @@ pub struct Machine {
     /// Where `start` begins.
     pub entry: usize,
     pub hooks: Hooks,
+    /// What the assembler warned of.
+    pub warnings: Vec<Diagnostic>,
     /// The machine's state, except while it is the active one.
     parked: Cpu,
 }

@@ -371,7 +371,7 @@ impl<'a> Parser<'a> {
                 Code::SymbolForBoolean,
                 "(const false) is the symbol `false`, which counts as true",
             );
-            self.runtime.warn(warning.at(form.span).help("write (const #f)"));
+            self.runtime.warn_about(self.machine, warning.at(form.span).help("write (const #f)"));
         }
     }
 

@@ -34,6 +34,8 @@ pub enum Command {
     Trace,
     Profile,
     Memory,
+    Check,
+    Draw,
 }
 
 pub struct Entry {
@@ -62,7 +64,7 @@ const GROUPS: &[(&str, &[Entry])] = &[
         entry(Command::Get, "get", "R ...", "print the whole value of registers"),
         entry(Command::Regs, "regs", "", "show every register"),
         entry(Command::Stack, "stack", "[N]", "show the top N entries, and what saved each"),
-        entry(Command::Stats, "stats", "", "total pushes, maximum depth and instructions"),
+        entry(Command::Stats, "stats", "[n=1..10 [OPTION ...]]", "pushes, depth and instructions; or an experiment, as `regsim stats`"),
         entry(Command::Start, "start", "", "run from the beginning, on a fresh stack"),
         entry(Command::Reset, "reset", "", "abandon the run: registers as it found them, an empty stack"),
         entry(Command::Print, "print", "EXPR", "evaluate Scheme, with registers as variables"),
@@ -88,6 +90,8 @@ const GROUPS: &[(&str, &[Entry])] = &[
         entry(Command::Trace, "trace", "on|off|R [off]", "print instructions, or a register's changes, as they happen"),
         entry(Command::Profile, "profile", "", "executions and pushes by label and instruction"),
         entry(Command::Memory, "memory", "[CARS CDRS]", "list memory as a table: the-cars and the-cdrs, or two other vectors"),
+        entry(Command::Check, "check", "", "look for mistakes, and summarise the data paths"),
+        entry(Command::Draw, "draw", "OUT [--view controller]", "draw the machine, as `regsim draw`"),
     ]),
 ];
 

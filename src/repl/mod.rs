@@ -8,6 +8,7 @@ mod machine;
 mod memory;
 mod moving;
 mod stopping;
+mod tools;
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -233,7 +234,10 @@ impl Session<'_> {
             Command::Get => self.get(operands),
             Command::Regs => self.registers(),
             Command::Stack => self.stack(operands),
-            Command::Stats => self.statistics(),
+            Command::Stats if operands.words().is_empty() => self.statistics(),
+            Command::Stats => self.experiment(operands),
+            Command::Check => self.check(),
+            Command::Draw => self.draw(operands),
             Command::Start => self.start(),
             Command::Reset => self.reset(),
             Command::Print => self.following(|session| session.print(operands)),

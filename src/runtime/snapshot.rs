@@ -33,6 +33,16 @@ impl Runtime {
         }
     }
 
+    /// Runs an experiment with no output, input or history, and then undoes all that it changed.
+    pub fn unobserved<T>(&mut self, experiment: impl FnOnce(&mut Runtime) -> T) -> T {
+        let (before, history, was_muted) = (self.snapshot(), self.history.take(), self.console.muted);
+        self.console.muted = true;
+        let result = experiment(self);
+        self.restore(&before);
+        (self.history, self.console.muted) = (history, was_muted);
+        result
+    }
+
     /// Roughly what a snapshot would take now, without making one.
     pub fn snapshot_bytes(&self) -> usize {
         2 * self.heap.live_bytes() + self.cpu.stack.bytes() + self.machines.parked_stack_bytes

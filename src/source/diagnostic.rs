@@ -43,6 +43,14 @@ pub enum Code {
     DuplicateLabel,
     SymbolForBoolean,
     QuotedConstant,
+    MaybeUnset,
+    Unreachable,
+    BranchWithoutTest,
+    EmptyStack,
+    UnbalancedStack,
+    CrossedRestore,
+    LostReturn,
+    NeedlessSave,
 }
 
 impl Code {
@@ -120,6 +128,17 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// The fields that say what and where it is.
+    pub fn json(&self, sources: &SourceMap) -> serde_json::Value {
+        let place = self.span.map(|span| sources.locate(span));
+        serde_json::json!({
+            "message": self.message,
+            "file": place.map(|place| place.file),
+            "line": place.map(|place| place.line),
+            "column": place.map(|place| place.column),
+        })
     }
 
     pub fn render(&self, sources: &SourceMap, colour: bool) -> String {

@@ -21,7 +21,7 @@ macro_rules! well_known {
 }
 
 well_known! {
-    UNASSIGNED "*unassigned*" DONE "done" OK "ok" PC "pc" FLAG "flag" TRUE "true" FALSE "false"
+    UNASSIGNED "*unassigned*" DONE "done" OK "ok" PC "pc" FLAG "flag" FALSE "false"
     QUOTE "quote" QUASIQUOTE "quasiquote" UNQUOTE "unquote" UNQUOTE_SPLICING "unquote-splicing"
     DEFINE "define" LAMBDA "lambda" IF "if" SET "set!" BEGIN "begin" COND "cond" LET "let"
     LET_STAR "let*" AND "and" OR "or" ELSE "else" ARROW "=>" ELLIPSIS "..." WILDCARD "_"

@@ -66,6 +66,10 @@ impl Input {
         Ok(Input { name, bytes, path: Some(path.to_owned()) })
     }
 
+    pub fn stem(&self) -> &str {
+        Path::new(&self.name).file_stem().and_then(|stem| stem.to_str()).unwrap_or(&self.name)
+    }
+
     pub fn text(&self) -> String {
         decode(&self.bytes)
     }

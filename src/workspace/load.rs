@@ -82,6 +82,29 @@ impl Runtime {
         self.run_file(input, ModuleId::USER, Entry::Main).map(drop)
     }
 
+    /// Runs a file only to find its machines: silently, on the built-in simulator, and starting none.
+    /// What goes wrong is left in `findings`.
+    pub fn load_to_inspect(&mut self, input: &Input) -> Outcome<()> {
+        /// So that a file whose own loop never ends can still be looked at.
+        const MOST_CALLS: u64 = 200_000_000;
+        let limits = self.budget.limits;
+        self.budget.limits.max_steps = Some(MOST_CALLS);
+        (self.workspace.findings, self.workspace.keeps_built_in_simulator, self.console.muted) =
+            (Some(Vec::new()), true, true);
+        let loaded = self.load_main(input);
+        (self.budget.limits, self.console.muted) = (limits, false);
+        match loaded {
+            Err(mut fault) if fault.kind == FaultKind::Limit => {
+                std::mem::take(&mut fault.problems)
+                    .into_iter()
+                    .for_each(|problem| self.warn_skipped(problem));
+                Ok(())
+            }
+            Err(fault) if matches!(fault.kind, FaultKind::Exit(_)) => Ok(()),
+            loaded => loaded,
+        }
+    }
+
     /// Runs a file in a new module, where it neither sees nor changes the user's names.
     pub fn load_apart(&mut self, input: &Input) -> Outcome<()> {
         let module = self.host.globals.add_module();

@@ -1,0 +1,115 @@
+//! The data paths that a controller implies, and their summary (exercise 5.12).
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::machine::{Action, Operand, Operation, Source};
+use crate::runtime::Runtime;
+use crate::source::joined;
+use crate::value::{MachineId, Register, Symbol};
+
+/// Something that a value comes from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Feed {
+    Register(Register),
+    Constant(String),
+    Label(String),
+    Operation(Symbol, Vec<Feed>),
+}
+
+#[derive(Default)]
+pub struct DataPaths {
+    /// Every register, with the sources that it is assigned from.
+    pub sources: IndexMap<Register, IndexSet<Feed>>,
+    pub tests: IndexSet<Feed>,
+    pub actions: IndexSet<Feed>,
+    pub saved: IndexSet<Register>,
+    pub restored: IndexSet<Register>,
+    /// The registers that a `goto` goes through.
+    pub entry_points: IndexSet<Register>,
+    pub names: Vec<Symbol>,
+}
+
+impl DataPaths {
+    pub fn of(runtime: &Runtime, id: MachineId) -> DataPaths {
+        let machine = &runtime.machines[id];
+        let sources = machine.data_registers().map(|register| (register, IndexSet::new())).collect();
+        let mut paths =
+            DataPaths { sources, names: machine.registers.iter().copied().collect(), ..DataPaths::default() };
+        let operand = |operand: &Operand| match *operand {
+            Operand::Register(register) => Feed::Register(register),
+            Operand::Constant(value) => Feed::Constant(runtime.abridged_code(value)),
+            Operand::Label(label) => Feed::Label(runtime.machines.label_name(label)),
+        };
+        let operation = |operation: &Operation| {
+            Feed::Operation(operation.name, operation.operands.iter().map(operand).collect())
+        };
+        for (_, instruction) in machine.program.listing() {
+            match &instruction.action {
+                Action::Assign(target, Source::Operand(source)) => {
+                    paths.sources.entry(*target).or_default().insert(operand(source))
+                }
+                Action::Assign(target, Source::Operation(source)) => {
+                    paths.sources.entry(*target).or_default().insert(operation(source))
+                }
+                Action::Test(test) => paths.tests.insert(operation(test)),
+                Action::Perform(action) => paths.actions.insert(operation(action)),
+                Action::Save(register) => paths.saved.insert(*register),
+                Action::Restore(register) => paths.restored.insert(*register),
+                Action::Goto(Operand::Register(register)) => paths.entry_points.insert(*register),
+                Action::Goto(_) | Action::Branch(_) => false,
+            };
+        }
+        paths
+    }
+
+    pub fn name(&self, register: Register) -> &'static str {
+        self.names[register.index()].name()
+    }
+
+    /// As it is written in a controller.
+    fn text(&self, feed: &Feed) -> String {
+        match feed {
+            Feed::Register(register) => format!("(reg {})", self.name(*register)),
+            Feed::Constant(text) => format!("(const {text})"),
+            Feed::Label(name) => format!("(label {name})"),
+            Feed::Operation(name, inputs) => joined(
+                [format!("(op {name})")].into_iter().chain(inputs.iter().map(|input| self.text(input))),
+                " ",
+            ),
+        }
+    }
+}
+
+/// The four lists of exercise 5.12.
+pub struct Summary {
+    /// The distinct instructions of each type.
+    pub instructions: Vec<(&'static str, Vec<String>)>,
+    pub entry_points: Vec<&'static str>,
+    pub stacked: Vec<&'static str>,
+    pub sources: Vec<(&'static str, Vec<String>)>,
+}
+
+pub fn summary(runtime: &Runtime, id: MachineId) -> Summary {
+    let paths = DataPaths::of(runtime, id);
+    let of_type = |keyword| {
+        let listing = runtime.machines[id]
+            .program
+            .listing()
+            .filter(|(_, instruction)| instruction.action.keyword() == keyword);
+        let distinct: IndexSet<String> =
+            listing.map(|(_, instruction)| runtime.abridged_code(instruction.text)).collect();
+        (!distinct.is_empty()).then(|| (keyword, distinct.into_iter().collect()))
+    };
+    Summary {
+        instructions: Action::KEYWORDS.into_iter().filter_map(of_type).collect(),
+        entry_points: paths.entry_points.iter().map(|&register| paths.name(register)).collect(),
+        stacked: paths.saved.union(&paths.restored).map(|&register| paths.name(register)).collect(),
+        sources: paths
+            .sources
+            .iter()
+            .map(|(&register, feeds)| {
+                (paths.name(register), feeds.iter().map(|feed| paths.text(feed)).collect())
+            })
+            .collect(),
+    }
+}

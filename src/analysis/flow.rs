@@ -1,0 +1,271 @@
+//! Every way through a controller, following labels through registers and the stack.
+//!
+//! A state is an address, the labels that registers hold, and the top entry of the stack. An entry is
+//! shared by all the stacks that it can top and knows what may lie beneath it, so recursion of any depth
+//! gives a finite graph, and each return goes back only to its own caller.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::debug::return_registers;
+use crate::machine::{Action, Operand, Program, Source};
+use crate::runtime::Runtime;
+use crate::value::{MachineId, Register};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Duty {
+    /// Just assigned: no subroutine has been entered with it yet.
+    Fresh,
+    /// A subroutine has still to return to it, and this is the only copy.
+    Owed,
+    /// Jumped through, saved or copied.
+    Spent,
+}
+
+/// A label in a register or on the stack. With no address, it is the return address of an unknown caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Held {
+    pub address: Option<usize>,
+    pub duty: Duty,
+}
+
+/// Sorted by register.
+type Holdings = Vec<(Register, Held)>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Top {
+    Empty,
+    /// Whatever an unknown caller has there.
+    Foreign,
+    Entry(usize),
+}
+
+pub struct Entry {
+    pub register: Register,
+    pub held: Option<Held>,
+    /// Entries since the last saved label or the bottom, this one included.
+    pub height: usize,
+    pub beneath: Vec<Top>,
+    /// The states that pop it, with where each goes on.
+    pops: Vec<(usize, usize, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct State {
+    pub address: usize,
+    pub holdings: usize,
+    pub top: Top,
+}
+
+#[derive(Default)]
+pub struct Links {
+    pub successors: Vec<usize>,
+    /// The state from which this one was first reached.
+    pub parent: Option<usize>,
+    /// It jumps to code that is not known, which may set any register.
+    pub is_opaque: bool,
+}
+
+pub struct Flow<'a> {
+    runtime: &'a Runtime,
+    pub program: &'a Program,
+    pub return_registers: Vec<Register>,
+    /// The first is the machine's entry.
+    pub states: IndexMap<State, Links, FxBuildHasher>,
+    pub entries: IndexMap<(usize, usize), Entry, FxBuildHasher>,
+    holdings: IndexSet<Holdings, FxBuildHasher>,
+    known_beneath: FxHashSet<(usize, Top)>,
+    work_left: usize,
+}
+
+impl<'a> Flow<'a> {
+    /// `None` if there are too many ways to follow.
+    pub fn of(runtime: &'a Runtime, id: MachineId) -> Option<Flow<'a>> {
+        let program = &*runtime.machines[id].program;
+        let mut flow = Flow {
+            runtime,
+            program,
+            return_registers: return_registers(program),
+            states: IndexMap::default(),
+            entries: IndexMap::default(),
+            holdings: IndexSet::default(),
+            known_beneath: FxHashSet::default(),
+            work_left: 2_000_000 + 20 * program.address_count(),
+        };
+        flow.reach(None, runtime.machines[id].entry, Vec::new(), Top::Empty);
+        let mut done = flow.explore_from(0)?;
+        // A jump to an unknown place may reach any label whose address is taken.
+        if flow.states.values().any(|links| links.is_opaque) {
+            let reached: FxHashSet<usize> = flow.states.keys().map(|state| state.address).collect();
+            for operand in program.listing().flat_map(|(_, instruction)| instruction.action.operands()) {
+                if let Operand::Label(label) = operand
+                    && !reached.contains(&label.address)
+                {
+                    flow.enter_from_outside(label.address);
+                    done = flow.explore_from(done)?;
+                }
+            }
+        }
+        Some(flow)
+    }
+
+    fn explore_from(&mut self, mut index: usize) -> Option<usize> {
+        while index < self.states.len() {
+            self.follow(index);
+            self.work_left.checked_sub(1)?;
+            index += 1;
+        }
+        Some(index)
+    }
+
+    pub fn held(&self, state: State, register: Register) -> Option<Held> {
+        self.holdings[state.holdings].iter().find(|holding| holding.0 == register).map(|holding| holding.1)
+    }
+
+    /// The labels that are held, whatever their duties.
+    pub fn labels_held(&self, state: State) -> Vec<(Register, Option<usize>)> {
+        self.holdings[state.holdings].iter().map(|&(register, held)| (register, held.address)).collect()
+    }
+
+    fn reach(&mut self, from: Option<usize>, address: usize, mut holdings: Holdings, top: Top) {
+        for (_, held) in holdings
+            .iter_mut()
+            .filter(|(_, held)| held.duty == Duty::Fresh && !self.program.labels_at(address).is_empty())
+        {
+            held.duty = Duty::Owed;
+        }
+        self.work_left = self.work_left.saturating_sub(1 + holdings.len() / 4);
+        let entry =
+            self.states.entry(State { address, holdings: self.holdings.insert_full(holdings).0, top });
+        let index = entry.index();
+        entry.or_insert_with(|| Links { parent: from, ..Links::default() });
+        if let Some(from) = from {
+            self.states[from].successors.push(index);
+        }
+    }
+
+    fn enter_from_outside(&mut self, address: usize) {
+        let caller = Held { address: None, duty: Duty::Spent };
+        self.reach(
+            None,
+            address,
+            self.return_registers.iter().map(|&register| (register, caller)).collect(),
+            Top::Foreign,
+        );
+    }
+
+    fn follow(&mut self, index: usize) {
+        let Some((&state, _)) = self.states.get_index(index) else { return };
+        let Some(action) = self.program.instruction(state.address).map(|instruction| &instruction.action)
+        else {
+            return;
+        };
+        let (from, next, mut top) = (Some(index), state.address + 1, state.top);
+        let mut holdings = self.holdings[state.holdings].clone();
+        for (_, held) in
+            holdings.iter_mut().filter(|(register, _)| action.reads().any(|read| read == *register))
+        {
+            held.duty = Duty::Spent;
+        }
+        let assigned = match *action {
+            Action::Assign(_, Source::Operand(Operand::Label(label))) => {
+                Some(Held { address: Some(label.address), duty: Duty::Fresh })
+            }
+            Action::Assign(_, Source::Operand(Operand::Register(source))) => self.held(state, source),
+            Action::Restore(_) if let Top::Entry(entry) = top => self.entries[entry].held,
+            _ => None,
+        };
+        if let Some(target) = action.writes() {
+            holdings.retain(|holding| holding.0 != target);
+            holdings.extend(assigned.map(|held| (target, held)));
+            holdings.sort_by_key(|holding| holding.0);
+        }
+        match *action {
+            Action::Goto(Operand::Label(label)) => return self.reach(from, label.address, holdings, top),
+            Action::Goto(through) => return self.jump_through(index, state, through, holdings),
+            Action::Assign(Register::PC, _) | Action::Restore(Register::PC) => {
+                self.states[index].is_opaque = true
+            }
+            Action::Branch(label) => self.reach(from, label.address, holdings.clone(), top),
+            Action::Save(register) => top = self.push(state, register),
+            Action::Restore(_) => return self.pop(index, state, holdings),
+            _ => {}
+        }
+        if let Some(operation) = action.operation() {
+            for operand in &operation.operands {
+                if let Operand::Label(label) = operand {
+                    self.enter_from_outside(label.address);
+                }
+            }
+            if operation.name.name() == "initialize-stack" {
+                holdings.iter_mut().for_each(|(_, held)| held.duty = Duty::Spent);
+                top = Top::Empty;
+            }
+            if matches!(self.runtime.host.procedure_name(operation.procedure), Some("error" | "exit")) {
+                // It does not return, but what follows it is not a mistake.
+                return self.enter_from_outside(next);
+            }
+        }
+        self.reach(from, next, holdings, top);
+    }
+
+    fn jump_through(&mut self, index: usize, state: State, through: Operand, mut holdings: Holdings) {
+        if let Some(held) = through.register().and_then(|register| self.held(state, register)) {
+            return held
+                .address
+                .into_iter()
+                .for_each(|address| self.reach(Some(index), address, holdings.clone(), state.top));
+        }
+        // Taken as a call of code that keeps the stack balanced and returns to the label that it is owed.
+        self.states[index].is_opaque = true;
+        let owed = holdings
+            .iter()
+            .filter(|(register, held)| held.duty != Duty::Spent && self.return_registers.contains(register));
+        let returns: Vec<usize> = owed.filter_map(|(_, held)| held.address).collect();
+        holdings.iter_mut().for_each(|(register, held)| {
+            held.duty = if self.return_registers.contains(register) { Duty::Spent } else { held.duty }
+        });
+        returns.into_iter().for_each(|address| self.reach(Some(index), address, holdings.clone(), state.top));
+    }
+
+    fn push(&mut self, state: State, register: Register) -> Top {
+        let held = self.held(state, register);
+        let height = match state.top {
+            Top::Entry(beneath) if held.is_none() => self.entries[beneath].height + 1,
+            _ => usize::from(held.is_none()),
+        };
+        let slot = self.entries.entry((state.address, state.holdings));
+        let index = slot.index();
+        let entry = slot.or_insert(Entry { register, held, height, beneath: Vec::new(), pops: Vec::new() });
+        if self.known_beneath.insert((index, state.top)) {
+            entry.beneath.push(state.top);
+            for (popper, address, holdings) in entry.pops.clone() {
+                self.reach(Some(popper), address, self.holdings[holdings].clone(), state.top);
+            }
+        }
+        Top::Entry(index)
+    }
+
+    fn pop(&mut self, index: usize, state: State, holdings: Holdings) {
+        let tops = match state.top {
+            Top::Entry(entry) => {
+                self.entries[entry].pops.push((
+                    index,
+                    state.address + 1,
+                    self.holdings.insert_full(holdings.clone()).0,
+                ));
+                self.entries[entry].beneath.clone()
+            }
+            // Going on from an empty stack keeps the code after the mistake from looking unreachable.
+            Top::Empty | Top::Foreign => vec![Top::Foreign],
+        };
+        tops.into_iter().for_each(|top| self.reach(Some(index), state.address + 1, holdings.clone(), top));
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = (usize, State, &'a Action)> {
+        let program = self.program;
+        self.states.keys().enumerate().filter_map(move |(index, &state)| {
+            Some((index, state, &program.instruction(state.address)?.action))
+        })
+    }
+}

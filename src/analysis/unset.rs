@@ -1,0 +1,64 @@
+//! Which registers may be read before they are set.
+
+use std::collections::BTreeMap;
+
+use super::flow::Flow;
+use crate::machine::Action;
+use crate::value::Register;
+
+/// How the paths that come to a register's first read find it.
+#[derive(Clone, Copy, Default)]
+pub struct FirstRead {
+    pub may_be_unset: bool,
+    pub may_be_set: bool,
+}
+
+/// Saving an unset register is harmless, and common.
+fn uses(action: &Action) -> impl Iterator<Item = Register> {
+    action.reads().filter(move |_| !matches!(action, Action::Save(_)))
+}
+
+/// For each register and address, what is known of the paths on which this is its first read.
+pub fn first_reads(flow: &Flow, register_count: usize) -> BTreeMap<(Register, usize), FirstRead> {
+    let mut reads: BTreeMap<(Register, usize), FirstRead> = BTreeMap::new();
+    // Registers are followed 64 at a time, one to a bit.
+    for first in (0..register_count).step_by(64) {
+        let bit = |register: Register| {
+            register
+                .index()
+                .checked_sub(first)
+                .filter(|&offset| offset < 64)
+                .map_or(0, |offset| 1u64 << offset)
+        };
+        let mut arriving = vec![(0u64, 0u64); flow.states.len()];
+        arriving[0].0 = u64::MAX;
+        let mut pending = std::collections::VecDeque::from([0]);
+        while let Some(index) = pending.pop_front() {
+            let Some((state, links)) = flow.states.get_index(index) else { continue };
+            let Some(action) = flow.program.instruction(state.address).map(|instruction| &instruction.action)
+            else {
+                continue;
+            };
+            let unread = !uses(action).fold(0, |set, register| set | bit(register));
+            let written = if links.is_opaque { u64::MAX } else { action.writes().map_or(0, bit) };
+            let (unset, set) = (arriving[index].0 & unread, arriving[index].1 & unread);
+            for &successor in &links.successors {
+                let merged =
+                    (arriving[successor].0 | unset & !written, arriving[successor].1 | set | unset & written);
+                if std::mem::replace(&mut arriving[successor], merged) != merged {
+                    pending.push_back(successor);
+                }
+            }
+        }
+        for (index, state, action) in flow.actions() {
+            for register in
+                uses(action).filter(|&register| (arriving[index].0 | arriving[index].1) & bit(register) != 0)
+            {
+                let read = reads.entry((register, state.address)).or_default();
+                read.may_be_unset |= arriving[index].0 & bit(register) != 0;
+                read.may_be_set |= arriving[index].1 & bit(register) != 0;
+            }
+        }
+    }
+    reads
+}

@@ -1,0 +1,211 @@
+//! An experiment as a table, CSV, Markdown or JSON.
+
+use serde_json::{Map, json};
+
+use super::{Experiment, Figure, Law, Series};
+use crate::runtime::layout;
+use crate::source::{SourceMap, joined};
+use crate::value::number_text;
+
+const BAR_WIDTH: u128 = 40;
+const MOST_BARS: usize = 20;
+
+impl Experiment {
+    /// With two series, each figure has a column for each and one for their ratio.
+    fn cells(&self, title: impl Fn(Figure) -> String, joiner: &str) -> Vec<Vec<String>> {
+        let titled = |title: &str, series: &Series| {
+            if self.series.len() > 1 { format!("{}{joiner}{title}", series.name) } else { title.to_owned() }
+        };
+        let mut columns = vec![(self.variation.variable.clone(), self.variation.values.clone())];
+        let column = |cell: &dyn Fn(usize) -> Option<String>| {
+            (0..self.variation.values.len()).map(|row| cell(row).unwrap_or_default()).collect()
+        };
+        for figure in Figure::ALL {
+            for series in &self.series {
+                columns.push((
+                    titled(&title(figure), series),
+                    column(&|row| series.figure(row, figure).map(|count| count.to_string())),
+                ));
+            }
+            if let [first, second] = &self.series[..] {
+                let ratio = |row| {
+                    Some(format!(
+                        "{:.3}",
+                        second.figure(row, figure)? as f64
+                            / first.figure(row, figure).filter(|&count| count > 0)? as f64
+                    ))
+                };
+                columns.push((format!("{}{joiner}ratio", title(figure)), column(&ratio)));
+            }
+        }
+        for (series, (position, name)) in self
+            .series
+            .iter()
+            .flat_map(|series| self.register_names.iter().enumerate().map(move |name| (series, name)))
+        {
+            columns.push((
+                titled(name, series),
+                column(&|row| Some(series.rows[row].as_ref().ok()?.registers[position].clone())),
+            ));
+        }
+        if self.series.iter().flat_map(|series| &series.rows).any(Result::is_err) {
+            columns.push((
+                "error".to_owned(),
+                column(&|row| {
+                    self.series.iter().find_map(|series| {
+                        Some(series.rows[row].as_ref().err()?.message().replace('\n', " "))
+                    })
+                }),
+            ));
+        }
+        let header = columns.iter().map(|(title, _)| title.clone()).collect();
+        let rows = (0..self.variation.values.len())
+            .map(|row| columns.iter().map(|(_, cells)| cells[row].clone()).collect());
+        std::iter::once(header).chain(rows).collect()
+    }
+
+    /// For each series and figure: what it is, and its law with the range checked.
+    fn law_rows(&self, decorate: impl Fn(&str) -> String) -> Vec<Vec<String>> {
+        let row = |series: &Series, figure: Figure| {
+            let title = if self.series.len() > 1 {
+                format!("{} {}", series.name, figure.title())
+            } else {
+                figure.title().to_owned()
+            };
+            match &series.laws[figure as usize] {
+                Some(Law { text, from, to, .. }) => vec![
+                    title + ":",
+                    decorate(text),
+                    format!("(checked for {} = {from}..{to})", self.variation.variable),
+                ],
+                None => vec![title + ":", "no exact formula found".to_owned()],
+            }
+        };
+        self.series.iter().flat_map(|series| Figure::ALL.map(|figure| row(series, figure))).collect()
+    }
+
+    fn chart(&self) -> String {
+        let rows = || 0..self.variation.values.len();
+        let largest = |figure| {
+            self.series
+                .iter()
+                .flat_map(|series| rows().filter_map(move |row| series.figure(row, figure)))
+                .max()
+                .unwrap_or(0)
+        };
+        let figure =
+            if largest(Figure::TotalPushes) > 0 { Figure::TotalPushes } else { Figure::Instructions };
+        let (mut bars, full) = (Vec::new(), u128::from(largest(figure).max(1)));
+        for row in rows().rev().step_by(rows().len().div_ceil(MOST_BARS)).rev() {
+            for (series, mark) in self.series.iter().zip(["#", "="]) {
+                let bar = series.figure(row, figure).map(|count| {
+                    format!(
+                        "{} {count}",
+                        mark.repeat((u128::from(count) * BAR_WIDTH).div_ceil(full) as usize)
+                    )
+                });
+                bars.push(vec![self.variation.values[row].clone(), format!("|{}", bar.unwrap_or_default())]);
+            }
+        }
+        let legend = if let [first, second] = &self.series[..] {
+            format!(" (# {}, = {})", first.name, second.name)
+        } else {
+            String::new()
+        };
+        format!(
+            "{} by {}{legend}\n{}",
+            figure.title(),
+            self.variation.variable,
+            layout::columns(&bars, |column| column == 0).join("\n")
+        )
+    }
+
+    pub fn table(&self) -> String {
+        let mut cells = self.cells(|figure| figure.title().to_owned(), "\n");
+        // Two-line headings keep a side-by-side table narrow.
+        if self.series.len() > 1 {
+            let (upper, lower) = cells[0]
+                .iter()
+                .map(|title| title.split_once('\n').unwrap_or(("", title)))
+                .map(|(a, b)| (a.to_owned(), b.to_owned()))
+                .unzip();
+            cells.splice(..1, [upper, lower]);
+        }
+        let numbers = 1 + 3 * (2 * self.series.len() - 1);
+        let laws = layout::columns(&self.law_rows(str::to_owned), |_| false);
+        [layout::columns(&cells, |column| column < numbers).join("\n"), laws.join("\n"), self.chart()]
+            .join("\n\n")
+    }
+
+    pub fn csv(&self) -> String {
+        let field = |text: &String| {
+            // A spreadsheet would run such a cell as a formula.
+            let is_risky =
+                text.starts_with(['=', '+', '-', '@', '\t', '\r']) && number_text::parse(text, 10).is_none();
+            let text = if is_risky { format!("'{text}") } else { text.clone() };
+            if text.contains([',', '"', '\n', '\r']) {
+                format!("\"{}\"", text.replace('"', "\"\""))
+            } else {
+                text
+            }
+        };
+        joined(self.cells(Figure::key, "_").iter().map(|row| joined(row.iter().map(field), ",")), "\n")
+    }
+
+    pub fn markdown(&self) -> String {
+        let escaped = |text: &String| {
+            text.chars()
+                .flat_map(|letter| {
+                    "\\`*_[]<>|&~".contains(letter).then_some('\\').into_iter().chain([letter])
+                })
+                .collect::<String>()
+        };
+        let cells = self.cells(|figure| figure.title().to_owned(), " ");
+        let mut lines: Vec<String> =
+            cells.iter().map(|row| format!("| {} |", joined(row.iter().map(escaped), " | "))).collect();
+        lines.insert(1, format!("|{}", "---:|".repeat(cells[0].len())));
+        lines.push(String::new());
+        lines.extend(
+            self.law_rows(|text| format!("`{text}`")).iter().map(|row| format!("- {}", row.join(" "))),
+        );
+        lines.join("\n")
+    }
+
+    pub fn json(&self, sources: &SourceMap) -> serde_json::Value {
+        let row_json = |series: &Series, row: usize| {
+            let value = &self.variation.values[row];
+            let mut object = Map::from_iter([(
+                self.variation.variable.clone(),
+                value.parse::<i64>().map_or(json!(value), |number| json!(number)),
+            )]);
+            object.extend(Figure::ALL.map(|figure| (figure.key(), json!(series.figure(row, figure)))));
+            let values = series.rows[row]
+                .iter()
+                .flat_map(|measurement| &measurement.registers)
+                .map(|text| json!(text));
+            object.insert(
+                "registers".to_owned(),
+                Map::from_iter(self.register_names.iter().cloned().zip(values)).into(),
+            );
+            object.extend(
+                series.rows[row]
+                    .as_ref()
+                    .err()
+                    .and_then(|fault| Some(("error".to_owned(), fault.problems.first()?.json(sources)))),
+            );
+            object
+        };
+        let laws_json = |series: &Series, is_recurrence: bool| {
+            Map::from_iter(Figure::ALL.map(|figure| {
+                let law =
+                    series.laws[figure as usize].as_ref().filter(|law| law.is_recurrence == is_recurrence);
+                (figure.key(), json!(law.map(|law| json!({"text": law.text, "from": law.from}))))
+            }))
+        };
+        let series = self.series.iter().map(|series| {
+            let rows: Vec<_> = (0..series.rows.len()).map(|row| row_json(series, row)).collect();
+            json!({"name": series.name, "rows": rows, "formulas": laws_json(series, false), "recurrences": laws_json(series, true)})
+        });
+        json!({"version": 1, "series": series.collect::<Vec<_>>()})
+    }
+}

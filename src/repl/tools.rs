@@ -1,0 +1,93 @@
+//! `stats`, `check` and `draw` at the prompt, with the options that they have on the command line.
+
+use clap::{Args, Command, FromArgMatches};
+
+use super::{Operands, Session};
+use crate::analysis;
+use crate::cli::check::{summary_text, verdict};
+use crate::cli::draw::Drawing;
+use crate::cli::stats::Sweep;
+use crate::cli::{Choice, Status, report, usage};
+use crate::runtime::Outcome;
+use crate::workspace::Input;
+
+/// Splits at blanks, except within quotation marks or parentheses.
+fn words(text: &str) -> Vec<String> {
+    let (mut words, mut word, mut depth, mut quote) = (Vec::new(), String::new(), 0usize, None);
+    for letter in text.chars().chain([' ']) {
+        match letter {
+            _ if quote == Some(letter) && depth == 0 => quote = None,
+            '\'' | '"' if word.is_empty() && quote.is_none() => quote = Some(letter),
+            _ if letter.is_whitespace() && depth == 0 && quote.is_none() => {
+                words.extend(Some(std::mem::take(&mut word)).filter(|word| !word.is_empty()))
+            }
+            _ => {
+                depth = (depth + usize::from(letter == '(')).saturating_sub(usize::from(letter == ')'));
+                word.push(letter);
+            }
+        }
+    }
+    words.extend(Some(word.trim().to_owned()).filter(|word| !word.is_empty()));
+    words
+}
+
+/// `implied` is the option that a first word with no dashes belongs to.
+fn options<T: Args + FromArgMatches>(operands: Operands, implied: &str) -> Outcome<T> {
+    let mut words = words(operands.text);
+    if words.first().is_some_and(|word| !word.starts_with('-')) {
+        words.insert(0, implied.to_owned());
+    }
+    let matches =
+        T::augment_args(Command::new(operands.entry.name).no_binary_name(true).disable_help_flag(true))
+            .try_get_matches_from(words);
+    matches
+        .and_then(|matches| T::from_arg_matches(&matches))
+        .map_err(|error| usage(error.to_string().trim_start_matches("error: ").trim_end()))
+}
+
+impl Session<'_> {
+    fn machine_name(&self) -> String {
+        self.current
+            .and_then(|index| self.runtime.candidate_name(index))
+            .map_or("machine".to_owned(), |name| name.to_string())
+    }
+
+    pub(super) fn experiment(&mut self, operands: Operands) -> Outcome<()> {
+        let sweep: Sweep = options(operands, "--vary")?;
+        let status = if sweep.is_of_program() {
+            let (path, _) = self
+                .loaded
+                .as_ref()
+                .ok_or_else(|| usage("--call measures the program in the loaded file, and none is loaded"))?;
+            sweep.on_file(self.runtime, &Input::named(path)?, &Choice::default())?
+        } else {
+            let (id, name) = (self.machine()?, self.machine_name());
+            sweep.on_machine(self.runtime, id, &name)?
+        };
+        self.has_failed |= status != Status::SUCCESS;
+        Ok(())
+    }
+
+    pub(super) fn check(&mut self) -> Outcome<()> {
+        let id = self.machine()?;
+        self.say(summary_text(self.runtime, id, &self.machine_name()))?;
+        let problems =
+            [self.runtime.machines[id].warnings.clone(), analysis::check(self.runtime, id)].concat();
+        report(self.runtime, &problems);
+        self.say(verdict(&problems.iter().map(|problem| problem.severity).collect::<Vec<_>>()))
+    }
+
+    pub(super) fn draw(&mut self, operands: Operands) -> Outcome<()> {
+        let (drawing, id, name): (Drawing, _, _) =
+            (options(operands, "-o")?, self.machine()?, self.machine_name());
+        match &drawing.output {
+            None if self.is_interactive() => {
+                Err(usage("name a file for the diagram, as in `draw machine.svg`"))
+            }
+            None => drawing.draw(self.runtime, id, &name),
+            Some(path) => drawing
+                .draw(self.runtime, id, &name)
+                .and_then(|()| self.say(format!("wrote {}", path.display()))),
+        }
+    }
+}
