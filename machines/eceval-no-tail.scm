@@ -236,8 +236,6 @@
   (save continue)
  ev-sequence
   ;; Evaluates the expressions in unev. Where to go afterwards is on top of the stack.
-  (test (op no-more-exps?) (reg unev))
-  (branch (label ev-sequence-end))
   (assign exp (op first-exp) (reg unev))
   (save env)
   (save unev)
@@ -247,6 +245,8 @@
   (restore unev)
   (restore env)
   (assign unev (op rest-exps) (reg unev))
+  (test (op no-more-exps?) (reg unev))
+  (branch (label ev-sequence-end))
   (goto (label ev-sequence))
  ev-sequence-end
   ;; Even the last expression came back here, so every call takes stack.

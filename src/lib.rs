@@ -29,6 +29,8 @@ mod evaluator;
 mod experiment;
 mod machine;
 mod picture;
+#[cfg(test)]
+mod properties;
 mod repl;
 mod runtime;
 mod scheme;

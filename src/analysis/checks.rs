@@ -154,7 +154,8 @@ impl Checker<'_> {
 
     fn unset_registers(&mut self, flow: &Flow) {
         let reads = first_reads(flow, self.machine.registers.len());
-        let inputs: FxHashSet<Register> =
+        // One warning for a register is enough, so those that have had one join the inputs.
+        let mut excused: FxHashSet<Register> =
             reads.iter().filter(|(_, read)| !read.may_be_set).map(|(&(register, _), _)| register).collect();
         for (&(register, address), _) in reads.iter().filter(|(_, read)| read.may_be_unset) {
             let name = self.name(register);
@@ -174,7 +175,7 @@ impl Checker<'_> {
                         problem.note("an unset flag counts as true, so the branch is then taken"),
                     );
                 }
-                _ if inputs.contains(&register) => {}
+                _ if !excused.insert(register) => {}
                 _ => {
                     let problem = Diagnostic::warning(
                         Code::MaybeUnset,

@@ -5,7 +5,7 @@ mod error;
 
 use std::rc::Rc;
 
-pub use convert::call_operation;
+pub use convert::{call_operation, export};
 pub use error::{Error, ErrorKind};
 
 use crate::machine::{Blueprint, Stop};
@@ -138,7 +138,7 @@ impl Machine {
     /// A register's contents. What `lexpr` cannot hold exactly (an integer beyond 64 bits, a ratio, a
     /// label, a procedure, a cycle) is an error here; [`Machine::get_text`] has it.
     pub fn get(&self, register: &str) -> Result<lexpr::Value, Error> {
-        self.inspect(register, convert::export)
+        self.inspect(register, export)
     }
 
     /// A register's contents as Scheme text.

@@ -11,7 +11,8 @@ const MOST_NOTES: usize = 8;
 
 impl Runtime {
     #[cold]
-    pub(super) fn explain(&self, id: MachineId, fault: Fault) -> Fault {
+    pub(super) fn explain(&self, id: MachineId, mut fault: Fault) -> Fault {
+        fault.is_attributed = true;
         let Some(instruction) = self.next_instruction(id) else { return fault };
         let is_error = fault.kind == FaultKind::Error;
         fault.amend(|mut problem| {

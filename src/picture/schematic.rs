@@ -55,7 +55,14 @@ fn caption(paths: &DataPaths, feed: &Feed) -> String {
 
 /// The book's name for the button, if it is short. A long one would only repeat what stands above it.
 pub fn button_name(paths: &DataPaths, target: Register, feed: &Feed) -> String {
-    Some(format!("{}<-{}", paths.name(target), caption(paths, feed)))
+    let own = caption(paths, feed);
+    let source = match inputs(feed) {
+        [left, right] if !own.contains(char::is_alphabetic) => {
+            [caption(paths, left), caption(paths, right)].join(&own)
+        }
+        _ => own,
+    };
+    Some(format!("{}<-{source}", paths.name(target)))
         .filter(|name| name.chars().count() <= 12)
         .unwrap_or_default()
 }

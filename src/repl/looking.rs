@@ -123,11 +123,10 @@ impl Session<'_> {
     pub(super) fn return_chain(&mut self) -> Outcome<()> {
         let id = self.machine()?;
         let (runtime, machine, cpu) = (&*self.runtime, &self.runtime.machines[id], self.runtime.cpu_of(id));
-        let row = |label: Label, source: String| {
+        let row = |relation: &str, label: Label| {
             vec![
-                format!("returns to {}", runtime.machines.label_name(label)),
+                format!("{relation} {}", runtime.machines.label_name(label)),
                 self.location(label.machine, label.address),
-                source,
             ]
         };
         let mut rows = vec![vec![format!("at {}", machine.program.place(cpu.pc)), self.location(id, cpu.pc)]];
@@ -135,20 +134,18 @@ impl Session<'_> {
             rows.extend(
                 cpu.get(id, register)
                     .as_label()
-                    .map(|label| row(label, format!("in {}", machine.register_name(register)))),
+                    .map(|label| row(&format!("{} holds", machine.register_name(register)), label)),
             );
         }
         let mut saved = cpu.stack.entries().iter().rev().filter_map(|entry| entry.as_label()).peekable();
         while let Some(label) = saved.next_if(|_| rows.len() < ROWS_SHOWN) {
             let repeats = 1 + std::iter::from_fn(|| saved.next_if_eq(&label)).count();
-            rows.push(row(
-                label,
-                if repeats > 1 {
-                    format!("on the stack, {repeats} times")
-                } else {
-                    "on the stack".to_owned()
-                },
-            ));
+            rows.push(
+                row("saved return to", label)
+                    .into_iter()
+                    .chain((repeats > 1).then(|| format!("{repeats} times")))
+                    .collect(),
+            );
         }
         let mut lines = layout::columns(&rows, |_| false);
         lines.extend(Some(saved.count()).filter(|&more| more > 0).map(|more| format!("... and {more} more")));

@@ -53,6 +53,8 @@ impl Terminal for NoTerminal {}
 pub struct Cursor {
     pub input: usize,
     pub input_line: usize,
+    /// How many characters of that line have been read.
+    pub input_column: usize,
     output: usize,
     clock: usize,
     random: u64,
@@ -97,6 +99,7 @@ impl Console {
             cursor: Cursor {
                 input: 0,
                 input_line: 1,
+                input_column: 0,
                 output: 0,
                 clock: 0,
                 random,
@@ -199,7 +202,10 @@ impl Console {
     }
 
     pub fn consume_input_to(&mut self, position: usize, keep_for_replay: bool) {
-        self.cursor.input_line += self.input[self.cursor.input..position].matches('\n').count();
+        for letter in self.input[self.cursor.input..position].chars() {
+            self.cursor.input_line += usize::from(letter == '\n');
+            self.cursor.input_column = if letter == '\n' { 0 } else { self.cursor.input_column + 1 };
+        }
         self.cursor.input = position;
         self.furthest_input = self.furthest_input.max(position);
         if !keep_for_replay && position > self.input.len() / 2 {

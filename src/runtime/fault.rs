@@ -33,12 +33,14 @@ pub struct Details {
     pub problems: Vec<Diagnostic>,
     /// What a Scheme handler is given, if the program raised the error itself.
     pub raised: Option<Value>,
+    /// Whether it is settled which procedure failed, so that no caller puts its own name on the message.
+    pub is_attributed: bool,
 }
 
 impl Fault {
     #[cold]
     pub fn new(kind: FaultKind, problems: Vec<Diagnostic>) -> Fault {
-        Fault(Box::new(Details { kind, problems, raised: None }))
+        Fault(Box::new(Details { kind, problems, raised: None, is_attributed: false }))
     }
 
     #[cold]

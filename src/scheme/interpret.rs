@@ -41,6 +41,7 @@ fn used_too_early(name: Symbol) -> Exit {
 }
 
 /// Runs until something needs the whole runtime. `at` is then just past the op that stopped it.
+#[inline(never)]
 pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &mut Position) -> Exit {
     let Position { mut pc, mut frame } = *at;
     let last_frame = stack.len() - WINDOW;

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::runtime::{Fault, Outcome, Runtime};
-use crate::source::{Code, counted};
+use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::source::{Code, Diagnostic, counted};
 use crate::value::Value;
 
 pub type SimpleBody = fn(&mut Runtime, &[Value]) -> Outcome;
@@ -122,13 +122,11 @@ impl Primitive {
     /// Puts the primitive's name before a complaint of its own.
     #[cold]
     pub fn blame(&self, mut fault: Fault) -> Fault {
-        let is_own = fault.raised.is_none() && !self.name.starts_with('%');
-        if let [problem] = &mut fault.problems[..]
-            && is_own
-            && problem.code == Code::RunTime
-            && problem.span.is_none()
-            && problem.notes.is_empty()
-            && problem.message != Fault::interrupted().message()
+        let is_own = !std::mem::replace(&mut fault.is_attributed, true) && fault.raised.is_none();
+        if is_own
+            && fault.kind != FaultKind::Interrupted
+            && !self.name.starts_with('%')
+            && let [problem @ Diagnostic { code: Code::RunTime, .. }] = &mut fault.problems[..]
         {
             problem.message = format!("{}: {}", self.name, problem.message);
         }

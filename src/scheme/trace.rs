@@ -34,6 +34,7 @@ impl Host {
 
 impl Runtime {
     pub(super) fn with_call_chain(&self, mut fault: Fault, at: Position) -> Fault {
+        fault.is_attributed = true;
         let host = &self.host;
         let mut calls: Vec<(usize, usize)> = Vec::new();
         let mut library = None;

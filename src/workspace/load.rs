@@ -154,7 +154,9 @@ impl Runtime {
         let result = self.read_file(file).and_then(|contents| {
             let dialect = dialect_of(&contents, input, &text)?;
             let echoes = match entry {
-                Entry::Main | Entry::Required => contents.language.is_some() && !contents.is_notes,
+                Entry::Main | Entry::Required => {
+                    !contents.is_notes && contents.language.as_ref().is_some_and(|(name, _)| name != "r5rs")
+                }
                 Entry::Included => self.workspace.loading.last().is_some_and(|file| file.echoes),
                 Entry::Loaded => false,
             };

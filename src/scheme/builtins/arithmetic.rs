@@ -51,8 +51,8 @@ pub const PRIMITIVES: &[Primitive] = &[
         .inlined(Inline::IsZero),
     Primitive::fixed("positive?", 1, |rt, args| ordered(rt, Comparison::GREATER, &[args[0], Value::ZERO])),
     Primitive::fixed("negative?", 1, |rt, args| ordered(rt, Comparison::LESS, &[args[0], Value::ZERO])),
-    Primitive::fixed("even?", 1, |rt, args| Ok((integer(rt, args[0])? % 2u8 == 0).into())),
-    Primitive::fixed("odd?", 1, |rt, args| Ok((integer(rt, args[0])? % 2u8 != 0).into())),
+    Primitive::fixed("even?", 1, |rt, args| Ok((integer(rt, args[0])? % 2i8 == 0).into())),
+    Primitive::fixed("odd?", 1, |rt, args| Ok((integer(rt, args[0])? % 2i8 != 0).into())),
     Primitive::new("max", 1, ANY, |rt, args| extreme(rt, Ordering::Greater, args)),
     Primitive::new("min", 1, ANY, |rt, args| extreme(rt, Ordering::Less, args)),
     Primitive::fixed("abs", 1, |rt, args| match rt.number_argument(args[0])?.sign() {

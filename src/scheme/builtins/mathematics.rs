@@ -122,7 +122,7 @@ fn rounded(
 fn round_to_even(ratio: &RBig) -> IBig {
     let below = ratio.floor();
     let is_half = *ratio.denominator() == UBig::from(2u8);
-    if is_half { &below + IBig::from(&below % 2u8 != 0) } else { ratio.round() }
+    if is_half { &below + IBig::from(&below % 2i8 != 0) } else { ratio.round() }
 }
 
 /// A NaN that comes from ordinary numbers means that the answer is complex.

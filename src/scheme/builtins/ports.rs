@@ -136,10 +136,13 @@ fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
 /// A list from the console may be a program, so it is read a second time to give it places.
 fn read_placed_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize)> {
     let (value, used) = read_datum(runtime, rest)?;
-    if !value.is_pair() {
+    // The text is padded to its column, which one endless line would make costly.
+    const LAST_PLACED_COLUMN: usize = 1000;
+    let column = runtime.console.cursor.input_column;
+    if !value.is_pair() || column > LAST_PLACED_COLUMN {
         return Ok((value, used));
     }
-    let file = runtime.sources.add("<input>", &rest[..used]);
+    let file = runtime.sources.add("<input>", &(" ".repeat(column) + &rest[..used]));
     runtime.sources.set_first_line(file, runtime.console.cursor.input_line);
     Ok((
         runtime

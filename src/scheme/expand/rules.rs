@@ -20,7 +20,8 @@ pub struct Macro {
 #[derive(Clone)]
 enum Match {
     One(Value),
-    Each(Rc<[Match]>),
+    /// With the number of ellipses that follow the variable in the pattern.
+    Each(usize, Rc<[Match]>),
 }
 
 type Matches = FxHashMap<Symbol, Match>;
@@ -145,18 +146,21 @@ impl Expander<'_> {
             }
             match after {
                 None => found.extend(rounds.into_iter().flatten()),
-                Some(_) => found.extend(self.symbols_in(first).into_iter().filter_map(|name| {
-                    let is_variable =
-                        !usage.rules.literals.contains(&name) && self.original(name) != usage.rules.ellipsis;
-                    is_variable.then(|| {
-                        (
-                            name,
-                            Match::Each(
-                                rounds.iter().filter_map(|round| round.get(&name).cloned()).collect(),
-                            ),
-                        )
-                    })
-                })),
+                Some(_) => found.extend(self.symbols_in(usage.rules, first).into_iter().filter_map(
+                    |(name, depth)| {
+                        let is_variable = !usage.rules.literals.contains(&name)
+                            && self.original(name) != usage.rules.ellipsis;
+                        is_variable.then(|| {
+                            (
+                                name,
+                                Match::Each(
+                                    depth + 1,
+                                    rounds.iter().filter_map(|round| round.get(&name).cloned()).collect(),
+                                ),
+                            )
+                        })
+                    },
+                )),
             }
             pattern = after.unwrap_or(rest);
         }
@@ -175,14 +179,23 @@ impl Expander<'_> {
         })
     }
 
-    fn symbols_in(&self, tree: Value) -> Vec<Symbol> {
+    /// Each symbol in a pattern or template, with the number of ellipses that repeat it there.
+    fn symbols_in(&self, rules: &Macro, tree: Value) -> Vec<(Symbol, usize)> {
         let heap = &self.runtime.heap;
-        let (mut pending, mut symbols) = (vec![tree], Vec::new());
+        let (mut pending, mut symbols) = (vec![(tree, 0)], Vec::new());
         for _ in 0..2 * heap.longest_list() {
-            let Some(part) = pending.pop() else { break };
-            symbols.extend(part.as_symbol().filter(|&name| self.original(name) != sym::WILDCARD));
-            pending.extend(heap.split(part).into_iter().flat_map(|(car, cdr)| [cdr, car]));
-            pending.extend(heap.as_vector(part).into_iter().flatten());
+            let Some((part, depth)) = pending.pop() else { break };
+            symbols.extend(
+                part.as_symbol()
+                    .filter(|&name| self.original(name) != sym::WILDCARD)
+                    .map(|name| (name, depth)),
+            );
+            if let Some((first, rest)) = heap.split(part) {
+                let ellipses =
+                    heap.pairs(rest).take_while(|&later| self.after_ellipsis(rules, later).is_some()).count();
+                pending.extend([(rest, depth), (first, depth + ellipses)]);
+            }
+            pending.extend(heap.as_vector(part).into_iter().flatten().map(|&item| (item, depth)));
         }
         symbols
     }
@@ -197,7 +210,7 @@ impl Expander<'_> {
         if let Some(name) = template.as_symbol() {
             return match found.get(&name) {
                 Some(Match::One(value)) => Ok(*value),
-                Some(Match::Each(_)) => {
+                Some(Match::Each(..)) => {
                     Err(mistake(usage.form, format!("the macro's template needs `...` after `{name}`")))
                 }
                 None => Ok((*usage
@@ -258,11 +271,13 @@ impl Expander<'_> {
                 items.push(expander.instantiate(usage, template, found, is_escaped)?);
                 return Ok(());
             }
-            let repeated =
-                expander.symbols_in(template).into_iter().filter_map(|name| match found.get(&name)? {
-                    Match::Each(each) => Some((name, each)),
-                    Match::One(_) => None,
-                });
+            let repeated = expander.symbols_in(usage.rules, template).into_iter().filter_map(
+                |(name, inner)| match found.get(&name)? {
+                    // A variable that the inner ellipses use up is the same in every round of this one.
+                    Match::Each(depth, each) if *depth >= inner + ellipses => Some((name, each)),
+                    _ => None,
+                },
+            );
             let repeated: Vec<(Symbol, &Rc<[Match]>)> = repeated.collect();
             let count = repeated.iter().map(|(_, each)| each.len()).min();
             let count = count.ok_or_else(|| {

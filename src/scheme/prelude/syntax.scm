@@ -109,9 +109,14 @@
        (define (constructor given ...)
          (%record type (%field-value 'field '(given ...) (list given ...)) ...))
        (define (predicate object) (%record? object type))
-       (%define-accessors type (%field-index 'field '(field ...)) access ...) ...))
+       (%define-all-accessors type '(field ...) (field access ...) ...)))
     ((_ type constructor predicate (field access ...) ...)
      (define-record-type type (constructor field ...) predicate (field access ...) ...))))
+
+(define-syntax %define-all-accessors
+  (syntax-rules ()
+    ((_ type fields (field access ...) ...)
+     (begin (%define-accessors type (%field-index 'field fields) access ...) ...))))
 
 (define-syntax %define-accessors
   (syntax-rules ()

@@ -1,0 +1,52 @@
+//! Property tests that need the crate's insides. Each is seeded, so a failure repeats.
+
+mod engine;
+mod evaluators;
+mod model;
+mod robustness;
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::runtime::{Limits, Line, Outcome, Runtime, Terminal};
+use crate::value::MachineId;
+use crate::workspace::Input;
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }
+}
+
+/// A console whose input is given, and whose output is kept.
+#[derive(Clone, Default)]
+struct Script {
+    input: Rc<RefCell<VecDeque<String>>>,
+    output: Rc<RefCell<String>>,
+}
+
+impl Terminal for Script {
+    fn write(&mut self, text: &str) -> std::io::Result<()> {
+        self.output.borrow_mut().push_str(text);
+        Ok(())
+    }
+
+    fn read_line(&mut self) -> Line {
+        self.input.borrow_mut().pop_front().map_or(Line::End, Line::Text)
+    }
+}
+
+fn input(bytes: impl Into<Vec<u8>>) -> Input {
+    Input { name: "test.scm".to_owned(), bytes: bytes.into(), path: None }
+}
+
+fn runtime(limits: Limits) -> (Runtime, Script) {
+    let script = Script::default();
+    (Runtime::new(Box::new(script.clone()), limits), script)
+}
+
+fn load_machine(runtime: &mut Runtime, text: &str) -> Outcome<MachineId> {
+    runtime.load_main(&input(text))?;
+    runtime.build(runtime.choose(None)?)
+}

@@ -1,0 +1,160 @@
+//! No input panics anything, and the reader agrees with lexpr where both apply.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::{input, runtime, seeded};
+use crate::analysis::{self, DataPaths};
+use crate::compiler::{Addressing, controller_text};
+use crate::picture::{flow_chart::Chart, schematic};
+use crate::runtime::{Fault, Limits, Runtime};
+use crate::source::joined;
+use crate::syntax::Lexer;
+use crate::workspace::bundled;
+
+const PROGRAMS: &[&str] = &[
+    include_str!("../../tests/dialects/common.scm"),
+    include_str!("../../tests/dialects/racket.rkt"),
+    include_str!("../../tests/dialects/mit.scm"),
+    include_str!("../../tests/programs/forms.scm"),
+    include_str!("../../tests/cases/works/buttons.scm"),
+    include_str!("../../tests/cases/works/messages.scm"),
+    include_str!("../../tests/cases/works/two-controllers.scm"),
+];
+
+const SPARE_TOKENS: &[&str] = &[
+    "(", ")", "()", ".", "'", ",@", "`", "#(", "...", "#;", "\"", "#\\", "0", "-1", "1e400", "define",
+    "lambda", "λ", "pc", "“", "|", "",
+];
+
+/// Every fault must have something to say, and be able to say it.
+fn assert_reportable(runtime: &Runtime, fault: &Fault) {
+    for problem in &fault.problems {
+        assert!(problem.render(&runtime.sources, false).starts_with("error"));
+    }
+}
+
+/// Loads, assembles, checks, draws, runs and compiles whatever the bytes turn out to hold.
+fn exercise(bytes: &[u8]) {
+    let (mut runtime, _) =
+        runtime(Limits { max_steps: Some(2000), max_memory: 32 << 20, ..Limits::default() });
+    // Muted, a program opens no file for writing.
+    runtime.console.muted = true;
+    let mut faults: Vec<Fault> = runtime.load_main(&input(bytes)).err().into_iter().collect();
+    for index in 0..runtime.workspace.candidates.len() {
+        let ran = runtime.build(index).and_then(|id| {
+            analysis::check(&runtime, id);
+            assert!(
+                schematic::svg(&DataPaths::of(&runtime, id), "test").len()
+                    + Chart::of(&runtime, id).svg("test").len()
+                    > 0
+            );
+            runtime.start(id)
+        });
+        faults.extend(ran.err());
+    }
+    faults.extend(
+        runtime
+            .read_program(&input(bytes))
+            .and_then(|forms| controller_text(&mut runtime, &forms, Addressing::Lexical))
+            .err(),
+    );
+    faults.iter().for_each(|fault| assert_reportable(&runtime, fault));
+}
+
+fn program() -> impl Strategy<Value = String> {
+    let machines = bundled::MACHINES.iter().map(|machine| machine.input().text());
+    select(PROGRAMS.iter().map(|&text| text.to_owned()).chain(machines).collect::<Vec<_>>())
+}
+
+/// Replaces tokens by others from the same text, or by awkward ones.
+fn mutated(mut text: String, edits: Vec<(Index, Index, bool)>) -> String {
+    for (place, choice, is_spare) in edits {
+        let tokens: Vec<_> = Lexer::new(&text, 0).map(|(_, range)| range).collect();
+        let replacement = if is_spare {
+            choice.get(SPARE_TOKENS).to_string()
+        } else {
+            text[choice.get(&tokens).clone()].to_owned()
+        };
+        text.replace_range(place.get(&tokens).clone(), &replacement);
+    }
+    text
+}
+
+fn datum() -> impl Strategy<Value = String> {
+    let atom = prop_oneof![
+        any::<i32>().prop_map(|number| number.to_string()),
+        "[a-z!$%&*/<=>?^_~][a-z0-9!?*<>=/-]{0,6}",
+        "-?[1-9][0-9]{0,3}\\.[0-9]{0,2}[1-9]",
+        "\"([a-z ;()]|\\\\[nt\"\\\\]){0,6}\"",
+        "#\\\\([a-z]|space|newline)",
+        "#[tf]",
+    ];
+    atom.prop_recursive(4, 30, 5, |inner| {
+        prop_oneof![
+            proptest::collection::vec(inner.clone(), 0..5)
+                .prop_map(|items| format!("({})", joined(items, " "))),
+            proptest::collection::vec(inner.clone(), 0..3)
+                .prop_map(|items| format!("#({} ; comment\n)", joined(items, "\n"))),
+            (inner.clone(), inner.clone()).prop_map(|(car, cdr)| format!("({car} . {cdr})")),
+            inner.prop_map(|quoted| format!("'{quoted}")),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn arbitrary_bytes_never_panic(bytes in proptest::collection::vec(prop_oneof![any::<u8>(), select(&b"()[]#\\\"|;'`,. \n"[..])], 0..60)) {
+        exercise(&bytes);
+    }
+
+    #[test]
+    fn mutated_programs_never_panic(text in program(), edits in proptest::collection::vec(any::<(Index, Index, bool)>(), 1..4)) {
+        exercise(mutated(text, edits).as_bytes());
+    }
+
+    #[test]
+    fn the_reader_agrees_with_lexpr(text in datum()) {
+        let (mut runtime, _) = runtime(Limits::default());
+        let ours = runtime.read_program(&input(text.as_str())).unwrap()[0].value;
+        prop_assert_eq!(crate::api::export(&runtime, ours).unwrap(), lexpr::from_str(&text).unwrap());
+    }
+}
+
+/// Calls every primitive on awkward arguments.
+#[test]
+fn no_primitive_panics() {
+    let (mut runtime, _) =
+        runtime(Limits { max_steps: Some(1000), max_memory: 16 << 20, ..Limits::default() });
+    runtime.console.muted = true;
+    let text = "(define ring (list '(1) 2)) (set-cdr! (cdr ring) ring)
+        (define samples (list 0 -1 2 (expt 10 30) -1/2 +nan.0 1e308 \"\" \"a~\" #\\a 'a '() '(1 . 2) '((a 1)) ring (vector) #f car
+                              (make-equal-hash-table) (make-machine '(a) '() '(a))))";
+    runtime.load_main(&input(text)).unwrap();
+    let samples =
+        runtime.host.globals.value(runtime.host.module, crate::value::Symbol::new("samples")).unwrap();
+    let samples = runtime.heap.items(samples).unwrap();
+    for (index, primitive) in runtime.host.primitives.iter().enumerate() {
+        for count in primitive.fewest..=primitive.most.min(primitive.fewest.max(2)).min(3) {
+            // A stride that shares no factor with the number of samples visits a fair spread of triples.
+            for code in (0..samples.len().pow(count as u32)).step_by(if count == 3 { 13 } else { 1 }) {
+                let arguments: Vec<_> = (0..count as u32)
+                    .map(|place| samples[code / samples.len().pow(place) % samples.len()])
+                    .collect();
+                if let Err(fault) = runtime.call(crate::value::Value::primitive(index), &arguments) {
+                    assert!(
+                        fault
+                            .problems
+                            .iter()
+                            .all(|problem| primitive.name == "error" || !problem.message.is_empty()),
+                        "{}",
+                        primitive.name
+                    );
+                }
+                runtime.abandon_dynamic_state();
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Runaway and oversized programs.
+
+use crate::regsim;
+
+#[test]
+fn runaways_end_at_the_memory_limit_with_their_cause() {
+    regsim("run factorial --set n=0 --max-memory 16M")
+        .ends_with(3, &["16 MiB", "base case", "machines/factorial.scm:"]);
+    for (program, cause) in [
+        (
+            "(controller again (assign a (op cons) (reg a) (reg a)) (goto (label again)))",
+            "builds data without end",
+        ),
+        ("(define (f n) (+ 1 (f n))) (f 0)", "recursion is too deep"),
+        ("(expt 7 (expt 10 12))", "too large"),
+        ("(let grow ((n 3)) (grow (* n n)))", "too large"),
+        ("(let grow ((s \"a\")) (grow (string-append s s)))", "memory limit"),
+        ("(make-vector (expt 10 20))", "too large"),
+        ("(display (do ((n 0 (+ n 1)) (x '() (cons x x))) ((= n 100) x)))", "too large"),
+    ] {
+        regsim("run - --max-memory 16M").stdin(program).ends_with(3, &[cause, "<stdin>:1:"]);
+    }
+}
+
+#[test]
+fn garbage_does_not_count_against_the_limit() {
+    let program = "(do ((n 0 (+ n 1))) ((= n 3000) (display n)) (let ((ring (make-list 1000 n))) (set-cdr! (last-pair ring) ring)))";
+    assert_eq!(regsim("eval - --max-memory 4M").stdin(program).output(), "3000");
+}
+
+#[test]
+fn the_step_limit_bounds_plain_scheme() {
+    regsim("eval -e '(let loop () (loop))' --max-steps 10").ends_with(3, &["step limit"]);
+}
+
+#[test]
+fn deep_nesting_is_refused_or_handled() {
+    regsim("run -")
+        .stdin("(".repeat(2_000_000))
+        .ends_with(1, &["nested more than 100000 deep", "<stdin>:1:100001"]);
+    regsim("eval -")
+        .stdin("(list ".repeat(20_000) + &")".repeat(20_000))
+        .ends_with(1, &["nested more than 10000 deep"]);
+    regsim("eval -")
+        .stdin("(define-syntax again (syntax-rules () ((_ x) (+ (again x) (again x))))) (again 1)")
+        .ends_with(1, &["nested more than"]);
+    let deep = "(define (nest) (do ((n 0 (+ n 1)) (x '() (list x))) ((= n 300000) x)))";
+    assert_eq!(
+        regsim("eval - -e '(equal? (nest) (nest))' -e '(nest)'").stdin(deep).output().len(),
+        "#t\n()\n".len() + 600_000
+    );
+    regsim("eval -").stdin("(define m (make-machine '() (list (list 'again (lambda () (start m)))) '((perform (op again))))) (start m)").ends_with(3, &["nested"]);
+}
+
+#[test]
+fn cyclic_lists_print_and_compare() {
+    let rings = "(define (ring . items) (set-cdr! (last-pair items) items) items)";
+    let output =
+        regsim("eval - -e '(ring 1 2)' -e '(equal? (ring 1) (ring 1 1))' -e '(equal? (ring 1) (ring 1 2))'")
+            .stdin(rings)
+            .output();
+    assert_eq!(output, "#0=(1 2 . #0#)\n#t\n#f\n");
+    regsim("eval - -e '(length (ring 1))'").stdin(rings).ends_with(1, &["expected a list"]);
+}
+
+#[test]
+fn a_controller_may_be_long_and_have_many_registers() {
+    let body: String = (0..200_000)
+        .map(|step| format!("l{step} (assign r{} (op 1+) (reg r{}))\n", (step + 1) % 1000, step % 1000))
+        .collect();
+    assert_eq!(
+        regsim("run - --set r0=0 --get r0").stdin(format!("(controller {body})")).output(),
+        "200000\n"
+    );
+}
+
+#[test]
+fn the_repl_outlives_the_memory_limit_and_can_still_go_back() {
+    let session =
+        "(define kept 1)\nset n=0\nstart\nback 1000000\nreverse-continue\nset n=3\nstart\nget val\nkept";
+    let ran = regsim("repl factorial --max-memory 16M").stdin(session).ends_with(1, &["memory limit"]);
+    assert!(
+        ran.stdout.contains("at the beginning of the run") && ran.stdout.ends_with("6\n1\n"),
+        "{}",
+        ran.stdout
+    );
+}
+
+#[test]
+fn a_long_run_goes_back_through_thinned_checkpoints() {
+    let direct = regsim("repl fibonacci --set n=28 --max-memory 8M")
+        .stdin("step 1500001\nstats\nregs\nstack 5")
+        .output();
+    let returned = regsim("repl fibonacci --set n=28 --max-memory 8M")
+        .stdin("step 6000001\nback 4500000\nstats\nregs\nstack 5")
+        .output();
+    let ending = |output: &str| output[output.find("(total-pushes").unwrap()..].to_owned();
+    assert_eq!(ending(&returned), ending(&direct));
+}

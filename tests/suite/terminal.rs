@@ -1,0 +1,56 @@
+//! The REPL in a real pseudo-terminal.
+#![cfg(unix)]
+
+use std::process::Command;
+
+use rexpect::session::{PtySession, spawn_command};
+
+use crate::{BINARY, folder_with};
+
+const PROMPT: &str = "regsim> ";
+
+fn open(home: &std::path::Path) -> PtySession {
+    let mut command = Command::new(BINARY);
+    command
+        .env("REGSIM_HISTORY", home.join("history"))
+        .env("TERM", "xterm")
+        .env("NO_COLOR", "1")
+        .current_dir(home);
+    let mut session = spawn_command(command, Some(60_000)).unwrap();
+    session.exp_string(PROMPT).unwrap();
+    session
+}
+
+/// Types, and waits for the answer and then for the editor to be listening again.
+#[track_caller]
+fn exchange(session: &mut PtySession, typed: &str, answer: &str) {
+    session.send(typed).unwrap();
+    session.flush().unwrap();
+    session.exp_string(answer).unwrap();
+    session.exp_string(PROMPT).unwrap();
+}
+
+#[test]
+fn a_session_with_completion_interrupts_and_history() {
+    let home = folder_with(&[(
+        "endless.scm",
+        "(controller (perform (op print) (const going)) spin (assign counter (const 1)) (goto (label spin)))",
+    )]);
+    let session = &mut open(home.path());
+    exchange(session, "(define (twice x) ; a ( in a comment\r(* 2 x)) (twice 21)\r", "42");
+    exchange(session, "lo\t end\t\r", "3 instructions");
+    exchange(session, "set cou\t7\r", "\n");
+    exchange(session, "(unfinished\x03", "\n");
+    session.send_line("start").unwrap();
+    session.exp_string("going").unwrap();
+    session.exp_string("Ctrl-C stops").unwrap();
+    exchange(session, "\x03", "interrupted");
+    exchange(session, "print (twice (* counter 400))\r", "800");
+    exchange(session, "break sp\t\r", "breakpoint 1 at endless.scm:1");
+    exchange(session, "(car 5)\r", "expected a pair");
+    exchange(session, "(* 111 3)\r", "333");
+    session.send_control('d').unwrap();
+    session.exp_eof().unwrap();
+
+    exchange(&mut open(home.path()), "\x1b[A\r", "333");
+}
