@@ -27,6 +27,7 @@ mod compiler;
 mod debug;
 mod evaluator;
 mod experiment;
+mod guest;
 mod machine;
 mod picture;
 #[cfg(test)]

@@ -107,7 +107,7 @@ impl Machine {
     /// One of the machines that `regsim machines` lists, such as `factorial`.
     pub fn bundled(name: &str) -> Result<Machine, Error> {
         Machine::made_by(Limits::default(), |runtime| {
-            runtime.load_main(&Input::bundled(name)?)?;
+            crate::guest::load_any(runtime, &Input::bundled(name)?, None)?;
             runtime.build(runtime.choose(None)?)
         })
     }

@@ -51,6 +51,14 @@ pub enum Command {
     },
     /// Compile a Scheme program to controller text, as in section 5.5
     Compile(Compile),
+    /// Print a Hack VM, CMM, XVM or Lua program as controller text
+    Translate {
+        /// A file, a folder of .vm files, or `-` for standard input
+        file: PathBuf,
+        /// Which guest it is for, if its name and content do not tell
+        #[arg(long, value_enum)]
+        from: Option<crate::guest::Guest>,
+    },
     /// List the bundled machines, or print one
     Machines { name: Option<String> },
     /// Print a completion script for a shell

@@ -6,11 +6,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::{Status, report};
-use crate::analysis;
 use crate::runtime::{FaultKind, Outcome, Runtime};
 use crate::source::{Diagnostic, Severity, counted};
 use crate::value::MachineId;
 use crate::workspace::Input;
+use crate::{analysis, guest};
 
 #[derive(Args)]
 pub struct Check {
@@ -66,7 +66,8 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
 type Machines = Vec<(usize, MachineId)>;
 
 fn examine(runtime: &mut Runtime, file: &std::path::Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
-    let loaded = Input::named(file).and_then(|input| runtime.load_to_inspect(&input));
+    let loaded = Input::named(file)
+        .and_then(|input| runtime.load_to_inspect(|runtime| guest::load_any(runtime, &input, None)));
     let mut problems = match loaded {
         Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
         Err(mut fault) => std::mem::take(&mut fault.problems),

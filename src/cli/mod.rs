@@ -14,6 +14,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::guest::{self, Guest};
 use crate::runtime::{Fault, FaultKind, Limits, Outcome, Runtime, layout};
 use crate::source::{Code, Diagnostic, Severity};
 use crate::value::MachineId;
@@ -85,6 +86,15 @@ fn execute(command: Command) -> Status {
             drawing.draw(runtime, id, input.stem()).map(|()| Status::SUCCESS)
         }),
         Command::Compile(options) => compile::compile(runtime, &options),
+        Command::Translate { file, from } => Input::named(&file).and_then(|input| {
+            let unknown = || {
+                usage(format!("`{}` is not recognised as a guest program", input.name))
+                    .help("say which with --from")
+            };
+            let text =
+                from.or_else(|| Guest::recognise(&input)).ok_or_else(unknown)?.translate(runtime, &input)?;
+            runtime.console.say(text).map(|()| Status::SUCCESS)
+        }),
         Command::Machines { name } => machines(runtime, name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -114,7 +124,7 @@ pub fn report(runtime: &mut Runtime, problems: &[Diagnostic]) {
 
 /// The chosen machine of a file that is loaded only to be looked at.
 fn inspect(runtime: &mut Runtime, input: &Input, choice: &Choice) -> Outcome<MachineId> {
-    runtime.load_to_inspect(input)?;
+    runtime.load_to_inspect(|runtime| guest::load_any(runtime, input, choice.from))?;
     let (errors, warnings): (Vec<_>, Vec<_>) =
         runtime.workspace.findings.take().into_iter().flatten().partition(Diagnostic::is_error);
     report(runtime, &warnings);
@@ -154,6 +164,9 @@ pub struct Choice {
     /// Keep the built-in simulator even if the file defines its own
     #[arg(long)]
     pub native: bool,
+    /// Take the file as a guest program, whatever its name
+    #[arg(long, value_enum)]
+    pub from: Option<Guest>,
 }
 
 impl Choice {

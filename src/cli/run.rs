@@ -6,6 +6,7 @@ use super::arguments::{self, Run};
 use super::setting::Setting;
 use super::{Status, report};
 use crate::debug::Pause;
+use crate::guest;
 use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
 use crate::source::{Code, Diagnostic};
 use crate::value::{MachineId, Register, Symbol, Value};
@@ -49,7 +50,7 @@ fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<Machi
         Setting::parse_arguments(runtime, &options.expect)?,
     );
     let is_asked = options.asks_for_report();
-    match runtime.load_main(&arguments::required(options.file.as_deref())?) {
+    match guest::load_any(runtime, &arguments::required(options.file.as_deref())?, options.choice.from) {
         Err(fault) if !(is_asked && has_ended_well(&fault)) => return Err(fault),
         _ if runtime.workspace.has_started_machine && !is_asked => return Ok(()),
         _ => {}
@@ -86,10 +87,11 @@ fn print_registers(
     shown: &[Register],
     has_finished: bool,
 ) -> Outcome<()> {
+    let lists_all = shown.is_empty() && has_finished && !runtime.workspace.hides_registers;
     for &register in shown {
         runtime.console.say(runtime.written(runtime.contents(id, register))?)?;
     }
-    for register in runtime.machines[id].data_registers().filter(|_| shown.is_empty() && has_finished) {
+    for register in runtime.machines[id].data_registers().filter(|_| lists_all) {
         let name = runtime.machines[id].register_name(register);
         runtime.console.say(format!("{name} = {}", runtime.written(runtime.contents(id, register))?))?;
     }
@@ -128,7 +130,7 @@ fn check_expectations(runtime: &mut Runtime, id: MachineId, expectations: &[Sett
     if failures.is_empty() { Ok(()) } else { Err(failures.into()) }
 }
 
-/// Values as Scheme text. One too large to print is abridged.
+/// Values as Scheme text. One too large to print is abridged, as are a guest's.
 fn registers_json(
     runtime: &Runtime,
     id: MachineId,
@@ -136,7 +138,10 @@ fn registers_json(
 ) -> serde_json::Value {
     let entry = |register| {
         let value = runtime.contents(id, register);
-        let text = runtime.written(value).unwrap_or_else(|_| runtime.abridged(value));
+        let whole = Some(value)
+            .filter(|_| !runtime.workspace.hides_registers)
+            .and_then(|value| runtime.written(value).ok());
+        let text = whole.unwrap_or_else(|| runtime.abridged(value));
         (runtime.machines[id].register_name(register).to_string(), text.into())
     };
     serde_json::Value::Object(registers.map(entry).collect())

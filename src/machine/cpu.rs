@@ -13,6 +13,7 @@ pub struct Stack {
     slots: Vec<Value>,
     depth: usize,
     pub total_pushes: u64,
+    deepest_elsewhere: usize,
 }
 
 impl Stack {
@@ -47,7 +48,17 @@ impl Stack {
     }
 
     pub fn maximum_depth(&self) -> usize {
-        self.slots.len()
+        self.slots.len().max(self.deepest_elsewhere)
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [Value] {
+        &mut self.slots[..self.depth]
+    }
+
+    /// Counts a push on a stack that the machine keeps in memory of its own, and is then this deep.
+    pub fn count_push_elsewhere(&mut self, depth: usize) {
+        self.total_pushes += 1;
+        self.deepest_elsewhere = self.deepest_elsewhere.max(depth);
     }
 
     pub fn bytes(&self) -> usize {

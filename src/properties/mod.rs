@@ -2,6 +2,7 @@
 
 mod engine;
 mod evaluators;
+mod guests;
 mod model;
 mod robustness;
 

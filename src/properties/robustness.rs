@@ -28,7 +28,7 @@ const SPARE_TOKENS: &[&str] = &[
 ];
 
 /// Every fault must have something to say, and be able to say it.
-fn assert_reportable(runtime: &Runtime, fault: &Fault) {
+pub fn assert_reportable(runtime: &Runtime, fault: &Fault) {
     for problem in &fault.problems {
         assert!(problem.render(&runtime.sources, false).starts_with("error"));
     }

@@ -23,7 +23,8 @@ impl Session<'_> {
     pub(super) fn open(&mut self, path: &Path, wanted: Option<&str>, settings: Vec<Setting>) -> Outcome<()> {
         let (input, first) = (Input::named(path)?, self.runtime.workspace.candidates.len());
         self.runtime.workspace.forget_files();
-        let outcome = self.following(|session| session.runtime.load_main(&input));
+        let from = self.forced_guest.clone().filter(|(forced, _)| forced == path).map(|(_, guest)| guest);
+        let outcome = self.following(|session| crate::guest::load_any(session.runtime, &input, from));
         let defined = first..self.runtime.workspace.candidates.len();
         (self.loaded, self.settings) = (Some((path.to_owned(), defined.clone())), settings);
         outcome?;

@@ -35,6 +35,8 @@ struct Session<'a> {
     current: Option<usize>,
     /// The file that `reload` loads, and the candidates that it defined.
     loaded: Option<(PathBuf, std::ops::Range<usize>)>,
+    /// The file that `--from` was given for.
+    forced_guest: Option<(PathBuf, crate::guest::Guest)>,
     /// What the user has set before a run, for `reload` to set again.
     settings: Vec<Setting>,
     /// What an empty line does.
@@ -89,6 +91,7 @@ pub fn run(
         lines,
         current: None,
         loaded: None,
+        forced_guest: file.map(Path::to_owned).zip(choice.from),
         settings: Vec::new(),
         repeated: None,
         has_failed: false,

@@ -10,7 +10,7 @@ pub type SimpleBody = fn(&mut Runtime, &[Value]) -> Outcome;
 
 #[derive(Clone, Copy)]
 pub enum Body {
-    /// Never collects, calls a procedure or looks at a machine's pc, counts or stack, so it can be
+    /// Never collects, calls a procedure or looks at a machine's pc or counts, so it can be
     /// called from the middle of the interpreter's loop or of a block of instructions.
     Simple(SimpleBody),
     /// May do all of those. Its arguments stay rooted while it runs.

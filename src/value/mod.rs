@@ -219,6 +219,11 @@ impl Value {
         (self.0 as u32 & 0x0fff_ffff == machine.0 << 8 | LABEL as u32).then_some((self.0 >> 38) as usize)
     }
 
+    /// A number that no other live value of its kind has.
+    pub fn identity(self) -> usize {
+        self.index()
+    }
+
     pub fn kind(self) -> Kind {
         if let Some(number) = self.as_fixnum() {
             return Kind::Fixnum(number);

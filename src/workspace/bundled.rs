@@ -31,6 +31,10 @@ pub const MACHINES: &[Bundled] = bundle! {
     "garbage-collector.scm"
     "eceval.scm"
     "eceval-no-tail.scm"
+    "fibonacci.vm"
+    "fibonacci.cmm"
+    "fibonacci.xasm"
+    "fibonacci.lua"
 };
 
 impl Bundled {
@@ -41,7 +45,12 @@ impl Bundled {
     /// The first line of its header.
     pub fn summary(&self) -> String {
         let text = String::from_utf8_lossy(self.bytes);
-        text.lines().next().unwrap_or("").trim_start_matches([';', '/', '-', ' ']).to_owned()
+        let comment = text.lines().next().filter(|line| line.starts_with([';', '/', '-']));
+        comment
+            .map_or("A guest program, in a language that has no comments.", |line| {
+                line.trim_start_matches([';', '/', '-', ' '])
+            })
+            .to_owned()
     }
 
     pub fn input(&self) -> Input {

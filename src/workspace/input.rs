@@ -24,6 +24,14 @@ fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {
     )
 }
 
+/// A folder is an input only if it has Hack VM files.
+fn holds_programs(path: &Path) -> bool {
+    let is_program = |entry: std::fs::DirEntry| {
+        entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vm"))
+    };
+    std::fs::read_dir(path).is_ok_and(|entries| entries.flatten().any(is_program))
+}
+
 impl Input {
     /// A file, or `-` for standard input, or a bundled machine if there is no such file.
     pub fn named(path: &Path) -> Outcome<Input> {
@@ -32,8 +40,11 @@ impl Input {
             let bytes = read_bounded(std::io::stdin()).map_err(|error| unreadable("-", &error))?;
             return Ok(Input { name: "<stdin>".to_owned(), bytes, path: None });
         }
-        if let Some(machine) = bundled::find(&name).filter(|_| !path.exists() || path.is_dir()) {
+        if let Some(machine) = bundled::find(&name).filter(|_| !path.is_file() && !holds_programs(path)) {
             return Ok(machine.input());
+        }
+        if holds_programs(path) {
+            return Ok(Input { name: name.into_owned(), bytes: Vec::new(), path: Some(path.to_owned()) });
         }
         Input::file(path).map_err(|fault| {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -64,6 +75,10 @@ impl Input {
         let bytes =
             std::fs::File::open(path).and_then(read_bounded).map_err(|error| unreadable(&name, &error))?;
         Ok(Input { name, bytes, path: Some(path.to_owned()) })
+    }
+
+    pub fn is_folder(&self) -> bool {
+        self.path.as_deref().is_some_and(Path::is_dir)
     }
 
     pub fn stem(&self) -> &str {

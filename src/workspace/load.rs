@@ -84,14 +84,14 @@ impl Runtime {
 
     /// Runs a file only to find its machines: silently, on the built-in simulator, and starting none.
     /// What goes wrong is left in `findings`.
-    pub fn load_to_inspect(&mut self, input: &Input) -> Outcome<()> {
+    pub fn load_to_inspect(&mut self, load: impl FnOnce(&mut Runtime) -> Outcome<()>) -> Outcome<()> {
         /// So that a file whose own loop never ends can still be looked at.
         const MOST_CALLS: u64 = 200_000_000;
         let limits = self.budget.limits;
         self.budget.limits.max_steps = Some(MOST_CALLS);
         (self.workspace.findings, self.workspace.keeps_built_in_simulator, self.console.muted) =
             (Some(Vec::new()), true, true);
-        let loaded = self.load_main(input);
+        let loaded = load(self);
         (self.budget.limits, self.console.muted) = (limits, false);
         match loaded {
             Err(mut fault) if fault.kind == FaultKind::Limit => {

@@ -32,7 +32,7 @@ pub fn primitives() -> &'static [Primitive] {
             load::PRIMITIVES,
             modules::PRIMITIVES,
         ];
-        [builtins::TOPICS, crate::evaluator::TOPICS, &ours].concat().concat()
+        [builtins::TOPICS, crate::evaluator::TOPICS, &ours, &[&crate::guest::primitives()]].concat().concat()
     });
     &ALL
 }
@@ -86,6 +86,8 @@ pub struct Workspace {
     pub findings: Option<Vec<Diagnostic>>,
     /// Whether to print the values of top-level `get-register-contents` calls.
     pub echoes_registers: bool,
+    /// Whether `run` leaves out the registers, because the program has output of its own.
+    pub hides_registers: bool,
     pub has_started_machine: bool,
     /// Names that were taken in another case, each of which is warned of once.
     pub folded_names: FxHashSet<Symbol>,

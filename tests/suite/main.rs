@@ -7,6 +7,7 @@ mod command_line;
 mod documents;
 mod experiments;
 mod files;
+mod guests;
 mod library;
 mod limits;
 mod terminal;

@@ -1,0 +1,219 @@
+//! Registers on the stack, upvalues, to-be-closed variables and numeric loops.
+//!
+//! An upvalue is a pair: its index in the stack while it is open, or `#f` and its value once it is closed.
+//! `open` is a pair of two lists, each highest first: the open upvalues, and the indexes to be closed.
+
+use super::calls::{self, CLOSURE, Then, error};
+use super::number::Num;
+use super::table;
+use crate::guest::stack::{integer, slot};
+use crate::runtime::{Outcome, Runtime};
+use crate::scheme::Primitive;
+use crate::value::Value;
+
+/// Lua's own limit.
+const MOST_SLOTS: usize = 1_000_000;
+/// An instruction's fields are bytes.
+const MOST_REGISTERS: usize = 256;
+
+pub const PRIMITIVES: &[Primitive] = &[
+    Primitive::fixed("lua-no-open-variables", 0, |rt, _| Ok(rt.heap.cons(Value::NIL, Value::NIL))),
+    Primitive::fixed("lua-push-frame!", 3, |rt, args| {
+        let (mut arguments, parameters) = (calls::request(rt, args[0])?[1], rt.count_argument(args[1])?);
+        if rt.cpu.stack.entries().len() > MOST_SLOTS {
+            return Err(error("stack overflow"));
+        }
+        for position in 0..rt.index_argument(args[2], MOST_REGISTERS)? {
+            let value;
+            (value, arguments) =
+                rt.heap.split(arguments).filter(|_| position < parameters).unwrap_or((Value::NIL, arguments));
+            rt.cpu.stack.push(value);
+        }
+        Ok(arguments)
+    }),
+    Primitive::fixed("lua-gather", 4, |rt, args| {
+        (0..rt.count_argument(args[2])?).rev().try_fold(args[3], |rest, position| {
+            let value = *register(rt, args, position)?;
+            Ok(rt.heap.cons(value, rest))
+        })
+    }),
+    Primitive::fixed("lua-scatter!", 4, |rt, args| {
+        (0..rt.count_argument(args[2])?).try_fold(args[3], |list, position| {
+            let (value, rest) = rt.heap.split(list).unwrap_or((Value::NIL, Value::NIL));
+            *register(rt, args, position)? = value;
+            Ok(rest)
+        })
+    }),
+    Primitive::fixed("lua-upvalue", 2, |rt, args| {
+        match upvalue(rt, args[0], args[1]).map(|cell| (rt.heap.car(cell), rt.heap.cdr(cell)))? {
+            (Value::FALSE, value) => Ok(value),
+            (index, _) => slot(rt, index, Value::ZERO).copied(),
+        }
+    }),
+    Primitive::fixed("lua-set-upvalue!", 3, |rt, args| {
+        let cell = upvalue(rt, args[0], args[1])?;
+        match rt.heap.car(cell) {
+            Value::FALSE => rt.heap.set_cdr(cell, args[2]),
+            index => *slot(rt, index, Value::ZERO)? = args[2],
+        }
+        Ok(Value::NIL)
+    }),
+    Primitive::fixed("lua-closure", 5, make_closure),
+    Primitive::fixed("lua-mark-to-close!", 3, |rt, args| {
+        let (value, (_, marked)) = (*slot(rt, args[1], args[2])?, open_lists(rt, args[0])?);
+        if calls::is_true(value) {
+            table::metamethod(rt, value, "__close")
+                .ok_or_else(|| error("a to-be-closed variable got a non-closable value"))?;
+            let index = absolute(rt, args[1], args[2])?;
+            let marked = rt.heap.cons(index, marked);
+            rt.heap.set_cdr(args[0], marked);
+        }
+        Ok(Value::NIL)
+    }),
+    Primitive::fixed("lua-close!", 3, close),
+    Primitive::fixed("lua-empty-loop?", 2, |rt, args| Ok((!begin_loop(rt, args)?).into())),
+    Primitive::fixed("lua-another-round?", 2, |rt, args| {
+        let (next, left) = match loop_numbers(rt, args)? {
+            [Num::Integer(index), Num::Integer(left), Num::Integer(step)] if left != 0 => {
+                (Num::Integer(index.wrapping_add(step)), Num::Integer(left.wrapping_sub(1)))
+            }
+            [Num::Float(index), Num::Float(limit), Num::Float(step)]
+                if is_within(index + step, limit, step) =>
+            {
+                (Num::Float(index + step), Num::Float(limit))
+            }
+            _ => return Ok(Value::FALSE),
+        };
+        set_loop(rt, args, [(0, next), (1, left), (3, next)]).map(|()| Value::TRUE)
+    }),
+];
+
+/// The operands begin with `base` and a register's number. This is the register `position` after that.
+fn register<'a>(runtime: &'a mut Runtime, operands: &[Value], position: usize) -> Outcome<&'a mut Value> {
+    let first = absolute(runtime, operands[0], operands[1])?;
+    slot(runtime, first, Value::count(position))
+}
+
+fn absolute(runtime: &Runtime, base: Value, offset: Value) -> Outcome {
+    base.fixnum_add(offset).ok_or_else(|| runtime.expected("a place in the stack", base))
+}
+
+fn upvalue(runtime: &Runtime, closure: Value, index: Value) -> Outcome {
+    let cell = calls::closure(runtime, closure)?[1..].get(runtime.count_argument(index)?).copied();
+    cell.filter(|cell| cell.is_pair())
+        .ok_or_else(|| error("the chunk is corrupt: it uses an upvalue that the function does not have"))
+}
+
+fn open_lists(runtime: &Runtime, open: Value) -> Outcome<(Value, Value)> {
+    runtime.heap.split(open).ok_or_else(|| runtime.expected("the open variables", open))
+}
+
+/// Takes the open upvalues at `level` and above off the list.
+fn take_open(runtime: &mut Runtime, open: Value, level: Value) -> Outcome<Vec<Value>> {
+    let (level, (cells, _)) = (integer(runtime, level)?, open_lists(runtime, open)?);
+    let heap = &mut runtime.heap;
+    let is_above = |&pair: &Value| {
+        heap.try_car(heap.car(pair)).and_then(Value::as_fixnum).is_some_and(|index| index >= level)
+    };
+    let taken: Vec<Value> = heap.pairs(cells).take_while(is_above).collect();
+    heap.set_car(open, taken.last().map_or(cells, |&last| heap.cdr(last)));
+    Ok(taken.into_iter().map(|pair| heap.car(pair)).collect())
+}
+
+fn make_closure(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let &[entry, captures, enclosing, open, base] = operands else { return Ok(Value::NIL) };
+    let (mut fields, mut own) = (vec![entry], take_open(runtime, open, base)?);
+    for capture in runtime.list_argument(captures)? {
+        let (is_register, index) =
+            runtime.heap.split(capture).ok_or_else(|| runtime.expected("a capture", capture))?;
+        fields.push(if is_register.is_true() {
+            let index = absolute(runtime, base, index)?;
+            own.iter()
+                .copied()
+                .find(|&cell| runtime.heap.car(cell) == index)
+                .unwrap_or_else(|| *own.push_mut(runtime.heap.cons(index, Value::NIL)))
+        } else {
+            upvalue(runtime, enclosing, index)?
+        });
+    }
+    own.sort_by_key(|&cell| std::cmp::Reverse(runtime.heap.car(cell).as_fixnum()));
+    let cells = runtime.heap.list_ending_in(&own, runtime.heap.car(open));
+    runtime.heap.set_car(open, cells);
+    Ok(runtime.heap.record(*CLOSURE, &fields))
+}
+
+/// Closes the upvalues, then asks for the newest `__close` that is due, if any is.
+fn close(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+    let (open, level) = (operands[0], absolute(runtime, operands[1], operands[2])?);
+    for cell in take_open(runtime, open, level)? {
+        let value = *slot(runtime, runtime.heap.car(cell), Value::ZERO)?;
+        runtime.heap.set_car(cell, Value::FALSE);
+        runtime.heap.set_cdr(cell, value);
+    }
+    while let Some((index, earlier)) =
+        runtime.heap.split(runtime.heap.cdr(open)).filter(|(index, _)| index.as_fixnum() >= level.as_fixnum())
+    {
+        runtime.heap.set_cdr(open, earlier);
+        let value = *slot(runtime, index, Value::ZERO)?;
+        let handler = table::metamethod(runtime, value, "__close").unwrap_or(Value::NIL);
+        let outcome = calls::call_then(runtime, handler, &[value, Value::NIL], Then::First)?;
+        if calls::as_request(runtime, outcome).is_some() {
+            return Ok(outcome);
+        }
+    }
+    Ok(Value::NIL)
+}
+
+fn loop_numbers(runtime: &mut Runtime, operands: &[Value]) -> Outcome<[Num; 3]> {
+    let mut number = |position, name| {
+        let value = *register(runtime, operands, position)?;
+        Num::coerced(runtime, value).ok_or_else(|| error(format!("'for' {name} must be a number")))
+    };
+    Ok([number(0, "initial value")?, number(1, "limit")?, number(2, "step")?])
+}
+
+fn set_loop<const COUNT: usize>(
+    runtime: &mut Runtime,
+    operands: &[Value],
+    numbers: [(usize, Num); COUNT],
+) -> Outcome<()> {
+    numbers.into_iter().try_for_each(|(position, number)| {
+        let value = number.value(runtime);
+        register(runtime, operands, position).map(|slot| *slot = value)
+    })
+}
+
+fn is_within(index: f64, limit: f64, step: f64) -> bool {
+    if step > 0.0 { index <= limit } else { index >= limit }
+}
+
+/// An integer loop keeps the rounds that are left in place of its limit, so its variable never wraps.
+fn begin_loop(runtime: &mut Runtime, operands: &[Value]) -> Outcome<bool> {
+    let (first, limit, step, runs) = match loop_numbers(runtime, operands)? {
+        [.., step] if step.to_float() == 0.0 => return Err(error("'for' step is zero")),
+        [first @ Num::Integer(from), limit, step @ Num::Integer(by)] => {
+            let last = match limit {
+                Num::Integer(last) => i128::from(last),
+                Num::Float(last) if last.is_nan() => return Ok(false),
+                Num::Float(last) => {
+                    (if by > 0 { last.floor() } else { last.ceil() }).clamp(-1e19, 1e19) as i128
+                }
+            };
+            let runs = (last - i128::from(from)) * i128::from(by.signum()) >= 0;
+            (
+                first,
+                Num::Integer(
+                    ((last.clamp(i64::MIN.into(), i64::MAX.into()) - i128::from(from)) / i128::from(by))
+                        as i64,
+                ),
+                step,
+                runs,
+            )
+        }
+        numbers => {
+            let [first, limit, step] = numbers.map(Num::to_float);
+            (Num::Float(first), Num::Float(limit), Num::Float(step), is_within(first, limit, step))
+        }
+    };
+    set_loop(runtime, operands, [(0, first), (1, limit), (2, step), (3, first)]).map(|()| runs)
+}

@@ -1,0 +1,121 @@
+//! Lua's numbers: wrapping 64-bit integers and doubles, to and from text.
+
+use std::cmp::Ordering;
+
+use crate::runtime::Runtime;
+use crate::value::{Number, Object, Value};
+
+#[derive(Clone, Copy)]
+pub enum Num {
+    Integer(i64),
+    Float(f64),
+}
+
+impl Num {
+    pub fn of(runtime: &Runtime, value: Value) -> Option<Num> {
+        match runtime.heap.object(value) {
+            Some(Object::Integer(large)) => i64::try_from(large).ok().map(Num::Integer),
+            _ => value.as_fixnum().map(Num::Integer).or_else(|| runtime.heap.as_float(value).map(Num::Float)),
+        }
+    }
+
+    /// A number, or a string that spells one.
+    pub fn coerced(runtime: &Runtime, value: Value) -> Option<Num> {
+        Num::of(runtime, value).or_else(|| Num::parse(&runtime.heap.as_string(value)?))
+    }
+
+    pub fn value(self, runtime: &mut Runtime) -> Value {
+        match self {
+            Num::Integer(number) => runtime.heap.integer(number),
+            Num::Float(number) => runtime.heap.float(number),
+        }
+    }
+
+    pub fn to_float(self) -> f64 {
+        match self {
+            Num::Integer(number) => number as f64,
+            Num::Float(number) => number,
+        }
+    }
+
+    /// The integer that it is exactly, if any.
+    pub fn to_integer(self) -> Option<i64> {
+        match self {
+            Num::Integer(number) => Some(number),
+            Num::Float(number) => i64::try_from(number as i128).ok().filter(|_| number.fract() == 0.0),
+        }
+    }
+
+    pub fn compare(self, other: Num) -> Option<Ordering> {
+        let exact = |number| {
+            if let Num::Integer(number) = number {
+                Number::from(number)
+            } else {
+                Number::Float(number.to_float())
+            }
+        };
+        exact(self).compare(&exact(other))
+    }
+
+    fn parse(text: &str) -> Option<Num> {
+        let text = text.trim_ascii().to_ascii_lowercase();
+        let (sign, unsigned) = split_sign(&text);
+        let Some(hex) = unsigned.strip_prefix("0x") else {
+            let is_plain = unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.');
+            return text
+                .parse()
+                .map(Num::Integer)
+                .or_else(|_| text.parse().map(Num::Float))
+                .ok()
+                .filter(|_| is_plain);
+        };
+        if let Some(whole) = digits_in(hex, 16) {
+            return Some(Num::Integer(whole.wrapping_mul(sign)));
+        }
+        let (mantissa, exponent) = hex.split_once('p').unwrap_or((hex, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let digits = whole.chars().chain(fraction.chars()).try_fold(None, |sum: Option<f64>, digit| {
+            Some(Some(sum.unwrap_or(0.0) * 16.0 + f64::from(digit.to_digit(16)?)))
+        })??;
+        Some(Num::Float(
+            sign as f64
+                * digits
+                * (f64::from(exponent.parse::<i32>().ok()?) - 4.0 * fraction.len() as f64).exp2(),
+        ))
+    }
+}
+
+pub fn split_sign(text: &str) -> (i64, &str) {
+    (if text.starts_with('-') { -1 } else { 1 }, text.strip_prefix(['+', '-']).unwrap_or(text))
+}
+
+pub fn digits_in(text: &str, radix: u32) -> Option<i64> {
+    let number = text.chars().try_fold(0i64, |sum, digit| {
+        Some(sum.wrapping_mul(radix.into()).wrapping_add(digit.to_digit(radix)?.into()))
+    });
+    number.filter(|_| !text.is_empty())
+}
+
+/// A float is written as C's `%.14g` does, with `.0` added to what looks like an integer.
+impl std::fmt::Display for Num {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let number = match *self {
+            Num::Integer(number) => return write!(out, "{number}"),
+            Num::Float(number) if number.is_nan() => {
+                return out.write_str(if number.is_sign_negative() { "-nan" } else { "nan" });
+            }
+            Num::Float(number) if number.is_infinite() => return write!(out, "{number}"),
+            Num::Float(number) => number,
+        };
+        let scientific = format!("{number:.13e}");
+        let (mantissa, exponent) = scientific
+            .split_once('e')
+            .map_or(("0", 0), |(mantissa, exponent)| (mantissa, exponent.parse().unwrap_or(0)));
+        if !(-4..14).contains(&exponent) {
+            return write!(out, "{}e{exponent:+03}", mantissa.trim_end_matches('0').trim_end_matches('.'));
+        }
+        let plain = format!("{number:.*}", (13 - exponent) as usize);
+        let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
+        write!(out, "{whole}.{:0<1}", fraction.trim_end_matches('0'))
+    }
+}

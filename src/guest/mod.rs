@@ -1,0 +1,115 @@
+//! Other teaching machines, translated into ordinary controller text. The core knows nothing of them.
+
+mod cmm;
+mod emitter;
+mod hack;
+mod lua;
+mod stack;
+mod xvm;
+
+use std::path::Path;
+
+use crate::runtime::{Outcome, Runtime};
+use crate::scheme::Primitive;
+use crate::source::{Code, Diagnostic, FileId, Span};
+use crate::workspace::Input;
+use emitter::Emitter;
+
+pub fn primitives() -> Vec<Primitive> {
+    [&[stack::PRIMITIVES, cmm::PRIMITIVES, hack::PRIMITIVES, xvm::PRIMITIVES], lua::TOPICS].concat().concat()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Guest {
+    Hack,
+    Cmm,
+    Xvm,
+    Lua,
+}
+
+/// A line of a guest's text, without its comment or surrounding blanks.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    text: &'a str,
+    span: Span,
+}
+
+impl Line<'_> {
+    fn error(self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(Code::Syntax, message).at(self.span)
+    }
+}
+
+/// The lines that are not blank once `code` has cut off their comments.
+fn lines<'a>(
+    file: FileId,
+    text: &'a str,
+    code: impl Fn(&'a str) -> &'a str,
+) -> impl Iterator<Item = Line<'a>> {
+    let mut offset = 0;
+    text.split('\n').filter_map(move |whole| {
+        let (text, start) = (code(whole).trim(), offset + whole.len() - whole.trim_start().len());
+        offset += whole.len() + 1;
+        (!text.is_empty()).then(|| Line { text, span: Span::new(file, start, start + text.len()) })
+    })
+}
+
+impl Guest {
+    /// By extension, or else by how the text begins. `None` means Scheme.
+    pub fn recognise(input: &Input) -> Option<Guest> {
+        let extension = Path::new(&input.name)
+            .extension()
+            .and_then(|extension| extension.to_str())
+            .map(str::to_lowercase);
+        match extension.as_deref() {
+            _ if input.bytes.starts_with(b"\x1bLua") => Some(Guest::Lua),
+            _ if input.is_folder() => Some(Guest::Hack),
+            Some("vm" | "tst") => Some(Guest::Hack),
+            Some("cmm" | "asm") if !xvm::is_recognised(&input.text()) => Some(Guest::Cmm),
+            Some("xasm") => Some(Guest::Xvm),
+            Some("lua" | "luac") => Some(Guest::Lua),
+            Some("scm" | "rkt" | "ss") => None,
+            _ => {
+                let text = input.text();
+                let tests = [
+                    (Guest::Hack, hack::is_recognised as fn(&str) -> bool),
+                    (Guest::Cmm, cmm::is_recognised),
+                    (Guest::Xvm, xvm::is_recognised),
+                ];
+                tests.into_iter().find(|(_, test)| test(&text)).map(|(guest, _)| guest)
+            }
+        }
+    }
+
+    fn emit(self, runtime: &mut Runtime, input: &Input) -> Outcome<Emitter> {
+        let mut emitter = Emitter::default();
+        match self {
+            Guest::Hack => hack::translate(&mut runtime.sources, input, &mut emitter),
+            Guest::Cmm => cmm::translate(&mut runtime.sources, input, &mut emitter),
+            Guest::Xvm => xvm::translate(&mut runtime.sources, input, &mut emitter),
+            Guest::Lua => lua::translate(&mut runtime.sources, input, &mut emitter),
+        }?;
+        emitter.finish()
+    }
+
+    /// A file that `regsim run` accepts, with each guest line as a comment.
+    pub fn translate(self, runtime: &mut Runtime, input: &Input) -> Outcome<String> {
+        Ok(self.emit(runtime, input)?.text(&runtime.sources))
+    }
+
+    /// Defines the translation as a machine whose instructions have the places of the guest's lines.
+    pub fn load(self, runtime: &mut Runtime, input: &Input) -> Outcome<()> {
+        let controller = self.emit(runtime, input)?.controller(&mut runtime.heap)?;
+        runtime.workspace.hides_registers = true;
+        runtime.define_bare_controller(controller);
+        Ok(())
+    }
+}
+
+/// Loads a guest program or a Scheme file, whichever the input is.
+pub fn load_any(runtime: &mut Runtime, input: &Input, from: Option<Guest>) -> Outcome<()> {
+    match from.or_else(|| Guest::recognise(input)) {
+        Some(guest) => guest.load(runtime, input),
+        None => runtime.load_main(input),
+    }
+}
