@@ -68,8 +68,14 @@ struct Builder<'a> {
     start: usize,
 }
 
-pub fn build(machine: MachineId, program: &Program, primitives: &'static [Primitive], start: usize) -> Block {
-    Builder { machine, program, primitives, start }.from(Exit(0).at(start), LONGEST_BLOCK)
+/// `None` if the first instruction is one that no block executes.
+pub fn build(
+    machine: MachineId,
+    program: &Program,
+    primitives: &'static [Primitive],
+    start: usize,
+) -> Option<Block> {
+    Builder { machine, program, primitives, start }.link(Exit(0).at(start), LONGEST_BLOCK)
 }
 
 impl Builder<'_> {

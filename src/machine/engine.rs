@@ -141,7 +141,7 @@ impl Runtime {
         let shortcuts = &program.shortcuts[..];
         while fuel >= LONGEST_BLOCK
             && !is_declined
-            && let Some(block) = shortcuts.get(pc).and_then(|shortcut| shortcut.block.get())
+            && let Some(block) = shortcuts.get(pc).and_then(|shortcut| shortcut.block.get()?.as_ref())
         {
             let exit = block(self);
             (pc, is_declined) = (exit.address(), exit.is_declined());

@@ -18,7 +18,7 @@ pub struct LabelDefinition {
 /// The fast path from one address, built once that address has proved busy.
 #[derive(Default)]
 pub(super) struct Shortcut {
-    pub block: OnceCell<Block>,
+    pub block: OnceCell<Option<Block>>,
     pub visits: Cell<u32>,
 }
 

@@ -39,8 +39,14 @@ const ARGUMENTS: usize = FIRST_ARGUMENT as usize;
 
 impl Runtime {
     /// Calls a procedure. This is a safe point.
-    #[inline]
+    #[inline(never)]
     pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
+        self.call_inlined(procedure, arguments)
+    }
+
+    /// For the instructions that call operations, where the number of arguments is a constant.
+    #[inline(always)]
+    pub fn call_inlined(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
         let host = &mut self.host;
         if host.activations.len() >= MOST_ACTIVATIONS {
             return Err(Fault::limit(format!(
@@ -55,7 +61,21 @@ impl Runtime {
         self.make_room(bottom + 1 + ARGUMENTS + arguments.len());
         self.host.stack[bottom] = Value::ZERO;
         let first = self.stage(&activation, 1, procedure, arguments);
-        let result = self.drive(&mut activation, first);
+        // Most operations are closures that just return, which needs nothing of `drive`.
+        let exit = match procedure.closure_entry() {
+            Some(entry)
+                if self.host.ticks > 0
+                    && matches!(self.host.code[entry], Op::Enter { required } if usize::from(required) == first.count) =>
+            {
+                self.host.ticks -= 1;
+                self.host.stack[bottom + 1] = return_word(0, 1);
+                activation.at = Position { pc: entry + 1, frame: bottom + 1 };
+                self.resume(&mut activation)
+            }
+            _ => Exit::Call(first),
+        };
+        let result =
+            if let Exit::Finished(value) = exit { Ok(value) } else { self.drive(&mut activation, exit) };
         self.host.activations.pop();
         (self.host.top, self.host.caller) = (bottom, caller);
         result
@@ -101,7 +121,7 @@ impl Runtime {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn stage(
         &mut self,
         activation: &Activation,
@@ -117,8 +137,16 @@ impl Runtime {
         PendingCall { base, count: arguments.len(), is_tail: false }
     }
 
-    fn drive(&mut self, activation: &mut Activation, first: PendingCall) -> Outcome {
-        let mut exit = Exit::Call(first);
+    #[inline(always)]
+    fn resume(&mut self, activation: &mut Activation) -> Exit {
+        let (mut stack, code) = (std::mem::take(&mut self.host.stack), Rc::clone(&self.host.code));
+        let exit = interpret(self, &mut stack, &code, &mut activation.at);
+        std::mem::swap(&mut self.host.stack, &mut stack);
+        exit
+    }
+
+    #[inline(never)]
+    fn drive(&mut self, activation: &mut Activation, mut exit: Exit) -> Outcome {
         loop {
             let handled = match exit {
                 Exit::Finished(value) => return Ok(value),
@@ -138,9 +166,7 @@ impl Runtime {
                 continue;
             }
             self.make_room(activation.at.frame);
-            let (mut stack, code) = (std::mem::take(&mut self.host.stack), Rc::clone(&self.host.code));
-            exit = interpret(self, &mut stack, &code, &mut activation.at);
-            self.host.stack = stack;
+            exit = self.resume(activation);
         }
     }
 

@@ -15,6 +15,9 @@ use crate::value::{Symbol, Value};
 /// Leaves room above the largest frame for the calls that errors and redefinitions add.
 const MOST_SLOTS: usize = WINDOW - 64;
 
+/// Finding whether a loop can update its parameters in place is quadratic in their number.
+const MOST_IN_PLACE: usize = 16;
+
 #[derive(Clone, Copy)]
 enum Home {
     Frame(Reg),
@@ -381,10 +384,7 @@ impl Generator<'_> {
         if let (true, Expr::Local(local, _)) = (is_tail, &call.operator)
             && self.looping == Some((*local, call.operands.len()))
         {
-            self.temporary();
-            call.operands.iter().for_each(|operand| _ = self.push(operand));
-            self.emit_at(Op::Repeat { base, count, by: -(self.code.len() as i32) }, call.span);
-            return;
+            return self.repeat(call, base);
         }
         let callee = match (&call.operator, self.register_of(&call.operator)) {
             (Expr::Global(..), _) => self.temporary(),
@@ -405,6 +405,41 @@ impl Generator<'_> {
         };
         self.emit_at(op, call.span);
         self.deliver(base, target);
+    }
+
+    /// Operands go straight to their parameters' slots, if no later operand needs what they replace.
+    fn repeat(&mut self, call: &Call, base: Reg) {
+        let is_kept = |position: usize| {
+            self.register_of(&call.operands[position]) == Some(FIRST_ARGUMENT + position as Reg)
+        };
+        let is_free = |position: usize| {
+            call.operands[position + 1..]
+                .iter()
+                .all(|later| !self.may_read(later, FIRST_ARGUMENT + position as Reg))
+        };
+        let is_in_place = call.operands.len() <= MOST_IN_PLACE
+            && (0..call.operands.len()).all(|position| is_kept(position) || is_free(position));
+        self.temporary();
+        for (position, operand) in call.operands.iter().enumerate() {
+            if is_in_place {
+                self.expression(operand, Target::Register(FIRST_ARGUMENT + position as Reg));
+            } else {
+                self.push(operand);
+            }
+        }
+        let count = if is_in_place { 0 } else { call.operands.len() as Reg };
+        self.emit_at(Op::Repeat { base, count, by: -(self.code.len() as i32) }, call.span);
+    }
+
+    fn may_read(&self, expr: &Expr, slot: Reg) -> bool {
+        match expr {
+            Expr::Constant(_) | Expr::Global(..) => false,
+            Expr::Local(local, _) => matches!(self.homes[local], Home::Frame(home) if home == slot),
+            Expr::Call(call) => {
+                call.operands.iter().chain([&call.operator]).any(|part| self.may_read(part, slot))
+            }
+            _ => true,
+        }
     }
 
     /// A built-in that is written in Scheme has no places, so its caller's frame is kept to give one.

@@ -99,7 +99,7 @@ pub enum Op {
         last: Reg,
         slot: Slot,
     },
-    /// A procedure's tail call of itself.
+    /// A procedure's tail call of itself. It moves `count` arguments down; any others are in place.
     Repeat {
         base: Reg,
         count: Reg,

@@ -75,7 +75,11 @@ pub fn parse(bytes: &[u8]) -> Parsed<Chunk> {
     match *cursor.take(5)? {
         [0x1b, b'L', b'u', b'a', 0x54] => {}
         [0x1b, b'L', b'u', b'a', version] => {
-            return Err(format!("it is for Lua {}.{}, and only 5.4 is supported", version >> 4, version & 15));
+            return Err(format!(
+                "it is for Lua {}.{}, and only 5.4 is supported",
+                version >> 4,
+                version & 15
+            ));
         }
         _ => return Err("it is not a Lua 5.4 chunk".to_owned()),
     }
