@@ -3,7 +3,8 @@
 //! A block follows `goto`s and both ways of a `branch` for a bounded distance. What it has executed and
 //! pushed by each exit is known when it is built, so it counts nothing as it runs. It handles only the
 //! common case of each instruction. For anything else it exits just before that instruction, having
-//! changed nothing of it, and the engine runs the instruction's own closure.
+//! changed nothing of it, and the engine runs the instruction's own closure. The exception is an
+//! operation that is already under way, whose fault or suspended call that closure then takes over.
 
 use super::links::{self, Near};
 use super::{Action, Operand, Program, Source};

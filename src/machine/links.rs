@@ -137,30 +137,41 @@ pub fn copy(input: Input, store: Store) -> Block {
     }
 }
 
-/// An operation that a block can make: a simple primitive with at most four operands.
+#[derive(Clone, Copy)]
+enum Callee {
+    Simple(&'static Primitive, SimpleBody),
+    /// A block can call a closure, and declines any other procedure unless it has an inline form.
+    Other(Value),
+}
+
+/// An operation that a block can make, with at most four operands.
 pub struct Call {
-    primitive: &'static Primitive,
-    /// `None` if only its inline form can be used here.
-    body: Option<SimpleBody>,
+    callee: Callee,
+    inline: Option<Inline>,
     inputs: Vec<Input>,
 }
 
 impl Call {
     pub fn of(operation: &Operation, primitives: &'static [Primitive]) -> Option<Call> {
-        let primitive = &primitives[operation.procedure.as_primitive()?];
+        let primitive = operation.procedure.as_primitive().map(|index| &primitives[index]);
         let inputs: Vec<Input> =
             operation.operands.iter().map(|&operand| Input::of(operand)).collect::<Option<_>>()?;
-        let body = primitive.simple_for(inputs.len());
-        (inputs.len() <= 4 && (body.is_some() || primitive.inline.is_some())).then_some(Call {
-            primitive,
-            body,
+        let inline = primitive
+            .and_then(|primitive| primitive.inline)
+            .filter(|inline| inline.operand_count() == inputs.len());
+        let simple = primitive
+            .and_then(|primitive| Some(Callee::Simple(primitive, primitive.simple_for(inputs.len())?)));
+        let is_possible =
+            simple.is_some() || inline.is_some() || operation.procedure.closure_entry().is_some();
+        (is_possible && inputs.len() <= 4).then(|| Call {
+            callee: simple.unwrap_or(Callee::Other(operation.procedure)),
+            inline,
             inputs,
         })
     }
 
     pub fn into_block(self, sink: impl Sink) -> Block {
-        let inline = self.primitive.inline.filter(|inline| inline.operand_count() == self.inputs.len());
-        match (inline, &self.inputs[..]) {
+        match (self.inline, &self.inputs[..]) {
             (Some(inline), &[Input::Register(a)]) => self.unary(inline, a, sink),
             (Some(inline), &[Input::Register(a), Input::Register(b)]) => self.binary(inline, a, b, sink),
             (Some(inline), &[Input::Register(a), Input::Constant(b)]) => self.binary(inline, a, b, sink),
@@ -176,8 +187,14 @@ impl Call {
     }
 
     fn general<F: Fetch, const COUNT: usize>(&self, inputs: [F; COUNT], sink: impl Sink) -> Block {
-        let (primitive, Some(body)) = (self.primitive, self.body) else { return sink.taking(|_| None) };
-        sink.taking(move |rt| call_primitive(rt, primitive, body, inputs.map(|input| input.get(rt))))
+        match self.callee {
+            Callee::Simple(primitive, body) => {
+                sink.taking(move |rt| call_primitive(rt, primitive, body, inputs.map(|input| input.get(rt))))
+            }
+            Callee::Other(procedure) => {
+                sink.taking(move |rt| call_closure(rt, procedure, inputs.map(|input| input.get(rt))))
+            }
+        }
     }
 
     fn unary(&self, inline: Inline, a: Near, sink: impl Sink) -> Block {
@@ -252,4 +269,14 @@ fn apply_primitive(runtime: &mut Runtime, procedure: Value, arguments: Value) ->
         .try_apply_simple(implementation, arguments)?
         .map_err(|fault| runtime.machines.pending_fault = Some(fault))
         .ok()
+}
+
+/// If the closure needs more than the interpreter's loop, the instruction's own closure takes it up.
+#[inline(never)]
+fn call_closure<const COUNT: usize>(
+    runtime: &mut Runtime,
+    procedure: Value,
+    arguments: [Value; COUNT],
+) -> Option<Value> {
+    if runtime.heap.wants_collection() { None } else { runtime.try_call(procedure, &arguments) }
 }

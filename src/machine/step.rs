@@ -81,9 +81,7 @@ fn application(
         Some((primitive, body)) => with_operands(machine, target, operands, move |rt, values| {
             body(rt, values).map_err(|fault| primitive.blame(fault))
         }),
-        None => {
-            with_operands(machine, target, operands, move |rt, values| rt.call_inlined(procedure, values))
-        }
+        None => with_operands(machine, target, operands, move |rt, values| rt.call(procedure, values)),
     }
 }
 

@@ -38,47 +38,55 @@ struct Activation {
 const ARGUMENTS: usize = FIRST_ARGUMENT as usize;
 
 impl Runtime {
-    /// Calls a procedure. This is a safe point.
-    #[inline(never)]
+    /// Calls a procedure, or goes on with the call that `try_call` has just left. This is a safe point.
     pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
-        self.call_inlined(procedure, arguments)
-    }
-
-    /// For the instructions that call operations, where the number of arguments is a constant.
-    #[inline(always)]
-    pub fn call_inlined(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
-        let host = &mut self.host;
+        if self.host.suspended.is_none()
+            && let Some(value) = self.try_call(procedure, arguments)
+        {
+            return Ok(value);
+        }
+        let (bottom, host) = (self.host.top, &mut self.host);
+        let (suspended, caller) = (host.suspended.take(), host.caller);
         if host.activations.len() >= MOST_ACTIVATIONS {
             return Err(Fault::limit(format!(
                 "machines, operations and loads are nested more than {MOST_ACTIVATIONS} deep"
             )));
         }
-        let (bottom, caller) = (host.top, host.caller);
         host.activations_begun += 1;
         host.activations.push(host.activations_begun);
         let mut activation =
             Activation { id: host.activations_begun, bottom, at: Position { pc: 0, frame: bottom } };
-        self.make_room(bottom + 1 + ARGUMENTS + arguments.len());
-        self.host.stack[bottom] = Value::ZERO;
-        let first = self.stage(&activation, 1, procedure, arguments);
-        // Most operations are closures that just return, which needs nothing of `drive`.
-        let exit = match procedure.closure_entry() {
-            Some(entry)
-                if self.host.ticks > 0
-                    && matches!(self.host.code[entry], Op::Enter { required } if usize::from(required) == first.count) =>
-            {
-                self.host.ticks -= 1;
-                self.host.stack[bottom + 1] = return_word(0, 1);
-                activation.at = Position { pc: entry + 1, frame: bottom + 1 };
-                self.resume(&mut activation)
-            }
-            _ => Exit::Call(first),
-        };
-        let result =
-            if let Exit::Finished(value) = exit { Ok(value) } else { self.drive(&mut activation, exit) };
+        let exit;
+        (activation.at, exit) = suspended.unwrap_or_else(|| {
+            self.make_room(bottom + 1 + ARGUMENTS + arguments.len());
+            self.host.stack[bottom] = Value::ZERO;
+            (activation.at, Exit::Call(self.stage(&activation, 1, procedure, arguments)))
+        });
+        let result = self.drive(&mut activation, exit);
         self.host.activations.pop();
         (self.host.top, self.host.caller) = (bottom, caller);
         result
+    }
+
+    /// Calls a closure, as far as that needs no safe point, so that a block of instructions can do it.
+    /// After `None`, the next thing done must be to `call` it with the same arguments.
+    #[inline(always)]
+    pub fn try_call(&mut self, procedure: Value, arguments: &[Value]) -> Option<Value> {
+        let (host, entry) = (&mut self.host, procedure.closure_entry()?);
+        if !matches!(host.code.get(entry), Some(&Op::Enter { required }) if usize::from(required) == arguments.len())
+        {
+            return None;
+        }
+        host.ticks = host.ticks.checked_sub(1)?;
+        let (header, slots) = host.stack.get_mut(host.top..)?.split_first_chunk_mut()?;
+        *header = [Value::ZERO, return_word(0, 1), procedure];
+        slots.get_mut(..arguments.len())?.copy_from_slice(arguments);
+        let mut at = Position { pc: entry + 1, frame: host.top + 1 };
+        match self.resume(&mut at) {
+            Exit::Finished(value) => return Some(value),
+            exit => self.host.suspended = Some((at, exit)),
+        }
+        None
     }
 
     /// Calls a primitive that is known to be simple and to take these arguments.
@@ -138,9 +146,9 @@ impl Runtime {
     }
 
     #[inline(always)]
-    fn resume(&mut self, activation: &mut Activation) -> Exit {
+    fn resume(&mut self, at: &mut Position) -> Exit {
         let (mut stack, code) = (std::mem::take(&mut self.host.stack), Rc::clone(&self.host.code));
-        let exit = interpret(self, &mut stack, &code, &mut activation.at);
+        let exit = interpret(self, &mut stack, &code, at);
         std::mem::swap(&mut self.host.stack, &mut stack);
         exit
     }
@@ -166,7 +174,7 @@ impl Runtime {
                 continue;
             }
             self.make_room(activation.at.frame);
-            exit = self.resume(activation);
+            exit = self.resume(&mut activation.at);
         }
     }
 

@@ -391,11 +391,12 @@ impl Generator<'_> {
             (_, Some(register)) => (self.temporary(), register).1,
             (operator, None) => self.push(operator),
         };
-        // With no arguments, the call copies the callee's slot onto itself.
-        let mut last = base + CALLEE;
+        // With fewer than two arguments, the call copies a slot that it then overwrites.
+        let mut last = [base; 2];
         for (position, operand) in call.operands.iter().enumerate() {
-            let in_place = self.register_of(operand).filter(|_| position + 1 == call.operands.len());
-            last = in_place.inspect(|_| _ = self.temporary()).unwrap_or_else(|| self.push(operand));
+            let in_place = self.register_of(operand).filter(|_| position + 2 >= call.operands.len());
+            last =
+                [last[1], in_place.inspect(|_| _ = self.temporary()).unwrap_or_else(|| self.push(operand))];
         }
         let op = match (&call.operator, is_tail) {
             (&Expr::Global(slot, _), false) => Op::CallGlobal { base, count, last, slot },

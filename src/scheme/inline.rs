@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::ast::{Call, Expr};
 use super::codegen::{Generator, Target};
-use super::op::{CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg};
+use super::op::{FIRST_ARGUMENT, Fallback, Op, Reg};
 use super::{Host, Inline, ModuleId, Slot};
 use crate::value::Value;
 
@@ -141,7 +141,7 @@ impl Host {
             });
         }
         let count = detour.len() as Reg;
-        detour.push(Op::CallGlobal { base, count, last: base + CALLEE + count, slot });
+        detour.push(Op::CallGlobal { base, count, last: [base + count, base + count + 1], slot });
         let distance = |from: usize, to: usize| to as i32 - from as i32 - 1;
         detour.push(match self.code[site.pc].condition() {
             Some((when, by)) => {

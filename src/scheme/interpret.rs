@@ -95,6 +95,9 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
     macro_rules! return_value {
         ($value:expr) => {{
             let (value, (address, base)) = ($value, split_return_word(slots[0]));
+            if address == 0 {
+                return Exit::Finished(value);
+            }
             slots[0] = value;
             pc = address;
             move_to_frame!(frame - base);
@@ -119,27 +122,26 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
     }
     macro_rules! call {
         ($callee:expr, $base:expr, $count:expr, $last:expr, $is_tail:literal) => {{
-            let (callee, base, count, last): (Value, Reg, Reg, Value) = ($callee, $base, $count, slot!($last));
-            let final_slot = count.wrapping_add(CALLEE);
+            let (callee, base, count): (Value, Reg, Reg) = ($callee, $base, $count);
+            // The last two arguments' slots, which for a short call are those of the callee and return word.
+            let (last, places) = ([slot!($last[0]), slot!($last[1])], [count, count.wrapping_add(1)]);
             if let Some(entry) = callee.closure_entry()
                 && matches!(code.get(entry), Some(&Op::Enter { required }) if required == count)
                 && runtime.host.ticks > 0
                 && ($is_tail || frame + usize::from(base) <= last_frame)
             {
                 runtime.host.ticks -= 1;
-                if $is_tail {
-                    if count > 1 {
-                        move_arguments_down!(base, final_slot);
-                    }
-                } else {
-                    slot!(base) = return_word(pc, base.into());
+                let back = if $is_tail { slots[0] } else { return_word(pc, base.into()) };
+                if !$is_tail {
                     move_to_frame!(frame + usize::from(base));
+                } else if count > 2 {
+                    move_arguments_down!(base, count);
                 }
-                slot!(final_slot) = last;
-                slot!(CALLEE) = callee;
+                [slot!(places[0]), slot!(places[1])] = last;
+                [slots[0], slot!(CALLEE)] = [back, callee];
                 pc = entry + 1;
             } else {
-                slot!(base.wrapping_add(final_slot)) = last;
+                [slot!(base.wrapping_add(places[0])), slot!(base.wrapping_add(places[1]))] = last;
                 slot!(base.wrapping_add(CALLEE)) = callee;
                 match quick_call(runtime, code, &mut slots[base.into()..], count.into()) {
                     Ok(Quick::Returned) => {}

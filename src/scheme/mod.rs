@@ -55,6 +55,8 @@ pub struct Host {
     activations_begun: u64,
     /// Where Scheme last called a primitive that may call back.
     caller: calls::Position,
+    /// A call that `try_call` began and could not finish.
+    suspended: Option<(calls::Position, interpret::Exit)>,
 }
 
 impl Host {
@@ -76,6 +78,7 @@ impl Host {
             activations: Vec::new(),
             activations_begun: 0,
             caller: calls::Position { pc: 0, frame: 0 },
+            suspended: None,
         }
     }
 

@@ -17,7 +17,7 @@ pub const FIRST_ARGUMENT: Reg = 2;
 pub type Fallback = u16;
 
 /// A call builds the next frame at `base`, and its result comes back there. The call itself copies
-/// the last argument from `last`. Jumps count from the next op, and a conditional one is taken if
+/// the last two arguments from `last`. Jumps count from the next op, and a conditional one is taken if
 /// the outcome of its test equals `when`.
 #[derive(Clone, Copy, Debug)]
 pub enum Op {
@@ -77,26 +77,26 @@ pub enum Op {
     Call {
         base: Reg,
         count: Reg,
-        last: Reg,
+        last: [Reg; 2],
         callee: Reg,
     },
     CallGlobal {
         base: Reg,
         count: Reg,
-        last: Reg,
+        last: [Reg; 2],
         slot: Slot,
     },
     /// Followed by a `Return` of `base`, which is reached if the callee is a primitive.
     TailCall {
         base: Reg,
         count: Reg,
-        last: Reg,
+        last: [Reg; 2],
         callee: Reg,
     },
     TailCallGlobal {
         base: Reg,
         count: Reg,
-        last: Reg,
+        last: [Reg; 2],
         slot: Slot,
     },
     /// A procedure's tail call of itself. It moves `count` arguments down; any others are in place.
