@@ -6,6 +6,8 @@ const BUILD_LIST: &str = "(controller (assign items (const ()))
     again (assign items (op cons) (reg n) (reg items)) (assign n (op -) (reg n) (const 1))
     (test (op >) (reg n) (const 0)) (branch (label again)))";
 
+type JobOfSize<'a> = &'a dyn Fn(usize) -> Job;
+
 pub fn report(workshop: &Workshop) {
     let long_controller = |size: usize| {
         let body: String =
@@ -28,7 +30,7 @@ pub fn report(workshop: &Workshop) {
             "n",
         ])
     };
-    let jobs: [(&str, usize, &dyn Fn(usize) -> Job); 3] = [
+    let jobs: [(&str, usize, JobOfSize); 3] = [
         ("controller length", 20_000, &long_controller),
         ("stack depth", 5_000_000, &deep_stack),
         ("live pairs", 3_000_000, &live_heap),

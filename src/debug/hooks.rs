@@ -4,7 +4,7 @@ use crate::machine::{Instruction, Observer};
 use crate::runtime::{FaultKind, Outcome, Runtime};
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic};
+use crate::source::{Code, Diagnostic, joined};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
 
@@ -74,12 +74,14 @@ impl Hooks {
 pub struct Watcher {
     machine: MachineId,
     prints_traces: bool,
+    /// The source line that the trace showed last.
+    line_shown: Option<String>,
     pub hit: Option<Hit>,
 }
 
 impl Watcher {
     pub fn tracing(machine: MachineId) -> Watcher {
-        Watcher { machine, prints_traces: true, hit: None }
+        Watcher { machine, prints_traces: true, line_shown: None, hit: None }
     }
 
     pub fn silent(machine: MachineId) -> Watcher {
@@ -100,10 +102,17 @@ impl Observer for Watcher {
         }
         let machine = &runtime.machines[self.machine];
         if self.prints_traces && machine.hooks.traces_instructions {
-            let labels =
-                machine.program.labels_at(runtime.cpu.pc).iter().map(|label| format!("{}\n", label.name));
-            let lines =
-                format!("{}  {}", labels.collect::<String>(), runtime.abridged_code(instruction.text));
+            let line = runtime.line_behind(instruction);
+            let new_line =
+                line.clone().filter(|_| std::mem::replace(&mut self.line_shown, line.clone()) != line);
+            let labels = machine.program.labels_at(runtime.cpu.pc).iter().map(|label| label.name.to_string());
+            let lines = joined(
+                new_line
+                    .into_iter()
+                    .chain(labels)
+                    .chain([format!("  {}", runtime.abridged_code(instruction.text))]),
+                "\n",
+            );
             runtime.console.say(lines)?;
         }
         Ok(())

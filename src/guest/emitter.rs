@@ -106,10 +106,7 @@ impl Emitter {
         let (mut text, mut commented) = ("(hide-registers)\n\n(controller".to_owned(), None);
         for (statement, place) in &self.statements {
             if let Some(span) = place.filter(|&span| commented.replace(span) != Some(span)) {
-                let line = sources.file(span.file).line(sources.line_of(span)).trim();
-                let comment =
-                    format!("{}: {}", sources.file_and_line(span), &line[..line.floor_char_boundary(200)]);
-                text += &format!("\n  ;; {}", comment.replace(char::is_control, " "));
+                text += &format!("\n  {}", sources.line_as_comment(span));
             }
             text.extend([if statement.starts_with('(') { "\n  " } else { "\n " }, statement]);
         }

@@ -108,7 +108,7 @@ impl Builder<'_> {
             Action::Goto(destination) => links::goto(self.machine, Near::of(destination.register()?)?, here),
             Action::Branch(label) => links::branch(self.fork(here, label.address, reach)),
             Action::Save(register) => {
-                links::save(Near::of(register)?, declined, self.from(Exit(after.0 + Exit::PUSHED), reach - 1))
+                links::save(Near::of(register)?, self.from(Exit(after.0 + Exit::PUSHED), reach - 1))
             }
             Action::Restore(register) => links::restore(store(Near::of(register)?)),
             Action::Assign(register, Source::Operand(operand)) => {

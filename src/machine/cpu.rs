@@ -18,20 +18,24 @@ pub struct Stack {
 
 impl Stack {
     pub fn push(&mut self, value: Value) {
-        if self.push_uncounted(value).is_none() {
-            self.slots.push(value);
-            self.depth += 1;
+        if self.push_within_depth(value).is_none() {
+            self.push_deeper(value);
         }
         self.total_pushes += 1;
     }
 
-    /// Declines to go deeper than before. The caller adds to `total_pushes`.
+    /// Declines to go deeper than before. Like `push_deeper`, it leaves the counting to its caller.
     #[inline(always)]
-    pub fn push_uncounted(&mut self, value: Value) -> Option<()> {
+    pub fn push_within_depth(&mut self, value: Value) -> Option<()> {
         let depth = self.depth;
         *self.slots.get_mut(depth)? = value;
         self.depth = depth + 1;
         Some(())
+    }
+
+    pub fn push_deeper(&mut self, value: Value) {
+        self.slots.push(value);
+        self.depth += 1;
     }
 
     #[inline(always)]

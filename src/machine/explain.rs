@@ -33,6 +33,19 @@ impl Runtime {
         })
     }
 
+    /// The line that the instruction was translated or compiled from, if it was not written as it is.
+    pub fn line_behind(&self, instruction: &Instruction) -> Option<String> {
+        let span = instruction.span?;
+        let written = self.sources.file(span.file).text[span.start as usize..]
+            .strip_prefix(['(', '['])
+            .map(str::trim_start);
+        let keyword = instruction.action.keyword();
+        let is_itself = written
+            .and_then(|text| text.get(..keyword.len()))
+            .is_some_and(|word| word.eq_ignore_ascii_case(keyword));
+        (!is_itself).then(|| self.sources.line_as_comment(span))
+    }
+
     fn with_values(&self, id: MachineId, instruction: &Instruction, mut problem: Diagnostic) -> Diagnostic {
         let action = &instruction.action;
         if let Some(operation) = action.operation().filter(|operation| !operation.operands.is_empty()) {

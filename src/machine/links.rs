@@ -119,10 +119,16 @@ pub fn goto(machine: MachineId, register: Near, here: Exit) -> Block {
     Box::new(move |rt| register.get(rt).address_in(machine).map_or(declined, |address| after.at(address)))
 }
 
-pub fn save(register: Near, declined: Exit, next: Block) -> Block {
-    Box::new(move |rt| match rt.cpu.stack.push_uncounted(register.get(rt)) {
+pub fn save(register: Near, next: Block) -> Block {
+    /// Out of line, so that the usual case needs no stack frame.
+    #[inline(never)]
+    fn save_deeper(runtime: &mut Runtime, value: Value, next: &Block) -> Exit {
+        runtime.cpu.stack.push_deeper(value);
+        next(runtime)
+    }
+    Box::new(move |rt| match rt.cpu.stack.push_within_depth(register.get(rt)) {
         Some(()) => next(rt),
-        None => declined,
+        None => save_deeper(rt, register.get(rt), &next),
     })
 }
 

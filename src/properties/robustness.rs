@@ -145,10 +145,9 @@ fn no_primitive_panics() {
                     .collect();
                 if let Err(fault) = runtime.call(crate::value::Value::primitive(index), &arguments) {
                     assert!(
-                        fault
-                            .problems
-                            .iter()
-                            .all(|problem| primitive.name == "error" || !problem.message.is_empty()),
+                        fault.problems.iter().all(|problem| primitive.name.ends_with("error")
+                            || primitive.name == "lua:assert"
+                            || !problem.message.is_empty()),
                         "{}",
                         primitive.name
                     );

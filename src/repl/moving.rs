@@ -74,7 +74,8 @@ impl Session<'_> {
             .span
             .map_or(String::new(), |span| format!("{}, ", runtime.sources.file_and_line(span)));
         let heading = format!("{file}{place}; {} executed", cpu.clock);
-        self.say(format!("{}\n=> {}", heading.dimmed(), self.instruction_text(id, cpu.pc).bold()))
+        let source = runtime.line_behind(instruction).map_or(String::new(), |line| format!("   {line}\n"));
+        self.say(format!("{}\n{source}=> {}", heading.dimmed(), self.instruction_text(id, cpu.pc).bold()))
     }
 
     /// Goes on with the run, beginning one if none is under way.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::calls::Position;
 use super::op::{Op, split_return_word};
 use super::primitive::arity_text;
-use super::{Host, Primitive};
+use super::{Host, ModuleId, Primitive, Slot};
 use crate::runtime::{Fault, Outcome, Runtime};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
@@ -48,7 +48,10 @@ impl Runtime {
         }
         let Some(&(innermost, _)) = calls.first() else { return fault };
         let mut lines = Vec::new();
-        if let Some(name) = library.filter(|name| !name.name().starts_with('%') && fault.span().is_none()) {
+        let public_name = library.map(|name| Symbol::new(name.name().trim_start_matches('%')));
+        if let Some(name) = public_name
+            .filter(|&name| fault.span().is_none() && host.globals.value(ModuleId::BUILT_IN, name).is_some())
+        {
             lines.push(format!("in the built-in `{name}`"));
         }
         for &(pc, repeats) in calls.iter().take(CALLS_SHOWN) {
@@ -106,7 +109,7 @@ impl Runtime {
         }
     }
 
-    fn unbound(&self, name: Symbol, slot: super::Slot) -> Diagnostic {
+    fn unbound(&self, name: Symbol, slot: Slot) -> Diagnostic {
         let globals = &self.host.globals;
         let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"));
         if globals.is_declared(slot) {

@@ -99,6 +99,14 @@ impl SourceMap {
         Location { file: &file.name, line, column }
     }
 
+    /// The line and its place, as a Scheme comment.
+    pub fn line_as_comment(&self, span: Span) -> String {
+        const LONGEST: usize = 200;
+        let line = self.file(span.file).line(self.line_of(span)).trim();
+        format!(";; {}: {}", self.file_and_line(span), &line[..line.floor_char_boundary(LONGEST)])
+            .replace(char::is_control, " ")
+    }
+
     /// `file:line`, for listings in which a column would be noise.
     pub fn file_and_line(&self, span: Span) -> String {
         format!("{}:{}", self.file(span.file).name, self.line_of(span))

@@ -106,7 +106,11 @@ impl Marker<'_> {
             let (car, cdr) = (words[value.index()], words[value.index() + 1]);
             // Going down the car first keeps `pending` short for a long list of lists.
             value = if car.is_on_heap() { car } else { cdr };
-            if car.is_on_heap() && cdr.is_on_heap() {
+            if car.is_on_heap()
+                && cdr.is_on_heap()
+                && cdr != car
+                && !(cdr.is_pair() && self.live.granules.contains(cdr.index() / 2))
+            {
                 self.pending.push(cdr);
             }
         }

@@ -70,13 +70,9 @@ fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
 
 pub fn format(number: &Number, radix: u8, style: FloatStyle) -> String {
     match number {
-        Number::Integer(number) => number.in_radix(radix.into()).to_string(),
+        Number::Integer(number) => number.in_radix(radix).to_string(),
         Number::Ratio(ratio) => {
-            format!(
-                "{}/{}",
-                ratio.numerator().in_radix(radix.into()),
-                ratio.denominator().in_radix(radix.into())
-            )
+            format!("{}/{}", ratio.numerator().in_radix(radix), ratio.denominator().in_radix(radix))
         }
         Number::Float(number) => format_float(*number, style),
     }

@@ -21,8 +21,10 @@ fn programs_print_what_their_references_do_directly_and_as_translated_text() {
             let folder =
                 folder_with(&[("translated.scm", &regsim(&format!("translate {program}")).output())]);
             let translated = regsim("run translated.scm").within(&folder).stdin(input);
+            // The other Lua programs recurse too deeply to collect at every step.
+            let is_small = guest != "lua" || name_of(path) == "meta.luac";
             assert_eq!(
-                if status == 0 { translated.collecting_always() } else { translated }.run().stdout,
+                if is_small { translated.collecting_always() } else { translated }.run().stdout,
                 expected,
                 "{program}"
             );

@@ -309,7 +309,9 @@ impl Generator<'_> {
             Test | TestSet => {
                 let value = self.load("a", if opcode == Test { a } else { b })?;
                 self.skip_unless(k, &value, target);
-                (opcode == TestSet).then(|| self.store(a, &value)).unwrap_or(Some(()))?;
+                if opcode == TestSet {
+                    self.store(a, &value)?;
+                }
             }
             Call | TForCall => {
                 let (arguments, results, wanted) =

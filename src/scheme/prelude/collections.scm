@@ -106,6 +106,11 @@
           (hash-table-keys hash-keys hash-table/key-list) (hash-table-values hash-values) (hash-table? hash?)
           (hash-table->alist hash->list) (hash-table-walk hash-for-each) (hash-table-update! hash-update!))
 
+;; MIT Scheme's table with two keys, on which the book's `put` and `get` are often built.
+(define %two-key-table (make-equal-hash-table))
+(define (2d-put! row column value) (hash-table-set! %two-key-table (cons row column) value))
+(define (2d-get row column) (hash-table-ref/default %two-key-table (cons row column) #f))
+
 (define (eof-object) #!eof)
 (define (char-ready? . port) #t)
 (define (fprintf port template . given) (apply format port template given))
@@ -119,6 +124,7 @@
   (let ((swap! (lambda () (set! port (%swap-input-port! port)))))
     (dynamic-wind swap! thunk swap!)))
 
+(define (call-with-input-string text receiver) (receiver (open-input-string text)))
 (define (with-input-from-file path thunk) (%with-input (open-input-file path) thunk))
 (define (with-input-from-string text thunk) (%with-input (open-input-string text) thunk))
 

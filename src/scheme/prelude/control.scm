@@ -92,6 +92,18 @@
 (define (stream->list stream #!optional (count -1))
   (if (or (null? stream) (= count 0)) '() (cons (car stream) (stream->list (stream-cdr stream) (- count 1)))))
 
+(define (stream-map procedure . streams)
+  (if (memq '() streams)
+      '()
+      (cons-stream (apply procedure (map car streams)) (apply stream-map procedure (map stream-cdr streams)))))
+
+(define (stream-filter keep? stream)
+  (cond ((null? stream) '())
+        ((keep? (car stream)) (cons-stream (car stream) (stream-filter keep? (stream-cdr stream))))
+        (else (stream-filter keep? (stream-cdr stream)))))
+
+(define (stream-for-each procedure stream) (%for-rows procedure (list stream)))
+
 (define (make-parameter initial #!optional (convert identity))
   (let ((value (convert initial)))
     (lambda given

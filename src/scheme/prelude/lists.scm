@@ -81,6 +81,15 @@
 
 (define (find test items) (let ((tail (find-tail test items))) (and tail (car tail))))
 
+(define (drop-while test items) (or (find-tail (lambda (item) (not (test item))) items) '()))
+(define (take-while test items) (drop-right items (length (drop-while test items))))
+(define (list-search-positive items test) (find test items))
+(define (keep-matching-items items test) (filter test items))
+(define (concatenate lists) (apply append lists))
+(define (alist-copy entries) (%map (lambda (entry) (cons (car entry) (cdr entry))) entries))
+(define (assq-ref entries key) (cond ((assq key entries) => cdr) (else #f)))
+(define (assoc-ref entries key) (cond ((assoc key entries) => cdr) (else #f)))
+
 (define (member item items . same)
   (if (null? same) (%member item items) (find-tail (lambda (other) ((car same) item other)) items)))
 
@@ -114,6 +123,7 @@
 
 (define (lset-adjoin same? set . items) (fold (lambda (item set) (if (member item set same?) set (cons item set))) set items))
 (define (lset-union same? . sets) (reduce (lambda (more set) (apply lset-adjoin same? set more)) '() sets))
+(define (lset-intersection same? set . others) (filter (lambda (item) (every (lambda (other) (member item other same?)) others)) set))
 (define (lset-difference same? set . others) (filter-not (lambda (item) (member item (apply append others) same?)) set))
 
 (define (flatten tree)
