@@ -91,6 +91,7 @@ impl Runtime {
         self.machines.code_bytes += parsed.len() * BYTES_PER_INSTRUCTION;
         let program: &mut Program = Rc::make_mut(&mut self.machines[id].program);
         program.labels.extend(definitions);
+        program.text_starts.push(start.address);
         for instruction in &parsed {
             let constants = instruction.action.operands().iter().filter_map(|operand| match *operand {
                 Operand::Constant(value) => Some(value),

@@ -35,6 +35,7 @@ pub struct Program {
     pub(super) instructions: Vec<Option<Instruction>>,
     pub(super) steps: Vec<Option<Step>>,
     pub(super) shortcuts: Vec<Shortcut>,
+    pub(super) text_starts: Vec<usize>,
     /// In order of address.
     pub labels: Vec<LabelDefinition>,
     /// The texts, constants and procedures that the closures hold.
@@ -60,21 +61,25 @@ impl Program {
         &self.labels[from..self.labels.partition_point(|label| label.address <= address)]
     }
 
+    /// Where the assembled text that holds the address begins.
+    fn text_start(&self, address: usize) -> usize {
+        self.text_starts[..self.text_starts.partition_point(|&start| start <= address)]
+            .last()
+            .copied()
+            .unwrap_or(0)
+    }
+
     /// The last label at or before the address, within the same assembled text.
     pub fn nearest_label(&self, address: usize) -> Option<&LabelDefinition> {
-        let label = self.labels[..self.labels.partition_point(|label| label.address <= address)].last()?;
-        self.instructions.get(label.address..address)?.iter().all(Option::is_some).then_some(label)
+        let earlier = &self.labels[..self.labels.partition_point(|label| label.address <= address)];
+        earlier.last().filter(|label| label.address >= self.text_start(address))
     }
 
     /// As `break` takes it: a label, and which instruction after it, counting from 1.
     pub fn place(&self, address: usize) -> String {
         match self.nearest_label(address) {
             Some(label) => format!("instruction {} after `{}`", address - label.address + 1, label.name),
-            None => {
-                let before =
-                    self.instructions.iter().take(address).rev().take_while(|slot| slot.is_some()).count();
-                format!("instruction {} from the start", before + 1)
-            }
+            None => format!("instruction {} from the start", address - self.text_start(address) + 1),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::calls::Position;
 use super::op::{Op, split_return_word};
 use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
+use crate::machine::Action;
 use crate::runtime::{Fault, Outcome, Runtime};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
@@ -114,6 +115,10 @@ impl Runtime {
         let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"));
         if globals.is_declared(slot) {
             return problem.note("its definition has not run yet");
+        }
+        if Action::KEYWORDS.into_iter().chain(["op", "reg", "label"]).any(|word| word == name.name()) {
+            return problem
+                .help("instructions are data: put a quote before the controller, as in '((assign ...) ...)");
         }
         let known = globals.names(globals.entries[slot.index()].module).map(Symbol::name);
         self.workspace.explain_unbound(problem.maybe_help(did_you_mean(name.name(), known)))

@@ -156,7 +156,6 @@ impl Heap {
     /// The next collection is due after as many bytes as this one had to look at, which keeps its
     /// share of the time constant, or sooner if that would pass `room` bytes in all.
     pub fn sweep(&mut self, mut live: Live, root_bytes: usize, room: usize) {
-        const PLACE_BYTES: usize = 48;
         let object_bytes: usize = live.objects.iter().map(|index| self.objects[index].bytes()).sum();
         self.live_bytes = live.granules.count() * 2 * size_of::<Value>() + object_bytes;
         self.images.retain(|image| image.strong_count() > 0);
@@ -164,11 +163,7 @@ impl Heap {
             live.granules.add_all(&image.live.granules);
             live.objects.add_all(&image.live.objects);
         }
-        self.places.retain(|&index, _| live.granules.contains(index as usize / 2));
-        if self.places.capacity() > 8 * self.places.len() {
-            self.places.shrink_to_fit();
-        }
-        self.live_bytes += self.places.len() * PLACE_BYTES;
+        self.live_bytes += self.places.retain(|granule| live.granules.contains(granule));
 
         self.objects.truncate(live.objects.end());
         self.free_objects.clear();

@@ -6,22 +6,14 @@
 
 use std::rc::Weak;
 
-use rustc_hash::FxHashMap;
-
 use super::collect::Bits;
+use super::places::{PlaceTable, Places};
 use super::{CELL, FLOAT, HeapImage, MUTABLE_PAIR, OBJECT, Object, PAIR, Record, Symbol, Value};
 use crate::source::Span;
 
 /// The most words that one refill hands out, and so the grain at which allocation is counted.
 const RUN_WORDS: usize = 2048;
 pub(super) const SMALLEST_ALLOWANCE: usize = 2 << 20;
-
-/// Where the reader found a pair: its car, and the list that it begins, if it begins one.
-#[derive(Clone, Copy)]
-pub(super) struct Places {
-    element: Span,
-    list: Option<Span>,
-}
 
 pub struct Heap {
     /// The first granule is never used: index 0 means that a closure captures nothing.
@@ -32,7 +24,7 @@ pub struct Heap {
     pub(super) occupied: Bits,
     pub(super) objects: Vec<Object>,
     pub(super) free_objects: Vec<usize>,
-    pub(super) places: FxHashMap<u32, Places>,
+    pub(super) places: PlaceTable,
     pub(super) images: Vec<Weak<HeapImage>>,
     pub(super) live_bytes: usize,
     pub(super) fresh_bytes: usize,
@@ -48,7 +40,7 @@ impl Default for Heap {
             occupied: Bits::default(),
             objects: Vec::new(),
             free_objects: Vec::new(),
-            places: FxHashMap::default(),
+            places: PlaceTable::default(),
             images: Vec::new(),
             live_bytes: 0,
             fresh_bytes: 0,
@@ -293,11 +285,11 @@ impl Heap {
     }
 
     pub fn set_places(&mut self, pair: Value, element: Span, list: Option<Span>) {
-        self.places.insert(pair.index() as u32, Places { element, list });
+        self.places.set(pair.index() / 2, Places { element, list });
     }
 
     fn places_of(&self, pair: Value) -> Option<&Places> {
-        self.places.get(&(pair.index() as u32)).filter(|_| pair.is_pair())
+        self.places.get(pair.index() / 2).filter(|_| pair.is_pair())
     }
 
     /// Where the list that begins with this pair was written.

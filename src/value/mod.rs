@@ -7,6 +7,7 @@ mod image;
 pub mod number;
 pub mod number_text;
 mod object;
+mod places;
 mod symbol;
 
 pub use collect::{Live, Marker};

@@ -46,11 +46,10 @@ impl Bundled {
     pub fn summary(&self) -> String {
         let text = String::from_utf8_lossy(self.bytes);
         let comment = text.lines().next().filter(|line| line.starts_with([';', '/', '-']));
-        comment
-            .map_or("A guest program, in a language that has no comments.", |line| {
-                line.trim_start_matches([';', '/', '-', ' '])
-            })
-            .to_owned()
+        let (stem, extension) = self.name().rsplit_once('.').unwrap_or_default();
+        let headerless =
+            || format!("As `{stem}`, for {}, whose text allows no comments.", extension.to_uppercase());
+        comment.map_or_else(headerless, |line| line.trim_start_matches([';', '/', '-', ' ']).to_owned())
     }
 
     pub fn input(&self) -> Input {

@@ -35,6 +35,8 @@ const STANDARD_LIBRARIES: &[&str] = &[
     "errortrace",
     "ice",
     "gauche",
+    "chezscheme",
+    "chicken",
     "util",
 ];
 

@@ -71,6 +71,13 @@ fn a_mistake_is_reported_only_when_reached_and_with_its_calls() {
 }
 
 #[test]
+fn an_unquoted_controller_is_recognised() {
+    regsim("run -")
+        .stdin("(make-machine '(a) '() (top (goto (label 'top))))")
+        .ends_with(1, &["put a quote before the controller"]);
+}
+
+#[test]
 fn a_files_own_simulator_wins_unless_native_is_asked_for() {
     let driver = "(define m (make-machine '(a b) (list (list '+ +)) '((assign a (op +) (reg a) (reg b)))))
         (set-register-contents! m 'a 1) (set-register-contents! m 'b 2) (start m) (get-register-contents m 'a)";

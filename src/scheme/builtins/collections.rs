@@ -1,7 +1,7 @@
 //! Vectors, boxes, hash tables and records.
 
 use super::ANY;
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::{Dialect, Outcome, Runtime};
 use crate::scheme::Primitive;
 use crate::value::{Kind, Object, Sameness, Table, Value};
 
@@ -11,7 +11,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("make-vector", 1, 2, |rt, args| {
         let length = rt.count_argument(args[0])?;
         rt.reserve(length, size_of::<Value>())?;
-        Ok(rt.heap.add(Object::Vector(vec![args.get(1).copied().unwrap_or(Value::ZERO); length])))
+        let default = if rt.dialect == Dialect::Mit { Value::FALSE } else { Value::ZERO };
+        Ok(rt.heap.add(Object::Vector(vec![args.get(1).copied().unwrap_or(default); length])))
     }),
     Primitive::fixed("vector-length", 1, |rt, args| Ok(Value::count(vector(rt, args[0])?.len()))),
     Primitive::fixed("vector-ref", 2, |rt, args| {

@@ -143,6 +143,8 @@
 (define-syntax declare (syntax-rules () ((_ anything ...) (void))))
 (define-syntax #%require require)
 (define-syntax #%provide provide)
+(define-syntax add-load-path declare)
+(define-syntax add-to-load-path declare)
 (define-syntax use use-modules)
 (define-syntax import use-modules)
 
