@@ -1,4 +1,4 @@
-//! The guest machines. The expected outputs come from each guest's reference implementation.
+//! The guest machines. The `.expected` and `.cmp` files hold what each reference implementation prints.
 
 use crate::{BINARY, files_in, folder_with, name_of, read, regsim};
 
