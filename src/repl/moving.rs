@@ -21,11 +21,6 @@ impl Session<'_> {
             .collect()
     }
 
-    fn begin(&mut self, id: MachineId) -> Outcome<Option<Hit>> {
-        self.runtime.with_cpu(id, |cpu| cpu.reset_statistics());
-        self.runtime.begin_run(id)
-    }
-
     /// Makes a move, and shows where it has led.
     fn moving(&mut self, go: impl FnOnce(&mut Self, MachineId) -> Outcome<Pause>) -> Outcome<()> {
         let id = self.machine()?;
@@ -84,7 +79,8 @@ impl Session<'_> {
             if self.runtime.cpu_of(id).has_begun {
                 self.say("beginning a new run")?;
             }
-            self.begin(id)?;
+            self.runtime.with_cpu(id, |cpu| cpu.reset_statistics());
+            self.runtime.begin_run(id)?;
         }
         self.runtime.advance(id, fuel, observer)
     }

@@ -24,12 +24,14 @@ fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {
     )
 }
 
-/// A folder is an input only if it has Hack VM files.
-fn holds_programs(path: &Path) -> bool {
-    let is_program = |entry: std::fs::DirEntry| {
-        entry.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vm"))
-    };
-    std::fs::read_dir(path).is_ok_and(|entries| entries.flatten().any(is_program))
+/// A folder's `.vm` files, in order of name. A folder is an input only if it has some.
+pub fn vm_files(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut paths: Vec<PathBuf> = entries
+        .filter(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vm")))
+        .collect();
+    paths.sort();
+    paths
 }
 
 impl Input {
@@ -40,11 +42,11 @@ impl Input {
             let bytes = read_bounded(std::io::stdin()).map_err(|error| unreadable("-", &error))?;
             return Ok(Input { name: "<stdin>".to_owned(), bytes, path: None });
         }
-        if let Some(machine) = bundled::find(&name).filter(|_| !path.is_file() && !holds_programs(path)) {
-            return Ok(machine.input());
-        }
-        if holds_programs(path) {
+        if !vm_files(path).is_empty() {
             return Ok(Input { name: name.into_owned(), bytes: Vec::new(), path: Some(path.to_owned()) });
+        }
+        if let Some(machine) = bundled::find(&name).filter(|_| !path.is_file()) {
+            return Ok(machine.input());
         }
         Input::file(path).map_err(|fault| {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();

@@ -15,7 +15,7 @@ use std::sync::LazyLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use candidates::Candidate;
-pub use input::Input;
+pub use input::{Input, vm_files};
 
 use crate::runtime::Runtime;
 use crate::scheme::{ModuleId, Primitive, Slot, builtins};

@@ -13,7 +13,7 @@ pub use parse::is_recognised;
 use super::emitter::Emitter;
 use crate::runtime::Outcome;
 use crate::source::{Code, Diagnostic, SourceMap};
-use crate::workspace::Input;
+use crate::workspace::{Input, vm_files};
 
 pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Outcome<()> {
     let is_script = input.name.to_lowercase().ends_with(".tst");
@@ -31,11 +31,10 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
 
 /// The file, or a folder's `.vm` files in order of name.
 fn files_at(path: &Path) -> Outcome<Vec<Input>> {
-    let Ok(entries) = std::fs::read_dir(path) else { return Ok(vec![Input::file(path)?]) };
-    let is_program =
-        |path: &Path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vm"));
-    let mut paths: Vec<_> =
-        entries.flatten().map(|entry| entry.path()).filter(|path| is_program(path)).collect();
+    if !path.is_dir() {
+        return Ok(vec![Input::file(path)?]);
+    }
+    let paths = vm_files(path);
     if paths.is_empty() {
         return Err(Diagnostic::error(
             Code::File,
@@ -43,6 +42,5 @@ fn files_at(path: &Path) -> Outcome<Vec<Input>> {
         )
         .into());
     }
-    paths.sort();
     paths.iter().map(|path| Input::file(path)).collect()
 }
