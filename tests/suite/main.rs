@@ -10,6 +10,7 @@ mod files;
 mod guests;
 mod library;
 mod limits;
+mod released;
 mod terminal;
 
 use std::io::Write;

@@ -54,3 +54,15 @@ fn a_session_with_completion_interrupts_and_history() {
 
     exchange(&mut open(home.path()), "\x1b[A\r", "333");
 }
+
+#[test]
+fn the_released_history_file_opens_whole() {
+    let released = crate::read(format!("{}/history", crate::released::FIRST_RELEASE));
+    let home = folder_with(&[("history", &released)]);
+    let session = &mut open(home.path());
+    exchange(session, "\x1b[A\x1b[A\r", "6 instructions");
+    // Ctrl-R searches the history. The entry has two lines, a Greek letter and escapes.
+    exchange(session, "\x12string-length\r", "\n4\r");
+    exchange(session, "\x12111\r", "333");
+    assert!(crate::read(home.path().join("history")).starts_with(&released));
+}

@@ -1,0 +1,2 @@
+(controller
+  (goto (label nowhere)))

@@ -1,0 +1,4 @@
+(controller
+  (restore a)
+  (goto (label end))
+ end)

@@ -1,0 +1,6 @@
+(load "simulator.scm")
+(define m (make-machine '(a b) (list (list '+ +)) '((save a) (assign a (op +) (reg a) (reg b)) (restore b))))
+(set-register-contents! m 'a 1)
+(set-register-contents! m 'b 2)
+(start m)
+(get-register-contents m 'a)

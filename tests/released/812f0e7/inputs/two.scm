@@ -1,0 +1,5 @@
+(define one (make-machine '(a) '() '((assign a (const 1)))))
+(define two (make-machine '(a b) (list (list '+ +)) '((assign a (op +) (reg b) (const 2)))))
+(set-register-contents! two 'b 5)
+(start two)
+(get-register-contents two 'a)

@@ -1,0 +1,76 @@
+//! What worked in a release works for good. Each folder of `tests/released/` was recorded from the
+//! commit that it is named after, and is never edited.
+
+mod api;
+
+use serde_json::Value as Json;
+
+use crate::{read, regsim};
+
+pub const FIRST_RELEASE: &str = "tests/released/812f0e7";
+
+/// JSON may gain fields, and the wording of a message may improve.
+fn is_kept(released: &Json, now: &Json) -> bool {
+    match (released, now) {
+        (Json::Object(released), Json::Object(now)) => released.iter().all(|(key, old)| {
+            now.get(key).is_some_and(|new| if key == "message" { new.is_string() } else { is_kept(old, new) })
+        }),
+        (Json::Array(released), Json::Array(now)) => {
+            released.len() == now.len() && released.iter().zip(now).all(|(old, new)| is_kept(old, new))
+        }
+        _ => released == now,
+    }
+}
+
+/// Covers the command line, the REPL, and text saved from `machines`, `compile` and `translate`.
+#[test]
+fn recorded_commands_give_what_they_gave() {
+    let records = read(format!("{FIRST_RELEASE}/commands.jsonl"));
+    for line in records.lines() {
+        let record: Json = serde_json::from_str(line).unwrap();
+        let [command, stdin, stdout] = ["run", "stdin", "stdout"].map(|key| record[key].as_str().unwrap());
+        let ran = regsim(command).within(FIRST_RELEASE).stdin(stdin).run();
+        assert_eq!(ran.status, record["status"], "{command}\n{}", ran.stderr);
+        if stdout.starts_with("{\"version\"") {
+            let (released, now) = (serde_json::from_str(stdout), serde_json::from_str(&ran.stdout));
+            assert!(is_kept(&released.unwrap(), &now.unwrap()), "{command}\n{stdout}{}", ran.stdout);
+        } else {
+            assert_eq!(ran.stdout, stdout, "{command}");
+        }
+    }
+    assert_eq!(records.lines().count(), 84);
+}
+
+#[test]
+fn commands_whose_text_may_change_keep_their_spellings() {
+    for (command, beginning) in [
+        ("draw gcd --view data-paths --format svg", "<svg"),
+        ("draw gcd --view controller --format dot --output - --machine 1 --native", "digraph"),
+        ("draw saved/machines-fibonacci.vm --from hack", "<svg"),
+        ("translate saved/machines-fibonacci.cmm --from cmm", "(hide-registers)"),
+        ("machines", "gcd"),
+        ("completions zsh", "#compdef regsim"),
+        ("--version", "regsim "),
+    ] {
+        assert!(regsim(command).within(FIRST_RELEASE).output().starts_with(beginning), "{command}");
+    }
+    let session = regsim("repl gcd").stdin("help step\ndraw --format dot").output();
+    assert!(session.contains("step [N]") && session.contains("digraph"), "{session}");
+}
+
+#[test]
+fn every_bundled_machine_keeps_its_name() {
+    for path in crate::files_in(&format!("{FIRST_RELEASE}/saved")) {
+        if let Some(name) = crate::name_of(&path).strip_prefix("machines-") {
+            assert!(!regsim(&format!("machines {}", name.trim_end_matches(".scm"))).output().is_empty());
+        }
+    }
+}
+
+#[test]
+fn every_procedure_keeps_its_name() {
+    let names = read(format!("{FIRST_RELEASE}/procedures.txt"));
+    let program = format!("(display (every procedure? (list {names})))");
+    let ran = regsim("eval -").stdin(program).ends_with(0, &[]);
+    assert_eq!((ran.stdout.as_str(), ran.stderr.as_str()), ("#t", ""));
+}
