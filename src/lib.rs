@@ -36,6 +36,7 @@ mod repl;
 mod runtime;
 mod scheme;
 mod source;
+mod store;
 mod syntax;
 mod value;
 mod workspace;

@@ -60,7 +60,7 @@ impl Checker<'_> {
         if let (None, Some(instruction)) = (problem.span, instruction) {
             problem = problem.note(format!(
                 "in {}, {}",
-                self.runtime.abridged_code(instruction.text),
+                self.runtime.store.abridged_code(instruction.text),
                 program.place(address)
             ));
         }
@@ -83,12 +83,13 @@ impl Checker<'_> {
                 if let Operand::Constant(constant) = *operand
                     && let Some(&[_, quoted]) = self
                         .runtime
+                        .store
                         .heap
                         .items(constant)
-                        .filter(|_| self.runtime.heap.head(constant) == Some(sym::QUOTE))
+                        .filter(|_| self.runtime.store.heap.head(constant) == Some(sym::QUOTE))
                         .as_deref()
                 {
-                    let shown = self.runtime.abridged(quoted);
+                    let shown = self.runtime.store.abridged(quoted);
                     let problem = Diagnostic::warning(
                         Code::QuotedConstant,
                         format!("(const '{shown}) is the list (quote {shown}), since `const` quotes already"),
@@ -164,7 +165,7 @@ impl Checker<'_> {
                     || self.runtime.contents(self.id, register) != Value::UNASSIGNED => {}
                 // The book's evaluator is told from outside, through the flag, whether to run compiled code.
                 Some(&Action::Branch(label))
-                    if address == 0 && self.runtime.machines.label_name(label) == "external-entry" => {}
+                    if address == 0 && self.runtime.store.names.label(label) == "external-entry" => {}
                 Some(Action::Branch(_)) => {
                     let problem = Diagnostic::warning(
                         Code::BranchWithoutTest,
@@ -294,10 +295,8 @@ impl Checker<'_> {
                 && address != new.address
                 && flow.return_registers.contains(&register)
             {
-                let (name, lost) = (
-                    self.name(register),
-                    self.runtime.machines.label_name(Label { address, alias: 0, ..new }),
-                );
+                let (name, lost) =
+                    (self.name(register), self.runtime.store.names.label(Label { address, alias: 0, ..new }));
                 let problem = Diagnostic::warning(
                     Code::LostReturn,
                     format!("`{name}` is overwritten without being saved, so the return to `{lost}` is lost"),

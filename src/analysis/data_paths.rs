@@ -37,8 +37,8 @@ impl DataPaths {
             DataPaths { sources, names: machine.registers.iter().copied().collect(), ..DataPaths::default() };
         let operand = |operand: &Operand| match *operand {
             Operand::Register(register) => Feed::Register(register),
-            Operand::Constant(value) => Feed::Constant(runtime.abridged_code(value)),
-            Operand::Label(label) => Feed::Label(runtime.machines.label_name(label)),
+            Operand::Constant(value) => Feed::Constant(runtime.store.abridged_code(value)),
+            Operand::Label(label) => Feed::Label(runtime.store.names.label(label)),
         };
         let operation = |operation: &Operation| {
             Feed::Operation(operation.name, operation.operands.iter().map(operand).collect())
@@ -97,7 +97,7 @@ pub fn summary(runtime: &Runtime, id: MachineId) -> Summary {
             .listing()
             .filter(|(_, instruction)| instruction.action.keyword() == keyword);
         let distinct: IndexSet<String> =
-            listing.map(|(_, instruction)| runtime.abridged_code(instruction.text)).collect();
+            listing.map(|(_, instruction)| runtime.store.abridged_code(instruction.text)).collect();
         (!distinct.is_empty()).then(|| (keyword, distinct.into_iter().collect()))
     };
     Summary {

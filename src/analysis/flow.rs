@@ -201,7 +201,7 @@ impl<'a> Flow<'a> {
                 holdings.iter_mut().for_each(|(_, held)| held.duty = Duty::Spent);
                 top = Top::Empty;
             }
-            if matches!(self.runtime.host.procedure_name(operation.procedure), Some("error" | "exit")) {
+            if matches!(self.runtime.store.names.procedure(operation.procedure), Some("error" | "exit")) {
                 // It does not return, but what follows it is not a mistake.
                 return self.enter_from_outside(next);
             }

@@ -1,6 +1,7 @@
 //! Between `lexpr::Value` and the heap.
 
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::{Fault, Outcome};
 use crate::value::{Kind, Number, Object, RustOperation, Value};
 
 /// `lexpr` drops and prints nested lists recursively, so deeper ones would overflow the caller's stack.
@@ -23,21 +24,22 @@ fn import_within(runtime: &mut Runtime, value: &lexpr::Value, depth: usize) -> O
         lexpr::Value::Null => Value::NIL,
         lexpr::Value::Bool(truth) => (*truth).into(),
         lexpr::Value::Char(character) => Value::character(*character),
-        lexpr::Value::String(text) => runtime.heap.string(text),
+        lexpr::Value::String(text) => runtime.store.heap.string(text),
         lexpr::Value::Symbol(name) => Value::named(name),
         lexpr::Value::Keyword(name) => Value::named(&format!("#:{name}")),
-        lexpr::Value::Number(number) => runtime.heap.number(match (number.as_i64(), number.as_u64()) {
+        lexpr::Value::Number(number) => runtime.store.heap.number(match (number.as_i64(), number.as_u64()) {
             (Some(signed), _) => signed.into(),
             (_, Some(unsigned)) => Number::Integer(unsigned.into()),
             _ => Number::Float(number.as_f64().unwrap_or(f64::NAN)),
         }),
-        lexpr::Value::Bytes(bytes) => {
-            runtime.heap.add(Object::Vector(bytes.iter().map(|&byte| Value::small(byte.into())).collect()))
-        }
+        lexpr::Value::Bytes(bytes) => runtime
+            .store
+            .heap
+            .add(Object::Vector(bytes.iter().map(|&byte| Value::small(byte.into())).collect())),
         lexpr::Value::Vector(items) => {
             let items =
                 items.iter().map(|item| import_within(runtime, item, depth)).collect::<Outcome<_>>()?;
-            runtime.heap.add(Object::Vector(items))
+            runtime.store.heap.add(Object::Vector(items))
         }
         lexpr::Value::Cons(pair) => {
             let (items, tail) = pair.to_ref_vec();
@@ -46,14 +48,14 @@ fn import_within(runtime: &mut Runtime, value: &lexpr::Value, depth: usize) -> O
                 .map(|item| import_within(runtime, item, depth))
                 .collect::<Outcome<Vec<_>>>()?;
             let tail = import_within(runtime, tail, depth)?;
-            runtime.new_list(&items, tail)?
+            runtime.store.new_list(&items, tail)?
         }
     })
 }
 
 pub fn export(runtime: &Runtime, value: Value) -> Outcome<lexpr::Value> {
     // Sharing is not kept, so a small value could otherwise unfold without bound.
-    let mut parts_left = runtime.budget.limits.max_memory / size_of::<lexpr::Cons>() / 8;
+    let mut parts_left = runtime.store.budget.limits.max_memory / size_of::<lexpr::Cons>() / 8;
     export_within(runtime, value, DEEPEST, &mut parts_left)
 }
 
@@ -63,8 +65,8 @@ fn export_within(
     depth: usize,
     parts_left: &mut usize,
 ) -> Outcome<lexpr::Value> {
-    let (heap, depth) = (&runtime.heap, depth.checked_sub(1).ok_or_else(too_deep)?);
-    *parts_left = parts_left.checked_sub(1).ok_or_else(|| runtime.too_large())?;
+    let (heap, depth) = (&runtime.store.heap, depth.checked_sub(1).ok_or_else(too_deep)?);
+    *parts_left = parts_left.checked_sub(1).ok_or_else(|| runtime.store.too_large())?;
     let mut export_part = |part| export_within(runtime, part, depth, parts_left);
     Ok(match (value.kind(), heap.object(value)) {
         (Kind::Fixnum(number), _) => number.into(),
@@ -89,7 +91,7 @@ fn export_within(
         _ => {
             return Err(Fault::error(format!(
                 "{} has no exact form as a `lexpr::Value`",
-                runtime.abridged(value)
+                runtime.store.abridged(value)
             )));
         }
     })

@@ -1,7 +1,8 @@
 //! Errors as library users see them.
 
-use crate::runtime::{Fault, FaultKind, Runtime};
+use crate::runtime::Runtime;
 use crate::source::joined;
+use crate::store::{Fault, FaultKind};
 
 /// Why a machine could not be built or run. It displays as the command line would report it.
 #[derive(Clone, Debug)]
@@ -24,10 +25,11 @@ pub enum ErrorKind {
 
 impl Error {
     pub(super) fn new(fault: &Fault, runtime: &Runtime) -> Error {
-        let rendered =
-            || joined(fault.problems.iter().map(|problem| problem.render(&runtime.sources, false)), "\n");
+        let rendered = || {
+            joined(fault.problems.iter().map(|problem| problem.render(&runtime.store.sources, false)), "\n")
+        };
         match fault.kind {
-            FaultKind::Limit => Error { kind: ErrorKind::Limit, report: rendered() },
+            FaultKind::Limit(_) => Error { kind: ErrorKind::Limit, report: rendered() },
             FaultKind::Error => Error { kind: ErrorKind::Program, report: rendered() },
             _ => Error {
                 kind: ErrorKind::Halted,

@@ -9,11 +9,11 @@ pub use convert::{call_operation, export};
 pub use error::{Error, ErrorKind};
 
 use crate::machine::{Blueprint, Stop};
-use crate::runtime::{Limits, NoTerminal, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
+use crate::store::{Limits, NoTerminal, Outcome, System};
 use crate::syntax::Form;
 use crate::value::{MachineId, Object, RustOperation, Symbol};
-use crate::workspace::Input;
 
 /// Collects a machine's registers, operations and limits. Get one from [`Machine::builder`].
 #[derive(Default)]
@@ -83,7 +83,7 @@ impl Builder {
             let operations = self
                 .operations
                 .into_iter()
-                .map(|(name, operation)| (name, runtime.heap.add(Object::Rust(operation))))
+                .map(|(name, operation)| (name, runtime.store.heap.add(Object::Rust(operation))))
                 .collect();
             let (infers_registers, registers) =
                 (self.registers.is_none(), self.registers.unwrap_or_default());
@@ -107,7 +107,7 @@ impl Machine {
     /// One of the machines that `regsim machines` lists, such as `factorial`.
     pub fn bundled(name: &str) -> Result<Machine, Error> {
         Machine::made_by(Limits::default(), |runtime| {
-            crate::guest::load_any(runtime, &Input::bundled(name)?, None)?;
+            crate::guest::load_any(runtime, &crate::workspace::bundled::input(name)?, None)?;
             runtime.build(runtime.choose(None)?)
         })
     }
@@ -116,8 +116,8 @@ impl Machine {
         limits: Limits,
         make: impl FnOnce(&mut Runtime) -> Outcome<MachineId>,
     ) -> Result<Machine, Error> {
-        let mut runtime = Box::new(Runtime::new(Box::new(NoTerminal), limits));
-        runtime.console.captured = Some(String::new());
+        let mut runtime = Box::new(Runtime::new(Rc::new(System::new(NoTerminal, None)), limits));
+        runtime.store.io.captured = Some(String::new());
         let id = make(&mut runtime).map_err(|fault| Error::new(&fault, &runtime))?;
         Ok(Machine { runtime, id })
     }
@@ -143,7 +143,7 @@ impl Machine {
 
     /// A register's contents as Scheme text.
     pub fn get_text(&self, register: &str) -> Result<String, Error> {
-        self.inspect(register, Runtime::written)
+        self.inspect(register, |runtime, value| runtime.store.written(value))
     }
 
     fn inspect<T>(
@@ -187,6 +187,6 @@ impl Machine {
 
     /// What the machine has printed since this was last called.
     pub fn take_output(&mut self) -> String {
-        self.runtime.console.captured.replace(String::new()).unwrap_or_default()
+        self.runtime.store.io.captured.replace(String::new()).unwrap_or_default()
     }
 }

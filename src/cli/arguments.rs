@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
+use super::Choice;
 use super::check::Check;
 use super::draw::Drawing;
 use super::stats::Sweep;
-use super::{Choice, usage};
-use crate::runtime::{Limits, Outcome};
-use crate::workspace::Input;
+use crate::runtime::Runtime;
+use crate::store::{Fault, Input, Limits, Outcome, World};
+use crate::workspace::find_input;
 
 /// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
 #[derive(Parser)]
@@ -186,6 +187,7 @@ fn parse_size(text: &str) -> Result<usize, String> {
 
 /// Options may stand before the file, in which case one that takes several values has swallowed it.
 pub fn reclaim_file(
+    world: &dyn World,
     file: &mut Option<PathBuf>,
     assignments: &mut [&mut Vec<String>],
     names: &mut Vec<String>,
@@ -193,7 +195,7 @@ pub fn reclaim_file(
     let take = |values: &mut Vec<String>, is_file: &dyn Fn(&String) -> bool| {
         values.iter().rposition(is_file).map(|index| values.remove(index))
     };
-    let exists = |value: &String| Input::can_be_named(Path::new(value));
+    let exists = |value: &String| crate::workspace::names_an_input(world, Path::new(value));
     if file.is_none() {
         let found = assignments
             .iter_mut()
@@ -206,8 +208,11 @@ pub fn reclaim_file(
     }
 }
 
-pub fn required(file: Option<&Path>) -> Outcome<Input> {
-    Input::named(
-        file.ok_or_else(|| usage("no file was named").help("name a file, `-`, or one of `regsim machines`"))?,
+pub fn required(runtime: &mut Runtime, file: Option<&Path>) -> Outcome<Input> {
+    find_input(
+        &mut runtime.store.io,
+        file.ok_or_else(|| {
+            Fault::usage("no file was named").help("name a file, `-`, or one of `regsim machines`")
+        })?,
     )
 }

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
-use super::{Status, report};
-use crate::runtime::{FaultKind, Outcome, Runtime};
+use super::Status;
+use crate::runtime::Runtime;
 use crate::source::{Diagnostic, Severity, counted};
+use crate::store::{FaultKind, Outcome};
 use crate::value::MachineId;
-use crate::workspace::Input;
+use crate::workspace::find_input;
 use crate::{analysis, guest};
 
 #[derive(Args)]
@@ -40,7 +41,7 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
                 ("severity".to_owned(), problem.severity.name().into()),
                 ("code".to_owned(), problem.code.name().into()),
             ]);
-            object.extend(problem.json(&own.sources).as_object().cloned().unwrap_or_default());
+            object.extend(problem.json(&own.store.sources).as_object().cloned().unwrap_or_default());
             object
         }));
         for (index, id) in machines.into_iter().filter(|_| !options.quiet) {
@@ -48,12 +49,12 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
             if options.json {
                 machines_json.push(summary_json(own, id, &title))
             } else {
-                runtime.console.say(summary_text(own, id, &title))?
+                runtime.store.io.say(summary_text(own, id, &title))?
             }
         }
-        report(own, if options.json { &[] } else { &problems });
+        own.store.report(if options.json { &[] } else { &problems });
     }
-    runtime.console.say(match options.json {
+    runtime.store.io.say(match options.json {
         true => json!({"version": 1, "problems": problems_json, "machines": machines_json}).to_string(),
         false => verdict(&severities),
     })?;
@@ -66,7 +67,7 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
 type Machines = Vec<(usize, MachineId)>;
 
 fn examine(runtime: &mut Runtime, file: &std::path::Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
-    let loaded = Input::named(file)
+    let loaded = find_input(&mut runtime.store.io, file)
         .and_then(|input| runtime.load_to_inspect(|runtime| guest::load_any(runtime, &input, None)));
     let mut problems = match loaded {
         Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
@@ -81,6 +82,7 @@ fn examine(runtime: &mut Runtime, file: &std::path::Path) -> Outcome<(Machines, 
         }
     }
     problems.extend(runtime.workspace.findings.take().unwrap_or_default());
+    problems.extend(runtime.store.take_warnings());
     problems.extend(machines.iter().flat_map(|&(_, id)| analysis::check(runtime, id)));
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
         let no_machine =

@@ -8,7 +8,8 @@ use super::write_file;
 use crate::analysis::DataPaths;
 use crate::picture::flow_chart::Chart;
 use crate::picture::{dot, schematic};
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::Outcome;
 use crate::value::MachineId;
 
 #[derive(Args)]
@@ -52,8 +53,8 @@ impl Drawing {
             (View::Controller, Format::Dot) => dot::controller(&Chart::of(runtime, id), title),
         };
         match self.output.as_deref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => write_file(path, &text),
-            None => runtime.console.say(text.trim_end()),
+            Some(path) => write_file(&*runtime.store.io.world, path, &text),
+            None => runtime.store.io.say(text.trim_end()),
         }
     }
 }

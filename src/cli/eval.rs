@@ -2,9 +2,10 @@
 
 use super::Status;
 use super::arguments::Eval;
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
-use crate::workspace::Input;
+use crate::store::Outcome;
+use crate::workspace::find_input;
 
 pub fn eval(runtime: &mut Runtime, options: &Eval) -> Outcome<Status> {
     runtime.workspace.keeps_built_in_simulator = options.native;
@@ -12,12 +13,13 @@ pub fn eval(runtime: &mut Runtime, options: &Eval) -> Outcome<Status> {
     let expressions: Vec<_> =
         options.expressions.iter().map(|text| runtime.add_source("<-e>", text)).collect();
     for file in &options.files {
-        runtime.load_main(&Input::named(file)?)?;
+        let input = find_input(&mut runtime.store.io, file)?;
+        runtime.load_main(&input)?;
     }
     for file in expressions {
         runtime.for_each_form(file, |runtime, form| {
             let value = runtime.evaluate(form, ModuleId::USER)?;
-            runtime.say_value(value)
+            runtime.store.say_value(value)
         })?;
     }
     Ok(Status::SUCCESS)

@@ -11,20 +11,21 @@ pub mod stats;
 pub mod terminal;
 
 use std::process::ExitCode;
+use std::rc::Rc;
 
 use clap::{CommandFactory, Parser};
 
 use crate::guest::{self, Guest};
-use crate::runtime::{Fault, FaultKind, Limits, Outcome, Runtime, layout};
-use crate::source::{Code, Diagnostic, Severity};
+use crate::runtime::Runtime;
+use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, FaultKind, Input, Limits, Outcome, System, World, WriteMode, layout};
 use crate::value::MachineId;
-use crate::workspace::{Input, bundled};
+use crate::workspace::{bundled, find_input};
 use arguments::{Arguments, Command};
 use terminal::ProcessTerminal;
 
 /// Room for the deepest nesting that the stated limits allow. Only the part that is used costs memory.
 const STACK_BYTES: usize = 512 << 20;
-const MOST_PROBLEMS_SHOWN: usize = 1000;
 
 /// How the process ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,11 +40,9 @@ impl Status {
 
     pub fn of(fault: &Fault) -> Status {
         match fault.kind {
-            FaultKind::Error if fault.problems.iter().any(|problem| problem.code == Code::Usage) => {
-                Status::USAGE
-            }
+            FaultKind::Usage => Status::USAGE,
             FaultKind::Error | FaultKind::Jump { .. } => Status::FAILURE,
-            FaultKind::Limit => Status::LIMIT,
+            FaultKind::Limit(_) => Status::LIMIT,
             FaultKind::Interrupted => Status::INTERRUPTED,
             FaultKind::Exit(status) => Status(status),
             FaultKind::EndOfInput | FaultKind::OutputClosed => Status::SUCCESS,
@@ -67,78 +66,82 @@ fn execute(command: Command) -> Status {
     let limits =
         Limits { collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(), ..command.limits() };
     let terminal = ProcessTerminal::new();
-    let fresh_runtime = || Runtime::new(Box::new(terminal.clone()), limits);
+    let fresh_runtime = || Runtime::new(Rc::new(System::new(terminal.clone(), None)), limits);
     let runtime = &mut fresh_runtime();
     let outcome = match command {
         Command::Run(options) => run::run(runtime, options),
         Command::Eval(options) => eval::eval(runtime, &options),
         Command::Repl(mut options) => {
-            arguments::reclaim_file(&mut options.file, &mut [&mut options.settings], &mut Vec::new());
+            arguments::reclaim_file(
+                &*runtime.store.io.world,
+                &mut options.file,
+                &mut [&mut options.settings],
+                &mut Vec::new(),
+            );
             crate::repl::run(runtime, &terminal, options.file.as_deref(), &options.settings, options.choice)
         }
         Command::Stats { mut file, mut sweep, choice, .. } => {
-            arguments::reclaim_file(&mut file, &mut [&mut sweep.settings], &mut sweep.get);
-            arguments::required(file.as_deref()).and_then(|input| sweep.on_file(runtime, &input, &choice))
+            arguments::reclaim_file(
+                &*runtime.store.io.world,
+                &mut file,
+                &mut [&mut sweep.settings],
+                &mut sweep.get,
+            );
+            arguments::required(runtime, file.as_deref())
+                .and_then(|input| sweep.on_file(runtime, &input, &choice))
         }
         Command::Check(options) => check::check(runtime, &options, fresh_runtime),
-        Command::Draw { file, drawing, choice } => Input::named(&file).and_then(|input| {
-            let id = inspect(runtime, &input, &choice)?;
-            drawing.draw(runtime, id, input.stem()).map(|()| Status::SUCCESS)
-        }),
+        Command::Draw { file, drawing, choice } => {
+            find_input(&mut runtime.store.io, &file).and_then(|input| {
+                let id = inspect(runtime, &input, &choice)?;
+                drawing.draw(runtime, id, input.stem()).map(|()| Status::SUCCESS)
+            })
+        }
         Command::Compile(options) => compile::compile(runtime, &options),
-        Command::Translate { file, from } => Input::named(&file).and_then(|input| {
+        Command::Translate { file, from } => find_input(&mut runtime.store.io, &file).and_then(|input| {
             let unknown = || {
-                usage(format!("`{}` is not recognised as a guest program", input.name))
+                Fault::usage(format!("`{}` is not recognised as a guest program", input.name))
                     .help("say which with --from")
             };
             let text =
                 from.or_else(|| Guest::recognise(&input)).ok_or_else(unknown)?.translate(runtime, &input)?;
-            runtime.console.say(text).map(|()| Status::SUCCESS)
+            runtime.store.io.say(text).map(|()| Status::SUCCESS)
         }),
         Command::Machines { name } => machines(runtime, name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "regsim", &mut script);
-            runtime.console.write(&String::from_utf8_lossy(&script)).map(|()| Status::SUCCESS)
+            runtime.store.io.write(&String::from_utf8_lossy(&script)).map(|()| Status::SUCCESS)
         }
     };
-    let flushed = runtime.console.flush();
+    let flushed = runtime.store.io.flush();
     let ended_well = outcome.as_ref().map_or_else(Status::of, |&status| status) == Status::SUCCESS;
     let outcome = if ended_well { flushed.and(outcome) } else { outcome };
     outcome.unwrap_or_else(|fault| {
-        report(runtime, &fault.problems);
+        runtime.store.report(&fault.problems);
         Status::of(&fault)
     })
-}
-
-pub fn report(runtime: &mut Runtime, problems: &[Diagnostic]) {
-    for problem in problems.iter().take(MOST_PROBLEMS_SHOWN) {
-        runtime.console.report(problem, &runtime.sources);
-    }
-    if let Some(more @ 1..) = problems.len().checked_sub(MOST_PROBLEMS_SHOWN) {
-        let summary =
-            Diagnostic::new(Severity::Error, Code::Limit, format!("{more} more problems are not shown"));
-        runtime.console.report(&summary, &runtime.sources);
-    }
 }
 
 /// The chosen machine of a file that is loaded only to be looked at.
 fn inspect(runtime: &mut Runtime, input: &Input, choice: &Choice) -> Outcome<MachineId> {
     runtime.load_to_inspect(|runtime| guest::load_any(runtime, input, choice.from))?;
-    let (errors, warnings): (Vec<_>, Vec<_>) =
-        runtime.workspace.findings.take().into_iter().flatten().partition(Diagnostic::is_error);
-    report(runtime, &warnings);
+    let (errors, warnings): (Vec<_>, Vec<_>) = runtime
+        .workspace
+        .findings
+        .take()
+        .into_iter()
+        .flatten()
+        .chain(runtime.store.take_warnings())
+        .partition(Diagnostic::is_error);
+    runtime.store.report(&warnings);
     if errors.is_empty() { choice.build(runtime) } else { Err(errors.into()) }
 }
 
-fn write_file(path: &std::path::Path, text: &str) -> Outcome<()> {
-    std::fs::write(path, text).map_err(|error| {
+fn write_file(world: &dyn World, path: &std::path::Path, text: &str) -> Outcome<()> {
+    world.write_file(path, WriteMode::Replace, text.as_bytes()).map_err(|error| {
         Diagnostic::error(Code::File, format!("cannot write `{}`: {error}", path.display())).into()
     })
-}
-
-pub fn usage(message: impl Into<String>) -> Fault {
-    Diagnostic::error(Code::Usage, message).into()
 }
 
 pub fn bundled_listing() -> String {
@@ -149,8 +152,8 @@ pub fn bundled_listing() -> String {
 
 fn machines(runtime: &mut Runtime, name: Option<&str>) -> Outcome<Status> {
     match name {
-        None => runtime.console.say(bundled_listing())?,
-        Some(name) => runtime.console.write(&Input::bundled(name)?.text())?,
+        None => runtime.store.io.say(bundled_listing())?,
+        Some(name) => runtime.store.io.write(&crate::workspace::bundled::input(name)?.text())?,
     }
     Ok(Status::SUCCESS)
 }
@@ -176,8 +179,9 @@ impl Choice {
         if self.machine.is_none() && runtime.workspace.candidates.len() > 1 {
             let (chosen, others) = (runtime.candidate_title(index), runtime.candidate_titles(Some(index)));
             runtime
-                .console
-                .terminal
+                .store
+                .io
+                .terminal()
                 .write_error(&format!("note: using machine {chosen}; --machine picks another: {others}\n"));
         }
         runtime.build(index)

@@ -2,13 +2,14 @@
 
 use serde_json::json;
 
+use super::Status;
 use super::arguments::{self, Run};
 use super::setting::Setting;
-use super::{Status, report};
 use crate::debug::Pause;
 use crate::guest;
-use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{MachineId, Register, Symbol, Value};
 
 impl Run {
@@ -21,6 +22,7 @@ impl Run {
 
 pub fn run(runtime: &mut Runtime, mut options: Run) -> Outcome<Status> {
     arguments::reclaim_file(
+        &*runtime.store.io.world,
         &mut options.file,
         &mut [&mut options.settings, &mut options.expect],
         &mut options.get,
@@ -28,14 +30,16 @@ pub fn run(runtime: &mut Runtime, mut options: Run) -> Outcome<Status> {
     runtime.workspace.keeps_built_in_simulator = options.choice.native;
     runtime.workspace.echoes_registers = !options.asks_for_report();
     runtime.machines.traces_new_machines = options.trace && !options.asks_for_report();
-    runtime.console.captured = options.json.then(String::new);
+    runtime.store.io.captured = options.json.then(String::new);
     let mut machine = None;
     let outcome = load_and_run(runtime, &options, &mut machine);
-    let Some(output) = runtime.console.captured.take() else { return outcome.map(|()| Status::SUCCESS) };
+    let Some(output) = runtime.store.io.captured.take() else { return outcome.map(|()| Status::SUCCESS) };
     let object = json_report(runtime, machine, &output, outcome.as_ref().err());
-    runtime.console.say(object.to_string())?;
+    runtime.store.io.say(object.to_string())?;
     // The object has room for one error only.
-    report(runtime, outcome.as_ref().err().and_then(|fault| fault.problems.get(1..)).unwrap_or_default());
+    runtime
+        .store
+        .report(outcome.as_ref().err().and_then(|fault| fault.problems.get(1..)).unwrap_or_default());
     Ok(outcome.map_or_else(|fault| Status::of(&fault), |()| Status::SUCCESS))
 }
 
@@ -50,7 +54,8 @@ fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<Machi
         Setting::parse_arguments(runtime, &options.expect)?,
     );
     let is_asked = options.asks_for_report();
-    match guest::load_any(runtime, &arguments::required(options.file.as_deref())?, options.choice.from) {
+    let input = arguments::required(runtime, options.file.as_deref())?;
+    match guest::load_any(runtime, &input, options.choice.from) {
         Err(fault) if !(is_asked && has_ended_well(&fault)) => return Err(fault),
         _ if runtime.workspace.has_started_machine && !is_asked => return Ok(()),
         _ => {}
@@ -64,7 +69,7 @@ fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<Machi
     expectations.iter().try_for_each(|expectation| actual(runtime, id, expectation.name).map(drop))?;
     Setting::apply_all(runtime, id, &settings)?;
     runtime.with_cpu(id, |cpu| cpu.reset_statistics());
-    runtime.budget.renew();
+    runtime.store.budget.renew();
     // Nobody is there to go on from a breakpoint that the file set.
     runtime.hooks_mut(id).points.clear();
     runtime.hooks_mut(id).traces_instructions |= options.trace;
@@ -75,7 +80,7 @@ fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<Machi
     if !options.json {
         print_registers(runtime, id, &shown, has_finished)?;
         if options.stats {
-            runtime.console.say(runtime.cpu_of(id).statistics_text())?;
+            runtime.store.io.say(runtime.cpu_of(id).statistics_text())?;
         }
     }
     check_expectations(runtime, id, &expectations)
@@ -89,11 +94,14 @@ fn print_registers(
 ) -> Outcome<()> {
     let lists_all = shown.is_empty() && has_finished && !runtime.workspace.hides_registers;
     for &register in shown {
-        runtime.console.say(runtime.written(runtime.contents(id, register))?)?;
+        runtime.store.io.say(runtime.store.written(runtime.contents(id, register))?)?;
     }
     for register in runtime.machines[id].data_registers().filter(|_| lists_all) {
         let name = runtime.machines[id].register_name(register);
-        runtime.console.say(format!("{name} = {}", runtime.written(runtime.contents(id, register))?))?;
+        runtime
+            .store
+            .io
+            .say(format!("{name} = {}", runtime.store.written(runtime.contents(id, register))?))?;
     }
     Ok(())
 }
@@ -118,11 +126,11 @@ fn check_expectations(runtime: &mut Runtime, id: MachineId, expectations: &[Sett
     for expectation in expectations {
         let (name, found, wanted) =
             (expectation.name, actual(runtime, id, expectation.name)?, expectation.value(runtime));
-        if !runtime.heap.equal(found, wanted) {
+        if !runtime.store.heap.equal(found, wanted) {
             let message = format!(
                 "expected {name} = {}, but it is {}",
-                runtime.abridged_code(wanted),
-                runtime.abridged_code(found)
+                runtime.store.abridged_code(wanted),
+                runtime.store.abridged_code(found)
             );
             failures.push(Diagnostic::error(Code::RunTime, message));
         }
@@ -140,8 +148,8 @@ fn registers_json(
         let value = runtime.contents(id, register);
         let whole = Some(value)
             .filter(|_| !runtime.workspace.hides_registers)
-            .and_then(|value| runtime.written(value).ok());
-        let text = whole.unwrap_or_else(|| runtime.abridged(value));
+            .and_then(|value| runtime.store.written(value).ok());
+        let text = whole.unwrap_or_else(|| runtime.store.abridged(value));
         (runtime.machines[id].register_name(register).to_string(), text.into())
     };
     serde_json::Value::Object(registers.map(entry).collect())
@@ -155,7 +163,7 @@ fn json_report(
 ) -> serde_json::Value {
     let status = match fault.map(|fault| fault.kind) {
         None => "done",
-        Some(FaultKind::Limit) => "limit",
+        Some(FaultKind::Limit(_)) => "limit",
         Some(FaultKind::Interrupted) => "interrupted",
         Some(_) => "error",
     };
@@ -176,7 +184,7 @@ fn json_report(
             Code::RunTime,
             format!("the program exited with status {}", Status::of(fault).0),
         );
-        object["error"] = fault.problems.first().unwrap_or(&exited).json(&runtime.sources);
+        object["error"] = fault.problems.first().unwrap_or(&exited).json(&runtime.store.sources);
     }
     object
 }

@@ -1,7 +1,7 @@
 //! `R=V`, on the command line and at the prompt.
 
-use super::usage;
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::{Fault, Outcome};
 use crate::syntax::Reader;
 use crate::value::{MachineId, Symbol, Value, sym};
 
@@ -18,7 +18,7 @@ impl Setting {
         let mut settings = Vec::new();
         while !text.trim().is_empty() {
             let malformed = |reason: &str| {
-                usage(format!("cannot read `{}`: {reason}", text.trim()))
+                Fault::usage(format!("cannot read `{}`: {reason}", text.trim()))
                     .help("write REGISTER=VALUE, as in n=5 or items=(1 2 3)")
             };
             let start = text.trim_start();
@@ -28,7 +28,7 @@ impl Setting {
             let rest = rest.trim_start();
             let rest = rest.strip_prefix('=').unwrap_or(rest);
             let mut reader = Reader::new(rest, None);
-            match reader.read(&mut runtime.heap) {
+            match reader.read(&mut runtime.store.heap) {
                 Ok(Some(_)) if !name.is_empty() => settings
                     .push(Setting { name: Symbol::new(name), datum: rest[..reader.position()].to_owned() }),
                 Ok(_) => return Err(malformed("a name or a value is missing")),
@@ -44,7 +44,7 @@ impl Setting {
         for argument in arguments {
             let parsed = Setting::parse_all(runtime, argument)?;
             if parsed.len() > argument.matches('=').count() || parsed.is_empty() {
-                return Err(usage(format!("cannot read `{argument}`"))
+                return Err(Fault::usage(format!("cannot read `{argument}`"))
                     .help("write REGISTER=VALUE, with one value; a list needs parentheses"));
             }
             settings.extend(parsed);
@@ -55,11 +55,11 @@ impl Setting {
     /// A leading quote is allowed, and means nothing.
     pub fn value(&self, runtime: &mut Runtime) -> Value {
         let datum = Reader::new(&self.datum, None)
-            .read(&mut runtime.heap)
+            .read(&mut runtime.store.heap)
             .ok()
             .flatten()
             .map_or(Value::UNASSIGNED, |form| form.value);
-        match runtime.heap.items(datum).as_deref() {
+        match runtime.store.heap.items(datum).as_deref() {
             Some(&[keyword, quoted])
                 if keyword == sym::QUOTE.into() && !self.datum.trim_start().starts_with('(') =>
             {

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::setting::Setting;
-use super::{Choice, Status, inspect, report, usage, write_file};
+use super::{Choice, Status, inspect, write_file};
 use crate::evaluator::Evaluator;
 use crate::experiment::{Experiment, Series, Variation};
 use crate::picture::plot;
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::{Fault, Input, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
-use crate::workspace::Input;
 
 #[derive(Args)]
 pub struct Sweep {
@@ -114,8 +114,8 @@ impl Sweep {
                 Engine::Compiled => evaluator.run_compiled(runtime, &program)?,
                 _ => evaluator.interpret_all(runtime, &program)?,
             }
-            let [Form { value: call, .. }] = runtime.read_forms(call_file, 0)?[..] else {
-                return Err(usage("--call takes one expression"));
+            let [Form { value: call, .. }] = runtime.store.read_forms(call_file, 0)?[..] else {
+                return Err(Fault::usage("--call takes one expression"));
             };
             runtime.holding([call], |runtime| {
                 Series::measure(runtime, name, (evaluator.0, &shown), &self.vary, |runtime, value| {
@@ -141,16 +141,18 @@ impl Sweep {
                 .iter()
                 .map(|problem| problem.clone().note(format!("in the row {} = {value}", self.vary.variable)))
                 .collect();
-            report(runtime, &problems);
+            runtime.store.report(&problems);
             status = Status::of(fault);
         }
-        runtime.console.say(match self.format {
+        runtime.store.io.say(match self.format {
             Format::Table => experiment.table(),
             Format::Csv => experiment.csv(),
             Format::Markdown => experiment.markdown(),
-            Format::Json => experiment.json(&runtime.sources).to_string(),
+            Format::Json => experiment.json(&runtime.store.sources).to_string(),
         })?;
-        self.plot.as_ref().map_or(Ok(()), |path| write_file(path, &plot::svg(&experiment)))?;
+        self.plot
+            .as_ref()
+            .map_or(Ok(()), |path| write_file(&*runtime.store.io.world, path, &plot::svg(&experiment)))?;
         Ok(status)
     }
 }
@@ -162,14 +164,17 @@ fn substitute(runtime: &mut Runtime, expression: Value, bindings: &[Setting]) ->
         return if value.is_self_evaluating() {
             value
         } else {
-            runtime.heap.list(&[sym::QUOTE.into(), value])
+            runtime.store.heap.list(&[sym::QUOTE.into(), value])
         };
     }
-    let Some(items) =
-        runtime.heap.items(expression).filter(|_| runtime.heap.head(expression) != Some(sym::QUOTE))
+    let Some(items) = runtime
+        .store
+        .heap
+        .items(expression)
+        .filter(|_| runtime.store.heap.head(expression) != Some(sym::QUOTE))
     else {
         return expression;
     };
     let items: Vec<Value> = items.into_iter().map(|item| substitute(runtime, item, bindings)).collect();
-    runtime.heap.list(&items)
+    runtime.store.heap.list(&items)
 }

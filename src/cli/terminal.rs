@@ -8,9 +8,9 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
 use super::Status;
-use crate::runtime::{Line, Terminal};
 use crate::source::decode::{MAX_FILE_BYTES, decode};
 use crate::source::{Diagnostic, SourceMap};
+use crate::store::{Line, Terminal};
 
 const BUFFER_BYTES: usize = 1 << 16;
 const REFRESH: Duration = Duration::from_millis(100);
@@ -140,7 +140,7 @@ impl Streams {
 }
 
 impl Terminal for ProcessTerminal {
-    fn write(&mut self, text: &str) -> io::Result<()> {
+    fn write(&self, text: &str) -> io::Result<()> {
         let streams = &mut *self.0.borrow_mut();
         streams.buffer.extend_from_slice(text.as_bytes());
         if streams.output_is_terminal {
@@ -156,18 +156,22 @@ impl Terminal for ProcessTerminal {
         streams.result()
     }
 
-    fn write_error(&mut self, text: &str) {
+    fn write_error(&self, text: &str) {
         let streams = &mut *self.0.borrow_mut();
         streams.drain();
         let _ = io::stderr().write_all(text.as_bytes());
     }
 
-    fn report(&mut self, problem: &Diagnostic, sources: &SourceMap) {
+    fn report(&self, problem: &Diagnostic, sources: &SourceMap) {
         let line_end = if self.0.borrow().open_line.is_empty() { "" } else { "\n" };
         self.write_error(&format!("{line_end}{}\n", problem.render(sources, wants_colour(&io::stderr()))));
     }
 
-    fn read_line(&mut self) -> Line {
+    fn read_to_end(&self) -> io::Result<Vec<u8>> {
+        crate::source::decode::read_bounded(io::stdin())
+    }
+
+    fn read_line(&self, _: Option<Duration>) -> Line {
         let shared = self.0.borrow_mut().line_source.take();
         let line = match shared {
             Some(mut source) => {
@@ -183,7 +187,7 @@ impl Terminal for ProcessTerminal {
         line
     }
 
-    fn attend(&mut self, instructions: u64) -> bool {
+    fn attend(&self, instructions: u64) -> bool {
         let (streams, now) = (&mut *self.0.borrow_mut(), Instant::now());
         if now - streams.refreshed >= REFRESH {
             streams.refreshed = now;
@@ -207,11 +211,11 @@ impl Terminal for ProcessTerminal {
         take_interrupt()
     }
 
-    fn set_task(&mut self, task: String) {
+    fn set_task(&self, task: String) {
         self.0.borrow_mut().task = format!(" {task}");
     }
 
-    fn flush(&mut self) -> io::Result<()> {
+    fn flush(&self) -> io::Result<()> {
         let streams = &mut *self.0.borrow_mut();
         streams.drain();
         streams.result()

@@ -6,7 +6,8 @@ mod tree;
 
 pub use generate::{Addressing, Linkage};
 
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::Outcome;
 use crate::syntax::Form;
 use crate::value::Value;
 
@@ -19,7 +20,7 @@ pub fn compile(
     addressing: Addressing,
 ) -> Outcome<Vec<Value>> {
     let tree = tree::parse_program(runtime, program)?;
-    Ok(generate::generate(&mut runtime.heap, &tree, linkage, addressing))
+    Ok(generate::generate(&mut runtime.store.heap, &tree, linkage, addressing))
 }
 
 /// A controller that runs the program by itself, in the global environment.
@@ -27,7 +28,7 @@ pub fn controller_text(runtime: &mut Runtime, program: &[Form], addressing: Addr
     let mut text = "(controller\n  (assign env (op get-global-environment))".to_owned();
     for statement in compile(runtime, program, Linkage::Next, addressing)? {
         text += if statement.is_symbol() { "\n " } else { "\n  " };
-        text += &runtime.written(statement)?;
+        text += &runtime.store.written(statement)?;
     }
     Ok(text + ")")
 }

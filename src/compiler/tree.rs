@@ -1,8 +1,9 @@
 //! The evaluator's language, checked and reduced to its core forms.
 
 use crate::evaluator::derived::{self, malformed};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic, Span};
+use crate::store::{Fault, Outcome};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
@@ -79,7 +80,7 @@ impl Parser<'_> {
     }
 
     fn node(&mut self, form: Form, depth: usize) -> Node {
-        let span = self.runtime.heap.list_span(form.value).or(form.span);
+        let span = self.runtime.store.heap.list_span(form.value).or(form.span);
         let kind = self.kind(Form { span, ..form }, depth + 1).unwrap_or_else(|fault| {
             self.problems.append(&mut fault.at(span).problems);
             Kind::Constant(Value::FALSE)
@@ -101,7 +102,7 @@ impl Parser<'_> {
             return Ok(Kind::Variable(name));
         }
         let items = form
-            .items(&self.runtime.heap)
+            .items(&self.runtime.store.heap)
             .filter(|items| !items.is_empty())
             .ok_or_else(|| malformed(self.runtime, form.value))?;
         let rewrite = match (items[0].value.as_symbol(), &items[1..]) {
@@ -156,7 +157,7 @@ impl Parser<'_> {
 
     /// The names in a parameter list, its rest parameter last.
     fn names(&self, parameters: Value) -> Option<Vec<Symbol>> {
-        let heap = &self.runtime.heap;
+        let heap = &self.runtime.store.heap;
         let rest = Some(heap.tail(parameters)).filter(|&rest| rest != Value::NIL);
         heap.pairs(parameters).map(|pair| heap.car(pair)).chain(rest).map(Value::as_symbol).collect()
     }

@@ -1,8 +1,9 @@
 //! The debugging procedures of exercises 5.15 to 5.19, and `start`, as Scheme calls them.
 
 use super::{Pause, Trigger};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Value, sym};
 
 const DONE: Value = Value::symbol(sym::DONE);
@@ -10,7 +11,7 @@ const DONE: Value = Value::symbol(sym::DONE);
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::reentrant("set-breakpoint", 3, 3, |rt, args| {
         let (id, address) = breakpoint_arguments(rt, args)?;
-        let spelling = format!("{} {}", rt.abridged(args[1]), rt.abridged(args[2]));
+        let spelling = format!("{} {}", rt.store.abridged(args[1]), rt.store.abridged(args[2]));
         if !rt.machines[id].hooks.points.iter().any(|point| point.spelling == spelling) {
             rt.hooks_mut(id).add(Trigger::Reach { address, condition: None }, spelling);
         }
@@ -53,8 +54,8 @@ fn breakpoint_arguments(runtime: &Runtime, arguments: &[Value]) -> Outcome<(Mach
         id,
         runtime.address_after_label(
             id,
-            runtime.symbol_argument(arguments[1])?,
-            runtime.count_argument(arguments[2])?,
+            runtime.store.symbol_argument(arguments[1])?,
+            runtime.store.count_argument(arguments[2])?,
         )?,
     ))
 }
@@ -78,8 +79,8 @@ impl Runtime {
     fn announce(&mut self, pause: Pause) -> Outcome {
         let Pause::Hit(hit) = pause else { return Ok(DONE) };
         let kind = if hit.change.is_some() { "watchpoint" } else { "breakpoint" };
-        if !self.console.muted {
-            self.console.say(format!("{kind}: {}", hit.spelling))?;
+        if !self.store.io.is_muted {
+            self.store.io.say(format!("{kind}: {}", hit.spelling))?;
         }
         Ok(Value::named("paused"))
     }

@@ -1,7 +1,8 @@
 //! Recognising calls and returns, which the machine language has no instructions for.
 
 use crate::machine::{Action, Instruction, Observer, Operand, Program, Source};
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::Outcome;
 use crate::value::{MachineId, Register};
 
 /// The registers that are assigned a label somewhere, as `continue` is.

@@ -5,7 +5,8 @@
 //! gets a pinned checkpoint, which thinning keeps.
 
 use crate::machine::{Observer, Stop};
-use crate::runtime::{Budget, Fault, Limits, Outcome, Runtime, Snapshot};
+use crate::runtime::{Runtime, Snapshot};
+use crate::store::{Budget, Fault, Limits, Outcome, Timeline};
 use crate::value::{MachineId, Register};
 
 /// History may take one part in this many of the memory limit, on top of it.
@@ -84,7 +85,7 @@ impl Runtime {
             moves,
             ..History::default()
         });
-        self.console.forget_recording();
+        self.store.io.forget_recording();
     }
 
     pub fn forget_history(&mut self) {
@@ -116,7 +117,7 @@ impl Runtime {
         if self.history_of(id).is_none() {
             self.begin_history(id);
         }
-        let (time, share) = (self.cpu_of(id).clock, self.budget.limits.max_memory / MEMORY_SHARE);
+        let (time, share) = (self.cpu_of(id).clock, self.store.budget.limits.max_memory / MEMORY_SHARE);
         let Some(mut history) = self.history.take() else { return u64::MAX };
         let is_pinned = std::mem::take(&mut history.is_disturbed);
         if is_pinned || time >= history.next_due {
@@ -138,9 +139,9 @@ impl Runtime {
         fuel: &mut u64,
         observer: Option<&mut dyn Observer>,
     ) -> Outcome<Stop> {
-        self.console.recording = true;
+        self.store.io.timeline = Timeline::Recording;
         let stop = self.run(id, fuel, observer);
-        self.console.recording = false;
+        self.store.io.timeline = Timeline::Unrecorded;
         let operation = self.next_instruction(id).and_then(|instruction| instruction.action.operation());
         let is_pure = |index: usize| self.host.primitives[index].inline.is_some();
         if stop.is_err()
@@ -175,11 +176,11 @@ impl Runtime {
         // The run got this far once, so no limit may stop it now.
         let limits = Limits {
             max_steps: None,
-            max_memory: self.budget.limits.max_memory.saturating_mul(2),
-            ..self.budget.limits
+            max_memory: self.store.budget.limits.max_memory.saturating_mul(2),
+            ..self.store.budget.limits
         };
-        let budget = std::mem::replace(&mut self.budget, Budget::new(limits));
-        (self.console.recording, self.console.replaying) = (true, true);
+        let budget = std::mem::replace(&mut self.store.budget, Budget::new(limits));
+        self.store.io.timeline = Timeline::Replaying;
         let mut fuel = time - self.cpu_of(id).clock;
         let mut stop = Ok(Stop::OutOfFuel);
         while fuel > 0 && matches!(stop, Ok(Stop::OutOfFuel)) {
@@ -189,7 +190,7 @@ impl Runtime {
                 observer.as_mut().map(|observer| &mut **observer as &mut dyn Observer),
             );
         }
-        (self.console.recording, self.console.replaying, self.budget) = (false, false, budget);
+        (self.store.io.timeline, self.store.budget) = (Timeline::Unrecorded, budget);
         stop?;
         if fuel > 0 {
             Err(Fault::error(

@@ -1,10 +1,11 @@
 //! Breakpoints, watchpoints and traces.
 
 use crate::machine::{Instruction, Observer};
-use crate::runtime::{FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, joined};
+use crate::store::{FaultKind, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
 
@@ -110,10 +111,10 @@ impl Observer for Watcher {
                 new_line
                     .into_iter()
                     .chain(labels)
-                    .chain([format!("  {}", runtime.abridged_code(instruction.text))]),
+                    .chain([format!("  {}", runtime.store.abridged_code(instruction.text))]),
                 "\n",
             );
-            runtime.console.say(lines)?;
+            runtime.store.io.say(lines)?;
         }
         Ok(())
     }
@@ -132,8 +133,8 @@ impl Observer for Watcher {
             let Trigger::Change(register) = point.trigger else { return None };
             let (old, new) =
                 (runtime.machines[id].hooks.old_value(register)?, runtime.contents(id, register));
-            let change =
-                (!runtime.heap.eqv(old, new)).then(|| (runtime.abridged(old), runtime.abridged(new)))?;
+            let change = (!runtime.store.heap.eqv(old, new))
+                .then(|| (runtime.store.abridged(old), runtime.store.abridged(new)))?;
             Some(Hit {
                 id: point.id,
                 spelling: point.spelling.clone(),
@@ -157,16 +158,13 @@ impl Runtime {
 
     fn trace_write(&mut self, id: MachineId, register: Register, old: Value, new: Value) -> Outcome<()> {
         let name = self.machines[id].register_name(register);
-        self.console.say(format!("    {name}: {} -> {}", self.abridged(old), self.abridged(new)))
+        self.store.io.say(format!("    {name}: {} -> {}", self.store.abridged(old), self.store.abridged(new)))
     }
 
     /// Called before a register is set by anything but an instruction.
     pub fn note_write_from_outside(&mut self, id: MachineId, register: Register, new: Value) -> Outcome<()> {
         self.note_edit(id, register);
-        if self.machines[id].hooks.traced.contains(&register)
-            && !self.console.replaying
-            && !self.console.muted
-        {
+        if self.machines[id].hooks.traced.contains(&register) && !self.store.io.is_silent() {
             self.trace_write(id, register, self.contents(id, register), new)?;
         }
         Ok(())
@@ -209,12 +207,12 @@ impl Runtime {
         is_muted: bool,
     ) -> Outcome {
         let values: Vec<Value> = (0..count).map(|index| self.contents(id, Register(index))).collect();
-        let (was_muted, cursor) = (self.console.muted, self.console.cursor);
-        self.console.muted |= is_muted;
+        let (was_muted, cursor) = (self.store.io.is_muted, self.store.io.cursor);
+        self.store.io.is_muted |= is_muted;
         let result = self.call(procedure, &values);
-        self.console.muted = was_muted;
+        self.store.io.is_muted = was_muted;
         if is_muted {
-            self.console.cursor = cursor;
+            self.store.io.cursor = cursor;
         }
         result
     }
@@ -222,8 +220,8 @@ impl Runtime {
     /// Compiles an expression in which the machine's registers are variables.
     pub fn condition(&mut self, id: MachineId, expression: Form) -> Outcome<Condition> {
         let names: Vec<Value> = self.machines[id].registers.iter().map(|&name| name.into()).collect();
-        let parameters = self.heap.list(&names);
-        let value = self.heap.list(&[sym::LAMBDA.into(), parameters, expression.value]);
+        let parameters = self.store.heap.list(&names);
+        let value = self.store.heap.list(&[sym::LAMBDA.into(), parameters, expression.value]);
         let procedure = self.evaluate(Form { value, ..expression }, ModuleId::USER)?;
         Ok(Condition { procedure, register_count: names.len() as u32 })
     }

@@ -3,7 +3,8 @@
 use super::Hit;
 use super::hooks::Watcher;
 use crate::machine::{Action, Instruction, Observer};
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::Outcome;
 use crate::value::{MachineId, Register, Value};
 
 /// How many `restore`s `why` follows back to their `save`s.
@@ -151,7 +152,8 @@ impl Runtime {
                 else {
                     return Ok(causes);
                 };
-                let inputs = action.reads().map(|read| (read, runtime.abridged(cpu.get(id, read)))).collect();
+                let inputs =
+                    action.reads().map(|read| (read, runtime.store.abridged(cpu.get(id, read)))).collect();
                 causes.push(Cause::Instruction { time, address: cpu.pc, inputs });
                 origin = match *action {
                     Action::Restore(_) => Origin::StackEntry(cpu.stack.entries().len()),

@@ -13,7 +13,8 @@ pub use hooks::{Hit, Hooks, Trigger};
 pub use inquiry::{Cause, Origin};
 
 use crate::machine::{Instruction, Observer, Stop};
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::{Outcome, Timeline};
 use crate::value::MachineId;
 use hooks::Watcher;
 
@@ -51,7 +52,7 @@ impl Runtime {
         if self.is_recordable() {
             self.begin_history(id);
         }
-        if self.console.replaying { Ok(None) } else { self.breakpoint_here(id) }
+        if self.store.io.timeline == Timeline::Replaying { Ok(None) } else { self.breakpoint_here(id) }
     }
 
     /// Goes on for at most `fuel` instructions, with the machine's hooks, recording if that is on.
@@ -65,8 +66,8 @@ impl Runtime {
         let is_recorded = self.is_recordable();
         loop {
             let granted = if is_recorded { self.fuel_before_checkpoint(id).min(fuel) } else { fuel };
-            let is_observed =
-                observers.other.is_some() || (self.machines[id].hooks.any() && !self.console.replaying);
+            let is_observed = observers.other.is_some()
+                || (self.machines[id].hooks.any() && self.store.io.timeline != Timeline::Replaying);
             let observer = is_observed.then_some(&mut observers as &mut dyn Observer);
             let mut left = granted;
             let stop = if is_recorded {

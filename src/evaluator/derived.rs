@@ -1,33 +1,34 @@
 //! Derived expressions, rewritten into the core ones. The evaluator and the compiler share these.
 
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, Outcome};
 use crate::value::{Symbol, Value, sym};
 
 #[cold]
 pub fn malformed(runtime: &Runtime, expression: Value) -> Fault {
-    Diagnostic::error(Code::Syntax, format!("malformed expression {}", runtime.abridged(expression)))
-        .at(runtime.heap.list_span(expression))
+    Diagnostic::error(Code::Syntax, format!("malformed expression {}", runtime.store.abridged(expression)))
+        .at(runtime.store.heap.list_span(expression))
         .into()
 }
 
 /// The elements of `list`, which is a part of `whole`.
 fn parts(runtime: &Runtime, list: Value, whole: Value) -> Outcome<Vec<Value>> {
-    runtime.heap.items(list).ok_or_else(|| malformed(runtime, whole))
+    runtime.store.heap.items(list).ok_or_else(|| malformed(runtime, whole))
 }
 
 fn operands(runtime: &Runtime, expression: Value) -> Outcome<Vec<Value>> {
-    parts(runtime, runtime.heap.try_cdr(expression).unwrap_or(Value::FALSE), expression)
+    parts(runtime, runtime.store.heap.try_cdr(expression).unwrap_or(Value::FALSE), expression)
 }
 
 fn form(runtime: &mut Runtime, keyword: Symbol, first: &[Value], rest: &[Value]) -> Value {
-    runtime.heap.list(&[&[keyword.into()], first, rest].concat())
+    runtime.store.heap.list(&[&[keyword.into()], first, rest].concat())
 }
 
 pub fn definition_variable(runtime: &Runtime, definition: Value) -> Outcome<Symbol> {
     let name = match operands(runtime, definition)?[..] {
         [name, _] if name.is_symbol() => name.as_symbol(),
-        [header, _, ..] => runtime.heap.head(header),
+        [header, _, ..] => runtime.store.heap.head(header),
         _ => None,
     };
     name.ok_or_else(|| malformed(runtime, definition))
@@ -36,18 +37,18 @@ pub fn definition_variable(runtime: &Runtime, definition: Value) -> Outcome<Symb
 pub fn definition_value(runtime: &mut Runtime, definition: Value) -> Outcome {
     match operands(runtime, definition)?[..] {
         [name, value] if name.is_symbol() => Ok(value),
-        [header, _, ..] if let Some(parameters) = runtime.heap.try_cdr(header) => {
-            let body = runtime.heap.cdr(runtime.heap.cdr(definition));
-            Ok(runtime.heap.list_ending_in(&[sym::LAMBDA.into(), parameters], body))
+        [header, _, ..] if let Some(parameters) = runtime.store.heap.try_cdr(header) => {
+            let body = runtime.store.heap.cdr(runtime.store.heap.cdr(definition));
+            Ok(runtime.store.heap.list_ending_in(&[sym::LAMBDA.into(), parameters], body))
         }
         _ => Err(malformed(runtime, definition)),
     }
 }
 
 pub fn sequence(runtime: &mut Runtime, expressions: Value) -> Value {
-    match runtime.heap.split(expressions) {
+    match runtime.store.heap.split(expressions) {
         Some((only, Value::NIL)) => only,
-        Some(_) => runtime.heap.cons(sym::BEGIN.into(), expressions),
+        Some(_) => runtime.store.heap.cons(sym::BEGIN.into(), expressions),
         None => expressions,
     }
 }
@@ -61,13 +62,13 @@ fn using_value(runtime: &mut Runtime, test: Value, receiver: Option<Value>, othe
     if let Some(receiver) = receiver {
         parameters.push(get_receiver);
         arguments.push(form(runtime, sym::LAMBDA, &[Value::NIL], &[receiver]));
-        let procedure = runtime.heap.list(&[get_receiver]);
-        consequent = runtime.heap.list(&[procedure, value]);
+        let procedure = runtime.store.heap.list(&[get_receiver]);
+        consequent = runtime.store.heap.list(&[procedure, value]);
     }
-    let (parameters, alternative) = (runtime.heap.list(&parameters), runtime.heap.list(&[later]));
+    let (parameters, alternative) = (runtime.store.heap.list(&parameters), runtime.store.heap.list(&[later]));
     let choice = form(runtime, sym::IF, &[value, consequent, alternative], &[]);
     arguments.insert(0, form(runtime, sym::LAMBDA, &[parameters, choice], &[]));
-    runtime.heap.list(&arguments)
+    runtime.store.heap.list(&arguments)
 }
 
 pub fn cond(runtime: &mut Runtime, expression: Value) -> Outcome {
@@ -75,7 +76,7 @@ pub fn cond(runtime: &mut Runtime, expression: Value) -> Outcome {
     for (from_end, clause) in operands(runtime, expression)?.into_iter().rev().enumerate() {
         result = match parts(runtime, clause, expression)?[..] {
             [test, _, ..] if test == sym::ELSE.into() && from_end == 0 => {
-                sequence(runtime, runtime.heap.cdr(clause))
+                sequence(runtime, runtime.store.heap.cdr(clause))
             }
             [test, ..] if test == sym::ELSE.into() => {
                 return Err(malformed(runtime, expression).help("`else` comes last, and needs a body"));
@@ -86,7 +87,7 @@ pub fn cond(runtime: &mut Runtime, expression: Value) -> Outcome {
                 using_value(runtime, test, Some(receiver), result)
             }
             [test, ..] => {
-                let consequent = sequence(runtime, runtime.heap.cdr(clause));
+                let consequent = sequence(runtime, runtime.store.heap.cdr(clause));
                 form(runtime, sym::IF, &[test, consequent, result], &[])
             }
         };
@@ -118,15 +119,15 @@ pub fn let_form(runtime: &mut Runtime, expression: Value) -> Outcome {
     };
     let (variables, mut call): (Vec<Value>, Vec<Value>) =
         parts(runtime, bindings, expression)?.into_iter().map(binding).collect::<Outcome<_>>()?;
-    let variables = runtime.heap.list(&variables);
+    let variables = runtime.store.heap.list(&variables);
     let mut procedure = form(runtime, sym::LAMBDA, &[variables], body);
     if let Some(name) = name {
         let definition = form(runtime, sym::DEFINE, &[name, procedure], &[]);
         let maker = form(runtime, sym::LAMBDA, &[Value::NIL, definition, name], &[]);
-        procedure = runtime.heap.list(&[maker]);
+        procedure = runtime.store.heap.list(&[maker]);
     }
     call.insert(0, procedure);
-    Ok(runtime.heap.list(&call))
+    Ok(runtime.store.heap.list(&call))
 }
 
 pub fn let_star(runtime: &mut Runtime, expression: Value) -> Outcome {
@@ -135,10 +136,10 @@ pub fn let_star(runtime: &mut Runtime, expression: Value) -> Outcome {
     };
     let bindings = parts(runtime, bindings, expression)?;
     let (outer, innermost) = bindings.split_at(bindings.len().saturating_sub(1));
-    let innermost = runtime.heap.list(innermost);
+    let innermost = runtime.store.heap.list(innermost);
     let innermost = form(runtime, sym::LET, &[innermost], body);
     Ok(outer.iter().rev().fold(innermost, |inner, &binding| {
-        let alone = runtime.heap.list(&[binding]);
+        let alone = runtime.store.heap.list(&[binding]);
         form(runtime, sym::LET, &[alone, inner], &[])
     }))
 }

@@ -5,11 +5,11 @@ mod environment;
 mod syntax;
 
 use crate::compiler::{self, Addressing, Linkage};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Fault, Outcome};
 use crate::syntax::Form;
 use crate::value::{Label, MachineId, Symbol, Value};
-use crate::workspace::Input;
 
 pub const TOPICS: &[&[Primitive]] = &[syntax::PRIMITIVES, environment::PRIMITIVES, PRIMITIVES];
 
@@ -17,7 +17,7 @@ const PRIMITIVES: &[Primitive] = &[Primitive::reentrant("compile-and-go", 1, 1, 
     let own =
         rt.host.globals.value(rt.host.module, Symbol::new("eceval")).and_then(|value| rt.as_machine(value));
     let evaluator = own.map_or_else(|| Evaluator::bundled(rt), |id| Ok(Evaluator(id)))?;
-    let span = rt.heap.list_span(args[0]).or(rt.host.call_site());
+    let span = rt.store.heap.list_span(args[0]).or(rt.host.call_site());
     evaluator.compile_and_go(rt, &[Form { value: args[0], span }], Addressing::ByName)
 })];
 
@@ -29,7 +29,7 @@ impl Evaluator {
     /// It is loaded once, in a module of its own, so that the program's names cannot disturb it.
     pub fn bundled(runtime: &mut Runtime) -> Outcome<Evaluator> {
         if runtime.workspace.evaluator.is_none() {
-            runtime.load_apart(&Input::bundled("eceval")?)?;
+            runtime.load_apart(&crate::workspace::bundled::input("eceval")?)?;
             runtime.workspace.evaluator = Some(runtime.build(runtime.choose(None)?)?);
         }
         runtime
@@ -55,8 +55,10 @@ impl Evaluator {
     /// Compiles the forms and adds them to the evaluator's own code.
     fn install(self, runtime: &mut Runtime, program: &[Form], addressing: Addressing) -> Outcome<Label> {
         let statements = compiler::compile(runtime, program, Linkage::Return, addressing)?;
-        let text =
-            Form { value: runtime.heap.list(&statements), span: program.first().and_then(|form| form.span) };
+        let text = Form {
+            value: runtime.store.heap.list(&statements),
+            span: program.first().and_then(|form| form.span),
+        };
         runtime.assemble(self.0, text)
     }
 
@@ -100,7 +102,7 @@ impl Evaluator {
     pub fn interpret_all(self, runtime: &mut Runtime, program: &[Form]) -> Outcome<()> {
         compiler::compile(runtime, program, Linkage::Next, Addressing::ByName)?;
         let forms: Vec<Value> = program.iter().map(|form| form.value).collect();
-        let sequence = runtime.heap.list(&forms);
+        let sequence = runtime.store.heap.list(&forms);
         let expression = derived::sequence(runtime, sequence);
         self.interpret(runtime, expression)
     }

@@ -8,7 +8,8 @@ pub use formula::Law;
 pub use range::Variation;
 
 use crate::Statistics;
-use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{MachineId, Register};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,16 +71,16 @@ impl Series {
     ) -> Outcome<Series> {
         let (fresh, mut rows) = (runtime.snapshot(), Vec::new());
         for (position, value) in variation.values.iter().enumerate() {
-            runtime.console.terminal.set_task(format!(
+            runtime.store.io.terminal().set_task(format!(
                 "{name}, row {} of {}",
                 position + 1,
                 variation.values.len()
             ));
-            runtime.budget.renew();
+            runtime.store.budget.renew();
             let row = run(runtime, value).and_then(|()| {
                 let registers = shown
                     .iter()
-                    .map(|&register| runtime.written(runtime.contents(id, register)))
+                    .map(|&register| runtime.store.written(runtime.contents(id, register)))
                     .collect::<Outcome<_>>()?;
                 Ok(Measurement { statistics: runtime.cpu_of(id).statistics(), registers })
             });

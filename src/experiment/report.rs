@@ -3,8 +3,8 @@
 use serde_json::{Map, json};
 
 use super::{Experiment, Figure, Law, Series};
-use crate::runtime::layout;
 use crate::source::{SourceMap, joined};
+use crate::store::layout;
 use crate::value::number_text;
 
 const BAR_WIDTH: u128 = 40;

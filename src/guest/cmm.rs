@@ -5,12 +5,12 @@ use rustc_hash::FxHashSet;
 use super::emitter::{Emitter, constant};
 use super::stack::integer;
 use super::{Line, lines};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
 use crate::source::SourceMap;
 use crate::source::suggest::did_you_mean;
+use crate::store::{Fault, Input, Outcome};
 use crate::value::Value;
-use crate::workspace::Input;
 
 const WITH_NUMBER: [&str; 6] = ["ldc", "jmp", "jz", "addr", "lea", "call"];
 const ALONE: [&str; 20] = [
@@ -46,16 +46,15 @@ pub const PRIMITIVES: &[Primitive] = &[
 
 /// Takes nothing but white space unless a number comes next.
 fn read_number(runtime: &mut Runtime) -> Outcome<Option<i32>> {
-    let console = &mut runtime.console;
-    while console.input[console.cursor.input..].trim_start().is_empty() && console.fetch_line()? {}
+    while runtime.store.io.input[runtime.store.io.cursor.input..].trim_start().is_empty()
+        && runtime.store.fetch_line()?
+    {}
+    let console = &mut runtime.store.io;
     let rest = console.input[console.cursor.input..].trim_start();
     let unsigned = rest.strip_prefix(['+', '-']).unwrap_or(rest);
     let length = rest.len() - unsigned.trim_start_matches(|digit: char| digit.is_ascii_digit()).len();
     let number = rest[..length].parse::<i64>().ok().map(|number| number as i32);
-    console.consume_input_to(
-        console.input.len() - rest.len() + number.map_or(0, |_| length),
-        runtime.history.is_some(),
-    );
+    console.consume_input_to(console.input.len() - rest.len() + number.map_or(0, |_| length));
     Ok(number)
 }
 

@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use crate::runtime::Outcome;
 use crate::source::{Diagnostic, SourceMap, Span};
+use crate::store::Outcome;
 use crate::syntax::{Form, Reader};
 use crate::value::{Heap, Value, sym};
 

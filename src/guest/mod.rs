@@ -9,11 +9,12 @@ mod xvm;
 
 use std::path::Path;
 
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
 use crate::source::{Code, Diagnostic, FileId, Span};
-use crate::workspace::Input;
+use crate::store::{Input, Outcome};
 use emitter::Emitter;
+pub use hack::is_program_folder;
 
 pub fn primitives() -> Vec<Primitive> {
     [&[stack::PRIMITIVES, cmm::PRIMITIVES, hack::PRIMITIVES, xvm::PRIMITIVES], lua::TOPICS].concat().concat()
@@ -84,22 +85,22 @@ impl Guest {
     fn emit(self, runtime: &mut Runtime, input: &Input) -> Outcome<Emitter> {
         let mut emitter = Emitter::default();
         match self {
-            Guest::Hack => hack::translate(&mut runtime.sources, input, &mut emitter),
-            Guest::Cmm => cmm::translate(&mut runtime.sources, input, &mut emitter),
-            Guest::Xvm => xvm::translate(&mut runtime.sources, input, &mut emitter),
-            Guest::Lua => lua::translate(&mut runtime.sources, input, &mut emitter),
+            Guest::Hack => hack::translate(&mut runtime.store, input, &mut emitter),
+            Guest::Cmm => cmm::translate(&mut runtime.store.sources, input, &mut emitter),
+            Guest::Xvm => xvm::translate(&mut runtime.store.sources, input, &mut emitter),
+            Guest::Lua => lua::translate(&mut runtime.store, input, &mut emitter),
         }?;
         emitter.finish()
     }
 
     /// A file that `regsim run` accepts, with each guest line as a comment.
     pub fn translate(self, runtime: &mut Runtime, input: &Input) -> Outcome<String> {
-        Ok(self.emit(runtime, input)?.text(&runtime.sources))
+        Ok(self.emit(runtime, input)?.text(&runtime.store.sources))
     }
 
     /// Defines the translation as a machine whose instructions have the places of the guest's lines.
     pub fn load(self, runtime: &mut Runtime, input: &Input) -> Outcome<()> {
-        let controller = self.emit(runtime, input)?.controller(&mut runtime.heap)?;
+        let controller = self.emit(runtime, input)?.controller(&mut runtime.store.heap)?;
         runtime.workspace.hides_registers = true;
         runtime.define_bare_controller(controller);
         Ok(())

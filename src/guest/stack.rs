@@ -1,7 +1,8 @@
 //! Operations that reach into the running machine's stack, for guests that index theirs.
 
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Fault, Outcome};
 use crate::value::Value;
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -14,13 +15,13 @@ pub const PRIMITIVES: &[Primitive] = &[
         rt.cpu.stack.entries().last().copied().ok_or_else(|| Fault::error("the stack is empty"))
     }),
     Primitive::fixed("stack-grow!", 2, |rt, args| {
-        let count = rt.count_argument(args[0])?;
-        rt.reserve(count, size_of::<Value>())?;
+        let count = rt.store.count_argument(args[0])?;
+        rt.store.reserve(count, size_of::<Value>())?;
         (0..count).for_each(|_| rt.cpu.stack.push(args[1]));
         Ok(Value::UNSPECIFIED)
     }),
     Primitive::fixed("stack-drop!", 1, |rt, args| {
-        let dropped = (0..rt.count_argument(args[0])?).try_for_each(|_| rt.cpu.stack.pop().map(drop));
+        let dropped = (0..rt.store.count_argument(args[0])?).try_for_each(|_| rt.cpu.stack.pop().map(drop));
         dropped.map(|()| Value::UNSPECIFIED).ok_or_else(|| Fault::error("the stack is empty"))
     }),
     // Each translation has a register `n`, through which `--set` and `stats` can give it a number.
@@ -35,7 +36,7 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 pub fn integer(runtime: &Runtime, value: Value) -> Outcome<i64> {
-    value.as_fixnum().ok_or_else(|| runtime.expected("an integer", value))
+    value.as_fixnum().ok_or_else(|| runtime.store.expected("an integer", value))
 }
 
 /// The entry at `base + offset`, counting from 0 at the bottom.

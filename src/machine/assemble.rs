@@ -8,9 +8,10 @@ use super::parse::Parser;
 use super::program::{LabelDefinition, Shortcut};
 use super::{Cpu, Machine, Operand, Program, step};
 use crate::debug::Hooks;
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
 use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, Limit, Outcome};
 use crate::syntax::Form;
 use crate::value::{Label, MachineId, Object, Part, Symbol, Value, sym};
 
@@ -38,19 +39,22 @@ impl Runtime {
     pub fn make_machine(&mut self, blueprint: Blueprint) -> Outcome<MachineId> {
         let id = MachineId(self.machines.all.len() as u32);
         if self.machines.all.len() >= MachineId::COUNT {
-            return Err(Fault::limit(format!("a program may make at most {} machines", MachineId::COUNT)));
+            return Err(Fault::limit(
+                Limit::Size,
+                format!("a program may make at most {} machines", MachineId::COUNT),
+            ));
         }
         let mut operations = IndexMap::new();
         let built_in =
             [("initialize-stack", Part::InitializeStack), ("print-stack-statistics", Part::PrintStatistics)];
         let built_in =
-            built_in.map(|(name, part)| (Symbol::new(name), self.heap.add(Object::Part(id, part))));
+            built_in.map(|(name, part)| (Symbol::new(name), self.store.heap.add(Object::Part(id, part))));
         for (name, procedure) in built_in.into_iter().chain(blueprint.operations) {
             operations.entry(name).or_insert(procedure);
         }
         self.machines.code_bytes += size_of::<Machine>() + 4 * BYTES_PER_INSTRUCTION;
         self.machines.all.push(Machine {
-            value: self.heap.add(Object::Part(id, Part::Machine)),
+            value: self.store.heap.add(Object::Part(id, Part::Machine)),
             infers_registers: blueprint.infers_registers,
             registers: IndexSet::from_iter([sym::PC, sym::FLAG].into_iter().chain(blueprint.registers)),
             operations,
@@ -71,12 +75,12 @@ impl Runtime {
         let start = Label { machine: id, alias: 0, address: self.machines[id].program.address_count() };
         let Layout { instructions, definitions, labels } = self.extract_labels(start, text)?;
         if start.address + instructions.len() >= Label::ADDRESSES {
-            return Err(Fault::limit(format!(
-                "a machine may have at most {} instructions",
-                Label::ADDRESSES
-            )));
+            return Err(Fault::limit(
+                Limit::Size,
+                format!("a machine may have at most {} instructions", Label::ADDRESSES),
+            ));
         }
-        self.reserve(instructions.len(), BYTES_PER_INSTRUCTION)?;
+        self.store.reserve(instructions.len(), BYTES_PER_INSTRUCTION)?;
         let mut parser = Parser::new(self, id, &labels);
         let mut later_labels = definitions.iter().peekable();
         let mut parsed = Vec::with_capacity(instructions.len());
@@ -89,6 +93,9 @@ impl Runtime {
         parser.finish()?;
 
         self.machines.code_bytes += parsed.len() * BYTES_PER_INSTRUCTION;
+        for label in &definitions {
+            self.store.names.add_label(id, label.address, label.name);
+        }
         let program: &mut Program = Rc::make_mut(&mut self.machines[id].program);
         program.labels.extend(definitions);
         program.text_starts.push(start.address);
@@ -111,14 +118,14 @@ impl Runtime {
 
     pub(super) fn warn_about(&mut self, id: MachineId, warning: Diagnostic) {
         self.machines[id].warnings.push(warning.clone());
-        self.warn(warning);
+        self.store.warn(warning);
     }
 
     fn extract_labels(&mut self, start: Label, text: Form) -> Outcome<Layout> {
-        let items = Form::unplaced(text.value).items(&self.heap).ok_or_else(|| {
+        let items = Form::unplaced(text.value).items(&self.store.heap).ok_or_else(|| {
             let message = format!(
                 "a controller is a list of labels and instructions, but this is {}",
-                self.abridged(text.value)
+                self.store.abridged(text.value)
             );
             Diagnostic::error(Code::BadInstruction, message).at(text.span)
         })?;

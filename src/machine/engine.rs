@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::block::{self, LONGEST_BLOCK};
 use super::{Instruction, Program};
-use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::counted;
+use crate::store::{Fault, FaultKind, Limit, Outcome};
 use crate::value::MachineId;
 
 /// Instructions between safe points.
@@ -79,14 +80,14 @@ impl Runtime {
             if *fuel == 0 || self.machines.should_yield {
                 return Ok(Stop::OutOfFuel);
             }
-            if self.budget.steps_left() == 0 {
-                let steps = counted(self.budget.steps, "instruction");
-                return Err(Fault::limit(format!("step limit reached: stopped after {steps}")));
+            if self.store.budget.steps_left() == 0 {
+                let steps = counted(self.store.budget.steps, "instruction");
+                return Err(Fault::limit(Limit::Steps, format!("step limit reached: stopped after {steps}")));
             }
             self.poll()?;
             // Read afresh for each slice, since an operation may have assembled more code.
             let program = Rc::clone(&self.machines[id].program);
-            let granted = SLICE.min(*fuel).min(self.budget.steps_left());
+            let granted = SLICE.min(*fuel).min(self.store.budget.steps_left());
             let mut left = granted;
             let stopped = match observer.as_deref_mut() {
                 Some(observer) => self.observed_slice(&program, &mut left, keeps_time, observer),
@@ -128,7 +129,7 @@ impl Runtime {
         let shortcut = &program.shortcuts[address];
         shortcut.visits.set(0);
         // Blocks are a luxury, and must not be what takes a run over its memory limit.
-        if !self.machines.steps_only && self.machines.code_bytes < self.budget.limits.max_memory / 4 {
+        if !self.machines.steps_only && self.machines.code_bytes < self.store.budget.limits.max_memory / 4 {
             shortcut.block.get_or_init(|| block::build(id, program, self.host.primitives, address));
             self.machines.code_bytes += BYTES_PER_BLOCK;
         }
@@ -158,7 +159,7 @@ impl Runtime {
     #[inline(always)]
     fn count(&mut self, instructions: u64) {
         self.cpu.instructions += instructions;
-        self.budget.steps += instructions;
+        self.store.budget.steps += instructions;
     }
 
     /// Counts a step, or hands its error to the controller's handler. Returns whether the slice must end.
@@ -170,7 +171,9 @@ impl Runtime {
         self.count(1);
         *left -= 1;
         // An operation may have run another machine, and so used steps that this slice was granted.
-        Ok(self.heap.wants_collection() || self.machines.should_yield || self.budget.steps_left() < *left)
+        Ok(self.store.heap.wants_collection()
+            || self.machines.should_yield
+            || self.store.budget.steps_left() < *left)
     }
 
     #[cold]
@@ -178,8 +181,9 @@ impl Runtime {
         let Some(handler) = self.cpu.error_handler.filter(|_| fault.kind == FaultKind::Error) else {
             return Err(fault);
         };
-        let place = fault.span().map_or(String::new(), |span| format!("{}: ", self.sources.locate(span)));
-        (self.cpu.pc, self.cpu.last_error) = (handler, self.heap.string(&(place + fault.message())));
+        let place =
+            fault.span().map_or(String::new(), |span| format!("{}: ", self.store.sources.locate(span)));
+        (self.cpu.pc, self.cpu.last_error) = (handler, self.store.heap.string(&(place + fault.message())));
         Ok(())
     }
 

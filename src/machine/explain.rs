@@ -1,8 +1,9 @@
 //! Saying where a machine was, and with what values, when it stopped on a fault.
 
 use super::Instruction;
-use crate::runtime::{Fault, FaultKind, Runtime};
+use crate::runtime::Runtime;
 use crate::source::{Diagnostic, Span, joined};
+use crate::store::{Fault, FaultKind};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value};
 
@@ -19,12 +20,14 @@ impl Runtime {
             if problem.notes.len() >= MOST_NOTES {
                 return problem;
             }
-            let elsewhere =
-                problem.span.and(instruction.span).map(|span| format!(", at {}", self.sources.locate(span)));
+            let elsewhere = problem
+                .span
+                .and(instruction.span)
+                .map(|span| format!(", at {}", self.store.sources.locate(span)));
             let place = self.machines[id].program.place(self.cpu_of(id).pc);
             problem = problem.note(format!(
                 "in {}, {place}{}",
-                self.abridged_code(instruction.text),
+                self.store.abridged_code(instruction.text),
                 elsewhere.unwrap_or_default()
             ));
             if is_error { self.with_values(id, instruction, problem) } else { problem }
@@ -36,20 +39,21 @@ impl Runtime {
     /// The line that the instruction was translated or compiled from, if it was not written as it is.
     pub fn line_behind(&self, instruction: &Instruction) -> Option<String> {
         let span = instruction.span?;
-        let written = self.sources.file(span.file).text[span.start as usize..]
+        let written = self.store.sources.file(span.file).text[span.start as usize..]
             .strip_prefix(['(', '['])
             .map(str::trim_start);
         let keyword = instruction.action.keyword();
         let is_itself = written
             .and_then(|text| text.get(..keyword.len()))
             .is_some_and(|word| word.eq_ignore_ascii_case(keyword));
-        (!is_itself).then(|| self.sources.line_as_comment(span))
+        (!is_itself).then(|| self.store.sources.line_as_comment(span))
     }
 
     fn with_values(&self, id: MachineId, instruction: &Instruction, mut problem: Diagnostic) -> Diagnostic {
         let action = &instruction.action;
         if let Some(operation) = action.operation().filter(|operation| !operation.operands.is_empty()) {
-            let values = operation.operands.iter().map(|operand| self.abridged(operand.fetch(self, id)));
+            let values =
+                operation.operands.iter().map(|operand| self.store.abridged(operand.fetch(self, id)));
             problem = problem.note(format!(
                 "the operation `{}` was given {}",
                 operation.name,
@@ -77,7 +81,7 @@ impl Runtime {
         let operands = instruction.action.operands();
         let from_end =
             operands.len() - operands.iter().position(|operand| operand.register() == Some(register))?;
-        let items = Form::unplaced(instruction.text).items(&self.heap)?;
+        let items = Form::unplaced(instruction.text).items(&self.store.heap)?;
         items.get(items.len().checked_sub(from_end)?)?.span
     }
 }

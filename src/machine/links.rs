@@ -205,16 +205,18 @@ impl Call {
 
     fn unary(&self, inline: Inline, a: Near, sink: impl Sink) -> Block {
         match inline {
-            Inline::Car => sink.taking(move |rt| rt.heap.try_car(a.get(rt))),
-            Inline::Cdr => sink.taking(move |rt| rt.heap.try_cdr(a.get(rt))),
-            Inline::Path(path) => sink.taking(move |rt| rt.heap.follow(a.get(rt), path)),
+            Inline::Car => sink.taking(move |rt| rt.store.heap.try_car(a.get(rt))),
+            Inline::Cdr => sink.taking(move |rt| rt.store.heap.try_cdr(a.get(rt))),
+            Inline::Path(path) => sink.taking(move |rt| rt.store.heap.follow(a.get(rt), path)),
             Inline::Is(value) => self.binary(Inline::Eq, a, value, sink),
             Inline::IsPair => sink.taking(move |rt| Some(a.get(rt).is_pair().into())),
             Inline::IsSymbol => sink.taking(move |rt| Some(a.get(rt).is_symbol().into())),
             Inline::IsTagged(tag) => {
-                sink.taking(move |rt| Some((rt.heap.try_car(a.get(rt)) == Some(tag)).into()))
+                sink.taking(move |rt| Some((rt.store.heap.try_car(a.get(rt)) == Some(tag)).into()))
             }
-            Inline::IsLast => sink.taking(move |rt| Some((rt.heap.try_cdr(a.get(rt))? == Value::NIL).into())),
+            Inline::IsLast => {
+                sink.taking(move |rt| Some((rt.store.heap.try_cdr(a.get(rt))? == Value::NIL).into()))
+            }
             Inline::IsTrue => sink.taking(move |rt| Some(a.get(rt).is_true().into())),
             Inline::IsSelfEvaluating => sink.taking(move |rt| Some(a.get(rt).is_self_evaluating().into())),
             Inline::IsZero => self.binary(Inline::Compare(Comparison::EQUAL), a, Value::ZERO, sink),
@@ -242,7 +244,7 @@ impl Call {
             Inline::Eq => sink.taking(move |rt| Some((a.get(rt) == b.get(rt)).into())),
             Inline::Cons => sink.taking(move |rt| {
                 let (car, cdr) = (a.get(rt), b.get(rt));
-                rt.heap.cons_in_current_run(car, cdr)
+                rt.store.heap.cons_in_current_run(car, cdr)
             }),
             Inline::ApplyPrimitive => sink.taking(move |rt| apply_primitive(rt, a.get(rt), b.get(rt))),
             _ => sink.taking(|_| None),
@@ -259,7 +261,7 @@ fn call_primitive<const COUNT: usize>(
     arguments: [Value; COUNT],
 ) -> Option<Value> {
     // A primitive may allocate any amount, so none is called while a collection is due.
-    if runtime.heap.wants_collection() {
+    if runtime.store.heap.wants_collection() {
         return None;
     }
     body(runtime, &arguments)
@@ -269,8 +271,9 @@ fn call_primitive<const COUNT: usize>(
 
 #[inline(never)]
 fn apply_primitive(runtime: &mut Runtime, procedure: Value, arguments: Value) -> Option<Value> {
-    let (tag, rest) = runtime.heap.split(procedure).filter(|_| !runtime.heap.wants_collection())?;
-    let implementation = runtime.heap.try_car(rest).filter(|_| tag == sym::PRIMITIVE.into())?;
+    let (tag, rest) =
+        runtime.store.heap.split(procedure).filter(|_| !runtime.store.heap.wants_collection())?;
+    let implementation = runtime.store.heap.try_car(rest).filter(|_| tag == sym::PRIMITIVE.into())?;
     runtime
         .try_apply_simple(implementation, arguments)?
         .map_err(|fault| runtime.machines.pending_fault = Some(fault))
@@ -284,5 +287,5 @@ fn call_closure<const COUNT: usize>(
     procedure: Value,
     arguments: [Value; COUNT],
 ) -> Option<Value> {
-    if runtime.heap.wants_collection() { None } else { runtime.try_call(procedure, &arguments) }
+    if runtime.store.heap.wants_collection() { None } else { runtime.try_call(procedure, &arguments) }
 }

@@ -1,10 +1,11 @@
 //! Machines as Scheme sees them: the book's procedures, and the messages that its objects answer.
 
 use super::step::empty_stack;
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Object, Part, Register, Symbol, Value, sym};
 
@@ -32,11 +33,13 @@ pub const PRIMITIVES: &[Primitive] = &[
         let text = Form { value: args[0], span: rt.host.call_site() };
         rt.assemble(rt.machine_argument(args[1])?, text).map(Value::label)
     }),
-    Primitive::fixed("tagged-list?", 2, |rt, args| Ok((rt.heap.try_car(args[0]) == Some(args[1])).into())),
+    Primitive::fixed("tagged-list?", 2, |rt, args| {
+        Ok((rt.store.heap.try_car(args[0]) == Some(args[1])).into())
+    }),
     Primitive::reentrant("set-error-handler!", 1, 1, |rt, args| {
         let handler = rt.machines.innermost_running().and_then(|id| args[0].address_in(id));
         if handler.is_none() && args[0].is_true() {
-            return Err(rt.expected("#f or a label of the running machine", args[0]));
+            return Err(rt.store.expected("#f or a label of the running machine", args[0]));
         }
         rt.cpu.error_handler = handler;
         Ok(DONE)
@@ -63,29 +66,35 @@ const REGISTER_MESSAGES: &[&str] = &["get", "set", "trace-on", "trace-off"];
 
 impl Runtime {
     pub fn as_machine(&self, value: Value) -> Option<MachineId> {
-        if let Some(&Object::Part(id, Part::Machine)) = self.heap.object(value) { Some(id) } else { None }
+        if let Some(&Object::Part(id, Part::Machine)) = self.store.heap.object(value) {
+            Some(id)
+        } else {
+            None
+        }
     }
 
     pub fn machine_argument(&self, value: Value) -> Outcome<MachineId> {
-        self.as_machine(value).ok_or_else(|| self.expected("a machine", value))
+        self.as_machine(value).ok_or_else(|| self.store.expected("a machine", value))
     }
 
     pub fn register_arguments(&mut self, arguments: &[Value]) -> Outcome<(MachineId, Register)> {
         let id = self.machine_argument(arguments[0])?;
-        Ok((id, self.register(id, self.symbol_argument(arguments[1])?)?))
+        Ok((id, self.register(id, self.store.symbol_argument(arguments[1])?)?))
     }
 
     /// The entries of an operation table, each `(name procedure)`.
     pub fn operation_table(&self, table: Value) -> Outcome<Vec<(Symbol, Value)>> {
         let entry = |entry: Value| {
-            let parts = self.heap.head(entry).map(|name| (name, self.heap.cdr(entry)));
-            let (name, rest) = parts
-                .ok_or_else(|| self.expected("an entry (NAME PROCEDURE) in the operation table", entry))?;
-            Ok((name, self.heap.try_car(rest).unwrap_or(rest)))
+            let parts = self.store.heap.head(entry).map(|name| (name, self.store.heap.cdr(entry)));
+            let (name, rest) = parts.ok_or_else(|| {
+                self.store.expected("an entry (NAME PROCEDURE) in the operation table", entry)
+            })?;
+            Ok((name, self.store.heap.try_car(rest).unwrap_or(rest)))
         };
-        self.heap
+        self.store
+            .heap
             .items(table)
-            .ok_or_else(|| self.expected("a list of operations", table))?
+            .ok_or_else(|| self.store.expected("a list of operations", table))?
             .into_iter()
             .map(entry)
             .collect()
@@ -99,10 +108,10 @@ impl Runtime {
             (Part::Stack, &[message]) => {
                 return self.ask_stack(id, self.message(message, "stack", STACK_MESSAGES)?);
             }
-            (Part::Register(register), &[message]) => {
+            (Part::Register(register, _), &[message]) => {
                 match self.message(message, "register", REGISTER_MESSAGES)? {
                     "get" => return Ok(self.contents(id, register)),
-                    "set" => return Ok(self.heap.add(Object::Part(id, Part::SetRegister(register)))),
+                    "set" => return Ok(self.store.heap.add(Object::Part(id, Part::SetRegister(register)))),
                     switch => self.hooks_mut(id).trace_register(register, switch == "trace-on"),
                 }
             }
@@ -110,11 +119,12 @@ impl Runtime {
                 return self.set_contents(id, register, value).map(|()| Value::UNSPECIFIED);
             }
             (Part::GetRegister, &[name]) => {
-                let register = self.register(id, self.symbol_argument(name)?)?;
-                return Ok(self.heap.add(Object::Part(id, Part::Register(register))));
+                let register = self.register(id, self.store.symbol_argument(name)?)?;
+                let part = Part::Register(register, self.machines[id].register_name(register));
+                return Ok(self.store.heap.add(Object::Part(id, part)));
             }
             (Part::AllocateRegister, &[name]) => {
-                let name = self.symbol_argument(name)?;
+                let name = self.store.symbol_argument(name)?;
                 self.machines[id].add_register(name);
                 return Ok(Value::named("register-allocated"));
             }
@@ -126,12 +136,12 @@ impl Runtime {
             (Part::InstallInstructions, &[code]) => {
                 self.machines[id].entry = code
                     .address_in(id)
-                    .ok_or_else(|| self.expected("code assembled for this machine", code))?;
+                    .ok_or_else(|| self.store.expected("code assembled for this machine", code))?;
             }
             (Part::Push, &[value]) => self.with_cpu(id, |cpu| cpu.stack.push(value)),
             (Part::InitializeStack, []) => self.with_cpu(id, |cpu| cpu.stack = Default::default()),
             (Part::PrintStatistics, []) => {
-                return self.write_output(&format!("\n{}", self.cpu_of(id).stack.statistics()));
+                return self.store.write_output(&format!("\n{}", self.cpu_of(id).stack.statistics()));
             }
             (Part::InitializeStack | Part::PrintStatistics, _) => {
                 return Err(Fault::error("this operation takes no operands"));
@@ -151,7 +161,10 @@ impl Runtime {
         known.iter().copied().find(|&understood| understood == name).ok_or_else(|| {
             let problem = Diagnostic::error(
                 Code::RunTime,
-                format!("the built-in {receiver} does not answer the message {}", self.abridged(message)),
+                format!(
+                    "the built-in {receiver} does not answer the message {}",
+                    self.store.abridged(message)
+                ),
             );
             let problem = problem
                 .note(format!("it answers {}", known.join(", ")))
@@ -172,11 +185,11 @@ impl Runtime {
                 let table = self.machines[id]
                     .operations
                     .iter()
-                    .map(|(&name, &procedure)| self.heap.list(&[name.into(), procedure]));
+                    .map(|(&name, &procedure)| self.store.heap.list(&[name.into(), procedure]));
                 let entries: Vec<Value> = table.collect();
-                return Ok(self.heap.list(&entries));
+                return Ok(self.store.heap.list(&entries));
             }
-            "instruction-count" => return Ok(self.heap.integer(self.cpu_of(id).instructions as i64)),
+            "instruction-count" => return Ok(self.store.heap.integer(self.cpu_of(id).instructions as i64)),
             "trace-on" | "trace-off" => {
                 self.hooks_mut(id).traces_instructions = message == "trace-on";
                 return Ok(DONE);
@@ -185,18 +198,18 @@ impl Runtime {
                 let count = self.with_cpu(id, |cpu| std::mem::take(&mut cpu.instructions));
                 let is_printed = message == "print-instruction-count";
                 return if is_printed {
-                    self.write_output(&format!("\n(instructions = {count})"))
+                    self.store.write_output(&format!("\n(instructions = {count})"))
                 } else {
                     Ok(DONE)
                 };
             }
         };
-        Ok(self.heap.add(Object::Part(id, part)))
+        Ok(self.store.heap.add(Object::Part(id, part)))
     }
 
     fn ask_stack(&mut self, id: MachineId, message: &str) -> Outcome {
         match message {
-            "push" => Ok(self.heap.add(Object::Part(id, Part::Push))),
+            "push" => Ok(self.store.heap.add(Object::Part(id, Part::Push))),
             "pop" => self.with_cpu(id, |cpu| cpu.stack.pop()).ok_or_else(empty_stack),
             "initialize" => self.call_part(id, Part::InitializeStack, &[]),
             _ => self.call_part(id, Part::PrintStatistics, &[]),

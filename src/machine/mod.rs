@@ -25,11 +25,12 @@ pub use messages::PRIMITIVES;
 pub use program::Program;
 
 use crate::debug::Hooks;
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, joined};
-use crate::value::{Label, MachineId, Marker, Register, Symbol, Value};
+use crate::store::{Fault, Outcome};
+use crate::value::{MachineId, Marker, Register, Symbol, Value};
 
 impl Register {
     pub const PC: Register = Register(0);
@@ -137,12 +138,6 @@ impl Machines {
         self.running.last().copied()
     }
 
-    pub fn label_name(&self, label: Label) -> String {
-        let program = &self[label.machine].program;
-        let named = program.labels_at(label.address).get(label.alias);
-        named.map_or_else(|| format!("at {}", label.address), |named| named.name.to_string())
-    }
-
     pub fn mark(&self, marker: &mut Marker) {
         for machine in &self.all {
             marker.mark(machine.value);
@@ -190,7 +185,7 @@ impl Runtime {
         let other = name
             .in_other_case(machine.registers.iter().copied())
             .ok_or_else(|| machine.no_such_register(name))?;
-        self.warn_of_case(name, other, None);
+        self.store.warn_of_case(name, other, None);
         self.register(id, other)
     }
 
@@ -203,7 +198,7 @@ impl Runtime {
         if register == Register::PC {
             let address = value
                 .address_in(id)
-                .ok_or_else(|| self.expected("a label of this machine for `pc`", value))?;
+                .ok_or_else(|| self.store.expected("a label of this machine for `pc`", value))?;
             self.with_cpu(id, |cpu| cpu.pc = address);
         } else {
             self.with_cpu(id, |cpu| cpu.set(register, value));

@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 
 use super::{Action, Instruction, Operand, Operation, Source};
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::suggest::{closest, did_you_mean};
 use crate::source::{Code, Diagnostic, Span, joined};
+use crate::store::Outcome;
 use crate::syntax::Form;
 use crate::value::{Label, MachineId, Register, Symbol, Value, sym};
 
@@ -44,7 +45,10 @@ impl<'a> Parser<'a> {
                 .map_or("before any label".to_owned(), |label| format!("after the label `{label}`"));
             problem.notes.insert(
                 0,
-                format!("in the computed instruction {}, {place}", self.runtime.abridged_code(form.value)),
+                format!(
+                    "in the computed instruction {}, {place}",
+                    self.runtime.store.abridged_code(form.value)
+                ),
             );
             problem.span = problem.span.or(fallback);
         }
@@ -52,7 +56,7 @@ impl<'a> Parser<'a> {
     }
 
     fn show(&self, form: Form) -> String {
-        self.runtime.abridged_code(form.value)
+        self.runtime.store.abridged_code(form.value)
     }
 
     fn report<T>(&mut self, form: Form, problem: Diagnostic) -> Option<T> {
@@ -70,17 +74,17 @@ impl<'a> Parser<'a> {
 
     /// The first word of a list, in lower case, and the other elements.
     fn tagged(&self, form: Form) -> Option<(&'static str, Vec<Form>)> {
-        let keyword = self.runtime.heap.head(form.value)?.lower_case().name();
-        Some((keyword, form.items(&self.runtime.heap)?.split_off(1)))
+        let keyword = self.runtime.store.heap.head(form.value)?.lower_case().name();
+        Some((keyword, form.items(&self.runtime.store.heap)?.split_off(1)))
     }
 
     fn keyword(&self, form: Form) -> Option<&'static str> {
-        Some(self.runtime.heap.head(form.value)?.lower_case().name())
+        Some(self.runtime.store.heap.head(form.value)?.lower_case().name())
     }
 
     fn action(&mut self, form: Form) -> Option<Action> {
         let Some((keyword, parts)) = self.tagged(form) else {
-            let help = match self.runtime.heap.try_car(form.value) {
+            let help = match self.runtime.store.heap.try_car(form.value) {
                 Some(inner) if inner.is_pair() => "remove the extra pair of parentheses",
                 _ => "a label is a name, and an instruction is a list such as (save a)",
             };
@@ -139,7 +143,7 @@ impl<'a> Parser<'a> {
         if let Some(shape) = shape {
             return self.refuse(form, format!("malformed `{keyword}` instruction"), format!("write {shape}"));
         }
-        let head = Form::car_of(&self.runtime.heap, form.value, form.span);
+        let head = Form::car_of(&self.runtime.store.heap, form.value, form.span);
         let help = match (keyword, parts, closest(keyword, Action::KEYWORDS)) {
             ("label", &[name], _) => {
                 format!("a label stands alone, without parentheses: {}", self.show(name))
@@ -184,7 +188,7 @@ impl<'a> Parser<'a> {
         if let Some(other) =
             wants_suggestions.then(|| name.in_other_case(machine.registers.iter().copied())).flatten()
         {
-            self.runtime.warn_of_case(name, other, form.span);
+            self.runtime.store.warn_of_case(name, other, form.span);
             return self.register(other, form);
         }
         let problem = match wants_suggestions {
@@ -207,7 +211,7 @@ impl<'a> Parser<'a> {
         if let Some(other) = lower
             .or_else(|| self.wants_suggestions().then(|| name.in_other_case(self.labels.keys().copied()))?)
         {
-            self.runtime.warn_of_case(name, other, form.span);
+            self.runtime.store.warn_of_case(name, other, form.span);
             return self.label(other, form);
         }
         if self.runtime.machines[self.machine].find_register(name).is_some() {
@@ -276,7 +280,7 @@ impl<'a> Parser<'a> {
     /// How to write properly what looks like a call: `(cdr x)`, `((op cdr) (reg x))` or `cdr (reg x)`.
     fn as_operation(&self, parts: &[Form]) -> Option<String> {
         let items = match parts {
-            [call] => call.items(&self.runtime.heap)?,
+            [call] => call.items(&self.runtime.store.heap)?,
             _ => parts.to_vec(),
         };
         let (&operator, operands) = items.split_first()?;
@@ -380,12 +384,12 @@ impl<'a> Parser<'a> {
         let module = machine.operations_from;
         let listed = machine.operations.get(&name).copied();
         if let Some(procedure) = listed.or_else(|| self.runtime.ambient_operation(module?, name)) {
-            if self.runtime.is_procedure(procedure) {
+            if self.runtime.store.is_procedure(procedure) {
                 return Some(procedure);
             }
             let message = format!(
                 "the operation `{name}` is {}, which is not a procedure",
-                self.runtime.abridged(procedure)
+                self.runtime.store.abridged(procedure)
             );
             let help = listed.map(|_| {
                 format!("build the table with `list`, not with a quote: (list (list '{name} PROCEDURE) ...)")
@@ -399,7 +403,7 @@ impl<'a> Parser<'a> {
             if let Some(other) =
                 name.in_other_case(known.iter().copied()).filter(|&other| self.is_operation(other))
             {
-                self.runtime.warn_of_case(name, other, form.span);
+                self.runtime.store.warn_of_case(name, other, form.span);
                 return self.procedure(other, form);
             }
             problem = problem.maybe_help(did_you_mean(name.name(), known.into_iter().map(Symbol::name)));

@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::{Action, Operand, Operation, Source};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register, Value};
 
 /// Executes an instruction and moves the pc. If it fails, the pc stays.
@@ -115,7 +116,7 @@ pub fn empty_stack() -> Fault {
 
 #[cold]
 fn not_a_destination(runtime: &Runtime, value: Value) -> Fault {
-    let shown = runtime.abridged(value);
+    let shown = runtime.store.abridged(value);
     match (value.as_label(), value.as_symbol()) {
         (Some(_), _) => Fault::error(format!("cannot go to {shown}, which belongs to another machine")),
         _ if value == Value::UNASSIGNED => {

@@ -45,9 +45,13 @@ impl Chart {
         let operand = |operand: &Operand| match *operand {
             Operand::Register(register) => machine.register_name(register).to_string(),
             Operand::Constant(value) => {
-                format!("{}{}", if value.is_self_evaluating() { "" } else { "'" }, runtime.abridged(value))
+                format!(
+                    "{}{}",
+                    if value.is_self_evaluating() { "" } else { "'" },
+                    runtime.store.abridged(value)
+                )
             }
-            Operand::Label(label) => runtime.machines.label_name(label),
+            Operand::Label(label) => runtime.store.names.label(label),
         };
         let call = |call: &Operation| {
             format!(

@@ -5,9 +5,10 @@ use proptest::prelude::*;
 use super::model::{controller, text};
 use super::{Script, load_machine, runtime, seeded};
 use crate::debug::History;
-use crate::runtime::{Limits, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
 use crate::source::joined;
+use crate::store::Limits;
 use crate::value::{MachineId, Register, Symbol};
 
 /// Instructions that allocate, mutate the heap and Scheme variables, read and print.
@@ -57,7 +58,7 @@ fn state(runtime: &Runtime, id: MachineId) -> String {
         cpu.statistics(),
         cpu.pc,
         cpu.clock,
-        joined(values.map(|value| runtime.written(value).unwrap()), " | ")
+        joined(values.map(|value| runtime.store.written(value).unwrap()), " | ")
     )
 }
 
@@ -80,6 +81,7 @@ proptest! {
         let begin = || {
             let (mut runtime, script, id) = prepare(&instructions, Limits::default());
             runtime.history = Some(History::default());
+            runtime.store.io.keeps_input = true;
             runtime.begin_run(id).unwrap();
             (runtime, script, id)
         };

@@ -5,8 +5,9 @@ use proptest::prelude::*;
 use super::{input, runtime, seeded};
 use crate::compiler::{Addressing, controller_text};
 use crate::evaluator::Evaluator;
-use crate::runtime::{Limits, Runtime};
+use crate::runtime::Runtime;
 use crate::source::Severity;
+use crate::store::Limits;
 use crate::value::{MachineId, Symbol};
 
 /// Integer expressions in `x` and `y`. No operand has an effect that another could see, since compiled
@@ -41,7 +42,7 @@ fn expression() -> impl Strategy<Value = String> {
 
 fn value_in_val(runtime: &mut Runtime, id: MachineId) -> String {
     let val = runtime.register(id, Symbol::new("val")).unwrap();
-    runtime.written(runtime.contents(id, val)).unwrap()
+    runtime.store.written(runtime.contents(id, val)).unwrap()
 }
 
 /// By the host, by the evaluator, compiled into the evaluator, and compiled to text in both ways.
@@ -52,7 +53,10 @@ fn values_of(program: &str) -> Vec<String> {
     let (file, module) = (runtime.add_source("test.scm", program), runtime.host.globals.add_module());
     let mut values = vec![String::new()];
     let mut by_host = |runtime: &mut Runtime, form| {
-        runtime.evaluate(form, module).and_then(|value| runtime.written(value)).map(|text| values[0] = text)
+        runtime
+            .evaluate(form, module)
+            .and_then(|value| runtime.store.written(value))
+            .map(|text| values[0] = text)
     };
     runtime.for_each_form(file, &mut by_host).unwrap();
     for run in [Evaluator::interpret_all, Evaluator::run_compiled] {

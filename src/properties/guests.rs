@@ -6,8 +6,7 @@ use proptest::sample::{Index, select};
 use super::robustness::assert_reportable;
 use super::{input, runtime, seeded};
 use crate::guest::Guest;
-use crate::runtime::Limits;
-use crate::workspace::Input;
+use crate::store::{Input, Limits};
 
 const PROGRAMS: &[(Guest, &str, &[u8])] = &[
     (Guest::Hack, "a.vm", include_bytes!("../../machines/fibonacci.vm")),
@@ -37,7 +36,7 @@ proptest! {
         bytes.truncate(cut.map_or(original.len(), |cut| cut.index(original.len())));
         let (mut runtime, script) = runtime(Limits { max_steps: Some(20_000), max_memory: 32 << 20, ..Limits::default() });
         script.input.borrow_mut().push_back("12".to_owned());
-        let program = Input { name: name.to_owned(), path: Some(name.into()), ..input(bytes) };
+        let program = Input { name: name.to_owned(), origin: crate::store::InputOrigin::File(name.into()), ..input(bytes) };
         let ran = guest.load(&mut runtime, &program).and_then(|()| runtime.build(0)).and_then(|id| runtime.start(id));
         if let Err(fault) = ran {
             assert_reportable(&runtime, &fault);

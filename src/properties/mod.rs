@@ -9,12 +9,13 @@ mod robustness;
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
+use std::time::Duration;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::runtime::{Limits, Line, Outcome, Runtime, Terminal};
+use crate::runtime::Runtime;
+use crate::store::{Input, InputOrigin, Limits, Line, Outcome, System, Terminal};
 use crate::value::MachineId;
-use crate::workspace::Input;
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }
@@ -28,23 +29,23 @@ struct Script {
 }
 
 impl Terminal for Script {
-    fn write(&mut self, text: &str) -> std::io::Result<()> {
+    fn write(&self, text: &str) -> std::io::Result<()> {
         self.output.borrow_mut().push_str(text);
         Ok(())
     }
 
-    fn read_line(&mut self) -> Line {
+    fn read_line(&self, _: Option<Duration>) -> Line {
         self.input.borrow_mut().pop_front().map_or(Line::End, Line::Text)
     }
 }
 
 fn input(bytes: impl Into<Vec<u8>>) -> Input {
-    Input { name: "test.scm".to_owned(), bytes: bytes.into(), path: None }
+    Input { name: "test.scm".to_owned(), bytes: bytes.into().into(), origin: InputOrigin::StandardInput }
 }
 
 fn runtime(limits: Limits) -> (Runtime, Script) {
     let script = Script::default();
-    (Runtime::new(Box::new(script.clone()), limits), script)
+    (Runtime::new(Rc::new(System::new(script.clone(), Some(1))), limits), script)
 }
 
 fn load_machine(runtime: &mut Runtime, text: &str) -> Outcome<MachineId> {

@@ -4,8 +4,8 @@ use dashu_int::IBig;
 use proptest::prelude::*;
 
 use super::{load_machine, runtime, seeded};
-use crate::runtime::Limits;
 use crate::source::joined;
+use crate::store::Limits;
 
 pub const REGISTERS: [&str; 4] = ["a", "b", "c", "back"];
 const BACK: usize = 3;
@@ -187,7 +187,7 @@ proptest! {
             Contents::Label(target) => format!("#<label l{target}>"),
         });
         let registers = runtime.machines[id].data_registers().map(|register| cpu.get(id, register));
-        let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| runtime.written(value).unwrap());
+        let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| runtime.store.written(value).unwrap());
         prop_assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
     }
 }

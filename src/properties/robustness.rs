@@ -7,8 +7,9 @@ use super::{input, runtime, seeded};
 use crate::analysis::{self, DataPaths};
 use crate::compiler::{Addressing, controller_text};
 use crate::picture::{flow_chart::Chart, schematic};
-use crate::runtime::{Fault, Limits, Runtime};
+use crate::runtime::Runtime;
 use crate::source::joined;
+use crate::store::{Fault, Limits};
 use crate::syntax::Lexer;
 use crate::workspace::bundled;
 
@@ -30,7 +31,7 @@ const SPARE_TOKENS: &[&str] = &[
 /// Every fault must have something to say, and be able to say it.
 pub fn assert_reportable(runtime: &Runtime, fault: &Fault) {
     for problem in &fault.problems {
-        assert!(problem.render(&runtime.sources, false).starts_with("error"));
+        assert!(problem.render(&runtime.store.sources, false).starts_with("error"));
     }
 }
 
@@ -39,7 +40,7 @@ fn exercise(bytes: &[u8]) {
     let (mut runtime, _) =
         runtime(Limits { max_steps: Some(2000), max_memory: 32 << 20, ..Limits::default() });
     // Muted, a program opens no file for writing.
-    runtime.console.muted = true;
+    runtime.store.io.is_muted = true;
     let mut faults: Vec<Fault> = runtime.load_main(&input(bytes)).err().into_iter().collect();
     for index in 0..runtime.workspace.candidates.len() {
         let ran = runtime.build(index).and_then(|id| {
@@ -128,14 +129,14 @@ proptest! {
 fn no_primitive_panics() {
     let (mut runtime, _) =
         runtime(Limits { max_steps: Some(1000), max_memory: 16 << 20, ..Limits::default() });
-    runtime.console.muted = true;
+    runtime.store.io.is_muted = true;
     let text = "(define ring (list '(1) 2)) (set-cdr! (cdr ring) ring)
         (define samples (list 0 -1 2 (expt 10 30) -1/2 +nan.0 1e308 \"\" \"a~\" #\\a 'a '() '(1 . 2) '((a 1)) ring (vector) #f car
                               (make-equal-hash-table) (make-machine '(a) '() '(a))))";
     runtime.load_main(&input(text)).unwrap();
     let samples =
         runtime.host.globals.value(runtime.host.module, crate::value::Symbol::new("samples")).unwrap();
-    let samples = runtime.heap.items(samples).unwrap();
+    let samples = runtime.store.heap.items(samples).unwrap();
     for (index, primitive) in runtime.host.primitives.iter().enumerate() {
         for count in primitive.fewest..=primitive.most.min(primitive.fewest.max(2)).min(3) {
             // A stride that shares no factor with the number of samples visits a fair spread of triples.

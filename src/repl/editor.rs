@@ -12,7 +12,7 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context};
 
 use super::command::{self, Command};
-use crate::runtime::Line;
+use crate::store::Line;
 use crate::syntax::{Balance, Lexer, Token, is_delimiter};
 use crate::workspace::bundled;
 

@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use super::command;
 use super::editor::{Editor, is_unfinished};
 use crate::cli::terminal::ProcessTerminal;
-use crate::runtime::Line;
+use crate::store::Line;
 use crate::syntax::Balance;
 
 pub struct Lines {

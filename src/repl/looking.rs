@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 use super::{Operands, Session};
 use crate::debug::{Cause, Origin, Trigger, return_registers};
 use crate::machine::Action;
-use crate::runtime::{Outcome, layout};
 use crate::source::{counted, joined};
+use crate::store::{Outcome, layout};
 use crate::value::{Label, MachineId};
 
 const LINES_AROUND: usize = 5;
@@ -16,7 +16,8 @@ const ROWS_SHOWN: usize = 40;
 impl Session<'_> {
     pub(super) fn instruction_text(&self, id: MachineId, address: usize) -> String {
         let instruction = self.runtime.machines[id].program.instruction(address);
-        instruction.map_or("the end".to_owned(), |instruction| self.runtime.abridged_code(instruction.text))
+        instruction
+            .map_or("the end".to_owned(), |instruction| self.runtime.store.abridged_code(instruction.text))
     }
 
     fn location(&self, id: MachineId, address: usize) -> String {
@@ -24,7 +25,7 @@ impl Session<'_> {
         let span = program
             .instruction(address)
             .map_or_else(|| program.labels_at(address).first()?.span, |instruction| instruction.span);
-        span.map_or_else(|| program.place(address), |span| self.runtime.sources.file_and_line(span))
+        span.map_or_else(|| program.place(address), |span| self.runtime.store.sources.file_and_line(span))
     }
 
     pub(super) fn located_instruction(&self, id: MachineId, address: usize) -> String {
@@ -39,7 +40,7 @@ impl Session<'_> {
         } else {
             self.address_of(id, &words).ok_or_else(|| operands.misuse())??
         };
-        let (machine, sources) = (&self.runtime.machines[id], &self.runtime.sources);
+        let (machine, sources) = (&self.runtime.machines[id], &self.runtime.store.sources);
         let breakpoints = || {
             machine.hooks.points.iter().filter_map(|point| {
                 if let Trigger::Reach { address, .. } = point.trigger { Some(address) } else { None }
@@ -97,7 +98,7 @@ impl Session<'_> {
         let savers = self.runtime.savers(id, count.try_into().unwrap_or(usize::MAX))?;
         let (machine, entries) = (&self.runtime.machines[id], self.runtime.cpu_of(id).stack.entries());
         let rows = entries.iter().enumerate().rev().zip(&savers).map(|((index, &value), saver)| {
-            let mut row = vec![(index + 1).to_string(), self.runtime.abridged(value)];
+            let mut row = vec![(index + 1).to_string(), self.runtime.store.abridged(value)];
             row.extend(match *saver {
                 Some((time, address)) => vec![
                     self.instruction_text(id, address),
@@ -125,7 +126,7 @@ impl Session<'_> {
         let (runtime, machine, cpu) = (&*self.runtime, &self.runtime.machines[id], self.runtime.cpu_of(id));
         let row = |relation: &str, label: Label| {
             vec![
-                format!("{relation} {}", runtime.machines.label_name(label)),
+                format!("{relation} {}", runtime.store.names.label(label)),
                 self.location(label.machine, label.address),
             ]
         };
@@ -160,7 +161,7 @@ impl Session<'_> {
             let mut lines = vec![format!(
                 "{} = {}",
                 name(register),
-                self.runtime.abridged(self.runtime.contents(id, register))
+                self.runtime.store.abridged(self.runtime.contents(id, register))
             )];
             lines.extend(causes.into_iter().map(|cause| match cause {
                 Cause::Instruction { time, address, inputs } => {

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::{Operands, Session};
+use crate::cli::bundled_listing;
 use crate::cli::setting::Setting;
-use crate::cli::{bundled_listing, usage};
-use crate::runtime::Outcome;
 use crate::source::joined;
+use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register, Symbol};
-use crate::workspace::Input;
+use crate::workspace::find_input;
 
 impl Session<'_> {
     pub(super) fn load(&mut self, operands: Operands) -> Outcome<()> {
@@ -21,7 +21,8 @@ impl Session<'_> {
     }
 
     pub(super) fn open(&mut self, path: &Path, wanted: Option<&str>, settings: Vec<Setting>) -> Outcome<()> {
-        let (input, first) = (Input::named(path)?, self.runtime.workspace.candidates.len());
+        let (input, first) =
+            (find_input(&mut self.runtime.store.io, path)?, self.runtime.workspace.candidates.len());
         self.runtime.workspace.forget_files();
         let from = self.forced_guest.clone().filter(|(forced, _)| forced == path).map(|(_, guest)| guest);
         let outcome = self.following(|session| crate::guest::load_any(session.runtime, &input, from));
@@ -51,7 +52,7 @@ impl Session<'_> {
     }
 
     pub(super) fn reload(&mut self) -> Outcome<()> {
-        let (path, old) = self.loaded.clone().ok_or_else(|| usage("no file has been loaded"))?;
+        let (path, old) = self.loaded.clone().ok_or_else(|| Fault::usage("no file has been loaded"))?;
         let (previous, settings) = (self.current, self.settings.clone());
         let old_machine = previous.and_then(|index| self.runtime.workspace.candidates.get(index)?.machine);
         let outcome = self.open(&path, None, Vec::new());
@@ -93,7 +94,7 @@ impl Session<'_> {
         }
         let lines = candidates.iter().enumerate().map(|(index, candidate)| {
             let place =
-                candidate.origin.map_or(String::new(), |span| self.runtime.sources.file_and_line(span));
+                candidate.origin.map_or(String::new(), |span| self.runtime.store.sources.file_and_line(span));
             format!(
                 "{} {}  {place}",
                 if self.current == Some(index) { '*' } else { ' ' },
@@ -139,9 +140,9 @@ impl Session<'_> {
 
     pub(super) fn get(&mut self, operands: Operands) -> Outcome<()> {
         let (id, registers) = self.named_registers(operands)?;
-        registers
-            .into_iter()
-            .try_for_each(|register| self.say(self.runtime.written(self.runtime.contents(id, register))?))
+        registers.into_iter().try_for_each(|register| {
+            self.say(self.runtime.store.written(self.runtime.contents(id, register))?)
+        })
     }
 
     pub(super) fn registers(&mut self) -> Outcome<()> {
@@ -151,7 +152,7 @@ impl Session<'_> {
             format!(
                 "{} = {}",
                 machine.register_name(register),
-                self.runtime.abridged(self.runtime.contents(id, register))
+                self.runtime.store.abridged(self.runtime.contents(id, register))
             )
         };
         let mut lines: Vec<String> = machine.data_registers().chain([Register::FLAG]).map(line).collect();

@@ -1,7 +1,7 @@
 //! The `memory` command: list memory as the table of section 5.3.
 
 use super::{Operands, Session};
-use crate::runtime::{Outcome, layout};
+use crate::store::{Outcome, layout};
 use crate::value::Symbol;
 
 const COLUMNS: usize = 16;
@@ -18,9 +18,10 @@ impl Session<'_> {
             let contents = self.runtime.contents(id, register);
             let cells = self
                 .runtime
+                .store
                 .heap
                 .as_vector(contents)
-                .ok_or_else(|| self.runtime.expected(&format!("a vector in `{name}`"), contents))?;
+                .ok_or_else(|| self.runtime.store.expected(&format!("a vector in `{name}`"), contents))?;
             vectors.push(cells.to_vec());
         }
         let size = vectors.iter().map(Vec::len).max().unwrap_or(0);
@@ -36,7 +37,7 @@ impl Session<'_> {
                 let shown = indexes
                     .clone()
                     .filter_map(|index| cells.get(index))
-                    .map(|&cell| self.runtime.abridged(cell));
+                    .map(|&cell| self.runtime.store.abridged(cell));
                 rows.push(std::iter::once(name.to_string()).chain(shown).collect());
             }
             tables.push(layout::columns(&rows, |column| column > 0).join("\n"));

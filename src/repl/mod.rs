@@ -16,12 +16,13 @@ use std::rc::Rc;
 
 use crate::cli::setting::Setting;
 use crate::cli::terminal::ProcessTerminal;
-use crate::cli::{Choice, Status, report, usage};
+use crate::cli::{Choice, Status};
 use crate::debug::History;
-use crate::runtime::{Fault, FaultKind, Line, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, FileId, joined};
+use crate::store::{Fault, FaultKind, Line, Outcome};
 use crate::syntax::{Form, Lexer};
 use crate::value::{MachineId, Symbol};
 use command::{Command, Entry};
@@ -59,7 +60,7 @@ impl<'a> Operands<'a> {
     }
 
     fn misuse(self) -> Fault {
-        usage(format!("usage: {} {}", self.entry.name, self.entry.operands).trim_end())
+        Fault::usage(format!("usage: {} {}", self.entry.name, self.entry.operands).trim_end())
     }
 
     fn count(self, default: u64) -> Outcome<u64> {
@@ -80,9 +81,10 @@ pub fn run(
 ) -> Outcome<Status> {
     let settings = Setting::parse_arguments(runtime, settings)?;
     if file.is_none() && !settings.is_empty() {
-        return Err(usage("--set needs a file whose machine it can set"));
+        return Err(Fault::usage("--set needs a file whose machine it can set"));
     }
     (runtime.history, runtime.workspace.keeps_built_in_simulator) = (Some(History::default()), choice.native);
+    runtime.store.io.keeps_input = true;
     let lines = Rc::new(RefCell::new(Lines::new(terminal)));
     let (shared, is_interactive) = (Rc::clone(&lines), lines.borrow().editor.is_some());
     terminal.share_input(Box::new(move |open_line| shared.borrow_mut().for_program(open_line)));
@@ -117,12 +119,12 @@ pub fn run(
             }
             Line::Text(text) => {
                 terminal.begin_work();
-                session.runtime.budget.renew();
+                session.runtime.store.budget.renew();
                 session.execute(&text, first_line)
             }
             Line::Interrupted if is_interactive => continue,
             Line::Interrupted => return Ok(Status::INTERRUPTED),
-            Line::End => break,
+            Line::End | Line::TimedOut => break,
         };
         session.conclude(outcome)?;
     }
@@ -131,7 +133,7 @@ pub fn run(
 
 impl Session<'_> {
     fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
-        self.runtime.console.say(line)
+        self.runtime.store.io.say(line)
     }
 
     fn is_interactive(&self) -> bool {
@@ -162,8 +164,8 @@ impl Session<'_> {
                 .collect(),
             variables: runtime.host.globals.names(ModuleId::USER).map(Symbol::name).collect(),
         });
-        runtime.console.fresh_line()?;
-        runtime.console.flush()
+        runtime.store.io.fresh_line()?;
+        runtime.store.io.flush()
     }
 
     /// Reports how an entry ended. Only `exit` and a closed output end the session.
@@ -188,9 +190,9 @@ impl Session<'_> {
             _ => {
                 self.has_failed = true;
                 if self.is_interactive() {
-                    self.runtime.console.fresh_line()?;
+                    self.runtime.store.io.fresh_line()?;
                 }
-                report(self.runtime, &fault.problems);
+                self.runtime.store.report(&fault.problems);
             }
         }
         Ok(())
@@ -205,7 +207,7 @@ impl Session<'_> {
         }
         self.repeated = None;
         let file = self.runtime.add_source("<repl>", text);
-        self.runtime.sources.set_first_line(file, first_line);
+        self.runtime.store.sources.set_first_line(file, first_line);
         let Some((entry, rest)) = command::split(text) else {
             return self.following(|session| session.evaluate(file, text));
         };
@@ -227,7 +229,7 @@ impl Session<'_> {
             Command::Help => {
                 let topic = operands.words().join(" ");
                 let unknown = || {
-                    usage(format!("there is no help on `{topic}`"))
+                    Fault::usage(format!("there is no help on `{topic}`"))
                         .amend(|problem| problem.maybe_help(did_you_mean(&topic, command::topics())))
                 };
                 self.say(command::help(&topic).ok_or_else(unknown)?)
@@ -285,7 +287,7 @@ impl Session<'_> {
                 return Ok(());
             }
             let value = runtime.evaluate(form, ModuleId::USER)?;
-            runtime.say_value(value)
+            runtime.store.say_value(value)
         });
         let word = text.split_whitespace().next().unwrap_or("").trim_start_matches(':');
         outcome.map_err(|fault| {
@@ -309,8 +311,8 @@ impl Session<'_> {
 
     /// The one expression that ends an entry, from `tail` on.
     fn expression(&mut self, operands: Operands, tail: &str) -> Outcome<Form> {
-        let start = self.runtime.sources.file(operands.file).text.len() - tail.len();
-        if let [only] = self.runtime.read_forms(operands.file, start)?[..] {
+        let start = self.runtime.store.sources.file(operands.file).text.len() - tail.len();
+        if let [only] = self.runtime.store.read_forms(operands.file, start)?[..] {
             Ok(only)
         } else {
             Err(operands.misuse())
@@ -323,12 +325,13 @@ impl Session<'_> {
             Ok(id) => self.runtime.evaluate_with_registers(id, form)?,
             Err(_) => self.runtime.evaluate(form, ModuleId::USER)?,
         };
-        self.runtime.say_value(value)
+        self.runtime.store.say_value(value)
     }
 
     fn machine(&mut self) -> Outcome<MachineId> {
-        let missing =
-            || usage("there is no machine yet").help("try `load gcd`, or define one with `make-machine`");
+        let missing = || {
+            Fault::usage("there is no machine yet").help("try `load gcd`, or define one with `make-machine`")
+        };
         self.runtime.build(
             self.current
                 .filter(|&index| index < self.runtime.workspace.candidates.len())

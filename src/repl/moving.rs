@@ -3,11 +3,10 @@
 use colored::Colorize;
 
 use super::{Operands, Session};
-use crate::cli::usage;
 use crate::debug::{CallFollower, Hit, Pause};
 use crate::machine::Observer;
-use crate::runtime::Outcome;
 use crate::source::{counted, joined};
+use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register};
 
 const STACK_ENTRIES_AT_A_STOP: usize = 3;
@@ -17,7 +16,7 @@ impl Session<'_> {
     fn register_texts(&self, id: MachineId) -> Vec<(Register, String)> {
         let registers = self.runtime.machines[id].data_registers().chain([Register::FLAG]);
         registers
-            .map(|register| (register, self.runtime.abridged(self.runtime.contents(id, register))))
+            .map(|register| (register, self.runtime.store.abridged(self.runtime.contents(id, register))))
             .collect()
     }
 
@@ -36,7 +35,11 @@ impl Session<'_> {
         });
         let entries = self.runtime.cpu_of(id).stack.entries();
         let top = joined(
-            entries.iter().rev().take(STACK_ENTRIES_AT_A_STOP).map(|&entry| self.runtime.abridged(entry)),
+            entries
+                .iter()
+                .rev()
+                .take(STACK_ENTRIES_AT_A_STOP)
+                .map(|&entry| self.runtime.store.abridged(entry)),
             ", ",
         );
         let more = if entries.len() > STACK_ENTRIES_AT_A_STOP { ", ..." } else { "" };
@@ -67,7 +70,7 @@ impl Session<'_> {
         let place = runtime.machines[id].program.place(cpu.pc);
         let file = instruction
             .span
-            .map_or(String::new(), |span| format!("{}, ", runtime.sources.file_and_line(span)));
+            .map_or(String::new(), |span| format!("{}, ", runtime.store.sources.file_and_line(span)));
         let heading = format!("{file}{place}; {} executed", cpu.clock);
         let source = runtime.line_behind(instruction).map_or(String::new(), |line| format!("   {line}\n"));
         self.say(format!("{}\n{source}=> {}", heading.dimmed(), self.instruction_text(id, cpu.pc).bold()))
@@ -127,7 +130,8 @@ impl Session<'_> {
     }
 
     fn go_back(&mut self, id: MachineId, wanted: Option<u64>) -> Outcome<()> {
-        let no_run = || usage("no run of this machine is recorded").help("begin one with `start` or `step`");
+        let no_run =
+            || Fault::usage("no run of this machine is recorded").help("begin one with `start` or `step`");
         let earliest = self.runtime.earliest_time(id).ok_or_else(no_run)?;
         let mut undone = self.runtime.go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
         undone.dedup();

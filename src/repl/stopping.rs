@@ -1,16 +1,15 @@
 //! Commands for breakpoints, watchpoints and traces.
 
 use super::{Operands, Session};
-use crate::cli::usage;
 use crate::debug::Trigger;
-use crate::runtime::Outcome;
 use crate::source::joined;
+use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Symbol};
 
 impl Session<'_> {
     /// The first instruction on the line or after it. `FILE:LINE` is accepted, as messages print it.
     fn address_of_line(&self, id: MachineId, line: usize, file: Option<&str>) -> Outcome<usize> {
-        let (program, sources) = (&self.runtime.machines[id].program, &self.runtime.sources);
+        let (program, sources) = (&self.runtime.machines[id].program, &self.runtime.store.sources);
         let here =
             self.runtime.next_instruction(id).and_then(|instruction| instruction.span).map(|span| span.file);
         let placed =
@@ -21,9 +20,9 @@ impl Session<'_> {
         });
         let nearest =
             later.min_by_key(|&(address, span)| (Some(span.file) != here, sources.line_of(span), address));
-        nearest
-            .map(|(address, _)| address)
-            .ok_or_else(|| usage(format!("the controller has no instruction at line {line} or after it")))
+        nearest.map(|(address, _)| address).ok_or_else(|| {
+            Fault::usage(format!("the controller has no instruction at line {line} or after it"))
+        })
     }
 
     /// `LABEL`, `LABEL N` or `LINE`.
@@ -93,9 +92,8 @@ impl Session<'_> {
             .collect::<Outcome<_>>()?;
         let points = &mut self.runtime.hooks_mut(id).points;
         if let Some(unknown) = numbers.iter().find(|&&number| points.iter().all(|point| point.id != number)) {
-            return Err(
-                usage(format!("there is no breakpoint or watchpoint {unknown}")).help("`breaks` lists them")
-            );
+            return Err(Fault::usage(format!("there is no breakpoint or watchpoint {unknown}"))
+                .help("`breaks` lists them"));
         }
         points.retain(|point| !numbers.is_empty() && !numbers.contains(&point.id));
         Ok(())

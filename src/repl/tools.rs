@@ -7,9 +7,9 @@ use crate::analysis;
 use crate::cli::check::{summary_text, verdict};
 use crate::cli::draw::Drawing;
 use crate::cli::stats::Sweep;
-use crate::cli::{Choice, Status, report, usage};
-use crate::runtime::Outcome;
-use crate::workspace::Input;
+use crate::cli::{Choice, Status};
+use crate::store::{Fault, Outcome};
+use crate::workspace::find_input;
 
 /// Splits at blanks, except within quotation marks or parentheses.
 fn words(text: &str) -> Vec<String> {
@@ -42,7 +42,7 @@ fn options<T: Args + FromArgMatches>(operands: Operands, implied: &str) -> Outco
             .try_get_matches_from(words);
     matches
         .and_then(|matches| T::from_arg_matches(&matches))
-        .map_err(|error| usage(error.to_string().trim_start_matches("error: ").trim_end()))
+        .map_err(|error| Fault::usage(error.to_string().trim_start_matches("error: ").trim_end()))
 }
 
 impl Session<'_> {
@@ -55,11 +55,11 @@ impl Session<'_> {
     pub(super) fn experiment(&mut self, operands: Operands) -> Outcome<()> {
         let sweep: Sweep = options(operands, "--vary")?;
         let status = if sweep.is_of_program() {
-            let (path, _) = self
-                .loaded
-                .as_ref()
-                .ok_or_else(|| usage("--call measures the program in the loaded file, and none is loaded"))?;
-            sweep.on_file(self.runtime, &Input::named(path)?, &Choice::default())?
+            let (path, _) = self.loaded.as_ref().ok_or_else(|| {
+                Fault::usage("--call measures the program in the loaded file, and none is loaded")
+            })?;
+            let input = find_input(&mut self.runtime.store.io, path)?;
+            sweep.on_file(self.runtime, &input, &Choice::default())?
         } else {
             let (id, name) = (self.machine()?, self.machine_name());
             sweep.on_machine(self.runtime, id, &name)?
@@ -73,7 +73,7 @@ impl Session<'_> {
         self.say(summary_text(self.runtime, id, &self.machine_name()))?;
         let problems =
             [self.runtime.machines[id].warnings.clone(), analysis::check(self.runtime, id)].concat();
-        report(self.runtime, &problems);
+        self.runtime.store.report(&problems);
         self.say(verdict(&problems.iter().map(|problem| problem.severity).collect::<Vec<_>>()))
     }
 
@@ -82,7 +82,7 @@ impl Session<'_> {
             (options(operands, "-o")?, self.machine()?, self.machine_name());
         match &drawing.output {
             None if self.is_interactive() => {
-                Err(usage("name a file for the diagram, as in `draw machine.svg`"))
+                Err(Fault::usage("name a file for the diagram, as in `draw machine.svg`"))
             }
             None => drawing.draw(self.runtime, id, &name),
             Some(path) => drawing

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::Runtime;
-use super::console::Cursor;
 use crate::machine::Cpu;
+use crate::store::Cursor;
 use crate::value::{HeapImage, Value};
 
 pub struct Snapshot {
@@ -26,36 +26,36 @@ impl Runtime {
     pub fn snapshot(&mut self) -> Snapshot {
         let live = self.collect();
         Snapshot {
-            heap: self.heap.image(live),
+            heap: self.store.heap.image(live),
             globals: self.host.globals.values.clone(),
             cpus: self.machines.ids().map(|id| self.cpu_of(id).clone()).collect(),
-            console: self.console.cursor,
+            console: self.store.io.cursor,
         }
     }
 
     /// Runs an experiment with no output, input or history, and then undoes all that it changed.
     pub fn unobserved<T>(&mut self, experiment: impl FnOnce(&mut Runtime) -> T) -> T {
-        let (before, history, was_muted) = (self.snapshot(), self.history.take(), self.console.muted);
-        self.console.muted = true;
+        let (before, history, was_muted) = (self.snapshot(), self.history.take(), self.store.io.is_muted);
+        self.store.io.is_muted = true;
         let result = experiment(self);
         self.restore(&before);
-        (self.history, self.console.muted) = (history, was_muted);
+        (self.history, self.store.io.is_muted) = (history, was_muted);
         result
     }
 
     /// Roughly what a snapshot would take now, without making one.
     pub fn snapshot_bytes(&self) -> usize {
-        2 * self.heap.live_bytes() + self.cpu.stack.bytes() + self.machines.parked_stack_bytes
+        2 * self.store.heap.live_bytes() + self.cpu.stack.bytes() + self.machines.parked_stack_bytes
     }
 
     /// Variables and machines that are newer than the snapshot stay as they are.
     pub fn restore(&mut self, snapshot: &Snapshot) {
-        self.heap.restore(&snapshot.heap);
+        self.store.heap.restore(&snapshot.heap);
         self.host.globals.restore(&snapshot.globals);
         for (id, saved) in self.machines.ids().zip(&snapshot.cpus) {
             self.activate(id);
             self.cpu = saved.clone();
         }
-        self.console.cursor = snapshot.console;
+        self.store.io.rewind(snapshot.console);
     }
 }

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use super::interpret::{Exit, interpret};
 use super::op::{CALLEE, FIRST_ARGUMENT, Op, WINDOW, return_word, split_return_word};
 use super::{Body, ModuleId, Primitive};
-use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
+use crate::store::{Fault, FaultKind, Limit, Outcome};
 use crate::value::{Continuation, Object, Symbol, Value, sym};
 
 pub const CALLS_PER_POLL: u32 = 4096;
@@ -48,9 +49,10 @@ impl Runtime {
         let (bottom, host) = (self.host.top, &mut self.host);
         let (suspended, caller) = (host.suspended.take(), host.caller);
         if host.activations.len() >= MOST_ACTIVATIONS {
-            return Err(Fault::limit(format!(
-                "machines, operations and loads are nested more than {MOST_ACTIVATIONS} deep"
-            )));
+            return Err(Fault::limit(
+                Limit::Size,
+                format!("machines, operations and loads are nested more than {MOST_ACTIVATIONS} deep"),
+            ));
         }
         host.activations_begun += 1;
         host.activations.push(host.activations_begun);
@@ -114,7 +116,7 @@ impl Runtime {
         let primitive = &self.host.primitives[procedure.as_primitive()?];
         let (mut arguments, mut count) = ([Value::ZERO; 4], 0);
         while list != Value::NIL {
-            (*arguments.get_mut(count)?, list) = self.heap.split(list)?;
+            (*arguments.get_mut(count)?, list) = self.store.heap.split(list)?;
             count += 1;
         }
         Some(primitive.simple_for(count)?(self, &arguments[..count]).map_err(|fault| primitive.blame(fault)))
@@ -161,7 +163,7 @@ impl Runtime {
                 Exit::Call(call) => self.dispatch(activation, call),
                 Exit::Poll(live) => self.resume_after_poll(activation, live),
                 Exit::Assign(slot, value) => {
-                    self.host.assign(slot, value);
+                    self.host.assign(&mut self.store.names, slot, value);
                     Ok(())
                 }
                 Exit::Unbound => self.retry_in_other_case(&mut activation.at),
@@ -189,8 +191,8 @@ impl Runtime {
 
     fn safe_point(&mut self, top: usize) -> Outcome<()> {
         self.host.top = top;
-        self.host.ticks = if self.budget.limits.collect_always { 1 } else { CALLS_PER_POLL };
-        self.budget.spend_calls(self.host.ticks.into())?;
+        self.host.ticks = if self.store.budget.limits.collect_always { 1 } else { CALLS_PER_POLL };
+        self.store.budget.spend_calls(self.host.ticks.into())?;
         self.poll()
     }
 
@@ -233,7 +235,7 @@ impl Runtime {
                 None => self.call_object(callee, &arguments),
             };
             self.host.stack[start] = result?;
-            if self.heap.wants_collection() {
+            if self.store.heap.wants_collection() {
                 self.host.poll_soon();
             }
             return Ok(());
@@ -247,7 +249,7 @@ impl Runtime {
         match self.host.code[entry] {
             Op::Enter { required } if usize::from(required) == count => {}
             Op::EnterWithRest { required } if usize::from(required) <= count => {
-                arguments[usize::from(required)] = self.heap.list(&arguments[required.into()..count]);
+                arguments[usize::from(required)] = self.store.heap.list(&arguments[required.into()..count]);
                 count = usize::from(required) + 1;
             }
             _ => {
@@ -268,25 +270,28 @@ impl Runtime {
 
     fn spread(&self, arguments: &[Value]) -> Outcome<Vec<Value>> {
         let Some((&list, before)) = arguments.split_last() else { return Ok(Vec::new()) };
-        Ok([before, &self.list_argument(list)?].concat())
+        Ok([before, &self.store.list_argument(list)?].concat())
     }
 
     fn capture(&mut self, activation: &Activation, call: PendingCall) -> Outcome {
         let below = &self.host.stack[activation.bottom..activation.at.frame + call.base];
-        self.reserve(below.len(), size_of::<Value>())?;
+        self.store.reserve(below.len(), size_of::<Value>())?;
         let frames = [below, &[return_word(activation.at.pc, call.base)]].concat();
-        let continuation =
-            self.heap.add(Object::Continuation(Box::new(Continuation { activation: activation.id, frames })));
-        if self.heap.wants_collection() {
+        let continuation = self
+            .store
+            .heap
+            .add(Object::Continuation(Box::new(Continuation { activation: activation.id, frames })));
+        if self.store.heap.wants_collection() {
             self.host.poll_soon();
         }
         Ok(continuation)
     }
 
     fn call_object(&mut self, callee: Value, arguments: &[Value]) -> Outcome {
-        match self.heap.object(callee) {
+        match self.store.heap.object(callee) {
             Some(Object::Continuation(_)) => {
-                Err(FaultKind::Jump { continuation: callee, value: self.multiple_values(arguments) }.into())
+                Err(FaultKind::Jump { continuation: callee, value: self.store.multiple_values(arguments) }
+                    .into())
             }
             Some(&Object::Part(machine, part)) => self.call_part(machine, part, arguments),
             Some(Object::Rust(operation)) => {
@@ -296,17 +301,13 @@ impl Runtime {
         }
     }
 
-    pub fn multiple_values(&mut self, values: &[Value]) -> Value {
-        if let [only] = *values { only } else { self.heap.record(sym::VALUES, values) }
-    }
-
     /// Resumes a continuation, or prepares the call of the program's handler, or gives the fault back.
     #[cold]
     fn recover(&mut self, activation: &mut Activation, fault: Fault) -> Outcome<Option<PendingCall>> {
         let built_in = |name| self.host.globals.value(ModuleId::BUILT_IN, Symbol::new(name));
         match fault.kind {
             FaultKind::Jump { continuation, value } => {
-                let Some(Object::Continuation(target)) = self.heap.object(continuation) else {
+                let Some(Object::Continuation(target)) = self.store.heap.object(continuation) else {
                     return Err(fault);
                 };
                 // A continuation whose own activation is over takes this one's place.
@@ -326,8 +327,8 @@ impl Runtime {
                     (built_in("raise"), built_in("%handlers").is_some_and(Value::is_pair)) =>
             {
                 let condition = fault.raised.unwrap_or_else(|| {
-                    let message = self.heap.string(fault.message());
-                    self.heap.record(sym::CONDITION, &[message, Value::NIL, message])
+                    let message = self.store.heap.string(fault.message());
+                    self.store.heap.record(sym::CONDITION, &[message, Value::NIL, message])
                 });
                 let base = self.host.largest_frame;
                 self.make_room(activation.at.frame + base + ARGUMENTS + 1);

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::ast::{Call, Clause, Expr, Lambda, Local, Program, Variable};
 use super::inline::Site;
 use super::op::{CALLEE, FIRST_ARGUMENT, Op, Reg, WINDOW};
-use super::{Host, ModuleId, Procedure, Slot};
-use crate::runtime::{Fault, Outcome};
+use super::{Host, ModuleId, Slot};
 use crate::source::Span;
+use crate::store::{Fault, Limit, Names, Outcome};
 use crate::value::{Symbol, Value};
 
 /// Leaves room above the largest frame for the calls that errors and redefinitions add.
@@ -35,6 +35,7 @@ pub(super) enum Target {
 /// The compiler's state within one procedure.
 pub(super) struct Generator<'a> {
     pub host: &'a mut Host,
+    names: &'a mut Names,
     variables: &'a [Variable],
     homes: FxHashMap<Local, Home>,
     /// The procedure's own name and parameter count, if a tail call of it can be a jump.
@@ -47,20 +48,27 @@ pub(super) struct Generator<'a> {
     fault: Option<Fault>,
 }
 
-pub fn generate(host: &mut Host, program: Program) -> Outcome {
+pub fn generate(host: &mut Host, names: &mut Names, program: Program) -> Outcome {
     let Program { variables, body } = program;
     let top_level =
         Lambda { name: None, itself: None, parameters: Vec::new(), has_rest: false, free: Vec::new(), body };
-    procedure(host, &variables, &top_level, &[]).map(Value::bare_closure)
+    procedure(host, names, &variables, &top_level, &[]).map(Value::bare_closure)
 }
 
 /// Compiles a `lambda` and returns its address.
-fn procedure(host: &mut Host, variables: &[Variable], lambda: &Lambda, captured: &[Local]) -> Outcome<usize> {
+fn procedure(
+    host: &mut Host,
+    names: &mut Names,
+    variables: &[Variable],
+    lambda: &Lambda,
+    captured: &[Local],
+) -> Outcome<usize> {
     let itself = lambda.itself.filter(|local| !variables[local.0].needs_cell);
     let captures =
         captured.iter().enumerate().map(|(position, &local)| (local, Home::Captured(position as Reg)));
     let mut generator = Generator {
         host,
+        names,
         variables,
         homes: captures.chain(itself.map(|local| (local, Home::Frame(CALLEE)))).collect(),
         looping: itself.filter(|_| !lambda.has_rest).map(|local| (local, lambda.parameters.len())),
@@ -82,11 +90,11 @@ fn procedure(host: &mut Host, variables: &[Variable], lambda: &Lambda, captured:
 }
 
 impl Host {
-    pub(super) fn append_code(&mut self, name: Option<Symbol>, code: &[Op], spans: &[Option<Span>]) -> usize {
+    pub(super) fn append_code(&mut self, code: &[Op], spans: &[Option<Span>]) -> usize {
         let entry = self.code.len();
         Rc::make_mut(&mut self.code).extend_from_slice(code);
         self.spans.extend_from_slice(spans);
-        self.procedures.push(Procedure { entry, name });
+
         entry
     }
 }
@@ -97,14 +105,16 @@ impl Generator<'_> {
             return Err(fault);
         }
         if self.frame_size > MOST_SLOTS {
-            return Err(Fault::limit(format!(
-                "a procedure may hold at most {MOST_SLOTS} variables and operands at once"
-            )));
+            return Err(Fault::limit(
+                Limit::Size,
+                format!("a procedure may hold at most {MOST_SLOTS} variables and operands at once"),
+            ));
         }
         if self.host.code.len() + self.code.len() >= Value::CODE_ADDRESSES {
-            return Err(Fault::limit("there is no room for more compiled Scheme code"));
+            return Err(Fault::limit(Limit::Size, "there is no room for more compiled Scheme code"));
         }
-        let entry = self.host.append_code(name, &self.code, &self.spans);
+        let entry = self.host.append_code(&self.code, &self.spans);
+        self.names.add_procedure(entry, name);
         for (slot, mut site) in self.sites {
             site.pc += entry;
             self.host.globals.entries[slot.index()].inlined_at.push(site);
@@ -348,10 +358,11 @@ impl Generator<'_> {
     fn closure(&mut self, lambda: &Lambda, target: Target) {
         let is_itself = |local: Local| lambda.itself == Some(local) && !self.variables[local.0].needs_cell;
         let captured: Vec<Local> = lambda.free.iter().copied().filter(|&local| !is_itself(local)).collect();
-        let entry = procedure(self.host, self.variables, lambda, &captured).unwrap_or_else(|fault| {
-            self.fault = Some(fault);
-            0
-        });
+        let entry =
+            procedure(self.host, self.names, self.variables, lambda, &captured).unwrap_or_else(|fault| {
+                self.fault = Some(fault);
+                0
+            });
         let mut first = self.free_slot.min(MOST_SLOTS) as Reg;
         match captured[..] {
             [] => return self.constant(Value::bare_closure(entry), target),

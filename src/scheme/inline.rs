@@ -6,6 +6,7 @@ use super::ast::{Call, Expr};
 use super::codegen::{Generator, Target};
 use super::op::{FIRST_ARGUMENT, Fallback, Op, Reg};
 use super::{Host, Inline, ModuleId, Slot};
+use crate::store::Names;
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -120,18 +121,18 @@ impl Generator<'_> {
 
 impl Host {
     /// Gives a global a value, first making real calls of any that were compiled in line.
-    pub fn assign(&mut self, slot: Slot, value: Value) {
+    pub fn assign(&mut self, names: &mut Names, slot: Slot, value: Value) {
         if self.globals.entries[slot.index()].is_pinned {
             return;
         }
         for site in std::mem::take(&mut self.globals.entries[slot.index()].inlined_at) {
-            self.divert(site, slot);
+            self.divert(names, site, slot);
         }
         self.globals.values[slot.index()] = value;
     }
 
     /// Replaces the op by a jump to new code that makes the call and jumps back.
-    fn divert(&mut self, site: Site, slot: Slot) {
+    fn divert(&mut self, names: &mut Names, site: Site, slot: Slot) {
         let (base, start) = (site.free_slot, self.code.len());
         let mut detour = Vec::new();
         for (to, operand) in (base + FIRST_ARGUMENT..).zip(site.operands.into_iter().flatten()) {
@@ -151,8 +152,8 @@ impl Host {
             None => Op::Move { to: site.result, from: base },
         });
         detour.push(Op::Jump { by: distance(start + detour.len(), site.pc + 1) });
-        let (name, spans) = (self.procedure_at(site.pc).name, vec![self.spans[site.pc]; detour.len()]);
-        self.append_code(name, &detour, &spans);
+        self.append_code(&detour, &vec![self.spans[site.pc]; detour.len()]);
+        names.add_procedure(start, names.procedure_at(site.pc));
         Rc::make_mut(&mut self.code)[site.pc] = Op::Jump { by: distance(site.pc, start) };
     }
 }

@@ -3,8 +3,9 @@
 use super::Slot;
 use super::calls::{PendingCall, Position};
 use super::op::{CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg, WINDOW, return_word, split_return_word};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, Outcome};
 use crate::value::{Symbol, Value};
 
 pub enum Exit {
@@ -27,7 +28,7 @@ fn window(stack: &mut [Value], frame: usize) -> Option<&mut Window> {
 #[inline(never)]
 fn fall_back(runtime: &mut Runtime, fallback: Fallback, arguments: &[Value]) -> Outcome {
     let result = runtime.call_simple(fallback.into(), arguments);
-    if runtime.heap.wants_collection() {
+    if runtime.store.heap.wants_collection() {
         runtime.host.poll_soon();
     }
     result
@@ -105,7 +106,7 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
     }
     macro_rules! read_cell {
         ($to:expr, $cell:expr, $name:expr) => {
-            slot!($to) = match runtime.heap.car($cell) {
+            slot!($to) = match runtime.store.heap.car($cell) {
                 Value::UNBOUND => leave!(used_too_early($name)),
                 value => value,
             }
@@ -186,16 +187,17 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
                 *current = slot!(from);
             }
             Op::Captured { to, position } => {
-                slot!(to) = runtime.heap.captured(slot!(CALLEE), position.into())
+                slot!(to) = runtime.store.heap.captured(slot!(CALLEE), position.into())
             }
-            Op::MakeCell { at } => slot!(at) = runtime.heap.cell(slot!(at)),
+            Op::MakeCell { at } => slot!(at) = runtime.store.heap.cell(slot!(at)),
             Op::ReadCell { to, cell, name } => read_cell!(to, slot!(cell), name),
             Op::ReadCapturedCell { to, position, name } => {
-                read_cell!(to, runtime.heap.captured(slot!(CALLEE), position.into()), name)
+                read_cell!(to, runtime.store.heap.captured(slot!(CALLEE), position.into()), name)
             }
-            Op::WriteCell { cell, from } => runtime.heap.set_car(slot!(cell), slot!(from)),
+            Op::WriteCell { cell, from } => runtime.store.heap.set_car(slot!(cell), slot!(from)),
             Op::Closure { to, first, count, entry } => {
-                slot!(to) = runtime.heap.closure(entry as usize, &slots[first.into()..][..count.into()]);
+                slot!(to) =
+                    runtime.store.heap.closure(entry as usize, &slots[first.into()..][..count.into()]);
             }
             Op::Call { base, count, last, callee } => call!(slot!(callee), base, count, last, false),
             Op::TailCall { base, count, last, callee } => call!(slot!(callee), base, count, last, true),
@@ -239,11 +241,15 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
             Op::Multiply { to, left, right, fallback } => {
                 compute!(to, slot!(left).fixnum_multiply(slot!(right)), fallback, left, right)
             }
-            Op::Cons { to, car, cdr } => slot!(to) = runtime.heap.cons(slot!(car), slot!(cdr)),
-            Op::Car { to, from, fallback } => compute!(to, runtime.heap.try_car(slot!(from)), fallback, from),
-            Op::Cdr { to, from, fallback } => compute!(to, runtime.heap.try_cdr(slot!(from)), fallback, from),
+            Op::Cons { to, car, cdr } => slot!(to) = runtime.store.heap.cons(slot!(car), slot!(cdr)),
+            Op::Car { to, from, fallback } => {
+                compute!(to, runtime.store.heap.try_car(slot!(from)), fallback, from)
+            }
+            Op::Cdr { to, from, fallback } => {
+                compute!(to, runtime.store.heap.try_cdr(slot!(from)), fallback, from)
+            }
             Op::Path { to, from, path, fallback } => {
-                compute!(to, runtime.heap.follow(slot!(from), path), fallback, from)
+                compute!(to, runtime.store.heap.follow(slot!(from), path), fallback, from)
             }
         }
     }
@@ -268,7 +274,7 @@ fn quick_call(runtime: &mut Runtime, code: &[Op], slots: &mut [Value], count: us
     if let Some(index) = callee.as_primitive() {
         let Some(result) = runtime.try_simple(index, &arguments[..count]) else { return Ok(Quick::Declined) };
         slots[0] = result?;
-        if runtime.heap.wants_collection() {
+        if runtime.store.heap.wants_collection() {
             runtime.host.poll_soon();
         }
         return Ok(Quick::Returned);
@@ -278,7 +284,7 @@ fn quick_call(runtime: &mut Runtime, code: &[Op], slots: &mut [Value], count: us
             if usize::from(required) <= count && runtime.host.ticks > 0 =>
         {
             runtime.host.ticks -= 1;
-            arguments[usize::from(required)] = runtime.heap.list(&arguments[required.into()..count]);
+            arguments[usize::from(required)] = runtime.store.heap.list(&arguments[required.into()..count]);
             Ok(Quick::Enters { entry: entry as u32, count: required + 1 })
         }
         _ => Ok(Quick::Declined),

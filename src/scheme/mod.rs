@@ -17,17 +17,12 @@ use std::rc::Rc;
 pub use globals::{Globals, ModuleId, Slot};
 pub use primitive::{Body, Comparison, Inline, Primitive, SimpleBody};
 
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::{Diagnostic, Span};
+use crate::store::Outcome;
 use crate::syntax::{Form, Reader};
 use crate::value::{Marker, Symbol, Value};
 use op::{Op, WINDOW};
-
-/// What is known about the code of one `lambda`, which runs from `entry` to the next one's.
-struct Procedure {
-    entry: usize,
-    name: Option<Symbol>,
-}
 
 pub struct Host {
     pub globals: Globals,
@@ -37,7 +32,7 @@ pub struct Host {
     /// All compiled code. It is never freed, so a closure can name its code by address.
     code: Rc<Vec<Op>>,
     spans: Vec<Option<Span>>,
-    procedures: Vec<Procedure>,
+
     /// The heap values that code and macros refer to.
     constants: Vec<Value>,
     /// Syntax errors, which wait until the code that has them is reached.
@@ -67,7 +62,7 @@ impl Host {
             primitives,
             code: Rc::new(vec![Op::Finish]),
             spans: vec![None],
-            procedures: vec![Procedure { entry: 0, name: None }],
+
             constants: Vec::new(),
             mistakes: Vec::new(),
             aliases: expand::Aliases::default(),
@@ -111,24 +106,13 @@ impl Host {
         const WITH_TABLES: usize = 64;
         self.code.len() * WITH_TABLES
     }
-
-    fn procedure_at(&self, pc: usize) -> &Procedure {
-        &self.procedures[self.procedures.partition_point(|procedure| procedure.entry <= pc) - 1]
-    }
-
-    pub fn procedure_name(&self, procedure: Value) -> Option<&'static str> {
-        match procedure.as_primitive() {
-            Some(index) => Some(self.primitives[index].name),
-            None => self.procedure_at(procedure.closure_entry()?).name.map(Symbol::name),
-        }
-    }
 }
 
 impl Runtime {
     /// Compiles a top-level form into a procedure of no arguments.
     pub fn compile(&mut self, form: Form, module: ModuleId) -> Outcome {
         let program = expand::expand(self, form, module);
-        codegen::generate(&mut self.host, program).map_err(|fault| fault.at(form.span))
+        codegen::generate(&mut self.host, &mut self.store.names, program).map_err(|fault| fault.at(form.span))
     }
 
     pub fn evaluate(&mut self, form: Form, module: ModuleId) -> Outcome {
@@ -142,7 +126,7 @@ impl Runtime {
             let slot = self.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name));
             self.host.globals.values[slot.index()] = Value::NIL;
         }
-        (self.console.cursor.output_port, self.console.cursor.input_port) = (Value::FALSE, Value::FALSE);
+        (self.store.io.cursor.output_port, self.store.io.cursor.input_port) = (Value::FALSE, Value::FALSE);
     }
 }
 
@@ -159,7 +143,7 @@ const PRELUDE: &[&str] = &[
 pub fn load_prelude(runtime: &mut Runtime) {
     for text in PRELUDE {
         let mut reader = Reader::new(text, None);
-        while let Some(form) = reader.read(&mut runtime.heap).expect("the prelude is well formed") {
+        while let Some(form) = reader.read(&mut runtime.store.heap).expect("the prelude is well formed") {
             runtime.evaluate(form, ModuleId::BUILT_IN).expect("the prelude only defines things");
         }
     }

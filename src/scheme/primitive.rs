@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic, counted};
+use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::Value;
 
 pub type SimpleBody = fn(&mut Runtime, &[Value]) -> Outcome;

@@ -7,9 +7,10 @@ use super::op::{Op, split_return_word};
 use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
 use crate::machine::Action;
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
+use crate::store::{Fault, Outcome};
 use crate::value::{Symbol, Value};
 
 const CALLS_SHOWN: usize = 6;
@@ -41,7 +42,7 @@ impl Runtime {
         let mut library = None;
         for pc in host.return_addresses(at).take_while(|_| !fault.problems.is_empty()).take(FRAMES_EXAMINED) {
             match calls.last_mut() {
-                None if host.spans[pc].is_none() => library = host.procedure_at(pc).name.or(library),
+                None if host.spans[pc].is_none() => library = self.store.names.procedure_at(pc).or(library),
                 _ if host.spans[pc].is_none() => {}
                 Some((previous, repeats)) if *previous == pc => *repeats += 1,
                 _ => calls.push((pc, 1)),
@@ -56,13 +57,14 @@ impl Runtime {
             lines.push(format!("in the built-in `{name}`"));
         }
         for &(pc, repeats) in calls.iter().take(CALLS_SHOWN) {
-            let place = host.spans[pc].map_or(String::new(), |span| self.sources.locate(span).to_string());
+            let place =
+                host.spans[pc].map_or(String::new(), |span| self.store.sources.locate(span).to_string());
             let times = match repeats {
                 1 => String::new(),
                 _ if repeats > FRAMES_EXAMINED / 2 => " (very many times)".to_owned(),
                 _ => format!(" ({repeats} times)"),
             };
-            match host.procedure_at(pc).name {
+            match self.store.names.procedure_at(pc) {
                 Some(name) => lines.push(format!("in `{name}` at {place}{times}")),
                 None if calls.len() > 1 => lines.push(format!("from {place}{times}")),
                 None => {}
@@ -83,7 +85,7 @@ impl Runtime {
         let globals = &mut self.host.globals;
         let (name, module) = (globals.name(*slot), globals.entries[slot.index()].module);
         if let Some(call) = span.filter(|_| is_call) {
-            let written = self.sources.file(call.file).text.get(call.start as usize + 1..);
+            let written = self.store.sources.file(call.file).text.get(call.start as usize + 1..);
             let name_span =
                 Span { start: call.start + 1, end: call.start + 1 + name.name().len() as u32, ..call };
             span = Some(if written.is_some_and(|text| text.starts_with(name.name())) {
@@ -99,15 +101,8 @@ impl Runtime {
         };
         *slot = globals.slot(module, other);
         Rc::make_mut(&mut self.host.code)[at.pc] = op;
-        self.warn_of_case(name, other, span);
+        self.store.warn_of_case(name, other, span);
         Ok(())
-    }
-
-    pub fn warn_of_case(&mut self, written: Symbol, meant: Symbol, span: Option<Span>) {
-        if self.workspace.folded_names.insert(written) {
-            let message = format!("`{written}` is taken to mean `{meant}`, which differs only in case");
-            self.warn(Diagnostic::warning(Code::FoldedCase, message).at(span));
-        }
     }
 
     fn unbound(&self, name: Symbol, slot: Slot) -> Diagnostic {
@@ -129,8 +124,10 @@ impl Runtime {
         let mut message =
             format!("{name} takes {}, but was given {}", arity_text(fewest, most), arguments.len());
         if (1..=6).contains(&arguments.len()) {
-            message +=
-                &format!(": {}", joined(arguments.iter().map(|&argument| self.abridged(argument)), " "));
+            message += &format!(
+                ": {}",
+                joined(arguments.iter().map(|&argument| self.store.abridged(argument)), " ")
+            );
         }
         Fault::error(message)
     }
@@ -147,13 +144,15 @@ impl Runtime {
             Op::Enter { required } => (required.into(), required.into()),
             _ => (0, 0),
         };
-        self.count_mismatch(self.host.procedure_at(entry).name.map(Symbol::name), fewest, most, arguments)
+        self.count_mismatch(self.store.names.procedure_at(entry).map(Symbol::name), fewest, most, arguments)
     }
 
     #[cold]
     pub(super) fn not_a_procedure(&self, callee: Value, arguments: &[Value]) -> Fault {
-        let fault =
-            Fault::error(format!("{} is not a procedure, so it cannot be called", self.abridged(callee)));
+        let fault = Fault::error(format!(
+            "{} is not a procedure, so it cannot be called",
+            self.store.abridged(callee)
+        ));
         if arguments.is_empty() { fault.help("is there an extra pair of parentheses?") } else { fault }
     }
 }

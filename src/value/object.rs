@@ -70,7 +70,7 @@ pub enum Part {
     Push,
     InitializeStack,
     PrintStatistics,
-    Register(Register),
+    Register(Register, Symbol),
     SetRegister(Register),
 }
 

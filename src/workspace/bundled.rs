@@ -1,6 +1,8 @@
 //! The machines that come inside the binary.
 
-use super::Input;
+use crate::source::suggest::did_you_mean;
+use crate::source::{Code, Diagnostic};
+use crate::store::{Input, InputOrigin, Outcome};
 
 pub struct Bundled {
     /// As in the source tree.
@@ -53,11 +55,18 @@ impl Bundled {
     }
 
     pub fn input(&self) -> Input {
-        Input { name: self.path.to_owned(), bytes: self.bytes.to_vec(), path: None }
+        Input { name: self.path.to_owned(), bytes: self.bytes.into(), origin: InputOrigin::Bundled }
     }
 }
 
 pub fn find(name: &str) -> Option<&'static Bundled> {
     let name = if name == "append!" { "append-in-place" } else { name };
     MACHINES.iter().find(|machine| name == machine.name() || name == machine.path)
+}
+
+pub fn input(name: &str) -> Outcome<Input> {
+    find(name).map(Bundled::input).ok_or_else(|| {
+        let problem = Diagnostic::error(Code::File, format!("there is no bundled machine `{name}`"));
+        problem.maybe_help(did_you_mean(name, MACHINES.iter().map(Bundled::name))).into()
+    })
 }

@@ -3,10 +3,11 @@
 //! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 
 use crate::machine::{Blueprint, buttons};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{ModuleId, Primitive};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, counted, joined};
+use crate::store::{Fault, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Symbol, Value, sym};
 
@@ -66,7 +67,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::reentrant("%note-machine", 2, 2, |rt, args| match args[0].as_primitive() {
         Some(_) => Ok(Value::FALSE),
-        None => Ok(Value::count(note_call(rt, &rt.list_argument(args[1])?))),
+        None => Ok(Value::count(note_call(rt, &rt.store.list_argument(args[1])?))),
     }),
     Primitive::fixed("%note-made", 2, |rt, args| {
         let is_built_in = rt.as_machine(args[1]).is_some();
@@ -134,15 +135,15 @@ impl Runtime {
                 && let Ok(id) = self.build(index)
             {
                 let slot = self.host.globals.declare(self.host.module, name);
-                self.host.assign(slot, self.machines[id].value);
+                self.host.assign(&mut self.store.names, slot, self.machines[id].value);
             }
         }
     }
 
     fn build_bare(&mut self, whole: Form, data_paths: Option<Form>, module: ModuleId) -> Outcome<MachineId> {
-        let has_keyword = self.heap.head(whole.value).map(Symbol::lower_case) == Some(sym::CONTROLLER);
+        let has_keyword = self.store.heap.head(whole.value).map(Symbol::lower_case) == Some(sym::CONTROLLER);
         let mut controller =
-            Form { value: if has_keyword { self.heap.cdr(whole.value) } else { whole.value }, ..whole };
+            Form { value: if has_keyword { self.store.heap.cdr(whole.value) } else { whole.value }, ..whole };
         let mut declared = Vec::new();
         if let Some(paths) = data_paths.filter(|_| buttons::is_used_by(self, controller.value)) {
             (declared, controller) = buttons::rewrite(self, paths, controller)?;
@@ -173,10 +174,10 @@ impl Runtime {
             }
         };
         let names_given = names.map_or(Some(Vec::new()), |names| {
-            self.heap.items(names)?.into_iter().map(Value::as_symbol).collect()
+            self.store.heap.items(names)?.into_iter().map(Value::as_symbol).collect()
         });
         let registers = names_given
-            .ok_or_else(|| self.expected("a list of register names", names.unwrap_or(Value::NIL)))?;
+            .ok_or_else(|| self.store.expected("a list of register names", names.unwrap_or(Value::NIL)))?;
         let (operations, controller) = (self.operation_table(table)?, Form { value: text, span });
         let id = self.make_machine(Blueprint {
             registers,
@@ -208,7 +209,7 @@ impl Runtime {
     pub fn candidate_title(&self, index: usize) -> String {
         let line = self.workspace.candidates[index]
             .origin
-            .map(|span| format!(" (line {})", self.sources.line_of(span)));
+            .map(|span| format!(" (line {})", self.store.sources.line_of(span)));
         format!(
             "{}{}",
             index + 1,
@@ -241,9 +242,9 @@ impl Runtime {
         };
         found.ok_or_else(|| {
             let names = (0..count).filter_map(|index| self.candidate_name(index)).map(Symbol::name);
-            let problem = Diagnostic::error(Code::Usage, format!("there is no machine `{wanted}`"))
-                .maybe_help(did_you_mean(wanted, names));
-            problem.note(format!("the machines are {}", self.candidate_titles(None))).into()
+            let note = format!("the machines are {}", self.candidate_titles(None));
+            Fault::usage(format!("there is no machine `{wanted}`"))
+                .amend(|problem| problem.maybe_help(did_you_mean(wanted, names)).note(note))
         })
     }
 }

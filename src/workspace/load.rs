@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Input;
 use super::notes::{Contents, Item};
-use crate::runtime::{Dialect, Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{ModuleId, Primitive};
 use crate::source::{Code, Diagnostic, FileId, Span, joined};
+use crate::store::{Dialect, Fault, FaultKind, Input, InputOrigin, Outcome};
 use crate::syntax::{Form, Lexer, Token};
 use crate::value::{Symbol, Value, sym};
 
@@ -36,7 +36,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::fixed("%in-main-submodule", 1, |rt, args| {
         // The forms are constants of the code that passed them, which keeps them alive.
-        let forms = rt.list_argument(args[0])?;
+        let forms = rt.store.list_argument(args[0])?;
         if let [only] = &mut rt.workspace.loading[..] {
             only.main_submodule.extend(forms);
         }
@@ -45,8 +45,11 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 fn load(runtime: &mut Runtime, name: Value, entry: Entry) -> Outcome {
-    match runtime.find_file(&runtime.string_argument(name)?) {
-        Some(path) => runtime.run_file(&Input::file(&path)?, runtime.host.module, entry),
+    match runtime.find_file(&runtime.store.string_argument(name)?) {
+        Some(path) => {
+            let input = Input::file(&mut runtime.store.io, &path)?;
+            runtime.run_file(&input, runtime.host.module, entry)
+        }
         None => Ok(Value::UNSPECIFIED),
     }
 }
@@ -54,9 +57,7 @@ fn load(runtime: &mut Runtime, name: Value, entry: Entry) -> Outcome {
 fn dialect_of(contents: &Contents, input: &Input, text: &str) -> Outcome<Dialect> {
     let Some((language, span)) = &contents.language else {
         return Ok(match () {
-            _ if contents.is_notes || (input.path.is_none() && input.name.starts_with("machines/")) => {
-                Dialect::Standard
-            }
+            _ if contents.is_notes || matches!(input.origin, InputOrigin::Bundled) => Dialect::Standard,
             _ if mentions(text, "use-modules") || text.contains("(use ") => Dialect::Guile,
             _ => Dialect::Mit,
         });
@@ -87,14 +88,15 @@ impl Runtime {
     pub fn load_to_inspect(&mut self, load: impl FnOnce(&mut Runtime) -> Outcome<()>) -> Outcome<()> {
         /// So that a file whose own loop never ends can still be looked at.
         const MOST_CALLS: u64 = 200_000_000;
-        let limits = self.budget.limits;
-        self.budget.limits.max_steps = Some(MOST_CALLS);
-        (self.workspace.findings, self.workspace.keeps_built_in_simulator, self.console.muted) =
+        let limits = self.store.budget.limits;
+        self.store.budget.limits.max_steps = Some(MOST_CALLS);
+        (self.workspace.findings, self.workspace.keeps_built_in_simulator, self.store.io.is_muted) =
             (Some(Vec::new()), true, true);
+        self.store.gather_warnings();
         let loaded = load(self);
-        (self.budget.limits, self.console.muted) = (limits, false);
+        (self.store.budget.limits, self.store.io.is_muted) = (limits, false);
         match loaded {
-            Err(mut fault) if fault.kind == FaultKind::Limit => {
+            Err(mut fault) if matches!(fault.kind, FaultKind::Limit(_)) => {
                 std::mem::take(&mut fault.problems)
                     .into_iter()
                     .for_each(|problem| self.warn_skipped(problem));
@@ -113,20 +115,20 @@ impl Runtime {
 
     /// Keeps the text for messages to quote.
     pub fn add_source(&mut self, name: &str, text: &str) -> FileId {
-        self.console.expects_end_of_input |= mentions(text, "eof-object?");
-        self.sources.add(name, text)
+        self.store.io.expects_end_of_input |= mentions(text, "eof-object?");
+        self.store.sources.add(name, text)
     }
 
     /// Warns if there is no such file.
     pub(super) fn find_file(&mut self, written: &str) -> Option<PathBuf> {
         let loader = self.workspace.loading.last().and_then(|file| file.path.as_deref());
-        let found = super::input::search(written, loader);
+        let found = super::input::search(&mut self.store.io, written, loader);
         if found.is_none() {
             let warning = Diagnostic::warning(
                 Code::MissingFile,
                 format!("`{written}` was not found; going on with the built-ins"),
             );
-            self.warn(warning.at(self.host.call_site()));
+            self.store.warn(warning.at(self.host.call_site()));
             if !self.workspace.missing_files.iter().any(|known| known == written) {
                 self.workspace.missing_files.push(written.to_owned());
             }
@@ -135,7 +137,7 @@ impl Runtime {
     }
 
     pub(super) fn refuse_cycle(&self, path: &Path) -> Outcome<()> {
-        let (loading, identity) = (&self.workspace.loading, path.canonicalize().ok());
+        let (loading, identity) = (&self.workspace.loading, self.store.io.world.identity(path));
         let Some(first) =
             loading.iter().position(|file| file.identity.is_some() && file.identity == identity)
         else {
@@ -147,7 +149,7 @@ impl Runtime {
     }
 
     pub(super) fn run_file(&mut self, input: &Input, module: ModuleId, entry: Entry) -> Outcome {
-        input.path.as_deref().map_or(Ok(()), |path| self.refuse_cycle(path))?;
+        input.path().map_or(Ok(()), |path| self.refuse_cycle(path))?;
         let text = input.text();
         let file = self.add_source(&input.name, &text);
         let outer = std::mem::replace(&mut self.host.module, module);
@@ -161,17 +163,17 @@ impl Runtime {
                 Entry::Loaded => false,
             };
             match entry {
-                Entry::Main => self.dialect = dialect,
+                Entry::Main => self.store.dialect = dialect,
                 Entry::Required => {
                     self.workspace.exports.entry(module).or_default().is_everything =
                         contents.language.is_none()
                 }
                 Entry::Loaded | Entry::Included => {}
             }
-            let identity = input.path.as_ref().and_then(|path| path.canonicalize().ok());
+            let identity = input.path().and_then(|path| self.store.io.world.identity(path));
             self.workspace.loading.push(OpenFile {
                 name: input.name.clone(),
-                path: input.path.clone(),
+                path: input.path().map(Path::to_owned),
                 identity,
                 echoes,
                 main_submodule: Vec::new(),
@@ -214,7 +216,7 @@ impl Runtime {
                 .last_mut()
                 .map_or(Vec::new(), |file| std::mem::take(&mut file.main_submodule))
             {
-                last = runtime.run_top_level(Form { value, span: runtime.heap.list_span(value) })?;
+                last = runtime.run_top_level(Form { value, span: runtime.store.heap.list_span(value) })?;
             }
             runtime.bind_named_controllers(first_candidate);
             Ok(last)
@@ -222,7 +224,7 @@ impl Runtime {
     }
 
     fn foresee_definition(&mut self, form: Form) {
-        let heap = &self.heap;
+        let heap = &self.store.heap;
         let target = heap
             .try_cdr(form.value)
             .and_then(|rest| heap.try_car(rest))
@@ -236,15 +238,15 @@ impl Runtime {
         let value = self.evaluate(form, self.host.module)?;
         let workspace = &self.workspace;
         if workspace.loading.last().is_some_and(|file| file.echoes) {
-            for value in self.results(value) {
-                self.write_output(&(self.print(value, self.echo_notation())? + "\n"))?;
+            for value in self.store.results(value) {
+                self.store.write_output(&(self.store.print(value, self.store.echo_notation())? + "\n"))?;
             }
         } else if workspace.echoes_registers
             && workspace.has_started_machine
             && workspace.loading.len() == 1
-            && self.heap.head(form.value).map(Symbol::lower_case) == Some(sym::GET_REGISTER)
+            && self.store.heap.head(form.value).map(Symbol::lower_case) == Some(sym::GET_REGISTER)
         {
-            self.console.say(self.written(value)?)?;
+            self.store.io.say(self.store.written(value)?)?;
         }
         Ok(value)
     }

@@ -12,10 +12,10 @@ mod snippets;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub use candidates::Candidate;
-pub use input::{Input, vm_files};
+pub use input::{find_input, names_an_input};
 
 use crate::runtime::Runtime;
 use crate::scheme::{ModuleId, Primitive, Slot, builtins};
@@ -89,8 +89,7 @@ pub struct Workspace {
     /// Whether `run` leaves out the registers, because the program has output of its own.
     pub hides_registers: bool,
     pub has_started_machine: bool,
-    /// Names that were taken in another case, each of which is warned of once.
-    pub folded_names: FxHashSet<Symbol>,
+
     /// The bundled evaluator, once something has needed it.
     pub evaluator: Option<MachineId>,
     missing_files: Vec<String>,
@@ -154,7 +153,7 @@ impl Runtime {
                     Code::NoEffect,
                     format!("defining `{name}` has no effect on the built-in simulator"),
                 );
-                self.warn(
+                self.store.warn(
                     warning.at(span).help(
                         "to change the simulator, load your own copy of all of it, with `make-machine`",
                     ),

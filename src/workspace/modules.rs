@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::Input;
 use super::load::Entry;
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{ModuleId, Primitive, Slot};
 use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, Input, Outcome};
 use crate::value::{Symbol, Value};
 
 type Names = IndexMap<Symbol, Slot>;
@@ -42,20 +42,23 @@ const STANDARD_LIBRARIES: &[&str] = &[
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::reentrant("%require", 1, 1, |rt, args| {
-        for specification in rt.list_argument(args[0])? {
+        for specification in rt.store.list_argument(args[0])? {
             let (source, names) = rt.required(specification, 0)?;
-            names.iter().for_each(|(&name, &slot)| rt.host.import(rt.host.module, name, slot));
+            names
+                .iter()
+                .for_each(|(&name, &slot)| rt.host.import(&mut rt.store.names, rt.host.module, name, slot));
             rt.workspace.exports.entry(rt.host.module).or_default().imports.push((source, names));
         }
         Ok(Value::UNSPECIFIED)
     }),
     Primitive::fixed("%provide", 1, |rt, args| {
-        let specifications = rt.list_argument(args[0])?;
+        let specifications = rt.store.list_argument(args[0])?;
         rt.workspace.exports.entry(rt.host.module).or_default().specifications.extend(specifications);
         Ok(Value::UNSPECIFIED)
     }),
     Primitive::fixed("%use-libraries", 1, |rt, args| {
-        rt.list_argument(args[0])?
+        rt.store
+            .list_argument(args[0])?
             .into_iter()
             .try_for_each(|library| rt.accept_library(library))
             .map(|()| Value::UNSPECIFIED)
@@ -64,7 +67,7 @@ pub const PRIMITIVES: &[Primitive] = &[
 
 impl Runtime {
     fn accept_library(&self, library: Value) -> Outcome<()> {
-        let name = self.abridged(library);
+        let name = self.store.abridged(library);
         let mut words = name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
         let family = words
             .find(|word| !matches!(*word, "only" | "lib" | "prefix" | "rename" | "except"))
@@ -78,31 +81,38 @@ impl Runtime {
     fn unsupported_specification(&self, specification: Value) -> Fault {
         Diagnostic::error(
             Code::Unsupported,
-            format!("the module form {} is not supported", self.abridged(specification)),
+            format!("the module form {} is not supported", self.store.abridged(specification)),
         )
         .into()
     }
 
     /// A name, or `(old new)`.
     fn renaming(&self, item: Value) -> Outcome<(Symbol, Symbol)> {
-        match self.heap.items(item).as_deref() {
-            Some(&[old, new]) => Ok((self.symbol_argument(old)?, self.symbol_argument(new)?)),
-            _ => self.symbol_argument(item).map(|name| (name, name)),
+        match self.store.heap.items(item).as_deref() {
+            Some(&[old, new]) => Ok((self.store.symbol_argument(old)?, self.store.symbol_argument(new)?)),
+            _ => self.store.symbol_argument(item).map(|name| (name, name)),
         }
     }
 
     /// The file or library that a specification draws on, and the names that it brings in.
     fn required(&mut self, specification: Value, depth: usize) -> Outcome<(String, Names)> {
-        if let Some(path) = self.heap.as_string(specification) {
+        if let Some(path) = self.store.heap.as_string(specification) {
             return Ok((path.clone(), self.module_names(&path)?));
         }
-        let items =
-            self.heap.items(specification).filter(|_| depth < DEEPEST_SPECIFICATION).unwrap_or_default();
-        let form = self.heap.head(specification).map_or("planet", Symbol::name);
+        let items = self
+            .store
+            .heap
+            .items(specification)
+            .filter(|_| depth < DEEPEST_SPECIFICATION)
+            .unwrap_or_default();
+        let form = self.store.heap.head(specification).map_or("planet", Symbol::name);
         let (inner, operands) = match (form, items.get(1..).unwrap_or_default()) {
             ("planet" | "lib", _) => {
                 self.accept_library(specification)?;
-                return Ok((self.abridged(specification), self.host.globals.built_in_slots().collect()));
+                return Ok((
+                    self.store.abridged(specification),
+                    self.host.globals.built_in_slots().collect(),
+                ));
             }
             ("for-syntax", _) => return Ok(Default::default()),
             ("file", &[path]) => return self.required(path, depth + 1),
@@ -135,10 +145,11 @@ impl Runtime {
     fn module_names(&mut self, written: &str) -> Outcome<Names> {
         let Some(path) = self.find_file(written) else { return Ok(Names::new()) };
         self.refuse_cycle(&path)?;
-        let identity = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let identity = self.store.io.world.identity(&path).unwrap_or_else(|| path.clone());
         if !self.workspace.modules.contains_key(&identity) {
             let module = self.host.globals.add_module();
-            self.run_file(&Input::file(&path)?, module, Entry::Required)?;
+            let input = Input::file(&mut self.store.io, &path)?;
+            self.run_file(&input, module, Entry::Required)?;
             self.workspace.modules.insert(identity.clone(), module);
         }
         let module = self.workspace.modules[&identity];
@@ -158,12 +169,13 @@ impl Runtime {
         let mut names = Names::new();
         for &specification in specifications {
             let items = self
+                .store
                 .heap
                 .items(specification)
                 .filter(|_| depth < DEEPEST_SPECIFICATION)
                 .unwrap_or(vec![Value::NIL, specification]);
             match (
-                self.heap.head(specification).map_or("rename-out", Symbol::name),
+                self.store.heap.head(specification).map_or("rename-out", Symbol::name),
                 items.get(1..).unwrap_or_default(),
             ) {
                 ("rename-out", renamings) => {
@@ -183,7 +195,9 @@ impl Runtime {
                 ("all-from-out" | "all-from", sources) => {
                     let sources: Vec<String> = sources
                         .iter()
-                        .map(|&source| self.heap.as_string(source).unwrap_or_else(|| self.abridged(source)))
+                        .map(|&source| {
+                            self.store.heap.as_string(source).unwrap_or_else(|| self.store.abridged(source))
+                        })
                         .collect();
                     let imports = self.workspace.exports[&module]
                         .imports
@@ -200,11 +214,11 @@ impl Runtime {
                     );
                 }
                 ("prefix-out", [prefix, inner @ ..]) => names.extend(prefixed(
-                    self.symbol_argument(*prefix)?,
+                    self.store.symbol_argument(*prefix)?,
                     self.provided(module, inner, depth + 1)?,
                 )),
                 ("struct-out", &[structure]) => {
-                    let structure = self.symbol_argument(structure)?.name();
+                    let structure = self.store.symbol_argument(structure)?.name();
                     names.extend(
                         self.defined_names(module)
                             .into_iter()

@@ -6,41 +6,52 @@ mod parse;
 mod script;
 
 use std::path::Path;
+use std::path::PathBuf;
 
 pub use operations::PRIMITIVES;
 pub use parse::is_recognised;
 
 use super::emitter::Emitter;
-use crate::runtime::Outcome;
-use crate::source::{Code, Diagnostic, SourceMap};
-use crate::workspace::{Input, vm_files};
+use crate::source::{Code, Diagnostic};
+use crate::store::{FileKind, Input, InputOrigin, Io, Outcome, Store};
 
-pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Outcome<()> {
+pub fn translate(store: &mut Store, input: &Input, out: &mut Emitter) -> Outcome<()> {
     let is_script = input.name.to_lowercase().ends_with(".tst");
-    let script = is_script.then(|| script::parse(sources, input)).transpose()?;
-    let loaded = match (&script, &input.path) {
-        (Some(script), _) => files_at(&script.program).map_err(|fault| fault.at(script.load_span))?,
-        (None, Some(path)) if input.is_folder() => files_at(path)?,
-        (None, _) => Vec::new(),
+    let script = is_script.then(|| script::parse(store, input)).transpose()?;
+    let inputs = match (&script, &input.origin) {
+        (Some(script), _) => {
+            files_at(&mut store.io, &script.program).map_err(|fault| fault.at(script.load_span))?
+        }
+        (None, InputOrigin::Folder(path)) => files_at(&mut store.io, path)?,
+        (None, _) => vec![input.clone()],
     };
-    let inputs: Vec<&Input> = if loaded.is_empty() { vec![input] } else { loaded.iter().collect() };
-    let files: Vec<parse::File> = inputs.iter().map(|input| parse::file(sources, input, out)).collect();
+    let files: Vec<parse::File> =
+        inputs.iter().map(|input| parse::file(&mut store.sources, input, out)).collect();
     generate::program(&files, script.as_ref(), out);
     Ok(())
 }
 
-/// The file, or a folder's `.vm` files in order of name.
-fn files_at(path: &Path) -> Outcome<Vec<Input>> {
-    if !path.is_dir() {
-        return Ok(vec![Input::file(path)?]);
+/// In order of name.
+fn vm_files(io: &Io, folder: &Path) -> Vec<PathBuf> {
+    let mut paths = io.world.list_folder(folder).unwrap_or_default();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vm")));
+    paths
+}
+
+/// A folder is a program if it has `.vm` files.
+pub fn is_program_folder(io: &Io, folder: &Path) -> bool {
+    !vm_files(io, folder).is_empty()
+}
+
+/// The file, or a folder's `.vm` files.
+fn files_at(io: &mut Io, path: &Path) -> Outcome<Vec<Input>> {
+    if io.kind_of(path) != Some(FileKind::Folder) {
+        return Ok(vec![Input::file(io, path)?]);
     }
-    let paths = vm_files(path);
+    let paths = vm_files(io, path);
     if paths.is_empty() {
-        return Err(Diagnostic::error(
-            Code::File,
-            format!("`{}` is a folder with no .vm file", path.display()),
-        )
-        .into());
+        let message = format!("`{}` is a folder with no .vm file", path.display());
+        return Err(Diagnostic::error(Code::File, message).into());
     }
-    paths.iter().map(|path| Input::file(path)).collect()
+    paths.iter().map(|path| Input::file(io, path)).collect()
 }

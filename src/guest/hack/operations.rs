@@ -1,8 +1,9 @@
 //! The data work of the Hack VM, and the OS functions that call no other.
 
 use crate::guest::stack::integer;
-use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{Object, Value};
 
 const RAM_WORDS: usize = 24_577;
@@ -43,12 +44,12 @@ pub const PRIMITIVES: &[Primitive] = &[
         let [given] = words(rt, args)?;
         let mut cells = vec![Value::ZERO; RAM_WORDS];
         (cells[0], cells[5]) = (Value::small(STACK.start.into()), Value::small(given.into()));
-        Ok(rt.heap.add(Object::Vector(cells)))
+        Ok(rt.store.heap.add(Object::Vector(cells)))
     }),
     Primitive::fixed("hack-true?", 1, |_, args| Ok((args[0] != Value::ZERO).into())),
     Primitive::fixed("hack-return-point", 2, |rt, args| {
         let [token] = words(rt, &args[1..])?;
-        let point = rt.heap.as_vector(args[0]).and_then(|points| points.get(usize::from(token as u16)));
+        let point = rt.store.heap.as_vector(args[0]).and_then(|points| points.get(usize::from(token as u16)));
         point.copied().ok_or_else(|| {
             Fault::error(format!("the frame's return address has been overwritten with {token}"))
         })
@@ -123,7 +124,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     on_ram!("Output.backSpace", |ram| ram.print('\u{8}')),
     // A stream of text has no cursor to move, so this only begins a fresh line.
     on_ram!("Output.moveCursor", |ram, row, column| match (row, column) {
-        (0..23, 0..64) => ram.print(if ram.runtime.console.cursor.mid_line { "\n" } else { "" }),
+        (0..23, 0..64) => ram.print(if ram.runtime.store.io.cursor.mid_line { "\n" } else { "" }),
         _ => ram.error(20, "there is no such cursor position"),
     }),
     on_ram!("Keyboard.keyPressed", |ram| ram.get(RAM_WORDS as i16 - 1)),
@@ -146,7 +147,7 @@ impl<'a> Ram<'a> {
     }
 
     fn cell(&mut self, address: i16) -> Outcome<&mut Value> {
-        let Some(Object::Vector(cells)) = self.runtime.heap.object_mut(self.words) else {
+        let Some(Object::Vector(cells)) = self.runtime.store.heap.object_mut(self.words) else {
             return Err(Fault::error("`ram` is not a vector"));
         };
         cells
@@ -208,7 +209,7 @@ impl<'a> Ram<'a> {
     }
 
     fn print(&mut self, text: impl ToString) -> Outcome<i16> {
-        self.runtime.write_output(&text.to_string()).map(|_| 0)
+        self.runtime.store.write_output(&text.to_string()).map(|_| 0)
     }
 
     fn error(&mut self, code: i16, meaning: &str) -> Outcome<i16> {
@@ -217,10 +218,12 @@ impl<'a> Ram<'a> {
     }
 
     fn next_key(&mut self) -> Outcome<i16> {
-        let console = &mut self.runtime.console;
-        while console.cursor.input == console.input.len() && console.fetch_line()? {}
+        while self.runtime.store.io.cursor.input == self.runtime.store.io.input.len()
+            && self.runtime.store.fetch_line()?
+        {}
+        let console = &mut self.runtime.store.io;
         let key = console.input[console.cursor.input..].chars().next().ok_or(FaultKind::EndOfInput)?;
-        console.consume_input_to(console.cursor.input + key.len_utf8(), self.runtime.history.is_some());
+        console.consume_input_to(console.cursor.input + key.len_utf8());
         Ok(if key == '\n' { NEW_LINE } else { key as i16 })
     }
 

@@ -4,7 +4,7 @@ use crate::guest::emitter::Emitter;
 use crate::guest::lines;
 use crate::source::suggest::closest;
 use crate::source::{SourceMap, Span};
-use crate::workspace::Input;
+use crate::store::Input;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Segment {

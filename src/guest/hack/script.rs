@@ -7,10 +7,10 @@ use super::operations::Ram;
 use super::parse::{pointer_address, without_comments};
 use crate::guest::Line;
 use crate::guest::emitter::{Emitter, constant, quoted};
-use crate::runtime::{Fault, Outcome, Runtime};
-use crate::source::{SourceMap, Span, joined};
+use crate::runtime::Runtime;
+use crate::source::{Span, joined};
+use crate::store::{Fault, Input, Outcome, Store};
 use crate::value::Value;
-use crate::workspace::Input;
 
 enum Action {
     Set(Cell, i16),
@@ -69,12 +69,11 @@ fn column(text: &str) -> Option<Column<'_>> {
     Some(Column { variable, cell: cell(variable)?, radix, widths: widths.try_into().ok()? })
 }
 
-pub fn parse(sources: &mut SourceMap, input: &Input) -> Outcome<Script> {
+pub fn parse(store: &mut Store, input: &Input) -> Outcome<Script> {
     let text = input.text();
-    let (file, code) = (sources.add(&input.name, &text), without_comments(&text));
+    let (file, code) = (store.sources.add(&input.name, &text), without_comments(&text));
     let folder = input
-        .path
-        .as_deref()
+        .path()
         .and_then(Path::parent)
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
@@ -98,8 +97,9 @@ pub fn parse(sources: &mut SourceMap, input: &Input) -> Outcome<Script> {
                 None
             }
             ["compare-to", name] => {
-                let expected =
-                    Input::file(&folder.join(name)).map_err(|fault| fault.at(Some(line.span)))?.text();
+                let expected = Input::file(&mut store.io, &folder.join(name))
+                    .map_err(|fault| fault.at(Some(line.span)))?
+                    .text();
                 script.expected = Some(expected.trim_end().lines().map(str::to_owned).collect());
                 None
             }
@@ -201,7 +201,7 @@ impl Script {
 
 /// A line of values, from the memory and the columns of an `output-list`.
 pub fn row(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let (columns, mut line) = (runtime.string_argument(arguments[1])?, "|".to_owned());
+    let (columns, mut line) = (runtime.store.string_argument(arguments[1])?, "|".to_owned());
     let ram = &mut Ram::new(runtime, arguments[0]);
     for text in columns.split_whitespace() {
         let Column { cell, radix, widths: [left, width, right], .. } =
@@ -216,21 +216,21 @@ pub fn row(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         };
         line += &format!("{:left$}{}{:right$}|", "", &digits[digits.len() - width..], "");
     }
-    Ok(runtime.heap.string(&line))
+    Ok(runtime.store.heap.string(&line))
 }
 
 /// Prints a line, and compares it with the expected one, in which `*` matches any character.
 pub fn output(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let line = runtime.string_argument(arguments[0])?;
-    runtime.write_output(&format!("{line}\n"))?;
+    let line = runtime.store.string_argument(arguments[0])?;
+    runtime.store.write_output(&format!("{line}\n"))?;
     let matches = |expected: &String| {
         expected.len() == line.len()
             && expected.bytes().zip(line.bytes()).all(|(wanted, found)| wanted == found || wanted == b'*')
     };
-    match runtime.heap.as_string(arguments[1]).filter(|expected| !matches(expected)) {
+    match runtime.store.heap.as_string(arguments[1]).filter(|expected| !matches(expected)) {
         Some(expected) => Err(Fault::error(format!(
             "comparison failure at line {}: the .cmp file has {expected}",
-            runtime.abridged(arguments[2])
+            runtime.store.abridged(arguments[2])
         ))),
         None => Ok(Value::UNSPECIFIED),
     }

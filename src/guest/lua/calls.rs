@@ -5,8 +5,9 @@
 use std::sync::LazyLock;
 
 use super::{library, table};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Fault, Outcome};
 use crate::value::{Symbol, Value};
 
 /// Its fields are the entry label, then the upvalues.
@@ -42,12 +43,12 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("lua-callee", 1, |rt, args| Ok(request(rt, args[0])?[0])),
     Primitive::fixed("lua-entry", 1, |rt, args| Ok(closure(rt, request(rt, args[0])?[0])?[0])),
     Primitive::fixed("lua-resume", 2, |rt, args| {
-        let steps = rt.list_argument(request(rt, args[0])?[2])?;
+        let steps = rt.store.list_argument(request(rt, args[0])?[2])?;
         steps.into_iter().try_fold(args[1], |results, step| {
-            let known = rt.heap.split(step).and_then(|(kind, datum)| {
+            let known = rt.store.heap.split(step).and_then(|(kind, datum)| {
                 Some((*[Then::First, Then::Truth, Then::Print, Then::Ipairs].get(kind.to_count())?, datum))
             });
-            let (kind, datum) = known.ok_or_else(|| rt.expected("a step of a request", step))?;
+            let (kind, datum) = known.ok_or_else(|| rt.store.expected("a step of a request", step))?;
             then(rt, results, kind, datum)
         })
     }),
@@ -70,8 +71,8 @@ pub fn type_name(runtime: &Runtime, value: Value) -> &'static str {
     match value {
         Value::NIL => "nil",
         Value::TRUE | Value::FALSE => "boolean",
-        _ if runtime.heap.is_number(value) => "number",
-        _ if runtime.heap.as_characters(value).is_some() => "string",
+        _ if runtime.store.heap.is_number(value) => "number",
+        _ if runtime.store.heap.as_characters(value).is_some() => "string",
         _ if table::Table::of(runtime, value).is_some() => "table",
         _ => "function",
     }
@@ -82,32 +83,34 @@ pub fn attempt(runtime: &Runtime, action: &str, value: Value) -> Fault {
 }
 
 pub fn as_request(runtime: &Runtime, value: Value) -> Option<[Value; 3]> {
-    runtime.heap.as_record(value, *REQUEST)?.try_into().ok()
+    runtime.store.heap.as_record(value, *REQUEST)?.try_into().ok()
 }
 
 pub fn request(runtime: &Runtime, value: Value) -> Outcome<[Value; 3]> {
-    as_request(runtime, value).ok_or_else(|| runtime.expected("a request to call a Lua function", value))
+    as_request(runtime, value)
+        .ok_or_else(|| runtime.store.expected("a request to call a Lua function", value))
 }
 
 pub fn closure(runtime: &Runtime, value: Value) -> Outcome<&[Value]> {
     runtime
+        .store
         .heap
         .as_record(value, *CLOSURE)
         .filter(|fields| !fields.is_empty())
-        .ok_or_else(|| runtime.expected("a Lua function", value))
+        .ok_or_else(|| runtime.store.expected("a Lua function", value))
 }
 
 /// A built-in's results, or a request.
 pub fn call(runtime: &mut Runtime, mut callee: Value, mut arguments: Value) -> Outcome {
     for _ in 0..LONGEST_CHAIN {
-        if runtime.heap.as_record(callee, *CLOSURE).is_some() {
-            return Ok(runtime.heap.record(*REQUEST, &[callee, arguments, Value::NIL]));
+        if runtime.store.heap.as_record(callee, *CLOSURE).is_some() {
+            return Ok(runtime.store.heap.record(*REQUEST, &[callee, arguments, Value::NIL]));
         }
         if let Some(index) = callee.as_primitive() {
             // `tostring` as its own `__tostring` would otherwise recurse on the Rust stack without end.
             NESTING.set(NESTING.get() + 1);
             let arguments =
-                runtime.list_argument(arguments).ok().filter(|_| NESTING.get() <= DEEPEST_NESTING);
+                runtime.store.list_argument(arguments).ok().filter(|_| NESTING.get() <= DEEPEST_NESTING);
             let results = arguments.map_or_else(
                 || Err(error("stack overflow")),
                 |arguments| runtime.call_simple(index, &arguments),
@@ -117,7 +120,7 @@ pub fn call(runtime: &mut Runtime, mut callee: Value, mut arguments: Value) -> O
         }
         let handler =
             table::metamethod(runtime, callee, "__call").ok_or_else(|| attempt(runtime, "call", callee))?;
-        (callee, arguments) = (handler, runtime.heap.cons(callee, arguments));
+        (callee, arguments) = (handler, runtime.store.heap.cons(callee, arguments));
     }
     Err(error("'__call' chain too long; possible loop"))
 }
@@ -125,27 +128,27 @@ pub fn call(runtime: &mut Runtime, mut callee: Value, mut arguments: Value) -> O
 /// Takes the step now if the results are known, and otherwise adds it to the request for them.
 pub fn then(runtime: &mut Runtime, results: Value, kind: Then, datum: Value) -> Outcome {
     if let Some([callee, arguments, steps]) = as_request(runtime, results) {
-        let step = runtime.heap.cons(Value::count(kind as usize), datum);
-        let steps = runtime.heap.list(&[runtime.list_argument(steps)?, vec![step]].concat());
-        return Ok(runtime.heap.record(*REQUEST, &[callee, arguments, steps]));
+        let step = runtime.store.heap.cons(Value::count(kind as usize), datum);
+        let steps = runtime.store.heap.list(&[runtime.store.list_argument(steps)?, vec![step]].concat());
+        return Ok(runtime.store.heap.record(*REQUEST, &[callee, arguments, steps]));
     }
-    let first = runtime.heap.try_car(results).unwrap_or(Value::NIL);
+    let first = runtime.store.heap.try_car(results).unwrap_or(Value::NIL);
     match kind {
         Then::First => Ok(first),
         Then::Truth => Ok(is_true(first).into()),
         Then::Print => library::print_from(runtime, first, datum),
         // It follows a `First`, so it is given one value.
         Then::Ipairs => Ok(if results == Value::NIL {
-            runtime.heap.list(&[results])
+            runtime.store.heap.list(&[results])
         } else {
-            runtime.heap.list(&[datum, results])
+            runtime.store.heap.list(&[datum, results])
         }),
     }
 }
 
 /// Calls a metamethod.
 pub fn call_then(runtime: &mut Runtime, handler: Value, arguments: &[Value], kind: Then) -> Outcome {
-    let arguments = runtime.heap.list(arguments);
+    let arguments = runtime.store.heap.list(arguments);
     let results = call(runtime, handler, arguments)?;
     then(runtime, results, kind, Value::NIL)
 }

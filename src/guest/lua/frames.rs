@@ -7,8 +7,9 @@ use super::calls::{self, CLOSURE, Then, error};
 use super::number::Num;
 use super::table;
 use crate::guest::stack::{integer, slot};
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::Outcome;
 use crate::value::Value;
 
 /// Lua's own limit.
@@ -17,43 +18,48 @@ const MOST_SLOTS: usize = 1_000_000;
 const MOST_REGISTERS: usize = 256;
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::fixed("lua-no-open-variables", 0, |rt, _| Ok(rt.heap.cons(Value::NIL, Value::NIL))),
+    Primitive::fixed("lua-no-open-variables", 0, |rt, _| Ok(rt.store.heap.cons(Value::NIL, Value::NIL))),
     Primitive::fixed("lua-push-frame!", 3, |rt, args| {
-        let (mut arguments, parameters) = (calls::request(rt, args[0])?[1], rt.count_argument(args[1])?);
+        let (mut arguments, parameters) =
+            (calls::request(rt, args[0])?[1], rt.store.count_argument(args[1])?);
         if rt.cpu.stack.entries().len() > MOST_SLOTS {
             return Err(error("stack overflow"));
         }
-        for position in 0..rt.index_argument(args[2], MOST_REGISTERS)? {
+        for position in 0..rt.store.index_argument(args[2], MOST_REGISTERS)? {
             let value;
-            (value, arguments) =
-                rt.heap.split(arguments).filter(|_| position < parameters).unwrap_or((Value::NIL, arguments));
+            (value, arguments) = rt
+                .store
+                .heap
+                .split(arguments)
+                .filter(|_| position < parameters)
+                .unwrap_or((Value::NIL, arguments));
             rt.cpu.stack.push(value);
         }
         Ok(arguments)
     }),
     Primitive::fixed("lua-gather", 4, |rt, args| {
-        (0..rt.count_argument(args[2])?).rev().try_fold(args[3], |rest, position| {
+        (0..rt.store.count_argument(args[2])?).rev().try_fold(args[3], |rest, position| {
             let value = *register(rt, args, position)?;
-            Ok(rt.heap.cons(value, rest))
+            Ok(rt.store.heap.cons(value, rest))
         })
     }),
     Primitive::fixed("lua-scatter!", 4, |rt, args| {
-        (0..rt.count_argument(args[2])?).try_fold(args[3], |list, position| {
-            let (value, rest) = rt.heap.split(list).unwrap_or((Value::NIL, Value::NIL));
+        (0..rt.store.count_argument(args[2])?).try_fold(args[3], |list, position| {
+            let (value, rest) = rt.store.heap.split(list).unwrap_or((Value::NIL, Value::NIL));
             *register(rt, args, position)? = value;
             Ok(rest)
         })
     }),
     Primitive::fixed("lua-upvalue", 2, |rt, args| {
-        match upvalue(rt, args[0], args[1]).map(|cell| (rt.heap.car(cell), rt.heap.cdr(cell)))? {
+        match upvalue(rt, args[0], args[1]).map(|cell| (rt.store.heap.car(cell), rt.store.heap.cdr(cell)))? {
             (Value::FALSE, value) => Ok(value),
             (index, _) => slot(rt, index, Value::ZERO).copied(),
         }
     }),
     Primitive::fixed("lua-set-upvalue!", 3, |rt, args| {
         let cell = upvalue(rt, args[0], args[1])?;
-        match rt.heap.car(cell) {
-            Value::FALSE => rt.heap.set_cdr(cell, args[2]),
+        match rt.store.heap.car(cell) {
+            Value::FALSE => rt.store.heap.set_cdr(cell, args[2]),
             index => *slot(rt, index, Value::ZERO)? = args[2],
         }
         Ok(Value::NIL)
@@ -65,8 +71,8 @@ pub const PRIMITIVES: &[Primitive] = &[
             table::metamethod(rt, value, "__close")
                 .ok_or_else(|| error("a to-be-closed variable got a non-closable value"))?;
             let index = absolute(rt, args[1], args[2])?;
-            let marked = rt.heap.cons(index, marked);
-            rt.heap.set_cdr(args[0], marked);
+            let marked = rt.store.heap.cons(index, marked);
+            rt.store.heap.set_cdr(args[0], marked);
         }
         Ok(Value::NIL)
     }),
@@ -95,23 +101,23 @@ fn register<'a>(runtime: &'a mut Runtime, operands: &[Value], position: usize) -
 }
 
 fn absolute(runtime: &Runtime, base: Value, offset: Value) -> Outcome {
-    base.fixnum_add(offset).ok_or_else(|| runtime.expected("a place in the stack", base))
+    base.fixnum_add(offset).ok_or_else(|| runtime.store.expected("a place in the stack", base))
 }
 
 fn upvalue(runtime: &Runtime, closure: Value, index: Value) -> Outcome {
-    let cell = calls::closure(runtime, closure)?[1..].get(runtime.count_argument(index)?).copied();
+    let cell = calls::closure(runtime, closure)?[1..].get(runtime.store.count_argument(index)?).copied();
     cell.filter(|cell| cell.is_pair())
         .ok_or_else(|| error("the chunk is corrupt: it uses an upvalue that the function does not have"))
 }
 
 fn open_lists(runtime: &Runtime, open: Value) -> Outcome<(Value, Value)> {
-    runtime.heap.split(open).ok_or_else(|| runtime.expected("the open variables", open))
+    runtime.store.heap.split(open).ok_or_else(|| runtime.store.expected("the open variables", open))
 }
 
 /// Takes the open upvalues at `level` and above off the list.
 fn take_open(runtime: &mut Runtime, open: Value, level: Value) -> Outcome<Vec<Value>> {
     let (level, (cells, _)) = (integer(runtime, level)?, open_lists(runtime, open)?);
-    let heap = &mut runtime.heap;
+    let heap = &mut runtime.store.heap;
     let is_above = |&pair: &Value| {
         heap.try_car(heap.car(pair)).and_then(Value::as_fixnum).is_some_and(|index| index >= level)
     };
@@ -123,37 +129,40 @@ fn take_open(runtime: &mut Runtime, open: Value, level: Value) -> Outcome<Vec<Va
 fn make_closure(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     let &[entry, captures, enclosing, open, base] = operands else { return Ok(Value::NIL) };
     let (mut fields, mut own) = (vec![entry], take_open(runtime, open, base)?);
-    for capture in runtime.list_argument(captures)? {
+    for capture in runtime.store.list_argument(captures)? {
         let (is_register, index) =
-            runtime.heap.split(capture).ok_or_else(|| runtime.expected("a capture", capture))?;
+            runtime.store.heap.split(capture).ok_or_else(|| runtime.store.expected("a capture", capture))?;
         fields.push(if is_register.is_true() {
             let index = absolute(runtime, base, index)?;
             own.iter()
                 .copied()
-                .find(|&cell| runtime.heap.car(cell) == index)
-                .unwrap_or_else(|| *own.push_mut(runtime.heap.cons(index, Value::NIL)))
+                .find(|&cell| runtime.store.heap.car(cell) == index)
+                .unwrap_or_else(|| *own.push_mut(runtime.store.heap.cons(index, Value::NIL)))
         } else {
             upvalue(runtime, enclosing, index)?
         });
     }
-    own.sort_by_key(|&cell| std::cmp::Reverse(runtime.heap.car(cell).as_fixnum()));
-    let cells = runtime.heap.list_ending_in(&own, runtime.heap.car(open));
-    runtime.heap.set_car(open, cells);
-    Ok(runtime.heap.record(*CLOSURE, &fields))
+    own.sort_by_key(|&cell| std::cmp::Reverse(runtime.store.heap.car(cell).as_fixnum()));
+    let cells = runtime.store.heap.list_ending_in(&own, runtime.store.heap.car(open));
+    runtime.store.heap.set_car(open, cells);
+    Ok(runtime.store.heap.record(*CLOSURE, &fields))
 }
 
 /// Closes the upvalues, then asks for the newest `__close` that is due, if any is.
 fn close(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     let (open, level) = (operands[0], absolute(runtime, operands[1], operands[2])?);
     for cell in take_open(runtime, open, level)? {
-        let value = *slot(runtime, runtime.heap.car(cell), Value::ZERO)?;
-        runtime.heap.set_car(cell, Value::FALSE);
-        runtime.heap.set_cdr(cell, value);
+        let value = *slot(runtime, runtime.store.heap.car(cell), Value::ZERO)?;
+        runtime.store.heap.set_car(cell, Value::FALSE);
+        runtime.store.heap.set_cdr(cell, value);
     }
-    while let Some((index, earlier)) =
-        runtime.heap.split(runtime.heap.cdr(open)).filter(|(index, _)| index.as_fixnum() >= level.as_fixnum())
+    while let Some((index, earlier)) = runtime
+        .store
+        .heap
+        .split(runtime.store.heap.cdr(open))
+        .filter(|(index, _)| index.as_fixnum() >= level.as_fixnum())
     {
-        runtime.heap.set_cdr(open, earlier);
+        runtime.store.heap.set_cdr(open, earlier);
         let value = *slot(runtime, index, Value::ZERO)?;
         let handler = table::metamethod(runtime, value, "__close").unwrap_or(Value::NIL);
         let outcome = calls::call_then(runtime, handler, &[value, Value::NIL], Then::First)?;

@@ -3,8 +3,9 @@
 use super::calls::{self, CLOSURE, Then, error, is_true, type_name};
 use super::number::{Num, digits_in, split_sign};
 use super::table::{self, Table, metamethod};
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{ModuleId, Primitive};
+use crate::store::{Fault, Outcome};
 use crate::value::{Symbol, Value};
 
 const ANY: usize = Primitive::ANY;
@@ -15,7 +16,7 @@ const OUT_OF_SCOPE: &str = "string math table io os coroutine utf8 debug package
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("lua-main", 2, main),
     Primitive::new("lua:print", 0, ANY, |rt, args| {
-        let arguments = rt.heap.list(args);
+        let arguments = rt.store.heap.list(args);
         print_from(rt, Value::UNSPECIFIED, arguments)
     }),
     Primitive::new("lua:type", 1, ANY, |rt, args| text_result(rt, type_name(rt, args[0]))),
@@ -26,18 +27,18 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("lua:tonumber", 1, ANY, to_number),
     Primitive::new("lua:next", 1, ANY, |rt, args| {
         let entry = table_argument(rt, "next", args[0])?.next(rt, optional(args, 1))?;
-        Ok(rt.heap.list(&entry.map_or(vec![Value::NIL], |(key, value)| vec![key, value])))
+        Ok(rt.store.heap.list(&entry.map_or(vec![Value::NIL], |(key, value)| vec![key, value])))
     }),
     Primitive::new("lua:pairs", 1, ANY, |rt, args| {
-        let only = rt.heap.list(&args[..1]);
+        let only = rt.store.heap.list(&args[..1]);
         match metamethod(rt, args[0], "__pairs") {
             Some(handler) => calls::call(rt, handler, only),
             None => table_argument(rt, "pairs", args[0])
-                .map(|_| rt.heap.list(&[built_in(rt, "lua:next"), args[0], Value::NIL])),
+                .map(|_| rt.store.heap.list(&[built_in(rt, "lua:next"), args[0], Value::NIL])),
         }
     }),
     Primitive::new("lua:ipairs", 1, ANY, |rt, args| {
-        Ok(rt.heap.list(&[built_in(rt, "lua-ipairs-step"), args[0], Value::ZERO]))
+        Ok(rt.store.heap.list(&[built_in(rt, "lua-ipairs-step"), args[0], Value::ZERO]))
     }),
     Primitive::new("lua-ipairs-step", 2, ANY, |rt, args| {
         let index = args[1]
@@ -49,7 +50,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("lua:select", 1, ANY, select),
     Primitive::new("lua:error", 0, ANY, |rt, args| Err(raised(rt, optional(args, 0)))),
     Primitive::new("lua:assert", 1, ANY, |rt, args| match *args {
-        [holds, ..] if is_true(holds) => Ok(rt.heap.list(args)),
+        [holds, ..] if is_true(holds) => Ok(rt.store.heap.list(args)),
         [_, message, ..] => Err(raised(rt, message)),
         _ => Err(error("assertion failed!")),
     }),
@@ -62,12 +63,12 @@ pub const PRIMITIVES: &[Primitive] = &[
             return Err(error("cannot change a protected metatable"));
         }
         table.set_metatable(rt, args[1]);
-        Ok(rt.heap.list(&args[..1]))
+        Ok(rt.store.heap.list(&args[..1]))
     }),
     Primitive::new("lua:getmetatable", 1, ANY, |rt, args| {
         let metatable =
             metamethod(rt, args[0], "__metatable").or(Table::of(rt, args[0]).map(|table| table.metatable));
-        Ok(rt.heap.list(&[metatable.unwrap_or(Value::NIL)]))
+        Ok(rt.store.heap.list(&[metatable.unwrap_or(Value::NIL)]))
     }),
 ];
 
@@ -88,8 +89,8 @@ fn table_argument(runtime: &Runtime, function: &str, value: Value) -> Outcome<Ta
 }
 
 fn text_result(runtime: &mut Runtime, text: &str) -> Outcome {
-    let text = runtime.heap.string(text);
-    Ok(runtime.heap.list(&[text]))
+    let text = runtime.store.heap.string(text);
+    Ok(runtime.store.heap.list(&[text]))
 }
 
 /// The request that calls the main function, whose `...` is the number given, if there is one.
@@ -99,20 +100,22 @@ fn main(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
         Some((primitive.name.strip_prefix(PREFIX)?, built_in(runtime, primitive.name)))
     });
     let entries: Vec<(&str, Value)> = functions.collect();
-    let version = runtime.heap.string("Lua 5.4");
+    let version = runtime.store.heap.string("Lua 5.4");
     for (name, value) in entries.into_iter().chain([("_G", globals), ("_VERSION", version)]) {
-        let name = runtime.heap.string(name);
+        let name = runtime.store.heap.string(name);
         table_argument(runtime, "main", globals)?.set(runtime, name, value)?;
     }
-    let environment = runtime.heap.cons(Value::FALSE, globals);
-    let (closure, arguments) =
-        (runtime.heap.record(*CLOSURE, &[operands[0], environment]), runtime.heap.list(&operands[1..]));
+    let environment = runtime.store.heap.cons(Value::FALSE, globals);
+    let (closure, arguments) = (
+        runtime.store.heap.record(*CLOSURE, &[operands[0], environment]),
+        runtime.store.heap.list(&operands[1..]),
+    );
     calls::call(runtime, closure, if operands[1] == Value::NIL { Value::NIL } else { arguments })
 }
 
 pub fn refuse_missing_library(runtime: &Runtime, key: Value) -> Outcome {
     let Some(name) =
-        runtime.heap.as_string(key).filter(|name| OUT_OF_SCOPE.split(' ').any(|known| known == name))
+        runtime.store.heap.as_string(key).filter(|name| OUT_OF_SCOPE.split(' ').any(|known| known == name))
     else {
         return Ok(Value::NIL);
     };
@@ -127,9 +130,11 @@ fn plain_text(runtime: &Runtime, value: Value) -> String {
         (_, Some(number)) => number.to_string(),
         ("nil", _) => "nil".to_owned(),
         ("boolean", _) => value.is_true().to_string(),
-        (kind, _) => {
-            runtime.heap.as_string(value).unwrap_or_else(|| format!("{kind}: {:#010x}", value.identity()))
-        }
+        (kind, _) => runtime
+            .store
+            .heap
+            .as_string(value)
+            .unwrap_or_else(|| format!("{kind}: {:#010x}", value.identity())),
     }
 }
 
@@ -147,32 +152,32 @@ fn raised(runtime: &Runtime, value: Value) -> Fault {
 
 fn text_by_metamethod(runtime: &mut Runtime, value: Value) -> Outcome<Option<Value>> {
     let Some(handler) = metamethod(runtime, value, "__tostring") else { return Ok(None) };
-    let only = runtime.heap.list(&[value]);
+    let only = runtime.store.heap.list(&[value]);
     calls::call(runtime, handler, only).map(Some)
 }
 
 /// Prints `text`, unless there is none yet, then the other arguments. It stops at one with `__tostring`.
 pub fn print_from(runtime: &mut Runtime, mut text: Value, others: Value) -> Outcome {
     let mut later = others;
-    for value in runtime.list_argument(others)? {
+    for value in runtime.store.list_argument(others)? {
         if text != Value::UNSPECIFIED {
-            runtime.write_output(&readable(&(plain_text(runtime, text) + "\t")))?;
+            runtime.store.write_output(&readable(&(plain_text(runtime, text) + "\t")))?;
         }
-        later = runtime.heap.cdr(later);
+        later = runtime.store.heap.cdr(later);
         text = match text_by_metamethod(runtime, value)? {
             Some(request) if calls::as_request(runtime, request).is_some() => {
                 return calls::then(runtime, request, Then::Print, later);
             }
-            Some(results) => runtime.heap.try_car(results).unwrap_or(Value::NIL),
+            Some(results) => runtime.store.heap.try_car(results).unwrap_or(Value::NIL),
             None => value,
         };
     }
     let last = if text == Value::UNSPECIFIED { String::new() } else { plain_text(runtime, text) };
-    runtime.write_output(&readable(&(last + "\n"))).map(|_| Value::NIL)
+    runtime.store.write_output(&readable(&(last + "\n"))).map(|_| Value::NIL)
 }
 
 fn to_number(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let number = match (optional(arguments, 1), runtime.heap.as_string(arguments[0])) {
+    let number = match (optional(arguments, 1), runtime.store.heap.as_string(arguments[0])) {
         (Value::NIL, _) => Num::coerced(runtime, arguments[0]),
         (base, Some(text)) if let Some(radix @ 2..=36) = base.as_fixnum() => {
             let (sign, digits) = split_sign(text.trim_ascii());
@@ -181,18 +186,18 @@ fn to_number(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         _ => return Err(error("bad argument to 'tonumber' (a string and a base from 2 to 36 expected)")),
     };
     let value = number.map_or(Value::NIL, |number| number.value(runtime));
-    Ok(runtime.heap.list(&[value]))
+    Ok(runtime.store.heap.list(&[value]))
 }
 
 fn select(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let count = arguments.len() as i64;
     let first = match Num::coerced(runtime, arguments[0]).and_then(Num::to_integer) {
-        _ if runtime.heap.as_characters(arguments[0]) == Some(&['#']) => {
-            return Ok(runtime.heap.list(&[Value::count(arguments.len() - 1)]));
+        _ if runtime.store.heap.as_characters(arguments[0]) == Some(&['#']) => {
+            return Ok(runtime.store.heap.list(&[Value::count(arguments.len() - 1)]));
         }
         Some(index @ 1..) => index.min(count),
         Some(index @ ..=-1) if index > -count => count + index,
         _ => return Err(error("bad argument to 'select' (index out of range)")),
     };
-    Ok(runtime.heap.list(&arguments[first as usize..]))
+    Ok(runtime.store.heap.list(&arguments[first as usize..]))
 }

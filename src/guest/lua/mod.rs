@@ -12,14 +12,12 @@ mod number;
 mod operators;
 mod table;
 
-use std::io::Write;
-use std::process::{Command, Stdio};
+use std::path::Path;
 
 use super::emitter::Emitter;
-use crate::runtime::Outcome;
 use crate::scheme::Primitive;
 use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
-use crate::workspace::Input;
+use crate::store::{Input, Outcome, Store, World};
 
 pub const TOPICS: &[&[Primitive]] =
     &[calls::PRIMITIVES, frames::PRIMITIVES, operators::PRIMITIVES, table::PRIMITIVES, library::PRIMITIVES];
@@ -38,10 +36,11 @@ impl Places<'_> {
     }
 }
 
-pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Outcome<()> {
+pub fn translate(store: &mut Store, input: &Input, out: &mut Emitter) -> Outcome<()> {
+    let (sources, world) = (&mut store.sources, &*store.io.world);
     let is_chunk = input.bytes.starts_with(b"\x1b") || input.name.ends_with(".luac");
     let source = (!is_chunk).then(|| sources.add(&input.name, &input.text()));
-    let bytes = source.map_or(Ok(input.bytes.clone()), |file| compile(&Places { sources, file }))?;
+    let bytes = source.map_or(Ok(input.bytes.to_vec()), |file| compile(world, &Places { sources, file }))?;
     let mut chunk = chunk::parse(&bytes)
         .map_err(|reason| Diagnostic::error(Code::Read, format!("cannot load `{}`: {reason}", input.name)))?;
     let file = source.unwrap_or_else(|| {
@@ -53,33 +52,18 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
 }
 
 /// The source goes to the compiler on its standard input, so no file name is ever taken for an option.
-fn compile(places: &Places) -> Outcome<Vec<u8>> {
-    let spawn = |name| {
-        Command::new(name)
-            .args(["-o", "-", "-"])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .ok()
-    };
-    let mut compiler = ["luac5.4", "luac"].into_iter().find_map(spawn).ok_or_else(|| {
+fn compile(world: &dyn World, places: &Places) -> Outcome<Vec<u8>> {
+    let source = places.sources.file(places.file).text.as_bytes();
+    let run = |name| world.run_tool(Path::new(name), &["-o", "-", "-"], source).ok();
+    let finished = ["luac5.4", "luac"].into_iter().find_map(run).ok_or_else(|| {
         let problem =
             Diagnostic::error(Code::File, "Lua source needs `luac5.4` or `luac`, and neither is on the PATH");
         problem.help("install Lua 5.4, or run a chunk that was compiled elsewhere")
     })?;
-    // A compiler that stops reading has found an error, which it reports itself.
-    let _ = compiler
-        .stdin
-        .take()
-        .map(|mut pipe| pipe.write_all(places.sources.file(places.file).text.as_bytes()));
-    let output = compiler
-        .wait_with_output()
-        .map_err(|error| Diagnostic::error(Code::File, format!("`luac` failed: {error}")))?;
-    if output.status.success() {
-        return Ok(output.stdout);
+    if finished.is_success {
+        return Ok(finished.output);
     }
-    let complaint = String::from_utf8_lossy(&output.stderr);
+    let complaint = String::from_utf8_lossy(&finished.errors);
     let located = complaint.split_once("stdin:").and_then(|(_, rest)| rest.split_once(": "));
     let (line, message) = located.map_or((None, &*complaint), |(line, message)| (line.parse().ok(), message));
     let last_line = places.sources.file(places.file).lines().last();

@@ -13,21 +13,24 @@ pub enum Num {
 
 impl Num {
     pub fn of(runtime: &Runtime, value: Value) -> Option<Num> {
-        match runtime.heap.object(value) {
+        match runtime.store.heap.object(value) {
             Some(Object::Integer(large)) => i64::try_from(large).ok().map(Num::Integer),
-            _ => value.as_fixnum().map(Num::Integer).or_else(|| runtime.heap.as_float(value).map(Num::Float)),
+            _ => value
+                .as_fixnum()
+                .map(Num::Integer)
+                .or_else(|| runtime.store.heap.as_float(value).map(Num::Float)),
         }
     }
 
     /// A number, or a string that spells one.
     pub fn coerced(runtime: &Runtime, value: Value) -> Option<Num> {
-        Num::of(runtime, value).or_else(|| Num::parse(&runtime.heap.as_string(value)?))
+        Num::of(runtime, value).or_else(|| Num::parse(&runtime.store.heap.as_string(value)?))
     }
 
     pub fn value(self, runtime: &mut Runtime) -> Value {
         match self {
-            Num::Integer(number) => runtime.heap.integer(number),
-            Num::Float(number) => runtime.heap.float(number),
+            Num::Integer(number) => runtime.store.heap.integer(number),
+            Num::Float(number) => runtime.store.heap.float(number),
         }
     }
 

@@ -3,8 +3,9 @@
 use super::calls::{Then, attempt, call_then, error, type_name};
 use super::number::Num;
 use super::table::{Table, metamethod};
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{Comparison, Primitive};
+use crate::store::Outcome;
 use crate::value::{Object, Value};
 
 /// In the order of their numbers in a chunk.
@@ -49,26 +50,27 @@ pub const PRIMITIVES: &[Primitive] = &[
         ) {
             (Some((a, b)), _) => Ok(a.compare(b).is_some_and(|ordering| ordering.is_eq()).into()),
             (_, Some(handler)) => call_then(rt, handler, args, Then::Truth),
-            _ => Ok(rt.heap.equal(args[0], args[1]).into()),
+            _ => Ok(rt.store.heap.equal(args[0], args[1]).into()),
         }
     }),
     Primitive::fixed("lua-concat", 2, |rt, args| {
         let text = |value| {
-            rt.heap
+            rt.store
+                .heap
                 .as_characters(value)
                 .map(<[char]>::to_vec)
                 .or_else(|| Some(Num::of(rt, value)?.to_string().chars().collect()))
         };
         match (text(args[0]), text(args[1])) {
             (Some(left), Some(right)) => {
-                rt.reserve(left.len() + right.len(), 2 * size_of::<char>())?;
-                Ok(rt.heap.add(Object::String([left, right].concat())))
+                rt.store.reserve(left.len() + right.len(), 2 * size_of::<char>())?;
+                Ok(rt.store.heap.add(Object::String([left, right].concat())))
             }
             (left, _) => fall_back(rt, "__concat", [args[0], args[1]], "concatenate", left.is_some()),
         }
     }),
     Primitive::fixed("lua-len", 1, |rt, args| {
-        match (rt.heap.as_characters(args[0]).map(<[char]>::len), Table::of(rt, args[0])) {
+        match (rt.store.heap.as_characters(args[0]).map(<[char]>::len), Table::of(rt, args[0])) {
             (Some(length), _) => Ok(Value::count(length)),
             (_, Some(table)) if metamethod(rt, args[0], "__len").is_none() => {
                 Ok(Value::count(table.sequence(rt).len()))
@@ -139,7 +141,7 @@ fn bitwise(
     operation: fn(i64, i64) -> i64,
 ) -> Outcome {
     match operands.map(|operand| Num::of(runtime, operand).map(Num::to_integer)) {
-        [Some(Some(a)), Some(Some(b))] => Ok(runtime.heap.integer(operation(a, b))),
+        [Some(Some(a)), Some(Some(b))] => Ok(runtime.store.heap.integer(operation(a, b))),
         [Some(_), Some(_)] => Err(error("number has no integer representation")),
         [left, _] => fall_back(runtime, event, operands, "perform bitwise operation on", left.is_some()),
     }
@@ -148,9 +150,9 @@ fn bitwise(
 fn order(runtime: &mut Runtime, event: &str, operands: [Value; 2], comparison: Comparison) -> Outcome {
     let [left, right] = operands;
     let numbers = Num::of(runtime, left).zip(Num::of(runtime, right)).map(|(a, b)| a.compare(b));
-    if let Some(ordering) = numbers
-        .or_else(|| Some(Some(runtime.heap.as_characters(left)?.cmp(runtime.heap.as_characters(right)?))))
-    {
+    if let Some(ordering) = numbers.or_else(|| {
+        Some(Some(runtime.store.heap.as_characters(left)?.cmp(runtime.store.heap.as_characters(right)?)))
+    }) {
         return Ok(ordering.is_some_and(|ordering| comparison.holds(ordering)).into());
     }
     let handler = handler(runtime, event, operands).ok_or_else(|| {

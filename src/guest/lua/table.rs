@@ -5,8 +5,9 @@ use std::sync::LazyLock;
 use super::calls::{LONGEST_CHAIN, Then, attempt, call_then, error, type_name};
 use super::library::refuse_missing_library;
 use super::number::Num;
-use crate::runtime::{Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::Outcome;
 use crate::value::{Object, Sameness, Symbol, Value};
 
 static KIND: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("lua-table"));
@@ -28,10 +29,11 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("lua-set-index!", 3, set_index),
     Primitive::fixed("lua-set-list!", 3, |rt, args| {
         let table = Table::of(rt, args[0]).ok_or_else(|| attempt(rt, "index", args[0]))?;
-        let (before, values) = (rt.index_argument(args[1], u32::MAX as usize)?, rt.list_argument(args[2])?);
+        let (before, values) =
+            (rt.store.index_argument(args[1], u32::MAX as usize)?, rt.store.list_argument(args[2])?);
         // A constructor's nils count towards its length, as they do in Lua.
         let end = values.iter().rposition(|&value| value != Value::NIL).map_or(0, |last| before + last + 1);
-        rt.reserve(end, size_of::<Value>())?;
+        rt.store.reserve(end, size_of::<Value>())?;
         while table.sequence(rt).len() < end {
             table.extend(rt, Value::NIL);
         }
@@ -46,21 +48,22 @@ pub const PRIMITIVES: &[Primitive] = &[
 
 pub fn create(runtime: &mut Runtime, is_globals: bool) -> Value {
     let fields = [
-        runtime.heap.add(Object::Vector(Vec::new())),
-        runtime.heap.table(Sameness::Equal),
+        runtime.store.heap.add(Object::Vector(Vec::new())),
+        runtime.store.heap.table(Sameness::Equal),
         Value::NIL,
         is_globals.into(),
     ];
-    runtime.heap.record(*KIND, &fields)
+    runtime.store.heap.record(*KIND, &fields)
 }
 
 /// A float with an integer's value is that integer.
 fn normal_key(runtime: &mut Runtime, key: Value) -> Value {
     runtime
+        .store
         .heap
         .as_float(key)
         .and_then(|number| Num::Float(number).to_integer())
-        .map_or(key, |number| runtime.heap.integer(number))
+        .map_or(key, |number| runtime.store.heap.integer(number))
 }
 
 fn position_of(key: Value) -> Option<usize> {
@@ -69,38 +72,38 @@ fn position_of(key: Value) -> Option<usize> {
 
 impl Table {
     pub fn of(runtime: &Runtime, whole: Value) -> Option<Table> {
-        let &[vector, others, metatable, is_globals] = runtime.heap.as_record(whole, *KIND)? else {
+        let &[vector, others, metatable, is_globals] = runtime.store.heap.as_record(whole, *KIND)? else {
             return None;
         };
         Some(Table { whole, vector, others, metatable, is_globals: is_globals.is_true() })
     }
 
     pub fn set_metatable(self, runtime: &mut Runtime, metatable: Value) {
-        if let Some(Object::Record(record)) = runtime.heap.object_mut(self.whole) {
+        if let Some(Object::Record(record)) = runtime.store.heap.object_mut(self.whole) {
             record.fields[2] = metatable;
         }
     }
 
     pub fn sequence(self, runtime: &Runtime) -> &[Value] {
-        runtime.heap.as_vector(self.vector).unwrap_or_default()
+        runtime.store.heap.as_vector(self.vector).unwrap_or_default()
     }
 
     fn change_sequence(self, runtime: &mut Runtime, change: impl FnOnce(&mut Vec<Value>)) {
-        if let Some(Object::Vector(items)) = runtime.heap.object_mut(self.vector) {
+        if let Some(Object::Vector(items)) = runtime.store.heap.object_mut(self.vector) {
             change(items);
         }
     }
 
     fn other(self, runtime: &Runtime, key: Value) -> Option<Value> {
-        runtime.heap.table_get(runtime.heap.as_table(self.others)?, key)
+        runtime.store.heap.table_get(runtime.store.heap.as_table(self.others)?, key)
     }
 
     /// Moves the next key into the vector, with this value unless it has one already.
     fn extend(self, runtime: &mut Runtime, default: Value) {
         let key = Value::count(self.sequence(runtime).len() + 1);
         let value = self.other(runtime, key).filter(|_| default == Value::NIL).unwrap_or(default);
-        runtime.heap.table_set(self.others, key, None);
-        runtime.heap.charge(size_of::<Value>());
+        runtime.store.heap.table_set(self.others, key, None);
+        runtime.store.heap.charge(size_of::<Value>());
         self.change_sequence(runtime, |items| items.push(value));
     }
 
@@ -116,7 +119,7 @@ impl Table {
         let (key, length) = (normal_key(runtime, key), self.sequence(runtime).len());
         match position_of(key) {
             _ if key == Value::NIL => return Err(error("table index is nil")),
-            _ if runtime.heap.as_float(key).is_some_and(f64::is_nan) => {
+            _ if runtime.store.heap.as_float(key).is_some_and(f64::is_nan) => {
                 return Err(error("table index is NaN"));
             }
             Some(position) if position < length => self.change_sequence(runtime, |items| {
@@ -132,10 +135,12 @@ impl Table {
                     self.extend(runtime, Value::NIL);
                 }
             }
-            _ if self.other(runtime, key).is_some() => runtime.heap.table_set(self.others, key, Some(value)),
+            _ if self.other(runtime, key).is_some() => {
+                runtime.store.heap.table_set(self.others, key, Some(value))
+            }
             _ if value != Value::NIL => {
                 self.drop_dead_keys(runtime);
-                runtime.heap.table_set(self.others, key, Some(value));
+                runtime.store.heap.table_set(self.others, key, Some(value));
             }
             _ => {}
         }
@@ -144,7 +149,7 @@ impl Table {
 
     /// Only when a new key finds the table full, as in Lua, where that ends any traversal anyway.
     fn drop_dead_keys(self, runtime: &mut Runtime) {
-        if let Some(Object::Table(others)) = runtime.heap.object_mut(self.others)
+        if let Some(Object::Table(others)) = runtime.store.heap.object_mut(self.others)
             && others.buckets.len() == others.buckets.capacity()
         {
             others.buckets.retain(|_, bucket| bucket.iter().any(|&(_, value)| value != Value::NIL));
@@ -155,15 +160,17 @@ impl Table {
     /// The entry after `key`, or the first after nil.
     pub fn next(self, runtime: &mut Runtime, key: Value) -> Outcome<Option<(Value, Value)>> {
         let key = normal_key(runtime, key);
-        let (sequence, Some(others)) = (self.sequence(runtime), runtime.heap.as_table(self.others)) else {
+        let (sequence, Some(others)) = (self.sequence(runtime), runtime.store.heap.as_table(self.others))
+        else {
             return Ok(None);
         };
-        let (from, (bucket, skipped)) = match (runtime.heap.table_position(others, key), position_of(key)) {
-            (Some((bucket, position)), _) => (sequence.len(), (bucket, position + 1)),
-            (_, Some(position)) => (position + 1, (0, 0)),
-            _ if key == Value::NIL => (0, (0, 0)),
-            _ => return Err(error("invalid key to 'next'")),
-        };
+        let (from, (bucket, skipped)) =
+            match (runtime.store.heap.table_position(others, key), position_of(key)) {
+                (Some((bucket, position)), _) => (sequence.len(), (bucket, position + 1)),
+                (_, Some(position)) => (position + 1, (0, 0)),
+                _ if key == Value::NIL => (0, (0, 0)),
+                _ => return Err(error("invalid key to 'next'")),
+            };
         let numbered =
             (from..sequence.len()).map(|position| (Value::count(position + 1), sequence[position]));
         Ok(numbered
@@ -174,7 +181,7 @@ impl Table {
 
 pub fn metamethod(runtime: &mut Runtime, value: Value, event: &str) -> Option<Value> {
     let metatable = Table::of(runtime, Table::of(runtime, value)?.metatable)?;
-    let name = runtime.heap.string(event);
+    let name = runtime.store.heap.string(event);
     Some(metatable.get(runtime, name)).filter(|&handler| handler != Value::NIL)
 }
 

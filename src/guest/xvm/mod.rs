@@ -10,10 +10,9 @@ pub use parse::is_recognised;
 
 use super::Line;
 use super::emitter::{Emitter, constant, quoted, reg};
-use crate::runtime::Outcome;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, SourceMap, counted};
-use crate::workspace::Input;
+use crate::store::{Input, Outcome};
 use parse::{Function, Operand, Program, Statement, Variable};
 
 const MAIN: &str = "_main";

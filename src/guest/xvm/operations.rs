@@ -3,8 +3,9 @@
 use std::cmp::Ordering;
 
 use crate::guest::stack::integer;
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{Comparison, Primitive};
+use crate::store::{Fault, Outcome};
 use crate::value::{Object, Value};
 
 const ONE: Value = Value::small(1);
@@ -66,34 +67,36 @@ pub const PRIMITIVES: &[Primitive] = &[
     ordered!("xvm-jge", AT_LEAST),
     ordered!("xvm-jle", AT_MOST),
     Primitive::fixed("xvm-concat", 2, |rt, args| {
-        let Some(text) = rt.heap.as_string(args[0]) else { return Ok(args[0]) };
-        rt.reserve(text.len(), 4 * size_of::<char>())?;
-        Ok(rt.heap.string(&(text + &to_text(rt, args[1])?)))
+        let Some(text) = rt.store.heap.as_string(args[0]) else { return Ok(args[0]) };
+        rt.store.reserve(text.len(), 4 * size_of::<char>())?;
+        Ok(rt.store.heap.string(&(text + &to_text(rt, args[1])?)))
     }),
     Primitive::fixed("xvm-getchar", 3, |rt, args| {
         let text: Vec<char> = to_text(rt, args[1])?.chars().collect();
         let index = index_within(to_integer(rt, args[2]).into(), text.len() + 1)?;
-        Ok(rt.heap.add(Object::String(text.get(index).copied().into_iter().collect())))
+        Ok(rt.store.heap.add(Object::String(text.get(index).copied().into_iter().collect())))
     }),
     Primitive::fixed("xvm-setchar", 3, |rt, args| {
-        let Some(mut text) = rt.heap.as_characters(args[0]).map(<[char]>::to_vec) else { return Ok(args[0]) };
+        let Some(mut text) = rt.store.heap.as_characters(args[0]).map(<[char]>::to_vec) else {
+            return Ok(args[0]);
+        };
         let index = index_within(to_integer(rt, args[1]).into(), text.len())?;
         match to_text(rt, args[2])?.chars().next() {
             Some(letter) => text[index] = letter,
             // The reference stores the empty string's terminator, which cuts the string there.
             None => text.truncate(index),
         }
-        Ok(rt.heap.add(Object::String(text)))
+        Ok(rt.store.heap.add(Object::String(text)))
     }),
     Primitive::fixed("xvm-element", 3, |rt, args| {
-        let index = index_within(integer(rt, args[2])?, rt.count_argument(args[1])?)?;
-        Ok(rt.heap.integer(integer(rt, args[0])? + index as i64))
+        let index = index_within(integer(rt, args[2])?, rt.store.count_argument(args[1])?)?;
+        Ok(rt.store.heap.integer(integer(rt, args[0])? + index as i64))
     }),
-    Primitive::fixed("xvm-print", 1, |rt, args| rt.write_output(&to_text(rt, args[0])?)),
+    Primitive::fixed("xvm-print", 1, |rt, args| rt.store.write_output(&to_text(rt, args[0])?)),
     Primitive::fixed("xvm-report-exit", 1, |rt, args| {
         let code = to_integer(rt, args[0]);
-        if code != 0 && !rt.console.muted && !rt.console.replaying {
-            rt.console.terminal.write_error(&format!("note: the script ended with exit code {code}\n"));
+        if code != 0 {
+            rt.store.io.write_error(&format!("note: the script ended with exit code {code}\n"));
         }
         Ok(Value::UNSPECIFIED)
     }),
@@ -140,13 +143,13 @@ fn index_within(index: i64, length: usize) -> Outcome<usize> {
 }
 
 fn as_number(runtime: &Runtime, value: Value) -> Option<f64> {
-    value.as_fixnum().map(|number| number as f64).or_else(|| runtime.heap.as_float(value))
+    value.as_fixnum().map(|number| number as f64).or_else(|| runtime.store.heap.as_float(value))
 }
 
 /// The longest beginning of a string that is a number made of these marks and digits, or 0.
 fn leading_number(runtime: &Runtime, value: Value, marks: &str) -> f64 {
     const LONGEST: usize = 64;
-    let text = runtime.heap.as_string(value).unwrap_or_default();
+    let text = runtime.store.heap.as_string(value).unwrap_or_default();
     let text: String = text
         .trim_start()
         .chars()
@@ -164,9 +167,9 @@ fn to_text(runtime: &Runtime, value: Value) -> Outcome<String> {
     let number = value
         .as_fixnum()
         .map(|number| number.to_string())
-        .or_else(|| runtime.heap.as_float(value).map(|number| format!("{number:.6}").to_lowercase()));
+        .or_else(|| runtime.store.heap.as_float(value).map(|number| format!("{number:.6}").to_lowercase()));
     number
-        .or_else(|| runtime.heap.as_string(value))
+        .or_else(|| runtime.store.heap.as_string(value))
         .ok_or_else(|| Fault::error("the variable has never been given a value"))
 }
 
@@ -178,28 +181,28 @@ fn arithmetic(
     integers: fn(i32, i32) -> Option<i32>,
     floats: fn(f32, f32) -> f32,
 ) -> Outcome {
-    match (d.as_fixnum(), runtime.heap.as_float(d)) {
+    match (d.as_fixnum(), runtime.store.heap.as_float(d)) {
         (Some(d), _) => integers(d as i32, to_integer(runtime, s))
             .map(Value::small)
             .ok_or_else(|| Fault::error("division by zero")),
         (_, Some(d)) => {
             let s = as_number(runtime, s).unwrap_or_else(|| leading_number(runtime, s, "+-.eE"));
-            Ok(runtime.heap.float(floats(d as f32, s as f32).into()))
+            Ok(runtime.store.heap.float(floats(d as f32, s as f32).into()))
         }
         _ if d == Value::NIL => Err(Fault::error("the destination has never been given a value")),
-        _ => Err(runtime.expected("a number as the destination", d)),
+        _ => Err(runtime.store.expected("a number as the destination", d)),
     }
 }
 
 fn are_equal(runtime: &Runtime, operands: &[Value]) -> bool {
     order(runtime, operands).map_or_else(
-        |_| runtime.heap.equal(operands[0], operands[1]),
+        |_| runtime.store.heap.equal(operands[0], operands[1]),
         |ordering| ordering == Some(Ordering::Equal),
     )
 }
 
 fn order(runtime: &Runtime, operands: &[Value]) -> Outcome<Option<Ordering>> {
     let number =
-        |value| as_number(runtime, value).ok_or_else(|| runtime.expected("a number to compare", value));
+        |value| as_number(runtime, value).ok_or_else(|| runtime.store.expected("a number to compare", value));
     Ok(number(operands[0])?.partial_cmp(&number(operands[1])?))
 }

@@ -6,8 +6,9 @@ use dashu_base::{Gcd, UnsignedAbs};
 use dashu_int::IBig;
 
 use super::ANY;
-use crate::runtime::{Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{Comparison, Inline, Primitive};
+use crate::store::{Fault, Outcome};
 use crate::value::number::Arithmetic::{self, Add, Divide, Multiply, Subtract};
 use crate::value::{Number, Value};
 
@@ -55,7 +56,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("odd?", 1, |rt, args| Ok((integer(rt, args[0])? % 2i8 != 0).into())),
     Primitive::new("max", 1, ANY, |rt, args| extreme(rt, Ordering::Greater, args)),
     Primitive::new("min", 1, ANY, |rt, args| extreme(rt, Ordering::Less, args)),
-    Primitive::fixed("abs", 1, |rt, args| match rt.number_argument(args[0])?.sign() {
+    Primitive::fixed("abs", 1, |rt, args| match rt.store.number_argument(args[0])?.sign() {
         Some(Ordering::Less) => subtract(rt, args),
         _ => Ok(args[0]),
     }),
@@ -85,7 +86,11 @@ pub const PRIMITIVES: &[Primitive] = &[
 const NUMBER_SHARE: usize = 128;
 
 pub fn check_size(runtime: &Runtime, bits: usize) -> Outcome<()> {
-    if bits / 8 > runtime.budget.limits.max_memory / NUMBER_SHARE { Err(runtime.too_large()) } else { Ok(()) }
+    if bits / 8 > runtime.store.budget.limits.max_memory / NUMBER_SHARE {
+        Err(runtime.store.too_large())
+    } else {
+        Ok(())
+    }
 }
 
 pub fn division_by_zero() -> Fault {
@@ -104,12 +109,13 @@ pub fn combine(runtime: &mut Runtime, operation: Arithmetic, left: Value, right:
 }
 
 fn combine_any(runtime: &mut Runtime, operation: Arithmetic, left: Value, right: Value) -> Outcome {
-    if let (Some(left), Some(right)) = (runtime.heap.as_float(left), runtime.heap.as_float(right)) {
-        return Ok(runtime.heap.float(operation.on(left, right)));
+    if let (Some(left), Some(right)) = (runtime.store.heap.as_float(left), runtime.store.heap.as_float(right))
+    {
+        return Ok(runtime.store.heap.float(operation.on(left, right)));
     }
-    let (left, right) = (runtime.number_argument(left)?, runtime.number_argument(right)?);
+    let (left, right) = (runtime.store.number_argument(left)?, runtime.store.number_argument(right)?);
     check_size(runtime, left.bits() + right.bits())?;
-    Ok(runtime.heap.number(left.combine(operation, right).ok_or_else(division_by_zero)?))
+    Ok(runtime.store.heap.number(left.combine(operation, right).ok_or_else(division_by_zero)?))
 }
 
 #[inline]
@@ -120,7 +126,9 @@ fn fold(runtime: &mut Runtime, operation: Arithmetic, identity: Value, operands:
 
 fn subtract(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     match *operands {
-        [only] if let Some(number) = runtime.heap.as_float(only) => Ok(runtime.heap.float(-number)),
+        [only] if let Some(number) = runtime.store.heap.as_float(only) => {
+            Ok(runtime.store.heap.float(-number))
+        }
         _ => fold(runtime, Subtract, Value::ZERO, operands),
     }
 }
@@ -128,13 +136,13 @@ fn subtract(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
 #[inline]
 fn ordered(runtime: &mut Runtime, comparison: Comparison, operands: &[Value]) -> Outcome {
     if let [only] = *operands {
-        runtime.number_argument(only)?;
+        runtime.store.number_argument(only)?;
     }
     let mut holds = true;
     for pair in operands.windows(2) {
         let ordering = match pair[0].both_fixnums(pair[1]) {
             Some((left, right)) => Some(left.cmp(&right)),
-            None => runtime.number_argument(pair[0])?.compare(&runtime.number_argument(pair[1])?),
+            None => runtime.store.number_argument(pair[0])?.compare(&runtime.store.number_argument(pair[1])?),
         };
         holds &= ordering.is_some_and(|ordering| comparison.holds(ordering));
     }
@@ -142,27 +150,28 @@ fn ordered(runtime: &mut Runtime, comparison: Comparison, operands: &[Value]) ->
 }
 
 fn extreme(runtime: &mut Runtime, wanted: Ordering, operands: &[Value]) -> Outcome {
-    let mut best = runtime.number_argument(operands[0])?;
+    let mut best = runtime.store.number_argument(operands[0])?;
     for &operand in &operands[1..] {
-        let number = runtime.number_argument(operand)?;
+        let number = runtime.store.number_argument(operand)?;
         let is_inexact = !(number.is_exact() && best.is_exact());
         best = if number.compare(&best) == Some(wanted) { number } else { best }.inexact_if(is_inexact);
     }
-    Ok(runtime.heap.number(best))
+    Ok(runtime.store.heap.number(best))
 }
 
 pub fn integer(runtime: &Runtime, value: Value) -> Outcome<IBig> {
     runtime
+        .store
         .heap
         .as_number(value)
         .and_then(|number| number.to_integer())
-        .ok_or_else(|| runtime.expected("an integer", value))
+        .ok_or_else(|| runtime.store.expected("an integer", value))
 }
 
 /// The result is inexact if any operand was.
 fn integer_result(runtime: &mut Runtime, result: IBig, operands: &[Value]) -> Value {
-    let is_inexact = operands.iter().any(|&operand| runtime.heap.as_float(operand).is_some());
-    runtime.heap.number(Number::Integer(result).inexact_if(is_inexact))
+    let is_inexact = operands.iter().any(|&operand| runtime.store.heap.as_float(operand).is_some());
+    runtime.store.heap.number(Number::Integer(result).inexact_if(is_inexact))
 }
 
 fn divide(runtime: &mut Runtime, operands: &[Value], operation: fn(IBig, IBig) -> IBig) -> Outcome {

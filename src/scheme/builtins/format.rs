@@ -1,9 +1,10 @@
 //! Printing values: `display` and its kin, and `format`.
 
 use super::ANY;
-use super::ports::write_to;
-use crate::runtime::{Dialect, Fault, Notation, Outcome, Runtime};
+
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Dialect, Fault, Notation, Outcome};
 use crate::value::{Object, Value, number_text};
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -11,55 +12,50 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("displayln", 1, 2, |rt, args| show(rt, args, Notation::Display, "\n")),
     Primitive::new("write", 1, 2, |rt, args| show(rt, args, Notation::Write, "")),
     Primitive::new("write-line", 1, 2, |rt, args| show(rt, args, Notation::Write, "\n")),
-    Primitive::new("println", 1, 2, |rt, args| show(rt, args, rt.echo_notation(), "\n")),
+    Primitive::new("println", 1, 2, |rt, args| show(rt, args, rt.store.echo_notation(), "\n")),
     Primitive::new("print", 0, ANY, print),
-    Primitive::new("newline", 0, 1, |rt, args| write_to(rt, args.first().copied(), "\n")),
+    Primitive::new("newline", 0, 1, |rt, args| rt.store.write_to(args.first().copied(), "\n")),
     Primitive::new("fresh-line", 0, 1, |rt, args| {
-        write_to(rt, args.first().copied(), if rt.console.cursor.mid_line { "\n" } else { "" })
+        rt.store.write_to(args.first().copied(), if rt.store.io.cursor.mid_line { "\n" } else { "" })
     }),
     Primitive::new("format", 1, ANY, format),
     Primitive::new("printf", 1, ANY, |rt, args| {
-        write_to(rt, None, &fill(rt, &rt.string_argument(args[0])?, &args[1..])?)
+        rt.store.write_to(None, &fill(rt, &rt.store.string_argument(args[0])?, &args[1..])?)
     }),
 ];
 
-impl Runtime {
-    /// How the dialect's own prompt would show a value.
-    pub fn echo_notation(&self) -> Notation {
-        if self.dialect == Dialect::Racket { Notation::Expression } else { Notation::Write }
-    }
-}
-
 fn show(runtime: &mut Runtime, arguments: &[Value], notation: Notation, ending: &str) -> Outcome {
-    let text = runtime.print(arguments[0], notation)? + ending;
-    write_to(runtime, arguments.get(1).copied(), &text)
+    let text = runtime.store.print(arguments[0], notation)? + ending;
+    runtime.store.write_to(arguments.get(1).copied(), &text)
 }
 
 /// Racket's prints one value. Anywhere else it is the book's operation and Gauche's procedure.
 fn print(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    if runtime.dialect == Dialect::Racket && !arguments.is_empty() {
+    if runtime.store.dialect == Dialect::Racket && !arguments.is_empty() {
         return show(runtime, arguments, Notation::Expression, "");
     }
     let text = arguments
         .iter()
-        .map(|&value| runtime.print(value, Notation::Display))
+        .map(|&value| runtime.store.print(value, Notation::Display))
         .collect::<Outcome<String>>()?;
-    write_to(runtime, None, &(text + "\n"))
+    runtime.store.write_to(None, &(text + "\n"))
 }
 
 /// The template may come first, as in Racket, or after a destination, as in MIT Scheme and Guile.
 fn format(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (destination, template, values) = match *arguments {
-        [destination, template, ref values @ ..] if runtime.heap.as_characters(destination).is_none() => {
+        [destination, template, ref values @ ..]
+            if runtime.store.heap.as_characters(destination).is_none() =>
+        {
             (destination, template, values)
         }
         _ => (Value::FALSE, arguments[0], &arguments[1..]),
     };
-    let text = fill(runtime, &runtime.string_argument(template)?, values)?;
-    match runtime.heap.object(destination) {
-        _ if destination == Value::FALSE => Ok(runtime.heap.string(&text)),
-        Some(Object::Port(_)) => write_to(runtime, Some(destination), &text),
-        _ => write_to(runtime, None, &text),
+    let text = fill(runtime, &runtime.store.string_argument(template)?, values)?;
+    match runtime.store.heap.object(destination) {
+        _ if destination == Value::FALSE => Ok(runtime.store.heap.string(&text)),
+        Some(Object::Port(_)) => runtime.store.write_to(Some(destination), &text),
+        _ => runtime.store.write_to(None, &text),
     }
 }
 
@@ -85,16 +81,20 @@ pub fn fill(runtime: &Runtime, template: &str, values: &[Value]) -> Outcome<Stri
                 .ok_or_else(|| Fault::error(format!("the format string has no value for its `~{directive}`")))
         };
         let mut in_radix = |radix| {
-            Ok(number_text::format(&runtime.number_argument(next()?)?, radix, runtime.dialect.float_style()))
+            Ok(number_text::format(
+                &runtime.store.number_argument(next()?)?,
+                radix,
+                runtime.store.dialect.float_style(),
+            ))
         };
         let piece = match directive {
             'd' => in_radix(10),
             'b' => in_radix(2),
             'o' => in_radix(8),
             'x' => in_radix(16),
-            'a' | 'c' => runtime.print(next()?, Notation::Display),
-            's' | 'w' => runtime.print(next()?, Notation::Write),
-            'v' | 'e' => runtime.print(next()?, runtime.echo_notation()),
+            'a' | 'c' => runtime.store.print(next()?, Notation::Display),
+            's' | 'w' => runtime.store.print(next()?, Notation::Write),
+            'v' | 'e' => runtime.store.print(next()?, runtime.store.echo_notation()),
             '%' | 'n' => Ok("\n".to_owned()),
             '~' => Ok("~".to_owned()),
             '\n' | ' ' => {

@@ -1,14 +1,17 @@
 //! Pairs, and the list procedures that call no other procedure.
 
 use super::ANY;
-use crate::runtime::{Dialect, Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::{Inline, Primitive};
+use crate::store::{Dialect, Fault, Outcome};
 use crate::value::{Kind, Sameness, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("eq?", 2, |_, args| Ok((args[0] == args[1]).into())).inlined(Inline::Eq),
-    Primitive::fixed("eqv?", 2, |rt, args| Ok(rt.heap.same(Sameness::Eqv, args[0], args[1]).into())),
-    Primitive::fixed("equal?", 2, |rt, args| Ok(rt.heap.same(Sameness::Equal, args[0], args[1]).into())),
+    Primitive::fixed("eqv?", 2, |rt, args| Ok(rt.store.heap.same(Sameness::Eqv, args[0], args[1]).into())),
+    Primitive::fixed("equal?", 2, |rt, args| {
+        Ok(rt.store.heap.same(Sameness::Equal, args[0], args[1]).into())
+    }),
     Primitive::fixed("not", 1, |_, args| Ok((args[0] == Value::FALSE).into()))
         .inlined(Inline::Is(Value::FALSE)),
     Primitive::fixed("false?", 1, |_, args| Ok((args[0] == Value::FALSE).into()))
@@ -17,47 +20,56 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("null?", 1, |_, args| Ok((args[0] == Value::NIL).into()))
         .inlined(Inline::Is(Value::NIL)),
     Primitive::fixed("pair?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IsPair),
-    Primitive::fixed("cons", 2, |rt, args| Ok(rt.heap.cons(args[0], args[1]))).inlined(Inline::Cons),
-    Primitive::fixed("car", 1, |rt, args| Ok(rt.heap.car(pair(rt, args[0])?))).inlined(Inline::Car),
-    Primitive::fixed("cdr", 1, |rt, args| Ok(rt.heap.cdr(pair(rt, args[0])?))).inlined(Inline::Cdr),
+    Primitive::fixed("cons", 2, |rt, args| Ok(rt.store.heap.cons(args[0], args[1]))).inlined(Inline::Cons),
+    Primitive::fixed("car", 1, |rt, args| Ok(rt.store.heap.car(pair(rt, args[0])?))).inlined(Inline::Car),
+    Primitive::fixed("cdr", 1, |rt, args| Ok(rt.store.heap.cdr(pair(rt, args[0])?))).inlined(Inline::Cdr),
     Primitive::fixed("set-car!", 2, |rt, args| {
-        rt.heap.set_car(pair(rt, args[0])?, args[1]);
+        rt.store.heap.set_car(pair(rt, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
     }),
     Primitive::fixed("set-cdr!", 2, |rt, args| {
-        rt.heap.set_cdr(pair(rt, args[0])?, args[1]);
+        rt.store.heap.set_cdr(pair(rt, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
     }),
     // Only Racket has two kinds of pair. In its `sicp` language, all pairs are the mutable kind.
     Primitive::fixed("mcons", 2, |rt, args| {
-        Ok(if rt.dialect == Dialect::Racket {
-            rt.heap.mutable_cons(args[0], args[1])
+        Ok(if rt.store.dialect == Dialect::Racket {
+            rt.store.heap.mutable_cons(args[0], args[1])
         } else {
-            rt.heap.cons(args[0], args[1])
+            rt.store.heap.cons(args[0], args[1])
         })
     }),
     Primitive::fixed("mpair?", 1, |rt, args| {
-        Ok((args[0].kind() == Kind::MutablePair || (args[0].is_pair() && rt.dialect != Dialect::Racket))
+        Ok((args[0].kind() == Kind::MutablePair
+            || (args[0].is_pair() && rt.store.dialect != Dialect::Racket))
             .into())
     }),
-    Primitive::new("list", 0, ANY, |rt, args| rt.new_list(args, Value::NIL)),
-    Primitive::new("cons*", 1, ANY, |rt, args| rt.new_list(&args[..args.len() - 1], args[args.len() - 1])),
-    Primitive::new("make-list", 1, 2, |rt, args| {
-        let (count, fill) = (rt.count_argument(args[0])?, args.get(1).copied().unwrap_or(Value::UNSPECIFIED));
-        rt.reserve(count, 2 * size_of::<Value>())?;
-        Ok((0..count).fold(Value::NIL, |rest, _| rt.heap.cons(fill, rest)))
+    Primitive::new("list", 0, ANY, |rt, args| rt.store.new_list(args, Value::NIL)),
+    Primitive::new("cons*", 1, ANY, |rt, args| {
+        rt.store.new_list(&args[..args.len() - 1], args[args.len() - 1])
     }),
-    Primitive::fixed("list?", 1, |rt, args| Ok((rt.heap.tail(args[0]) == Value::NIL).into())),
-    Primitive::fixed("length", 1, |rt, args| Ok(Value::count(rt.heap.pairs(proper(rt, args[0])?).count()))),
+    Primitive::new("make-list", 1, 2, |rt, args| {
+        let (count, fill) =
+            (rt.store.count_argument(args[0])?, args.get(1).copied().unwrap_or(Value::UNSPECIFIED));
+        rt.store.reserve(count, 2 * size_of::<Value>())?;
+        Ok((0..count).fold(Value::NIL, |rest, _| rt.store.heap.cons(fill, rest)))
+    }),
+    Primitive::fixed("list?", 1, |rt, args| Ok((rt.store.heap.tail(args[0]) == Value::NIL).into())),
+    Primitive::fixed("length", 1, |rt, args| {
+        Ok(Value::count(rt.store.heap.pairs(proper(rt, args[0])?).count()))
+    }),
     Primitive::new("append", 0, ANY, |rt, args| {
         let Some((&last, earlier)) = args.split_last() else { return Ok(Value::NIL) };
-        earlier.iter().rev().try_fold(last, |tail, &list| rt.new_list(&rt.list_argument(list)?, tail))
+        earlier
+            .iter()
+            .rev()
+            .try_fold(last, |tail, &list| rt.store.new_list(&rt.store.list_argument(list)?, tail))
     }),
     Primitive::new("append!", 0, ANY, |rt, args| {
         let Some((&last, earlier)) = args.split_last() else { return Ok(Value::NIL) };
         earlier.iter().rev().try_fold(last, |tail, &list| {
-            let Some(end) = rt.heap.pairs(proper(rt, list)?).last() else { return Ok(tail) };
-            rt.heap.set_cdr(end, tail);
+            let Some(end) = rt.store.heap.pairs(proper(rt, list)?).last() else { return Ok(tail) };
+            rt.store.heap.set_cdr(end, tail);
             Ok(list)
         })
     }),
@@ -65,16 +77,24 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("list-tail", 2, |rt, args| drop_pairs(rt, args[0], args[1])),
     Primitive::fixed("list-head", 2, |rt, args| {
         drop_pairs(rt, args[0], args[1])?;
-        let taken: Vec<Value> =
-            rt.heap.pairs(args[0]).take(rt.count_argument(args[1])?).map(|pair| rt.heap.car(pair)).collect();
-        rt.new_list(&taken, Value::NIL)
+        let taken: Vec<Value> = rt
+            .store
+            .heap
+            .pairs(args[0])
+            .take(rt.store.count_argument(args[1])?)
+            .map(|pair| rt.store.heap.car(pair))
+            .collect();
+        rt.store.new_list(&taken, Value::NIL)
     }),
     Primitive::fixed("list-ref", 2, |rt, args| {
-        rt.heap.try_car(drop_pairs(rt, args[0], args[1])?).ok_or_else(|| too_short(rt, args[0], args[1]))
+        rt.store
+            .heap
+            .try_car(drop_pairs(rt, args[0], args[1])?)
+            .ok_or_else(|| too_short(rt, args[0], args[1]))
     }),
-    Primitive::fixed("last-pair", 1, |rt, args| match rt.heap.pairs(args[0]).last() {
-        Some(last) if !rt.heap.cdr(last).is_pair() => Ok(last),
-        _ => Err(rt.expected("a list with a last pair", args[0])),
+    Primitive::fixed("last-pair", 1, |rt, args| match rt.store.heap.pairs(args[0]).last() {
+        Some(last) if !rt.store.heap.cdr(last).is_pair() => Ok(last),
+        _ => Err(rt.store.expected("a list with a last pair", args[0])),
     }),
     Primitive::fixed("memq", 2, |rt, args| member(rt, Sameness::Eq, args)),
     Primitive::fixed("memv", 2, |rt, args| member(rt, Sameness::Eqv, args)),
@@ -97,8 +117,8 @@ pub const fn path_of(name: &str) -> u8 {
 macro_rules! paths {
     ($($name:ident)*) => {
         &[$(Primitive::fixed(stringify!($name), 1, |rt, args| {
-            rt.heap.follow(args[0], const { path_of(stringify!($name)) }).ok_or_else(|| {
-                rt.expected(concat!("a list that has a ", stringify!($name)), args[0])
+            rt.store.heap.follow(args[0], const { path_of(stringify!($name)) }).ok_or_else(|| {
+                rt.store.expected(concat!("a list that has a ", stringify!($name)), args[0])
             })
         }).inlined(Inline::Path(path_of(stringify!($name))))),*]
     };
@@ -114,44 +134,52 @@ fn pair(runtime: &Runtime, value: Value) -> Outcome {
     if value.is_pair() || value.kind() == Kind::MutablePair {
         Ok(value)
     } else {
-        Err(runtime.expected("a pair", value))
+        Err(runtime.store.expected("a pair", value))
     }
 }
 
 fn proper(runtime: &Runtime, list: Value) -> Outcome {
-    if runtime.heap.tail(list) == Value::NIL { Ok(list) } else { Err(runtime.expected("a list", list)) }
+    if runtime.store.heap.tail(list) == Value::NIL {
+        Ok(list)
+    } else {
+        Err(runtime.store.expected("a list", list))
+    }
 }
 
 fn reverse(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let (mut rest, mut reversed) = (proper(runtime, arguments[0])?, Value::NIL);
-    while let Some((item, later)) = runtime.heap.split(rest) {
-        (rest, reversed) = (later, runtime.heap.cons(item, reversed));
+    while let Some((item, later)) = runtime.store.heap.split(rest) {
+        (rest, reversed) = (later, runtime.store.heap.cons(item, reversed));
     }
     Ok(reversed)
 }
 
 fn too_short(runtime: &Runtime, list: Value, index: Value) -> Fault {
-    Fault::error(format!("index {} is out of range for {}", runtime.abridged(index), runtime.abridged(list)))
+    Fault::error(format!(
+        "index {} is out of range for {}",
+        runtime.store.abridged(index),
+        runtime.store.abridged(list)
+    ))
 }
 
 fn drop_pairs(runtime: &Runtime, list: Value, count: Value) -> Outcome {
     // Going round a circular list is allowed, but not for so long that it looks like a hang.
-    let steps = Some(runtime.count_argument(count)?)
-        .filter(|&steps| steps < runtime.heap.longest_list().max(1 << 28));
-    let rest = steps.and_then(|steps| (0..steps).try_fold(list, |rest, _| runtime.heap.try_cdr(rest)));
+    let steps = Some(runtime.store.count_argument(count)?)
+        .filter(|&steps| steps < runtime.store.heap.longest_list().max(1 << 28));
+    let rest = steps.and_then(|steps| (0..steps).try_fold(list, |rest, _| runtime.store.heap.try_cdr(rest)));
     rest.ok_or_else(|| too_short(runtime, list, count))
 }
 
 #[inline]
 fn member(runtime: &Runtime, sameness: Sameness, arguments: &[Value]) -> Outcome {
-    let heap = &runtime.heap;
+    let heap = &runtime.store.heap;
     let found = heap.pairs(arguments[1]).find(|&pair| heap.same(sameness, arguments[0], heap.car(pair)));
     found.map_or_else(|| proper(runtime, arguments[1]).map(|_| Value::FALSE), Ok)
 }
 
 #[inline]
 fn association(runtime: &Runtime, sameness: Sameness, arguments: &[Value]) -> Outcome {
-    let heap = &runtime.heap;
+    let heap = &runtime.store.heap;
     for entry in heap.pairs(arguments[1]).map(|pair| heap.car(pair)) {
         if heap.same(sameness, arguments[0], heap.car(pair(runtime, entry)?)) {
             return Ok(entry);

@@ -7,8 +7,9 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::arithmetic::{check_size, division_by_zero, integer};
-use crate::runtime::{Dialect, Fault, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
+use crate::store::{Dialect, Fault, Outcome};
 use crate::value::number::Arithmetic;
 use crate::value::{Number, Value, number_text};
 
@@ -17,24 +18,24 @@ macro_rules! transcendental {
     ($name:ident, $at:literal => $exact:literal) => {
         Primitive::fixed(stringify!($name), 1, |rt, args| match args[0].as_fixnum() {
             Some($at) => Ok(Value::small($exact)),
-            _ => real_result(rt, args, rt.number_argument(args[0])?.to_float().$name()),
+            _ => real_result(rt, args, rt.store.number_argument(args[0])?.to_float().$name()),
         })
     };
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::fixed("number?", 1, |rt, args| Ok(rt.heap.is_number(args[0]).into())),
+    Primitive::fixed("number?", 1, |rt, args| Ok(rt.store.heap.is_number(args[0]).into())),
     Primitive::fixed("rational?", 1, |rt, args| is(rt, args[0], |number| number.to_ratio().is_some())),
     Primitive::fixed("integer?", 1, |rt, args| is(rt, args[0], |number| number.to_integer().is_some())),
     Primitive::fixed("exact-integer?", 1, |rt, args| {
         is(rt, args[0], |number| matches!(number, Number::Integer(_)))
     }),
-    Primitive::fixed("exact?", 1, |rt, args| Ok(rt.number_argument(args[0])?.is_exact().into())),
-    Primitive::fixed("inexact?", 1, |rt, args| Ok((!rt.number_argument(args[0])?.is_exact()).into())),
+    Primitive::fixed("exact?", 1, |rt, args| Ok(rt.store.number_argument(args[0])?.is_exact().into())),
+    Primitive::fixed("inexact?", 1, |rt, args| Ok((!rt.store.number_argument(args[0])?.is_exact()).into())),
     Primitive::fixed("exact->inexact", 1, |rt, args| {
-        Ok(rt.heap.float(rt.number_argument(args[0])?.to_float()))
+        Ok(rt.store.heap.float(rt.store.number_argument(args[0])?.to_float()))
     }),
-    Primitive::fixed("inexact->exact", 1, |rt, args| Ok(rt.heap.number(ratio(rt, args[0])?.into()))),
+    Primitive::fixed("inexact->exact", 1, |rt, args| Ok(rt.store.heap.number(ratio(rt, args[0])?.into()))),
     Primitive::fixed("numerator", 1, |rt, args| of_ratio(rt, args[0], |ratio| ratio.numerator().clone())),
     Primitive::fixed("denominator", 1, |rt, args| {
         of_ratio(rt, args[0], |ratio| ratio.denominator().clone().into())
@@ -50,12 +51,12 @@ pub const PRIMITIVES: &[Primitive] = &[
     transcendental!(asin, 0 => 0),
     transcendental!(acos, 1 => 0),
     Primitive::new("atan", 1, 2, |rt, args| {
-        let x = args.get(1).map_or(Ok(Number::from(1)), |&x| rt.number_argument(x))?;
-        match rt.number_argument(args[0])? {
+        let x = args.get(1).map_or(Ok(Number::from(1)), |&x| rt.store.number_argument(x))?;
+        match rt.store.number_argument(args[0])? {
             y if y == Number::from(0) && x.is_exact() && x.sign() == Some(Ordering::Greater) => {
                 Ok(Value::ZERO)
             }
-            y => Ok(rt.heap.float(y.to_float().atan2(x.to_float()))),
+            y => Ok(rt.store.heap.float(y.to_float().atan2(x.to_float()))),
         }
     }),
     Primitive::new("log", 1, 2, |rt, args| match *args {
@@ -67,44 +68,51 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("expt", 2, power),
     Primitive::new("%random", 1, 1, random),
     Primitive::new("number->string", 1, 2, |rt, args| {
-        let text =
-            number_text::format(&rt.number_argument(args[0])?, radix(rt, args)?, rt.dialect.float_style());
-        Ok(rt.heap.string(&text))
+        let text = number_text::format(
+            &rt.store.number_argument(args[0])?,
+            radix(rt, args)?,
+            rt.store.dialect.float_style(),
+        );
+        Ok(rt.store.heap.string(&text))
     }),
     Primitive::new("string->number", 1, 2, |rt, args| {
-        let number = number_text::parse(&rt.string_argument(args[0])?, radix(rt, args)?.into());
-        Ok(number.map_or(Value::FALSE, |number| rt.heap.number(number)))
+        let number = number_text::parse(&rt.store.string_argument(args[0])?, radix(rt, args)?.into());
+        Ok(number.map_or(Value::FALSE, |number| rt.store.heap.number(number)))
     }),
     Primitive::fixed("runtime", 0, |rt, _| {
-        let seconds = rt.console.seconds();
-        Ok(if rt.dialect == Dialect::Sicp {
-            rt.heap.integer((seconds * 1e6) as i64)
+        let seconds = rt.store.io.seconds();
+        Ok(if rt.store.dialect == Dialect::Sicp {
+            rt.store.heap.integer((seconds * 1e6) as i64)
         } else {
-            rt.heap.float(seconds)
+            rt.store.heap.float(seconds)
         })
     }),
-    Primitive::fixed("real-time", 0, |rt, _| Ok(rt.heap.float(rt.console.seconds() * 1e3))),
+    Primitive::fixed("real-time", 0, |rt, _| Ok(rt.store.heap.float(rt.store.io.seconds() * 1e3))),
 ];
 
 fn is(runtime: &Runtime, value: Value, test: fn(Number) -> bool) -> Outcome {
-    Ok(runtime.heap.as_number(value).is_some_and(test).into())
+    Ok(runtime.store.heap.as_number(value).is_some_and(test).into())
 }
 
 fn radix(runtime: &Runtime, arguments: &[Value]) -> Outcome<u8> {
     match arguments.get(1).map(|&radix| (radix, radix.as_fixnum())) {
         None => Ok(10),
         Some((_, Some(radix @ 2..=36))) => Ok(radix as u8),
-        Some((other, _)) => Err(runtime.expected("a radix from 2 to 36", other)),
+        Some((other, _)) => Err(runtime.store.expected("a radix from 2 to 36", other)),
     }
 }
 
 fn ratio(runtime: &Runtime, value: Value) -> Outcome<RBig> {
-    runtime.number_argument(value)?.to_ratio().ok_or_else(|| runtime.expected("a finite number", value))
+    runtime
+        .store
+        .number_argument(value)?
+        .to_ratio()
+        .ok_or_else(|| runtime.store.expected("a finite number", value))
 }
 
 fn of_ratio(runtime: &mut Runtime, value: Value, part: fn(&RBig) -> IBig) -> Outcome {
     let result = Number::Integer(part(&ratio(runtime, value)?));
-    Ok(runtime.heap.number(result.inexact_if(runtime.heap.as_float(value).is_some())))
+    Ok(runtime.store.heap.number(result.inexact_if(runtime.store.heap.as_float(value).is_some())))
 }
 
 fn rounded(
@@ -113,8 +121,8 @@ fn rounded(
     inexact: fn(f64) -> f64,
     exact: fn(&RBig) -> IBig,
 ) -> Outcome {
-    match runtime.heap.as_float(value) {
-        Some(number) => Ok(runtime.heap.float(inexact(number))),
+    match runtime.store.heap.as_float(value) {
+        Some(number) => Ok(runtime.store.heap.float(inexact(number))),
         None => of_ratio(runtime, value, exact),
     }
 }
@@ -127,15 +135,15 @@ fn round_to_even(ratio: &RBig) -> IBig {
 
 /// A NaN that comes from ordinary numbers means that the answer is complex.
 fn real_result(runtime: &mut Runtime, operands: &[Value], result: f64) -> Outcome {
-    let is_ordinary = |&operand: &Value| runtime.heap.as_float(operand).is_none_or(f64::is_finite);
+    let is_ordinary = |&operand: &Value| runtime.store.heap.as_float(operand).is_none_or(f64::is_finite);
     if result.is_nan() && operands.iter().all(is_ordinary) {
         return Err(Fault::error("the result is a complex number, and complex numbers are not supported"));
     }
-    Ok(runtime.heap.float(result))
+    Ok(runtime.store.heap.float(result))
 }
 
 fn logarithm(runtime: &Runtime, value: Value) -> Outcome<f64> {
-    Ok(match runtime.number_argument(value)? {
+    Ok(match runtime.store.number_argument(value)? {
         Number::Integer(huge) if huge.bit_len() > 1000 => {
             let shift = huge.bit_len() - 64;
             (huge >> shift).to_f64().value().ln() + shift as f64 * std::f64::consts::LN_2
@@ -145,14 +153,14 @@ fn logarithm(runtime: &Runtime, value: Value) -> Outcome<f64> {
 }
 
 fn square_root(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
-    let number = runtime.number_argument(operands[0])?;
+    let number = runtime.store.number_argument(operands[0])?;
     let Some(ratio) =
         number.to_ratio().filter(|_| number.is_exact() && number.sign() != Some(Ordering::Less))
     else {
         return real_result(runtime, operands, number.to_float().sqrt());
     };
     let root = RBig::from_parts(ratio.numerator().unsigned_abs().sqrt().into(), ratio.denominator().sqrt());
-    Ok(runtime.heap.number(match number.to_float() {
+    Ok(runtime.store.heap.number(match number.to_float() {
         _ if &root * &root == ratio => root.into(),
         approximation if approximation.is_finite() => Number::Float(approximation.sqrt()),
         _ => Number::from(root).inexact_if(true),
@@ -160,7 +168,8 @@ fn square_root(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
 }
 
 fn power(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
-    let (base, exponent) = (runtime.number_argument(operands[0])?, runtime.number_argument(operands[1])?);
+    let (base, exponent) =
+        (runtime.store.number_argument(operands[0])?, runtime.store.number_argument(operands[1])?);
     let (Some(ratio), Number::Integer(exponent)) = (base.to_ratio().filter(|_| base.is_exact()), &exponent)
     else {
         let result = base.to_float().powf(exponent.to_float());
@@ -186,20 +195,20 @@ fn power(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
     }
     let result =
         if below == Number::from(1) { Some(above) } else { above.combine(Arithmetic::Divide, below) };
-    Ok(runtime.heap.number(result.ok_or_else(division_by_zero)?))
+    Ok(runtime.store.heap.number(result.ok_or_else(division_by_zero)?))
 }
 
 fn random(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
-    if runtime.number_argument(operands[0])?.sign() != Some(Ordering::Greater) {
-        return Err(runtime.expected("a positive number", operands[0]));
+    if runtime.store.number_argument(operands[0])?.sign() != Some(Ordering::Greater) {
+        return Err(runtime.store.expected("a positive number", operands[0]));
     }
-    if let Some(bound) = runtime.heap.as_float(operands[0]) {
-        let fraction = (runtime.console.random_bits() >> 11) as f64 / (1u64 << 53) as f64;
-        return Ok(runtime.heap.float(fraction * bound));
+    if let Some(bound) = runtime.store.heap.as_float(operands[0]) {
+        let fraction = (runtime.store.io.random_bits() >> 11) as f64 / (1u64 << 53) as f64;
+        return Ok(runtime.store.heap.float(fraction * bound));
     }
     let bound = integer(runtime, operands[0])?;
     // A spare word makes the bias of the remainder negligible.
     let bytes: Vec<u8> =
-        (0..bound.bit_len() / 64 + 2).flat_map(|_| runtime.console.random_bits().to_le_bytes()).collect();
-    Ok(runtime.heap.number(Number::Integer(IBig::from(UBig::from_le_bytes(&bytes)) % bound)))
+        (0..bound.bit_len() / 64 + 2).flat_map(|_| runtime.store.io.random_bits().to_le_bytes()).collect();
+    Ok(runtime.store.heap.number(Number::Integer(IBig::from(UBig::from_le_bytes(&bytes)) % bound)))
 }

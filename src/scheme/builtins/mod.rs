@@ -1,4 +1,4 @@
-//! The built-ins that are written in Rust, by topic, and the checks that they share.
+//! The built-ins that are written in Rust, by topic.
 
 mod arithmetic;
 mod collections;
@@ -12,8 +12,6 @@ mod text;
 pub use lists::path_of;
 
 use super::Primitive;
-use crate::runtime::{Fault, Outcome, Runtime};
-use crate::value::{Kind, Number, Symbol, Value};
 
 pub const TOPICS: &[&[Primitive]] = &[
     arithmetic::PRIMITIVES,
@@ -28,77 +26,3 @@ pub const TOPICS: &[&[Primitive]] = &[
 ];
 
 const ANY: usize = Primitive::ANY;
-
-impl Runtime {
-    #[cold]
-    pub fn expected(&self, what: &str, found: Value) -> Fault {
-        Fault::error(format!("expected {what}, but got {}", self.abridged(found)))
-    }
-
-    pub fn number_argument(&self, value: Value) -> Outcome<Number> {
-        self.heap.as_number(value).ok_or_else(|| self.expected("a number", value))
-    }
-
-    /// A length or an index. One too large for a fixnum is as good as the largest.
-    pub fn count_argument(&self, value: Value) -> Outcome<usize> {
-        let count = match self.heap.as_number(value) {
-            Some(Number::Integer(count)) if count >= 0.into() => usize::try_from(count).unwrap_or(usize::MAX),
-            _ => return Err(self.expected("a whole number that is not negative", value)),
-        };
-        Ok(count)
-    }
-
-    pub fn index_argument(&self, value: Value, length: usize) -> Outcome<usize> {
-        let quick = value.as_fixnum().and_then(|index| usize::try_from(index).ok());
-        match quick.map_or_else(|| self.count_argument(value), Ok)? {
-            index if index < length => Ok(index),
-            _ => Err(Fault::error(format!(
-                "index {} is out of range for length {length}",
-                self.abridged(value)
-            ))),
-        }
-    }
-
-    /// An optional start and end within something of this length.
-    fn range_arguments(&self, bounds: &[Value], length: usize) -> Outcome<std::ops::Range<usize>> {
-        let bound = |position: usize, default| {
-            bounds.get(position).map_or(Ok(default), |&bound| self.count_argument(bound))
-        };
-        match (bound(0, 0)?, bound(1, length)?) {
-            (start, end) if start <= end && end <= length => Ok(start..end),
-            (start, end) => {
-                Err(Fault::error(format!("{start} to {end} is out of range for length {length}")))
-            }
-        }
-    }
-
-    pub fn list_argument(&self, value: Value) -> Outcome<Vec<Value>> {
-        self.heap.items(value).ok_or_else(|| self.expected("a list", value))
-    }
-
-    pub fn symbol_argument(&self, value: Value) -> Outcome<Symbol> {
-        value.as_symbol().ok_or_else(|| self.expected("a symbol", value))
-    }
-
-    pub fn string_argument(&self, value: Value) -> Outcome<String> {
-        self.characters_argument(value).map(String::from_iter)
-    }
-
-    pub fn characters_argument(&self, value: Value) -> Outcome<&[char]> {
-        self.heap.as_characters(value).ok_or_else(|| self.expected("a string", value))
-    }
-
-    fn character_argument(&self, value: Value) -> Outcome<char> {
-        if let Kind::Character(character) = value.kind() {
-            Ok(character)
-        } else {
-            Err(self.expected("a character", value))
-        }
-    }
-
-    /// A new list, within the memory limit.
-    pub fn new_list(&mut self, items: &[Value], tail: Value) -> Outcome {
-        self.reserve(items.len(), 3 * size_of::<Value>())?;
-        Ok(self.heap.list_ending_in(items, tail))
-    }
-}

@@ -1,10 +1,11 @@
 //! Ports: the console, strings and files.
 
-use std::io::Write;
+use std::path::PathBuf;
 
-use crate::runtime::{Fault, FaultKind, Outcome, Runtime};
+use crate::runtime::Runtime;
 use crate::scheme::Primitive;
 use crate::source::decode;
+use crate::store::{Fault, FaultKind, Outcome, WriteMode};
 use crate::syntax::{Balance, Reader};
 use crate::value::{Object, Port, Value};
 
@@ -13,7 +14,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("read-line", 0, 2, |rt, args| {
         take_text(rt, args, |rt, rest| {
             let line = rest.split('\n').next().unwrap_or(rest);
-            Ok((rt.heap.string(line), rest.len().min(line.len() + 1)))
+            Ok((rt.store.heap.string(line), rest.len().min(line.len() + 1)))
         })
     }),
     Primitive::new("read-char", 0, 1, |rt, args| take_text(rt, args, |_, rest| Ok(first_character(rest)))),
@@ -21,100 +22,59 @@ pub const PRIMITIVES: &[Primitive] = &[
         take_text(rt, args, |_, rest| Ok((first_character(rest).0, 0)))
     }),
     Primitive::fixed("eof-object?", 1, |_, args| Ok((args[0] == Value::EOF).into())),
-    Primitive::new("flush-output", 0, 1, |rt, _| rt.console.flush().map(|()| Value::UNSPECIFIED)),
+    Primitive::new("flush-output", 0, 1, |rt, _| rt.store.io.flush().map(|()| Value::UNSPECIFIED)),
     Primitive::fixed("input-port?", 1, |rt, args| {
-        Ok(matches!(port(rt, args[0]), Ok(Port::Console | Port::Input { .. })).into())
+        Ok(matches!(rt.store.port_argument(args[0]), Ok(Port::Console | Port::Input { .. })).into())
     }),
     Primitive::fixed("output-port?", 1, |rt, args| {
-        Ok(matches!(port(rt, args[0]), Ok(Port::Console | Port::Errors | Port::Output { .. })).into())
+        Ok(matches!(rt.store.port_argument(args[0]), Ok(Port::Console | Port::Errors | Port::Output { .. }))
+            .into())
     }),
-    Primitive::fixed("current-output-port", 0, |rt, _| Ok(or_console(rt, rt.console.cursor.output_port))),
-    Primitive::fixed("current-input-port", 0, |rt, _| Ok(or_console(rt, rt.console.cursor.input_port))),
+    Primitive::fixed("current-output-port", 0, |rt, _| Ok(or_console(rt, rt.store.io.cursor.output_port))),
+    Primitive::fixed("current-input-port", 0, |rt, _| Ok(or_console(rt, rt.store.io.cursor.input_port))),
     Primitive::fixed("current-error-port", 0, |rt, _| Ok(open(rt, Port::Errors))),
     Primitive::fixed("%swap-output-port!", 1, |rt, args| {
-        Ok(std::mem::replace(&mut rt.console.cursor.output_port, args[0]))
+        Ok(std::mem::replace(&mut rt.store.io.cursor.output_port, args[0]))
     }),
     Primitive::fixed("%swap-input-port!", 1, |rt, args| {
-        Ok(std::mem::replace(&mut rt.console.cursor.input_port, args[0]))
+        Ok(std::mem::replace(&mut rt.store.io.cursor.input_port, args[0]))
     }),
     Primitive::fixed("open-input-string", 1, |rt, args| {
-        Ok(open(rt, Port::Input { text: rt.string_argument(args[0])?.into(), position: 0 }))
+        Ok(open(rt, Port::Input { text: rt.store.string_argument(args[0])?.into(), position: 0 }))
     }),
     Primitive::fixed("open-output-string", 0, |rt, _| {
         Ok(open(rt, Port::Output { text: String::new(), file: None }))
     }),
-    Primitive::fixed("get-output-string", 1, |rt, args| match port(rt, args[0])?.clone() {
-        Port::Output { text, file: None } => Ok(rt.heap.string(&text)),
-        _ => Err(rt.expected("a string output port", args[0])),
+    Primitive::fixed("get-output-string", 1, |rt, args| match rt.store.port_argument(args[0])?.clone() {
+        Port::Output { text, file: None } => Ok(rt.store.heap.string(&text)),
+        _ => Err(rt.store.expected("a string output port", args[0])),
     }),
     Primitive::fixed("file-exists?", 1, |rt, args| {
-        Ok(std::path::Path::new(&rt.string_argument(args[0])?).exists().into())
+        let path = PathBuf::from(rt.store.string_argument(args[0])?);
+        rt.store.io.world.may_read(&path).map_err(|error| Fault::of_file(&path, &error))?;
+        Ok(rt.store.io.kind_of(&path).is_some().into())
     }),
     Primitive::fixed("open-input-file", 1, |rt, args| {
-        let path = rt.string_argument(args[0])?;
-        let bytes = std::fs::File::open(&path)
-            .and_then(decode::read_bounded)
-            .map_err(|error| file_fault(&path, &error))?;
+        let path = PathBuf::from(rt.store.string_argument(args[0])?);
+        let bytes = rt.store.io.read_file(&path).map_err(|error| Fault::of_file(&path, &error))?;
         Ok(open(rt, Port::Input { text: decode::decode(&bytes).into(), position: 0 }))
     }),
     Primitive::new("open-output-file", 1, 3, |rt, args| {
-        let path = rt.string_argument(args[0])?;
-        if rt.console.muted {
-            return Ok(open(rt, Port::Output { text: String::new(), file: None }));
-        }
-        if !rt.console.replaying {
-            std::fs::File::create(&path).map_err(|error| file_fault(&path, &error))?;
-        }
-        Ok(open(rt, Port::Output { text: String::new(), file: Some(path.into()) }))
+        let path = PathBuf::from(rt.store.string_argument(args[0])?);
+        rt.store
+            .io
+            .write_file(&path, WriteMode::Replace, "")
+            .map_err(|error| Fault::of_file(&path, &error))?;
+        Ok(open(rt, Port::Output { text: String::new(), file: Some(path) }))
     }),
 ];
 
-fn file_fault(path: &str, error: &std::io::Error) -> Fault {
-    Fault::error(format!("cannot use the file `{path}`: {error}"))
-}
-
 fn open(runtime: &mut Runtime, port: Port) -> Value {
-    runtime.heap.add(Object::Port(Box::new(port)))
+    runtime.store.heap.add(Object::Port(Box::new(port)))
 }
 
 fn or_console(runtime: &mut Runtime, redirection: Value) -> Value {
     if redirection.is_true() { redirection } else { open(runtime, Port::Console) }
-}
-
-fn port(runtime: &Runtime, value: Value) -> Outcome<&Port> {
-    match runtime.heap.object(value) {
-        Some(Object::Port(port)) => Ok(port),
-        _ if value == Value::FALSE => Ok(&Port::Console),
-        _ => Err(runtime.expected("a port", value)),
-    }
-}
-
-pub fn write_to(runtime: &mut Runtime, given: Option<Value>, text: &str) -> Outcome {
-    let target = given.unwrap_or(runtime.console.cursor.output_port);
-    match port(runtime, target)? {
-        Port::Console => runtime.console.write(text)?,
-        Port::Errors | Port::Output { file: Some(_), .. }
-            if runtime.console.muted || runtime.console.replaying => {}
-        Port::Errors => runtime.console.terminal.write_error(text),
-        Port::Input { .. } => return Err(runtime.expected("an output port", target)),
-        // Writing through means that a port which is never closed loses nothing.
-        Port::Output { file: Some(path), .. } => {
-            let written = std::fs::File::options()
-                .append(true)
-                .open(path)
-                .and_then(|mut file| file.write_all(text.as_bytes()));
-            written.map_err(|error| file_fault(&path.to_string_lossy(), &error))?;
-        }
-        Port::Output { file: None, .. } => {
-            if let Some(Object::Port(port)) = runtime.heap.object_mut(target)
-                && let Port::Output { text: collected, .. } = &mut **port
-            {
-                collected.push_str(text);
-            }
-            runtime.heap.charge(text.len());
-        }
-    }
-    Ok(Value::UNSPECIFIED)
 }
 
 fn first_character(text: &str) -> (Value, usize) {
@@ -129,7 +89,7 @@ fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     let mut balance = None;
     let is_enough =
         |text: &str, start: usize| balance.get_or_insert(Balance::starting_at(start)).reaches_datum(text);
-    let is_from_console = arguments.is_empty() && !runtime.console.cursor.input_port.is_true();
+    let is_from_console = arguments.is_empty() && !runtime.store.io.cursor.input_port.is_true();
     take_from(runtime, arguments, is_enough, if is_from_console { read_placed_datum } else { read_datum })
 }
 
@@ -138,14 +98,15 @@ fn read_placed_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize
     let (value, used) = read_datum(runtime, rest)?;
     // The text is padded to its column, which one endless line would make costly.
     const LAST_PLACED_COLUMN: usize = 1000;
-    let column = runtime.console.cursor.input_column;
+    let column = runtime.store.io.cursor.input_column;
     if !value.is_pair() || column > LAST_PLACED_COLUMN {
         return Ok((value, used));
     }
-    let file = runtime.sources.add("<input>", &(" ".repeat(column) + &rest[..used]));
-    runtime.sources.set_first_line(file, runtime.console.cursor.input_line);
+    let file = runtime.store.sources.add("<input>", &(" ".repeat(column) + &rest[..used]));
+    runtime.store.sources.set_first_line(file, runtime.store.io.cursor.input_line);
     Ok((
         runtime
+            .store
             .read_forms(file, 0)
             .ok()
             .and_then(|forms| forms.last().map(|form| form.value))
@@ -157,7 +118,7 @@ fn read_placed_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize
 fn read_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize)> {
     let mut reader = Reader::new(rest, None);
     loop {
-        match reader.read(&mut runtime.heap) {
+        match reader.read(&mut runtime.store.heap) {
             Ok(form) => return Ok((form.map_or(Value::EOF, |form| form.value), reader.position())),
             // One parenthesis too many at a prompt is harmless, and MIT Scheme ignores it too.
             Err(error) if error.is_stray_closer => {}
@@ -179,18 +140,18 @@ fn take_from(
     is_enough: impl FnMut(&str, usize) -> bool,
     take: Taker,
 ) -> Outcome {
-    let source = arguments.first().copied().unwrap_or(runtime.console.cursor.input_port);
-    match port(runtime, source)?.clone() {
+    let source = arguments.first().copied().unwrap_or(runtime.store.io.cursor.input_port);
+    match runtime.store.port_argument(source)?.clone() {
         Port::Console => take_from_console(runtime, is_enough, take),
         Port::Input { text, position } if position == text.len() => Ok(Value::EOF),
         Port::Input { text, position } => {
             let (value, used) = take(runtime, &text[position..])?;
-            if let Some(Object::Port(port)) = runtime.heap.object_mut(source) {
+            if let Some(Object::Port(port)) = runtime.store.heap.object_mut(source) {
                 **port = Port::Input { text, position: position + used };
             }
             Ok(value)
         }
-        _ => Err(runtime.expected("an input port", source)),
+        _ => Err(runtime.store.expected("an input port", source)),
     }
 }
 
@@ -201,32 +162,26 @@ fn take_from_console(
 ) -> Outcome {
     let mut has_more = true;
     loop {
-        let start = runtime.console.cursor.input;
-        while has_more && !(start < runtime.console.input.len() && is_enough(&runtime.console.input, start)) {
-            has_more = runtime.console.fetch_line()?;
-            runtime.reserve(runtime.console.input.len(), 1)?;
+        let start = runtime.store.io.cursor.input;
+        while has_more && !(start < runtime.store.io.input.len() && is_enough(&runtime.store.io.input, start))
+        {
+            has_more = runtime.store.fetch_line()?;
+            runtime.store.reserve(runtime.store.io.input.len(), 1)?;
         }
-        let input = std::mem::take(&mut runtime.console.input);
+        let input = std::mem::take(&mut runtime.store.io.input);
         let taken = if start < input.len() { take(runtime, &input[start..]) } else { Ok((Value::EOF, 0)) };
         // Input that cannot be read is dropped, or a loop that reports the error would meet it for ever.
         let end = taken.as_ref().map_or(input.len(), |(_, used)| start + used);
-        runtime.console.input = input;
+        runtime.store.io.input = input;
         match taken {
-            Ok((Value::EOF, _)) if has_more && end == runtime.console.input.len() => {}
-            Ok((Value::EOF, _)) if !runtime.console.expects_end_of_input => {
+            Ok((Value::EOF, _)) if has_more && end == runtime.store.io.input.len() => {}
+            Ok((Value::EOF, _)) if !runtime.store.io.expects_end_of_input => {
                 return Err(FaultKind::EndOfInput.into());
             }
             _ => {
-                runtime.console.consume_input_to(end, runtime.history.is_some());
+                runtime.store.io.consume_input_to(end);
                 return Ok(taken?.0);
             }
         }
-    }
-}
-
-impl Runtime {
-    /// Writes to the current output port.
-    pub fn write_output(&mut self, text: &str) -> Outcome {
-        write_to(self, None, text)
     }
 }

@@ -30,7 +30,7 @@ impl Expander<'_> {
         if body.is_empty() {
             return Err(mistake(whole, "this procedure has no body"));
         }
-        let heap = &self.runtime.heap;
+        let heap = &self.runtime.store.heap;
         let mut required: Vec<Form> =
             heap.pairs(parameters.value).map(|pair| Form::car_of(heap, pair, parameters.span)).collect();
         let mut rest = Some(Form { value: heap.tail(parameters.value), ..parameters })
@@ -67,7 +67,7 @@ impl Expander<'_> {
         whole: Form,
     ) -> Form {
         let keyword = self.built_in_name("%with-optionals");
-        let heap = &mut self.runtime.heap;
+        let heap = &mut self.runtime.store.heap;
         let optionals =
             optionals.iter().map(|form| form.value).filter(|&value| value != sym::OPTIONAL.into());
         let with_default =
@@ -127,8 +127,10 @@ impl Expander<'_> {
             let inner = [self.built_in_name("lambda"), parameters.value]
                 .into_iter()
                 .chain(body.iter().map(|form| form.value));
-            (header, body) =
-                (name, vec![Form { value: self.runtime.heap.list(&inner.collect::<Vec<_>>()), ..form }]);
+            (header, body) = (
+                name,
+                vec![Form { value: self.runtime.store.heap.list(&inner.collect::<Vec<_>>()), ..form }],
+            );
         }
         Err(self.malformed(Special::Define, form))
     }
@@ -138,7 +140,7 @@ impl Expander<'_> {
             Definiens::Procedure { parameters, body, whole } => expander
                 .nested(whole, |expander| expander.lambda(Some(name), itself, parameters, &body, whole)),
             Definiens::Value(form) => {
-                match (expander.keyword_of(form), form.items(&expander.runtime.heap).as_deref()) {
+                match (expander.keyword_of(form), form.items(&expander.runtime.store.heap).as_deref()) {
                     (Some(Keyword::Special(Special::Lambda)), Some([_, parameters, body @ ..])) => expander
                         .nested(form, |expander| {
                             expander.lambda(Some(name), itself, *parameters, body, form)
@@ -230,7 +232,7 @@ impl Expander<'_> {
 
     /// The names and values of a `let`.
     pub(super) fn bindings(&self, list: Form) -> Expansion<Vec<(Form, Form)>> {
-        let binding = |form: Form| match form.items(&self.runtime.heap).as_deref() {
+        let binding = |form: Form| match form.items(&self.runtime.store.heap).as_deref() {
             Some(&[name, value]) if name.value.is_symbol() => Ok((name, value)),
             Some(&[name]) if name.value.is_symbol() => Ok((name, Form::unplaced(Value::UNSPECIFIED))),
             _ => Err(Box::new(

@@ -18,12 +18,12 @@ impl Expander<'_> {
     /// The first element of a clause, and the others.
     fn clause(&self, form: Form) -> Expansion<(Form, Vec<Form>)> {
         let mut items =
-            form.items(&self.runtime.heap).filter(|items| !items.is_empty()).ok_or_else(|| {
+            form.items(&self.runtime.store.heap).filter(|items| !items.is_empty()).ok_or_else(|| {
                 mistake(
                     form,
                     format!(
                         "expected a clause in parentheses, but found {}",
-                        self.runtime.abridged(form.value)
+                        self.runtime.store.abridged(form.value)
                     ),
                 )
             })?;

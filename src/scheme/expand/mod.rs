@@ -188,22 +188,22 @@ impl Expander<'_> {
     }
 
     fn items(&self, form: Form) -> Expansion<Vec<Form>> {
-        let items = form.items(&self.runtime.heap);
+        let items = form.items(&self.runtime.store.heap);
         items.ok_or_else(|| {
-            mistake(form, format!("expected a list, but found {}", self.runtime.abridged(form.value)))
+            mistake(form, format!("expected a list, but found {}", self.runtime.store.abridged(form.value)))
         })
     }
 
     fn name(&self, form: Form) -> Expansion<Symbol> {
         let name = form.value.as_symbol();
         name.ok_or_else(|| {
-            mistake(form, format!("expected a name, but found {}", self.runtime.abridged(form.value)))
+            mistake(form, format!("expected a name, but found {}", self.runtime.store.abridged(form.value)))
         })
     }
 
     /// The keyword that the form begins with, if it does.
     fn keyword_of(&mut self, form: Form) -> Option<Keyword> {
-        match self.resolve(self.runtime.heap.head(form.value)?, form.span) {
+        match self.resolve(self.runtime.store.heap.head(form.value)?, form.span) {
             Meaning::Keyword(keyword) => Some(keyword),
             _ => None,
         }
@@ -232,7 +232,7 @@ impl Expander<'_> {
     }
 
     fn malformed(&self, special: Special, form: Form) -> Box<Diagnostic> {
-        let keyword = self.runtime.heap.head(form.value).map_or("", Symbol::name);
+        let keyword = self.runtime.store.heap.head(form.value).map_or("", Symbol::name);
         Box::new(
             mistake(form, format!("malformed `{keyword}`"))
                 .help(format!("write ({keyword} {})", special.shape())),
@@ -294,12 +294,12 @@ impl Expander<'_> {
     }
 
     fn unsupported(&self, name: Value, form: Form) -> Box<Diagnostic> {
-        let message = format!("the form `{}` is not supported", self.runtime.abridged(name));
+        let message = format!("the form `{}` is not supported", self.runtime.store.abridged(name));
         Box::new(Diagnostic::error(Code::Unsupported, message).at(form.span))
     }
 
     fn split(&self, pair: Form) -> (Form, Form) {
-        let heap = &self.runtime.heap;
+        let heap = &self.runtime.store.heap;
         (Form::car_of(heap, pair.value, pair.span), Form { value: heap.cdr(pair.value), ..pair })
     }
 

@@ -20,15 +20,16 @@ impl Expander<'_> {
         };
         let (mut pending, mut seen) = (vec![datum], FxHashSet::default());
         while let Some(part) = pending.pop().filter(|_| self.has_used_macros) {
-            if let Some((car, cdr)) = self.runtime.heap.split(part).filter(|_| seen.insert(part)) {
+            if let Some((car, cdr)) = self.runtime.store.heap.split(part).filter(|_| seen.insert(part)) {
                 let (car, cdr) = (plain(self, car), plain(self, cdr));
-                self.runtime.heap.set_car(part, car);
-                self.runtime.heap.set_cdr(part, cdr);
+                self.runtime.store.heap.set_car(part, car);
+                self.runtime.store.heap.set_cdr(part, cdr);
                 pending.extend([cdr, car]);
-            } else if let Some(items) = self.runtime.heap.as_vector(part).filter(|_| seen.insert(part)) {
+            } else if let Some(items) = self.runtime.store.heap.as_vector(part).filter(|_| seen.insert(part))
+            {
                 let items: Vec<Value> = items.iter().map(|&item| plain(self, item)).collect();
                 pending.extend(&items);
-                if let Some(vector) = self.runtime.heap.object_mut(part) {
+                if let Some(vector) = self.runtime.store.heap.object_mut(part) {
                     *vector = Object::Vector(items);
                 }
             }
@@ -38,7 +39,7 @@ impl Expander<'_> {
 
     /// The keyword and operand of `,x`, `,@x` or a backquoted `x`.
     fn marked(&self, form: Form) -> Option<(Symbol, Form)> {
-        let heap = &self.runtime.heap;
+        let heap = &self.runtime.store.heap;
         let keyword = self.original(heap.head(form.value)?);
         let rest = heap.cdr(form.value);
         (matches!(keyword, sym::UNQUOTE | sym::UNQUOTE_SPLICING | sym::QUASIQUOTE)
@@ -66,11 +67,12 @@ impl Expander<'_> {
             }
             None if template.value.is_pair() => expander.filled_list(template, level),
             None => {
-                let Some(items) = expander.runtime.heap.as_vector(template.value).map(<[Value]>::to_vec)
+                let Some(items) =
+                    expander.runtime.store.heap.as_vector(template.value).map(<[Value]>::to_vec)
                 else {
                     return Ok(None);
                 };
-                let list = Form { value: expander.runtime.heap.list(&items), ..template };
+                let list = Form { value: expander.runtime.store.heap.list(&items), ..template };
                 Ok(expander
                     .filled(list, level)?
                     .map(|list| Expr::call(expander.built_in("list->vector"), vec![list], None)))

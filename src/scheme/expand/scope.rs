@@ -146,7 +146,7 @@ impl Expander<'_> {
         let keyword = Some(name.lower_case()).filter(|&lower| globals.is_keyword(environment.module, lower));
         match keyword.or_else(|| name.in_other_case(self.scopes.bindings.keys().copied())) {
             Some(other) => {
-                self.runtime.warn_of_case(name, other, span);
+                self.runtime.store.warn_of_case(name, other, span);
                 self.resolve(other, span)
             }
             None => Meaning::Global(slot),

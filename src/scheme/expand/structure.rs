@@ -11,7 +11,7 @@ impl Expander<'_> {
             return Err(self.malformed(Special::Structure, form));
         };
         let (prefix, name) =
-            (self.runtime.heap.as_string(prefix.value).unwrap_or_default(), self.name(name)?);
+            (self.runtime.store.heap.as_string(prefix.value).unwrap_or_default(), self.name(name)?);
         let mut constructor = vec![Value::named(&format!("{prefix}{name}"))];
         let mut items = vec![self.built_in_name("define-record-type"), Value::named(&format!("<{name}>"))];
         let mut accessors = Vec::new();
@@ -20,10 +20,10 @@ impl Expander<'_> {
             constructor.push(field.into());
             let (getter, setter) =
                 (Value::named(&format!("{name}-{field}")), Value::named(&format!("set-{name}-{field}!")));
-            accessors.push(self.runtime.heap.list(&[field.into(), getter, setter]));
+            accessors.push(self.runtime.store.heap.list(&[field.into(), getter, setter]));
         }
-        items.extend([self.runtime.heap.list(&constructor), Value::named(&format!("{name}?"))]);
+        items.extend([self.runtime.store.heap.list(&constructor), Value::named(&format!("{name}?"))]);
         items.extend(accessors);
-        Ok(Form { value: self.runtime.heap.list(&items), ..form })
+        Ok(Form { value: self.runtime.store.heap.list(&items), ..form })
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Dialect, Outcome, Runtime};
+use super::{Dialect, Outcome, Store};
 use crate::syntax::{character_name, is_delimiter};
 use crate::value::number_text::{self, FloatStyle};
 use crate::value::{Heap, Kind, Number, Object, Part, Value};
@@ -42,7 +42,7 @@ enum Task {
 }
 
 struct Printer<'a> {
-    runtime: &'a Runtime,
+    store: &'a Store,
     dialect: Dialect,
     most: Abridgement,
     /// The values that cycles lead back to, with their numbers once printed.
@@ -63,7 +63,7 @@ impl Dialect {
     }
 }
 
-impl Runtime {
+impl Store {
     /// The whole value, as the program's own Scheme would print it.
     pub fn print(&self, value: Value, notation: Notation) -> Outcome<String> {
         self.print_as(self.dialect, value, notation)
@@ -159,13 +159,13 @@ fn cycle_targets(heap: &Heap, value: Value) -> FxHashMap<Value, Option<usize>> {
 
 impl<'a> Printer<'a> {
     fn new(
-        runtime: &'a Runtime,
+        store: &'a Store,
         dialect: Dialect,
         most: Abridgement,
         cycle_labels: FxHashMap<Value, Option<usize>>,
     ) -> Self {
         Printer {
-            runtime,
+            store,
             dialect,
             most,
             cycle_labels,
@@ -195,7 +195,7 @@ impl<'a> Printer<'a> {
     }
 
     fn value(&mut self, value: Value, depth: usize, mut notation: Notation) {
-        let heap = &self.runtime.heap;
+        let heap = &self.store.heap;
         match self.cycle_labels.get_mut(&value) {
             Some(&mut Some(number)) => return self.put(format_args!("#{number}#")),
             Some(unprinted) => {
@@ -239,7 +239,7 @@ impl<'a> Printer<'a> {
     }
 
     fn constructor(&mut self, value: Value, depth: usize) {
-        let heap = &self.runtime.heap;
+        let heap = &self.store.heap;
         let halves = [heap.car(value), heap.cdr(value)];
         match (value.kind(), heap.items(value)) {
             (Kind::MutablePair, _) => self.sequence("(mcons ", &halves, depth, Notation::Expression),
@@ -259,7 +259,7 @@ impl<'a> Printer<'a> {
     }
 
     fn rest(&mut self, rest: Value, shown: usize, depth: usize, notation: Notation, closer: char) {
-        let heap = &self.runtime.heap;
+        let heap = &self.store.heap;
         let goes_on = match rest.kind() {
             Kind::Pair => closer == ')',
             Kind::MutablePair => closer == '}' || self.dialect != Dialect::Racket,
@@ -281,7 +281,7 @@ impl<'a> Printer<'a> {
     }
 
     fn atom(&mut self, value: Value, notation: Notation) {
-        let (runtime, is_written) = (self.runtime, notation != Notation::Display);
+        let (store, is_written) = (self.store, notation != Notation::Display);
         match value.kind() {
             Kind::Fixnum(number) => self.put(number),
             Kind::Symbol(symbol) => {
@@ -297,7 +297,7 @@ impl<'a> Printer<'a> {
                 None if character.is_control() => self.put(format_args!("#\\x{:x}", character as u32)),
                 None => self.put(format_args!("#\\{character}")),
             },
-            Kind::Label(label) => self.put(format_args!("#<label {}>", runtime.machines.label_name(label))),
+            Kind::Label(label) => self.put(format_args!("#<label {}>", store.names.label(label))),
             Kind::Primitive(_) | Kind::Closure => self.procedure(value),
             Kind::Special => self.put(match (value, self.dialect) {
                 (Value::TRUE, _) => "#t",
@@ -310,7 +310,7 @@ impl<'a> Printer<'a> {
                 (_, Dialect::Sicp | Dialect::Racket) => "#<void>",
                 _ => "#<unspecified>",
             }),
-            _ => match (runtime.heap.as_number(value), runtime.heap.object(value)) {
+            _ => match (store.heap.as_number(value), store.heap.object(value)) {
                 (Some(number), _) => self.number(&number),
                 (_, Some(object)) => self.object(object, is_written),
                 _ => {}
@@ -327,7 +327,7 @@ impl<'a> Printer<'a> {
     }
 
     fn procedure(&mut self, procedure: Value) {
-        match (self.runtime.host.procedure_name(procedure), self.dialect) {
+        match (self.store.names.procedure(procedure), self.dialect) {
             (Some(name), Dialect::Sicp | Dialect::Racket) => self.put(format_args!("#<procedure:{name}>")),
             (Some(name), _) => self.put(format_args!("#<procedure {name}>")),
             (None, _) => self.put("#<procedure>"),
@@ -346,12 +346,7 @@ impl<'a> Printer<'a> {
             Object::Continuation(_) => self.put("#<continuation>"),
             Object::Part(_, Part::Machine) => self.put("#<machine>"),
             Object::Part(_, Part::Stack) => self.put("#<stack>"),
-            Object::Part(machine, Part::Register(register)) => {
-                self.put(format_args!(
-                    "#<register {}>",
-                    self.runtime.machines[*machine].register_name(*register)
-                ));
-            }
+            Object::Part(_, Part::Register(_, name)) => self.put(format_args!("#<register {name}>")),
             _ => self.put("#<procedure>"),
         }
     }
@@ -369,5 +364,16 @@ impl<'a> Printer<'a> {
             }
         }
         self.put('"');
+    }
+}
+
+impl Store {
+    /// How the dialect's own prompt would show a value.
+    pub fn echo_notation(&self) -> Notation {
+        if self.dialect == Dialect::Racket { Notation::Expression } else { Notation::Write }
+    }
+
+    pub fn say_value(&mut self, returned: Value) -> Outcome<()> {
+        self.results(returned).into_iter().try_for_each(|value| self.io.say(self.written(value)?))
     }
 }

@@ -1,52 +1,25 @@
-//! Input, output, the clock and random numbers: all that could make two runs differ.
+//! The world as a program meets it: all that could make two runs differ.
 //!
-//! While a run is recorded, input and clock readings are kept, and output that has been shown once is
+//! While a run is recorded, input, file reads and clock readings are kept, and output that has been shown once is
 //! not shown again. Putting the `Cursor` back is then enough to replay it.
 
 use std::io;
-use std::time::{Instant, SystemTime};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Fault, FaultKind, Outcome};
-use crate::source::{Diagnostic, SourceMap};
+use super::files::Journal;
+use super::{Fault, FaultKind, Line, Outcome, Store, Terminal, World};
 use crate::value::{Marker, Value};
 
-pub enum Line {
-    Text(String),
-    End,
-    Interrupted,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Timeline {
+    /// No recorded run is executing, though the user's own Scheme may be.
+    Unrecorded,
+    Recording,
+    /// The run has been here before, so nothing that it does may reach the world.
+    Replaying,
 }
-
-/// The outside world. By default there is no input and output goes nowhere.
-pub trait Terminal {
-    fn write(&mut self, _text: &str) -> io::Result<()> {
-        Ok(())
-    }
-
-    fn write_error(&mut self, _text: &str) {}
-
-    fn report(&mut self, _problem: &Diagnostic, _sources: &SourceMap) {}
-
-    /// A line for the program, without its line end.
-    fn read_line(&mut self) -> Line {
-        Line::End
-    }
-
-    /// Called often during a run. Returns whether the user asked to stop.
-    fn attend(&mut self, _instructions: u64) -> bool {
-        false
-    }
-
-    /// Says what a long job is doing, for the progress line.
-    fn set_task(&mut self, _task: String) {}
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-pub struct NoTerminal;
-
-impl Terminal for NoTerminal {}
 
 /// How far the program has got through everything.
 #[derive(Clone, Copy)]
@@ -57,6 +30,7 @@ pub struct Cursor {
     pub input_column: usize,
     output: usize,
     clock: usize,
+    pub(super) file_requests: usize,
     random: u64,
     pub generated_symbols: u64,
     pub mid_line: bool,
@@ -68,8 +42,9 @@ pub struct Cursor {
 /// The most shown output that is kept for comparison. Anything older is taken to match.
 const TRANSCRIPT_BYTES: usize = 4 << 20;
 
-pub struct Console {
-    pub terminal: Box<dyn Terminal>,
+pub struct Io {
+    pub world: Rc<dyn World>,
+    heartbeat: Arc<AtomicBool>,
     pub cursor: Cursor,
     /// Lines that were read for the program.
     pub input: String,
@@ -77,32 +52,31 @@ pub struct Console {
     clock_readings: Vec<f64>,
     transcript: Vec<u8>,
     transcript_start: usize,
-    /// Whether a recorded run is executing, as opposed to something that the user typed.
-    pub recording: bool,
-    /// Whether that run has happened before, so that its writes to files must not happen again.
-    pub replaying: bool,
-    /// Output is dropped and input is at its end, for commands that only look at a file.
-    pub muted: bool,
+    pub(super) journal: Journal,
+    pub timeline: Timeline,
+    /// Whether input that has been read is kept, because a run may be stepped back.
+    pub keeps_input: bool,
+    /// Output is dropped, no file is written and input is at its end, for commands that only look at a file.
+    pub is_muted: bool,
     /// Collects the program's output in place of the terminal.
     pub captured: Option<String>,
     /// Whether the program can tell the end of input, which otherwise ends it.
     pub expects_end_of_input: bool,
     terminal_mid_line: bool,
-    started: Instant,
 }
 
-impl Console {
-    pub fn new(terminal: Box<dyn Terminal>) -> Console {
-        let random = SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_nanos() as u64);
-        Console {
-            terminal,
+impl Io {
+    pub fn new(world: Rc<dyn World>) -> Io {
+        Io {
+            heartbeat: world.terminal().heartbeat(),
             cursor: Cursor {
                 input: 0,
                 input_line: 1,
                 input_column: 0,
                 output: 0,
                 clock: 0,
-                random,
+                file_requests: 0,
+                random: world.seed(),
                 generated_symbols: 0,
                 mid_line: false,
                 output_port: Value::FALSE,
@@ -113,14 +87,46 @@ impl Console {
             clock_readings: Vec::new(),
             transcript: Vec::new(),
             transcript_start: 0,
-            recording: false,
-            replaying: false,
-            muted: false,
+            journal: Journal::default(),
+            timeline: Timeline::Unrecorded,
+            keeps_input: false,
+            is_muted: false,
             captured: None,
             expects_end_of_input: false,
             terminal_mid_line: false,
-            started: Instant::now(),
+            world,
         }
+    }
+
+    pub fn terminal(&self) -> &dyn Terminal {
+        self.world.terminal()
+    }
+
+    #[inline(always)]
+    pub(super) fn has_beaten(&self) -> bool {
+        self.heartbeat.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn clear_heartbeat(&self) {
+        self.heartbeat.store(false, Ordering::Relaxed);
+    }
+
+    /// Whether what happens now is hidden from the user, who has seen it before or never asked to.
+    pub fn is_silent(&self) -> bool {
+        self.is_muted || self.timeline == Timeline::Replaying
+    }
+
+    /// Output of the program that is not its result.
+    pub fn write_error(&self, text: &str) {
+        if !self.is_silent() {
+            self.terminal().write_error(text);
+        }
+    }
+
+    /// Goes back to an earlier point of the program's dealings with the world.
+    pub fn rewind(&mut self, cursor: Cursor) {
+        self.cursor = cursor;
+        self.journal.begun_again.clear();
     }
 
     /// Output of the program.
@@ -129,7 +135,7 @@ impl Console {
             return Ok(());
         }
         self.cursor.mid_line = !text.ends_with('\n');
-        if self.muted || (self.recording && self.was_shown(text.as_bytes())) {
+        if self.is_muted || (self.timeline != Timeline::Unrecorded && self.was_shown(text.as_bytes())) {
             return Ok(());
         }
         match &mut self.captured {
@@ -156,11 +162,11 @@ impl Console {
 
     fn emit(&mut self, text: &str) -> Outcome<()> {
         self.terminal_mid_line = !text.ends_with('\n');
-        self.terminal.write(text).map_err(output_fault)
+        self.terminal().write(text).map_err(output_fault)
     }
 
     pub fn flush(&mut self) -> Outcome<()> {
-        self.terminal.flush().map_err(output_fault)
+        self.terminal().flush().map_err(output_fault)
     }
 
     /// Ends the line that the program left unfinished, if it did.
@@ -171,11 +177,10 @@ impl Console {
     /// A line of regsim's own, which is no part of the program's output.
     pub fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
         if let Some(captured) = &mut self.captured {
-            captured.extend([
-                if captured.ends_with(|last| last != '\n') { "\n" } else { "" },
-                line.as_ref(),
-                "\n",
-            ]);
+            if captured.ends_with(|last| last != '\n') {
+                captured.push('\n');
+            }
+            captured.extend([line.as_ref(), "\n"]);
             return Ok(());
         }
         self.fresh_line()?;
@@ -183,32 +188,14 @@ impl Console {
         self.emit("\n")
     }
 
-    pub fn report(&mut self, problem: &Diagnostic, sources: &SourceMap) {
-        self.terminal.report(problem, sources);
-    }
-
-    pub fn attend(&mut self, instructions: u64) -> Outcome<()> {
-        if self.terminal.attend(instructions) { Err(Fault::interrupted()) } else { Ok(()) }
-    }
-
-    /// Adds a line to `input`. Returns whether there was one.
-    pub fn fetch_line(&mut self) -> Outcome<bool> {
-        match if self.muted { Line::End } else { self.terminal.read_line() } {
-            Line::Text(line) => self.input.extend([&line, "\n"]),
-            Line::End => return Ok(false),
-            Line::Interrupted => return Err(Fault::interrupted()),
-        }
-        Ok(true)
-    }
-
-    pub fn consume_input_to(&mut self, position: usize, keep_for_replay: bool) {
+    pub fn consume_input_to(&mut self, position: usize) {
         for letter in self.input[self.cursor.input..position].chars() {
             self.cursor.input_line += usize::from(letter == '\n');
             self.cursor.input_column = if letter == '\n' { 0 } else { self.cursor.input_column + 1 };
         }
         self.cursor.input = position;
         self.furthest_input = self.furthest_input.max(position);
-        if !keep_for_replay && position > self.input.len() / 2 {
+        if !self.keeps_input && position > self.input.len() / 2 {
             self.input.drain(..position);
             (self.cursor.input, self.furthest_input) = (0, 0);
         }
@@ -220,12 +207,13 @@ impl Console {
         self.transcript.clear();
         self.clock_readings.clear();
         (self.furthest_input, self.transcript_start) = (0, 0);
-        self.cursor = Cursor { input: 0, output: 0, clock: 0, ..self.cursor };
+        self.journal = Journal::default();
+        self.cursor = Cursor { input: 0, output: 0, clock: 0, file_requests: 0, ..self.cursor };
     }
 
     pub fn seconds(&mut self) -> f64 {
-        let now = self.started.elapsed().as_secs_f64();
-        if !self.recording {
+        let now = self.world.elapsed().as_secs_f64();
+        if self.timeline == Timeline::Unrecorded {
             return now;
         }
         if self.cursor.clock == self.clock_readings.len() {
@@ -244,14 +232,32 @@ impl Console {
         bits ^ (bits >> 31)
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.input.len()
+            + self.journal.bytes
             + size_of_val(&self.clock_readings[..])
             + self.captured.as_ref().map_or(0, String::len)
     }
 
-    pub(super) fn mark(&self, marker: &mut Marker) {
+    pub fn mark(&self, marker: &mut Marker) {
         marker.mark_all(&[self.cursor.output_port, self.cursor.input_port]);
+    }
+}
+
+impl Store {
+    /// Adds a line to the console's input. Returns whether there was one.
+    pub fn fetch_line(&mut self) -> Outcome<bool> {
+        if self.io.is_muted {
+            return Ok(false);
+        }
+
+        match self.io.terminal().read_line(self.time_left()) {
+            Line::Text(line) => self.io.input.extend([&line, "\n"]),
+            Line::End => return Ok(false),
+            Line::Interrupted => return Err(Fault::interrupted()),
+            Line::TimedOut => return Err(self.out_of_time()),
+        }
+        Ok(true)
     }
 }
 

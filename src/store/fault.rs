@@ -8,7 +8,9 @@ pub type Outcome<T = Value> = Result<T, Fault>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FaultKind {
     Error,
-    Limit,
+    /// A command was given options or operands that it cannot take.
+    Usage,
+    Limit(Limit),
     Interrupted,
     /// The program called `exit`.
     Exit(u8),
@@ -21,6 +23,18 @@ pub enum FaultKind {
         continuation: Value,
         value: Value,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Steps,
+    Memory,
+    /// The whole command's time.
+    Time,
+    /// The time that one top-level form, or one test case, may take.
+    Patience,
+    /// One of the fixed limits, such as that on nesting.
+    Size,
 }
 
 /// One word wide, so that results come back in registers.
@@ -49,8 +63,17 @@ impl Fault {
     }
 
     #[cold]
-    pub fn limit(message: impl Into<String>) -> Fault {
-        Fault::new(FaultKind::Limit, vec![Diagnostic::error(Code::Limit, message)])
+    pub fn usage(message: impl Into<String>) -> Fault {
+        Fault::new(FaultKind::Usage, vec![Diagnostic::error(Code::Usage, message)])
+    }
+
+    #[cold]
+    pub fn limit(limit: Limit, message: impl Into<String>) -> Fault {
+        Fault::new(FaultKind::Limit(limit), vec![Diagnostic::error(Code::Limit, message)])
+    }
+
+    pub fn into_problems(self) -> Vec<Diagnostic> {
+        self.0.problems
     }
 
     #[cold]

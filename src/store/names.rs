@@ -1,0 +1,49 @@
+//! What procedures and labels are called. Their values hold only addresses, and must still print.
+
+use crate::value::{Label, MachineId, Symbol, Value};
+
+#[derive(Default)]
+pub struct Names {
+    /// By index.
+    pub primitives: Vec<&'static str>,
+    /// Each `lambda`'s address and name, in order of address.
+    procedures: Vec<(usize, Option<Symbol>)>,
+    /// For each machine, its labels with their addresses, in order of address.
+    labels: Vec<Vec<(usize, Symbol)>>,
+}
+
+impl Names {
+    pub fn add_procedure(&mut self, entry: usize, name: Option<Symbol>) {
+        self.procedures.push((entry, name));
+    }
+
+    /// The name of the `lambda` whose code includes the address.
+    pub fn procedure_at(&self, address: usize) -> Option<Symbol> {
+        let earlier = &self.procedures[..self.procedures.partition_point(|&(entry, _)| entry <= address)];
+        earlier.last()?.1
+    }
+
+    pub fn procedure(&self, procedure: Value) -> Option<&'static str> {
+        match procedure.as_primitive() {
+            Some(index) => Some(self.primitives[index]),
+            None => self.procedure_at(procedure.closure_entry()?).map(Symbol::name),
+        }
+    }
+
+    pub fn add_label(&mut self, machine: MachineId, address: usize, name: Symbol) {
+        let index = machine.0 as usize;
+        if self.labels.len() <= index {
+            self.labels.resize_with(index + 1, Vec::new);
+        }
+        self.labels[index].push((address, name));
+    }
+
+    pub fn label(&self, label: Label) -> String {
+        let labels = self.labels.get(label.machine.0 as usize).map_or(&[][..], Vec::as_slice);
+        let first = labels.partition_point(|&(address, _)| address < label.address);
+        match labels.get(first + label.alias) {
+            Some(&(address, name)) if address == label.address => name.to_string(),
+            _ => format!("at {}", label.address),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The real world: this computer's files, clock and programs.
+#![allow(clippy::disallowed_methods)]
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant, SystemTime};
+
+use super::{FileError, FileKind, Finished, Terminal, World, WriteMode};
+use crate::source::decode::read_bounded;
+
+pub struct System<T> {
+    terminal: T,
+    started: Instant,
+    seed: u64,
+}
+
+impl<T> System<T> {
+    /// With no seed, random numbers differ from run to run.
+    pub fn new(terminal: T, seed: Option<u64>) -> System<T> {
+        let from_clock = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_nanos() as u64);
+        System { terminal, started: Instant::now(), seed: seed.unwrap_or_else(from_clock) }
+    }
+}
+
+impl<T: Terminal> World for System<T> {
+    fn terminal(&self) -> &dyn Terminal {
+        &self.terminal
+    }
+
+    fn may_read(&self, _: &Path) -> Result<(), FileError> {
+        Ok(())
+    }
+
+    fn read_file(&self, path: &Path) -> Result<Vec<u8>, FileError> {
+        Ok(File::open(path).and_then(read_bounded)?)
+    }
+
+    fn write_file(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError> {
+        let mut file = match mode {
+            WriteMode::Replace => File::create(path),
+            WriteMode::Append => File::options().create(true).append(true).open(path),
+            WriteMode::Create => File::create_new(path),
+        }?;
+        Ok(file.write_all(bytes)?)
+    }
+
+    fn kind_of(&self, path: &Path) -> Option<FileKind> {
+        let metadata = path.metadata().ok()?;
+        Some(if metadata.is_file() {
+            FileKind::File
+        } else if metadata.is_dir() {
+            FileKind::Folder
+        } else {
+            FileKind::Other
+        })
+    }
+
+    fn list_folder(&self, path: &Path) -> Result<Vec<PathBuf>, FileError> {
+        let mut paths = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        paths.sort();
+        Ok(paths)
+    }
+
+    fn identity(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok()
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished> {
+        let mut command = Command::new(program);
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn()?;
+        if let Some(mut pipe) = child.stdin.take() {
+            // A tool that stops reading has found an error, which it reports itself.
+            let _ = pipe.write_all(input);
+        }
+        let ended = child.wait_with_output()?;
+        Ok(Finished { is_success: ended.status.success(), output: ended.stdout, errors: ended.stderr })
+    }
+}

@@ -1,0 +1,125 @@
+//! Everything outside the process's own memory. Clippy keeps other code from going round it.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::source::{Diagnostic, SourceMap};
+
+pub trait World {
+    fn terminal(&self) -> &dyn Terminal;
+
+    /// Refuses a path that this world keeps from programs, whether or not anything is there.
+    fn may_read(&self, path: &Path) -> Result<(), FileError>;
+
+    fn read_file(&self, path: &Path) -> Result<Vec<u8>, FileError>;
+
+    fn write_file(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError>;
+
+    fn kind_of(&self, path: &Path) -> Option<FileKind>;
+
+    /// In order of name.
+    fn list_folder(&self, path: &Path) -> Result<Vec<PathBuf>, FileError>;
+
+    /// The absolute path with its links resolved, if there is such a file.
+    fn identity(&self, path: &Path) -> Option<PathBuf>;
+
+    /// The time since the world began.
+    fn elapsed(&self) -> Duration;
+
+    fn seed(&self) -> u64;
+
+    /// Runs a program that regsim itself needs. No user's program can reach this.
+    fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished>;
+}
+
+pub struct Finished {
+    pub is_success: bool,
+    pub output: Vec<u8>,
+    pub errors: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    File,
+    Folder,
+    /// A device or a pipe.
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum WriteMode {
+    Replace,
+    Append,
+    /// Fails if the file exists.
+    Create,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum FileError {
+    #[error("there is such a file already")]
+    Exists,
+    #[error("{0}")]
+    System(String),
+}
+
+impl From<io::Error> for FileError {
+    fn from(error: io::Error) -> FileError {
+        if error.kind() == io::ErrorKind::AlreadyExists {
+            return FileError::Exists;
+        }
+        let text = error.to_string();
+        FileError::System(text.split(" (os error").next().unwrap_or(&text).to_owned())
+    }
+}
+
+pub enum Line {
+    Text(String),
+    End,
+    Interrupted,
+    TimedOut,
+}
+
+/// The standard streams. By default there is no input, and output goes nowhere.
+pub trait Terminal {
+    fn write(&self, _text: &str) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn write_error(&self, _text: &str) {}
+
+    fn report(&self, _problem: &Diagnostic, _sources: &SourceMap) {}
+
+    /// A line for the program, without its line end, waiting no longer than `patience`.
+    fn read_line(&self, _patience: Option<Duration>) -> Line {
+        Line::End
+    }
+
+    /// All of standard input, for a file that is named `-`.
+    fn read_to_end(&self) -> io::Result<Vec<u8>> {
+        Ok(Vec::new())
+    }
+
+    /// A flag that is raised many times a second. Long work reads it to know when to `attend`.
+    fn heartbeat(&self) -> Arc<AtomicBool> {
+        Arc::default()
+    }
+
+    /// Called often during a run. Returns whether the user asked to stop.
+    fn attend(&self, _instructions: u64) -> bool {
+        false
+    }
+
+    /// Says what a long job is doing, for the progress line.
+    fn set_task(&self, _task: String) {}
+
+    fn flush(&self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub struct NoTerminal;
+
+impl Terminal for NoTerminal {}
