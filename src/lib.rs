@@ -24,6 +24,7 @@ mod analysis;
 mod api;
 mod cli;
 mod compiler;
+mod controller;
 mod debug;
 mod evaluator;
 mod experiment;

@@ -6,27 +6,28 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::{Duty, Flow, Held, State, Top};
 use super::unset::first_reads;
-use crate::machine::{Action, Machine, Operand, Source};
-use crate::runtime::Runtime;
+use crate::controller::{Action, Controller, Operand, Role, Source};
 use crate::source::{Code, Diagnostic, Severity, counted};
-use crate::value::{Label, MachineId, Register, Value, sym};
+use crate::store::Store;
+use crate::value::{Label, Register, sym};
 
 /// How far ahead, or how deep in the stack, the checks that look around will look.
 const REACH: usize = 32;
 
 struct Checker<'a> {
-    runtime: &'a Runtime,
-    id: MachineId,
-    machine: &'a Machine,
+    store: &'a Store,
+    controller: &'a Controller,
+    /// The registers that have been given a value from outside.
+    preset: &'a [Register],
     /// One of each kind at an address, in the order of the text.
     found: BTreeMap<(usize, String), Diagnostic>,
 }
 
-pub fn check(runtime: &Runtime, id: MachineId) -> Vec<Diagnostic> {
-    let mut checker = Checker { runtime, id, machine: &runtime.machines[id], found: BTreeMap::new() };
+pub fn check(store: &Store, controller: &Controller, preset: &[Register]) -> Vec<Diagnostic> {
+    let mut checker = Checker { store, controller, preset, found: BTreeMap::new() };
     checker.quoted_constants();
     checker.needless_stack_use();
-    match Flow::of(runtime, id) {
+    match Flow::of(controller) {
         Some(flow) => {
             checker.unset_registers(&flow);
             checker.restores(&flow);
@@ -53,43 +54,40 @@ pub fn check(runtime: &Runtime, id: MachineId) -> Vec<Diagnostic> {
 
 impl Checker<'_> {
     fn report(&mut self, address: usize, mut problem: Diagnostic) {
-        let program = &self.machine.program;
-        let instruction = program.instruction(address);
+        let controller = self.controller;
+        let instruction = controller.instruction(address);
         problem = problem.at(instruction
-            .map_or_else(|| program.labels_at(address).first()?.span, |instruction| instruction.span));
+            .map_or_else(|| controller.labels_at(address).first()?.span, |instruction| instruction.span));
         if let (None, Some(instruction)) = (problem.span, instruction) {
             problem = problem.note(format!(
                 "in {}, {}",
-                self.runtime.store.abridged_code(instruction.text),
-                program.place(address)
+                self.store.abridged_code(instruction.text),
+                controller.place(address)
             ));
         }
-        self.found
-            .entry((address, problem.code.name()))
-            .or_insert(problem.at(self.runtime.workspace.origin_of(self.id)));
+        self.found.entry((address, problem.code.name())).or_insert(problem.at(self.controller.origin));
     }
 
     fn name(&self, register: Register) -> &'static str {
-        self.machine.register_name(register).name()
+        self.controller.register_name(register).name()
     }
 
     fn action(&self, address: usize) -> Option<&Action> {
-        self.machine.program.instruction(address).map(|instruction| &instruction.action)
+        self.controller.instruction(address).map(|instruction| &instruction.action)
     }
 
     fn quoted_constants(&mut self) {
-        for (address, instruction) in self.machine.program.listing() {
+        for (address, instruction) in self.controller.listing() {
             for operand in instruction.action.operands() {
                 if let Operand::Constant(constant) = *operand
                     && let Some(&[_, quoted]) = self
-                        .runtime
                         .store
                         .heap
                         .items(constant)
-                        .filter(|_| self.runtime.store.heap.head(constant) == Some(sym::QUOTE))
+                        .filter(|_| self.store.heap.head(constant) == Some(sym::QUOTE))
                         .as_deref()
                 {
-                    let shown = self.runtime.store.abridged(quoted);
+                    let shown = self.store.abridged(quoted);
                     let problem = Diagnostic::warning(
                         Code::QuotedConstant,
                         format!("(const '{shown}) is the list (quote {shown}), since `const` quotes already"),
@@ -102,8 +100,8 @@ impl Checker<'_> {
 
     /// The instructions after `address` that nothing can jump into the middle of.
     fn straight_after(&self, address: usize) -> impl Iterator<Item = (usize, &Action)> {
-        let unlabelled = (address + 1..address + REACH)
-            .take_while(|&later| self.machine.program.labels_at(later).is_empty());
+        let unlabelled =
+            (address + 1..address + REACH).take_while(|&later| self.controller.labels_at(later).is_empty());
         unlabelled.map_while(|later| {
             Some((
                 later,
@@ -113,7 +111,7 @@ impl Checker<'_> {
     }
 
     fn needless_stack_use(&mut self) {
-        for (address, instruction) in self.machine.program.listing() {
+        for (address, instruction) in self.controller.listing() {
             let (Action::Restore(register) | Action::Save(register)) = instruction.action else { continue };
             let is_read_by = |action: &Action| action.reads().any(|read| read == register);
             let is_restore = matches!(instruction.action, Action::Restore(_));
@@ -154,18 +152,17 @@ impl Checker<'_> {
     }
 
     fn unset_registers(&mut self, flow: &Flow) {
-        let reads = first_reads(flow, self.machine.registers.len());
+        let reads = first_reads(flow, self.controller.registers.len());
         // One warning for a register is enough, so those that have had one join the inputs.
         let mut excused: FxHashSet<Register> =
             reads.iter().filter(|(_, read)| !read.may_be_set).map(|(&(register, _), _)| register).collect();
         for (&(register, address), _) in reads.iter().filter(|(_, read)| read.may_be_unset) {
             let name = self.name(register);
             match self.action(address) {
-                _ if register == Register::PC
-                    || self.runtime.contents(self.id, register) != Value::UNASSIGNED => {}
+                _ if register == Register::PC || self.preset.contains(&register) => {}
                 // The book's evaluator is told from outside, through the flag, whether to run compiled code.
                 Some(&Action::Branch(label))
-                    if address == 0 && self.runtime.store.names.label(label) == "external-entry" => {}
+                    if address == 0 && self.store.names.label(label) == "external-entry" => {}
                 Some(Action::Branch(_)) => {
                     let problem = Diagnostic::warning(
                         Code::BranchWithoutTest,
@@ -227,7 +224,7 @@ impl Checker<'_> {
     fn leads_to_fresh_stack(&self, mut address: usize) -> bool {
         for _ in 0..REACH {
             address = match self.action(address) {
-                Some(Action::Perform(operation)) if operation.name.name() == "initialize-stack" => {
+                Some(Action::Perform(operation)) if operation.effects.role == Role::EmptiesStack => {
                     return true;
                 }
                 Some(Action::Goto(Operand::Label(label))) => label.address,
@@ -253,7 +250,7 @@ impl Checker<'_> {
             is_downstream[index] = links.parent.is_some_and(|parent| is_downstream[parent]);
             if is_downstream[index]
                 || state.top == Top::Foreign
-                || flow.program.labels_at(state.address).is_empty()
+                || flow.controller.labels_at(state.address).is_empty()
             {
                 continue;
             }
@@ -272,7 +269,7 @@ impl Checker<'_> {
                         self.name(register)
                     ),
                 });
-                let label = flow.program.labels_at(state.address)[0];
+                let label = flow.controller.labels_at(state.address)[0];
                 let problem = Diagnostic::warning(
                     Code::UnbalancedStack,
                     format!("paths join at `{}` with different stacks", label.name),
@@ -296,7 +293,7 @@ impl Checker<'_> {
                 && flow.return_registers.contains(&register)
             {
                 let (name, lost) =
-                    (self.name(register), self.runtime.store.names.label(Label { address, alias: 0, ..new }));
+                    (self.name(register), self.store.names.label(Label { address, alias: 0, ..new }));
                 let problem = Diagnostic::warning(
                     Code::LostReturn,
                     format!("`{name}` is overwritten without being saved, so the return to `{lost}` is lost"),
@@ -314,10 +311,10 @@ impl Checker<'_> {
     fn unreachable(&mut self, flow: &Flow) {
         let reached: FxHashSet<usize> = flow.states.keys().map(|&State { address, .. }| address).collect();
         let is_dead =
-            |address: usize| flow.program.instruction(address).is_some() && !reached.contains(&address);
+            |address: usize| flow.controller.instruction(address).is_some() && !reached.contains(&address);
         // Code that was assembled separately has its own way in.
         let own_text =
-            (self.machine.entry..).take_while(|&address| flow.program.instruction(address).is_some());
+            (self.controller.entry..).take_while(|&address| flow.controller.instruction(address).is_some());
         for address in
             own_text.filter(|&address| is_dead(address) && !address.checked_sub(1).is_some_and(is_dead))
         {

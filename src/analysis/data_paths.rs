@@ -2,10 +2,10 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::machine::{Action, Operand, Operation, Source};
-use crate::runtime::Runtime;
+use crate::controller::{Action, Controller, Operand, Operation, Source};
 use crate::source::joined;
-use crate::value::{MachineId, Register, Symbol};
+use crate::store::Store;
+use crate::value::{Register, Symbol};
 
 /// Something that a value comes from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,20 +30,22 @@ pub struct DataPaths {
 }
 
 impl DataPaths {
-    pub fn of(runtime: &Runtime, id: MachineId) -> DataPaths {
-        let machine = &runtime.machines[id];
-        let sources = machine.data_registers().map(|register| (register, IndexSet::new())).collect();
-        let mut paths =
-            DataPaths { sources, names: machine.registers.iter().copied().collect(), ..DataPaths::default() };
+    pub fn of(store: &Store, controller: &Controller) -> DataPaths {
+        let sources = controller.data_registers().map(|register| (register, IndexSet::new())).collect();
+        let mut paths = DataPaths {
+            sources,
+            names: controller.registers.iter().copied().collect(),
+            ..DataPaths::default()
+        };
         let operand = |operand: &Operand| match *operand {
             Operand::Register(register) => Feed::Register(register),
-            Operand::Constant(value) => Feed::Constant(runtime.store.abridged_code(value)),
-            Operand::Label(label) => Feed::Label(runtime.store.names.label(label)),
+            Operand::Constant(value) => Feed::Constant(store.abridged_code(value)),
+            Operand::Label(label) => Feed::Label(store.names.label(label)),
         };
         let operation = |operation: &Operation| {
             Feed::Operation(operation.name, operation.operands.iter().map(operand).collect())
         };
-        for (_, instruction) in machine.program.listing() {
+        for (_, instruction) in controller.listing() {
             match &instruction.action {
                 Action::Assign(target, Source::Operand(source)) => {
                     paths.sources.entry(*target).or_default().insert(operand(source))
@@ -89,15 +91,12 @@ pub struct Summary {
     pub sources: Vec<(&'static str, Vec<String>)>,
 }
 
-pub fn summary(runtime: &Runtime, id: MachineId) -> Summary {
-    let paths = DataPaths::of(runtime, id);
+pub fn summary(store: &Store, controller: &Controller) -> Summary {
+    let paths = DataPaths::of(store, controller);
     let of_type = |keyword| {
-        let listing = runtime.machines[id]
-            .program
-            .listing()
-            .filter(|(_, instruction)| instruction.action.keyword() == keyword);
+        let listing = controller.listing().filter(|(_, instruction)| instruction.action.keyword() == keyword);
         let distinct: IndexSet<String> =
-            listing.map(|(_, instruction)| runtime.store.abridged_code(instruction.text)).collect();
+            listing.map(|(_, instruction)| store.abridged_code(instruction.text)).collect();
         (!distinct.is_empty()).then(|| (keyword, distinct.into_iter().collect()))
     };
     Summary {

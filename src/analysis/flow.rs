@@ -7,10 +7,8 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::debug::return_registers;
-use crate::machine::{Action, Operand, Program, Source};
-use crate::runtime::Runtime;
-use crate::value::{MachineId, Register};
+use crate::controller::{Action, Controller, Operand, Role, Source};
+use crate::value::Register;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Duty {
@@ -67,8 +65,7 @@ pub struct Links {
 }
 
 pub struct Flow<'a> {
-    runtime: &'a Runtime,
-    pub program: &'a Program,
+    pub controller: &'a Controller,
     pub return_registers: Vec<Register>,
     /// The first is the machine's entry.
     pub states: IndexMap<State, Links, FxBuildHasher>,
@@ -80,24 +77,22 @@ pub struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     /// `None` if there are too many ways to follow.
-    pub fn of(runtime: &'a Runtime, id: MachineId) -> Option<Flow<'a>> {
-        let program = &*runtime.machines[id].program;
+    pub fn of(controller: &'a Controller) -> Option<Flow<'a>> {
         let mut flow = Flow {
-            runtime,
-            program,
-            return_registers: return_registers(program),
+            controller,
+            return_registers: controller.return_registers(),
             states: IndexMap::default(),
             entries: IndexMap::default(),
             holdings: IndexSet::default(),
             known_beneath: FxHashSet::default(),
-            work_left: 2_000_000 + 20 * program.address_count(),
+            work_left: 2_000_000 + 20 * controller.address_count(),
         };
-        flow.reach(None, runtime.machines[id].entry, Vec::new(), Top::Empty);
+        flow.reach(None, controller.entry, Vec::new(), Top::Empty);
         let mut done = flow.explore_from(0)?;
         // A jump to an unknown place may reach any label whose address is taken.
         if flow.states.values().any(|links| links.is_opaque) {
             let reached: FxHashSet<usize> = flow.states.keys().map(|state| state.address).collect();
-            for operand in program.listing().flat_map(|(_, instruction)| instruction.action.operands()) {
+            for operand in controller.listing().flat_map(|(_, instruction)| instruction.action.operands()) {
                 if let Operand::Label(label) = operand
                     && !reached.contains(&label.address)
                 {
@@ -130,7 +125,7 @@ impl<'a> Flow<'a> {
     fn reach(&mut self, from: Option<usize>, address: usize, mut holdings: Holdings, top: Top) {
         for (_, held) in holdings
             .iter_mut()
-            .filter(|(_, held)| held.duty == Duty::Fresh && !self.program.labels_at(address).is_empty())
+            .filter(|(_, held)| held.duty == Duty::Fresh && !self.controller.labels_at(address).is_empty())
         {
             held.duty = Duty::Owed;
         }
@@ -156,7 +151,7 @@ impl<'a> Flow<'a> {
 
     fn follow(&mut self, index: usize) {
         let Some((&state, _)) = self.states.get_index(index) else { return };
-        let Some(action) = self.program.instruction(state.address).map(|instruction| &instruction.action)
+        let Some(action) = self.controller.instruction(state.address).map(|instruction| &instruction.action)
         else {
             return;
         };
@@ -197,11 +192,11 @@ impl<'a> Flow<'a> {
                     self.enter_from_outside(label.address);
                 }
             }
-            if operation.name.name() == "initialize-stack" {
+            if operation.effects.role == Role::EmptiesStack {
                 holdings.iter_mut().for_each(|(_, held)| held.duty = Duty::Spent);
                 top = Top::Empty;
             }
-            if matches!(self.runtime.store.names.procedure(operation.procedure), Some("error" | "exit")) {
+            if operation.effects.role == Role::NeverReturns {
                 // It does not return, but what follows it is not a mistake.
                 return self.enter_from_outside(next);
             }
@@ -263,9 +258,9 @@ impl<'a> Flow<'a> {
     }
 
     pub fn actions(&self) -> impl Iterator<Item = (usize, State, &'a Action)> {
-        let program = self.program;
+        let controller = self.controller;
         self.states.keys().enumerate().filter_map(move |(index, &state)| {
-            Some((index, state, &program.instruction(state.address)?.action))
+            Some((index, state, &controller.instruction(state.address)?.action))
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::flow::Flow;
-use crate::machine::Action;
+use crate::controller::Action;
 use crate::value::Register;
 
 /// How the paths that come to a register's first read find it.
@@ -35,7 +35,8 @@ pub fn first_reads(flow: &Flow, register_count: usize) -> BTreeMap<(Register, us
         let mut pending = std::collections::VecDeque::from([0]);
         while let Some(index) = pending.pop_front() {
             let Some((state, links)) = flow.states.get_index(index) else { continue };
-            let Some(action) = flow.program.instruction(state.address).map(|instruction| &instruction.action)
+            let Some(action) =
+                flow.controller.instruction(state.address).map(|instruction| &instruction.action)
             else {
                 continue;
             };

@@ -93,6 +93,7 @@ impl Builder {
                 operations,
                 operations_from: Some(ModuleId::USER),
                 controller,
+                origin: None,
             })
         })
     }
@@ -152,7 +153,10 @@ impl Machine {
         convert: fn(&Runtime, crate::value::Value) -> Outcome<T>,
     ) -> Result<T, Error> {
         let (machine, name) = (&self.runtime.machines[self.id], Symbol::new(name));
-        let register = machine.find_register(name).ok_or_else(|| machine.no_such_register(name).into());
+        let register = machine
+            .controller()
+            .find_register(name)
+            .ok_or_else(|| machine.controller().no_such_register(name).into());
         let converted =
             register.and_then(|register| convert(&self.runtime, self.runtime.contents(self.id, register)));
         converted.map_err(|fault| Error::new(&fault, &self.runtime))

@@ -83,7 +83,13 @@ fn examine(runtime: &mut Runtime, file: &std::path::Path) -> Outcome<(Machines, 
     }
     problems.extend(runtime.workspace.findings.take().unwrap_or_default());
     problems.extend(runtime.store.take_warnings());
-    problems.extend(machines.iter().flat_map(|&(_, id)| analysis::check(runtime, id)));
+    problems.extend(machines.iter().flat_map(|&(_, id)| {
+        crate::analysis::check(
+            &runtime.store,
+            runtime.machines[id].controller(),
+            &runtime.preset_registers(id),
+        )
+    }));
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
         let no_machine =
             runtime.choose(None).err().into_iter().flat_map(|mut fault| std::mem::take(&mut fault.problems));
@@ -106,7 +112,7 @@ pub fn verdict(severities: &[Severity]) -> String {
 }
 
 pub fn summary_text(runtime: &Runtime, id: MachineId, title: &str) -> String {
-    let summary = analysis::summary(runtime, id);
+    let summary = analysis::summary(&runtime.store, runtime.machines[id].controller());
     let listed = |names: &[&str]| if names.is_empty() { "none".to_owned() } else { names.join(" ") };
     let mut lines = vec![title.to_owned(), "  instructions by type".to_owned()];
     lines.extend(summary.instructions.iter().flat_map(|(_, texts)| texts).map(|text| format!("    {text}")));
@@ -120,7 +126,7 @@ pub fn summary_text(runtime: &Runtime, id: MachineId, title: &str) -> String {
 }
 
 fn summary_json(runtime: &Runtime, id: MachineId, title: &str) -> serde_json::Value {
-    let summary = analysis::summary(runtime, id);
+    let summary = analysis::summary(&runtime.store, runtime.machines[id].controller());
     let object = |lists: &[(&str, Vec<String>)]| {
         serde_json::Map::from_iter(lists.iter().map(|(key, texts)| (key.to_string(), json!(texts))))
     };

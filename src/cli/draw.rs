@@ -47,10 +47,18 @@ impl Drawing {
             Format::Svg
         });
         let text = match (self.view, format) {
-            (View::DataPaths, Format::Svg) => schematic::svg(&DataPaths::of(runtime, id), title),
-            (View::DataPaths, Format::Dot) => dot::data_paths(&DataPaths::of(runtime, id), title),
-            (View::Controller, Format::Svg) => Chart::of(runtime, id).svg(title),
-            (View::Controller, Format::Dot) => dot::controller(&Chart::of(runtime, id), title),
+            (View::DataPaths, Format::Svg) => {
+                schematic::svg(&DataPaths::of(&runtime.store, runtime.machines[id].controller()), title)
+            }
+            (View::DataPaths, Format::Dot) => {
+                dot::data_paths(&DataPaths::of(&runtime.store, runtime.machines[id].controller()), title)
+            }
+            (View::Controller, Format::Svg) => {
+                Chart::of(&runtime.store, runtime.machines[id].controller()).svg(title)
+            }
+            (View::Controller, Format::Dot) => {
+                dot::controller(&Chart::of(&runtime.store, runtime.machines[id].controller()), title)
+            }
         };
         match self.output.as_deref().filter(|path| path.as_os_str() != "-") {
             Some(path) => write_file(&*runtime.store.io.world, path, &text),

@@ -96,8 +96,8 @@ fn print_registers(
     for &register in shown {
         runtime.store.io.say(runtime.store.written(runtime.contents(id, register))?)?;
     }
-    for register in runtime.machines[id].data_registers().filter(|_| lists_all) {
-        let name = runtime.machines[id].register_name(register);
+    for register in runtime.machines[id].controller().data_registers().filter(|_| lists_all) {
+        let name = runtime.machines[id].controller().register_name(register);
         runtime
             .store
             .io
@@ -115,7 +115,7 @@ fn actual(runtime: &mut Runtime, id: MachineId, name: Symbol) -> Outcome {
         "instructions" => Some(statistics.instructions),
         _ => None,
     };
-    match figure.filter(|_| runtime.machines[id].find_register(name).is_none()) {
+    match figure.filter(|_| runtime.machines[id].controller().find_register(name).is_none()) {
         Some(figure) => Ok(Value::count(figure as usize)),
         None => runtime.register(id, name).map(|register| runtime.contents(id, register)),
     }
@@ -150,7 +150,7 @@ fn registers_json(
             .filter(|_| !runtime.workspace.hides_registers)
             .and_then(|value| runtime.store.written(value).ok());
         let text = whole.unwrap_or_else(|| runtime.store.abridged(value));
-        (runtime.machines[id].register_name(register).to_string(), text.into())
+        (runtime.machines[id].controller().register_name(register).to_string(), text.into())
     };
     serde_json::Value::Object(registers.map(entry).collect())
 }
@@ -173,7 +173,7 @@ fn json_report(
     let mut object = json!({
         "version": 1,
         "status": status,
-        "registers": machine.map_or(json!({}), |id| registers_json(runtime, id, runtime.machines[id].data_registers())),
+        "registers": machine.map_or(json!({}), |id| registers_json(runtime, id, runtime.machines[id].controller().data_registers())),
         "instructions": statistics.map_or(0, |figures| figures.instructions),
         "total_pushes": statistics.map_or(0, |figures| figures.total_pushes),
         "maximum_depth": statistics.map_or(0, |figures| figures.maximum_depth),

@@ -52,8 +52,7 @@ fn breakpoint_arguments(runtime: &Runtime, arguments: &[Value]) -> Outcome<(Mach
     let id = runtime.machine_argument(arguments[0])?;
     Ok((
         id,
-        runtime.address_after_label(
-            id,
+        runtime.machines[id].controller().address_after_label(
             runtime.store.symbol_argument(arguments[1])?,
             runtime.store.count_argument(arguments[2])?,
         )?,

@@ -1,42 +1,20 @@
 //! Recognising calls and returns, which the machine language has no instructions for.
 
-use crate::machine::{Action, Instruction, Observer, Operand, Program, Source};
+use crate::controller::{Action, Controller, Instruction, Operand};
+use crate::machine::Observer;
 use crate::runtime::Runtime;
 use crate::store::Outcome;
 use crate::value::{MachineId, Register};
 
-/// The registers that are assigned a label somewhere, as `continue` is.
-pub fn return_registers(program: &Program) -> Vec<Register> {
-    let mut registers: Vec<Register> = program
-        .listing()
-        .filter_map(|(_, instruction)| label_assignment(instruction))
-        .map(|(register, _)| register)
-        .collect();
-    registers.sort();
-    registers.dedup();
-    let is_jumped_through = |register: Register| {
-        program.listing().any(|(_, instruction)| matches!(instruction.action, Action::Goto(through) if through == Operand::Register(register)))
-    };
-    registers.retain(|&register| is_jumped_through(register));
-    registers
-}
-
-fn label_assignment(instruction: &Instruction) -> Option<(Register, usize)> {
-    match instruction.action {
-        Action::Assign(register, Source::Operand(Operand::Label(label))) => Some((register, label.address)),
-        _ => None,
-    }
-}
-
 /// If the instruction at `address` is a call, where that call returns. A call is a `goto` that follows,
 /// in a straight line, the assignment of a label to a register other than the one it jumps through.
-fn return_point(program: &Program, address: usize) -> Option<usize> {
-    let Action::Goto(destination) = program.instruction(address)?.action else { return None };
-    let straight = (0..address).rev().take_while(|&earlier| program.labels_at(earlier + 1).is_empty());
+fn return_point(controller: &Controller, address: usize) -> Option<usize> {
+    let Action::Goto(destination) = controller.instruction(address)?.action else { return None };
+    let straight = (0..address).rev().take_while(|&earlier| controller.labels_at(earlier + 1).is_empty());
     let mut earlier = straight
-        .map_while(|earlier| program.instruction(earlier))
+        .map_while(|earlier| controller.instruction(earlier))
         .take_while(|instruction| !matches!(instruction.action, Action::Goto(_)));
-    let (register, point) = earlier.find_map(label_assignment)?;
+    let (register, point) = earlier.find_map(|instruction| instruction.action.label_assignment())?;
     (destination != Operand::Register(register)).then_some(point)
 }
 
@@ -54,8 +32,8 @@ impl CallFollower {
         CallFollower { machine, returns_through: None, awaited: None }
     }
 
-    pub fn out(machine: MachineId, program: &Program) -> CallFollower {
-        CallFollower { returns_through: Some(return_registers(program)), ..CallFollower::over(machine) }
+    pub fn out(machine: MachineId, controller: &Controller) -> CallFollower {
+        CallFollower { returns_through: Some(controller.return_registers()), ..CallFollower::over(machine) }
     }
 }
 
@@ -68,7 +46,7 @@ impl Observer for CallFollower {
             self.awaited = self.awaited.filter(|_| !has_returned);
             return Ok(has_returned && self.returns_through.is_none());
         }
-        self.awaited = return_point(&runtime.machines[self.machine].program, address)
+        self.awaited = return_point(runtime.machines[self.machine].controller(), address)
             .filter(|&point| point != pc)
             .map(|point| (point, depth));
         Ok(self.awaited.is_none()

@@ -143,10 +143,8 @@ impl Runtime {
         let stop = self.run(id, fuel, observer);
         self.store.io.timeline = Timeline::Unrecorded;
         let operation = self.next_instruction(id).and_then(|instruction| instruction.action.operation());
-        let is_pure = |index: usize| self.host.primitives[index].inline.is_some();
-        if stop.is_err()
-            && operation.is_some_and(|operation| !operation.procedure.as_primitive().is_some_and(is_pure))
-        {
+
+        if stop.is_err() && operation.is_some_and(|operation| !operation.effects.is_repeatable()) {
             self.note_disturbance();
         }
         stop

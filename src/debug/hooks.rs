@@ -1,13 +1,13 @@
 //! Breakpoints, watchpoints and traces.
 
-use crate::machine::{Instruction, Observer};
+use crate::controller::Instruction;
+use crate::machine::Observer;
 use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
-use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, joined};
+use crate::source::joined;
 use crate::store::{FaultKind, Outcome};
 use crate::syntax::Form;
-use crate::value::{MachineId, Register, Symbol, Value, sym};
+use crate::value::{MachineId, Register, Value, sym};
 
 #[derive(Clone)]
 pub struct Condition {
@@ -103,10 +103,11 @@ impl Observer for Watcher {
         }
         let machine = &runtime.machines[self.machine];
         if self.prints_traces && machine.hooks.traces_instructions {
-            let line = runtime.line_behind(instruction);
+            let line = instruction.line_behind(&runtime.store.sources);
             let new_line =
                 line.clone().filter(|_| std::mem::replace(&mut self.line_shown, line.clone()) != line);
-            let labels = machine.program.labels_at(runtime.cpu.pc).iter().map(|label| label.name.to_string());
+            let labels =
+                machine.controller().labels_at(runtime.cpu.pc).iter().map(|label| label.name.to_string());
             let lines = joined(
                 new_line
                     .into_iter()
@@ -157,7 +158,7 @@ impl Runtime {
     }
 
     fn trace_write(&mut self, id: MachineId, register: Register, old: Value, new: Value) -> Outcome<()> {
-        let name = self.machines[id].register_name(register);
+        let name = self.machines[id].controller().register_name(register);
         self.store.io.say(format!("    {name}: {} -> {}", self.store.abridged(old), self.store.abridged(new)))
     }
 
@@ -219,7 +220,8 @@ impl Runtime {
 
     /// Compiles an expression in which the machine's registers are variables.
     pub fn condition(&mut self, id: MachineId, expression: Form) -> Outcome<Condition> {
-        let names: Vec<Value> = self.machines[id].registers.iter().map(|&name| name.into()).collect();
+        let names: Vec<Value> =
+            self.machines[id].controller().registers.iter().map(|&name| name.into()).collect();
         let parameters = self.store.heap.list(&names);
         let value = self.store.heap.list(&[sym::LAMBDA.into(), parameters, expression.value]);
         let procedure = self.evaluate(Form { value, ..expression }, ModuleId::USER)?;
@@ -229,28 +231,5 @@ impl Runtime {
     pub fn evaluate_with_registers(&mut self, id: MachineId, expression: Form) -> Outcome {
         let Condition { procedure, register_count } = self.condition(id, expression)?;
         self.call_with_registers(id, procedure, register_count, false)
-    }
-
-    /// The address of the `offset`th instruction after the label, counting from 1.
-    pub fn address_after_label(&self, id: MachineId, name: Symbol, offset: usize) -> Outcome<usize> {
-        let program = &self.machines[id].program;
-        let Some(label) = program.labels.iter().find(|label| label.name == name) else {
-            let near = did_you_mean(name.name(), program.labels.iter().map(|label| label.name.name()));
-            return Err(Diagnostic::error(
-                Code::UndefinedLabel,
-                format!("the machine has no label `{name}`"),
-            )
-            .maybe_help(near)
-            .into());
-        };
-        let available =
-            (label.address..).take_while(|&address| program.instruction(address).is_some()).count();
-        if offset == 0 || offset > available.max(1) {
-            let message = format!(
-                "there is no instruction {offset} after `{name}`: they count from 1, and there are {available}"
-            );
-            return Err(Diagnostic::error(Code::RunTime, message).into());
-        }
-        Ok(label.address + offset - 1)
     }
 }

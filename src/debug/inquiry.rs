@@ -2,7 +2,8 @@
 
 use super::Hit;
 use super::hooks::Watcher;
-use crate::machine::{Action, Instruction, Observer};
+use crate::controller::{Action, Instruction};
+use crate::machine::Observer;
 use crate::runtime::Runtime;
 use crate::store::Outcome;
 use crate::value::{MachineId, Register, Value};
@@ -203,7 +204,7 @@ impl Runtime {
 
     /// How often the instruction at each address has been executed in this run.
     pub fn profile(&mut self, id: MachineId) -> Outcome<Vec<u64>> {
-        let mut counts = vec![0; self.machines[id].program.address_count()];
+        let mut counts = vec![0; self.machines[id].controller().address_count()];
         self.looking_back(id, |runtime, present| {
             let mut tally = Each(|_: &mut Runtime, address: usize, _: &Instruction| {
                 counts.resize(counts.len().max(address + 1), 0);

@@ -7,12 +7,13 @@ mod hooks;
 mod inquiry;
 
 pub use book::PRIMITIVES;
-pub use calls::{CallFollower, return_registers};
+pub use calls::CallFollower;
 pub use history::History;
 pub use hooks::{Hit, Hooks, Trigger};
 pub use inquiry::{Cause, Origin};
 
-use crate::machine::{Instruction, Observer, Stop};
+use crate::controller::Instruction;
+use crate::machine::{Observer, Stop};
 use crate::runtime::Runtime;
 use crate::store::{Outcome, Timeline};
 use crate::value::MachineId;

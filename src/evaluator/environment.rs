@@ -200,9 +200,13 @@ fn procedure_entry(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         Some(sym::COMPILED_PROCEDURE) => runtime.store.heap.follow(arguments[0], path_of("cadr")),
         Some(sym::PROCEDURE) => {
             let id = runtime.machines.innermost_running();
-            let bridge = id.and_then(|id| {
-                Some(runtime.contents(id, runtime.machines[id].find_register(Symbol::new("compapp"))?))
-            });
+            let bridge =
+                id.and_then(|id| {
+                    Some(runtime.contents(
+                        id,
+                        runtime.machines[id].controller().find_register(Symbol::new("compapp"))?,
+                    ))
+                });
             let missing = || {
                 Fault::error(
                     "compiled code can call an interpreted procedure only if the register `compapp` holds a label",

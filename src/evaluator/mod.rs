@@ -48,7 +48,7 @@ impl Evaluator {
         Ok(Label {
             machine: self.0,
             alias: 0,
-            address: runtime.address_after_label(self.0, Symbol::new(name), 1)?,
+            address: runtime.machines[self.0].controller().address_after_label(Symbol::new(name), 1)?,
         })
     }
 

@@ -6,8 +6,9 @@
 //! changed nothing of it, and the engine runs the instruction's own closure. The exception is an
 //! operation that is already under way, whose fault or suspended call that closure then takes over.
 
+use super::Controller;
 use super::links::{self, Near};
-use super::{Action, Operand, Program, Source};
+use crate::controller::{Action, Operand, Source};
 use crate::runtime::Runtime;
 use crate::scheme::Primitive;
 use crate::value::{MachineId, Register};
@@ -64,7 +65,7 @@ impl Exit {
 
 struct Builder<'a> {
     machine: MachineId,
-    program: &'a Program,
+    controller: &'a Controller,
     primitives: &'static [Primitive],
     start: usize,
 }
@@ -72,11 +73,11 @@ struct Builder<'a> {
 /// `None` if the first instruction is one that no block executes.
 pub fn build(
     machine: MachineId,
-    program: &Program,
+    controller: &Controller,
     primitives: &'static [Primitive],
     start: usize,
 ) -> Option<Block> {
-    Builder { machine, program, primitives, start }.link(Exit(0).at(start), LONGEST_BLOCK)
+    Builder { machine, controller, primitives, start }.link(Exit(0).at(start), LONGEST_BLOCK)
 }
 
 impl Builder<'_> {
@@ -90,10 +91,6 @@ impl Builder<'_> {
         self.link(here, reach).unwrap_or_else(|| Box::new(move |_| declined))
     }
 
-    fn action(&self, address: usize) -> Option<&Action> {
-        self.program.instruction(address).map(|instruction| &instruction.action)
-    }
-
     /// The rest of the block after a `branch` at `here`. The way less often taken gets the smaller share.
     fn fork(&self, here: Exit, target: usize, reach: u64) -> (Block, Block) {
         (self.from(here.then(target), (reach - 1) / 3), self.from(here.then(here.address() + 1), reach - 1))
@@ -103,7 +100,7 @@ impl Builder<'_> {
         let (address, declined) = (here.address(), here.declined());
         let after = here.then(address + 1);
         let store = |to| links::Store { to, declined, next: self.from(after, reach - 1) };
-        Some(match *self.action(address)? {
+        Some(match *self.controller.action(address)? {
             Action::Goto(Operand::Label(label)) => self.from(here.then(label.address), reach - 1),
             Action::Goto(destination) => links::goto(self.machine, Near::of(destination.register()?)?, here),
             Action::Branch(label) => links::branch(self.fork(here, label.address, reach)),
@@ -122,7 +119,7 @@ impl Builder<'_> {
             }
             Action::Test(ref operation) => {
                 let call = links::Call::of(operation, self.primitives)?;
-                match self.action(address + 1) {
+                match self.controller.action(address + 1) {
                     Some(Action::Branch(label)) => call.into_block(links::Decide {
                         declined,
                         ways: self.fork(after, label.address, reach - 1),

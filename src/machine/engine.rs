@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::Program;
 use super::block::{self, LONGEST_BLOCK};
-use super::{Instruction, Program};
+use crate::controller::Instruction;
 use crate::runtime::Runtime;
 use crate::source::counted;
 use crate::store::{Fault, FaultKind, Limit, Outcome};
@@ -36,7 +37,7 @@ pub trait Observer {
 impl Runtime {
     /// Sets the pc to the beginning. As in the book, nothing else is reset.
     pub fn rewind(&mut self, id: MachineId) {
-        let (entry, is_nested) = (self.machines[id].entry, self.machines.running.contains(&id));
+        let (entry, is_nested) = (self.machines[id].controller().entry, self.machines.running.contains(&id));
         self.with_cpu(id, |cpu| {
             (cpu.pc, cpu.has_begun, cpu.clock) = (entry, true, if is_nested { cpu.clock } else { 0 })
         });
@@ -130,7 +131,9 @@ impl Runtime {
         shortcut.visits.set(0);
         // Blocks are a luxury, and must not be what takes a run over its memory limit.
         if !self.machines.steps_only && self.machines.code_bytes < self.store.budget.limits.max_memory / 4 {
-            shortcut.block.get_or_init(|| block::build(id, program, self.host.primitives, address));
+            shortcut
+                .block
+                .get_or_init(|| block::build(id, &program.controller, self.host.primitives, address));
             self.machines.code_bytes += BYTES_PER_BLOCK;
         }
     }
@@ -197,7 +200,7 @@ impl Runtime {
         while *left > 0 {
             let address = self.cpu.pc;
             let (Some(instruction), Some(Some(step))) =
-                (program.instruction(address), program.steps.get(address))
+                (program.controller.instruction(address), program.steps.get(address))
             else {
                 break;
             };

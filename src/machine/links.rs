@@ -3,7 +3,7 @@
 //! Each ends by calling its successor, which the compiler turns into a jump.
 
 use super::block::{Block, Exit};
-use super::{Operand, Operation};
+use crate::controller::{Operand, Operation};
 use crate::runtime::Runtime;
 use crate::scheme::{Comparison, Inline, Primitive, SimpleBody};
 use crate::value::{MachineId, Register, Value, sym};

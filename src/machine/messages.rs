@@ -120,12 +120,12 @@ impl Runtime {
             }
             (Part::GetRegister, &[name]) => {
                 let register = self.register(id, self.store.symbol_argument(name)?)?;
-                let part = Part::Register(register, self.machines[id].register_name(register));
+                let part = Part::Register(register, self.machines[id].controller().register_name(register));
                 return Ok(self.store.heap.add(Object::Part(id, part)));
             }
             (Part::AllocateRegister, &[name]) => {
                 let name = self.store.symbol_argument(name)?;
-                self.machines[id].add_register(name);
+                self.machines[id].controller_mut().add_register(name);
                 return Ok(Value::named("register-allocated"));
             }
             (Part::InstallOperations, &[table]) => {
@@ -134,7 +134,7 @@ impl Runtime {
                 }
             }
             (Part::InstallInstructions, &[code]) => {
-                self.machines[id].entry = code
+                self.machines[id].controller_mut().entry = code
                     .address_in(id)
                     .ok_or_else(|| self.store.expected("code assembled for this machine", code))?;
             }
@@ -169,7 +169,7 @@ impl Runtime {
             let problem = problem
                 .note(format!("it answers {}", known.join(", ")))
                 .maybe_help(did_you_mean(name, known.iter().copied()));
-            self.workspace.explain_unbound(problem).into()
+            self.store.explain_unbound(problem).into()
         })
     }
 

@@ -2,96 +2,57 @@
 
 mod assemble;
 mod block;
-pub mod buttons;
+
 mod cpu;
 mod engine;
 mod explain;
-mod instruction;
+
 mod links;
 mod messages;
-mod parse;
+mod operations;
 mod program;
 mod step;
 
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 
 pub use assemble::Blueprint;
 pub use cpu::Cpu;
 pub use engine::{Observer, Stop};
-pub use instruction::{Action, Instruction, Operand, Operation, Source};
+
 pub use messages::PRIMITIVES;
 pub use program::Program;
 
+use crate::controller::{Controller, Instruction};
 use crate::debug::Hooks;
 use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
-use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, joined};
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Marker, Register, Symbol, Value};
-
-impl Register {
-    pub const PC: Register = Register(0);
-    pub const FLAG: Register = Register(1);
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 pub struct Machine {
     /// The procedure that stands for the machine in Scheme.
     pub value: Value,
-    /// `pc` and `flag`, then the others in the order of their declaration or first use.
-    pub registers: IndexSet<Symbol>,
-    pub infers_registers: bool,
     pub operations: IndexMap<Symbol, Value>,
     /// Where operations that the table lacks are looked for, as they are for a bare controller.
     pub operations_from: Option<ModuleId>,
     /// Shared with a run in progress, so assembling into a running machine copies it.
     pub program: Rc<Program>,
-    /// Where `start` begins.
-    pub entry: usize,
+
     pub hooks: Hooks,
-    /// What the assembler warned of.
-    pub warnings: Vec<Diagnostic>,
+
     /// The machine's state, except while it is the active one.
     parked: Cpu,
 }
 
 impl Machine {
-    pub fn register_name(&self, register: Register) -> Symbol {
-        self.registers[register.index()]
+    pub fn controller(&self) -> &Controller {
+        &self.program.controller
     }
 
-    /// Every register but `pc` and `flag`.
-    pub fn data_registers(&self) -> impl Iterator<Item = Register> + use<> {
-        (Register::FLAG.0 + 1..self.registers.len() as u32).map(Register)
-    }
-
-    pub fn find_register(&self, name: Symbol) -> Option<Register> {
-        self.registers.get_index_of(&name).map(|index| Register(index as u32))
-    }
-
-    fn add_register(&mut self, name: Symbol) -> Register {
-        Register(self.registers.insert_full(name).0 as u32)
-    }
-
-    pub fn no_such_register(&self, name: Symbol) -> Diagnostic {
-        const MOST_LISTED: usize = 20;
-        let names = || self.data_registers().map(|register| self.register_name(register).name());
-        let listing = match names().count() {
-            0 => "it has only `pc` and `flag`".to_owned(),
-            count if count > MOST_LISTED => {
-                format!("its registers are {} ...", joined(names().take(MOST_LISTED), " "))
-            }
-            _ => format!("its registers are {}", joined(names(), " ")),
-        };
-        Diagnostic::error(Code::UndefinedRegister, format!("the machine has no register `{name}`"))
-            .note(listing)
-            .maybe_help(did_you_mean(name.name(), names()))
+    pub fn controller_mut(&mut self) -> &mut Controller {
+        &mut Rc::make_mut(&mut self.program).controller
     }
 }
 
@@ -179,18 +140,24 @@ impl Runtime {
     /// The register of that name, or of that name in another case.
     pub fn register(&mut self, id: MachineId, name: Symbol) -> Outcome<Register> {
         let machine = &self.machines[id];
-        if let Some(register) = machine.find_register(name) {
+        if let Some(register) = machine.controller().find_register(name) {
             return Ok(register);
         }
         let other = name
-            .in_other_case(machine.registers.iter().copied())
-            .ok_or_else(|| machine.no_such_register(name))?;
+            .in_other_case(machine.controller().registers.iter().copied())
+            .ok_or_else(|| machine.controller().no_such_register(name))?;
         self.store.warn_of_case(name, other, None);
         self.register(id, other)
     }
 
     pub fn contents(&self, id: MachineId, register: Register) -> Value {
         self.cpu_of(id).get(id, register)
+    }
+
+    /// The registers that hold a value.
+    pub fn preset_registers(&self, id: MachineId) -> Vec<Register> {
+        let registers = self.machines[id].controller().data_registers().chain([Register::FLAG]);
+        registers.filter(|&register| self.contents(id, register) != Value::UNASSIGNED).collect()
     }
 
     pub fn set_contents(&mut self, id: MachineId, register: Register, value: Value) -> Outcome<()> {
@@ -208,6 +175,6 @@ impl Runtime {
 
     /// The instruction that the machine would execute next, unless it has reached its end.
     pub fn next_instruction(&self, id: MachineId) -> Option<&Instruction> {
-        self.machines[id].program.instruction(self.cpu_of(id).pc)
+        self.machines[id].controller().instruction(self.cpu_of(id).pc)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Action, Operand, Operation, Source};
+use crate::controller::{Action, Operand, Operation, Source};
 use crate::runtime::Runtime;
 use crate::scheme::Primitive;
 use crate::store::{Fault, Outcome};
@@ -22,7 +22,11 @@ impl Operand {
     }
 }
 
-pub fn closure(machine: MachineId, action: &Action, primitives: &'static [Primitive]) -> Step {
+pub fn make_execution_procedure(
+    machine: MachineId,
+    action: &Action,
+    primitives: &'static [Primitive],
+) -> Step {
     let apply = |target, operation| application(machine, target, operation, primitives);
     match *action {
         Action::Assign(target, Source::Operand(operand)) => {

@@ -5,10 +5,10 @@
 
 use super::svg::{Anchor, Canvas, INK, LINE_HEIGHT, text_width};
 use super::{COLOURS, shortened};
-use crate::machine::{Action, Operand, Operation, Source};
-use crate::runtime::Runtime;
+use crate::controller::{Action, Controller, Operand, Operation, Source};
 use crate::source::joined;
-use crate::value::{Label, MachineId, Register};
+use crate::store::Store;
+use crate::value::Register;
 
 const LONGEST_LINE: usize = 64;
 const MOST_LINES_IN_A_BOX: usize = 40;
@@ -40,18 +40,14 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn of(runtime: &Runtime, id: MachineId) -> Chart {
-        let (machine, mut chart) = (&runtime.machines[id], Chart { steps: Vec::new(), returns: Vec::new() });
+    pub fn of(store: &Store, controller: &Controller) -> Chart {
+        let mut chart = Chart { steps: Vec::new(), returns: Vec::new() };
         let operand = |operand: &Operand| match *operand {
-            Operand::Register(register) => machine.register_name(register).to_string(),
+            Operand::Register(register) => controller.register_name(register).to_string(),
             Operand::Constant(value) => {
-                format!(
-                    "{}{}",
-                    if value.is_self_evaluating() { "" } else { "'" },
-                    runtime.store.abridged(value)
-                )
+                format!("{}{}", if value.is_self_evaluating() { "" } else { "'" }, store.abridged(value))
             }
-            Operand::Label(label) => runtime.store.names.label(label),
+            Operand::Label(label) => store.names.label(label),
         };
         let call = |call: &Operation| {
             format!(
@@ -59,13 +55,13 @@ impl Chart {
                 joined([call.name.to_string()].into_iter().chain(call.operands.iter().map(operand)), " ")
             )
         };
-        let action_at = |address| machine.program.instruction(address).map(|instruction| &instruction.action);
+        let action_at = |address| controller.instruction(address).map(|instruction| &instruction.action);
         let mut address = 0;
-        while address < machine.program.address_count() {
+        while address < controller.address_count() {
             let (start, labels) =
-                (address, joined(machine.program.labels_at(address).iter().map(|label| label.name), ", "));
+                (address, joined(controller.labels_at(address).iter().map(|label| label.name), ", "));
             let is_decided = matches!(action_at(address + 1), Some(Action::Branch(_)))
-                && machine.program.labels_at(address + 1).is_empty();
+                && controller.labels_at(address + 1).is_empty();
             let (line, leaving) = match (action_at(address), action_at(address + 1)) {
                 (None, _) => (Some("done".to_owned()), Leaving::Ends),
                 (Some(Action::Test(test)), Some(Action::Branch(label))) if is_decided => {
@@ -81,23 +77,19 @@ impl Chart {
                     Leaving::Returns(through.register().unwrap_or(Register::PC)),
                 ),
                 (Some(Action::Assign(target, source)), _) => {
-                    chart.returns.extend(
-                        if let Source::Operand(Operand::Label(Label { address, .. })) = *source {
-                            Some((*target, address))
-                        } else {
-                            None
-                        },
-                    );
+                    if let Source::Operand(Operand::Label(label)) = source {
+                        chart.returns.push((*target, label.address));
+                    }
                     let source = match source {
                         Source::Operand(source) => operand(source),
                         Source::Operation(source) => call(source),
                     };
-                    (Some(format!("{} <- {source}", machine.register_name(*target))), Leaving::Falls)
+                    (Some(format!("{} <- {source}", controller.register_name(*target))), Leaving::Falls)
                 }
                 (Some(Action::Test(test)), _) => (Some(format!("flag <- {}", call(test))), Leaving::Falls),
                 (Some(Action::Perform(action)), _) => (Some(call(action)), Leaving::Falls),
                 (Some(action @ (Action::Save(register) | Action::Restore(register))), _) => (
-                    Some(format!("{} {}", action.keyword(), machine.register_name(*register))),
+                    Some(format!("{} {}", action.keyword(), controller.register_name(*register))),
                     Leaving::Falls,
                 ),
             };

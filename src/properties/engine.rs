@@ -47,6 +47,7 @@ fn prepare(instructions: &[super::model::Instruction], limits: Limits) -> (Runti
 fn state(runtime: &Runtime, id: MachineId) -> String {
     let cpu = runtime.cpu_of(id);
     let registers = runtime.machines[id]
+        .controller()
         .data_registers()
         .chain([Register::FLAG, Register::PC])
         .map(|register| cpu.get(id, register));

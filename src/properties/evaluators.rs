@@ -68,10 +68,14 @@ fn values_of(program: &str) -> Vec<String> {
         let forms = runtime.read_program(&source).unwrap();
         let text = controller_text(runtime, &forms, addressing).unwrap();
         let id = super::load_machine(runtime, &text).unwrap();
-        let warnings: Vec<_> = crate::analysis::check(runtime, id)
-            .into_iter()
-            .filter(|problem| problem.severity != Severity::Hint)
-            .collect();
+        let warnings: Vec<_> = crate::analysis::check(
+            &runtime.store,
+            runtime.machines[id].controller(),
+            &runtime.preset_registers(id),
+        )
+        .into_iter()
+        .filter(|problem| problem.severity != Severity::Hint)
+        .collect();
         assert_eq!(warnings, [], "{text}");
         runtime.run_to_end(id).unwrap();
         values.push(value_in_val(runtime, id));

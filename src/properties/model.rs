@@ -186,7 +186,7 @@ proptest! {
             Contents::Number(number) => number.to_string(),
             Contents::Label(target) => format!("#<label l{target}>"),
         });
-        let registers = runtime.machines[id].data_registers().map(|register| cpu.get(id, register));
+        let registers = runtime.machines[id].controller().data_registers().map(|register| cpu.get(id, register));
         let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| runtime.store.written(value).unwrap());
         prop_assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
     }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::{input, runtime, seeded};
-use crate::analysis::{self, DataPaths};
+use crate::analysis::DataPaths;
 use crate::compiler::{Addressing, controller_text};
 use crate::picture::{flow_chart::Chart, schematic};
 use crate::runtime::Runtime;
@@ -44,10 +44,15 @@ fn exercise(bytes: &[u8]) {
     let mut faults: Vec<Fault> = runtime.load_main(&input(bytes)).err().into_iter().collect();
     for index in 0..runtime.workspace.candidates.len() {
         let ran = runtime.build(index).and_then(|id| {
-            analysis::check(&runtime, id);
+            crate::analysis::check(
+                &runtime.store,
+                runtime.machines[id].controller(),
+                &runtime.preset_registers(id),
+            );
             assert!(
-                schematic::svg(&DataPaths::of(&runtime, id), "test").len()
-                    + Chart::of(&runtime, id).svg("test").len()
+                schematic::svg(&DataPaths::of(&runtime.store, runtime.machines[id].controller()), "test")
+                    .len()
+                    + Chart::of(&runtime.store, runtime.machines[id].controller()).svg("test").len()
                     > 0
             );
             runtime.start(id)

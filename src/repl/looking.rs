@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::{Operands, Session};
-use crate::debug::{Cause, Origin, Trigger, return_registers};
-use crate::machine::Action;
+use crate::controller::Action;
+use crate::debug::{Cause, Origin, Trigger};
 use crate::source::{counted, joined};
 use crate::store::{Outcome, layout};
 use crate::value::{Label, MachineId};
@@ -15,13 +15,13 @@ const ROWS_SHOWN: usize = 40;
 
 impl Session<'_> {
     pub(super) fn instruction_text(&self, id: MachineId, address: usize) -> String {
-        let instruction = self.runtime.machines[id].program.instruction(address);
+        let instruction = self.runtime.machines[id].controller().instruction(address);
         instruction
             .map_or("the end".to_owned(), |instruction| self.runtime.store.abridged_code(instruction.text))
     }
 
     fn location(&self, id: MachineId, address: usize) -> String {
-        let program = &self.runtime.machines[id].program;
+        let program = self.runtime.machines[id].controller();
         let span = program
             .instruction(address)
             .map_or_else(|| program.labels_at(address).first()?.span, |instruction| instruction.span);
@@ -53,10 +53,11 @@ impl Session<'_> {
                 if is_here(pc) { "=>" } else { "  " }
             )
         };
-        let span_at = |address| machine.program.instruction(address).and_then(|instruction| instruction.span);
+        let span_at =
+            |address| machine.controller().instruction(address).and_then(|instruction| instruction.span);
         let mut lines = Vec::new();
         if let Some(span) = machine
-            .program
+            .controller()
             .instruction(centre)
             .map_or_else(|| span_at(centre.checked_sub(1)?), |instruction| instruction.span)
         {
@@ -78,10 +79,10 @@ impl Session<'_> {
         } else {
             // Computed text has no source, so the instructions themselves are listed.
             for address in centre.saturating_sub(LINES_AROUND)
-                ..machine.program.address_count().min(centre + LINES_AROUND + 1)
+                ..machine.controller().address_count().min(centre + LINES_AROUND + 1)
             {
                 lines.extend(
-                    machine.program.labels_at(address).iter().map(|label| format!("    {}", label.name)),
+                    machine.controller().labels_at(address).iter().map(|label| format!("    {}", label.name)),
                 );
                 lines.push(format!(
                     "{}   {}",
@@ -105,7 +106,7 @@ impl Session<'_> {
                     format!(
                         "{}, {}, step {time}",
                         self.location(id, address),
-                        machine.program.place(address)
+                        machine.controller().place(address)
                     ),
                 ],
                 None => vec!["saved before this run".to_owned()],
@@ -130,12 +131,13 @@ impl Session<'_> {
                 self.location(label.machine, label.address),
             ]
         };
-        let mut rows = vec![vec![format!("at {}", machine.program.place(cpu.pc)), self.location(id, cpu.pc)]];
-        for register in return_registers(&machine.program) {
+        let mut rows =
+            vec![vec![format!("at {}", machine.controller().place(cpu.pc)), self.location(id, cpu.pc)]];
+        for register in machine.controller().return_registers() {
             rows.extend(
-                cpu.get(id, register)
-                    .as_label()
-                    .map(|label| row(&format!("{} holds", machine.register_name(register)), label)),
+                cpu.get(id, register).as_label().map(|label| {
+                    row(&format!("{} holds", machine.controller().register_name(register)), label)
+                }),
             );
         }
         let mut saved = cpu.stack.entries().iter().rev().filter_map(|entry| entry.as_label()).peekable();
@@ -157,7 +159,7 @@ impl Session<'_> {
         let (id, registers) = self.named_registers(operands)?;
         for register in registers {
             let causes = self.runtime.why(id, register)?;
-            let name = |register| self.runtime.machines[id].register_name(register);
+            let name = |register| self.runtime.machines[id].controller().register_name(register);
             let mut lines = vec![format!(
                 "{} = {}",
                 name(register),
@@ -194,7 +196,7 @@ impl Session<'_> {
     pub(super) fn profile(&mut self) -> Outcome<()> {
         let id = self.machine()?;
         let counts = self.runtime.profile(id)?;
-        let program = &self.runtime.machines[id].program;
+        let program = self.runtime.machines[id].controller();
         let (mut by_label, mut by_instruction) = (IndexMap::<String, (u64, u64)>::new(), Vec::new());
         for ((address, instruction), executions) in program
             .listing()

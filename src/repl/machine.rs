@@ -24,6 +24,7 @@ impl Session<'_> {
         let (input, first) =
             (find_input(&mut self.runtime.store.io, path)?, self.runtime.workspace.candidates.len());
         self.runtime.workspace.forget_files();
+        self.runtime.store.missing_files.clear();
         let from = self.forced_guest.clone().filter(|(forced, _)| forced == path).map(|(_, guest)| guest);
         let outcome = self.following(|session| crate::guest::load_any(session.runtime, &input, from));
         let defined = first..self.runtime.workspace.candidates.len();
@@ -43,11 +44,17 @@ impl Session<'_> {
     fn describe(&mut self, id: MachineId) -> Outcome<()> {
         let (machine, title) =
             (&self.runtime.machines[id], self.runtime.candidate_title(self.current.unwrap_or(0)));
-        let registers =
-            joined(machine.data_registers().take(20).map(|register| machine.register_name(register)), " ");
+        let registers = joined(
+            machine
+                .controller()
+                .data_registers()
+                .take(20)
+                .map(|register| machine.controller().register_name(register)),
+            " ",
+        );
         self.say(format!(
             "machine {title}: {} instructions, registers {registers}",
-            machine.program.listing().count()
+            machine.controller().listing().count()
         ))
     }
 
@@ -79,7 +86,8 @@ impl Session<'_> {
             .map(|index| if index >= old.end { index - old.len() } else { index });
         self.loaded = Some((path, new.start - old.len()..new.end - old.len()));
         let Some(id) = self.current.map(|_| self.machine()).transpose()? else { return Ok(()) };
-        self.settings.retain(|setting| self.runtime.machines[id].find_register(setting.name).is_some());
+        self.settings
+            .retain(|setting| self.runtime.machines[id].controller().find_register(setting.name).is_some());
         Setting::apply_all(self.runtime, id, &self.settings)?;
         old_machine.filter(|&old| old != id).map_or(Ok(()), |old| self.move_hooks(old, id))
     }
@@ -151,16 +159,17 @@ impl Session<'_> {
         let line = |register| {
             format!(
                 "{} = {}",
-                machine.register_name(register),
+                machine.controller().register_name(register),
                 self.runtime.store.abridged(self.runtime.contents(id, register))
             )
         };
-        let mut lines: Vec<String> = machine.data_registers().chain([Register::FLAG]).map(line).collect();
+        let mut lines: Vec<String> =
+            machine.controller().data_registers().chain([Register::FLAG]).map(line).collect();
         lines.push(format!(
             "pc = {}",
             self.runtime
                 .next_instruction(id)
-                .map_or("the end".to_owned(), |_| machine.program.place(self.runtime.cpu_of(id).pc))
+                .map_or("the end".to_owned(), |_| machine.controller().place(self.runtime.cpu_of(id).pc))
         ));
         self.say_lines(lines)
     }

@@ -150,12 +150,12 @@ impl Session<'_> {
         editor.set_vocabulary(Vocabulary {
             registers: machine
                 .iter()
-                .flat_map(|machine| &machine.registers)
+                .flat_map(|machine| &machine.controller().registers)
                 .map(|name| name.name())
                 .collect(),
             labels: machine
                 .iter()
-                .flat_map(|machine| &machine.program.labels)
+                .flat_map(|machine| &machine.controller().labels)
                 .map(|label| label.name.name())
                 .collect(),
             machines: (0..runtime.workspace.candidates.len().min(100))
@@ -293,9 +293,9 @@ impl Session<'_> {
         outcome.map_err(|fault| {
             fault.amend(|problem| match problem.code {
                 Code::Unbound if !text.trim_start().starts_with('(') => {
-                    let is_register = self
-                        .machine()
-                        .is_ok_and(|id| self.runtime.machines[id].find_register(Symbol::new(word)).is_some());
+                    let is_register = self.machine().is_ok_and(|id| {
+                        self.runtime.machines[id].controller().find_register(Symbol::new(word)).is_some()
+                    });
                     let near = did_you_mean(word, command::entries().map(|entry| entry.name));
                     let help =
                         is_register.then(|| format!("`{word}` is a register: try `get {word}`")).or(near);

@@ -14,7 +14,7 @@ const STACK_ENTRIES_AT_A_STOP: usize = 3;
 impl Session<'_> {
     /// As text, since the values may not survive a run.
     fn register_texts(&self, id: MachineId) -> Vec<(Register, String)> {
-        let registers = self.runtime.machines[id].data_registers().chain([Register::FLAG]);
+        let registers = self.runtime.machines[id].controller().data_registers().chain([Register::FLAG]);
         registers
             .map(|register| (register, self.runtime.store.abridged(self.runtime.contents(id, register))))
             .collect()
@@ -31,7 +31,11 @@ impl Session<'_> {
         self.show_position(id)?;
         let changed = before.iter().zip(self.register_texts(id)).filter(|((_, old), (_, new))| old != new);
         let lines = changed.map(|((_, old), (register, new))| {
-            format!("    {}: {old} -> {}", self.runtime.machines[id].register_name(register), new.yellow())
+            format!(
+                "    {}: {old} -> {}",
+                self.runtime.machines[id].controller().register_name(register),
+                new.yellow()
+            )
         });
         let entries = self.runtime.cpu_of(id).stack.entries();
         let top = joined(
@@ -67,12 +71,14 @@ impl Session<'_> {
         let Some(instruction) = runtime.next_instruction(id) else {
             return self.say(format!("done after {executed}"));
         };
-        let place = runtime.machines[id].program.place(cpu.pc);
+        let place = runtime.machines[id].controller().place(cpu.pc);
         let file = instruction
             .span
             .map_or(String::new(), |span| format!("{}, ", runtime.store.sources.file_and_line(span)));
         let heading = format!("{file}{place}; {} executed", cpu.clock);
-        let source = runtime.line_behind(instruction).map_or(String::new(), |line| format!("   {line}\n"));
+        let source = instruction
+            .line_behind(&runtime.store.sources)
+            .map_or(String::new(), |line| format!("   {line}\n"));
         self.say(format!("{}\n{source}=> {}", heading.dimmed(), self.instruction_text(id, cpu.pc).bold()))
     }
 
@@ -108,7 +114,7 @@ impl Session<'_> {
 
     pub(super) fn finish(&mut self) -> Outcome<()> {
         self.moving(|session, id| {
-            let mut follower = CallFollower::out(id, &session.runtime.machines[id].program);
+            let mut follower = CallFollower::out(id, session.runtime.machines[id].controller());
             session.forward(id, u64::MAX, Some(&mut follower))
         })
     }
@@ -138,7 +144,7 @@ impl Session<'_> {
         for register in undone {
             self.say(format!(
                 "this is before `{}` was set by hand, so that is undone",
-                self.runtime.machines[id].register_name(register)
+                self.runtime.machines[id].controller().register_name(register)
             ))?;
         }
         match (wanted.is_none_or(|time| time < earliest), earliest) {

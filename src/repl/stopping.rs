@@ -9,7 +9,7 @@ use crate::value::{MachineId, Symbol};
 impl Session<'_> {
     /// The first instruction on the line or after it. `FILE:LINE` is accepted, as messages print it.
     fn address_of_line(&self, id: MachineId, line: usize, file: Option<&str>) -> Outcome<usize> {
-        let (program, sources) = (&self.runtime.machines[id].program, &self.runtime.store.sources);
+        let (program, sources) = (self.runtime.machines[id].controller(), &self.runtime.store.sources);
         let here =
             self.runtime.next_instruction(id).and_then(|instruction| instruction.span).map(|span| span.file);
         let placed =
@@ -27,7 +27,9 @@ impl Session<'_> {
 
     /// `LABEL`, `LABEL N` or `LINE`.
     pub(super) fn address_of(&self, id: MachineId, words: &[&str]) -> Option<Outcome<usize>> {
-        let after_label = |name, offset| self.runtime.address_after_label(id, Symbol::new(name), offset);
+        let after_label = |name, offset| {
+            self.runtime.machines[id].controller().address_after_label(Symbol::new(name), offset)
+        };
         Some(match *words {
             [line] if let Ok(line) = line.parse() => self.address_of_line(id, line, None),
             [place] if let (Err(_), Some((file, line))) = (after_label(place, 1), place.rsplit_once(':')) => {
@@ -62,7 +64,7 @@ impl Session<'_> {
     pub(super) fn watch(&mut self, operands: Operands) -> Outcome<()> {
         let (id, registers) = self.named_registers(operands)?;
         registers.into_iter().try_for_each(|register| {
-            let name = self.runtime.machines[id].register_name(register);
+            let name = self.runtime.machines[id].controller().register_name(register);
             let number = self.runtime.hooks_mut(id).add(Trigger::Change(register), name.to_string());
             self.say(format!("watchpoint {number} on {name}"))
         })
@@ -127,10 +129,9 @@ impl Session<'_> {
         self.runtime.hooks_mut(new).traces_instructions |= hooks.traces_instructions;
         let already_set: Vec<String> =
             self.runtime.machines[new].hooks.points.iter().map(|point| point.spelling.clone()).collect();
-        let traces = hooks
-            .traced
-            .iter()
-            .map(|&register| format!("trace {}", self.runtime.machines[old].register_name(register)));
+        let traces = hooks.traced.iter().map(|&register| {
+            format!("trace {}", self.runtime.machines[old].controller().register_name(register))
+        });
         let points = hooks.points.iter().filter(|point| !already_set.contains(&point.spelling)).map(
             |point| match point.trigger {
                 Trigger::Reach { .. } => format!("break {}", point.spelling),

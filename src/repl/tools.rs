@@ -3,7 +3,6 @@
 use clap::{Args, Command, FromArgMatches};
 
 use super::{Operands, Session};
-use crate::analysis;
 use crate::cli::check::{summary_text, verdict};
 use crate::cli::draw::Drawing;
 use crate::cli::stats::Sweep;
@@ -71,8 +70,15 @@ impl Session<'_> {
     pub(super) fn check(&mut self) -> Outcome<()> {
         let id = self.machine()?;
         self.say(summary_text(self.runtime, id, &self.machine_name()))?;
-        let problems =
-            [self.runtime.machines[id].warnings.clone(), analysis::check(self.runtime, id)].concat();
+        let problems = [
+            self.runtime.machines[id].controller().warnings.clone(),
+            crate::analysis::check(
+                &self.runtime.store,
+                self.runtime.machines[id].controller(),
+                &self.runtime.preset_registers(id),
+            ),
+        ]
+        .concat();
         self.runtime.store.report(&problems);
         self.say(verdict(&problems.iter().map(|problem| problem.severity).collect::<Vec<_>>()))
     }

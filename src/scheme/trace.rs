@@ -6,7 +6,7 @@ use super::calls::Position;
 use super::op::{Op, split_return_word};
 use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
-use crate::machine::Action;
+use crate::controller::Action;
 use crate::runtime::Runtime;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
@@ -116,7 +116,7 @@ impl Runtime {
                 .help("instructions are data: put a quote before the controller, as in '((assign ...) ...)");
         }
         let known = globals.names(globals.entries[slot.index()].module).map(Symbol::name);
-        self.workspace.explain_unbound(problem.maybe_help(did_you_mean(name.name(), known)))
+        self.store.explain_unbound(problem.maybe_help(did_you_mean(name.name(), known)))
     }
 
     fn count_mismatch(&self, name: Option<&str>, fewest: usize, most: usize, arguments: &[Value]) -> Fault {

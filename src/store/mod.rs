@@ -50,6 +50,8 @@ pub struct Store {
     pub budget: Budget,
     pub io: Io,
     pub dialect: Dialect,
+    /// Files that a program loads, and that were not found.
+    pub missing_files: Vec<String>,
     warnings: Warnings,
 }
 
@@ -71,6 +73,7 @@ impl Store {
             budget: Budget::new(Limits::default()),
             io: Io::new(world),
             dialect: Dialect::Standard,
+            missing_files: Vec::new(),
             warnings: Warnings::default(),
         }
     }
@@ -99,6 +102,13 @@ impl Store {
 
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
         self.warnings.gathered.take().unwrap_or_default()
+    }
+
+    /// Adds the likeliest reason that something is not defined: a file that could not be loaded.
+    pub fn explain_unbound(&self, problem: Diagnostic) -> Diagnostic {
+        self.missing_files.iter().fold(problem, |problem, file| {
+            problem.note(format!("it may be defined in `{file}`, which was not found"))
+        })
     }
 
     pub fn report(&self, problems: &[Diagnostic]) {

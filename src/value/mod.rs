@@ -69,6 +69,15 @@ impl MachineId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Register(pub u32);
 
+impl Register {
+    pub const PC: Register = Register(0);
+    pub const FLAG: Register = Register(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// A place in a machine's code. `alias` says which of the labels that stand there was named.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label {

@@ -2,7 +2,8 @@
 //!
 //! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 
-use crate::machine::{Blueprint, buttons};
+use crate::controller::buttons;
+use crate::machine::Blueprint;
 use crate::runtime::Runtime;
 use crate::scheme::{ModuleId, Primitive};
 use crate::source::suggest::did_you_mean;
@@ -145,8 +146,8 @@ impl Runtime {
         let mut controller =
             Form { value: if has_keyword { self.store.heap.cdr(whole.value) } else { whole.value }, ..whole };
         let mut declared = Vec::new();
-        if let Some(paths) = data_paths.filter(|_| buttons::is_used_by(self, controller.value)) {
-            (declared, controller) = buttons::rewrite(self, paths, controller)?;
+        if let Some(paths) = data_paths.filter(|_| buttons::is_used_by(&self.store, controller.value)) {
+            (declared, controller) = buttons::rewrite(&mut self.store, paths, controller)?;
         }
         self.make_machine(Blueprint {
             registers: declared,
@@ -154,6 +155,7 @@ impl Runtime {
             operations: Vec::new(),
             operations_from: Some(module),
             controller,
+            origin: whole.span,
         })
     }
 
@@ -185,10 +187,11 @@ impl Runtime {
             operations,
             operations_from: None,
             controller,
+            origin: span,
         })?;
         for &(name, value) in presets {
             if let Some(register) =
-                self.machines[id].find_register(name).filter(|register| register.index() > 0)
+                self.machines[id].controller().find_register(name).filter(|register| register.index() > 0)
             {
                 self.set_contents(id, register, value)?;
             }

@@ -129,8 +129,8 @@ impl Runtime {
                 format!("`{written}` was not found; going on with the built-ins"),
             );
             self.store.warn(warning.at(self.host.call_site()));
-            if !self.workspace.missing_files.iter().any(|known| known == written) {
-                self.workspace.missing_files.push(written.to_owned());
+            if !self.store.missing_files.iter().any(|known| known == written) {
+                self.store.missing_files.push(written.to_owned());
             }
         }
         found

@@ -6,7 +6,7 @@ mod input;
 mod load;
 mod modules;
 mod notes;
-mod operations;
+
 mod snippets;
 
 use std::path::PathBuf;
@@ -92,7 +92,7 @@ pub struct Workspace {
 
     /// The bundled evaluator, once something has needed it.
     pub evaluator: Option<MachineId>,
-    missing_files: Vec<String>,
+
     /// The files being loaded, outermost first.
     loading: Vec<load::OpenFile>,
     modules: FxHashMap<PathBuf, ModuleId>,
@@ -107,22 +107,9 @@ impl Workspace {
         self.exports.values().for_each(|exports| marker.mark_all(&exports.specifications));
     }
 
-    /// Adds the likeliest reason that something is not defined: a file that could not be loaded.
-    pub fn explain_unbound(&self, problem: Diagnostic) -> Diagnostic {
-        self.missing_files.iter().fold(problem, |problem, file| {
-            problem.note(format!("it may be defined in `{file}`, which was not found"))
-        })
-    }
-
-    /// Where the machine was made.
-    pub fn origin_of(&self, id: MachineId) -> Option<Span> {
-        self.candidates.iter().find(|candidate| candidate.machine == Some(id))?.origin
-    }
-
     /// Makes the next load read every file afresh.
     pub fn forget_files(&mut self) {
         self.modules.clear();
-        self.missing_files.clear();
     }
 }
 

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::candidates::{Candidate, Recipe};
-use crate::machine::Action;
+use crate::controller::Action;
 use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic, FileId, Span};
 use crate::store::Outcome;

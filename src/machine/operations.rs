@@ -1,8 +1,11 @@
-//! The operations of a bare controller, which has no table.
+//! Finding a machine's operations: in its table or, for a bare controller, among the file's definitions.
 
-use crate::runtime::Runtime;
-use crate::scheme::ModuleId;
+use indexmap::IndexMap;
+
+use crate::controller::ResolveOperation;
+use crate::scheme::{Host, ModuleId};
 use crate::source::Diagnostic;
+use crate::store::Store;
 use crate::value::{Symbol, Value};
 
 /// The book's names in section 5.1, and the built-ins that they stand for.
@@ -26,25 +29,36 @@ fn built_in_for(name: Symbol) -> Option<&'static str> {
     BOOK_NAMES.iter().find(|entry| entry.0 == name.name()).map(|entry| entry.1)
 }
 
-impl Runtime {
-    /// The file's definition of the name, or else the built-in.
-    pub fn ambient_operation(&self, module: ModuleId, name: Symbol) -> Option<Value> {
-        let globals = &self.host.globals;
-        let own = globals
-            .find(module, name)
-            .filter(|&slot| globals.is_declared(slot))
-            .and_then(|_| globals.value(module, name));
-        own.or_else(|| globals.value(ModuleId::BUILT_IN, Symbol::new(built_in_for(name)?)))
-            .or_else(|| globals.value(module, name))
+pub(super) struct Resolver<'a> {
+    pub table: &'a IndexMap<Symbol, Value>,
+    /// Where operations that the table lacks are looked for.
+    pub ambient: Option<ModuleId>,
+    pub host: &'a Host,
+}
+
+impl ResolveOperation for Resolver<'_> {
+    fn listed(&self, name: Symbol) -> Option<Value> {
+        self.table.get(&name).copied()
     }
 
-    pub fn explain_missing_operation(
-        &self,
-        problem: Diagnostic,
-        name: Symbol,
-        module: Option<ModuleId>,
-    ) -> Diagnostic {
-        if module.is_none() {
+    /// The file's definition of the name, or else the built-in.
+    fn ambient(&self, name: Symbol) -> Option<Value> {
+        let (globals, module) = (&self.host.globals, self.ambient?);
+        let is_own = globals.find(module, name).is_some_and(|slot| globals.is_declared(slot));
+        match (globals.value(module, name), built_in_for(name)) {
+            (Some(own), _) if is_own => Some(own),
+            (_, Some(built_in)) => globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)),
+            (visible, None) => visible,
+        }
+    }
+
+    fn names(&self) -> Vec<Symbol> {
+        let ambient = self.ambient.into_iter().flat_map(|module| self.host.globals.names(module));
+        self.table.keys().copied().chain(ambient).collect()
+    }
+
+    fn explain_missing(&self, store: &Store, problem: Diagnostic, name: Symbol) -> Diagnostic {
+        if self.ambient.is_none() {
             let procedure = match built_in_for(name).filter(|built_in| !built_in.starts_with('%')) {
                 _ if self.host.globals.value(self.host.module, name).is_some() => name.name(),
                 other => other.unwrap_or("PROCEDURE"),
@@ -59,6 +73,6 @@ impl Runtime {
                 problem.help(format!("define it anywhere in the file: (define ({name} PARAMETER ...) ...)"))
             }
         };
-        self.workspace.explain_unbound(problem)
+        store.explain_unbound(problem)
     }
 }

@@ -1,6 +1,7 @@
 //! An instruction after parsing, with its registers, labels and operation resolved.
 
-use crate::source::Span;
+use super::Effects;
+use crate::source::{SourceMap, Span};
 use crate::value::{Label, Register, Symbol, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +15,7 @@ pub enum Operand {
 pub struct Operation {
     pub name: Symbol,
     pub procedure: Value,
+    pub effects: Effects,
     pub operands: Box<[Operand]>,
 }
 
@@ -39,9 +41,15 @@ pub struct Instruction {
     pub action: Action,
     pub text: Value,
     pub span: Option<Span>,
+    /// One for each of `action.operands()`.
+    pub operand_spans: Box<[Option<Span>]>,
 }
 
 impl Operand {
+    pub fn constant(self) -> Option<Value> {
+        if let Operand::Constant(value) = self { Some(value) } else { None }
+    }
+
     pub fn register(self) -> Option<Register> {
         if let Operand::Register(register) = self { Some(register) } else { None }
     }
@@ -80,6 +88,16 @@ impl Action {
         }
     }
 
+    /// The register and the address, if this puts a label in a register.
+    pub fn label_assignment(&self) -> Option<(Register, usize)> {
+        match *self {
+            Action::Assign(register, Source::Operand(Operand::Label(label))) => {
+                Some((register, label.address))
+            }
+            _ => None,
+        }
+    }
+
     pub fn reads(&self) -> impl Iterator<Item = Register> {
         let implicit = match *self {
             Action::Save(register) => Some(register),
@@ -95,5 +113,26 @@ impl Action {
             Action::Test(_) => Some(Register::FLAG),
             _ => None,
         }
+    }
+}
+
+impl Instruction {
+    /// Where the register is named as an operand.
+    pub fn span_of_operand(&self, register: Register) -> Option<Span> {
+        let position =
+            self.action.operands().iter().position(|operand| operand.register() == Some(register))?;
+        self.operand_spans[position]
+    }
+
+    /// The line that the instruction was translated or compiled from, if it was not written as it is.
+    pub fn line_behind(&self, sources: &SourceMap) -> Option<String> {
+        let span = self.span?;
+        let written =
+            sources.file(span.file).text[span.start as usize..].strip_prefix(['(', '[']).map(str::trim_start);
+        let keyword = self.action.keyword();
+        let is_itself = written
+            .and_then(|text| text.get(..keyword.len()))
+            .is_some_and(|word| word.eq_ignore_ascii_case(keyword));
+        (!is_itself).then(|| sources.line_as_comment(span))
     }
 }

@@ -2,21 +2,36 @@
 
 use indexmap::IndexMap;
 
-use super::{Action, Instruction, Operand, Operation, Source};
-use crate::runtime::Runtime;
+use super::{Action, Controller, Effects, Instruction, Operand, Operation, Role, Source};
 use crate::source::suggest::{closest, did_you_mean};
 use crate::source::{Code, Diagnostic, Span, joined};
-use crate::store::Outcome;
+use crate::store::{Outcome, Store};
 use crate::syntax::Form;
-use crate::value::{Label, MachineId, Register, Symbol, Value, sym};
+use crate::value::{Label, Register, Symbol, Value, sym};
 
 /// Looking for a near name takes time in proportion to the controller, so only early errors get one.
 const ERRORS_WITH_SUGGESTIONS: usize = 25;
 
+/// Where the parser finds what an operation's name stands for.
+pub trait ResolveOperation {
+    /// The entry in the machine's table.
+    fn listed(&self, name: Symbol) -> Option<Value>;
+
+    /// What the name means to a controller that may go beyond its table.
+    fn ambient(&self, name: Symbol) -> Option<Value>;
+
+    /// Every name that would be found, for suggestions.
+    fn names(&self) -> Vec<Symbol>;
+
+    /// Adds how to supply an operation that was not found.
+    fn explain_missing(&self, store: &Store, problem: Diagnostic, name: Symbol) -> Diagnostic;
+}
+
 /// A method that returns `None` has recorded why. Callers go on, so as to find every problem.
 pub struct Parser<'a> {
-    runtime: &'a mut Runtime,
-    machine: MachineId,
+    store: &'a mut Store,
+    controller: &'a mut Controller,
+    operations: &'a dyn ResolveOperation,
     labels: &'a IndexMap<Symbol, Label>,
     pub nearest_label: Option<Symbol>,
     problems: Vec<Diagnostic>,
@@ -24,11 +39,12 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(
-        runtime: &'a mut Runtime,
-        machine: MachineId,
+        store: &'a mut Store,
+        controller: &'a mut Controller,
+        operations: &'a dyn ResolveOperation,
         labels: &'a IndexMap<Symbol, Label>,
     ) -> Parser<'a> {
-        Parser { runtime, machine, labels, nearest_label: None, problems: Vec::new() }
+        Parser { store, controller, operations, labels, nearest_label: None, problems: Vec::new() }
     }
 
     pub fn finish(self) -> Outcome<()> {
@@ -39,24 +55,26 @@ impl<'a> Parser<'a> {
     pub fn instruction(&mut self, form: Form, fallback: Option<Span>) -> Option<Instruction> {
         let first_problem = self.problems.len();
         let action = self.action(form);
-        for problem in self.problems[first_problem..].iter_mut().filter(|_| form.span.is_none()) {
+        if form.span.is_none() && self.problems.len() > first_problem {
             let place = self
                 .nearest_label
                 .map_or("before any label".to_owned(), |label| format!("after the label `{label}`"));
-            problem.notes.insert(
-                0,
-                format!(
-                    "in the computed instruction {}, {place}",
-                    self.runtime.store.abridged_code(form.value)
-                ),
-            );
-            problem.span = problem.span.or(fallback);
+            let note = format!("in the computed instruction {}, {place}", self.show(form));
+            for problem in &mut self.problems[first_problem..] {
+                problem.notes.insert(0, note.clone());
+                problem.span = problem.span.or(fallback);
+            }
         }
-        Some(Instruction { action: action?, text: form.value, span: form.span })
+        let action = action?;
+        // The operands are always the last parts of an instruction.
+        let parts = form.items(&self.store.heap)?;
+        let operand_spans =
+            parts[parts.len() - action.operands().len()..].iter().map(|part| part.span).collect();
+        Some(Instruction { action, text: form.value, span: form.span, operand_spans })
     }
 
     fn show(&self, form: Form) -> String {
-        self.runtime.store.abridged_code(form.value)
+        self.store.abridged_code(form.value)
     }
 
     fn report<T>(&mut self, form: Form, problem: Diagnostic) -> Option<T> {
@@ -74,17 +92,17 @@ impl<'a> Parser<'a> {
 
     /// The first word of a list, in lower case, and the other elements.
     fn tagged(&self, form: Form) -> Option<(&'static str, Vec<Form>)> {
-        let keyword = self.runtime.store.heap.head(form.value)?.lower_case().name();
-        Some((keyword, form.items(&self.runtime.store.heap)?.split_off(1)))
+        let keyword = self.store.heap.head(form.value)?.lower_case().name();
+        Some((keyword, form.items(&self.store.heap)?.split_off(1)))
     }
 
     fn keyword(&self, form: Form) -> Option<&'static str> {
-        Some(self.runtime.store.heap.head(form.value)?.lower_case().name())
+        Some(self.store.heap.head(form.value)?.lower_case().name())
     }
 
     fn action(&mut self, form: Form) -> Option<Action> {
         let Some((keyword, parts)) = self.tagged(form) else {
-            let help = match self.runtime.store.heap.try_car(form.value) {
+            let help = match self.store.heap.try_car(form.value) {
                 Some(inner) if inner.is_pair() => "remove the extra pair of parentheses",
                 _ => "a label is a name, and an instruction is a list such as (save a)",
             };
@@ -96,8 +114,8 @@ impl<'a> Parser<'a> {
         };
         let is_instruction =
             |part: &&Form| self.keyword(**part).is_some_and(|inner| Action::KEYWORDS.contains(&inner));
-        if let Some(&swallowed) =
-            parts.iter().find(is_instruction).filter(|_| Action::KEYWORDS.contains(&keyword))
+        if Action::KEYWORDS.contains(&keyword)
+            && let Some(&swallowed) = parts.iter().find(is_instruction)
         {
             let message = format!("this `{keyword}` has another instruction inside it");
             return self.refuse(
@@ -143,7 +161,7 @@ impl<'a> Parser<'a> {
         if let Some(shape) = shape {
             return self.refuse(form, format!("malformed `{keyword}` instruction"), format!("write {shape}"));
         }
-        let head = Form::car_of(&self.runtime.store.heap, form.value, form.span);
+        let head = Form::car_of(&self.store.heap, form.value, form.span);
         let help = match (keyword, parts, closest(keyword, Action::KEYWORDS)) {
             ("label", &[name], _) => {
                 format!("a label stands alone, without parentheses: {}", self.show(name))
@@ -178,17 +196,15 @@ impl<'a> Parser<'a> {
 
     fn register(&mut self, name: Symbol, form: Form) -> Option<Register> {
         let wants_suggestions = self.wants_suggestions();
-        let machine = &mut self.runtime.machines[self.machine];
+        let machine = &mut *self.controller;
         if let Some(register) = machine.find_register(name) {
             return Some(register);
         }
         if machine.infers_registers {
             return Some(machine.add_register(name));
         }
-        if let Some(other) =
-            wants_suggestions.then(|| name.in_other_case(machine.registers.iter().copied())).flatten()
-        {
-            self.runtime.store.warn_of_case(name, other, form.span);
+        if wants_suggestions && let Some(other) = name.in_other_case(machine.registers.iter().copied()) {
+            self.store.warn_of_case(name, other, form.span);
             return self.register(other, form);
         }
         let problem = match wants_suggestions {
@@ -211,10 +227,10 @@ impl<'a> Parser<'a> {
         if let Some(other) = lower
             .or_else(|| self.wants_suggestions().then(|| name.in_other_case(self.labels.keys().copied()))?)
         {
-            self.runtime.store.warn_of_case(name, other, form.span);
+            self.store.warn_of_case(name, other, form.span);
             return self.label(other, form);
         }
-        if self.runtime.machines[self.machine].find_register(name).is_some() {
+        if self.controller.find_register(name).is_some() {
             problem = problem.help(format!("`{name}` is a register: write (reg {name})"));
         } else if self.wants_suggestions() {
             let near = did_you_mean(name.name(), self.labels.keys().map(|label| label.name()));
@@ -230,8 +246,7 @@ impl<'a> Parser<'a> {
         }
         let help = match form.value.as_symbol() {
             Some(name)
-                if !self.labels.contains_key(&name)
-                    && self.runtime.machines[self.machine].find_register(name).is_some() =>
+                if !self.labels.contains_key(&name) && self.controller.find_register(name).is_some() =>
             {
                 format!("write (goto (reg {name}))")
             }
@@ -280,7 +295,7 @@ impl<'a> Parser<'a> {
     /// How to write properly what looks like a call: `(cdr x)`, `((op cdr) (reg x))` or `cdr (reg x)`.
     fn as_operation(&self, parts: &[Form]) -> Option<String> {
         let items = match parts {
-            [call] => call.items(&self.runtime.store.heap)?,
+            [call] => call.items(&self.store.heap)?,
             _ => parts.to_vec(),
         };
         let (&operator, operands) = items.split_first()?;
@@ -360,13 +375,14 @@ impl<'a> Parser<'a> {
         let operands: Vec<Option<Operand>> =
             parts[1..].iter().map(|&operand| self.operand(operand)).collect();
         let ((name, procedure), operands) = (named?, operands.into_iter().collect::<Option<Box<[_]>>>()?);
-        // In compiled code, `(const false)` is the name of a variable.
-        for (&operand, &form) in
-            operands.iter().zip(&parts[1..]).filter(|_| !name.name().contains("variable"))
-        {
-            self.warn_of_false(operand, form);
+        let effects = Effects::of(self.store, procedure);
+        // A variable may be called `false`, and a procedure of the reader's own may be looking one up.
+        if !matches!(effects.role, Role::TakesVariableName | Role::Unknown) {
+            for (&operand, &form) in operands.iter().zip(&parts[1..]) {
+                self.warn_of_false(operand, form);
+            }
         }
-        Some(Operation { name, procedure, operands })
+        Some(Operation { name, procedure, effects, operands })
     }
 
     fn warn_of_false(&mut self, operand: Operand, form: Form) {
@@ -375,21 +391,19 @@ impl<'a> Parser<'a> {
                 Code::SymbolForBoolean,
                 "(const false) is the symbol `false`, which counts as true",
             );
-            self.runtime.warn_about(self.machine, warning.at(form.span).help("write (const #f)"));
+            self.controller.warn(self.store, warning.at(form.span).help("write (const #f)"));
         }
     }
 
     fn procedure(&mut self, name: Symbol, form: Form) -> Option<Value> {
-        let machine = &self.runtime.machines[self.machine];
-        let module = machine.operations_from;
-        let listed = machine.operations.get(&name).copied();
-        if let Some(procedure) = listed.or_else(|| self.runtime.ambient_operation(module?, name)) {
-            if self.runtime.store.is_procedure(procedure) {
+        let listed = self.operations.listed(name);
+        if let Some(procedure) = listed.or_else(|| self.operations.ambient(name)) {
+            if self.store.is_procedure(procedure) {
                 return Some(procedure);
             }
             let message = format!(
                 "the operation `{name}` is {}, which is not a procedure",
-                self.runtime.store.abridged(procedure)
+                self.store.abridged(procedure)
             );
             let help = listed.map(|_| {
                 format!("build the table with `list`, not with a quote: (list (list '{name} PROCEDURE) ...)")
@@ -398,25 +412,16 @@ impl<'a> Parser<'a> {
         }
         let mut problem = Diagnostic::error(Code::UndefinedOperation, format!("unknown operation `{name}`"));
         if self.wants_suggestions() {
-            let ambient = module.into_iter().flat_map(|module| self.runtime.host.globals.names(module));
-            let known: Vec<Symbol> = machine.operations.keys().copied().chain(ambient).collect();
-            if let Some(other) =
-                name.in_other_case(known.iter().copied()).filter(|&other| self.is_operation(other))
+            let known = self.operations.names();
+            if let Some(other) = name.in_other_case(known.iter().copied())
+                && self.operations.listed(other).or_else(|| self.operations.ambient(other)).is_some()
             {
-                self.runtime.store.warn_of_case(name, other, form.span);
+                self.store.warn_of_case(name, other, form.span);
                 return self.procedure(other, form);
             }
             problem = problem.maybe_help(did_you_mean(name.name(), known.into_iter().map(Symbol::name)));
         }
-        let problem = self.runtime.explain_missing_operation(problem, name, module);
+        let problem = self.operations.explain_missing(self.store, problem, name);
         self.report(form, problem)
-    }
-
-    fn is_operation(&self, name: Symbol) -> bool {
-        let machine = &self.runtime.machines[self.machine];
-        machine.operations.contains_key(&name)
-            || machine
-                .operations_from
-                .is_some_and(|module| self.runtime.ambient_operation(module, name).is_some())
     }
 }

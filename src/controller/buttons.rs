@@ -3,10 +3,9 @@
 
 use indexmap::IndexMap;
 
-use crate::runtime::Runtime;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic};
-use crate::store::Outcome;
+use crate::store::{Outcome, Store};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
@@ -20,13 +19,13 @@ struct DataPaths {
 }
 
 struct Rewriter<'a> {
-    runtime: &'a mut Runtime,
+    store: &'a mut Store,
     paths: DataPaths,
 }
 
 /// Whether any instruction of the controller needs data paths to have a meaning.
-pub fn is_used_by(runtime: &Runtime, controller: Value) -> bool {
-    let heap = &runtime.store.heap;
+pub fn is_used_by(store: &Store, controller: Value) -> bool {
+    let heap = &store.heap;
     heap.pairs(controller).any(|pair| match heap.items(heap.car(pair)).as_deref() {
         Some([button]) => button.is_symbol(),
         Some([keyword, operation]) => *keyword == Value::named("test") && operation.is_symbol(),
@@ -35,17 +34,17 @@ pub fn is_used_by(runtime: &Runtime, controller: Value) -> bool {
 }
 
 /// Returns the declared registers and the controller in the usual notation.
-pub fn rewrite(runtime: &mut Runtime, data_paths: Form, controller: Form) -> Outcome<(Vec<Symbol>, Form)> {
-    let mut rewriter = Rewriter { runtime, paths: DataPaths::default() };
+pub fn rewrite(store: &mut Store, data_paths: Form, controller: Form) -> Outcome<(Vec<Symbol>, Form)> {
+    let mut rewriter = Rewriter { store, paths: DataPaths::default() };
     rewriter.read_data_paths(data_paths)?;
     let (mut text, mut problems) = (Value::NIL, Vec::new());
     for item in rewriter.items(controller)?.into_iter().rev() {
         match rewriter.instruction(item) {
-            Ok(instruction) => text = rewriter.runtime.store.heap.cons(instruction, text),
+            Ok(instruction) => text = rewriter.store.heap.cons(instruction, text),
             Err(mut fault) => problems.append(&mut fault.problems),
         }
         if let Some(span) = item.span.filter(|_| problems.is_empty()) {
-            rewriter.runtime.store.heap.set_places(text, span, None);
+            rewriter.store.heap.set_places(text, span, None);
         }
     }
     problems.reverse();
@@ -59,15 +58,13 @@ pub fn rewrite(runtime: &mut Runtime, data_paths: Form, controller: Form) -> Out
 
 impl Rewriter<'_> {
     fn malformed(&self, form: Form, wanted: &str) -> Diagnostic {
-        let message = format!(
-            "expected {wanted} in the data paths, but found {}",
-            self.runtime.store.abridged(form.value)
-        );
+        let message =
+            format!("expected {wanted} in the data paths, but found {}", self.store.abridged(form.value));
         Diagnostic::error(Code::BadInstruction, message).at(form.span)
     }
 
     fn items(&self, form: Form) -> Outcome<Vec<Form>> {
-        Ok(form.items(&self.runtime.store.heap).ok_or_else(|| self.malformed(form, "a list"))?)
+        Ok(form.items(&self.store.heap).ok_or_else(|| self.malformed(form, "a list"))?)
     }
 
     /// What follows `key` in those elements of the list that begin with it.
@@ -76,7 +73,7 @@ impl Rewriter<'_> {
         for item in self
             .items(list)?
             .into_iter()
-            .filter(|item| self.runtime.store.heap.head(item.value) == Some(Symbol::new(key)))
+            .filter(|item| self.store.heap.head(item.value) == Some(Symbol::new(key)))
         {
             contents.extend(self.items(item)?.split_off(1));
         }
@@ -107,7 +104,7 @@ impl Rewriter<'_> {
     }
 
     fn instruction(&mut self, item: Form) -> Outcome {
-        let parts = match item.items(&self.runtime.store.heap).as_deref() {
+        let parts = match item.items(&self.store.heap).as_deref() {
             Some(&[button]) if let Some(name) = button.value.as_symbol() => {
                 let Some(&(register, source)) = self.paths.buttons.get(&name) else {
                     return Err(unknown("button", name, button, self.paths.buttons.keys()).into());
@@ -122,12 +119,12 @@ impl Rewriter<'_> {
             }
             _ => return Ok(item.value),
         };
-        Ok(self.runtime.store.heap.list(&parts))
+        Ok(self.store.heap.list(&parts))
     }
 
     fn source(&mut self, form: Form, may_be_operation: bool) -> Outcome<Vec<Value>> {
         let items = self.items(form)?;
-        let keyword = match (self.runtime.store.heap.head(form.value).map(Symbol::name), &items[..]) {
+        let keyword = match (self.store.heap.head(form.value).map(Symbol::name), &items[..]) {
             (Some("register" | "reg"), [_, _]) => "reg",
             (Some("constant" | "const"), [_, _]) => "const",
             (Some("label"), [_, _]) => "label",
@@ -138,7 +135,7 @@ impl Rewriter<'_> {
                     .into());
             }
         };
-        Ok(vec![self.runtime.store.heap.list(&[Value::named(keyword), items[1].value])])
+        Ok(vec![self.store.heap.list(&[Value::named(keyword), items[1].value])])
     }
 
     fn application(&mut self, form: Form) -> Outcome<Vec<Value>> {
@@ -149,7 +146,7 @@ impl Rewriter<'_> {
             .get(&name)
             .ok_or_else(|| unknown("operation", name, form, self.paths.operations.keys()))?
             .clone();
-        let mut parts = vec![self.runtime.store.heap.list(&[Value::named("op"), name.into()])];
+        let mut parts = vec![self.store.heap.list(&[Value::named("op"), name.into()])];
         for input in inputs {
             parts.extend(self.source(input, false)?);
         }
