@@ -34,7 +34,7 @@ mod picture;
 #[cfg(test)]
 mod properties;
 mod repl;
-mod runtime;
+
 mod scheme;
 mod source;
 mod store;
@@ -42,9 +42,10 @@ mod syntax;
 mod value;
 mod workspace;
 
-pub use api::{Builder, Error, ErrorKind, Machine, Statistics, Status};
+pub use api::{Builder, Error, ErrorKind, Machine, Status};
 /// The S-expression type that controllers and register contents are exchanged in.
 pub use lexpr;
+pub use machine::Statistics;
 
 /// The `regsim` command. It is here for the binary, and is no part of the library's interface.
 #[doc(hidden)]

@@ -1,19 +1,17 @@
 //! The library's public face. It is small because it is kept for good.
 
-mod convert;
 mod error;
 
 use std::rc::Rc;
 
-pub use convert::{call_operation, export};
 pub use error::{Error, ErrorKind};
 
-use crate::machine::{Blueprint, Stop};
-use crate::runtime::Runtime;
+use crate::machine::{self, Blueprint, Statistics, Stop};
 use crate::scheme::ModuleId;
-use crate::store::{Limits, NoTerminal, Outcome, System};
+use crate::store::{Limits, NoTerminal, Outcome, Store, System};
 use crate::syntax::Form;
-use crate::value::{MachineId, Object, RustOperation, Symbol};
+use crate::value::{MachineId, Object, RustOperation, Symbol, Value};
+use crate::workspace::{Runtime, export, import};
 
 /// Collects a machine's registers, operations and limits. Get one from [`Machine::builder`].
 #[derive(Default)]
@@ -39,18 +37,6 @@ pub enum Status {
     Paused,
     /// It reached the end of its controller.
     Done,
-}
-
-/// What a run has cost.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// Instructions executed.
-    pub instructions: u64,
-    /// `save` instructions executed.
-    pub total_pushes: u64,
-    /// The most values that the stack has held.
-    pub maximum_depth: u64,
 }
 
 impl Builder {
@@ -79,15 +65,15 @@ impl Builder {
     /// Assembles a list of labels and instructions. Every built-in procedure can be an operation.
     pub fn build(self, controller: &lexpr::Value) -> Result<Machine, Error> {
         Machine::made_by(self.limits, |runtime| {
-            let controller = Form::unplaced(convert::import(runtime, controller)?);
+            let controller = Form::unplaced(import(runtime.store_mut(), controller)?);
             let operations = self
                 .operations
                 .into_iter()
-                .map(|(name, operation)| (name, runtime.store.heap.add(Object::Rust(operation))))
+                .map(|(name, operation)| (name, runtime.store_mut().heap.add(Object::Rust(operation))))
                 .collect();
             let (infers_registers, registers) =
                 (self.registers.is_none(), self.registers.unwrap_or_default());
-            runtime.make_machine(Blueprint {
+            runtime.core_mut().make_machine(Blueprint {
                 registers,
                 infers_registers,
                 operations,
@@ -108,7 +94,7 @@ impl Machine {
     /// One of the machines that `regsim machines` lists, such as `factorial`.
     pub fn bundled(name: &str) -> Result<Machine, Error> {
         Machine::made_by(Limits::default(), |runtime| {
-            crate::guest::load_any(runtime, &crate::workspace::bundled::input(name)?, None)?;
+            runtime.load_any(&crate::workspace::bundled::input(name)?, None)?;
             runtime.build(runtime.choose(None)?)
         })
     }
@@ -118,7 +104,7 @@ impl Machine {
         make: impl FnOnce(&mut Runtime) -> Outcome<MachineId>,
     ) -> Result<Machine, Error> {
         let mut runtime = Box::new(Runtime::new(Rc::new(System::new(NoTerminal, None)), limits));
-        runtime.store.io.captured = Some(String::new());
+        runtime.store_mut().io.captured = Some(String::new());
         let id = make(&mut runtime).map_err(|fault| Error::new(&fault, &runtime))?;
         Ok(Machine { runtime, id })
     }
@@ -130,8 +116,10 @@ impl Machine {
     /// Sets a register.
     pub fn set(&mut self, register: &str, value: impl Into<lexpr::Value>) -> Result<(), Error> {
         self.attempt(|runtime, id| {
-            let (register, value) =
-                (runtime.register(id, Symbol::new(register))?, convert::import(runtime, &value.into())?);
+            let (register, value) = (
+                runtime.core_mut().register(id, Symbol::new(register))?,
+                import(runtime.store_mut(), &value.into())?,
+            );
             runtime.set_contents(id, register, value)
         })
     }
@@ -144,38 +132,35 @@ impl Machine {
 
     /// A register's contents as Scheme text.
     pub fn get_text(&self, register: &str) -> Result<String, Error> {
-        self.inspect(register, |runtime, value| runtime.store.written(value))
+        self.inspect(register, Store::written)
     }
 
-    fn inspect<T>(
-        &self,
-        name: &str,
-        convert: fn(&Runtime, crate::value::Value) -> Outcome<T>,
-    ) -> Result<T, Error> {
-        let (machine, name) = (&self.runtime.machines[self.id], Symbol::new(name));
+    fn inspect<T>(&self, name: &str, convert: fn(&Store, Value) -> Outcome<T>) -> Result<T, Error> {
+        let (machine, name) = (&self.runtime.core().machines[self.id], Symbol::new(name));
         let register = machine
             .controller()
             .find_register(name)
             .ok_or_else(|| machine.controller().no_such_register(name).into());
-        let converted =
-            register.and_then(|register| convert(&self.runtime, self.runtime.contents(self.id, register)));
+        let converted = register.and_then(|register| {
+            convert(self.runtime.store(), self.runtime.core().contents(self.id, register))
+        });
         converted.map_err(|fault| Error::new(&fault, &self.runtime))
     }
 
     /// Goes back to the first instruction, with an empty stack and zero statistics. The registers stay.
     pub fn restart(&mut self) {
-        self.runtime.with_cpu(self.id, |cpu| cpu.reset_statistics());
-        self.runtime.rewind(self.id);
+        self.runtime.core_mut().with_cpu(self.id, |cpu| cpu.reset_statistics());
+        self.runtime.core_mut().rewind(self.id);
     }
 
     /// Runs on to the end. After an error, the machine is at the instruction that failed.
     pub fn run(&mut self) -> Result<(), Error> {
-        self.attempt(Runtime::run_to_end)
+        self.attempt(|runtime, id| machine::run_to_end(runtime, id))
     }
 
     /// Executes at most this many instructions.
     pub fn run_for(&mut self, mut instructions: u64) -> Result<Status, Error> {
-        let stop = self.attempt(|runtime, id| runtime.run(id, &mut instructions, None))?;
+        let stop = self.attempt(|runtime, id| machine::run(runtime, id, &mut instructions, None))?;
         Ok(if stop == Stop::Done { Status::Done } else { Status::Paused })
     }
 
@@ -186,11 +171,11 @@ impl Machine {
 
     /// The figures since the machine was built or restarted.
     pub fn statistics(&self) -> Statistics {
-        self.runtime.cpu_of(self.id).statistics()
+        self.runtime.core().cpu_of(self.id).statistics()
     }
 
     /// What the machine has printed since this was last called.
     pub fn take_output(&mut self) -> String {
-        self.runtime.store.io.captured.replace(String::new()).unwrap_or_default()
+        self.runtime.store_mut().io.captured.replace(String::new()).unwrap_or_default()
     }
 }

@@ -8,9 +8,8 @@ use super::Choice;
 use super::check::Check;
 use super::draw::Drawing;
 use super::stats::Sweep;
-use crate::runtime::Runtime;
 use crate::store::{Fault, Input, Limits, Outcome, World};
-use crate::workspace::find_input;
+use crate::workspace::{Runtime, find_input};
 
 /// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
 #[derive(Parser)]
@@ -210,7 +209,7 @@ pub fn reclaim_file(
 
 pub fn required(runtime: &mut Runtime, file: Option<&Path>) -> Outcome<Input> {
     find_input(
-        &mut runtime.store.io,
+        &mut runtime.store_mut().io,
         file.ok_or_else(|| {
             Fault::usage("no file was named").help("name a file, `-`, or one of `regsim machines`")
         })?,

@@ -6,12 +6,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::Status;
-use crate::runtime::Runtime;
+use crate::analysis;
 use crate::source::{Diagnostic, Severity, counted};
 use crate::store::{FaultKind, Outcome};
 use crate::value::MachineId;
-use crate::workspace::find_input;
-use crate::{analysis, guest};
+use crate::workspace::{Runtime, find_input};
 
 #[derive(Args)]
 pub struct Check {
@@ -41,7 +40,7 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
                 ("severity".to_owned(), problem.severity.name().into()),
                 ("code".to_owned(), problem.code.name().into()),
             ]);
-            object.extend(problem.json(&own.store.sources).as_object().cloned().unwrap_or_default());
+            object.extend(problem.json(&own.store().sources).as_object().cloned().unwrap_or_default());
             object
         }));
         for (index, id) in machines.into_iter().filter(|_| !options.quiet) {
@@ -49,12 +48,12 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
             if options.json {
                 machines_json.push(summary_json(own, id, &title))
             } else {
-                runtime.store.io.say(summary_text(own, id, &title))?
+                runtime.say(summary_text(own, id, &title))?
             }
         }
-        own.store.report(if options.json { &[] } else { &problems });
+        own.store().report(if options.json { &[] } else { &problems });
     }
-    runtime.store.io.say(match options.json {
+    runtime.say(match options.json {
         true => json!({"version": 1, "problems": problems_json, "machines": machines_json}).to_string(),
         false => verdict(&severities),
     })?;
@@ -67,8 +66,8 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
 type Machines = Vec<(usize, MachineId)>;
 
 fn examine(runtime: &mut Runtime, file: &std::path::Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
-    let loaded = find_input(&mut runtime.store.io, file)
-        .and_then(|input| runtime.load_to_inspect(|runtime| guest::load_any(runtime, &input, None)));
+    let loaded = find_input(&mut runtime.store_mut().io, file)
+        .and_then(|input| runtime.load_to_inspect(|runtime| runtime.load_any(&input, None)));
     let mut problems = match loaded {
         Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
         Err(mut fault) => std::mem::take(&mut fault.problems),
@@ -82,12 +81,12 @@ fn examine(runtime: &mut Runtime, file: &std::path::Path) -> Outcome<(Machines, 
         }
     }
     problems.extend(runtime.workspace.findings.take().unwrap_or_default());
-    problems.extend(runtime.store.take_warnings());
+    problems.extend(runtime.store_mut().take_warnings());
     problems.extend(machines.iter().flat_map(|&(_, id)| {
         crate::analysis::check(
-            &runtime.store,
-            runtime.machines[id].controller(),
-            &runtime.preset_registers(id),
+            runtime.store(),
+            runtime.core().machines[id].controller(),
+            &runtime.core().preset_registers(id),
         )
     }));
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
@@ -112,7 +111,7 @@ pub fn verdict(severities: &[Severity]) -> String {
 }
 
 pub fn summary_text(runtime: &Runtime, id: MachineId, title: &str) -> String {
-    let summary = analysis::summary(&runtime.store, runtime.machines[id].controller());
+    let summary = analysis::summary(runtime.store(), runtime.core().machines[id].controller());
     let listed = |names: &[&str]| if names.is_empty() { "none".to_owned() } else { names.join(" ") };
     let mut lines = vec![title.to_owned(), "  instructions by type".to_owned()];
     lines.extend(summary.instructions.iter().flat_map(|(_, texts)| texts).map(|text| format!("    {text}")));
@@ -126,7 +125,7 @@ pub fn summary_text(runtime: &Runtime, id: MachineId, title: &str) -> String {
 }
 
 fn summary_json(runtime: &Runtime, id: MachineId, title: &str) -> serde_json::Value {
-    let summary = analysis::summary(&runtime.store, runtime.machines[id].controller());
+    let summary = analysis::summary(runtime.store(), runtime.core().machines[id].controller());
     let object = |lists: &[(&str, Vec<String>)]| {
         serde_json::Map::from_iter(lists.iter().map(|(key, texts)| (key.to_string(), json!(texts))))
     };

@@ -8,9 +8,9 @@ use super::write_file;
 use crate::analysis::DataPaths;
 use crate::picture::flow_chart::Chart;
 use crate::picture::{dot, schematic};
-use crate::runtime::Runtime;
 use crate::store::Outcome;
 use crate::value::MachineId;
+use crate::workspace::Runtime;
 
 #[derive(Args)]
 pub struct Drawing {
@@ -47,22 +47,24 @@ impl Drawing {
             Format::Svg
         });
         let text = match (self.view, format) {
-            (View::DataPaths, Format::Svg) => {
-                schematic::svg(&DataPaths::of(&runtime.store, runtime.machines[id].controller()), title)
-            }
-            (View::DataPaths, Format::Dot) => {
-                dot::data_paths(&DataPaths::of(&runtime.store, runtime.machines[id].controller()), title)
-            }
+            (View::DataPaths, Format::Svg) => schematic::svg(
+                &DataPaths::of(runtime.store(), runtime.core().machines[id].controller()),
+                title,
+            ),
+            (View::DataPaths, Format::Dot) => dot::data_paths(
+                &DataPaths::of(runtime.store(), runtime.core().machines[id].controller()),
+                title,
+            ),
             (View::Controller, Format::Svg) => {
-                Chart::of(&runtime.store, runtime.machines[id].controller()).svg(title)
+                Chart::of(runtime.store(), runtime.core().machines[id].controller()).svg(title)
             }
             (View::Controller, Format::Dot) => {
-                dot::controller(&Chart::of(&runtime.store, runtime.machines[id].controller()), title)
+                dot::controller(&Chart::of(runtime.store(), runtime.core().machines[id].controller()), title)
             }
         };
         match self.output.as_deref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => write_file(&*runtime.store.io.world, path, &text),
-            None => runtime.store.io.say(text.trim_end()),
+            Some(path) => write_file(&*runtime.store().io.world, path, &text),
+            None => runtime.say(text.trim_end()),
         }
     }
 }

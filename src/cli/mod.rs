@@ -15,12 +15,11 @@ use std::rc::Rc;
 
 use clap::{CommandFactory, Parser};
 
-use crate::guest::{self, Guest};
-use crate::runtime::Runtime;
+use crate::guest::Guest;
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, FaultKind, Input, Limits, Outcome, System, World, WriteMode, layout};
 use crate::value::MachineId;
-use crate::workspace::{bundled, find_input};
+use crate::workspace::{Runtime, bundled, find_input};
 use arguments::{Arguments, Command};
 use terminal::ProcessTerminal;
 
@@ -73,7 +72,7 @@ fn execute(command: Command) -> Status {
         Command::Eval(options) => eval::eval(runtime, &options),
         Command::Repl(mut options) => {
             arguments::reclaim_file(
-                &*runtime.store.io.world,
+                &*runtime.store().io.world,
                 &mut options.file,
                 &mut [&mut options.settings],
                 &mut Vec::new(),
@@ -82,7 +81,7 @@ fn execute(command: Command) -> Status {
         }
         Command::Stats { mut file, mut sweep, choice, .. } => {
             arguments::reclaim_file(
-                &*runtime.store.io.world,
+                &*runtime.store().io.world,
                 &mut file,
                 &mut [&mut sweep.settings],
                 &mut sweep.get,
@@ -92,49 +91,53 @@ fn execute(command: Command) -> Status {
         }
         Command::Check(options) => check::check(runtime, &options, fresh_runtime),
         Command::Draw { file, drawing, choice } => {
-            find_input(&mut runtime.store.io, &file).and_then(|input| {
+            find_input(&mut runtime.store_mut().io, &file).and_then(|input| {
                 let id = inspect(runtime, &input, &choice)?;
                 drawing.draw(runtime, id, input.stem()).map(|()| Status::SUCCESS)
             })
         }
         Command::Compile(options) => compile::compile(runtime, &options),
-        Command::Translate { file, from } => find_input(&mut runtime.store.io, &file).and_then(|input| {
-            let unknown = || {
-                Fault::usage(format!("`{}` is not recognised as a guest program", input.name))
-                    .help("say which with --from")
-            };
-            let text =
-                from.or_else(|| Guest::recognise(&input)).ok_or_else(unknown)?.translate(runtime, &input)?;
-            runtime.store.io.say(text).map(|()| Status::SUCCESS)
-        }),
+        Command::Translate { file, from } => {
+            find_input(&mut runtime.store_mut().io, &file).and_then(|input| {
+                let unknown = || {
+                    Fault::usage(format!("`{}` is not recognised as a guest program", input.name))
+                        .help("say which with --from")
+                };
+                let text = from
+                    .or_else(|| Guest::recognise(&input))
+                    .ok_or_else(unknown)?
+                    .translate(runtime.store_mut(), &input)?;
+                runtime.say(text).map(|()| Status::SUCCESS)
+            })
+        }
         Command::Machines { name } => machines(runtime, name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "regsim", &mut script);
-            runtime.store.io.write(&String::from_utf8_lossy(&script)).map(|()| Status::SUCCESS)
+            runtime.store_mut().io.write(&String::from_utf8_lossy(&script)).map(|()| Status::SUCCESS)
         }
     };
-    let flushed = runtime.store.io.flush();
+    let flushed = runtime.store_mut().io.flush();
     let ended_well = outcome.as_ref().map_or_else(Status::of, |&status| status) == Status::SUCCESS;
     let outcome = if ended_well { flushed.and(outcome) } else { outcome };
     outcome.unwrap_or_else(|fault| {
-        runtime.store.report(&fault.problems);
+        runtime.store().report(&fault.problems);
         Status::of(&fault)
     })
 }
 
 /// The chosen machine of a file that is loaded only to be looked at.
 fn inspect(runtime: &mut Runtime, input: &Input, choice: &Choice) -> Outcome<MachineId> {
-    runtime.load_to_inspect(|runtime| guest::load_any(runtime, input, choice.from))?;
+    runtime.load_to_inspect(|runtime| runtime.load_any(input, choice.from))?;
     let (errors, warnings): (Vec<_>, Vec<_>) = runtime
         .workspace
         .findings
         .take()
         .into_iter()
         .flatten()
-        .chain(runtime.store.take_warnings())
+        .chain(runtime.store_mut().take_warnings())
         .partition(Diagnostic::is_error);
-    runtime.store.report(&warnings);
+    runtime.store().report(&warnings);
     if errors.is_empty() { choice.build(runtime) } else { Err(errors.into()) }
 }
 
@@ -152,8 +155,8 @@ pub fn bundled_listing() -> String {
 
 fn machines(runtime: &mut Runtime, name: Option<&str>) -> Outcome<Status> {
     match name {
-        None => runtime.store.io.say(bundled_listing())?,
-        Some(name) => runtime.store.io.write(&crate::workspace::bundled::input(name)?.text())?,
+        None => runtime.say(bundled_listing())?,
+        Some(name) => runtime.store_mut().io.write(&crate::workspace::bundled::input(name)?.text())?,
     }
     Ok(Status::SUCCESS)
 }
@@ -179,7 +182,7 @@ impl Choice {
         if self.machine.is_none() && runtime.workspace.candidates.len() > 1 {
             let (chosen, others) = (runtime.candidate_title(index), runtime.candidate_titles(Some(index)));
             runtime
-                .store
+                .store()
                 .io
                 .terminal()
                 .write_error(&format!("note: using machine {chosen}; --machine picks another: {others}\n"));

@@ -6,11 +6,10 @@ use super::Status;
 use super::arguments::{self, Run};
 use super::setting::Setting;
 use crate::debug::Pause;
-use crate::guest;
-use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{MachineId, Register, Symbol, Value};
+use crate::workspace::Runtime;
 
 impl Run {
     /// Whether the options ask for a run of regsim's own, even if the file has started its machines.
@@ -22,23 +21,25 @@ impl Run {
 
 pub fn run(runtime: &mut Runtime, mut options: Run) -> Outcome<Status> {
     arguments::reclaim_file(
-        &*runtime.store.io.world,
+        &*runtime.store().io.world,
         &mut options.file,
         &mut [&mut options.settings, &mut options.expect],
         &mut options.get,
     );
     runtime.workspace.keeps_built_in_simulator = options.choice.native;
     runtime.workspace.echoes_registers = !options.asks_for_report();
-    runtime.machines.traces_new_machines = options.trace && !options.asks_for_report();
-    runtime.store.io.captured = options.json.then(String::new);
+    runtime.core_mut().machines.traces_new_machines = options.trace && !options.asks_for_report();
+    runtime.store_mut().io.captured = options.json.then(String::new);
     let mut machine = None;
     let outcome = load_and_run(runtime, &options, &mut machine);
-    let Some(output) = runtime.store.io.captured.take() else { return outcome.map(|()| Status::SUCCESS) };
+    let Some(output) = runtime.store_mut().io.captured.take() else {
+        return outcome.map(|()| Status::SUCCESS);
+    };
     let object = json_report(runtime, machine, &output, outcome.as_ref().err());
-    runtime.store.io.say(object.to_string())?;
+    runtime.say(object.to_string())?;
     // The object has room for one error only.
     runtime
-        .store
+        .store()
         .report(outcome.as_ref().err().and_then(|fault| fault.problems.get(1..)).unwrap_or_default());
     Ok(outcome.map_or_else(|fault| Status::of(&fault), |()| Status::SUCCESS))
 }
@@ -55,7 +56,7 @@ fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<Machi
     );
     let is_asked = options.asks_for_report();
     let input = arguments::required(runtime, options.file.as_deref())?;
-    match guest::load_any(runtime, &input, options.choice.from) {
+    match runtime.load_any(&input, options.choice.from) {
         Err(fault) if !(is_asked && has_ended_well(&fault)) => return Err(fault),
         _ if runtime.workspace.has_started_machine && !is_asked => return Ok(()),
         _ => {}
@@ -64,23 +65,23 @@ fn load_and_run(runtime: &mut Runtime, options: &Run, machine: &mut Option<Machi
     let shown = options
         .get
         .iter()
-        .map(|name| runtime.register(id, Symbol::new(name)))
+        .map(|name| runtime.core_mut().register(id, Symbol::new(name)))
         .collect::<Outcome<Vec<_>>>()?;
     expectations.iter().try_for_each(|expectation| actual(runtime, id, expectation.name).map(drop))?;
     Setting::apply_all(runtime, id, &settings)?;
-    runtime.with_cpu(id, |cpu| cpu.reset_statistics());
-    runtime.store.budget.renew();
+    runtime.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+    runtime.store_mut().budget.renew();
     // Nobody is there to go on from a breakpoint that the file set.
-    runtime.hooks_mut(id).points.clear();
-    runtime.hooks_mut(id).traces_instructions |= options.trace;
-    let has_finished = match runtime.start(id) {
+    runtime.core_mut().hooks_mut(id).points.clear();
+    runtime.core_mut().hooks_mut(id).traces_instructions |= options.trace;
+    let has_finished = match runtime.debugger().start(id) {
         Err(fault) if !has_ended_well(&fault) => return Err(fault),
         outcome => matches!(outcome, Ok(Pause::Done)),
     };
     if !options.json {
         print_registers(runtime, id, &shown, has_finished)?;
         if options.stats {
-            runtime.store.io.say(runtime.cpu_of(id).statistics_text())?;
+            runtime.say(runtime.core().cpu_of(id).statistics_text())?;
         }
     }
     check_expectations(runtime, id, &expectations)
@@ -94,30 +95,28 @@ fn print_registers(
 ) -> Outcome<()> {
     let lists_all = shown.is_empty() && has_finished && !runtime.workspace.hides_registers;
     for &register in shown {
-        runtime.store.io.say(runtime.store.written(runtime.contents(id, register))?)?;
+        runtime.say(runtime.store().written(runtime.core().contents(id, register))?)?;
     }
-    for register in runtime.machines[id].controller().data_registers().filter(|_| lists_all) {
-        let name = runtime.machines[id].controller().register_name(register);
+    for register in runtime.core().machines[id].controller().data_registers().filter(|_| lists_all) {
+        let name = runtime.core().machines[id].controller().register_name(register);
         runtime
-            .store
-            .io
-            .say(format!("{name} = {}", runtime.store.written(runtime.contents(id, register))?))?;
+            .say(format!("{name} = {}", runtime.store().written(runtime.core().contents(id, register))?))?;
     }
     Ok(())
 }
 
 /// A register's contents, or a statistic unless a register has its name.
 fn actual(runtime: &mut Runtime, id: MachineId, name: Symbol) -> Outcome {
-    let statistics = runtime.cpu_of(id).statistics();
+    let statistics = runtime.core().cpu_of(id).statistics();
     let figure = match name.name().replace('_', "-").as_str() {
         "total-pushes" => Some(statistics.total_pushes),
         "maximum-depth" => Some(statistics.maximum_depth),
         "instructions" => Some(statistics.instructions),
         _ => None,
     };
-    match figure.filter(|_| runtime.machines[id].controller().find_register(name).is_none()) {
+    match figure.filter(|_| runtime.core().machines[id].controller().find_register(name).is_none()) {
         Some(figure) => Ok(Value::count(figure as usize)),
-        None => runtime.register(id, name).map(|register| runtime.contents(id, register)),
+        None => runtime.core_mut().register(id, name).map(|register| runtime.core().contents(id, register)),
     }
 }
 
@@ -126,11 +125,11 @@ fn check_expectations(runtime: &mut Runtime, id: MachineId, expectations: &[Sett
     for expectation in expectations {
         let (name, found, wanted) =
             (expectation.name, actual(runtime, id, expectation.name)?, expectation.value(runtime));
-        if !runtime.store.heap.equal(found, wanted) {
+        if !runtime.store().heap.equal(found, wanted) {
             let message = format!(
                 "expected {name} = {}, but it is {}",
-                runtime.store.abridged_code(wanted),
-                runtime.store.abridged_code(found)
+                runtime.store().abridged_code(wanted),
+                runtime.store().abridged_code(found)
             );
             failures.push(Diagnostic::error(Code::RunTime, message));
         }
@@ -145,12 +144,12 @@ fn registers_json(
     registers: impl Iterator<Item = Register>,
 ) -> serde_json::Value {
     let entry = |register| {
-        let value = runtime.contents(id, register);
+        let value = runtime.core().contents(id, register);
         let whole = Some(value)
             .filter(|_| !runtime.workspace.hides_registers)
-            .and_then(|value| runtime.store.written(value).ok());
-        let text = whole.unwrap_or_else(|| runtime.store.abridged(value));
-        (runtime.machines[id].controller().register_name(register).to_string(), text.into())
+            .and_then(|value| runtime.store().written(value).ok());
+        let text = whole.unwrap_or_else(|| runtime.store().abridged(value));
+        (runtime.core().machines[id].controller().register_name(register).to_string(), text.into())
     };
     serde_json::Value::Object(registers.map(entry).collect())
 }
@@ -168,12 +167,13 @@ fn json_report(
         Some(_) => "error",
     };
     // A file that stopped in a run of its own has the state of that run to show.
-    let machine = machine.or_else(|| runtime.machines.ids().filter(|&id| runtime.is_under_way(id)).last());
-    let statistics = machine.map(|id| runtime.cpu_of(id).statistics());
+    let machine = machine
+        .or_else(|| runtime.core().machines.ids().filter(|&id| runtime.core().is_under_way(id)).last());
+    let statistics = machine.map(|id| runtime.core().cpu_of(id).statistics());
     let mut object = json!({
         "version": 1,
         "status": status,
-        "registers": machine.map_or(json!({}), |id| registers_json(runtime, id, runtime.machines[id].controller().data_registers())),
+        "registers": machine.map_or(json!({}), |id| registers_json(runtime, id, runtime.core().machines[id].controller().data_registers())),
         "instructions": statistics.map_or(0, |figures| figures.instructions),
         "total_pushes": statistics.map_or(0, |figures| figures.total_pushes),
         "maximum_depth": statistics.map_or(0, |figures| figures.maximum_depth),
@@ -184,7 +184,7 @@ fn json_report(
             Code::RunTime,
             format!("the program exited with status {}", Status::of(fault).0),
         );
-        object["error"] = fault.problems.first().unwrap_or(&exited).json(&runtime.store.sources);
+        object["error"] = fault.problems.first().unwrap_or(&exited).json(&runtime.store().sources);
     }
     object
 }

@@ -1,9 +1,9 @@
 //! `R=V`, on the command line and at the prompt.
 
-use crate::runtime::Runtime;
 use crate::store::{Fault, Outcome};
 use crate::syntax::Reader;
 use crate::value::{MachineId, Symbol, Value, sym};
+use crate::workspace::Runtime;
 
 #[derive(Clone, Debug)]
 pub struct Setting {
@@ -28,7 +28,7 @@ impl Setting {
             let rest = rest.trim_start();
             let rest = rest.strip_prefix('=').unwrap_or(rest);
             let mut reader = Reader::new(rest, None);
-            match reader.read(&mut runtime.store.heap) {
+            match reader.read(&mut runtime.store_mut().heap) {
                 Ok(Some(_)) if !name.is_empty() => settings
                     .push(Setting { name: Symbol::new(name), datum: rest[..reader.position()].to_owned() }),
                 Ok(_) => return Err(malformed("a name or a value is missing")),
@@ -55,11 +55,11 @@ impl Setting {
     /// A leading quote is allowed, and means nothing.
     pub fn value(&self, runtime: &mut Runtime) -> Value {
         let datum = Reader::new(&self.datum, None)
-            .read(&mut runtime.store.heap)
+            .read(&mut runtime.store_mut().heap)
             .ok()
             .flatten()
             .map_or(Value::UNASSIGNED, |form| form.value);
-        match runtime.store.heap.items(datum).as_deref() {
+        match runtime.store().heap.items(datum).as_deref() {
             Some(&[keyword, quoted])
                 if keyword == sym::QUOTE.into() && !self.datum.trim_start().starts_with('(') =>
             {
@@ -71,8 +71,10 @@ impl Setting {
 
     /// Sets all the registers, or none if one of them does not exist.
     pub fn apply_all(runtime: &mut Runtime, id: MachineId, settings: &[Setting]) -> Outcome<()> {
-        let registers =
-            settings.iter().map(|setting| runtime.register(id, setting.name)).collect::<Outcome<Vec<_>>>()?;
+        let registers = settings
+            .iter()
+            .map(|setting| runtime.core_mut().register(id, setting.name))
+            .collect::<Outcome<Vec<_>>>()?;
         settings.iter().zip(registers).try_for_each(|(setting, register)| {
             let value = setting.value(runtime);
             runtime.set_contents(id, register, value)

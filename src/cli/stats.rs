@@ -6,13 +6,13 @@ use clap::{Args, ValueEnum};
 
 use super::setting::Setting;
 use super::{Choice, Status, inspect, write_file};
-use crate::evaluator::Evaluator;
 use crate::experiment::{Experiment, Series, Variation};
+use crate::machine::{self, Snapshot};
 use crate::picture::plot;
-use crate::runtime::Runtime;
 use crate::store::{Fault, Input, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
+use crate::workspace::{Evaluator, Runtime};
 
 #[derive(Args)]
 pub struct Sweep {
@@ -76,15 +76,15 @@ impl Sweep {
     pub fn on_machine(&self, runtime: &mut Runtime, id: MachineId, name: &str) -> Outcome<Status> {
         let (settings, shown) =
             (Setting::parse_arguments(runtime, &self.settings)?, self.shown_registers(runtime, id)?);
-        runtime.register(id, Symbol::new(&self.vary.variable))?;
+        runtime.core_mut().register(id, Symbol::new(&self.vary.variable))?;
         let series = runtime.unobserved(|runtime| {
             Setting::apply_all(runtime, id, &settings)?;
-            runtime.with_cpu(id, |cpu| cpu.reset_statistics());
+            runtime.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
             Series::measure(runtime, name, (id, &shown), &self.vary, |runtime, value| {
                 let varied = self.varied(runtime, value)?;
                 Setting::apply_all(runtime, id, &varied)?;
-                runtime.rewind(id);
-                runtime.run_to_end(id)
+                runtime.core_mut().rewind(id);
+                machine::run_to_end(runtime, id)
             })
         })?;
         self.publish(runtime, vec![series])
@@ -95,26 +95,26 @@ impl Sweep {
     }
 
     fn shown_registers(&self, runtime: &mut Runtime, id: MachineId) -> Outcome<Vec<Register>> {
-        self.get.iter().map(|name| runtime.register(id, Symbol::new(name))).collect()
+        self.get.iter().map(|name| runtime.core_mut().register(id, Symbol::new(name))).collect()
     }
 
     fn measure_program(&self, runtime: &mut Runtime, input: &Input, call: &str) -> Outcome<Vec<Series>> {
         let evaluator = Evaluator::bundled(runtime)?;
         let (settings, shown) =
             (Setting::parse_arguments(runtime, &self.settings)?, self.shown_registers(runtime, evaluator.0)?);
-        let (call_file, untouched) = (runtime.add_source("<call>", call), runtime.snapshot());
+        let (call_file, untouched) = (runtime.add_source("<call>", call), Snapshot::take(runtime));
         let on = self.on.unwrap_or(Engine::Eceval);
         let engines = [(Engine::Eceval, "eceval"), (Engine::Compiled, "compiled")]
             .into_iter()
             .filter(|&(engine, _)| on == engine || on == Engine::Both);
         let series = engines.map(|(engine, name)| {
-            runtime.restore(&untouched);
+            runtime.core_mut().restore(&untouched);
             let program = runtime.read_program(input)?;
             match engine {
                 Engine::Compiled => evaluator.run_compiled(runtime, &program)?,
                 _ => evaluator.interpret_all(runtime, &program)?,
             }
-            let [Form { value: call, .. }] = runtime.store.read_forms(call_file, 0)?[..] else {
+            let [Form { value: call, .. }] = runtime.store_mut().read_forms(call_file, 0)?[..] else {
                 return Err(Fault::usage("--call takes one expression"));
             };
             runtime.holding([call], |runtime| {
@@ -141,18 +141,18 @@ impl Sweep {
                 .iter()
                 .map(|problem| problem.clone().note(format!("in the row {} = {value}", self.vary.variable)))
                 .collect();
-            runtime.store.report(&problems);
+            runtime.store().report(&problems);
             status = Status::of(fault);
         }
-        runtime.store.io.say(match self.format {
+        runtime.say(match self.format {
             Format::Table => experiment.table(),
             Format::Csv => experiment.csv(),
             Format::Markdown => experiment.markdown(),
-            Format::Json => experiment.json(&runtime.store.sources).to_string(),
+            Format::Json => experiment.json(&runtime.store().sources).to_string(),
         })?;
         self.plot
             .as_ref()
-            .map_or(Ok(()), |path| write_file(&*runtime.store.io.world, path, &plot::svg(&experiment)))?;
+            .map_or(Ok(()), |path| write_file(&*runtime.store().io.world, path, &plot::svg(&experiment)))?;
         Ok(status)
     }
 }
@@ -164,17 +164,17 @@ fn substitute(runtime: &mut Runtime, expression: Value, bindings: &[Setting]) ->
         return if value.is_self_evaluating() {
             value
         } else {
-            runtime.store.heap.list(&[sym::QUOTE.into(), value])
+            runtime.store_mut().heap.list(&[sym::QUOTE.into(), value])
         };
     }
     let Some(items) = runtime
-        .store
+        .store()
         .heap
         .items(expression)
-        .filter(|_| runtime.store.heap.head(expression) != Some(sym::QUOTE))
+        .filter(|_| runtime.store().heap.head(expression) != Some(sym::QUOTE))
     else {
         return expression;
     };
     let items: Vec<Value> = items.into_iter().map(|item| substitute(runtime, item, bindings)).collect();
-    runtime.store.heap.list(&items)
+    runtime.store_mut().heap.list(&items)
 }

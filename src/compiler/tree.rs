@@ -1,9 +1,8 @@
 //! The evaluator's language, checked and reduced to its core forms.
 
-use crate::evaluator::derived::{self, malformed};
-use crate::runtime::Runtime;
+use crate::compiler::derived::{self, malformed};
 use crate::source::{Code, Diagnostic, Span};
-use crate::store::{Fault, Outcome};
+use crate::store::{Fault, Outcome, Store};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
@@ -55,17 +54,17 @@ impl Node {
 }
 
 struct Parser<'a> {
-    runtime: &'a mut Runtime,
+    store: &'a mut Store,
     problems: Vec<Diagnostic>,
     is_too_deep: bool,
 }
 
 /// Returns every mistake in the program, if it has any.
-pub fn parse_program(runtime: &mut Runtime, program: &[Form]) -> Outcome<Node> {
+pub fn parse_program(store: &mut Store, program: &[Form]) -> Outcome<Node> {
     if program.is_empty() {
         return Err(Diagnostic::error(Code::Syntax, "the program is empty").into());
     }
-    let mut parser = Parser { runtime, problems: Vec::new(), is_too_deep: false };
+    let mut parser = Parser { store, problems: Vec::new(), is_too_deep: false };
     let steps = parser.nodes(program, 0);
     if parser.problems.is_empty() {
         Ok(Node { kind: Kind::Sequence(steps), span: program[0].span })
@@ -80,7 +79,7 @@ impl Parser<'_> {
     }
 
     fn node(&mut self, form: Form, depth: usize) -> Node {
-        let span = self.runtime.store.heap.list_span(form.value).or(form.span);
+        let span = self.store.heap.list_span(form.value).or(form.span);
         let kind = self.kind(Form { span, ..form }, depth + 1).unwrap_or_else(|fault| {
             self.problems.append(&mut fault.at(span).problems);
             Kind::Constant(Value::FALSE)
@@ -102,9 +101,9 @@ impl Parser<'_> {
             return Ok(Kind::Variable(name));
         }
         let items = form
-            .items(&self.runtime.store.heap)
+            .items(&self.store.heap)
             .filter(|items| !items.is_empty())
-            .ok_or_else(|| malformed(self.runtime, form.value))?;
+            .ok_or_else(|| malformed(self.store, form.value))?;
         let rewrite = match (items[0].value.as_symbol(), &items[1..]) {
             (Some(sym::QUOTE), &[datum]) => return Ok(Kind::Constant(datum.value)),
             (Some(sym::SET), &[name, value]) if let Some(name) = name.value.as_symbol() => {
@@ -116,8 +115,8 @@ impl Parser<'_> {
             }
             (Some(sym::DEFINE), _) => {
                 let (name, value) = (
-                    derived::definition_variable(self.runtime, form.value)?,
-                    derived::definition_value(self.runtime, form.value)?,
+                    derived::definition_variable(self.store, form.value)?,
+                    derived::definition_value(self.store, form.value)?,
                 );
                 return Ok(Kind::Assignment {
                     name,
@@ -142,7 +141,7 @@ impl Parser<'_> {
             }
             (Some(sym::BEGIN), steps @ [_, ..]) => return Ok(Kind::Sequence(self.nodes(steps, depth))),
             (Some(sym::QUOTE | sym::SET | sym::IF | sym::LAMBDA | sym::BEGIN), _) => {
-                return Err(malformed(self.runtime, form.value));
+                return Err(malformed(self.store, form.value));
             }
             (Some(sym::COND), _) => derived::cond,
             (Some(sym::LET), _) => derived::let_form,
@@ -151,13 +150,13 @@ impl Parser<'_> {
             (Some(sym::OR), _) => derived::or,
             _ => return Ok(Kind::Application(self.nodes(&items, depth))),
         };
-        let value = rewrite(self.runtime, form.value)?;
+        let value = rewrite(self.store, form.value)?;
         Ok(self.node(Form { value, ..form }, depth).kind)
     }
 
     /// The names in a parameter list, its rest parameter last.
     fn names(&self, parameters: Value) -> Option<Vec<Symbol>> {
-        let heap = &self.runtime.store.heap;
+        let heap = &self.store.heap;
         let rest = Some(heap.tail(parameters)).filter(|&rest| rest != Value::NIL);
         heap.pairs(parameters).map(|pair| heap.car(pair)).chain(rest).map(Value::as_symbol).collect()
     }

@@ -1,8 +1,7 @@
 //! Recognising calls and returns, which the machine language has no instructions for.
 
 use crate::controller::{Action, Controller, Instruction, Operand};
-use crate::machine::Observer;
-use crate::runtime::Runtime;
+use crate::machine::{Observer, Owner};
 use crate::store::Outcome;
 use crate::value::{MachineId, Register};
 
@@ -38,15 +37,17 @@ impl CallFollower {
 }
 
 impl Observer for CallFollower {
-    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool> {
-        let (pc, depth) = (runtime.cpu.pc, runtime.cpu.stack.entries().len());
+    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
+        let (pc, depth) = (owner.core().cpu.pc, owner.core().cpu.stack.entries().len());
         if let Some((point, depth_at_call)) = self.awaited {
             // A recursion passes the same point on a deeper stack first.
             let has_returned = pc == point && depth <= depth_at_call;
-            self.awaited = self.awaited.filter(|_| !has_returned);
+            if has_returned {
+                self.awaited = None;
+            }
             return Ok(has_returned && self.returns_through.is_none());
         }
-        self.awaited = return_point(runtime.machines[self.machine].controller(), address)
+        self.awaited = return_point(owner.core().machines[self.machine].controller(), address)
             .filter(|&point| point != pc)
             .map(|point| (point, depth));
         Ok(self.awaited.is_none()

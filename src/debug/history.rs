@@ -4,8 +4,8 @@
 //! operation that failed half way) is a disturbance: replay cannot reproduce it, so the state after it
 //! gets a pinned checkpoint, which thinning keeps.
 
-use crate::machine::{Observer, Stop};
-use crate::runtime::{Runtime, Snapshot};
+use super::Debugger;
+use crate::machine::{self, Observer, Snapshot, Stop};
 use crate::store::{Budget, Fault, Limits, Outcome, Timeline};
 use crate::value::{MachineId, Register};
 
@@ -66,44 +66,44 @@ impl History {
     }
 }
 
-impl Runtime {
+impl Debugger<'_> {
     /// Only outermost runs are recorded. Replaying one replays those that its operations start.
     pub(super) fn is_recordable(&self) -> bool {
-        self.history.is_some() && self.machines.innermost_running().is_none()
+        self.owner.history().is_some() && self.core().machines.innermost_running().is_none()
     }
 
     fn history_of(&mut self, id: MachineId) -> Option<&mut History> {
-        self.history.as_mut().filter(|history| history.machine == Some(id))
+        self.owner.history_mut().as_mut().filter(|history| history.machine == Some(id))
     }
 
     pub(super) fn begin_history(&mut self, id: MachineId) {
-        let moves = self.history.as_ref().map_or(0, |history| history.moves) + 1;
-        self.history = Some(History {
+        let moves = self.owner.history().map_or(0, |history| history.moves) + 1;
+        *self.owner.history_mut() = Some(History {
             machine: Some(id),
             interval: FIRST_INTERVAL,
             is_disturbed: true,
             moves,
             ..History::default()
         });
-        self.store.io.forget_recording();
+        self.core_mut().store.io.forget_recording();
     }
 
     pub fn forget_history(&mut self) {
-        if let Some(history) = &mut self.history {
+        if let Some(history) = self.owner.history_mut() {
             *history = History { moves: history.moves, ..History::default() };
         }
     }
 
     pub fn note_disturbance(&mut self) {
         let is_from_outside = self.is_recordable();
-        if let Some(history) = &mut self.history {
+        if let Some(history) = self.owner.history_mut() {
             history.is_disturbed |= is_from_outside;
         }
     }
 
     pub(super) fn note_edit(&mut self, id: MachineId, register: Register) {
         self.note_disturbance();
-        let (time, is_from_outside) = (self.cpu_of(id).clock, self.is_recordable());
+        let (time, is_from_outside) = (self.core().cpu_of(id).clock, self.is_recordable());
         if let Some(history) = self
             .history_of(id)
             .filter(|history| is_from_outside && history.edits.last() != Some(&(time, register)))
@@ -117,20 +117,25 @@ impl Runtime {
         if self.history_of(id).is_none() {
             self.begin_history(id);
         }
-        let (time, share) = (self.cpu_of(id).clock, self.store.budget.limits.max_memory / MEMORY_SHARE);
-        let Some(mut history) = self.history.take() else { return u64::MAX };
+        let (time, share) =
+            (self.core().cpu_of(id).clock, self.core().store.budget.limits.max_memory / MEMORY_SHARE);
+        let Some(mut history) = self.owner.history_mut().take() else { return u64::MAX };
         let is_pinned = std::mem::take(&mut history.is_disturbed);
         if is_pinned || time >= history.next_due {
-            if is_pinned || self.snapshot_bytes() < share / 2 {
+            if is_pinned || self.core().snapshot_bytes() < share / 2 {
                 history.checkpoints.retain(|checkpoint| checkpoint.time < time);
-                history.checkpoints.push(Checkpoint { time, is_pinned, snapshot: self.snapshot() });
+                history.checkpoints.push(Checkpoint {
+                    time,
+                    is_pinned,
+                    snapshot: Snapshot::take(self.owner),
+                });
                 history.thin(share);
             }
             // Copying must stay a small part of the time, however large the state is.
-            history.next_due = time.saturating_add(history.interval.max(self.snapshot_bytes() as u64));
+            history.next_due = time.saturating_add(history.interval.max(self.core().snapshot_bytes() as u64));
         }
         history.moves += 1;
-        self.history.insert(history).next_due - time
+        self.owner.history_mut().insert(history).next_due - time
     }
 
     pub(super) fn run_recorded(
@@ -139,10 +144,11 @@ impl Runtime {
         fuel: &mut u64,
         observer: Option<&mut dyn Observer>,
     ) -> Outcome<Stop> {
-        self.store.io.timeline = Timeline::Recording;
-        let stop = self.run(id, fuel, observer);
-        self.store.io.timeline = Timeline::Unrecorded;
-        let operation = self.next_instruction(id).and_then(|instruction| instruction.action.operation());
+        self.core_mut().store.io.timeline = Timeline::Recording;
+        let stop = machine::run(self.owner, id, fuel, observer);
+        self.core_mut().store.io.timeline = Timeline::Unrecorded;
+        let operation =
+            self.core().next_instruction(id).and_then(|instruction| instruction.action.operation());
 
         if stop.is_err() && operation.is_some_and(|operation| !operation.effects.is_repeatable()) {
             self.note_disturbance();
@@ -152,12 +158,12 @@ impl Runtime {
 
     /// The earliest time that the machine can go back to, if its run is the recorded one.
     pub fn earliest_time(&self, id: MachineId) -> Option<u64> {
-        let history = self.history.as_ref().filter(|history| history.machine == Some(id))?;
-        Some(history.checkpoints.first().map_or(self.cpu_of(id).clock, |first| first.time))
+        let history = self.owner.history().filter(|history| history.machine == Some(id))?;
+        Some(history.checkpoints.first().map_or(self.core().cpu_of(id).clock, |first| first.time))
     }
 
     pub(super) fn segments(&self, end: u64) -> Vec<(usize, u64)> {
-        self.history.as_ref().map_or(Vec::new(), |history| history.segments(end))
+        self.owner.history().map_or(Vec::new(), |history| history.segments(end))
     }
 
     /// Restores a checkpoint and runs on to `time`, silently and with no hooks.
@@ -168,27 +174,28 @@ impl Runtime {
         time: u64,
         mut observer: Option<&mut dyn Observer>,
     ) -> Outcome<()> {
-        let Some(history) = self.history.take() else { return Ok(()) };
-        self.restore(&history.checkpoints[checkpoint].snapshot);
-        self.history = Some(history);
+        let Some(history) = self.owner.history_mut().take() else { return Ok(()) };
+        self.core_mut().restore(&history.checkpoints[checkpoint].snapshot);
+        *self.owner.history_mut() = Some(history);
         // The run got this far once, so no limit may stop it now.
         let limits = Limits {
             max_steps: None,
-            max_memory: self.store.budget.limits.max_memory.saturating_mul(2),
-            ..self.store.budget.limits
+            max_memory: self.core().store.budget.limits.max_memory.saturating_mul(2),
+            ..self.core().store.budget.limits
         };
-        let budget = std::mem::replace(&mut self.store.budget, Budget::new(limits));
-        self.store.io.timeline = Timeline::Replaying;
-        let mut fuel = time - self.cpu_of(id).clock;
+        let budget = std::mem::replace(&mut self.core_mut().store.budget, Budget::new(limits));
+        self.core_mut().store.io.timeline = Timeline::Replaying;
+        let mut fuel = time - self.core().cpu_of(id).clock;
         let mut stop = Ok(Stop::OutOfFuel);
         while fuel > 0 && matches!(stop, Ok(Stop::OutOfFuel)) {
-            stop = self.run(
+            stop = machine::run(
+                self.owner,
                 id,
                 &mut fuel,
                 observer.as_mut().map(|observer| &mut **observer as &mut dyn Observer),
             );
         }
-        (self.store.io.timeline, self.store.budget) = (Timeline::Unrecorded, budget);
+        (self.core_mut().store.io.timeline, self.core_mut().store.budget) = (Timeline::Unrecorded, budget);
         stop?;
         if fuel > 0 {
             Err(Fault::error(
@@ -201,7 +208,7 @@ impl Runtime {
 
     /// Shows the state at an earlier time, keeping the later checkpoints.
     pub(super) fn visit(&mut self, id: MachineId, time: u64) -> Outcome<()> {
-        let checkpoints = self.history.as_ref().map_or(&[][..], |history| &history.checkpoints);
+        let checkpoints = self.owner.history().map_or(&[][..], |history| &history.checkpoints);
         match checkpoints.iter().rposition(|checkpoint| checkpoint.time <= time) {
             Some(index) => self.replay(id, index, time, None),
             None => Ok(()),
@@ -212,7 +219,7 @@ impl Runtime {
     pub(super) fn looking_back<T>(
         &mut self,
         id: MachineId,
-        inquire: impl FnOnce(&mut Runtime, u64) -> Outcome<T>,
+        inquire: impl FnOnce(&mut Self, u64) -> Outcome<T>,
     ) -> Outcome<T> {
         if self.history_of(id).is_none() {
             return Err(
@@ -220,7 +227,7 @@ impl Runtime {
             );
         }
         self.fuel_before_checkpoint(id);
-        let present = self.cpu_of(id).clock;
+        let present = self.core().cpu_of(id).clock;
         let answer = inquire(self, present);
         let returned = self.visit(id, present);
         self.drop_future(id);
@@ -229,7 +236,7 @@ impl Runtime {
 
     /// Moves to an earlier time for good. Returns the registers whose edits by hand that undoes.
     pub fn go_back_to(&mut self, id: MachineId, time: u64) -> Outcome<Vec<Register>> {
-        if time >= self.cpu_of(id).clock {
+        if time >= self.core().cpu_of(id).clock {
             return Ok(Vec::new());
         }
         let arrived = self.visit(id, time);
@@ -238,7 +245,7 @@ impl Runtime {
     }
 
     fn drop_future(&mut self, id: MachineId) -> Vec<Register> {
-        let now = self.cpu_of(id).clock;
+        let now = self.core().cpu_of(id).clock;
         let Some(history) = self.history_of(id) else { return Vec::new() };
         history.checkpoints.retain(|checkpoint| checkpoint.time <= now);
         (history.is_disturbed, history.next_due) =

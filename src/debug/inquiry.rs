@@ -1,10 +1,9 @@
 //! Questions about the past. A run records nothing for them: each is answered by replaying it.
 
-use super::Hit;
 use super::hooks::Watcher;
+use super::{Debugger, Hit};
 use crate::controller::{Action, Instruction};
-use crate::machine::Observer;
-use crate::runtime::Runtime;
+use crate::machine::{Core, Observer, Owner};
 use crate::store::Outcome;
 use crate::value::{MachineId, Register, Value};
 
@@ -38,9 +37,9 @@ pub enum Origin {
 /// Calls a function after each instruction, and never stops the run.
 struct Each<F>(F);
 
-impl<F: FnMut(&mut Runtime, usize, &Instruction)> Observer for Each<F> {
-    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool> {
-        (self.0)(runtime, address, instruction);
+impl<F: FnMut(&Core, usize, &Instruction)> Observer for Each<F> {
+    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
+        (self.0)(owner.core(), address, instruction);
         Ok(false)
     }
 }
@@ -54,25 +53,26 @@ struct LastWrite {
 }
 
 impl Observer for LastWrite {
-    fn before(&mut self, runtime: &mut Runtime, _: &Instruction) -> Outcome<()> {
+    fn before(&mut self, owner: &mut dyn Owner, _: &Instruction) -> Outcome<()> {
         if let Origin::Register(register) = self.origin {
-            self.old = runtime.cpu.get(self.machine, register);
+            self.old = owner.core().cpu.get(self.machine, register);
         }
         Ok(())
     }
 
-    fn after(&mut self, runtime: &mut Runtime, _: usize, instruction: &Instruction) -> Outcome<bool> {
+    fn after(&mut self, owner: &mut dyn Owner, _: usize, instruction: &Instruction) -> Outcome<bool> {
         let is_write = match self.origin {
             // An operation can also set a register, through the machine's messages.
             Origin::Register(register) => {
                 instruction.action.writes() == Some(register)
-                    || runtime.cpu.get(self.machine, register) != self.old
+                    || owner.core().cpu.get(self.machine, register) != self.old
             }
             Origin::StackEntry(depth) => {
-                matches!(instruction.action, Action::Save(_)) && runtime.cpu.stack.entries().len() == depth
+                matches!(instruction.action, Action::Save(_))
+                    && owner.core().cpu.stack.entries().len() == depth
             }
         };
-        self.time = is_write.then_some(runtime.cpu.clock).or(self.time);
+        self.time = is_write.then_some(owner.core().cpu.clock).or(self.time);
         Ok(false)
     }
 }
@@ -84,20 +84,20 @@ struct LastHit {
 }
 
 impl Observer for LastHit {
-    fn before(&mut self, runtime: &mut Runtime, instruction: &Instruction) -> Outcome<()> {
-        self.watcher.before(runtime, instruction)
+    fn before(&mut self, owner: &mut dyn Owner, instruction: &Instruction) -> Outcome<()> {
+        self.watcher.before(owner, instruction)
     }
 
-    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool> {
-        self.watcher.after(runtime, address, instruction)?;
+    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
+        self.watcher.after(owner, address, instruction)?;
         if let Some(hit) = self.watcher.hit.take() {
-            self.found = Some((runtime.cpu.clock, hit));
+            self.found = Some((owner.core().cpu.clock, hit));
         }
         Ok(false)
     }
 }
 
-impl Runtime {
+impl Debugger<'_> {
     /// Replays the stretches before `end`, latest first, until the observer has what it wants.
     fn search_back<O: Observer>(
         &mut self,
@@ -117,10 +117,10 @@ impl Runtime {
 
     /// The last time before the present at which a breakpoint or watchpoint was met.
     pub fn last_hit(&mut self, id: MachineId) -> Outcome<Option<(u64, Hit)>> {
-        self.looking_back(id, |runtime, present| {
+        self.looking_back(id, |debugger, present| {
             let mut search = LastHit { watcher: Watcher::silent(id), found: None };
-            if !runtime.machines[id].hooks.points.is_empty() {
-                runtime.search_back(id, present.saturating_sub(1), &mut search, |search| {
+            if !debugger.core().machines[id].hooks.points.is_empty() {
+                debugger.search_back(id, present.saturating_sub(1), &mut search, |search| {
                     search.found.is_some()
                 })?;
             }
@@ -130,14 +130,14 @@ impl Runtime {
 
     /// What last wrote the register. A `restore` is followed to its `save`, and that to the write before.
     pub fn why(&mut self, id: MachineId, register: Register) -> Outcome<Vec<Cause>> {
-        self.looking_back(id, |runtime, mut end| {
+        self.looking_back(id, |debugger, mut end| {
             let (mut causes, mut origin) = (Vec::new(), Origin::Register(register));
             while causes.len() < 2 * MOST_HOPS {
                 let mut search = LastWrite { machine: id, origin, old: Value::ZERO, time: None };
-                runtime.search_back(id, end, &mut search, |search| search.time.is_some())?;
+                debugger.search_back(id, end, &mut search, |search| search.time.is_some())?;
                 if let Origin::Register(register) = origin
                     && let Some(time) =
-                        runtime.last_edit(register, end).filter(|&edited| Some(edited) >= search.time)
+                        debugger.last_edit(register, end).filter(|&edited| Some(edited) >= search.time)
                 {
                     causes.push(Cause::Hand { time, register });
                     return Ok(causes);
@@ -147,14 +147,16 @@ impl Runtime {
                     return Ok(causes);
                 };
                 end = time - 1;
-                runtime.visit(id, end)?;
+                debugger.visit(id, end)?;
                 let (cpu, Some(Instruction { action, .. })) =
-                    (runtime.cpu_of(id), runtime.next_instruction(id))
+                    (debugger.core().cpu_of(id), debugger.core().next_instruction(id))
                 else {
                     return Ok(causes);
                 };
-                let inputs =
-                    action.reads().map(|read| (read, runtime.store.abridged(cpu.get(id, read)))).collect();
+                let inputs = action
+                    .reads()
+                    .map(|read| (read, debugger.core().store.abridged(cpu.get(id, read))))
+                    .collect();
                 causes.push(Cause::Instruction { time, address: cpu.pc, inputs });
                 origin = match *action {
                     Action::Restore(_) => Origin::StackEntry(cpu.stack.entries().len()),
@@ -168,8 +170,8 @@ impl Runtime {
     }
 
     fn last_edit(&self, register: Register, end: u64) -> Option<u64> {
-        self.history
-            .as_ref()?
+        self.owner
+            .history()?
             .edits
             .iter()
             .rfind(|&&(time, edited)| edited == register && time <= end)
@@ -178,22 +180,22 @@ impl Runtime {
 
     /// For the top `count` entries of the stack, top first: the time and address of the `save`.
     pub fn savers(&mut self, id: MachineId, count: usize) -> Outcome<Vec<Option<(u64, usize)>>> {
-        let depth = self.cpu_of(id).stack.entries().len();
+        let depth = self.core().cpu_of(id).stack.entries().len();
         let mut savers = vec![None; count.min(depth)];
         if self.earliest_time(id).is_none() || savers.is_empty() {
             return Ok(savers);
         }
-        self.looking_back(id, |runtime, present| {
-            for (checkpoint, until) in runtime.segments(present).into_iter().rev() {
-                let mut note_save = Each(|runtime: &mut Runtime, address, instruction: &Instruction| {
-                    let position = depth.checked_sub(runtime.cpu.stack.entries().len());
+        self.looking_back(id, |debugger, present| {
+            for (checkpoint, until) in debugger.segments(present).into_iter().rev() {
+                let mut note_save = Each(|core: &Core, address, instruction: &Instruction| {
+                    let position = depth.checked_sub(core.cpu.stack.entries().len());
                     if let (Action::Save(_), Some(saver)) =
                         (&instruction.action, position.and_then(|position| savers.get_mut(position)))
                     {
-                        *saver = Some((runtime.cpu.clock, address)).max(*saver);
+                        *saver = Some((core.cpu.clock, address)).max(*saver);
                     }
                 });
-                runtime.replay(id, checkpoint, until, Some(&mut note_save))?;
+                debugger.replay(id, checkpoint, until, Some(&mut note_save))?;
                 if savers.iter().all(Option::is_some) {
                     break;
                 }
@@ -204,13 +206,13 @@ impl Runtime {
 
     /// How often the instruction at each address has been executed in this run.
     pub fn profile(&mut self, id: MachineId) -> Outcome<Vec<u64>> {
-        let mut counts = vec![0; self.machines[id].controller().address_count()];
-        self.looking_back(id, |runtime, present| {
-            let mut tally = Each(|_: &mut Runtime, address: usize, _: &Instruction| {
+        let mut counts = vec![0; self.core().machines[id].controller().address_count()];
+        self.looking_back(id, |debugger, present| {
+            let mut tally = Each(|_: &Core, address: usize, _: &Instruction| {
                 counts.resize(counts.len().max(address + 1), 0);
                 counts[address] += 1;
             });
-            runtime.search_back(id, present, &mut tally, |_| false)
+            debugger.search_back(id, present, &mut tally, |_| false)
         })?;
         Ok(counts)
     }

@@ -1,23 +1,32 @@
 //! The debugger: stopping, tracing, recording runs, and answering questions by replaying them.
 
-mod book;
 mod calls;
 mod history;
 mod hooks;
 mod inquiry;
 
-pub use book::PRIMITIVES;
 pub use calls::CallFollower;
 pub use history::History;
-pub use hooks::{Hit, Hooks, Trigger};
+pub use hooks::Hit;
 pub use inquiry::{Cause, Origin};
 
 use crate::controller::Instruction;
-use crate::machine::{Observer, Stop};
-use crate::runtime::Runtime;
+use crate::machine::{self, Core, Observer, Owner, Stop};
 use crate::store::{Outcome, Timeline};
 use crate::value::MachineId;
 use hooks::Watcher;
+
+/// An owner of machines that can keep a run's history.
+pub trait Debuggee: Owner {
+    /// Present when runs are recorded, so that they can be stepped back.
+    fn history(&self) -> Option<&History>;
+
+    fn history_mut(&mut self) -> &mut Option<History>;
+}
+
+pub struct Debugger<'a> {
+    pub owner: &'a mut dyn Debuggee,
+}
 
 /// Why a run that did not fail has paused.
 pub enum Pause {
@@ -34,26 +43,38 @@ struct Observers<'a, 'b> {
 }
 
 impl Observer for Observers<'_, '_> {
-    fn before(&mut self, runtime: &mut Runtime, instruction: &Instruction) -> Outcome<()> {
-        self.watcher.before(runtime, instruction)?;
-        self.other.as_mut().map_or(Ok(()), |other| other.before(runtime, instruction))
+    fn before(&mut self, owner: &mut dyn Owner, instruction: &Instruction) -> Outcome<()> {
+        self.watcher.before(owner, instruction)?;
+        self.other.as_mut().map_or(Ok(()), |other| other.before(owner, instruction))
     }
 
-    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool> {
+    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
         let has_arrived =
-            self.other.as_mut().map_or(Ok(false), |other| other.after(runtime, address, instruction))?;
-        Ok(self.watcher.after(runtime, address, instruction)? || has_arrived)
+            self.other.as_mut().map_or(Ok(false), |other| other.after(owner, address, instruction))?;
+        Ok(self.watcher.after(owner, address, instruction)? || has_arrived)
     }
 }
 
-impl Runtime {
+impl Debugger<'_> {
+    fn core(&self) -> &Core {
+        self.owner.core()
+    }
+
+    fn core_mut(&mut self) -> &mut Core {
+        self.owner.core_mut()
+    }
+
     /// Begins a run. Returns the breakpoint on its first instruction, if there is one.
     pub fn begin_run(&mut self, id: MachineId) -> Outcome<Option<Hit>> {
-        self.rewind(id);
+        self.core_mut().rewind(id);
         if self.is_recordable() {
             self.begin_history(id);
         }
-        if self.store.io.timeline == Timeline::Replaying { Ok(None) } else { self.breakpoint_here(id) }
+        if self.core().store.io.timeline == Timeline::Replaying {
+            Ok(None)
+        } else {
+            hooks::breakpoint_here(self.owner, id)
+        }
     }
 
     /// Goes on for at most `fuel` instructions, with the machine's hooks, recording if that is on.
@@ -68,18 +89,19 @@ impl Runtime {
         loop {
             let granted = if is_recorded { self.fuel_before_checkpoint(id).min(fuel) } else { fuel };
             let is_observed = observers.other.is_some()
-                || (self.machines[id].hooks.any() && self.store.io.timeline != Timeline::Replaying);
+                || (self.core().machines[id].hooks.any()
+                    && self.core().store.io.timeline != Timeline::Replaying);
             let observer = is_observed.then_some(&mut observers as &mut dyn Observer);
             let mut left = granted;
             let stop = if is_recorded {
                 self.run_recorded(id, &mut left, observer)
             } else {
-                self.run(id, &mut left, observer)
+                machine::run(self.owner, id, &mut left, observer)
             }?;
             fuel -= granted - left;
             match (stop, observers.watcher.hit.take()) {
                 (_, Some(hit)) => return Ok(Pause::Hit(hit)),
-                _ if self.next_instruction(id).is_none() => return Ok(Pause::Done),
+                _ if self.core().next_instruction(id).is_none() => return Ok(Pause::Done),
                 (Stop::OutOfFuel, _) if fuel > 0 => {}
                 _ => return Ok(Pause::Arrived),
             }
@@ -92,9 +114,5 @@ impl Runtime {
             Some(hit) => Ok(Pause::Hit(hit)),
             None => self.advance(id, u64::MAX, None),
         }
-    }
-
-    pub fn is_under_way(&self, id: MachineId) -> bool {
-        self.cpu_of(id).has_begun && self.next_instruction(id).is_some()
     }
 }

@@ -3,11 +3,11 @@
 //! An environment is a list of frames, and a frame is a pair of a list of names and a list of values.
 
 use super::syntax::{selector, tagged};
-use crate::runtime::Runtime;
+use crate::machine::{Core, CoreOperation};
 use crate::scheme::builtins::path_of;
-use crate::scheme::{Inline, ModuleId, Primitive};
+use crate::scheme::{ModuleId, Primitive};
 use crate::source::{Code, Diagnostic, counted};
-use crate::store::{Fault, Outcome};
+use crate::store::{Fault, Outcome, Store};
 use crate::value::{Heap, Symbol, Value, sym};
 
 const OK: Value = Value::symbol(sym::OK);
@@ -22,36 +22,36 @@ const PRIMITIVE_NAMES: &str = "
     symbol->string string->symbol number->string display write newline read error exit";
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::fixed("lookup-variable-value", 2, |rt, args| {
-        Ok(rt.store.heap.car(binding(rt, args[0], args[1])?))
+    Primitive::fixed("lookup-variable-value", 2, |store, args| {
+        Ok(store.heap.car(binding(store, args[0], args[1])?))
     }),
-    Primitive::fixed("set-variable-value!", 3, |rt, args| {
-        rt.store.heap.set_car(binding(rt, args[0], args[2])?, args[1]);
+    Primitive::fixed("set-variable-value!", 3, |store, args| {
+        store.heap.set_car(binding(store, args[0], args[2])?, args[1]);
         Ok(OK)
     }),
     Primitive::fixed("define-variable!", 3, define_variable),
     Primitive::fixed("extend-environment", 3, extend_environment),
-    Primitive::fixed("extend-with-unassigned", 2, |rt, args| {
-        let values = rt.store.heap.list(&vec![Value::UNASSIGNED; rt.store.list_argument(args[0])?.len()]);
-        extend_environment(rt, &[args[0], values, args[1]])
+    Primitive::fixed("extend-with-unassigned", 2, |store, args| {
+        let values = store.heap.list(&vec![Value::UNASSIGNED; store.list_argument(args[0])?.len()]);
+        extend_environment(store, &[args[0], values, args[1]])
     }),
-    Primitive::fixed("lexical-address-lookup", 2, |rt, args| match lexical_binding(rt, args[0], args[1])? {
-        (name, cell) if rt.store.heap.car(cell) == Value::UNASSIGNED => {
-            Err(Fault::error(format!("{} has no value yet", rt.store.abridged(name))))
+    Primitive::fixed("lexical-address-lookup", 2, |store, args| {
+        match lexical_binding(store, args[0], args[1])? {
+            (name, cell) if store.heap.car(cell) == Value::UNASSIGNED => {
+                Err(Fault::error(format!("{} has no value yet", store.abridged(name))))
+            }
+            (_, cell) => Ok(store.heap.car(cell)),
         }
-        (_, cell) => Ok(rt.store.heap.car(cell)),
     }),
-    Primitive::fixed("lexical-address-set!", 3, |rt, args| {
-        rt.store.heap.set_car(lexical_binding(rt, args[0], args[2])?.1, args[1]);
+    Primitive::fixed("lexical-address-set!", 3, |store, args| {
+        store.heap.set_car(lexical_binding(store, args[0], args[2])?.1, args[1]);
         Ok(OK)
     }),
-    Primitive::fixed("setup-environment", 0, |rt, _| Ok(setup_environment(rt))),
-    Primitive::fixed("get-global-environment", 0, |rt, _| Ok(global_environment(rt))),
-    Primitive::fixed("make-procedure", 3, |rt, args| {
-        Ok(rt.store.heap.list(&[sym::PROCEDURE.into(), args[0], args[1], args[2]]))
+    Primitive::fixed("make-procedure", 3, |store, args| {
+        Ok(store.heap.list(&[sym::PROCEDURE.into(), args[0], args[1], args[2]]))
     }),
-    Primitive::fixed("make-compiled-procedure", 2, |rt, args| {
-        Ok(rt.store.heap.list(&[sym::COMPILED_PROCEDURE.into(), args[0], args[1]]))
+    Primitive::fixed("make-compiled-procedure", 2, |store, args| {
+        Ok(store.heap.list(&[sym::COMPILED_PROCEDURE.into(), args[0], args[1]]))
     }),
     tagged!("compound-procedure?", sym::PROCEDURE),
     tagged!("primitive-procedure?", sym::PRIMITIVE),
@@ -65,42 +65,13 @@ pub const PRIMITIVES: &[Primitive] = &[
     selector!("enclosing-environment", "cdr"),
     selector!("frame-variables", "car"),
     selector!("frame-values", "cdr"),
-    Primitive::fixed("compiled-procedure-entry", 1, procedure_entry),
-    Primitive::reentrant("apply-primitive-procedure", 2, 2, |rt, args| {
-        let implementation = rt
-            .store
-            .heap
-            .follow(args[0], path_of("cadr"))
-            .filter(|_| rt.store.heap.head(args[0]) == Some(sym::PRIMITIVE));
-        let implementation =
-            implementation.ok_or_else(|| Fault::error("only a primitive can be applied this way"))?;
-        rt.call(implementation, &rt.store.list_argument(args[1])?)
-    })
-    .inlined(Inline::ApplyPrimitive),
 ];
 
-pub fn global_environment(runtime: &Runtime) -> Value {
-    runtime.host.globals.value(runtime.host.module, sym::GLOBAL_ENVIRONMENT).unwrap_or(Value::NIL)
-}
-
-fn setup_environment(runtime: &mut Runtime) -> Value {
-    let (mut names, mut values) = (Vec::new(), Vec::new());
-    for (name, built_in) in PRIMITIVE_NAMES
-        .split_whitespace()
-        .map(|name| (name, name))
-        .chain([("apply", "apply-primitive-procedure")])
-    {
-        let implementation =
-            runtime.host.globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)).unwrap_or(Value::FALSE);
-        names.push(Value::named(name));
-        values.push(runtime.store.heap.list(&[sym::PRIMITIVE.into(), implementation]));
-    }
-    names.extend(["true", "false", "nil"].map(Value::named));
-    values.extend([Value::TRUE, Value::FALSE, Value::NIL]);
-    let (names, values) = (runtime.store.heap.list(&names), runtime.store.heap.list(&values));
-    let frame = runtime.store.heap.cons(names, values);
-    runtime.store.heap.list(&[frame])
-}
+pub const CORE_OPERATIONS: &[CoreOperation] = &[
+    CoreOperation::fixed("setup-environment", 0, |core, _| Ok(setup_environment(core))),
+    CoreOperation::fixed("get-global-environment", 0, |core, _| Ok(global_environment(core))),
+    CoreOperation::fixed("compiled-procedure-entry", 1, procedure_entry),
+];
 
 /// The pair whose car is the variable's value. `patience` runs out on cyclic data.
 #[inline(always)]
@@ -113,35 +84,34 @@ fn find_in_frame(heap: &Heap, name: Value, frame: Value, patience: &mut usize) -
 }
 
 #[inline(always)]
-fn binding(runtime: &Runtime, name: Value, mut environment: Value) -> Outcome {
-    let mut patience = 2 * runtime.store.heap.longest_list();
-    while let Some((frame, enclosing)) = runtime.store.heap.split(environment).filter(|_| patience > 0) {
-        if let Some(cell) = find_in_frame(&runtime.store.heap, name, frame, &mut patience) {
+fn binding(store: &Store, name: Value, mut environment: Value) -> Outcome {
+    let mut patience = 2 * store.heap.longest_list();
+    while let Some((frame, enclosing)) = store.heap.split(environment).filter(|_| patience > 0) {
+        if let Some(cell) = find_in_frame(&store.heap, name, frame, &mut patience) {
             return Ok(cell);
         }
         (environment, patience) = (enclosing, patience.saturating_sub(1));
     }
     Err(if environment == Value::NIL {
-        unbound(runtime, name)
+        unbound(store, name)
     } else {
-        runtime.store.expected("an environment", environment)
+        store.expected("an environment", environment)
     })
 }
 
 #[cold]
-fn unbound(runtime: &Runtime, name: Value) -> Fault {
-    Diagnostic::error(Code::Unbound, format!("unbound variable `{}`", runtime.store.abridged(name))).into()
+fn unbound(store: &Store, name: Value) -> Fault {
+    Diagnostic::error(Code::Unbound, format!("unbound variable `{}`", store.abridged(name))).into()
 }
 
-fn define_variable(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome {
     let [name, value, environment] = [arguments[0], arguments[1], arguments[2]];
-    let frame = runtime
-        .store
+    let frame = store
         .heap
         .try_car(environment)
         .filter(|frame| frame.is_pair())
-        .ok_or_else(|| runtime.store.expected("an environment", environment))?;
-    let heap = &mut runtime.store.heap;
+        .ok_or_else(|| store.expected("an environment", environment))?;
+    let heap = &mut store.heap;
     if let Some(cell) = find_in_frame(heap, name, frame, &mut heap.longest_list()) {
         heap.set_car(cell, value);
     } else {
@@ -152,8 +122,8 @@ fn define_variable(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
     Ok(OK)
 }
 
-fn extend_environment(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let heap = &runtime.store.heap;
+fn extend_environment(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let heap = &store.heap;
     let (mut names, mut values) = (arguments[0], arguments[1]);
     let mut paired = 0;
     while let (Some(more_names), Some(more_values), true) =
@@ -162,26 +132,26 @@ fn extend_environment(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         (names, values, paired) = (more_names, more_values, paired + 1);
     }
     let frame = if names == Value::NIL && values == Value::NIL {
-        runtime.store.heap.cons(arguments[0], arguments[1])
+        store.heap.cons(arguments[0], arguments[1])
     } else if names.is_symbol() {
         // A rest parameter becomes an ordinary one, bound to the list of the remaining values.
         let with_last = |list: Value, last| {
             heap.pairs(list).take(paired).map(|pair| heap.car(pair)).chain([last]).collect::<Vec<_>>()
         };
         let (names, values) = (with_last(arguments[0], names), with_last(arguments[1], values));
-        let (names, values) = (runtime.store.heap.list(&names), runtime.store.heap.list(&values));
-        runtime.store.heap.cons(names, values)
+        let (names, values) = (store.heap.list(&names), store.heap.list(&values));
+        store.heap.cons(names, values)
     } else {
         let (parameters, given) =
-            (runtime.store.abridged(arguments[0]), counted(heap.pairs(arguments[1]).count(), "argument"));
+            (store.abridged(arguments[0]), counted(heap.pairs(arguments[1]).count(), "argument"));
         return Err(Fault::error(format!("a procedure with the parameters {parameters} was given {given}")));
     };
-    Ok(runtime.store.heap.cons(frame, arguments[2]))
+    Ok(store.heap.cons(frame, arguments[2]))
 }
 
 /// The name at an address `(frames-out position)`, and the pair that holds its value.
-fn lexical_binding(runtime: &Runtime, address: Value, environment: Value) -> Outcome<(Value, Value)> {
-    let heap = &runtime.store.heap;
+fn lexical_binding(store: &Store, address: Value, environment: Value) -> Outcome<(Value, Value)> {
+    let heap = &store.heap;
     let nth_pair = |list: Value, path| {
         heap.pairs(list).nth(usize::try_from(heap.follow(address, path)?.as_fixnum()?).ok()?)
     };
@@ -190,23 +160,42 @@ fn lexical_binding(runtime: &Runtime, address: Value, environment: Value) -> Out
         .and_then(|(names, values)| {
             Some((heap.car(nth_pair(names, path_of("cadr"))?), nth_pair(values, path_of("cadr"))?))
         });
-    found.ok_or_else(|| runtime.store.expected("a lexical address within the environment", address))
+    found.ok_or_else(|| store.expected("a lexical address within the environment", address))
+}
+
+pub fn global_environment(core: &Core) -> Value {
+    core.host.globals.value(core.host.module, sym::GLOBAL_ENVIRONMENT).unwrap_or(Value::NIL)
+}
+
+fn setup_environment(core: &mut Core) -> Value {
+    let (mut names, mut values) = (Vec::new(), Vec::new());
+    for (name, built_in) in PRIMITIVE_NAMES
+        .split_whitespace()
+        .map(|name| (name, name))
+        .chain([("apply", "apply-primitive-procedure")])
+    {
+        let implementation =
+            core.host.globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)).unwrap_or(Value::FALSE);
+        names.push(Value::named(name));
+        values.push(core.store.heap.list(&[sym::PRIMITIVE.into(), implementation]));
+    }
+    names.extend(["true", "false", "nil"].map(Value::named));
+    values.extend([Value::TRUE, Value::FALSE, Value::NIL]);
+    let (names, values) = (core.store.heap.list(&names), core.store.heap.list(&values));
+    let frame = core.store.heap.cons(names, values);
+    core.store.heap.list(&[frame])
 }
 
 /// Compiled code calls every procedure that is not primitive through this. For an interpreted one it
 /// gives the label in the machine's `compapp` register, which leads back into the evaluator.
-fn procedure_entry(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let entry = match runtime.store.heap.head(arguments[0]) {
-        Some(sym::COMPILED_PROCEDURE) => runtime.store.heap.follow(arguments[0], path_of("cadr")),
+fn procedure_entry(core: &mut Core, arguments: &[Value]) -> Outcome {
+    let entry = match core.store.heap.head(arguments[0]) {
+        Some(sym::COMPILED_PROCEDURE) => core.store.heap.follow(arguments[0], path_of("cadr")),
         Some(sym::PROCEDURE) => {
-            let id = runtime.machines.innermost_running();
-            let bridge =
-                id.and_then(|id| {
-                    Some(runtime.contents(
-                        id,
-                        runtime.machines[id].controller().find_register(Symbol::new("compapp"))?,
-                    ))
-                });
+            let id = core.machines.innermost_running();
+            let bridge = id.and_then(|id| {
+                Some(core.contents(id, core.machines[id].controller().find_register(Symbol::new("compapp"))?))
+            });
             let missing = || {
                 Fault::error(
                     "compiled code can call an interpreted procedure only if the register `compapp` holds a label",
@@ -216,5 +205,5 @@ fn procedure_entry(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         }
         _ => None,
     };
-    entry.ok_or_else(|| runtime.store.expected("a procedure to call", arguments[0]))
+    entry.ok_or_else(|| core.store.expected("a procedure to call", arguments[0]))
 }

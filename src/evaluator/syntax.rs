@@ -1,16 +1,15 @@
 //! The syntax operations of sections 4.1.2 and 5.4, under the book's names.
 
-use super::derived::{self, malformed};
-use crate::runtime::Runtime;
+use crate::compiler::derived::{self, malformed};
 use crate::scheme::builtins::path_of;
 use crate::scheme::{Inline, Primitive};
-use crate::store::{Notation, Outcome};
+use crate::store::{Notation, Outcome, Store};
 use crate::value::{Symbol, Value, sym};
 
 macro_rules! tagged {
     ($name:literal, $tag:expr) => {
-        $crate::scheme::Primitive::fixed($name, 1, |rt, args| {
-            Ok((rt.store.heap.head(args[0]) == Some($tag)).into())
+        $crate::scheme::Primitive::fixed($name, 1, |store, args| {
+            Ok((store.heap.head(args[0]) == Some($tag)).into())
         })
         .inlined($crate::scheme::Inline::IsTagged(Value::symbol($tag)))
     };
@@ -18,11 +17,11 @@ macro_rules! tagged {
 
 macro_rules! selector {
     ($name:literal, $path:literal) => {
-        $crate::scheme::Primitive::fixed($name, 1, |rt, args| {
-            rt.store
+        $crate::scheme::Primitive::fixed($name, 1, |store, args| {
+            store
                 .heap
                 .follow(args[0], const { path_of($path) })
-                .ok_or_else(|| $crate::evaluator::derived::malformed(rt, args[0]))
+                .ok_or_else(|| $crate::compiler::derived::malformed(store, args[0]))
         })
         .inlined(match path_of($path) {
             0b10 => $crate::scheme::Inline::Car,
@@ -39,8 +38,8 @@ const fn is_empty(name: &'static str) -> Primitive {
 }
 
 const fn is_last(name: &'static str) -> Primitive {
-    Primitive::fixed(name, 1, |rt, args| {
-        Ok((rt.store.heap.try_cdr(args[0]).ok_or_else(|| malformed(rt, args[0]))? == Value::NIL).into())
+    Primitive::fixed(name, 1, |store, args| {
+        Ok((store.heap.try_cdr(args[0]).ok_or_else(|| malformed(store, args[0]))? == Value::NIL).into())
     })
     .inlined(Inline::IsLast)
 }
@@ -82,68 +81,67 @@ pub const PRIMITIVES: &[Primitive] = &[
     is_empty("no-more-exps?"),
     is_last("last-exp?"),
     is_last("last-operand?"),
-    Primitive::fixed("lambda-body", 1, |rt, args| {
-        rt.store
+    Primitive::fixed("lambda-body", 1, |store, args| {
+        store
             .heap
             .follow(args[0], path_of("cddr"))
             .filter(|body| body.is_pair())
-            .ok_or_else(|| malformed(rt, args[0]))
+            .ok_or_else(|| malformed(store, args[0]))
     }),
-    Primitive::fixed("if-alternative", 1, |rt, args| {
-        Ok(rt.store.heap.follow(args[0], path_of("cadddr")).unwrap_or(sym::FALSE.into()))
+    Primitive::fixed("if-alternative", 1, |store, args| {
+        Ok(store.heap.follow(args[0], path_of("cadddr")).unwrap_or(sym::FALSE.into()))
     }),
-    Primitive::fixed("definition-variable", 1, |rt, args| {
-        Ok(derived::definition_variable(rt, args[0])?.into())
+    Primitive::fixed("definition-variable", 1, |store, args| {
+        Ok(derived::definition_variable(store, args[0])?.into())
     }),
-    Primitive::fixed("definition-value", 1, |rt, args| derived::definition_value(rt, args[0])),
-    Primitive::fixed("make-lambda", 2, |rt, args| {
-        Ok(rt.store.heap.list_ending_in(&[sym::LAMBDA.into(), args[0]], args[1]))
+    Primitive::fixed("definition-value", 1, |store, args| derived::definition_value(store, args[0])),
+    Primitive::fixed("make-lambda", 2, |store, args| {
+        Ok(store.heap.list_ending_in(&[sym::LAMBDA.into(), args[0]], args[1]))
     }),
-    Primitive::fixed("make-if", 3, |rt, args| {
-        Ok(rt.store.heap.list(&[sym::IF.into(), args[0], args[1], args[2]]))
+    Primitive::fixed("make-if", 3, |store, args| {
+        Ok(store.heap.list(&[sym::IF.into(), args[0], args[1], args[2]]))
     }),
-    Primitive::fixed("make-begin", 1, |rt, args| Ok(rt.store.heap.cons(sym::BEGIN.into(), args[0]))),
-    Primitive::fixed("sequence->exp", 1, |rt, args| Ok(derived::sequence(rt, args[0]))),
-    Primitive::fixed("cond->if", 1, |rt, args| derived::cond(rt, args[0])),
-    Primitive::fixed("let->combination", 1, |rt, args| derived::let_form(rt, args[0])),
-    Primitive::fixed("let*->nested-lets", 1, |rt, args| derived::let_star(rt, args[0])),
-    Primitive::fixed("and->if", 1, |rt, args| derived::and(rt, args[0])),
-    Primitive::fixed("or->if", 1, |rt, args| derived::or(rt, args[0])),
+    Primitive::fixed("make-begin", 1, |store, args| Ok(store.heap.cons(sym::BEGIN.into(), args[0]))),
+    Primitive::fixed("sequence->exp", 1, |store, args| Ok(derived::sequence(store, args[0]))),
+    Primitive::fixed("cond->if", 1, |store, args| derived::cond(store, args[0])),
+    Primitive::fixed("let->combination", 1, |store, args| derived::let_form(store, args[0])),
+    Primitive::fixed("let*->nested-lets", 1, |store, args| derived::let_star(store, args[0])),
+    Primitive::fixed("and->if", 1, |store, args| derived::and(store, args[0])),
+    Primitive::fixed("or->if", 1, |store, args| derived::or(store, args[0])),
     Primitive::fixed("true?", 1, |_, args| Ok(args[0].is_true().into())).inlined(Inline::IsTrue),
     Primitive::fixed("label?", 1, |_, args| Ok(args[0].as_label().is_some().into())),
     Primitive::fixed("empty-arglist", 0, |_, _| Ok(Value::NIL)),
     Primitive::fixed("adjoin-arg", 2, adjoin_argument),
-    Primitive::fixed("prompt-for-input", 1, |rt, args| {
-        rt.store.write_output(&format!("\n\n{}\n", rt.store.print(args[0], Notation::Display)?))
+    Primitive::fixed("prompt-for-input", 1, |store, args| {
+        store.write_output(&format!("\n\n{}\n", store.print(args[0], Notation::Display)?))
     }),
-    Primitive::fixed("announce-output", 1, |rt, args| {
-        rt.store.write_output(&format!("\n{}\n", rt.store.print(args[0], Notation::Display)?))
+    Primitive::fixed("announce-output", 1, |store, args| {
+        store.write_output(&format!("\n{}\n", store.print(args[0], Notation::Display)?))
     }),
     Primitive::fixed("user-print", 1, user_print),
 ];
 
 /// The list is copied, since an earlier one may still be on the stack.
-fn adjoin_argument(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let last = runtime.store.heap.cons(arguments[0], Value::NIL);
-    match runtime.store.heap.split(arguments[1]) {
+fn adjoin_argument(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let last = store.heap.cons(arguments[0], Value::NIL);
+    match store.heap.split(arguments[1]) {
         None if arguments[1] == Value::NIL => Ok(last),
-        Some((only, Value::NIL)) => Ok(runtime.store.heap.cons(only, last)),
-        _ => runtime.store.new_list(&runtime.store.list_argument(arguments[1])?, last),
+        Some((only, Value::NIL)) => Ok(store.heap.cons(only, last)),
+        _ => store.new_list(&store.list_argument(arguments[1])?, last),
     }
 }
 
-fn user_print(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let shown =
-        match (runtime.store.heap.head(arguments[0]), runtime.store.heap.items(arguments[0]).as_deref()) {
-            (Some(sym::PROCEDURE), Some(&[_, parameters, body, _])) => runtime.store.heap.list(&[
-                Value::named("compound-procedure"),
-                parameters,
-                body,
-                Value::named("<procedure-env>"),
-            ]),
-            (Some(sym::COMPILED_PROCEDURE), Some([_, _, _])) => Symbol::new("<compiled-procedure>").into(),
-            _ if arguments[0] == Value::UNSPECIFIED => return Ok(Value::UNSPECIFIED),
-            _ => arguments[0],
-        };
-    runtime.store.write_output(&runtime.store.print(shown, Notation::Display)?)
+fn user_print(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let shown = match (store.heap.head(arguments[0]), store.heap.items(arguments[0]).as_deref()) {
+        (Some(sym::PROCEDURE), Some(&[_, parameters, body, _])) => store.heap.list(&[
+            Value::named("compound-procedure"),
+            parameters,
+            body,
+            Value::named("<procedure-env>"),
+        ]),
+        (Some(sym::COMPILED_PROCEDURE), Some([_, _, _])) => Symbol::new("<compiled-procedure>").into(),
+        _ if arguments[0] == Value::UNSPECIFIED => return Ok(Value::UNSPECIFIED),
+        _ => arguments[0],
+    };
+    store.write_output(&store.print(shown, Notation::Display)?)
 }

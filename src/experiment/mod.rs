@@ -7,10 +7,10 @@ pub mod report;
 pub use formula::Law;
 pub use range::Variation;
 
-use crate::Statistics;
-use crate::runtime::Runtime;
+use crate::machine::{Snapshot, Statistics};
 use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{MachineId, Register};
+use crate::workspace::Runtime;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Figure {
@@ -69,22 +69,22 @@ impl Series {
         variation: &Variation,
         mut run: impl FnMut(&mut Runtime, &str) -> Outcome<()>,
     ) -> Outcome<Series> {
-        let (fresh, mut rows) = (runtime.snapshot(), Vec::new());
+        let (fresh, mut rows) = (Snapshot::take(runtime), Vec::new());
         for (position, value) in variation.values.iter().enumerate() {
-            runtime.store.io.terminal().set_task(format!(
+            runtime.store().io.terminal().set_task(format!(
                 "{name}, row {} of {}",
                 position + 1,
                 variation.values.len()
             ));
-            runtime.store.budget.renew();
+            runtime.store_mut().budget.renew();
             let row = run(runtime, value).and_then(|()| {
                 let registers = shown
                     .iter()
-                    .map(|&register| runtime.store.written(runtime.contents(id, register)))
+                    .map(|&register| runtime.store().written(runtime.core().contents(id, register)))
                     .collect::<Outcome<_>>()?;
-                Ok(Measurement { statistics: runtime.cpu_of(id).statistics(), registers })
+                Ok(Measurement { statistics: runtime.core().cpu_of(id).statistics(), registers })
             });
-            runtime.restore(&fresh);
+            runtime.core_mut().restore(&fresh);
             rows.push(match row {
                 Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
                 Err(fault) if fault.problems.is_empty() => {

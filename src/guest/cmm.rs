@@ -5,8 +5,7 @@ use rustc_hash::FxHashSet;
 use super::emitter::{Emitter, constant};
 use super::stack::integer;
 use super::{Line, lines};
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
+use crate::machine::{Core, CoreOperation};
 use crate::source::SourceMap;
 use crate::source::suggest::did_you_mean;
 use crate::store::{Fault, Input, Outcome};
@@ -21,14 +20,14 @@ const AX: &str = "(reg ax)";
 
 macro_rules! binary {
     ($name:literal, |$top:ident, $ax:ident| $result:expr) => {
-        Primitive::fixed($name, 2, |rt, args| {
-            let ($top, $ax) = (integer(rt, args[0])? as i32, integer(rt, args[1])? as i32);
+        CoreOperation::fixed($name, 2, |core, args| {
+            let ($top, $ax) = (integer(core, args[0])? as i32, integer(core, args[1])? as i32);
             Ok(Value::small($result.into()))
         })
     };
 }
 
-pub const PRIMITIVES: &[Primitive] = &[
+pub const OPERATIONS: &[CoreOperation] = &[
     binary!("cmm-add", |top, ax| top.wrapping_add(ax)),
     binary!("cmm-sub", |top, ax| top.wrapping_sub(ax)),
     binary!("cmm-mul", |top, ax| top.wrapping_mul(ax)),
@@ -40,16 +39,16 @@ pub const PRIMITIVES: &[Primitive] = &[
     binary!("cmm-ge", |top, ax| top >= ax),
     binary!("cmm-eq", |top, ax| top == ax),
     binary!("cmm-ne", |top, ax| top != ax),
-    Primitive::fixed("cmm-nonzero?", 1, |_, args| Ok((args[0] != Value::ZERO).into())),
-    Primitive::fixed("cmm-in", 1, |rt, args| Ok(read_number(rt)?.map_or(args[0], Value::small))),
+    CoreOperation::fixed("cmm-nonzero?", 1, |_, args| Ok((args[0] != Value::ZERO).into())),
+    CoreOperation::fixed("cmm-in", 1, |core, args| Ok(read_number(core)?.map_or(args[0], Value::small))),
 ];
 
 /// Takes nothing but white space unless a number comes next.
-fn read_number(runtime: &mut Runtime) -> Outcome<Option<i32>> {
-    while runtime.store.io.input[runtime.store.io.cursor.input..].trim_start().is_empty()
-        && runtime.store.fetch_line()?
+fn read_number(core: &mut Core) -> Outcome<Option<i32>> {
+    while core.store.io.input[core.store.io.cursor.input..].trim_start().is_empty()
+        && core.store.fetch_line()?
     {}
-    let console = &mut runtime.store.io;
+    let console = &mut core.store.io;
     let rest = console.input[console.cursor.input..].trim_start();
     let unsigned = rest.strip_prefix(['+', '-']).unwrap_or(rest);
     let length = rest.len() - unsigned.trim_start_matches(|digit: char| digit.is_ascii_digit()).len();

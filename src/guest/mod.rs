@@ -9,15 +9,16 @@ mod xvm;
 
 use std::path::Path;
 
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
+use crate::machine::CoreOperation;
+use crate::store::{Input, Outcome, Store};
+use crate::syntax::Form;
+
 use crate::source::{Code, Diagnostic, FileId, Span};
-use crate::store::{Input, Outcome};
 use emitter::Emitter;
 pub use hack::is_program_folder;
 
-pub fn primitives() -> Vec<Primitive> {
-    [&[stack::PRIMITIVES, cmm::PRIMITIVES, hack::PRIMITIVES, xvm::PRIMITIVES], lua::TOPICS].concat().concat()
+pub fn operations() -> Vec<&'static [CoreOperation]> {
+    [&[stack::OPERATIONS, cmm::OPERATIONS, hack::OPERATIONS, xvm::OPERATIONS], lua::TOPICS].concat()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -82,35 +83,24 @@ impl Guest {
         }
     }
 
-    fn emit(self, runtime: &mut Runtime, input: &Input) -> Outcome<Emitter> {
+    fn emit(self, store: &mut Store, input: &Input) -> Outcome<Emitter> {
         let mut emitter = Emitter::default();
         match self {
-            Guest::Hack => hack::translate(&mut runtime.store, input, &mut emitter),
-            Guest::Cmm => cmm::translate(&mut runtime.store.sources, input, &mut emitter),
-            Guest::Xvm => xvm::translate(&mut runtime.store.sources, input, &mut emitter),
-            Guest::Lua => lua::translate(&mut runtime.store, input, &mut emitter),
+            Guest::Hack => hack::translate(store, input, &mut emitter),
+            Guest::Cmm => cmm::translate(&mut store.sources, input, &mut emitter),
+            Guest::Xvm => xvm::translate(&mut store.sources, input, &mut emitter),
+            Guest::Lua => lua::translate(store, input, &mut emitter),
         }?;
         emitter.finish()
     }
 
     /// A file that `regsim run` accepts, with each guest line as a comment.
-    pub fn translate(self, runtime: &mut Runtime, input: &Input) -> Outcome<String> {
-        Ok(self.emit(runtime, input)?.text(&runtime.store.sources))
+    pub fn translate(self, store: &mut Store, input: &Input) -> Outcome<String> {
+        Ok(self.emit(store, input)?.text(&store.sources))
     }
 
-    /// Defines the translation as a machine whose instructions have the places of the guest's lines.
-    pub fn load(self, runtime: &mut Runtime, input: &Input) -> Outcome<()> {
-        let controller = self.emit(runtime, input)?.controller(&mut runtime.store.heap)?;
-        runtime.workspace.hides_registers = true;
-        runtime.define_bare_controller(controller);
-        Ok(())
-    }
-}
-
-/// Loads a guest program or a Scheme file, whichever the input is.
-pub fn load_any(runtime: &mut Runtime, input: &Input, from: Option<Guest>) -> Outcome<()> {
-    match from.or_else(|| Guest::recognise(input)) {
-        Some(guest) => guest.load(runtime, input),
-        None => runtime.load_main(input),
+    /// The translation as a bare controller, whose instructions have the places of the guest's lines.
+    pub fn controller(self, store: &mut Store, input: &Input) -> Outcome<Form> {
+        self.emit(store, input)?.controller(&mut store.heap)
     }
 }

@@ -7,10 +7,8 @@ use indexmap::IndexMap;
 use super::operations::Resolver;
 use super::program::Shortcut;
 use super::step::make_execution_procedure;
-use super::{Cpu, Machine, Program};
+use super::{Core, Cpu, Hooks, Machine, Program};
 use crate::controller::Controller;
-use crate::debug::Hooks;
-use crate::runtime::Runtime;
 use crate::scheme::ModuleId;
 use crate::source::Span;
 use crate::store::{Fault, Limit, Outcome};
@@ -28,7 +26,7 @@ pub struct Blueprint {
     pub origin: Option<Span>,
 }
 
-impl Runtime {
+impl Core {
     pub fn make_machine(&mut self, blueprint: Blueprint) -> Outcome<MachineId> {
         let id = MachineId(self.machines.all.len() as u32);
         if self.machines.all.len() >= MachineId::COUNT {
@@ -69,6 +67,8 @@ impl Runtime {
 
     /// Adds controller text to a machine's code and returns where it begins, or every error in it.
     pub fn assemble(&mut self, id: MachineId, text: Form) -> Outcome<Label> {
+        self.measure();
+        let primitives = self.primitives();
         let machine = &mut self.machines.all[id.0 as usize];
         let operations =
             Resolver { table: &machine.operations, ambient: machine.operations_from, host: &self.host };
@@ -78,7 +78,7 @@ impl Runtime {
             let constants = instruction.action.operands().iter().filter_map(|operand| operand.constant());
             let procedure = instruction.action.operation().map(|operation| operation.procedure);
             roots.extend(constants.chain(procedure).chain([instruction.text]));
-            steps.push(Some(make_execution_procedure(id, &instruction.action, self.host.primitives)));
+            steps.push(Some(make_execution_procedure(id, &instruction.action, primitives)));
         }
         steps.push(None);
         shortcuts.resize_with(steps.len(), Shortcut::default);

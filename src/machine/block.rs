@@ -6,14 +6,13 @@
 //! changed nothing of it, and the engine runs the instruction's own closure. The exception is an
 //! operation that is already under way, whose fault or suspended call that closure then takes over.
 
-use super::Controller;
 use super::links::{self, Near};
+use super::step::Primitives;
+use super::{Controller, Core};
 use crate::controller::{Action, Operand, Source};
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
 use crate::value::{MachineId, Register};
 
-pub type Block = Box<dyn Fn(&mut Runtime) -> Exit>;
+pub type Block = Box<dyn Fn(&mut Core) -> Exit>;
 
 /// No way through a block executes more instructions than this.
 pub const LONGEST_BLOCK: u64 = 40;
@@ -66,7 +65,7 @@ impl Exit {
 struct Builder<'a> {
     machine: MachineId,
     controller: &'a Controller,
-    primitives: &'static [Primitive],
+    primitives: Primitives,
     start: usize,
 }
 
@@ -74,7 +73,7 @@ struct Builder<'a> {
 pub fn build(
     machine: MachineId,
     controller: &Controller,
-    primitives: &'static [Primitive],
+    primitives: Primitives,
     start: usize,
 ) -> Option<Block> {
     Builder { machine, controller, primitives, start }.link(Exit(0).at(start), LONGEST_BLOCK)
@@ -99,7 +98,7 @@ impl Builder<'_> {
     fn link(&self, here: Exit, reach: u64) -> Option<Block> {
         let (address, declined) = (here.address(), here.declined());
         let after = here.then(address + 1);
-        let store = |to| links::Store { to, declined, next: self.from(after, reach - 1) };
+        let put = |to| links::Put { to, declined, next: self.from(after, reach - 1) };
         Some(match *self.controller.action(address)? {
             Action::Goto(Operand::Label(label)) => self.from(here.then(label.address), reach - 1),
             Action::Goto(destination) => links::goto(self.machine, Near::of(destination.register()?)?, here),
@@ -107,15 +106,15 @@ impl Builder<'_> {
             Action::Save(register) => {
                 links::save(Near::of(register)?, self.from(Exit(after.0 + Exit::PUSHED), reach - 1))
             }
-            Action::Restore(register) => links::restore(store(Near::of(register)?)),
+            Action::Restore(register) => links::restore(put(Near::of(register)?)),
             Action::Assign(register, Source::Operand(operand)) => {
-                links::copy(links::Input::of(operand)?, store(Near::of(register)?))
+                links::copy(links::Input::of(operand)?, put(Near::of(register)?))
             }
             Action::Assign(register, Source::Operation(ref operation)) => {
-                links::Call::of(operation, self.primitives)?.into_block(store(Near::of(register)?))
+                links::Call::of(operation, self.primitives)?.into_block(put(Near::of(register)?))
             }
             Action::Perform(ref operation) => {
-                links::Call::of(operation, self.primitives)?.into_block(store(Near::SPARE))
+                links::Call::of(operation, self.primitives)?.into_block(put(Near::SPARE))
             }
             Action::Test(ref operation) => {
                 let call = links::Call::of(operation, self.primitives)?;
@@ -124,7 +123,7 @@ impl Builder<'_> {
                         declined,
                         ways: self.fork(after, label.address, reach - 1),
                     }),
-                    _ => call.into_block(store(Near::of(Register::FLAG)?)),
+                    _ => call.into_block(put(Near::of(Register::FLAG)?)),
                 }
             }
         })

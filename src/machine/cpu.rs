@@ -1,10 +1,21 @@
 //! What changes as a machine runs: registers, flag, pc and the instrumented stack.
 
-use crate::Statistics;
 use crate::value::{Label, MachineId, Marker, Register, Value};
 
 /// A byte indexes this many registers with no bounds check. Any more are only a little slower.
 const NEAR_REGISTERS: usize = 256;
+
+/// What a run has cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Instructions executed.
+    pub instructions: u64,
+    /// `save` instructions executed.
+    pub total_pushes: u64,
+    /// The most values that the stack has held.
+    pub maximum_depth: u64,
+}
 
 #[derive(Clone, Default)]
 pub struct Stack {

@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use super::Program;
 use super::block::{self, LONGEST_BLOCK};
+use super::{Core, Owner, Program};
 use crate::controller::Instruction;
-use crate::runtime::Runtime;
 use crate::source::counted;
 use crate::store::{Fault, FaultKind, Limit, Outcome};
 use crate::value::MachineId;
@@ -26,102 +25,21 @@ pub enum Stop {
 
 /// Sees every instruction of a run. A run without one pays nothing for the possibility.
 pub trait Observer {
-    fn before(&mut self, _runtime: &mut Runtime, _instruction: &Instruction) -> Outcome<()> {
+    fn before(&mut self, _owner: &mut dyn Owner, _instruction: &Instruction) -> Outcome<()> {
         Ok(())
     }
 
     /// Called when the instruction at `address` has been executed. Returns whether to stop.
-    fn after(&mut self, runtime: &mut Runtime, address: usize, instruction: &Instruction) -> Outcome<bool>;
+    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool>;
 }
 
-impl Runtime {
+impl Core {
     /// Sets the pc to the beginning. As in the book, nothing else is reset.
     pub fn rewind(&mut self, id: MachineId) {
         let (entry, is_nested) = (self.machines[id].controller().entry, self.machines.running.contains(&id));
         self.with_cpu(id, |cpu| {
             (cpu.pc, cpu.has_begun, cpu.clock) = (entry, true, if is_nested { cpu.clock } else { 0 })
         });
-    }
-
-    /// Executes at most `fuel` instructions, and takes those from it. An error leaves the machine at
-    /// the instruction that failed.
-    pub fn run(
-        &mut self,
-        id: MachineId,
-        fuel: &mut u64,
-        observer: Option<&mut dyn Observer>,
-    ) -> Outcome<Stop> {
-        let keeps_time = !self.machines.running.contains(&id);
-        self.activate(id);
-        self.machines.running.push(id);
-        let stop = self.run_slices(id, fuel, keeps_time, observer).map_err(|fault| self.explain(id, fault));
-        self.machines.running.pop();
-        self.activate(self.machines.innermost_running().unwrap_or(id));
-        stop
-    }
-
-    /// Runs on to the end, with no hooks and no history.
-    pub fn run_to_end(&mut self, id: MachineId) -> Outcome<()> {
-        while self.run(id, &mut { u64::MAX }, None)? != Stop::Done {}
-        Ok(())
-    }
-
-    fn run_slices(
-        &mut self,
-        id: MachineId,
-        fuel: &mut u64,
-        keeps_time: bool,
-        mut observer: Option<&mut dyn Observer>,
-    ) -> Outcome<Stop> {
-        self.machines.should_yield = false;
-        loop {
-            if self.next_instruction(id).is_none() {
-                return Ok(Stop::Done);
-            }
-            if *fuel == 0 || self.machines.should_yield {
-                return Ok(Stop::OutOfFuel);
-            }
-            if self.store.budget.steps_left() == 0 {
-                let steps = counted(self.store.budget.steps, "instruction");
-                return Err(Fault::limit(Limit::Steps, format!("step limit reached: stopped after {steps}")));
-            }
-            self.poll()?;
-            // Read afresh for each slice, since an operation may have assembled more code.
-            let program = Rc::clone(&self.machines[id].program);
-            let granted = SLICE.min(*fuel).min(self.store.budget.steps_left());
-            let mut left = granted;
-            let stopped = match observer.as_deref_mut() {
-                Some(observer) => self.observed_slice(&program, &mut left, keeps_time, observer),
-                None => {
-                    let outcome = self.slice(id, &program, &mut left);
-                    self.cpu.clock += if keeps_time { granted - left } else { 0 };
-                    outcome.map(|()| false)
-                }
-            };
-            *fuel -= granted - left;
-            if stopped? {
-                return Ok(Stop::Observed);
-            }
-        }
-    }
-
-    fn slice(&mut self, id: MachineId, program: &Program, left: &mut u64) -> Outcome<()> {
-        loop {
-            let is_declined = self.run_blocks(program, left);
-            let pc = self.cpu.pc;
-            let (Some(Some(step)), true) = (program.steps.get(pc), *left > 0) else { return Ok(()) };
-            let shortcut = &program.shortcuts[pc];
-            if !is_declined
-                && shortcut.block.get().is_none()
-                && shortcut.visits.replace(shortcut.visits.get() + 1) >= VISITS_BEFORE_BLOCK
-            {
-                self.add_shortcut(id, program, pc);
-            }
-            let outcome = self.machines.pending_fault.take().map_or_else(|| step(self), Err);
-            if self.finish_step(outcome, left)? {
-                return Ok(());
-            }
-        }
     }
 
     #[cold]
@@ -131,9 +49,7 @@ impl Runtime {
         shortcut.visits.set(0);
         // Blocks are a luxury, and must not be what takes a run over its memory limit.
         if !self.machines.steps_only && self.machines.code_bytes < self.store.budget.limits.max_memory / 4 {
-            shortcut
-                .block
-                .get_or_init(|| block::build(id, &program.controller, self.host.primitives, address));
+            shortcut.block.get_or_init(|| block::build(id, &program.controller, self.primitives(), address));
             self.machines.code_bytes += BYTES_PER_BLOCK;
         }
     }
@@ -174,7 +90,7 @@ impl Runtime {
         self.count(1);
         *left -= 1;
         // An operation may have run another machine, and so used steps that this slice was granted.
-        Ok(self.store.heap.wants_collection()
+        Ok(self.store.wants_safe_point()
             || self.machines.should_yield
             || self.store.budget.steps_left() < *left)
     }
@@ -189,32 +105,129 @@ impl Runtime {
         (self.cpu.pc, self.cpu.last_error) = (handler, self.store.heap.string(&(place + fault.message())));
         Ok(())
     }
+}
 
-    fn observed_slice(
-        &mut self,
-        program: &Program,
-        left: &mut u64,
-        keeps_time: bool,
-        observer: &mut dyn Observer,
-    ) -> Outcome<bool> {
-        while *left > 0 {
-            let address = self.cpu.pc;
-            let (Some(instruction), Some(Some(step))) =
-                (program.controller.instruction(address), program.steps.get(address))
-            else {
-                break;
-            };
-            observer.before(self, instruction)?;
-            let outcome = step(self);
-            let must_end = self.finish_step(outcome, left)?;
-            self.cpu.clock += u64::from(keeps_time);
-            if observer.after(self, address, instruction)? {
-                return Ok(true);
-            }
-            if must_end {
-                break;
-            }
+/// Executes at most `fuel` instructions, and takes those from it. An error leaves the machine at the
+/// instruction that failed.
+pub fn run(
+    owner: &mut dyn Owner,
+    id: MachineId,
+    fuel: &mut u64,
+    observer: Option<&mut dyn Observer>,
+) -> Outcome<Stop> {
+    let core = owner.core_mut();
+    let keeps_time = !core.machines.running.contains(&id);
+    core.activate(id);
+    core.machines.running.push(id);
+    core.machines.should_yield = false;
+    let stop = run_slices(owner, id, fuel, keeps_time, observer);
+    let core = owner.core_mut();
+    let stop = stop.map_err(|fault| core.explain(id, fault));
+    core.machines.running.pop();
+    core.activate(core.machines.innermost_running().unwrap_or(id));
+    stop
+}
+
+/// Runs on to the end, with no hooks and no history.
+pub fn run_to_end(owner: &mut dyn Owner, id: MachineId) -> Outcome<()> {
+    let mut fuel = u64::MAX;
+    while run(owner, id, &mut fuel, None)? != Stop::Done {}
+    Ok(())
+}
+
+fn run_slices(
+    owner: &mut dyn Owner,
+    id: MachineId,
+    fuel: &mut u64,
+    keeps_time: bool,
+    mut observer: Option<&mut dyn Observer>,
+) -> Outcome<Stop> {
+    loop {
+        let core = owner.core();
+        if core.next_instruction(id).is_none() {
+            return Ok(Stop::Done);
         }
-        Ok(false)
+        if *fuel == 0 || core.machines.should_yield {
+            return Ok(Stop::OutOfFuel);
+        }
+        let granted = SLICE.min(*fuel).min(core.store.budget.steps_left());
+        if granted == 0 {
+            let steps = counted(core.store.budget.steps, "instruction");
+            return Err(Fault::limit(Limit::Steps, format!("step limit reached: stopped after {steps}")));
+        }
+        // Read afresh for each slice, since an operation may have assembled more code.
+        let program = Rc::clone(&core.machines[id].program);
+        owner.safe_point()?;
+        let mut left = granted;
+        let stopped = match observer.as_deref_mut() {
+            Some(observer) => observed_slice(owner, &program, &mut left, keeps_time, observer),
+            None => {
+                let outcome = slice(owner, id, &program, &mut left);
+                if keeps_time {
+                    owner.core_mut().cpu.clock += granted - left;
+                }
+                outcome.map(|()| false)
+            }
+        };
+        *fuel -= granted - left;
+        if stopped? {
+            return Ok(Stop::Observed);
+        }
     }
+}
+
+fn slice(owner: &mut dyn Owner, id: MachineId, program: &Program, left: &mut u64) -> Outcome<()> {
+    let mut core = owner.core_mut();
+    loop {
+        let is_declined = core.run_blocks(program, left);
+        let pc = core.cpu.pc;
+        let Some(Some(step)) = program.steps.get(pc) else { return Ok(()) };
+        if *left == 0 {
+            return Ok(());
+        }
+        let shortcut = &program.shortcuts[pc];
+        if !is_declined
+            && shortcut.block.get().is_none()
+            && shortcut.visits.replace(shortcut.visits.get() + 1) >= VISITS_BEFORE_BLOCK
+        {
+            core.add_shortcut(id, program, pc);
+        }
+        let outcome = match core.machines.pending_fault.take() {
+            Some(fault) => Err(fault),
+            None => step(owner),
+        };
+        core = owner.core_mut();
+        if core.finish_step(outcome, left)? {
+            return Ok(());
+        }
+    }
+}
+
+fn observed_slice(
+    owner: &mut dyn Owner,
+    program: &Program,
+    left: &mut u64,
+    keeps_time: bool,
+    observer: &mut dyn Observer,
+) -> Outcome<bool> {
+    while *left > 0 {
+        let address = owner.core().cpu.pc;
+        let (Some(instruction), Some(Some(step))) =
+            (program.controller.instruction(address), program.steps.get(address))
+        else {
+            break;
+        };
+        observer.before(owner, instruction)?;
+        let outcome = step(owner);
+        let core = owner.core_mut();
+        let must_end = core.finish_step(outcome, left)?;
+        core.cpu.clock += u64::from(keeps_time);
+        if observer.after(owner, address, instruction)? {
+            return Ok(true);
+        }
+        if must_end {
+            break;
+        }
+    }
+    Ok(false)
 }

@@ -1,7 +1,7 @@
 //! Saying where a machine was, and with what values, when it stopped on a fault.
 
+use super::Core;
 use crate::controller::Instruction;
-use crate::runtime::Runtime;
 use crate::source::{Diagnostic, joined};
 use crate::store::{Fault, FaultKind};
 use crate::value::{MachineId, Register, Value};
@@ -9,7 +9,7 @@ use crate::value::{MachineId, Register, Value};
 /// Machines that start one another could otherwise add a thousand notes.
 const MOST_NOTES: usize = 8;
 
-impl Runtime {
+impl Core {
     #[cold]
     pub(super) fn explain(&self, id: MachineId, mut fault: Fault) -> Fault {
         fault.is_attributed = true;
@@ -39,7 +39,7 @@ impl Runtime {
         let action = &instruction.action;
         if let Some(operation) = action.operation().filter(|operation| !operation.operands.is_empty()) {
             let values =
-                operation.operands.iter().map(|operand| self.store.abridged(operand.fetch(self, id)));
+                operation.operands.iter().map(|operand| self.store.abridged(self.fetch(id, *operand)));
             problem = problem.note(format!(
                 "the operation `{}` was given {}",
                 operation.name,
@@ -53,7 +53,7 @@ impl Runtime {
         };
         let name = self.machines[id].controller().register_name(register);
         let help = match action.operation() {
-            Some(_) if self.history.is_some() => format!("give it a value with `set {name}=...`"),
+            Some(_) if self.store.io.keeps_input => format!("give it a value with `set {name}=...`"),
             Some(_) => format!("give it a value with --set {name}=... or `set-register-contents!`"),
             None => format!("put (assign {name} (label ...)) before the first use"),
         };

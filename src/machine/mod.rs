@@ -7,10 +7,12 @@ mod cpu;
 mod engine;
 mod explain;
 
+mod hooks;
 mod links;
-mod messages;
+mod memory;
 mod operations;
 mod program;
+mod snapshot;
 mod step;
 
 use std::rc::Rc;
@@ -18,18 +20,44 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 pub use assemble::Blueprint;
-pub use cpu::Cpu;
-pub use engine::{Observer, Stop};
+pub use cpu::{Cpu, Statistics};
+pub use engine::{Observer, Stop, run, run_to_end};
 
-pub use messages::PRIMITIVES;
+pub use hooks::{Condition, Hooks, Trigger};
+pub use memory::safe_point;
 pub use program::Program;
+pub use snapshot::Snapshot;
+pub use step::empty_stack;
 
+use self::step::Primitives;
 use crate::controller::{Controller, Instruction};
-use crate::debug::Hooks;
-use crate::runtime::Runtime;
-use crate::scheme::ModuleId;
-use crate::store::{Fault, Outcome};
-use crate::value::{MachineId, Marker, Register, Symbol, Value};
+use crate::scheme::{Embedder, Foreign, ForeignBody, Host, ModuleId};
+use crate::store::{Fault, Outcome, Store};
+use crate::value::{Live, MachineId, Marker, Register, Symbol, Value};
+
+/// All that instructions work on. Fast paths take this, and so can neither collect nor call out.
+pub struct Core {
+    /// The state of the machine that ran last. It is here so that instructions reach it directly.
+    pub cpu: Cpu,
+    pub store: Store,
+    pub host: Host,
+    pub machines: Machines,
+    /// By primitive: the body, if it is a `CoreOperation`.
+    pub operations: &'static [Option<ForeignBody<Core>>],
+}
+
+/// A primitive that needs a machine's stack or registers. It must leave the pc and the counts alone.
+pub type CoreOperation = Foreign<Core>;
+
+/// Whoever has the core, and knows the roots that the core does not.
+pub trait Owner: Embedder {
+    fn core(&self) -> &Core;
+
+    fn core_mut(&mut self) -> &mut Core;
+
+    /// Collects garbage, and returns what survived. Only safe points may call this.
+    fn collect(&mut self) -> Live;
+}
 
 pub struct Machine {
     /// The procedure that stands for the machine in Scheme.
@@ -60,7 +88,7 @@ impl Machine {
 #[derive(Default)]
 pub struct Machines {
     all: Vec<Machine>,
-    /// Whose state is in `Runtime::cpu`.
+    /// Whose state is in `Core::cpu`.
     active: Option<MachineId>,
     /// The runs under way, outermost first.
     running: Vec<MachineId>,
@@ -110,7 +138,7 @@ impl Machines {
     }
 }
 
-impl Runtime {
+impl Core {
     /// Brings the machine's state into `self.cpu`.
     pub fn activate(&mut self, id: MachineId) {
         if self.machines.active == Some(id) {
@@ -160,8 +188,28 @@ impl Runtime {
         registers.filter(|&register| self.contents(id, register) != Value::UNASSIGNED).collect()
     }
 
+    /// For changing the hooks, which a run in progress then has to notice.
+    pub fn hooks_mut(&mut self, id: MachineId) -> &mut Hooks {
+        self.machines.should_yield = true;
+        &mut self.machines[id].hooks
+    }
+
+    fn primitives(&self) -> Primitives {
+        Primitives { declarations: self.host.primitives, on_core: self.operations }
+    }
+
+    /// Calls a primitive that needs no more than the core.
+    pub fn call_operation(&mut self, index: usize, arguments: &[Value]) -> Outcome {
+        let primitive = &self.host.primitives[index];
+        match self.operations[index] {
+            Some(body) if primitive.accepts(arguments.len()) => {
+                body(self, arguments).map_err(|fault| primitive.blame(fault))
+            }
+            _ => self.host.call_simple(&mut self.store, index, arguments),
+        }
+    }
+
     pub fn set_contents(&mut self, id: MachineId, register: Register, value: Value) -> Outcome<()> {
-        self.note_write_from_outside(id, register, value)?;
         if register == Register::PC {
             let address = value
                 .address_in(id)
@@ -171,6 +219,10 @@ impl Runtime {
             self.with_cpu(id, |cpu| cpu.set(register, value));
         }
         Ok(())
+    }
+
+    pub fn is_under_way(&self, id: MachineId) -> bool {
+        self.cpu_of(id).has_begun && self.next_instruction(id).is_some()
     }
 
     /// The instruction that the machine would execute next, unless it has reached its end.

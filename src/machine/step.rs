@@ -1,115 +1,175 @@
-//! One closure per instruction. These define what instructions mean; blocks are only a faster way.
+//! One execution procedure per instruction. These define what instructions mean; blocks are only a
+//! faster way.
 
 use std::rc::Rc;
 
+use super::{Core, Owner};
 use crate::controller::{Action, Operand, Operation, Source};
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
+use crate::scheme::{self, ForeignBody, Primitive, SimpleBody};
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register, Value};
 
 /// Executes an instruction and moves the pc. If it fails, the pc stays.
-pub type Step = Rc<dyn Fn(&mut Runtime) -> Outcome<()>>;
+pub type Step = Rc<dyn Fn(&mut dyn Owner) -> Outcome<()>>;
 
-impl Operand {
+#[derive(Clone, Copy)]
+pub struct Primitives {
+    pub declarations: &'static [Primitive],
+    pub on_core: &'static [Option<ForeignBody<Core>>],
+}
+
+/// An operation's procedure, by how much it needs.
+#[derive(Clone, Copy)]
+pub enum Callee {
+    OnStore(&'static Primitive, SimpleBody),
+    OnCore(&'static Primitive, ForeignBody<Core>),
+    Other(Value),
+}
+
+impl Primitives {
+    pub fn callee(self, operation: &Operation) -> Callee {
+        let other = Callee::Other(operation.procedure);
+        let Some(index) = operation.procedure.as_primitive() else { return other };
+        let (primitive, count) = (&self.declarations[index], operation.operands.len());
+        match (primitive.simple_for(count), self.on_core[index]) {
+            (Some(body), _) => Callee::OnStore(primitive, body),
+            (_, Some(body)) if primitive.accepts(count) => Callee::OnCore(primitive, body),
+            _ => other,
+        }
+    }
+}
+
+impl Core {
+    /// For the machine that is running.
     #[inline(always)]
-    pub fn fetch(self, runtime: &Runtime, machine: MachineId) -> Value {
-        match self {
-            Operand::Register(register) => runtime.cpu.get(machine, register),
+    pub fn fetch(&self, machine: MachineId, operand: Operand) -> Value {
+        match operand {
+            Operand::Register(register) => self.cpu.get(machine, register),
             Operand::Constant(value) => value,
             Operand::Label(label) => Value::label(label),
         }
     }
+
+    /// Puts a result in its register and goes on. As in the book, the pc advances even after it has
+    /// been assigned.
+    #[inline(always)]
+    fn store_and_advance_pc(
+        &mut self,
+        machine: MachineId,
+        target: Option<Register>,
+        value: Value,
+    ) -> Outcome<()> {
+        match target {
+            Some(Register::PC) => self.set_contents(machine, Register::PC, value)?,
+            Some(register) => self.cpu.set(register, value),
+            None => {}
+        }
+        self.cpu.pc += 1;
+        Ok(())
+    }
 }
 
-pub fn make_execution_procedure(
-    machine: MachineId,
-    action: &Action,
-    primitives: &'static [Primitive],
-) -> Step {
-    let apply = |target, operation| application(machine, target, operation, primitives);
+pub fn make_execution_procedure(machine: MachineId, action: &Action, primitives: Primitives) -> Step {
     match *action {
-        Action::Assign(target, Source::Operand(operand)) => {
-            storing(machine, Some(target), move |rt| Ok(operand.fetch(rt, machine)))
-        }
-        Action::Assign(target, Source::Operation(ref operation)) => apply(Some(target), operation),
-        Action::Test(ref operation) => apply(Some(Register::FLAG), operation),
-        Action::Perform(ref operation) => apply(None, operation),
-        Action::Save(register) => storing(machine, None, move |rt| {
-            rt.cpu.stack.push(rt.cpu.get(machine, register));
-            Ok(Value::UNSPECIFIED)
-        }),
-        Action::Restore(target) => {
-            storing(machine, Some(target), |rt| rt.cpu.stack.pop().ok_or_else(empty_stack))
-        }
-        Action::Branch(label) => Rc::new(move |rt| {
-            rt.cpu.pc =
-                if rt.cpu.get(machine, Register::FLAG).is_true() { label.address } else { rt.cpu.pc + 1 };
-            Ok(())
-        }),
-        Action::Goto(destination) => Rc::new(move |rt| {
-            let value = destination.fetch(rt, machine);
-            rt.cpu.pc = value.address_in(machine).ok_or_else(|| not_a_destination(rt, value))?;
-            Ok(())
+        Action::Assign(target, ref source) => make_assign(machine, target, source, primitives),
+        Action::Test(ref operation) => make_operation(machine, Some(Register::FLAG), operation, primitives),
+        Action::Branch(label) => make_branch(machine, label.address),
+        Action::Goto(destination) => make_goto(machine, destination),
+        Action::Save(register) => make_save(machine, register),
+        Action::Restore(register) => make_restore(machine, register),
+        Action::Perform(ref operation) => make_operation(machine, None, operation, primitives),
+    }
+}
+
+fn on_core(execute: impl Fn(&mut Core) -> Outcome<()> + 'static) -> Step {
+    Rc::new(move |owner| execute(owner.core_mut()))
+}
+
+fn make_assign(machine: MachineId, target: Register, source: &Source, primitives: Primitives) -> Step {
+    match *source {
+        Source::Operation(ref operation) => make_operation(machine, Some(target), operation, primitives),
+        Source::Operand(operand) => on_core(move |core| {
+            core.store_and_advance_pc(machine, Some(target), core.fetch(machine, operand))
         }),
     }
 }
 
-/// An instruction that computes a value, puts it in a register if there is one, and goes on to the next.
-fn storing(
-    machine: MachineId,
-    target: Option<Register>,
-    compute: impl Fn(&mut Runtime) -> Outcome + 'static,
-) -> Step {
-    Rc::new(move |rt| {
-        let value = compute(rt)?;
-        match target {
-            // As in the book, the pc still advances after it has been assigned.
-            Some(Register::PC) => rt.set_contents(machine, Register::PC, value)?,
-            Some(register) => rt.cpu.set(register, value),
-            None => {}
-        }
-        rt.cpu.pc += 1;
+fn make_branch(machine: MachineId, address: usize) -> Step {
+    on_core(move |core| {
+        let is_taken = core.cpu.get(machine, Register::FLAG).is_true();
+        core.cpu.pc = if is_taken { address } else { core.cpu.pc + 1 };
         Ok(())
     })
 }
 
-fn application(
+fn make_goto(machine: MachineId, destination: Operand) -> Step {
+    on_core(move |core| {
+        let value = core.fetch(machine, destination);
+        core.cpu.pc = value.address_in(machine).ok_or_else(|| not_a_destination(core, value))?;
+        Ok(())
+    })
+}
+
+fn make_save(machine: MachineId, register: Register) -> Step {
+    on_core(move |core| {
+        core.cpu.stack.push(core.cpu.get(machine, register));
+        core.cpu.pc += 1;
+        Ok(())
+    })
+}
+
+fn make_restore(machine: MachineId, register: Register) -> Step {
+    on_core(move |core| {
+        let value = core.cpu.stack.pop().ok_or_else(empty_stack)?;
+        core.store_and_advance_pc(machine, Some(register), value)
+    })
+}
+
+/// `test`, `perform`, and an `assign` from an operation.
+fn make_operation(
     machine: MachineId,
     target: Option<Register>,
     operation: &Operation,
-    primitives: &'static [Primitive],
+    primitives: Primitives,
 ) -> Step {
-    let (procedure, operands) = (operation.procedure, &operation.operands[..]);
-    let primitive = procedure.as_primitive().map(|index| &primitives[index]);
-    match primitive.and_then(|primitive| Some((primitive, primitive.simple_for(operands.len())?))) {
-        Some((primitive, body)) => with_operands(machine, target, operands, move |rt, values| {
-            body(rt, values).map_err(|fault| primitive.blame(fault))
+    let operands = &operation.operands[..];
+    match primitives.callee(operation) {
+        Callee::OnStore(primitive, body) => with_operands(machine, target, operands, move |owner, values| {
+            body(&mut owner.core_mut().store, values).map_err(|fault| primitive.blame(fault))
         }),
-        None => with_operands(machine, target, operands, move |rt, values| rt.call(procedure, values)),
+        Callee::OnCore(primitive, body) => with_operands(machine, target, operands, move |owner, values| {
+            body(owner.core_mut(), values).map_err(|fault| primitive.blame(fault))
+        }),
+        Callee::Other(procedure) => with_operands(machine, target, operands, move |owner, values| {
+            scheme::call(owner, procedure, values)
+        }),
     }
 }
 
-/// Specialises on the number of operands, so that the usual ones need no allocation.
 fn with_operands(
     machine: MachineId,
     target: Option<Register>,
     operands: &[Operand],
-    call: impl Fn(&mut Runtime, &[Value]) -> Outcome + 'static,
+    call: impl Fn(&mut dyn Owner, &[Value]) -> Outcome + 'static,
 ) -> Step {
-    match *operands {
-        [a] => storing(machine, target, move |rt| call(rt, &[a.fetch(rt, machine)])),
-        [a, b] => storing(machine, target, move |rt| call(rt, &[a.fetch(rt, machine), b.fetch(rt, machine)])),
-        [a, b, c] => {
-            storing(machine, target, move |rt| call(rt, &[a, b, c].map(|operand| operand.fetch(rt, machine))))
-        }
-        _ => {
-            let operands = operands.to_vec();
-            storing(machine, target, move |rt| {
-                call(rt, &operands.iter().map(|operand| operand.fetch(rt, machine)).collect::<Vec<_>>())
-            })
-        }
-    }
+    /// The usual operations have no more operands than this, and need no allocation.
+    const FEW: usize = 4;
+    let operands: Box<[Operand]> = operands.into();
+    Rc::new(move |owner| {
+        let core = owner.core();
+        let values = operands.iter().map(|&operand| core.fetch(machine, operand));
+        let result = if operands.len() <= FEW {
+            let mut few = [Value::ZERO; FEW];
+            for (slot, value) in few.iter_mut().zip(values) {
+                *slot = value;
+            }
+            call(owner, &few[..operands.len()])
+        } else {
+            let many: Vec<Value> = values.collect();
+            call(owner, &many)
+        };
+        owner.core_mut().store_and_advance_pc(machine, target, result?)
+    })
 }
 
 #[cold]
@@ -119,8 +179,8 @@ pub fn empty_stack() -> Fault {
 }
 
 #[cold]
-fn not_a_destination(runtime: &Runtime, value: Value) -> Fault {
-    let shown = runtime.store.abridged(value);
+fn not_a_destination(core: &Core, value: Value) -> Fault {
+    let shown = core.store.abridged(value);
     match (value.as_label(), value.as_symbol()) {
         (Some(_), _) => Fault::error(format!("cannot go to {shown}, which belongs to another machine")),
         _ if value == Value::UNASSIGNED => {

@@ -4,12 +4,12 @@ use proptest::prelude::*;
 
 use super::model::{controller, text};
 use super::{Script, load_machine, runtime, seeded};
-use crate::debug::History;
-use crate::runtime::Runtime;
+use crate::machine::{self};
 use crate::scheme::ModuleId;
 use crate::source::joined;
 use crate::store::Limits;
 use crate::value::{MachineId, Register, Symbol};
+use crate::workspace::Runtime;
 
 /// Instructions that allocate, mutate the heap and Scheme variables, read and print.
 const EFFECTS: &[&str] = &[
@@ -45,21 +45,21 @@ fn prepare(instructions: &[super::model::Instruction], limits: Limits) -> (Runti
 }
 
 fn state(runtime: &Runtime, id: MachineId) -> String {
-    let cpu = runtime.cpu_of(id);
-    let registers = runtime.machines[id]
+    let cpu = runtime.core().cpu_of(id);
+    let registers = runtime.core().machines[id]
         .controller()
         .data_registers()
         .chain([Register::FLAG, Register::PC])
         .map(|register| cpu.get(id, register));
-    let variables =
-        ["total", "seen"].map(|name| runtime.host.globals.value(ModuleId::USER, Symbol::new(name)).unwrap());
+    let variables = ["total", "seen"]
+        .map(|name| runtime.core().host.globals.value(ModuleId::USER, Symbol::new(name)).unwrap());
     let values = registers.chain(variables).chain(cpu.stack.entries().iter().rev().take(50).copied());
     format!(
         "{:?} at {} {}: {}",
         cpu.statistics(),
         cpu.pc,
         cpu.clock,
-        joined(values.map(|value| runtime.store.written(value).unwrap()), " | ")
+        joined(values.map(|value| runtime.store().written(value).unwrap()), " | ")
     )
 }
 
@@ -70,8 +70,8 @@ proptest! {
     fn blocks_are_indistinguishable_from_steps(instructions in controller(EFFECTS), steps in 0..4000u64, collect_always in proptest::bool::weighted(0.05)) {
         let run = |steps_only: bool| {
             let (mut runtime, script, id) = prepare(&instructions, Limits { max_steps: Some(steps), collect_always, ..Limits::default() });
-            runtime.machines.steps_only = steps_only;
-            let ending = runtime.run_to_end(id).err().map(|fault| (fault.kind, fault.problems.clone()));
+            runtime.core_mut().machines.steps_only = steps_only;
+            let ending = machine::run_to_end(&mut runtime, id).err().map(|fault| (fault.kind, fault.problems.clone()));
             (state(&runtime, id), ending, script.output.take())
         };
         prop_assert_eq!(run(false), run(true));
@@ -81,28 +81,27 @@ proptest! {
     fn n_forward_and_k_back_is_n_minus_k_forward(instructions in controller(EFFECTS), forward in 1..1500u64, share in 0.0..=1.0f64) {
         let begin = || {
             let (mut runtime, script, id) = prepare(&instructions, Limits::default());
-            runtime.history = Some(History::default());
-            runtime.store.io.keeps_input = true;
-            runtime.begin_run(id).unwrap();
+            runtime.record_runs();
+            runtime.debugger().begin_run(id).unwrap();
             (runtime, script, id)
         };
         let (mut traveller, script, id) = begin();
         // Going in two parts, with a pinned checkpoint between them, makes replay start from either.
-        let _ = traveller.advance(id, forward / 2, None).and_then(|_| {
-            traveller.note_disturbance();
-            traveller.advance(id, forward - forward / 2, None)
+        let _ = traveller.debugger().advance(id, forward / 2, None).and_then(|_| {
+            traveller.debugger().note_disturbance();
+            traveller.debugger().advance(id, forward - forward / 2, None)
         });
-        let (reached, printed, unread) = (traveller.cpu_of(id).clock, script.output.borrow().clone(), script.input.borrow().len());
+        let (reached, printed, unread) = (traveller.core().cpu_of(id).clock, script.output.borrow().clone(), script.input.borrow().len());
         let target = (reached as f64 * share) as u64;
-        traveller.go_back_to(id, target).unwrap();
+        traveller.debugger().go_back_to(id, target).unwrap();
 
         let (mut witness, _, _) = begin();
-        witness.advance(id, target, None).unwrap();
+        witness.debugger().advance(id, target, None).unwrap();
         // An operation that failed at the very end may have had some of its effect.
         if target < reached {
             prop_assert_eq!(state(&traveller, id), state(&witness, id));
-            traveller.advance(id, reached - target, None).unwrap();
-            witness.advance(id, reached - target, None).unwrap();
+            traveller.debugger().advance(id, reached - target, None).unwrap();
+            witness.debugger().advance(id, reached - target, None).unwrap();
             prop_assert_eq!(state(&traveller, id), state(&witness, id));
         }
         prop_assert_eq!((script.output.take(), script.input.borrow().len()), (printed, unread));

@@ -4,11 +4,11 @@ use proptest::prelude::*;
 
 use super::{input, runtime, seeded};
 use crate::compiler::{Addressing, controller_text};
-use crate::evaluator::Evaluator;
-use crate::runtime::Runtime;
+use crate::machine::{self};
 use crate::source::Severity;
 use crate::store::Limits;
 use crate::value::{MachineId, Symbol};
+use crate::workspace::{Evaluator, Runtime};
 
 /// Integer expressions in `x` and `y`. No operand has an effect that another could see, since compiled
 /// code evaluates operands in the other order.
@@ -41,8 +41,8 @@ fn expression() -> impl Strategy<Value = String> {
 }
 
 fn value_in_val(runtime: &mut Runtime, id: MachineId) -> String {
-    let val = runtime.register(id, Symbol::new("val")).unwrap();
-    runtime.store.written(runtime.contents(id, val)).unwrap()
+    let val = runtime.core_mut().register(id, Symbol::new("val")).unwrap();
+    runtime.store().written(runtime.core().contents(id, val)).unwrap()
 }
 
 /// By the host, by the evaluator, compiled into the evaluator, and compiled to text in both ways.
@@ -50,12 +50,13 @@ fn values_of(program: &str) -> Vec<String> {
     let (mut runtime, _) = runtime(Limits::default());
     let (runtime, source) = (&mut runtime, input(program));
     let evaluator = Evaluator::bundled(runtime).unwrap();
-    let (file, module) = (runtime.add_source("test.scm", program), runtime.host.globals.add_module());
+    let (file, module) =
+        (runtime.add_source("test.scm", program), runtime.core_mut().host.globals.add_module());
     let mut values = vec![String::new()];
     let mut by_host = |runtime: &mut Runtime, form| {
         runtime
             .evaluate(form, module)
-            .and_then(|value| runtime.store.written(value))
+            .and_then(|value| runtime.store().written(value))
             .map(|text| values[0] = text)
     };
     runtime.for_each_form(file, &mut by_host).unwrap();
@@ -66,18 +67,18 @@ fn values_of(program: &str) -> Vec<String> {
     }
     for addressing in [Addressing::ByName, Addressing::Lexical] {
         let forms = runtime.read_program(&source).unwrap();
-        let text = controller_text(runtime, &forms, addressing).unwrap();
+        let text = controller_text(runtime.store_mut(), &forms, addressing).unwrap();
         let id = super::load_machine(runtime, &text).unwrap();
         let warnings: Vec<_> = crate::analysis::check(
-            &runtime.store,
-            runtime.machines[id].controller(),
-            &runtime.preset_registers(id),
+            runtime.store(),
+            runtime.core().machines[id].controller(),
+            &runtime.core().preset_registers(id),
         )
         .into_iter()
         .filter(|problem| problem.severity != Severity::Hint)
         .collect();
         assert_eq!(warnings, [], "{text}");
-        runtime.run_to_end(id).unwrap();
+        machine::run_to_end(runtime, id).unwrap();
         values.push(value_in_val(runtime, id));
     }
     values

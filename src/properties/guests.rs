@@ -37,7 +37,7 @@ proptest! {
         let (mut runtime, script) = runtime(Limits { max_steps: Some(20_000), max_memory: 32 << 20, ..Limits::default() });
         script.input.borrow_mut().push_back("12".to_owned());
         let program = Input { name: name.to_owned(), origin: crate::store::InputOrigin::File(name.into()), ..input(bytes) };
-        let ran = guest.load(&mut runtime, &program).and_then(|()| runtime.build(0)).and_then(|id| runtime.start(id));
+        let ran = runtime.load_any(&program, Some(guest)).and_then(|()| runtime.build(0)).and_then(|id| runtime.debugger().start(id));
         if let Err(fault) = ran {
             assert_reportable(&runtime, &fault);
         }

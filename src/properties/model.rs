@@ -4,6 +4,7 @@ use dashu_int::IBig;
 use proptest::prelude::*;
 
 use super::{load_machine, runtime, seeded};
+use crate::machine::{self};
 use crate::source::joined;
 use crate::store::Limits;
 
@@ -177,8 +178,8 @@ proptest! {
 
         let (mut runtime, _) = runtime(Limits::default());
         let id = load_machine(&mut runtime, &text(&instructions, "")).unwrap();
-        let outcome = runtime.run(id, &mut (steps + PREAMBLE.len() as u64), None);
-        let (cpu, statistics) = (runtime.cpu_of(id), runtime.cpu_of(id).statistics());
+        let outcome = machine::run(&mut runtime, id, &mut (steps + PREAMBLE.len() as u64), None);
+        let (cpu, statistics) = (runtime.core().cpu_of(id), runtime.core().cpu_of(id).statistics());
         prop_assert_eq!((outcome.is_err(), cpu.pc), (has_failed, model.pc + PREAMBLE.len()));
         prop_assert_eq!(statistics.instructions, executed + PREAMBLE.len() as u64);
         prop_assert_eq!((statistics.total_pushes, statistics.maximum_depth), (model.pushes, model.deepest));
@@ -186,8 +187,8 @@ proptest! {
             Contents::Number(number) => number.to_string(),
             Contents::Label(target) => format!("#<label l{target}>"),
         });
-        let registers = runtime.machines[id].controller().data_registers().map(|register| cpu.get(id, register));
-        let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| runtime.store.written(value).unwrap());
+        let registers = runtime.core().machines[id].controller().data_registers().map(|register| cpu.get(id, register));
+        let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| runtime.store().written(value).unwrap());
         prop_assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
     }
 }

@@ -7,11 +7,10 @@ use super::{input, runtime, seeded};
 use crate::analysis::DataPaths;
 use crate::compiler::{Addressing, controller_text};
 use crate::picture::{flow_chart::Chart, schematic};
-use crate::runtime::Runtime;
 use crate::source::joined;
 use crate::store::{Fault, Limits};
 use crate::syntax::Lexer;
-use crate::workspace::bundled;
+use crate::workspace::{Runtime, bundled};
 
 const PROGRAMS: &[&str] = &[
     include_str!("../../tests/dialects/common.scm"),
@@ -31,7 +30,7 @@ const SPARE_TOKENS: &[&str] = &[
 /// Every fault must have something to say, and be able to say it.
 pub fn assert_reportable(runtime: &Runtime, fault: &Fault) {
     for problem in &fault.problems {
-        assert!(problem.render(&runtime.store.sources, false).starts_with("error"));
+        assert!(problem.render(&runtime.store().sources, false).starts_with("error"));
     }
 }
 
@@ -40,29 +39,32 @@ fn exercise(bytes: &[u8]) {
     let (mut runtime, _) =
         runtime(Limits { max_steps: Some(2000), max_memory: 32 << 20, ..Limits::default() });
     // Muted, a program opens no file for writing.
-    runtime.store.io.is_muted = true;
+    runtime.store_mut().io.is_muted = true;
     let mut faults: Vec<Fault> = runtime.load_main(&input(bytes)).err().into_iter().collect();
     for index in 0..runtime.workspace.candidates.len() {
         let ran = runtime.build(index).and_then(|id| {
             crate::analysis::check(
-                &runtime.store,
-                runtime.machines[id].controller(),
-                &runtime.preset_registers(id),
+                runtime.store(),
+                runtime.core().machines[id].controller(),
+                &runtime.core().preset_registers(id),
             );
             assert!(
-                schematic::svg(&DataPaths::of(&runtime.store, runtime.machines[id].controller()), "test")
-                    .len()
-                    + Chart::of(&runtime.store, runtime.machines[id].controller()).svg("test").len()
+                schematic::svg(
+                    &DataPaths::of(runtime.store(), runtime.core().machines[id].controller()),
+                    "test"
+                )
+                .len()
+                    + Chart::of(runtime.store(), runtime.core().machines[id].controller()).svg("test").len()
                     > 0
             );
-            runtime.start(id)
+            runtime.debugger().start(id)
         });
         faults.extend(ran.err());
     }
     faults.extend(
         runtime
             .read_program(&input(bytes))
-            .and_then(|forms| controller_text(&mut runtime, &forms, Addressing::Lexical))
+            .and_then(|forms| controller_text(runtime.store_mut(), &forms, Addressing::Lexical))
             .err(),
     );
     faults.iter().for_each(|fault| assert_reportable(&runtime, fault));
@@ -125,7 +127,7 @@ proptest! {
     fn the_reader_agrees_with_lexpr(text in datum()) {
         let (mut runtime, _) = runtime(Limits::default());
         let ours = runtime.read_program(&input(text.as_str())).unwrap()[0].value;
-        prop_assert_eq!(crate::api::export(&runtime, ours).unwrap(), lexpr::from_str(&text).unwrap());
+        prop_assert_eq!(crate::workspace::export(runtime.store(), ours).unwrap(), lexpr::from_str(&text).unwrap());
     }
 }
 
@@ -134,15 +136,19 @@ proptest! {
 fn no_primitive_panics() {
     let (mut runtime, _) =
         runtime(Limits { max_steps: Some(1000), max_memory: 16 << 20, ..Limits::default() });
-    runtime.store.io.is_muted = true;
+    runtime.store_mut().io.is_muted = true;
     let text = "(define ring (list '(1) 2)) (set-cdr! (cdr ring) ring)
         (define samples (list 0 -1 2 (expt 10 30) -1/2 +nan.0 1e308 \"\" \"a~\" #\\a 'a '() '(1 . 2) '((a 1)) ring (vector) #f car
                               (make-equal-hash-table) (make-machine '(a) '() '(a))))";
     runtime.load_main(&input(text)).unwrap();
-    let samples =
-        runtime.host.globals.value(runtime.host.module, crate::value::Symbol::new("samples")).unwrap();
-    let samples = runtime.store.heap.items(samples).unwrap();
-    for (index, primitive) in runtime.host.primitives.iter().enumerate() {
+    let samples = runtime
+        .core()
+        .host
+        .globals
+        .value(runtime.core().host.module, crate::value::Symbol::new("samples"))
+        .unwrap();
+    let samples = runtime.store().heap.items(samples).unwrap();
+    for (index, primitive) in runtime.core().host.primitives.iter().enumerate() {
         for count in primitive.fewest..=primitive.most.min(primitive.fewest.max(2)).min(3) {
             // A stride that shares no factor with the number of samples visits a fair spread of triples.
             for code in (0..samples.len().pow(count as u32)).step_by(if count == 3 { 13 } else { 1 }) {

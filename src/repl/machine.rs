@@ -22,11 +22,11 @@ impl Session<'_> {
 
     pub(super) fn open(&mut self, path: &Path, wanted: Option<&str>, settings: Vec<Setting>) -> Outcome<()> {
         let (input, first) =
-            (find_input(&mut self.runtime.store.io, path)?, self.runtime.workspace.candidates.len());
+            (find_input(&mut self.runtime.store_mut().io, path)?, self.runtime.workspace.candidates.len());
         self.runtime.workspace.forget_files();
-        self.runtime.store.missing_files.clear();
+        self.runtime.store_mut().missing_files.clear();
         let from = self.forced_guest.clone().filter(|(forced, _)| forced == path).map(|(_, guest)| guest);
-        let outcome = self.following(|session| crate::guest::load_any(session.runtime, &input, from));
+        let outcome = self.following(|session| session.runtime.load_any(&input, from));
         let defined = first..self.runtime.workspace.candidates.len();
         (self.loaded, self.settings) = (Some((path.to_owned(), defined.clone())), settings);
         outcome?;
@@ -43,7 +43,7 @@ impl Session<'_> {
 
     fn describe(&mut self, id: MachineId) -> Outcome<()> {
         let (machine, title) =
-            (&self.runtime.machines[id], self.runtime.candidate_title(self.current.unwrap_or(0)));
+            (&self.runtime.core().machines[id], self.runtime.candidate_title(self.current.unwrap_or(0)));
         let registers = joined(
             machine
                 .controller()
@@ -69,7 +69,7 @@ impl Session<'_> {
         if outcome.is_err() {
             // The old machine stays in use until the file is right again.
             let is_paused_in_new = self.current.is_some_and(|index| new.contains(&index))
-                && self.machine().is_ok_and(|id| self.runtime.is_under_way(id));
+                && self.machine().is_ok_and(|id| self.runtime.core().is_under_way(id));
             if !is_paused_in_new {
                 self.runtime.workspace.candidates.truncate(new.start);
                 (self.current, self.loaded) = (previous, Some((path, old)));
@@ -86,8 +86,9 @@ impl Session<'_> {
             .map(|index| if index >= old.end { index - old.len() } else { index });
         self.loaded = Some((path, new.start - old.len()..new.end - old.len()));
         let Some(id) = self.current.map(|_| self.machine()).transpose()? else { return Ok(()) };
-        self.settings
-            .retain(|setting| self.runtime.machines[id].controller().find_register(setting.name).is_some());
+        self.settings.retain(|setting| {
+            self.runtime.core().machines[id].controller().find_register(setting.name).is_some()
+        });
         Setting::apply_all(self.runtime, id, &self.settings)?;
         old_machine.filter(|&old| old != id).map_or(Ok(()), |old| self.move_hooks(old, id))
     }
@@ -101,8 +102,9 @@ impl Session<'_> {
             ));
         }
         let lines = candidates.iter().enumerate().map(|(index, candidate)| {
-            let place =
-                candidate.origin.map_or(String::new(), |span| self.runtime.store.sources.file_and_line(span));
+            let place = candidate
+                .origin
+                .map_or(String::new(), |span| self.runtime.store().sources.file_and_line(span));
             format!(
                 "{} {}  {place}",
                 if self.current == Some(index) { '*' } else { ' ' },
@@ -124,7 +126,7 @@ impl Session<'_> {
         let end = crate::syntax::Lexer::new(operands.text, 0).last().ok_or_else(|| operands.misuse())?.1.end;
         let (id, settings) = (self.machine()?, Setting::parse_all(self.runtime, &operands.text[..end])?);
         Setting::apply_all(self.runtime, id, &settings)?;
-        if !self.runtime.is_under_way(id) {
+        if !self.runtime.core().is_under_way(id) {
             self.settings.retain(|old| settings.iter().all(|new| new.name != old.name));
             self.settings.extend(settings);
         }
@@ -141,7 +143,7 @@ impl Session<'_> {
             id,
             names
                 .into_iter()
-                .map(|name| self.runtime.register(id, Symbol::new(name)))
+                .map(|name| self.runtime.core_mut().register(id, Symbol::new(name)))
                 .collect::<Outcome<_>>()?,
         ))
     }
@@ -149,44 +151,44 @@ impl Session<'_> {
     pub(super) fn get(&mut self, operands: Operands) -> Outcome<()> {
         let (id, registers) = self.named_registers(operands)?;
         registers.into_iter().try_for_each(|register| {
-            self.say(self.runtime.store.written(self.runtime.contents(id, register))?)
+            self.say(self.runtime.store().written(self.runtime.core().contents(id, register))?)
         })
     }
 
     pub(super) fn registers(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        let machine = &self.runtime.machines[id];
+        let machine = &self.runtime.core().machines[id];
         let line = |register| {
             format!(
                 "{} = {}",
                 machine.controller().register_name(register),
-                self.runtime.store.abridged(self.runtime.contents(id, register))
+                self.runtime.store().abridged(self.runtime.core().contents(id, register))
             )
         };
         let mut lines: Vec<String> =
             machine.controller().data_registers().chain([Register::FLAG]).map(line).collect();
         lines.push(format!(
             "pc = {}",
-            self.runtime
-                .next_instruction(id)
-                .map_or("the end".to_owned(), |_| machine.controller().place(self.runtime.cpu_of(id).pc))
+            self.runtime.core().next_instruction(id).map_or("the end".to_owned(), |_| machine
+                .controller()
+                .place(self.runtime.core().cpu_of(id).pc))
         ));
         self.say_lines(lines)
     }
 
     pub(super) fn statistics(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        self.say(self.runtime.cpu_of(id).statistics_text())
+        self.say(self.runtime.core().cpu_of(id).statistics_text())
     }
 
     pub(super) fn reset(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        if let Some(beginning) = self.runtime.earliest_time(id) {
-            self.runtime.go_back_to(id, beginning)?;
-            self.runtime.forget_history();
+        if let Some(beginning) = self.runtime.debugger().earliest_time(id) {
+            self.runtime.debugger().go_back_to(id, beginning)?;
+            self.runtime.debugger().forget_history();
         }
-        self.runtime.rewind(id);
-        self.runtime.with_cpu(id, |cpu| {
+        self.runtime.core_mut().rewind(id);
+        self.runtime.core_mut().with_cpu(id, |cpu| {
             cpu.reset_statistics();
             cpu.has_begun = false;
         });

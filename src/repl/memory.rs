@@ -14,14 +14,12 @@ impl Session<'_> {
             Some(operands.words()).filter(|names| !names.is_empty()).unwrap_or(vec!["the-cars", "the-cdrs"]);
         let mut vectors = Vec::new();
         for name in &names {
-            let register = self.runtime.register(id, Symbol::new(name))?;
-            let contents = self.runtime.contents(id, register);
-            let cells = self
-                .runtime
-                .store
-                .heap
-                .as_vector(contents)
-                .ok_or_else(|| self.runtime.store.expected(&format!("a vector in `{name}`"), contents))?;
+            let register = self.runtime.core_mut().register(id, Symbol::new(name))?;
+            let contents = self.runtime.core().contents(id, register);
+            let cells =
+                self.runtime.store().heap.as_vector(contents).ok_or_else(|| {
+                    self.runtime.store().expected(&format!("a vector in `{name}`"), contents)
+                })?;
             vectors.push(cells.to_vec());
         }
         let size = vectors.iter().map(Vec::len).max().unwrap_or(0);
@@ -37,7 +35,7 @@ impl Session<'_> {
                 let shown = indexes
                     .clone()
                     .filter_map(|index| cells.get(index))
-                    .map(|&cell| self.runtime.store.abridged(cell));
+                    .map(|&cell| self.runtime.store().abridged(cell));
                 rows.push(std::iter::once(name.to_string()).chain(shown).collect());
             }
             tables.push(layout::columns(&rows, |column| column > 0).join("\n"));

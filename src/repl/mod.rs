@@ -17,14 +17,14 @@ use std::rc::Rc;
 use crate::cli::setting::Setting;
 use crate::cli::terminal::ProcessTerminal;
 use crate::cli::{Choice, Status};
-use crate::debug::History;
-use crate::runtime::Runtime;
+use crate::debug::Debuggee;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, FileId, joined};
 use crate::store::{Fault, FaultKind, Line, Outcome};
 use crate::syntax::{Form, Lexer};
 use crate::value::{MachineId, Symbol};
+use crate::workspace::Runtime;
 use command::{Command, Entry};
 use editor::Vocabulary;
 use lines::Lines;
@@ -83,8 +83,9 @@ pub fn run(
     if file.is_none() && !settings.is_empty() {
         return Err(Fault::usage("--set needs a file whose machine it can set"));
     }
-    (runtime.history, runtime.workspace.keeps_built_in_simulator) = (Some(History::default()), choice.native);
-    runtime.store.io.keeps_input = true;
+    runtime.record_runs();
+    runtime.workspace.keeps_built_in_simulator = choice.native;
+
     let lines = Rc::new(RefCell::new(Lines::new(terminal)));
     let (shared, is_interactive) = (Rc::clone(&lines), lines.borrow().editor.is_some());
     terminal.share_input(Box::new(move |open_line| shared.borrow_mut().for_program(open_line)));
@@ -119,7 +120,7 @@ pub fn run(
             }
             Line::Text(text) => {
                 terminal.begin_work();
-                session.runtime.store.budget.renew();
+                session.runtime.store_mut().budget.renew();
                 session.execute(&text, first_line)
             }
             Line::Interrupted if is_interactive => continue,
@@ -133,7 +134,7 @@ pub fn run(
 
 impl Session<'_> {
     fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
-        self.runtime.store.io.say(line)
+        self.runtime.say(line)
     }
 
     fn is_interactive(&self) -> bool {
@@ -146,7 +147,7 @@ impl Session<'_> {
         let machine = self
             .current
             .and_then(|index| runtime.workspace.candidates.get(index)?.machine)
-            .map(|id| &runtime.machines[id]);
+            .map(|id| &runtime.core().machines[id]);
         editor.set_vocabulary(Vocabulary {
             registers: machine
                 .iter()
@@ -162,10 +163,10 @@ impl Session<'_> {
                 .filter_map(|index| runtime.candidate_name(index))
                 .map(Symbol::name)
                 .collect(),
-            variables: runtime.host.globals.names(ModuleId::USER).map(Symbol::name).collect(),
+            variables: runtime.core().host.globals.names(ModuleId::USER).map(Symbol::name).collect(),
         });
-        runtime.store.io.fresh_line()?;
-        runtime.store.io.flush()
+        runtime.store_mut().io.fresh_line()?;
+        runtime.store_mut().io.flush()
     }
 
     /// Reports how an entry ended. Only `exit` and a closed output end the session.
@@ -183,16 +184,16 @@ impl Session<'_> {
                 } else {
                     "end of input"
                 })?;
-                if let Some(id) = self.machine().ok().filter(|&id| self.runtime.is_under_way(id)) {
+                if let Some(id) = self.machine().ok().filter(|&id| self.runtime.core().is_under_way(id)) {
                     self.show_position(id)?;
                 }
             }
             _ => {
                 self.has_failed = true;
                 if self.is_interactive() {
-                    self.runtime.store.io.fresh_line()?;
+                    self.runtime.store_mut().io.fresh_line()?;
                 }
-                self.runtime.store.report(&fault.problems);
+                self.runtime.store().report(&fault.problems);
             }
         }
         Ok(())
@@ -207,7 +208,7 @@ impl Session<'_> {
         }
         self.repeated = None;
         let file = self.runtime.add_source("<repl>", text);
-        self.runtime.store.sources.set_first_line(file, first_line);
+        self.runtime.store_mut().sources.set_first_line(file, first_line);
         let Some((entry, rest)) = command::split(text) else {
             return self.following(|session| session.evaluate(file, text));
         };
@@ -267,16 +268,15 @@ impl Session<'_> {
 
     /// Runs Scheme code. A machine that it defines or moves becomes the current one, even if it then fails.
     fn following(&mut self, run: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
-        let moved =
-            |runtime: &Runtime| runtime.history.as_ref().map(|history| (history.machine, history.moves));
+        let moved = |runtime: &Runtime| runtime.history().map(|history| (history.machine, history.moves));
         let (defined, before) = (self.runtime.workspace.candidates.len(), moved(self.runtime));
         let outcome = run(self);
-        self.runtime.note_disturbance();
+        self.runtime.debugger().note_disturbance();
         let candidates = &self.runtime.workspace.candidates;
         let mover = moved(self.runtime).filter(|&now| Some(now) != before).and_then(|(machine, _)| machine);
         let newest = candidates.len().checked_sub(1).filter(|&last| last >= defined);
         let ran = mover.and_then(|id| candidates.iter().position(|candidate| candidate.machine == Some(id)));
-        let is_paused = mover.is_some_and(|id| self.runtime.is_under_way(id));
+        let is_paused = mover.is_some_and(|id| self.runtime.core().is_under_way(id));
         self.current = if is_paused { ran.or(newest) } else { newest.or(ran) }.or(self.current);
         outcome
     }
@@ -287,14 +287,17 @@ impl Session<'_> {
                 return Ok(());
             }
             let value = runtime.evaluate(form, ModuleId::USER)?;
-            runtime.store.say_value(value)
+            runtime.store_mut().say_value(value)
         });
         let word = text.split_whitespace().next().unwrap_or("").trim_start_matches(':');
         outcome.map_err(|fault| {
             fault.amend(|problem| match problem.code {
                 Code::Unbound if !text.trim_start().starts_with('(') => {
                     let is_register = self.machine().is_ok_and(|id| {
-                        self.runtime.machines[id].controller().find_register(Symbol::new(word)).is_some()
+                        self.runtime.core().machines[id]
+                            .controller()
+                            .find_register(Symbol::new(word))
+                            .is_some()
                     });
                     let near = did_you_mean(word, command::entries().map(|entry| entry.name));
                     let help =
@@ -311,8 +314,8 @@ impl Session<'_> {
 
     /// The one expression that ends an entry, from `tail` on.
     fn expression(&mut self, operands: Operands, tail: &str) -> Outcome<Form> {
-        let start = self.runtime.store.sources.file(operands.file).text.len() - tail.len();
-        if let [only] = self.runtime.store.read_forms(operands.file, start)?[..] {
+        let start = self.runtime.store().sources.file(operands.file).text.len() - tail.len();
+        if let [only] = self.runtime.store_mut().read_forms(operands.file, start)?[..] {
             Ok(only)
         } else {
             Err(operands.misuse())
@@ -322,10 +325,10 @@ impl Session<'_> {
     fn print(&mut self, operands: Operands) -> Outcome<()> {
         let (machine, form) = (self.machine(), self.expression(operands, operands.text)?);
         let value = match machine {
-            Ok(id) => self.runtime.evaluate_with_registers(id, form)?,
+            Ok(id) => self.runtime.debugger().evaluate_with_registers(id, form)?,
             Err(_) => self.runtime.evaluate(form, ModuleId::USER)?,
         };
-        self.runtime.store.say_value(value)
+        self.runtime.store_mut().say_value(value)
     }
 
     fn machine(&mut self) -> Outcome<MachineId> {

@@ -14,9 +14,12 @@ const STACK_ENTRIES_AT_A_STOP: usize = 3;
 impl Session<'_> {
     /// As text, since the values may not survive a run.
     fn register_texts(&self, id: MachineId) -> Vec<(Register, String)> {
-        let registers = self.runtime.machines[id].controller().data_registers().chain([Register::FLAG]);
+        let registers =
+            self.runtime.core().machines[id].controller().data_registers().chain([Register::FLAG]);
         registers
-            .map(|register| (register, self.runtime.store.abridged(self.runtime.contents(id, register))))
+            .map(|register| {
+                (register, self.runtime.store().abridged(self.runtime.core().contents(id, register)))
+            })
             .collect()
     }
 
@@ -33,17 +36,17 @@ impl Session<'_> {
         let lines = changed.map(|((_, old), (register, new))| {
             format!(
                 "    {}: {old} -> {}",
-                self.runtime.machines[id].controller().register_name(register),
+                self.runtime.core().machines[id].controller().register_name(register),
                 new.yellow()
             )
         });
-        let entries = self.runtime.cpu_of(id).stack.entries();
+        let entries = self.runtime.core().cpu_of(id).stack.entries();
         let top = joined(
             entries
                 .iter()
                 .rev()
                 .take(STACK_ENTRIES_AT_A_STOP)
-                .map(|&entry| self.runtime.store.abridged(entry)),
+                .map(|&entry| self.runtime.store().abridged(entry)),
             ", ",
         );
         let more = if entries.len() > STACK_ENTRIES_AT_A_STOP { ", ..." } else { "" };
@@ -66,38 +69,38 @@ impl Session<'_> {
     }
 
     pub(super) fn show_position(&mut self, id: MachineId) -> Outcome<()> {
-        let (runtime, cpu) = (&*self.runtime, self.runtime.cpu_of(id));
+        let (runtime, cpu) = (&*self.runtime, self.runtime.core().cpu_of(id));
         let executed = counted(cpu.clock, "instruction");
-        let Some(instruction) = runtime.next_instruction(id) else {
+        let Some(instruction) = runtime.core().next_instruction(id) else {
             return self.say(format!("done after {executed}"));
         };
-        let place = runtime.machines[id].controller().place(cpu.pc);
+        let place = runtime.core().machines[id].controller().place(cpu.pc);
         let file = instruction
             .span
-            .map_or(String::new(), |span| format!("{}, ", runtime.store.sources.file_and_line(span)));
+            .map_or(String::new(), |span| format!("{}, ", runtime.store().sources.file_and_line(span)));
         let heading = format!("{file}{place}; {} executed", cpu.clock);
         let source = instruction
-            .line_behind(&runtime.store.sources)
+            .line_behind(&runtime.store().sources)
             .map_or(String::new(), |line| format!("   {line}\n"));
         self.say(format!("{}\n{source}=> {}", heading.dimmed(), self.instruction_text(id, cpu.pc).bold()))
     }
 
     /// Goes on with the run, beginning one if none is under way.
     fn forward(&mut self, id: MachineId, fuel: u64, observer: Option<&mut dyn Observer>) -> Outcome<Pause> {
-        if !self.runtime.is_under_way(id) {
-            if self.runtime.cpu_of(id).has_begun {
+        if !self.runtime.core().is_under_way(id) {
+            if self.runtime.core().cpu_of(id).has_begun {
                 self.say("beginning a new run")?;
             }
-            self.runtime.with_cpu(id, |cpu| cpu.reset_statistics());
-            self.runtime.begin_run(id)?;
+            self.runtime.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+            self.runtime.debugger().begin_run(id)?;
         }
-        self.runtime.advance(id, fuel, observer)
+        self.runtime.debugger().advance(id, fuel, observer)
     }
 
     /// A move that reaches the end is not repeated, so that a spare Enter cannot throw the run away.
     fn stepping(&mut self, go: impl FnOnce(&mut Self, MachineId) -> Outcome<Pause>) -> Outcome<()> {
         let outcome = self.moving(go);
-        if outcome.is_err() || !self.machine().is_ok_and(|id| self.runtime.is_under_way(id)) {
+        if outcome.is_err() || !self.machine().is_ok_and(|id| self.runtime.core().is_under_way(id)) {
             self.repeated = None;
         }
         outcome
@@ -114,14 +117,14 @@ impl Session<'_> {
 
     pub(super) fn finish(&mut self) -> Outcome<()> {
         self.moving(|session, id| {
-            let mut follower = CallFollower::out(id, session.runtime.machines[id].controller());
+            let mut follower = CallFollower::out(id, session.runtime.core().machines[id].controller());
             session.forward(id, u64::MAX, Some(&mut follower))
         })
     }
 
     fn run_afresh(&mut self, id: MachineId) -> Outcome<Pause> {
-        self.runtime.with_cpu(id, |cpu| cpu.reset_statistics());
-        self.runtime.start(id)
+        self.runtime.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+        self.runtime.debugger().start(id)
     }
 
     pub(super) fn start(&mut self) -> Outcome<()> {
@@ -129,8 +132,8 @@ impl Session<'_> {
     }
 
     pub(super) fn resume(&mut self) -> Outcome<()> {
-        self.moving(|session, id| match session.runtime.cpu_of(id).has_begun {
-            true => session.runtime.advance(id, u64::MAX, None),
+        self.moving(|session, id| match session.runtime.core().cpu_of(id).has_begun {
+            true => session.runtime.debugger().advance(id, u64::MAX, None),
             false => session.run_afresh(id),
         })
     }
@@ -138,13 +141,13 @@ impl Session<'_> {
     fn go_back(&mut self, id: MachineId, wanted: Option<u64>) -> Outcome<()> {
         let no_run =
             || Fault::usage("no run of this machine is recorded").help("begin one with `start` or `step`");
-        let earliest = self.runtime.earliest_time(id).ok_or_else(no_run)?;
-        let mut undone = self.runtime.go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
+        let earliest = self.runtime.debugger().earliest_time(id).ok_or_else(no_run)?;
+        let mut undone = self.runtime.debugger().go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
         undone.dedup();
         for register in undone {
             self.say(format!(
                 "this is before `{}` was set by hand, so that is undone",
-                self.runtime.machines[id].controller().register_name(register)
+                self.runtime.core().machines[id].controller().register_name(register)
             ))?;
         }
         match (wanted.is_none_or(|time| time < earliest), earliest) {
@@ -157,13 +160,15 @@ impl Session<'_> {
     pub(super) fn back(&mut self, operands: Operands) -> Outcome<()> {
         let count = operands.count(1)?;
         self.moving(|session, id| {
-            session.go_back(id, session.runtime.cpu_of(id).clock.checked_sub(count)).map(|()| Pause::Arrived)
+            session
+                .go_back(id, session.runtime.core().cpu_of(id).clock.checked_sub(count))
+                .map(|()| Pause::Arrived)
         })
     }
 
     pub(super) fn reverse_continue(&mut self) -> Outcome<()> {
         self.moving(|session, id| {
-            let (time, hit) = session.runtime.last_hit(id)?.unzip();
+            let (time, hit) = session.runtime.debugger().last_hit(id)?.unzip();
             session.go_back(id, time)?;
             Ok(hit.map_or(Pause::Arrived, Pause::Hit))
         })

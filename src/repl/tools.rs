@@ -57,7 +57,7 @@ impl Session<'_> {
             let (path, _) = self.loaded.as_ref().ok_or_else(|| {
                 Fault::usage("--call measures the program in the loaded file, and none is loaded")
             })?;
-            let input = find_input(&mut self.runtime.store.io, path)?;
+            let input = find_input(&mut self.runtime.store_mut().io, path)?;
             sweep.on_file(self.runtime, &input, &Choice::default())?
         } else {
             let (id, name) = (self.machine()?, self.machine_name());
@@ -71,15 +71,15 @@ impl Session<'_> {
         let id = self.machine()?;
         self.say(summary_text(self.runtime, id, &self.machine_name()))?;
         let problems = [
-            self.runtime.machines[id].controller().warnings.clone(),
+            self.runtime.core().machines[id].controller().warnings.clone(),
             crate::analysis::check(
-                &self.runtime.store,
-                self.runtime.machines[id].controller(),
-                &self.runtime.preset_registers(id),
+                self.runtime.store(),
+                self.runtime.core().machines[id].controller(),
+                &self.runtime.core().preset_registers(id),
             ),
         ]
         .concat();
-        self.runtime.store.report(&problems);
+        self.runtime.store().report(&problems);
         self.say(verdict(&problems.iter().map(|problem| problem.severity).collect::<Vec<_>>()))
     }
 

@@ -1,6 +1,6 @@
 //! Scheme with its macros expanded and its variables resolved.
 
-use super::Slot;
+use super::{Definition, Slot};
 use crate::source::{Diagnostic, Span};
 use crate::value::{Symbol, Value};
 
@@ -67,6 +67,7 @@ pub struct Lambda {
 }
 
 pub struct Program {
+    pub definitions: Vec<Definition>,
     pub variables: Vec<Variable>,
     pub body: Expr,
 }

@@ -49,7 +49,7 @@ pub(super) struct Generator<'a> {
 }
 
 pub fn generate(host: &mut Host, names: &mut Names, program: Program) -> Outcome {
-    let Program { variables, body } = program;
+    let Program { variables, body, .. } = program;
     let top_level =
         Lambda { name: None, itself: None, parameters: Vec::new(), has_rest: false, free: Vec::new(), body };
     procedure(host, names, &variables, &top_level, &[]).map(Value::bare_closure)

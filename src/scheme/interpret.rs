@@ -1,11 +1,10 @@
-//! The inner loop. It does what is common, and leaves the rest to `calls`.
+//! The inner loop. It does what is common, and leaves the rest to `activation`.
 
-use super::Slot;
 use super::calls::{PendingCall, Position};
 use super::op::{CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg, WINDOW, return_word, split_return_word};
-use crate::runtime::Runtime;
+use super::{Host, Slot};
 use crate::source::{Code, Diagnostic};
-use crate::store::{Fault, Outcome};
+use crate::store::{Fault, Outcome, Store};
 use crate::value::{Symbol, Value};
 
 pub enum Exit {
@@ -26,10 +25,10 @@ fn window(stack: &mut [Value], frame: usize) -> Option<&mut Window> {
 }
 
 #[inline(never)]
-fn fall_back(runtime: &mut Runtime, fallback: Fallback, arguments: &[Value]) -> Outcome {
-    let result = runtime.call_simple(fallback.into(), arguments);
-    if runtime.store.heap.wants_collection() {
-        runtime.host.poll_soon();
+fn fall_back(host: &mut Host, store: &mut Store, fallback: Fallback, arguments: &[Value]) -> Outcome {
+    let result = host.call_simple(store, fallback.into(), arguments);
+    if store.wants_safe_point() {
+        host.poll_soon();
     }
     result
 }
@@ -41,9 +40,15 @@ fn used_too_early(name: Symbol) -> Exit {
     )
 }
 
-/// Runs until something needs the whole runtime. `at` is then just past the op that stopped it.
+/// Runs until something needs the embedder. `at` is then just past the op that stopped it.
 #[inline(never)]
-pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &mut Position) -> Exit {
+pub fn interpret(
+    host: &mut Host,
+    store: &mut Store,
+    stack: &mut [Value],
+    code: &[Op],
+    at: &mut Position,
+) -> Exit {
     let Position { mut pc, mut frame } = *at;
     let last_frame = stack.len() - WINDOW;
     let Some(mut slots) = window(stack, frame) else { return Exit::Poll(0) };
@@ -71,7 +76,7 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
         ($to:expr, $quick:expr, $fallback:expr, $($argument:expr),+) => {
             slot!($to) = match $quick {
                 Some(value) => value,
-                None => attempt!(fall_back(runtime, $fallback, &[$(slot!($argument)),+])),
+                None => attempt!(fall_back(host, store, $fallback, &[$(slot!($argument)),+])),
             }
         };
     }
@@ -106,7 +111,7 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
     }
     macro_rules! read_cell {
         ($to:expr, $cell:expr, $name:expr) => {
-            slot!($to) = match runtime.store.heap.car($cell) {
+            slot!($to) = match store.heap.car($cell) {
                 Value::UNBOUND => leave!(used_too_early($name)),
                 value => value,
             }
@@ -128,10 +133,10 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
             let (last, places) = ([slot!($last[0]), slot!($last[1])], [count, count.wrapping_add(1)]);
             if let Some(entry) = callee.closure_entry()
                 && matches!(code.get(entry), Some(&Op::Enter { required }) if required == count)
-                && runtime.host.ticks > 0
+                && host.ticks > 0
                 && ($is_tail || frame + usize::from(base) <= last_frame)
             {
-                runtime.host.ticks -= 1;
+                host.ticks -= 1;
                 let back = if $is_tail { slots[0] } else { return_word(pc, base.into()) };
                 if !$is_tail {
                     move_to_frame!(frame + usize::from(base));
@@ -144,7 +149,7 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
             } else {
                 [slot!(base.wrapping_add(places[0])), slot!(base.wrapping_add(places[1]))] = last;
                 slot!(base.wrapping_add(CALLEE)) = callee;
-                match quick_call(runtime, code, &mut slots[base.into()..], count.into()) {
+                match quick_call(host, store, code, &mut slots[base.into()..], count.into()) {
                     Ok(Quick::Returned) => {}
                     Ok(Quick::Enters { entry, count }) if $is_tail => {
                         move_arguments_down!(base, count + FIRST_ARGUMENT);
@@ -173,12 +178,12 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
             Op::Enter { .. } | Op::EnterWithRest { .. } => {}
             Op::Move { to, from } => slot!(to) = slot!(from),
             Op::Constant { to, value } => slot!(to) = value,
-            Op::Global { to, slot } => match runtime.host.globals.values[slot.index()] {
+            Op::Global { to, slot } => match host.globals.values[slot.index()] {
                 Value::UNBOUND => leave!(Exit::Unbound),
                 value => slot!(to) = value,
             },
             Op::SetGlobal { slot, from, defines } => {
-                let current = &mut runtime.host.globals.values[slot.index()];
+                let current = &mut host.globals.values[slot.index()];
                 if *current == Value::UNBOUND && !defines {
                     leave!(Exit::Unbound);
                 } else if defines || current.as_primitive().is_some() {
@@ -186,39 +191,36 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
                 }
                 *current = slot!(from);
             }
-            Op::Captured { to, position } => {
-                slot!(to) = runtime.store.heap.captured(slot!(CALLEE), position.into())
-            }
-            Op::MakeCell { at } => slot!(at) = runtime.store.heap.cell(slot!(at)),
+            Op::Captured { to, position } => slot!(to) = store.heap.captured(slot!(CALLEE), position.into()),
+            Op::MakeCell { at } => slot!(at) = store.heap.cell(slot!(at)),
             Op::ReadCell { to, cell, name } => read_cell!(to, slot!(cell), name),
             Op::ReadCapturedCell { to, position, name } => {
-                read_cell!(to, runtime.store.heap.captured(slot!(CALLEE), position.into()), name)
+                read_cell!(to, store.heap.captured(slot!(CALLEE), position.into()), name)
             }
-            Op::WriteCell { cell, from } => runtime.store.heap.set_car(slot!(cell), slot!(from)),
+            Op::WriteCell { cell, from } => store.heap.set_car(slot!(cell), slot!(from)),
             Op::Closure { to, first, count, entry } => {
-                slot!(to) =
-                    runtime.store.heap.closure(entry as usize, &slots[first.into()..][..count.into()]);
+                slot!(to) = store.heap.closure(entry as usize, &slots[first.into()..][..count.into()]);
             }
             Op::Call { base, count, last, callee } => call!(slot!(callee), base, count, last, false),
             Op::TailCall { base, count, last, callee } => call!(slot!(callee), base, count, last, true),
             Op::CallGlobal { base, count, last, slot } => {
-                call!(runtime.host.globals.values[slot.index()], base, count, last, false)
+                call!(host.globals.values[slot.index()], base, count, last, false)
             }
             Op::TailCallGlobal { base, count, last, slot } => {
-                call!(runtime.host.globals.values[slot.index()], base, count, last, true)
+                call!(host.globals.values[slot.index()], base, count, last, true)
             }
             Op::Repeat { base, count, by } => {
-                if runtime.host.ticks == 0 {
+                if host.ticks == 0 {
                     leave!(Exit::Poll(usize::from(base + count + FIRST_ARGUMENT)));
                 }
-                runtime.host.ticks -= 1;
+                host.ticks -= 1;
                 move_arguments_down!(base, count.wrapping_add(FIRST_ARGUMENT));
                 pc = pc.wrapping_add_signed(by as isize);
             }
             Op::Return { from } => return_value!(slot!(from)),
             Op::ReturnConstant { value } => return_value!(value),
             Op::Mistake { index } => {
-                leave!(Exit::Failed(runtime.host.mistakes[index as usize].clone().into()))
+                leave!(Exit::Failed(host.mistakes[index as usize].clone().into()))
             }
             Op::Jump { by } => pc = pc.wrapping_add_signed(by as isize),
             Op::JumpIfSame { left, right, when, by } => jump_if!((slot!(left) == slot!(right)) == when, by),
@@ -228,7 +230,9 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
             Op::JumpIfCompare { left, right, comparison, fallback, when, by } => {
                 let holds = match slot!(left).both_fixnums(slot!(right)) {
                     Some((left, right)) => comparison.holds(left.cmp(&right)),
-                    None => attempt!(fall_back(runtime, fallback, &[slot!(left), slot!(right)])).is_true(),
+                    None => {
+                        attempt!(fall_back(host, store, fallback, &[slot!(left), slot!(right)])).is_true()
+                    }
                 };
                 jump_if!(holds == when, by);
             }
@@ -241,15 +245,15 @@ pub fn interpret(runtime: &mut Runtime, stack: &mut [Value], code: &[Op], at: &m
             Op::Multiply { to, left, right, fallback } => {
                 compute!(to, slot!(left).fixnum_multiply(slot!(right)), fallback, left, right)
             }
-            Op::Cons { to, car, cdr } => slot!(to) = runtime.store.heap.cons(slot!(car), slot!(cdr)),
+            Op::Cons { to, car, cdr } => slot!(to) = store.heap.cons(slot!(car), slot!(cdr)),
             Op::Car { to, from, fallback } => {
-                compute!(to, runtime.store.heap.try_car(slot!(from)), fallback, from)
+                compute!(to, store.heap.try_car(slot!(from)), fallback, from)
             }
             Op::Cdr { to, from, fallback } => {
-                compute!(to, runtime.store.heap.try_cdr(slot!(from)), fallback, from)
+                compute!(to, store.heap.try_cdr(slot!(from)), fallback, from)
             }
             Op::Path { to, from, path, fallback } => {
-                compute!(to, runtime.store.heap.follow(slot!(from), path), fallback, from)
+                compute!(to, store.heap.follow(slot!(from), path), fallback, from)
             }
         }
     }
@@ -269,22 +273,28 @@ enum Quick {
 /// The calls that are less common but need no safe point: of simple primitives, directly or through
 /// `apply`, and of procedures with a rest parameter. `slots` begins with the new frame.
 #[inline(never)]
-fn quick_call(runtime: &mut Runtime, code: &[Op], slots: &mut [Value], count: usize) -> Outcome<Quick> {
+fn quick_call(
+    host: &mut Host,
+    store: &mut Store,
+    code: &[Op],
+    slots: &mut [Value],
+    count: usize,
+) -> Outcome<Quick> {
     let (callee, arguments) = (slots[usize::from(CALLEE)], &mut slots[FIRST_ARGUMENT.into()..]);
     if let Some(index) = callee.as_primitive() {
-        let Some(result) = runtime.try_simple(index, &arguments[..count]) else { return Ok(Quick::Declined) };
+        let Some(result) = host.try_simple(store, index, &arguments[..count]) else {
+            return Ok(Quick::Declined);
+        };
         slots[0] = result?;
-        if runtime.store.heap.wants_collection() {
-            runtime.host.poll_soon();
+        if store.wants_safe_point() {
+            host.poll_soon();
         }
         return Ok(Quick::Returned);
     }
     match callee.closure_entry().map(|entry| (entry, code[entry])) {
-        Some((entry, Op::EnterWithRest { required }))
-            if usize::from(required) <= count && runtime.host.ticks > 0 =>
-        {
-            runtime.host.ticks -= 1;
-            arguments[usize::from(required)] = runtime.store.heap.list(&arguments[required.into()..count]);
+        Some((entry, Op::EnterWithRest { required })) if usize::from(required) <= count && host.ticks > 0 => {
+            host.ticks -= 1;
+            arguments[usize::from(required)] = store.heap.list(&arguments[required.into()..count]);
             Ok(Quick::Enters { entry: entry as u32, count: required + 1 })
         }
         _ => Ok(Quick::Declined),

@@ -1,9 +1,11 @@
 //! The host language: expansion to a tree, compilation to register code, and execution.
 
+mod activation;
 mod ast;
 pub mod builtins;
 mod calls;
 mod codegen;
+mod embedder;
 mod expand;
 mod globals;
 mod inline;
@@ -14,12 +16,13 @@ mod trace;
 
 use std::rc::Rc;
 
+pub use activation::call;
+pub use embedder::{Definition, Embedder, Watch, Watched};
 pub use globals::{Globals, ModuleId, Slot};
-pub use primitive::{Body, Comparison, Inline, Primitive, SimpleBody};
+pub use primitive::{Body, Comparison, Foreign, ForeignBody, Inline, Primitive, SimpleBody};
 
-use crate::runtime::Runtime;
 use crate::source::{Diagnostic, Span};
-use crate::store::Outcome;
+use crate::store::{Names, Outcome, Store};
 use crate::syntax::{Form, Reader};
 use crate::value::{Marker, Symbol, Value};
 use op::{Op, WINDOW};
@@ -29,6 +32,7 @@ pub struct Host {
     /// The module whose top level is running, in which `load` and `eval` work.
     pub module: ModuleId,
     pub primitives: &'static [Primitive],
+    watches: &'static [Watch],
     /// All compiled code. It is never freed, so a closure can name its code by address.
     code: Rc<Vec<Op>>,
     spans: Vec<Option<Span>>,
@@ -45,6 +49,8 @@ pub struct Host {
     largest_frame: usize,
     /// Calls left before the next safe point.
     ticks: u32,
+    /// What `ticks` began from, less any that were given up.
+    ticks_granted: u32,
     /// The calls from Rust into Scheme that are under way.
     activations: Vec<u64>,
     activations_begun: u64,
@@ -55,11 +61,13 @@ pub struct Host {
 }
 
 impl Host {
-    pub fn new(primitives: &'static [Primitive]) -> Host {
+    pub fn new(primitives: &'static [Primitive], watches: &'static [Watch], names: &mut Names) -> Host {
+        names.primitives = primitives.iter().map(|primitive| primitive.name).collect();
         Host {
             globals: Globals::new(primitives),
             module: ModuleId::USER,
             primitives,
+            watches,
             code: Rc::new(vec![Op::Finish]),
             spans: vec![None],
 
@@ -70,6 +78,7 @@ impl Host {
             top: 0,
             largest_frame: 8,
             ticks: calls::CALLS_PER_POLL,
+            ticks_granted: calls::CALLS_PER_POLL,
             activations: Vec::new(),
             activations_begun: 0,
             caller: calls::Position { pc: 0, frame: 0 },
@@ -78,6 +87,7 @@ impl Host {
     }
 
     pub fn poll_soon(&mut self) {
+        self.ticks_granted -= self.ticks;
         self.ticks = 0;
     }
 
@@ -98,6 +108,15 @@ impl Host {
         self.stack[self.top..touched].fill(Value::ZERO);
     }
 
+    /// Forgets the handlers, winders and redirection of an evaluation that an error cut short.
+    pub fn abandon_dynamic_state(&mut self, store: &mut Store) {
+        for name in ["%handlers", "%winders"] {
+            let slot = self.globals.slot(ModuleId::BUILT_IN, Symbol::new(name));
+            self.globals.values[slot.index()] = Value::NIL;
+        }
+        (store.io.cursor.output_port, store.io.cursor.input_port) = (Value::FALSE, Value::FALSE);
+    }
+
     pub fn stack_bytes(&self) -> usize {
         self.top * size_of::<Value>()
     }
@@ -108,26 +127,22 @@ impl Host {
     }
 }
 
-impl Runtime {
-    /// Compiles a top-level form into a procedure of no arguments.
-    pub fn compile(&mut self, form: Form, module: ModuleId) -> Outcome {
-        let program = expand::expand(self, form, module);
-        codegen::generate(&mut self.host, &mut self.store.names, program).map_err(|fault| fault.at(form.span))
+/// Compiles a top-level form into a procedure of no arguments.
+pub fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
+    let (host, store) = embedder.host_and_store();
+    let mut program = expand::expand(host, store, form, module);
+    let definitions = std::mem::take(&mut program.definitions);
+    let procedure =
+        codegen::generate(host, &mut store.names, program).map_err(|fault| fault.at(form.span))?;
+    for definition in definitions {
+        embedder.note_definition(definition);
     }
+    Ok(procedure)
+}
 
-    pub fn evaluate(&mut self, form: Form, module: ModuleId) -> Outcome {
-        let procedure = self.compile(form, module)?;
-        self.call(procedure, &[])
-    }
-
-    /// Forgets the handlers, winders and redirection of an evaluation that an error cut short.
-    pub fn abandon_dynamic_state(&mut self) {
-        for name in ["%handlers", "%winders"] {
-            let slot = self.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name));
-            self.host.globals.values[slot.index()] = Value::NIL;
-        }
-        (self.store.io.cursor.output_port, self.store.io.cursor.input_port) = (Value::FALSE, Value::FALSE);
-    }
+pub fn evaluate(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
+    let procedure = compile(embedder, form, module)?;
+    call(embedder, procedure, &[])
 }
 
 const PRELUDE: &[&str] = &[
@@ -136,15 +151,17 @@ const PRELUDE: &[&str] = &[
     include_str!("prelude/control.scm"),
     include_str!("prelude/collections.scm"),
     include_str!("prelude/racket.scm"),
-    include_str!("prelude/evaluator.scm"),
 ];
 
-/// Defines the built-ins that are written in Scheme. They get no places, so errors point at their callers.
-pub fn load_prelude(runtime: &mut Runtime) {
-    for text in PRELUDE {
+/// Defines the built-ins that are written in Scheme: the host's, then the embedder's. They get no
+/// places, so errors point at their callers.
+pub fn load_prelude(embedder: &mut dyn Embedder, more: &str) {
+    for text in PRELUDE.iter().chain([&more]) {
         let mut reader = Reader::new(text, None);
-        while let Some(form) = reader.read(&mut runtime.store.heap).expect("the prelude is well formed") {
-            runtime.evaluate(form, ModuleId::BUILT_IN).expect("the prelude only defines things");
+        while let Some(form) =
+            reader.read(&mut embedder.host_and_store().1.heap).expect("the prelude is well formed")
+        {
+            evaluate(embedder, form, ModuleId::BUILT_IN).expect("the prelude only defines things");
         }
     }
 }

@@ -2,20 +2,21 @@
 
 use std::cmp::Ordering;
 
-use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic, counted};
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::store::{Fault, FaultKind, Outcome, Store};
 use crate::value::Value;
 
-pub type SimpleBody = fn(&mut Runtime, &[Value]) -> Outcome;
+pub type SimpleBody = fn(&mut Store, &[Value]) -> Outcome;
 
 #[derive(Clone, Copy)]
 pub enum Body {
-    /// Never collects, calls a procedure or looks at a machine's pc or counts, so it can be
-    /// called from the middle of the interpreter's loop or of a block of instructions.
+    /// It has only the store, so it can be called from the middle of the interpreter's loop or of a
+    /// block of instructions.
     Simple(SimpleBody),
-    /// May do all of those. Its arguments stay rooted while it runs.
-    Reentrant(SimpleBody),
+    /// The embedder has its body. Its arguments stay rooted while it runs.
+    Foreign,
+    /// Makes a procedure of an expression, for `eval`.
+    Compile,
     Apply,
     CallWithContinuation,
 }
@@ -101,10 +102,6 @@ impl Primitive {
         Primitive::new(name, count, count, body)
     }
 
-    pub const fn reentrant(name: &'static str, fewest: usize, most: usize, body: SimpleBody) -> Primitive {
-        Primitive::with_body(name, fewest, most, Body::Reentrant(body))
-    }
-
     pub const fn inlined(self, inline: Inline) -> Primitive {
         Primitive { inline: Some(inline), ..self }
     }
@@ -132,6 +129,28 @@ impl Primitive {
             problem.message = format!("{}: {}", self.name, problem.message);
         }
         fault
+    }
+}
+
+/// A primitive that needs more than the store. The host has its declaration, and the embedder its body.
+pub struct Foreign<Context> {
+    pub declaration: Primitive,
+    pub body: ForeignBody<Context>,
+}
+
+pub type ForeignBody<Context> = fn(&mut Context, &[Value]) -> Outcome;
+
+impl<Context> Foreign<Context> {
+    pub const fn new(name: &'static str, fewest: usize, most: usize, body: ForeignBody<Context>) -> Self {
+        Foreign { declaration: Primitive::with_body(name, fewest, most, Body::Foreign), body }
+    }
+
+    pub const fn fixed(name: &'static str, count: usize, body: ForeignBody<Context>) -> Self {
+        Foreign::new(name, count, count, body)
+    }
+
+    pub const fn inlined(self, inline: Inline) -> Self {
+        Foreign { declaration: self.declaration.inlined(inline), body: self.body }
     }
 }
 

@@ -6,11 +6,9 @@ use super::calls::Position;
 use super::op::{Op, split_return_word};
 use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
-use crate::controller::Action;
-use crate::runtime::Runtime;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
-use crate::store::{Fault, Outcome};
+use crate::store::{Fault, Store};
 use crate::value::{Symbol, Value};
 
 const CALLS_SHOWN: usize = 6;
@@ -28,22 +26,23 @@ impl Host {
             .map_while(|at| at.pc.checked_sub(1))
     }
 
-    /// Where the program called the reentrant primitive that is running.
+    /// Where the program called the foreign primitive that is running.
     pub fn call_site(&self) -> Option<Span> {
         self.return_addresses(self.caller).find_map(|pc| self.spans[pc])
     }
-}
 
-impl Runtime {
-    pub(super) fn with_call_chain(&self, mut fault: Fault, at: Position) -> Fault {
+    pub(super) fn with_call_chain(&self, store: &Store, mut fault: Fault, at: Position) -> Fault {
         fault.is_attributed = true;
-        let host = &self.host;
+
         let mut calls: Vec<(usize, usize)> = Vec::new();
         let mut library = None;
-        for pc in host.return_addresses(at).take_while(|_| !fault.problems.is_empty()).take(FRAMES_EXAMINED) {
+        if fault.problems.is_empty() {
+            return fault;
+        }
+        for pc in self.return_addresses(at).take(FRAMES_EXAMINED) {
             match calls.last_mut() {
-                None if host.spans[pc].is_none() => library = self.store.names.procedure_at(pc).or(library),
-                _ if host.spans[pc].is_none() => {}
+                None if self.spans[pc].is_none() => library = store.names.procedure_at(pc).or(library),
+                _ if self.spans[pc].is_none() => {}
                 Some((previous, repeats)) if *previous == pc => *repeats += 1,
                 _ => calls.push((pc, 1)),
             }
@@ -52,107 +51,117 @@ impl Runtime {
         let mut lines = Vec::new();
         let public_name = library.map(|name| Symbol::new(name.name().trim_start_matches('%')));
         if let Some(name) = public_name
-            .filter(|&name| fault.span().is_none() && host.globals.value(ModuleId::BUILT_IN, name).is_some())
+            .filter(|&name| fault.span().is_none() && self.globals.value(ModuleId::BUILT_IN, name).is_some())
         {
             lines.push(format!("in the built-in `{name}`"));
         }
         for &(pc, repeats) in calls.iter().take(CALLS_SHOWN) {
-            let place =
-                host.spans[pc].map_or(String::new(), |span| self.store.sources.locate(span).to_string());
+            let place = self.spans[pc].map_or(String::new(), |span| store.sources.locate(span).to_string());
             let times = match repeats {
                 1 => String::new(),
                 _ if repeats > FRAMES_EXAMINED / 2 => " (very many times)".to_owned(),
                 _ => format!(" ({repeats} times)"),
             };
-            match self.store.names.procedure_at(pc) {
+            match store.names.procedure_at(pc) {
                 Some(name) => lines.push(format!("in `{name}` at {place}{times}")),
                 None if calls.len() > 1 => lines.push(format!("from {place}{times}")),
                 None => {}
             }
         }
         lines.extend((calls.len() > CALLS_SHOWN).then(|| "and more calls before those".to_owned()));
-        fault = fault.at(host.spans[innermost]);
+        fault = fault.at(self.spans[innermost]);
         if lines.is_empty() { fault } else { fault.amend(|problem| problem.note(lines.join("\n"))) }
     }
 
-    /// The op before `at` met an unbound global. Points it at the same name in another case and backs
-    /// up to run it again, or explains why not.
-    pub(super) fn retry_in_other_case(&mut self, at: &mut Position) -> Outcome<()> {
-        at.pc -= 1;
-        let (mut op, mut span) = (self.host.code[at.pc], self.host.spans[at.pc]);
-        let is_call = matches!(op, Op::CallGlobal { .. } | Op::TailCallGlobal { .. });
-        let Some(slot) = op.global_mut() else { return Err(Fault::error("a variable has no value")) };
-        let globals = &mut self.host.globals;
-        let (name, module) = (globals.name(*slot), globals.entries[slot.index()].module);
-        if let Some(call) = span.filter(|_| is_call) {
-            let written = self.store.sources.file(call.file).text.get(call.start as usize + 1..);
-            let name_span =
-                Span { start: call.start + 1, end: call.start + 1 + name.name().len() as u32, ..call };
-            span = Some(if written.is_some_and(|text| text.starts_with(name.name())) {
-                name_span
+    /// The global that the op uses, and where its name is written.
+    pub(super) fn global_at(&self, store: &Store, pc: usize) -> Option<(Slot, Option<Span>)> {
+        let mut op = self.code[pc];
+        let slot = *op.global_mut()?;
+        let (Some(call), Op::CallGlobal { .. } | Op::TailCallGlobal { .. }) = (self.spans[pc], op) else {
+            return Some((slot, self.spans[pc]));
+        };
+        let (name, start) = (self.globals.name(slot).name(), call.start + 1);
+        let written = store.sources.file(call.file).text.get(start as usize..);
+        let is_written_first = written.is_some_and(|text| text.starts_with(name));
+        Some((
+            slot,
+            Some(if is_written_first {
+                Span { start, end: start + name.len() as u32, ..call }
             } else {
                 call
-            });
-        }
-        let variables = globals.names(module).filter(|&other| globals.value(module, other).is_some());
-        let Some(other) = name.in_other_case(variables).filter(|_| !globals.is_declared(*slot)) else {
-            at.pc += 1;
-            return Err(self.unbound(name, *slot).at(span).into());
-        };
-        *slot = globals.slot(module, other);
-        Rc::make_mut(&mut self.host.code)[at.pc] = op;
-        self.store.warn_of_case(name, other, span);
-        Ok(())
+            }),
+        ))
     }
 
-    fn unbound(&self, name: Symbol, slot: Slot) -> Diagnostic {
-        let globals = &self.host.globals;
-        let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"));
+    /// Points the op at the same name in another case, if there is one.
+    pub(super) fn take_in_other_case(
+        &mut self,
+        store: &mut Store,
+        pc: usize,
+        slot: Slot,
+        span: Option<Span>,
+    ) -> bool {
+        let globals = &mut self.globals;
         if globals.is_declared(slot) {
+            return false;
+        }
+        let (name, module) = (globals.name(slot), globals.entries[slot.index()].module);
+        let variables = globals.names(module).filter(|&other| globals.value(module, other).is_some());
+        let Some(other) = name.in_other_case(variables) else { return false };
+        if let Some(used) = Rc::make_mut(&mut self.code)[pc].global_mut() {
+            *used = globals.slot(module, other);
+        }
+        store.warn_of_case(name, other, span);
+        true
+    }
+
+    pub(super) fn unbound(&self, store: &Store, slot: Slot, advice: Option<&str>) -> Diagnostic {
+        let name = self.globals.name(slot);
+        let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"));
+        if self.globals.is_declared(slot) {
             return problem.note("its definition has not run yet");
         }
-        if Action::KEYWORDS.into_iter().chain(["op", "reg", "label"]).any(|word| word == name.name()) {
-            return problem
-                .help("instructions are data: put a quote before the controller, as in '((assign ...) ...)");
+        if let Some(advice) = advice {
+            return problem.help(advice);
         }
-        let known = globals.names(globals.entries[slot.index()].module).map(Symbol::name);
-        self.store.explain_unbound(problem.maybe_help(did_you_mean(name.name(), known)))
-    }
-
-    fn count_mismatch(&self, name: Option<&str>, fewest: usize, most: usize, arguments: &[Value]) -> Fault {
-        let name = name.map_or("this procedure".to_owned(), |name| format!("`{name}`"));
-        let mut message =
-            format!("{name} takes {}, but was given {}", arity_text(fewest, most), arguments.len());
-        if (1..=6).contains(&arguments.len()) {
-            message += &format!(
-                ": {}",
-                joined(arguments.iter().map(|&argument| self.store.abridged(argument)), " ")
-            );
-        }
-        Fault::error(message)
+        let known = self.globals.names(self.globals.entries[slot.index()].module).map(Symbol::name);
+        store.explain_unbound(problem.maybe_help(did_you_mean(name.name(), known)))
     }
 
     #[cold]
-    pub(super) fn wrong_count(&self, primitive: &Primitive, arguments: &[Value]) -> Fault {
-        self.count_mismatch(Some(primitive.name), primitive.fewest, primitive.most, arguments)
-    }
-
-    #[cold]
-    pub(super) fn wrong_count_for_closure(&self, entry: usize, arguments: &[Value]) -> Fault {
-        let (fewest, most) = match self.host.code[entry] {
+    pub(super) fn wrong_count_for_closure(&self, store: &Store, entry: usize, arguments: &[Value]) -> Fault {
+        let (fewest, most) = match self.code[entry] {
             Op::EnterWithRest { required } => (required.into(), Primitive::ANY),
             Op::Enter { required } => (required.into(), required.into()),
             _ => (0, 0),
         };
-        self.count_mismatch(self.store.names.procedure_at(entry).map(Symbol::name), fewest, most, arguments)
+        count_mismatch(store, store.names.procedure_at(entry).map(Symbol::name), fewest, most, arguments)
     }
+}
 
-    #[cold]
-    pub(super) fn not_a_procedure(&self, callee: Value, arguments: &[Value]) -> Fault {
-        let fault = Fault::error(format!(
-            "{} is not a procedure, so it cannot be called",
-            self.store.abridged(callee)
-        ));
-        if arguments.is_empty() { fault.help("is there an extra pair of parentheses?") } else { fault }
+fn count_mismatch(
+    store: &Store,
+    name: Option<&str>,
+    fewest: usize,
+    most: usize,
+    arguments: &[Value],
+) -> Fault {
+    let name = name.map_or("this procedure".to_owned(), |name| format!("`{name}`"));
+    let mut message = format!("{name} takes {}, but was given {}", arity_text(fewest, most), arguments.len());
+    if (1..=6).contains(&arguments.len()) {
+        message += &format!(": {}", joined(arguments.iter().map(|&argument| store.abridged(argument)), " "));
     }
+    Fault::error(message)
+}
+
+#[cold]
+pub(super) fn wrong_count(store: &Store, primitive: &Primitive, arguments: &[Value]) -> Fault {
+    count_mismatch(store, Some(primitive.name), primitive.fewest, primitive.most, arguments)
+}
+
+#[cold]
+pub(super) fn not_a_procedure(store: &Store, callee: Value, arguments: &[Value]) -> Fault {
+    let fault =
+        Fault::error(format!("{} is not a procedure, so it cannot be called", store.abridged(callee)));
+    if arguments.is_empty() { fault.help("is there an extra pair of parentheses?") } else { fault }
 }

@@ -2,10 +2,10 @@
 //!
 //! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 
+use super::{Runtime, SessionProcedure};
 use crate::controller::buttons;
 use crate::machine::Blueprint;
-use crate::runtime::Runtime;
-use crate::scheme::{ModuleId, Primitive};
+use crate::scheme::{ModuleId, Watch, Watched};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, counted, joined};
 use crate::store::{Fault, Outcome};
@@ -56,21 +56,21 @@ impl Candidate {
     }
 }
 
-pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::reentrant("make-machine", 2, 3, |rt, args| {
+pub const PROCEDURES: &[SessionProcedure] = &[
+    SessionProcedure::new("make-machine", 2, 3, |rt, args| {
         let index = note_call(rt, args);
         let built = rt.build(index).inspect_err(|_| rt.workspace.candidates.truncate(index));
-        let made = rt.machines[built?].value;
+        let made = rt.core.machines[built?].value;
         rt.workspace.candidates[index].made = made;
         rt.workspace.uses_built_in_simulator = true;
         rt.warn_of_redefined_internals();
         Ok(made)
     }),
-    Primitive::reentrant("%note-machine", 2, 2, |rt, args| match args[0].as_primitive() {
+    SessionProcedure::fixed("%note-machine", 2, |rt, args| match args[0].as_primitive() {
         Some(_) => Ok(Value::FALSE),
-        None => Ok(Value::count(note_call(rt, &rt.store.list_argument(args[1])?))),
+        None => Ok(Value::count(note_call(rt, &rt.core.store.list_argument(args[1])?))),
     }),
-    Primitive::fixed("%note-made", 2, |rt, args| {
+    SessionProcedure::fixed("%note-made", 2, |rt, args| {
         let is_built_in = rt.as_machine(args[1]).is_some();
         let candidates = &mut rt.workspace.candidates;
         match args[0].as_fixnum().map(|index| index as usize).filter(|&index| index < candidates.len()) {
@@ -81,24 +81,24 @@ pub const PRIMITIVES: &[Primitive] = &[
         }
         Ok(args[1])
     }),
-    Primitive::fixed("%note-register", 3, |rt, args| {
-        let is_twin = rt.as_machine(args[0]).is_none();
-        let candidate = rt
-            .workspace
-            .candidates
-            .iter_mut()
-            .rev()
-            .take_while(|_| is_twin)
-            .find(|candidate| candidate.made == args[0]);
-        if let (Some(Candidate { recipe: Recipe::Call { presets, .. }, .. }), Some(name)) =
-            (candidate, args[1].as_symbol())
+    SessionProcedure::fixed("%note-register", 1, |rt, args| {
+        if let Some(&[machine, name, value]) = rt.core.store.heap.items(args[0]).as_deref()
+            && rt.as_machine(machine).is_none()
+            && let Some(name) = name.as_symbol()
+            && let Some(candidate) =
+                rt.workspace.candidates.iter_mut().rfind(|candidate| candidate.made == machine)
+            && let Recipe::Call { presets, .. } = &mut candidate.recipe
         {
             presets.retain(|&(other, _)| other != name);
-            presets.push((name, args[2]));
+            presets.push((name, value));
         }
         Ok(Value::UNSPECIFIED)
     }),
-    Primitive::fixed("%note-start", 1, |rt, args| {
+    SessionProcedure::fixed("hide-registers", 0, |rt, _| {
+        rt.workspace.hides_registers = true;
+        Ok(Value::UNSPECIFIED)
+    }),
+    SessionProcedure::fixed("%note-start", 1, |rt, args| {
         let workspace = &mut rt.workspace;
         workspace.has_started_machine = workspace.has_started_machine
             || workspace.candidates.iter().any(|candidate| candidate.made == args[0]);
@@ -106,9 +106,15 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
 ];
 
+pub const WATCHES: &[Watch] = &[
+    Watch { watched: Watched::Procedure(sym::MAKE_MACHINE), observer: "%observe-make-machine" },
+    Watch { watched: Watched::Procedure(sym::SET_REGISTER), observer: "%observe-set-register" },
+    Watch { watched: Watched::Message(sym::START), observer: "%note-start" },
+];
+
 fn note_call(runtime: &mut Runtime, arguments: &[Value]) -> usize {
     let recipe = Recipe::Call { arguments: arguments.to_vec(), presets: Vec::new() };
-    runtime.workspace.candidates.push(Candidate::new(runtime.host.call_site(), recipe));
+    runtime.workspace.candidates.push(Candidate::new(runtime.core.host.call_site(), recipe));
     runtime.workspace.candidates.len() - 1
 }
 
@@ -135,21 +141,24 @@ impl Runtime {
             if let Candidate { name: Some(name), machine: None, .. } = self.workspace.candidates[index]
                 && let Ok(id) = self.build(index)
             {
-                let slot = self.host.globals.declare(self.host.module, name);
-                self.host.assign(&mut self.store.names, slot, self.machines[id].value);
+                let slot = self.core.host.globals.declare(self.core.host.module, name);
+                self.core.host.assign(&mut self.core.store.names, slot, self.core.machines[id].value);
             }
         }
     }
 
     fn build_bare(&mut self, whole: Form, data_paths: Option<Form>, module: ModuleId) -> Outcome<MachineId> {
-        let has_keyword = self.store.heap.head(whole.value).map(Symbol::lower_case) == Some(sym::CONTROLLER);
-        let mut controller =
-            Form { value: if has_keyword { self.store.heap.cdr(whole.value) } else { whole.value }, ..whole };
+        let has_keyword =
+            self.core.store.heap.head(whole.value).map(Symbol::lower_case) == Some(sym::CONTROLLER);
+        let mut controller = Form {
+            value: if has_keyword { self.core.store.heap.cdr(whole.value) } else { whole.value },
+            ..whole
+        };
         let mut declared = Vec::new();
-        if let Some(paths) = data_paths.filter(|_| buttons::is_used_by(&self.store, controller.value)) {
-            (declared, controller) = buttons::rewrite(&mut self.store, paths, controller)?;
+        if let Some(paths) = data_paths.filter(|_| buttons::is_used_by(&self.core.store, controller.value)) {
+            (declared, controller) = buttons::rewrite(&mut self.core.store, paths, controller)?;
         }
-        self.make_machine(Blueprint {
+        self.core.make_machine(Blueprint {
             registers: declared,
             infers_registers: true,
             operations: Vec::new(),
@@ -176,12 +185,13 @@ impl Runtime {
             }
         };
         let names_given = names.map_or(Some(Vec::new()), |names| {
-            self.store.heap.items(names)?.into_iter().map(Value::as_symbol).collect()
+            self.core.store.heap.items(names)?.into_iter().map(Value::as_symbol).collect()
         });
-        let registers = names_given
-            .ok_or_else(|| self.store.expected("a list of register names", names.unwrap_or(Value::NIL)))?;
+        let registers = names_given.ok_or_else(|| {
+            self.core.store.expected("a list of register names", names.unwrap_or(Value::NIL))
+        })?;
         let (operations, controller) = (self.operation_table(table)?, Form { value: text, span });
-        let id = self.make_machine(Blueprint {
+        let id = self.core.make_machine(Blueprint {
             registers,
             infers_registers: names.is_none(),
             operations,
@@ -190,8 +200,10 @@ impl Runtime {
             origin: span,
         })?;
         for &(name, value) in presets {
-            if let Some(register) =
-                self.machines[id].controller().find_register(name).filter(|register| register.index() > 0)
+            if let Some(register) = self.core.machines[id]
+                .controller()
+                .find_register(name)
+                .filter(|register| register.index() > 0)
             {
                 self.set_contents(id, register, value)?;
             }
@@ -204,7 +216,7 @@ impl Runtime {
         candidate.name.or_else(|| {
             Some(candidate.made)
                 .filter(|&made| made != Value::UNBOUND)
-                .and_then(|made| self.host.globals.holder_of(made))
+                .and_then(|made| self.core.host.globals.holder_of(made))
         })
     }
 
@@ -212,7 +224,7 @@ impl Runtime {
     pub fn candidate_title(&self, index: usize) -> String {
         let line = self.workspace.candidates[index]
             .origin
-            .map(|span| format!(" (line {})", self.store.sources.line_of(span)));
+            .map(|span| format!(" (line {})", self.core.store.sources.line_of(span)));
         format!(
             "{}{}",
             index + 1,

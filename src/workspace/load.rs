@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::notes::{Contents, Item};
-use crate::runtime::Runtime;
-use crate::scheme::{ModuleId, Primitive};
+use super::{Runtime, SessionProcedure};
+use crate::guest::Guest;
+use crate::scheme::ModuleId;
 use crate::source::{Code, Diagnostic, FileId, Span, joined};
 use crate::store::{Dialect, Fault, FaultKind, Input, InputOrigin, Outcome};
 use crate::syntax::{Form, Lexer, Token};
@@ -28,15 +29,15 @@ pub(super) enum Entry {
     Included,
 }
 
-pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::reentrant("load", 1, 2, |rt, args| load(rt, args[0], Entry::Loaded)),
-    Primitive::reentrant("load-relative", 1, 2, |rt, args| load(rt, args[0], Entry::Loaded)),
-    Primitive::reentrant("%include", 1, 1, |rt, args| {
+pub const PROCEDURES: &[SessionProcedure] = &[
+    SessionProcedure::new("load", 1, 2, |rt, args| load(rt, args[0], Entry::Loaded)),
+    SessionProcedure::new("load-relative", 1, 2, |rt, args| load(rt, args[0], Entry::Loaded)),
+    SessionProcedure::fixed("%include", 1, |rt, args| {
         load(rt, args[0], Entry::Included).map(|_| Value::UNSPECIFIED)
     }),
-    Primitive::fixed("%in-main-submodule", 1, |rt, args| {
+    SessionProcedure::fixed("%in-main-submodule", 1, |rt, args| {
         // The forms are constants of the code that passed them, which keeps them alive.
-        let forms = rt.store.list_argument(args[0])?;
+        let forms = rt.core.store.list_argument(args[0])?;
         if let [only] = &mut rt.workspace.loading[..] {
             only.main_submodule.extend(forms);
         }
@@ -45,10 +46,10 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 fn load(runtime: &mut Runtime, name: Value, entry: Entry) -> Outcome {
-    match runtime.find_file(&runtime.store.string_argument(name)?) {
+    match runtime.find_file(&runtime.core.store.string_argument(name)?) {
         Some(path) => {
-            let input = Input::file(&mut runtime.store.io, &path)?;
-            runtime.run_file(&input, runtime.host.module, entry)
+            let input = Input::file(&mut runtime.core.store.io, &path)?;
+            runtime.run_file(&input, runtime.core.host.module, entry)
         }
         None => Ok(Value::UNSPECIFIED),
     }
@@ -78,6 +79,15 @@ fn mentions(text: &str, name: &str) -> bool {
 }
 
 impl Runtime {
+    /// Loads a guest program or a Scheme file, whichever the input is.
+    pub fn load_any(&mut self, input: &Input, from: Option<Guest>) -> Outcome<()> {
+        let Some(guest) = from.or_else(|| Guest::recognise(input)) else { return self.load_main(input) };
+        let controller = guest.controller(&mut self.core.store, input)?;
+        self.workspace.hides_registers = true;
+        self.define_bare_controller(controller);
+        Ok(())
+    }
+
     /// Runs a file that the user named, in the user's module.
     pub fn load_main(&mut self, input: &Input) -> Outcome<()> {
         self.run_file(input, ModuleId::USER, Entry::Main).map(drop)
@@ -88,13 +98,13 @@ impl Runtime {
     pub fn load_to_inspect(&mut self, load: impl FnOnce(&mut Runtime) -> Outcome<()>) -> Outcome<()> {
         /// So that a file whose own loop never ends can still be looked at.
         const MOST_CALLS: u64 = 200_000_000;
-        let limits = self.store.budget.limits;
-        self.store.budget.limits.max_steps = Some(MOST_CALLS);
-        (self.workspace.findings, self.workspace.keeps_built_in_simulator, self.store.io.is_muted) =
+        let limits = self.core.store.budget.limits;
+        self.core.store.budget.limits.max_steps = Some(MOST_CALLS);
+        (self.workspace.findings, self.workspace.keeps_built_in_simulator, self.core.store.io.is_muted) =
             (Some(Vec::new()), true, true);
-        self.store.gather_warnings();
+        self.core.store.gather_warnings();
         let loaded = load(self);
-        (self.store.budget.limits, self.store.io.is_muted) = (limits, false);
+        (self.core.store.budget.limits, self.core.store.io.is_muted) = (limits, false);
         match loaded {
             Err(mut fault) if matches!(fault.kind, FaultKind::Limit(_)) => {
                 std::mem::take(&mut fault.problems)
@@ -109,35 +119,35 @@ impl Runtime {
 
     /// Runs a file in a new module, where it neither sees nor changes the user's names.
     pub fn load_apart(&mut self, input: &Input) -> Outcome<()> {
-        let module = self.host.globals.add_module();
+        let module = self.core.host.globals.add_module();
         self.run_file(input, module, Entry::Required).map(drop)
     }
 
     /// Keeps the text for messages to quote.
     pub fn add_source(&mut self, name: &str, text: &str) -> FileId {
-        self.store.io.expects_end_of_input |= mentions(text, "eof-object?");
-        self.store.sources.add(name, text)
+        self.core.store.io.expects_end_of_input |= mentions(text, "eof-object?");
+        self.core.store.sources.add(name, text)
     }
 
     /// Warns if there is no such file.
     pub(super) fn find_file(&mut self, written: &str) -> Option<PathBuf> {
         let loader = self.workspace.loading.last().and_then(|file| file.path.as_deref());
-        let found = super::input::search(&mut self.store.io, written, loader);
+        let found = super::input::search(&mut self.core.store.io, written, loader);
         if found.is_none() {
             let warning = Diagnostic::warning(
                 Code::MissingFile,
                 format!("`{written}` was not found; going on with the built-ins"),
             );
-            self.store.warn(warning.at(self.host.call_site()));
-            if !self.store.missing_files.iter().any(|known| known == written) {
-                self.store.missing_files.push(written.to_owned());
+            self.core.store.warn(warning.at(self.core.host.call_site()));
+            if !self.core.store.missing_files.iter().any(|known| known == written) {
+                self.core.store.missing_files.push(written.to_owned());
             }
         }
         found
     }
 
     pub(super) fn refuse_cycle(&self, path: &Path) -> Outcome<()> {
-        let (loading, identity) = (&self.workspace.loading, self.store.io.world.identity(path));
+        let (loading, identity) = (&self.workspace.loading, self.core.store.io.world.identity(path));
         let Some(first) =
             loading.iter().position(|file| file.identity.is_some() && file.identity == identity)
         else {
@@ -152,7 +162,7 @@ impl Runtime {
         input.path().map_or(Ok(()), |path| self.refuse_cycle(path))?;
         let text = input.text();
         let file = self.add_source(&input.name, &text);
-        let outer = std::mem::replace(&mut self.host.module, module);
+        let outer = std::mem::replace(&mut self.core.host.module, module);
         let result = self.read_file(file).and_then(|contents| {
             let dialect = dialect_of(&contents, input, &text)?;
             let echoes = match entry {
@@ -163,14 +173,14 @@ impl Runtime {
                 Entry::Loaded => false,
             };
             match entry {
-                Entry::Main => self.store.dialect = dialect,
+                Entry::Main => self.core.store.dialect = dialect,
                 Entry::Required => {
                     self.workspace.exports.entry(module).or_default().is_everything =
                         contents.language.is_none()
                 }
                 Entry::Loaded | Entry::Included => {}
             }
-            let identity = input.path().and_then(|path| self.store.io.world.identity(path));
+            let identity = input.path().and_then(|path| self.core.store.io.world.identity(path));
             self.workspace.loading.push(OpenFile {
                 name: input.name.clone(),
                 path: input.path().map(Path::to_owned),
@@ -182,7 +192,7 @@ impl Runtime {
             self.workspace.loading.pop();
             result
         });
-        self.host.module = outer;
+        self.core.host.module = outer;
         result
     }
 
@@ -216,7 +226,8 @@ impl Runtime {
                 .last_mut()
                 .map_or(Vec::new(), |file| std::mem::take(&mut file.main_submodule))
             {
-                last = runtime.run_top_level(Form { value, span: runtime.store.heap.list_span(value) })?;
+                last =
+                    runtime.run_top_level(Form { value, span: runtime.core.store.heap.list_span(value) })?;
             }
             runtime.bind_named_controllers(first_candidate);
             Ok(last)
@@ -224,29 +235,31 @@ impl Runtime {
     }
 
     fn foresee_definition(&mut self, form: Form) {
-        let heap = &self.store.heap;
+        let heap = &self.core.store.heap;
         let target = heap
             .try_cdr(form.value)
             .and_then(|rest| heap.try_car(rest))
             .filter(|_| heap.head(form.value) == Some(sym::DEFINE));
         if let Some(name) = target.and_then(|target| target.as_symbol().or_else(|| heap.head(target))) {
-            self.host.globals.foresee(self.host.module, name);
+            self.core.host.globals.foresee(self.core.host.module, name);
         }
     }
 
     fn run_top_level(&mut self, form: Form) -> Outcome {
-        let value = self.evaluate(form, self.host.module)?;
+        let value = self.evaluate(form, self.core.host.module)?;
         let workspace = &self.workspace;
         if workspace.loading.last().is_some_and(|file| file.echoes) {
-            for value in self.store.results(value) {
-                self.store.write_output(&(self.store.print(value, self.store.echo_notation())? + "\n"))?;
+            for value in self.core.store.results(value) {
+                self.core
+                    .store
+                    .write_output(&(self.core.store.print(value, self.core.store.echo_notation())? + "\n"))?;
             }
         } else if workspace.echoes_registers
             && workspace.has_started_machine
             && workspace.loading.len() == 1
-            && self.store.heap.head(form.value).map(Symbol::lower_case) == Some(sym::GET_REGISTER)
+            && self.core.store.heap.head(form.value).map(Symbol::lower_case) == Some(sym::GET_REGISTER)
         {
-            self.store.io.say(self.store.written(value)?)?;
+            self.core.store.io.say(self.core.store.written(value)?)?;
         }
         Ok(value)
     }

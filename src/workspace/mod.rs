@@ -1,41 +1,38 @@
 //! Loading files, finding their machines, and joining the simulator to the host.
 
+mod breakpoints;
 pub mod bundled;
 mod candidates;
+mod embedding;
+mod evaluators;
+mod exchange;
 mod input;
 mod load;
+mod messages;
 mod modules;
 mod notes;
+mod primitives;
 
 mod snippets;
 
 use std::path::PathBuf;
-use std::sync::LazyLock;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 pub use candidates::Candidate;
+pub use evaluators::Evaluator;
+pub use exchange::{export, import};
 pub use input::{find_input, names_an_input};
+use primitives::SessionProcedure;
 
-use crate::runtime::Runtime;
-use crate::scheme::{ModuleId, Primitive, Slot, builtins};
+use crate::debug::{Debugger, History};
+use crate::machine::{Core, Cpu, Machines, Snapshot};
+use crate::scheme::{self, Definition, Host, ModuleId};
 use crate::source::{Code, Diagnostic, Span};
-use crate::value::{MachineId, Marker, Symbol, Value};
-
-/// Every procedure that is written in Rust.
-pub fn primitives() -> &'static [Primitive] {
-    static ALL: LazyLock<Vec<Primitive>> = LazyLock::new(|| {
-        let ours = [
-            crate::machine::PRIMITIVES,
-            crate::debug::PRIMITIVES,
-            candidates::PRIMITIVES,
-            load::PRIMITIVES,
-            modules::PRIMITIVES,
-        ];
-        [builtins::TOPICS, crate::evaluator::TOPICS, &ours, &[&crate::guest::primitives()]].concat().concat()
-    });
-    &ALL
-}
+use crate::store::{Budget, Limits, Outcome, Store, World};
+use crate::syntax::Form;
+use crate::value::{MachineId, Marker, Register, Symbol, Value};
 
 /// The names through which a program uses a simulator. `--native` keeps the built-in ones.
 const SIMULATOR_INTERFACE: &[&str] = &[
@@ -77,6 +74,15 @@ const SIMULATOR_INTERNALS: &[&str] = &[
     "advance-pc",
 ];
 
+pub struct Runtime {
+    core: Core,
+    pub workspace: Workspace,
+    /// Present when runs are recorded, so that they can be stepped back.
+    history: Option<History>,
+    /// Values that Rust code holds across a safe point.
+    held: Vec<Value>,
+}
+
 #[derive(Default)]
 pub struct Workspace {
     /// The machines that the program has defined, in order.
@@ -114,14 +120,93 @@ impl Workspace {
 }
 
 impl Runtime {
+    pub fn new(world: Rc<dyn World>, limits: Limits) -> Runtime {
+        let (table, mut store) = (primitives::table(), Store::new(world));
+        let host = Host::new(&table.declarations, candidates::WATCHES, &mut store.names);
+        let core = Core {
+            cpu: Cpu::default(),
+            store,
+            host,
+            machines: Machines::default(),
+            operations: &table.on_core,
+        };
+        let mut runtime = Runtime { core, workspace: Workspace::default(), history: None, held: Vec::new() };
+        scheme::load_prelude(&mut runtime, include_str!("prelude.scm"));
+        runtime.core.store.budget = Budget::new(limits);
+        runtime.core.store.heap.limit_allowance(limits.max_memory / 8);
+        runtime.core.store.begin_command();
+        runtime.core.host.poll_soon();
+        runtime.core.measure();
+        runtime
+    }
+
+    pub fn core(&self) -> &Core {
+        &self.core
+    }
+
+    pub fn core_mut(&mut self) -> &mut Core {
+        &mut self.core
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.core.store
+    }
+
+    pub fn store_mut(&mut self) -> &mut Store {
+        &mut self.core.store
+    }
+
+    pub fn debugger(&mut self) -> Debugger<'_> {
+        Debugger { owner: self }
+    }
+
+    /// From now on runs are recorded, so that they can be stepped back.
+    pub fn record_runs(&mut self) {
+        self.history = Some(History::default());
+        self.core.store.io.keeps_input = true;
+    }
+
+    /// A line of regsim's own, which is no part of the program's output.
+    pub fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
+        self.core.store.io.say(line)
+    }
+
+    pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
+        scheme::call(self, procedure, arguments)
+    }
+
+    pub fn evaluate(&mut self, form: Form, module: ModuleId) -> Outcome {
+        scheme::evaluate(self, form, module)
+    }
+
+    pub fn set_contents(&mut self, id: MachineId, register: Register, value: Value) -> Outcome<()> {
+        self.debugger().set_register(id, register, value)
+    }
+
+    /// Forgets the handlers, winders and redirection of an evaluation that an error cut short.
+    pub fn abandon_dynamic_state(&mut self) {
+        self.core.host.abandon_dynamic_state(&mut self.core.store);
+    }
+
+    /// Runs an experiment with no output, input or history, and then undoes all that it changed.
+    pub fn unobserved<T>(&mut self, experiment: impl FnOnce(&mut Runtime) -> T) -> T {
+        let (before, history, was_muted) =
+            (Snapshot::take(self), self.history.take(), self.core.store.io.is_muted);
+        self.core.store.io.is_muted = true;
+        let result = experiment(self);
+        self.core.restore(&before);
+        (self.history, self.core.store.io.is_muted) = (history, was_muted);
+        result
+    }
+
     /// Called for each top-level definition as it is expanded.
-    pub fn note_definition(&mut self, name: Symbol, slot: Slot, span: Option<Span>) {
+    fn heed_definition(&mut self, Definition { name, slot, span }: Definition) {
         if span.is_none() {
             return;
         }
         if self.workspace.keeps_built_in_simulator {
             if SIMULATOR_INTERFACE.contains(&name.name()) {
-                self.host.globals.pin(slot);
+                self.core.host.globals.pin(slot);
             }
         } else if SIMULATOR_INTERNALS.contains(&name.name()) {
             self.workspace.redefined_internals.push((name, span));
@@ -130,9 +215,9 @@ impl Runtime {
     }
 
     fn warn_of_redefined_internals(&mut self) {
-        let globals = &self.host.globals;
+        let globals = &self.core.host.globals;
         let has_own = globals
-            .find(self.host.module, crate::value::sym::MAKE_MACHINE)
+            .find(self.core.host.module, crate::value::sym::MAKE_MACHINE)
             .is_some_and(|slot| globals.is_declared(slot));
         if self.workspace.uses_built_in_simulator && !has_own {
             for (name, span) in std::mem::take(&mut self.workspace.redefined_internals) {
@@ -140,7 +225,7 @@ impl Runtime {
                     Code::NoEffect,
                     format!("defining `{name}` has no effect on the built-in simulator"),
                 );
-                self.store.warn(
+                self.core.store.warn(
                     warning.at(span).help(
                         "to change the simulator, load your own copy of all of it, with `make-machine`",
                     ),

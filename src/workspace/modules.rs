@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::load::Entry;
-use crate::runtime::Runtime;
-use crate::scheme::{ModuleId, Primitive, Slot};
+use super::{Runtime, SessionProcedure};
+use crate::scheme::{ModuleId, Slot};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Input, Outcome};
 use crate::value::{Symbol, Value};
@@ -40,24 +40,25 @@ const STANDARD_LIBRARIES: &[&str] = &[
     "util",
 ];
 
-pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::reentrant("%require", 1, 1, |rt, args| {
-        for specification in rt.store.list_argument(args[0])? {
+pub const PROCEDURES: &[SessionProcedure] = &[
+    SessionProcedure::fixed("%require", 1, |rt, args| {
+        for specification in rt.core.store.list_argument(args[0])? {
             let (source, names) = rt.required(specification, 0)?;
-            names
-                .iter()
-                .for_each(|(&name, &slot)| rt.host.import(&mut rt.store.names, rt.host.module, name, slot));
-            rt.workspace.exports.entry(rt.host.module).or_default().imports.push((source, names));
+            names.iter().for_each(|(&name, &slot)| {
+                rt.core.host.import(&mut rt.core.store.names, rt.core.host.module, name, slot)
+            });
+            rt.workspace.exports.entry(rt.core.host.module).or_default().imports.push((source, names));
         }
         Ok(Value::UNSPECIFIED)
     }),
-    Primitive::fixed("%provide", 1, |rt, args| {
-        let specifications = rt.store.list_argument(args[0])?;
-        rt.workspace.exports.entry(rt.host.module).or_default().specifications.extend(specifications);
+    SessionProcedure::fixed("%provide", 1, |rt, args| {
+        let specifications = rt.core.store.list_argument(args[0])?;
+        rt.workspace.exports.entry(rt.core.host.module).or_default().specifications.extend(specifications);
         Ok(Value::UNSPECIFIED)
     }),
-    Primitive::fixed("%use-libraries", 1, |rt, args| {
-        rt.store
+    SessionProcedure::fixed("%use-libraries", 1, |rt, args| {
+        rt.core
+            .store
             .list_argument(args[0])?
             .into_iter()
             .try_for_each(|library| rt.accept_library(library))
@@ -67,7 +68,7 @@ pub const PRIMITIVES: &[Primitive] = &[
 
 impl Runtime {
     fn accept_library(&self, library: Value) -> Outcome<()> {
-        let name = self.store.abridged(library);
+        let name = self.core.store.abridged(library);
         let mut words = name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
         let family = words
             .find(|word| !matches!(*word, "only" | "lib" | "prefix" | "rename" | "except"))
@@ -81,37 +82,40 @@ impl Runtime {
     fn unsupported_specification(&self, specification: Value) -> Fault {
         Diagnostic::error(
             Code::Unsupported,
-            format!("the module form {} is not supported", self.store.abridged(specification)),
+            format!("the module form {} is not supported", self.core.store.abridged(specification)),
         )
         .into()
     }
 
     /// A name, or `(old new)`.
     fn renaming(&self, item: Value) -> Outcome<(Symbol, Symbol)> {
-        match self.store.heap.items(item).as_deref() {
-            Some(&[old, new]) => Ok((self.store.symbol_argument(old)?, self.store.symbol_argument(new)?)),
-            _ => self.store.symbol_argument(item).map(|name| (name, name)),
+        match self.core.store.heap.items(item).as_deref() {
+            Some(&[old, new]) => {
+                Ok((self.core.store.symbol_argument(old)?, self.core.store.symbol_argument(new)?))
+            }
+            _ => self.core.store.symbol_argument(item).map(|name| (name, name)),
         }
     }
 
     /// The file or library that a specification draws on, and the names that it brings in.
     fn required(&mut self, specification: Value, depth: usize) -> Outcome<(String, Names)> {
-        if let Some(path) = self.store.heap.as_string(specification) {
+        if let Some(path) = self.core.store.heap.as_string(specification) {
             return Ok((path.clone(), self.module_names(&path)?));
         }
         let items = self
+            .core
             .store
             .heap
             .items(specification)
             .filter(|_| depth < DEEPEST_SPECIFICATION)
             .unwrap_or_default();
-        let form = self.store.heap.head(specification).map_or("planet", Symbol::name);
+        let form = self.core.store.heap.head(specification).map_or("planet", Symbol::name);
         let (inner, operands) = match (form, items.get(1..).unwrap_or_default()) {
             ("planet" | "lib", _) => {
                 self.accept_library(specification)?;
                 return Ok((
-                    self.store.abridged(specification),
-                    self.host.globals.built_in_slots().collect(),
+                    self.core.store.abridged(specification),
+                    self.core.host.globals.built_in_slots().collect(),
                 ));
             }
             ("for-syntax", _) => return Ok(Default::default()),
@@ -145,10 +149,10 @@ impl Runtime {
     fn module_names(&mut self, written: &str) -> Outcome<Names> {
         let Some(path) = self.find_file(written) else { return Ok(Names::new()) };
         self.refuse_cycle(&path)?;
-        let identity = self.store.io.world.identity(&path).unwrap_or_else(|| path.clone());
+        let identity = self.core.store.io.world.identity(&path).unwrap_or_else(|| path.clone());
         if !self.workspace.modules.contains_key(&identity) {
-            let module = self.host.globals.add_module();
-            let input = Input::file(&mut self.store.io, &path)?;
+            let module = self.core.host.globals.add_module();
+            let input = Input::file(&mut self.core.store.io, &path)?;
             self.run_file(&input, module, Entry::Required)?;
             self.workspace.modules.insert(identity.clone(), module);
         }
@@ -162,26 +166,32 @@ impl Runtime {
     }
 
     fn defined_names(&self, module: ModuleId) -> Names {
-        self.host.globals.defined_in(module).map(|slot| (self.host.globals.name(slot), slot)).collect()
+        self.core
+            .host
+            .globals
+            .defined_in(module)
+            .map(|slot| (self.core.host.globals.name(slot), slot))
+            .collect()
     }
 
     fn provided(&mut self, module: ModuleId, specifications: &[Value], depth: usize) -> Outcome<Names> {
         let mut names = Names::new();
         for &specification in specifications {
             let items = self
+                .core
                 .store
                 .heap
                 .items(specification)
                 .filter(|_| depth < DEEPEST_SPECIFICATION)
                 .unwrap_or(vec![Value::NIL, specification]);
             match (
-                self.store.heap.head(specification).map_or("rename-out", Symbol::name),
+                self.core.store.heap.head(specification).map_or("rename-out", Symbol::name),
                 items.get(1..).unwrap_or_default(),
             ) {
                 ("rename-out", renamings) => {
                     for &renaming in renamings {
                         let (old, new) = self.renaming(renaming)?;
-                        names.insert(new, self.host.globals.slot(module, old));
+                        names.insert(new, self.core.host.globals.slot(module, old));
                     }
                 }
                 ("all-defined-out" | "all-defined", []) => names.extend(self.defined_names(module)),
@@ -196,7 +206,11 @@ impl Runtime {
                     let sources: Vec<String> = sources
                         .iter()
                         .map(|&source| {
-                            self.store.heap.as_string(source).unwrap_or_else(|| self.store.abridged(source))
+                            self.core
+                                .store
+                                .heap
+                                .as_string(source)
+                                .unwrap_or_else(|| self.core.store.abridged(source))
                         })
                         .collect();
                     let imports = self.workspace.exports[&module]
@@ -214,11 +228,11 @@ impl Runtime {
                     );
                 }
                 ("prefix-out", [prefix, inner @ ..]) => names.extend(prefixed(
-                    self.store.symbol_argument(*prefix)?,
+                    self.core.store.symbol_argument(*prefix)?,
                     self.provided(module, inner, depth + 1)?,
                 )),
                 ("struct-out", &[structure]) => {
-                    let structure = self.store.symbol_argument(structure)?.name();
+                    let structure = self.core.store.symbol_argument(structure)?.name();
                     names.extend(
                         self.defined_names(module)
                             .into_iter()

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
+use super::Runtime;
 use super::candidates::{Candidate, Recipe};
 use crate::controller::Action;
-use crate::runtime::Runtime;
 use crate::source::{Code, Diagnostic, FileId, Span};
 use crate::store::Outcome;
 use crate::syntax::{Form, Lexer, ReadError, Reader, Token};
@@ -59,15 +59,15 @@ fn is_all_upper_case(text: &str) -> bool {
 
 impl Runtime {
     pub(super) fn read_file(&mut self, file: FileId) -> Outcome<Contents> {
-        let text = self.store.sources.file(file).text.clone();
+        let text = self.core.store.sources.file(file).text.clone();
         let mut reader = Reader::new(&text, Some(file));
         if is_all_upper_case(&text) {
             reader.fold_case = true;
             let message = format!(
                 "`{}` is all in upper case, so its names are read as lower case",
-                self.store.sources.file(file).name
+                self.core.store.sources.file(file).name
             );
-            self.store.warn(Diagnostic::warning(Code::FoldedCase, message));
+            self.core.store.warn(Diagnostic::warning(Code::FoldedCase, message));
         }
         let results = self.read_with_recovery(&text, &mut reader);
         let language = reader
@@ -95,7 +95,7 @@ impl Runtime {
     fn read_with_recovery(&mut self, text: &str, reader: &mut Reader) -> Vec<Result<Form, ReadError>> {
         let (mut results, mut unreadable) = (Vec::new(), 0);
         while let Some(result) =
-            reader.read(&mut self.store.heap).transpose().filter(|_| unreadable < MOST_UNREADABLE)
+            reader.read(&mut self.core.store.heap).transpose().filter(|_| unreadable < MOST_UNREADABLE)
         {
             match &result {
                 Ok(form @ Form { span: Some(span), .. })
@@ -128,12 +128,12 @@ impl Runtime {
     }
 
     fn head_word(&self, form: Form) -> Option<Symbol> {
-        self.store.heap.head(form.value).map(Symbol::lower_case)
+        self.core.store.heap.head(form.value).map(Symbol::lower_case)
     }
 
     /// Whether the form begins with a keyword or a procedure, as opposed to being a piece of prose.
     pub(super) fn is_code(&self, form: Form) -> bool {
-        let (globals, module) = (&self.host.globals, self.host.module);
+        let (globals, module) = (&self.core.host.globals, self.core.host.module);
         let is_known = |name| globals.is_keyword(module, name) || globals.value(module, name).is_some();
         self.head_word(form).is_some_and(|name| {
             is_known(name) && !matches!(name, sym::UNQUOTE | sym::QUOTE | sym::QUASIQUOTE)
@@ -150,7 +150,7 @@ impl Runtime {
         let is_controller = |form: Form| self.head_word(form) == Some(sym::CONTROLLER) && !self.is_code(form);
         match (
             self.head_word(form)?,
-            &form.items(&self.store.heap).filter(|items| items.len() <= 3).unwrap_or_default()[..],
+            &form.items(&self.core.store.heap).filter(|items| items.len() <= 3).unwrap_or_default()[..],
         ) {
             (sym::QUOTE, &[_, quoted]) if is_controller(quoted) => Some((None, quoted)),
             (sym::DEFINE, &[_, name, value]) if is_controller(value) && name.value.is_symbol() => {
@@ -179,8 +179,8 @@ impl Runtime {
         }
         let mut list = Value::NIL;
         for form in forms.iter().rev() {
-            list = self.store.heap.cons(form.value, list);
-            self.store.heap.set_places(list, form.span?, None);
+            list = self.core.store.heap.cons(form.value, list);
+            self.core.store.heap.set_places(list, form.span?, None);
         }
         Some(Form { value: list, span: forms[0].span })
     }
@@ -188,7 +188,7 @@ impl Runtime {
     fn bare_candidate(&self, name: Option<Symbol>, controller: Form, data_paths: Option<Form>) -> Candidate {
         let mut candidate = Candidate::new(
             controller.span,
-            Recipe::Bare { controller, data_paths, module: self.host.module },
+            Recipe::Bare { controller, data_paths, module: self.core.host.module },
         );
         candidate.name = name;
         candidate
@@ -251,7 +251,7 @@ impl Runtime {
         let end = controller
             .span
             .map(|span| Span { start: span.end - 1, ..span })
-            .filter(|span| self.store.sources.file(file).text.is_char_boundary(span.start as usize));
+            .filter(|span| self.core.store.sources.file(file).text.is_char_boundary(span.start as usize));
         let first = *lost.first()?;
         match later.get(lost.len()) {
             Some(Err(error))
@@ -264,7 +264,7 @@ impl Runtime {
                         .at(controller.span);
                 Some(problem.help(format!(
                     "{} and what follows are left outside it: look for one `)` too many",
-                    self.store.abridged(first.value)
+                    self.core.store.abridged(first.value)
                 )))
             }
             _ if first.value.is_pair() => {
@@ -272,7 +272,7 @@ impl Runtime {
                     Code::SkippedForm,
                     "this instruction stands outside any controller, so it is skipped",
                 );
-                self.store.warn(warning.at(first.span));
+                self.core.store.warn(warning.at(first.span));
                 None
             }
             _ => None,
@@ -281,6 +281,6 @@ impl Runtime {
 
     pub(super) fn warn_skipped(&mut self, problem: Diagnostic) {
         let warning = Diagnostic::warning(Code::SkippedForm, format!("skipped a form: {}", problem.message));
-        self.store.warn(Diagnostic { span: problem.span, helps: problem.helps, ..warning });
+        self.core.store.warn(Diagnostic { span: problem.span, helps: problem.helps, ..warning });
     }
 }

@@ -1,6 +1,6 @@
 //! Code that is read form by form, as opposed to loaded: at the prompt, after `-e`, or for the compiler.
 
-use crate::runtime::Runtime;
+use super::Runtime;
 use crate::source::FileId;
 use crate::store::{Input, Outcome};
 use crate::syntax::Form;
@@ -9,7 +9,7 @@ impl Runtime {
     /// The forms of a program for the evaluator or the compiler.
     pub fn read_program(&mut self, input: &Input) -> Outcome<Vec<Form>> {
         let file = self.add_source(&input.name, &input.text());
-        self.store.read_forms(file, 0)
+        self.core.store.read_forms(file, 0)
     }
 
     pub fn for_each_form(
@@ -17,7 +17,7 @@ impl Runtime {
         file: FileId,
         mut act: impl FnMut(&mut Runtime, Form) -> Outcome<()>,
     ) -> Outcome<()> {
-        let forms = self.store.read_forms(file, 0)?;
+        let forms = self.core.store.read_forms(file, 0)?;
         self.holding(forms.iter().map(|form| form.value), |runtime| {
             forms.iter().try_for_each(|&form| act(runtime, form))
         })

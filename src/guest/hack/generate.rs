@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::operations::PRIMITIVES;
+use super::operations::OPERATIONS;
 use super::parse::{self, Command, File, Segment};
 use super::script::Script;
 use crate::guest::emitter::{Emitter, constant, reg};
@@ -260,7 +260,10 @@ impl Generator<'_> {
     }
 
     fn call(&mut self, name: &str, count: u16) {
-        let native = PRIMITIVES.iter().find(|primitive| primitive.name == name && name.contains('.'));
+        let native = OPERATIONS
+            .iter()
+            .map(|operation| &operation.declaration)
+            .find(|primitive| primitive.name == name && name.contains('.'));
         match native {
             _ if name == "Sys.halt" => self.out.goto("halt"),
             _ if self.calls.len() >= MOST_CALLS => self.out.refuse(problem(self.out.place, format!("a program may have at most {MOST_CALLS} calls"))),
@@ -278,7 +281,7 @@ impl Generator<'_> {
             None if name.starts_with("Screen.") => self.out.fail(&format!("`{name}` has no implementation: there is no built-in Screen, so put a Screen.vm beside the program")),
             None if ["Math", "Memory", "Output", "Keyboard"].iter().any(|class| name.strip_suffix(".init") == Some(class)) => self.push("(const 0)"),
             None => {
-                let known = self.functions.keys().map(String::as_str).chain(PRIMITIVES.iter().map(|primitive| primitive.name));
+                let known = self.functions.keys().map(String::as_str).chain(OPERATIONS.iter().map(|operation| &operation.declaration).map(|primitive| primitive.name));
                 self.out.refuse(problem(self.out.place, format!("there is no function `{name}`")).maybe_help(did_you_mean(name, known)));
             }
         }

@@ -8,7 +8,7 @@ mod script;
 use std::path::Path;
 use std::path::PathBuf;
 
-pub use operations::PRIMITIVES;
+pub use operations::OPERATIONS;
 pub use parse::is_recognised;
 
 use super::emitter::Emitter;

@@ -1,8 +1,7 @@
 //! The data work of the Hack VM, and the OS functions that call no other.
 
 use crate::guest::stack::integer;
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
+use crate::machine::{Core, CoreOperation};
 use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{Object, Value};
 
@@ -12,16 +11,16 @@ const HEAP: std::ops::Range<i16> = 2048..16_384;
 const NEW_LINE: i16 = 128;
 const BACKSPACE: i16 = 129;
 
-/// The runtime, seen as a Hack machine with this memory.
+/// The core, seen as a Hack machine with this memory.
 pub struct Ram<'a> {
-    runtime: &'a mut Runtime,
+    core: &'a mut Core,
     words: Value,
 }
 
 macro_rules! on_words {
     ($name:literal, |$($word:ident),*| $result:expr) => {
-        Primitive::fixed($name, [$(stringify!($word)),*].len(), |rt, args| {
-            let [$($word),*] = words(rt, args)?;
+        CoreOperation::fixed($name, [$(stringify!($word)),*].len(), |core, args| {
+            let [$($word),*] = words(core, args)?;
             Ok(Value::small(i16::into($result)))
         })
     };
@@ -30,32 +29,33 @@ macro_rules! on_words {
 /// Its first operand is the memory.
 macro_rules! on_ram {
     ($name:literal, |$ram:tt $(, $word:ident)*| $result:expr) => {
-        Primitive::fixed($name, [stringify!($ram) $(, stringify!($word))*].len(), |rt, args| {
-            let [$($word),*] = words(rt, &args[1..])?;
-            let $ram = &mut Ram::new(rt, args[0]);
+        CoreOperation::fixed($name, [stringify!($ram) $(, stringify!($word))*].len(), |core, args| {
+            let [$($word),*] = words(core, &args[1..])?;
+            let $ram = &mut Ram::new(core, args[0]);
             let result: Outcome<i16> = $result;
             Ok(Value::small(result?.into()))
         })
     };
 }
 
-pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::fixed("hack-ram", 1, |rt, args| {
-        let [given] = words(rt, args)?;
+pub const OPERATIONS: &[CoreOperation] = &[
+    CoreOperation::fixed("hack-ram", 1, |core, args| {
+        let [given] = words(core, args)?;
         let mut cells = vec![Value::ZERO; RAM_WORDS];
         (cells[0], cells[5]) = (Value::small(STACK.start.into()), Value::small(given.into()));
-        Ok(rt.store.heap.add(Object::Vector(cells)))
+        Ok(core.store.heap.add(Object::Vector(cells)))
     }),
-    Primitive::fixed("hack-true?", 1, |_, args| Ok((args[0] != Value::ZERO).into())),
-    Primitive::fixed("hack-return-point", 2, |rt, args| {
-        let [token] = words(rt, &args[1..])?;
-        let point = rt.store.heap.as_vector(args[0]).and_then(|points| points.get(usize::from(token as u16)));
+    CoreOperation::fixed("hack-true?", 1, |_, args| Ok((args[0] != Value::ZERO).into())),
+    CoreOperation::fixed("hack-return-point", 2, |core, args| {
+        let [token] = words(core, &args[1..])?;
+        let point =
+            core.store.heap.as_vector(args[0]).and_then(|points| points.get(usize::from(token as u16)));
         point.copied().ok_or_else(|| {
             Fault::error(format!("the frame's return address has been overwritten with {token}"))
         })
     }),
-    Primitive::fixed("hack-row", 2, super::script::row),
-    Primitive::fixed("hack-output", 3, super::script::output),
+    CoreOperation::fixed("hack-row", 2, super::script::row),
+    CoreOperation::fixed("hack-output", 3, super::script::output),
     on_words!("hack-add", |x, y| x.wrapping_add(y)),
     on_words!("hack-sub", |x, y| x.wrapping_sub(y)),
     on_words!("hack-and", |x, y| x & y),
@@ -124,7 +124,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     on_ram!("Output.backSpace", |ram| ram.print('\u{8}')),
     // A stream of text has no cursor to move, so this only begins a fresh line.
     on_ram!("Output.moveCursor", |ram, row, column| match (row, column) {
-        (0..23, 0..64) => ram.print(if ram.runtime.store.io.cursor.mid_line { "\n" } else { "" }),
+        (0..23, 0..64) => ram.print(if ram.core.store.io.cursor.mid_line { "\n" } else { "" }),
         _ => ram.error(20, "there is no such cursor position"),
     }),
     on_ram!("Keyboard.keyPressed", |ram| ram.get(RAM_WORDS as i16 - 1)),
@@ -133,21 +133,21 @@ pub const PRIMITIVES: &[Primitive] = &[
     on_ram!("Sys.error", |ram, code| ram.error(code, "the program halted with an error")),
 ];
 
-fn words<const COUNT: usize>(runtime: &Runtime, values: &[Value]) -> Outcome<[i16; COUNT]> {
+fn words<const COUNT: usize>(core: &Core, values: &[Value]) -> Outcome<[i16; COUNT]> {
     let mut words = [0; COUNT];
     for (word, &value) in words.iter_mut().zip(values) {
-        *word = integer(runtime, value)? as i16;
+        *word = integer(core, value)? as i16;
     }
     Ok(words)
 }
 
 impl<'a> Ram<'a> {
-    pub fn new(runtime: &'a mut Runtime, words: Value) -> Ram<'a> {
-        Ram { runtime, words }
+    pub fn new(core: &'a mut Core, words: Value) -> Ram<'a> {
+        Ram { core, words }
     }
 
     fn cell(&mut self, address: i16) -> Outcome<&mut Value> {
-        let Some(Object::Vector(cells)) = self.runtime.store.heap.object_mut(self.words) else {
+        let Some(Object::Vector(cells)) = self.core.store.heap.object_mut(self.words) else {
             return Err(Fault::error("`ram` is not a vector"));
         };
         cells
@@ -172,7 +172,7 @@ impl<'a> Ram<'a> {
                 "stack overflow: SP is {top}, and the stack is from 256 to 2047"
             )));
         }
-        self.runtime.cpu.stack.count_push_elsewhere((top - STACK.start + 1) as usize);
+        self.core.cpu.stack.count_push_elsewhere((top - STACK.start + 1) as usize);
         self.set(top, word)?;
         self.set(0, top + 1)
     }
@@ -209,7 +209,7 @@ impl<'a> Ram<'a> {
     }
 
     fn print(&mut self, text: impl ToString) -> Outcome<i16> {
-        self.runtime.store.write_output(&text.to_string()).map(|_| 0)
+        self.core.store.write_output(&text.to_string()).map(|_| 0)
     }
 
     fn error(&mut self, code: i16, meaning: &str) -> Outcome<i16> {
@@ -218,10 +218,10 @@ impl<'a> Ram<'a> {
     }
 
     fn next_key(&mut self) -> Outcome<i16> {
-        while self.runtime.store.io.cursor.input == self.runtime.store.io.input.len()
-            && self.runtime.store.fetch_line()?
+        while self.core.store.io.cursor.input == self.core.store.io.input.len()
+            && self.core.store.fetch_line()?
         {}
-        let console = &mut self.runtime.store.io;
+        let console = &mut self.core.store.io;
         let key = console.input[console.cursor.input..].chars().next().ok_or(FaultKind::EndOfInput)?;
         console.consume_input_to(console.cursor.input + key.len_utf8());
         Ok(if key == '\n' { NEW_LINE } else { key as i16 })

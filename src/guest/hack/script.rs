@@ -7,7 +7,7 @@ use super::operations::Ram;
 use super::parse::{pointer_address, without_comments};
 use crate::guest::Line;
 use crate::guest::emitter::{Emitter, constant, quoted};
-use crate::runtime::Runtime;
+use crate::machine::Core;
 use crate::source::{Span, joined};
 use crate::store::{Fault, Input, Outcome, Store};
 use crate::value::Value;
@@ -200,9 +200,9 @@ impl Script {
 }
 
 /// A line of values, from the memory and the columns of an `output-list`.
-pub fn row(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let (columns, mut line) = (runtime.store.string_argument(arguments[1])?, "|".to_owned());
-    let ram = &mut Ram::new(runtime, arguments[0]);
+pub fn row(core: &mut Core, arguments: &[Value]) -> Outcome {
+    let (columns, mut line) = (core.store.string_argument(arguments[1])?, "|".to_owned());
+    let ram = &mut Ram::new(core, arguments[0]);
     for text in columns.split_whitespace() {
         let Column { cell, radix, widths: [left, width, right], .. } =
             column(text).ok_or_else(|| Fault::error("malformed column"))?;
@@ -216,21 +216,21 @@ pub fn row(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
         };
         line += &format!("{:left$}{}{:right$}|", "", &digits[digits.len() - width..], "");
     }
-    Ok(runtime.store.heap.string(&line))
+    Ok(core.store.heap.string(&line))
 }
 
 /// Prints a line, and compares it with the expected one, in which `*` matches any character.
-pub fn output(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let line = runtime.store.string_argument(arguments[0])?;
-    runtime.store.write_output(&format!("{line}\n"))?;
+pub fn output(core: &mut Core, arguments: &[Value]) -> Outcome {
+    let line = core.store.string_argument(arguments[0])?;
+    core.store.write_output(&format!("{line}\n"))?;
     let matches = |expected: &String| {
         expected.len() == line.len()
             && expected.bytes().zip(line.bytes()).all(|(wanted, found)| wanted == found || wanted == b'*')
     };
-    match runtime.store.heap.as_string(arguments[1]).filter(|expected| !matches(expected)) {
+    match core.store.heap.as_string(arguments[1]).filter(|expected| !matches(expected)) {
         Some(expected) => Err(Fault::error(format!(
             "comparison failure at line {}: the .cmp file has {expected}",
-            runtime.store.abridged(arguments[2])
+            core.store.abridged(arguments[2])
         ))),
         None => Ok(Value::UNSPECIFIED),
     }

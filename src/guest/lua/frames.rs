@@ -7,8 +7,7 @@ use super::calls::{self, CLOSURE, Then, error};
 use super::number::Num;
 use super::table;
 use crate::guest::stack::{integer, slot};
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
+use crate::machine::{Core, CoreOperation};
 use crate::store::Outcome;
 use crate::value::Value;
 
@@ -17,69 +16,73 @@ const MOST_SLOTS: usize = 1_000_000;
 /// An instruction's fields are bytes.
 const MOST_REGISTERS: usize = 256;
 
-pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::fixed("lua-no-open-variables", 0, |rt, _| Ok(rt.store.heap.cons(Value::NIL, Value::NIL))),
-    Primitive::fixed("lua-push-frame!", 3, |rt, args| {
+pub const OPERATIONS: &[CoreOperation] = &[
+    CoreOperation::fixed("lua-no-open-variables", 0, |core, _| {
+        Ok(core.store.heap.cons(Value::NIL, Value::NIL))
+    }),
+    CoreOperation::fixed("lua-push-frame!", 3, |core, args| {
         let (mut arguments, parameters) =
-            (calls::request(rt, args[0])?[1], rt.store.count_argument(args[1])?);
-        if rt.cpu.stack.entries().len() > MOST_SLOTS {
+            (calls::request(core, args[0])?[1], core.store.count_argument(args[1])?);
+        if core.cpu.stack.entries().len() > MOST_SLOTS {
             return Err(error("stack overflow"));
         }
-        for position in 0..rt.store.index_argument(args[2], MOST_REGISTERS)? {
+        for position in 0..core.store.index_argument(args[2], MOST_REGISTERS)? {
             let value;
-            (value, arguments) = rt
+            (value, arguments) = core
                 .store
                 .heap
                 .split(arguments)
                 .filter(|_| position < parameters)
                 .unwrap_or((Value::NIL, arguments));
-            rt.cpu.stack.push(value);
+            core.cpu.stack.push(value);
         }
         Ok(arguments)
     }),
-    Primitive::fixed("lua-gather", 4, |rt, args| {
-        (0..rt.store.count_argument(args[2])?).rev().try_fold(args[3], |rest, position| {
-            let value = *register(rt, args, position)?;
-            Ok(rt.store.heap.cons(value, rest))
+    CoreOperation::fixed("lua-gather", 4, |core, args| {
+        (0..core.store.count_argument(args[2])?).rev().try_fold(args[3], |rest, position| {
+            let value = *register(core, args, position)?;
+            Ok(core.store.heap.cons(value, rest))
         })
     }),
-    Primitive::fixed("lua-scatter!", 4, |rt, args| {
-        (0..rt.store.count_argument(args[2])?).try_fold(args[3], |list, position| {
-            let (value, rest) = rt.store.heap.split(list).unwrap_or((Value::NIL, Value::NIL));
-            *register(rt, args, position)? = value;
+    CoreOperation::fixed("lua-scatter!", 4, |core, args| {
+        (0..core.store.count_argument(args[2])?).try_fold(args[3], |list, position| {
+            let (value, rest) = core.store.heap.split(list).unwrap_or((Value::NIL, Value::NIL));
+            *register(core, args, position)? = value;
             Ok(rest)
         })
     }),
-    Primitive::fixed("lua-upvalue", 2, |rt, args| {
-        match upvalue(rt, args[0], args[1]).map(|cell| (rt.store.heap.car(cell), rt.store.heap.cdr(cell)))? {
+    CoreOperation::fixed("lua-upvalue", 2, |core, args| {
+        match upvalue(core, args[0], args[1])
+            .map(|cell| (core.store.heap.car(cell), core.store.heap.cdr(cell)))?
+        {
             (Value::FALSE, value) => Ok(value),
-            (index, _) => slot(rt, index, Value::ZERO).copied(),
+            (index, _) => slot(core, index, Value::ZERO).copied(),
         }
     }),
-    Primitive::fixed("lua-set-upvalue!", 3, |rt, args| {
-        let cell = upvalue(rt, args[0], args[1])?;
-        match rt.store.heap.car(cell) {
-            Value::FALSE => rt.store.heap.set_cdr(cell, args[2]),
-            index => *slot(rt, index, Value::ZERO)? = args[2],
+    CoreOperation::fixed("lua-set-upvalue!", 3, |core, args| {
+        let cell = upvalue(core, args[0], args[1])?;
+        match core.store.heap.car(cell) {
+            Value::FALSE => core.store.heap.set_cdr(cell, args[2]),
+            index => *slot(core, index, Value::ZERO)? = args[2],
         }
         Ok(Value::NIL)
     }),
-    Primitive::fixed("lua-closure", 5, make_closure),
-    Primitive::fixed("lua-mark-to-close!", 3, |rt, args| {
-        let (value, (_, marked)) = (*slot(rt, args[1], args[2])?, open_lists(rt, args[0])?);
+    CoreOperation::fixed("lua-closure", 5, make_closure),
+    CoreOperation::fixed("lua-mark-to-close!", 3, |core, args| {
+        let (value, (_, marked)) = (*slot(core, args[1], args[2])?, open_lists(core, args[0])?);
         if calls::is_true(value) {
-            table::metamethod(rt, value, "__close")
+            table::metamethod(core, value, "__close")
                 .ok_or_else(|| error("a to-be-closed variable got a non-closable value"))?;
-            let index = absolute(rt, args[1], args[2])?;
-            let marked = rt.store.heap.cons(index, marked);
-            rt.store.heap.set_cdr(args[0], marked);
+            let index = absolute(core, args[1], args[2])?;
+            let marked = core.store.heap.cons(index, marked);
+            core.store.heap.set_cdr(args[0], marked);
         }
         Ok(Value::NIL)
     }),
-    Primitive::fixed("lua-close!", 3, close),
-    Primitive::fixed("lua-empty-loop?", 2, |rt, args| Ok((!begin_loop(rt, args)?).into())),
-    Primitive::fixed("lua-another-round?", 2, |rt, args| {
-        let (next, left) = match loop_numbers(rt, args)? {
+    CoreOperation::fixed("lua-close!", 3, close),
+    CoreOperation::fixed("lua-empty-loop?", 2, |core, args| Ok((!begin_loop(core, args)?).into())),
+    CoreOperation::fixed("lua-another-round?", 2, |core, args| {
+        let (next, left) = match loop_numbers(core, args)? {
             [Num::Integer(index), Num::Integer(left), Num::Integer(step)] if left != 0 => {
                 (Num::Integer(index.wrapping_add(step)), Num::Integer(left.wrapping_sub(1)))
             }
@@ -90,34 +93,34 @@ pub const PRIMITIVES: &[Primitive] = &[
             }
             _ => return Ok(Value::FALSE),
         };
-        set_loop(rt, args, [(0, next), (1, left), (3, next)]).map(|()| Value::TRUE)
+        set_loop(core, args, [(0, next), (1, left), (3, next)]).map(|()| Value::TRUE)
     }),
 ];
 
 /// The operands begin with `base` and a register's number. This is the register `position` after that.
-fn register<'a>(runtime: &'a mut Runtime, operands: &[Value], position: usize) -> Outcome<&'a mut Value> {
-    let first = absolute(runtime, operands[0], operands[1])?;
-    slot(runtime, first, Value::count(position))
+fn register<'a>(core: &'a mut Core, operands: &[Value], position: usize) -> Outcome<&'a mut Value> {
+    let first = absolute(core, operands[0], operands[1])?;
+    slot(core, first, Value::count(position))
 }
 
-fn absolute(runtime: &Runtime, base: Value, offset: Value) -> Outcome {
-    base.fixnum_add(offset).ok_or_else(|| runtime.store.expected("a place in the stack", base))
+fn absolute(core: &Core, base: Value, offset: Value) -> Outcome {
+    base.fixnum_add(offset).ok_or_else(|| core.store.expected("a place in the stack", base))
 }
 
-fn upvalue(runtime: &Runtime, closure: Value, index: Value) -> Outcome {
-    let cell = calls::closure(runtime, closure)?[1..].get(runtime.store.count_argument(index)?).copied();
+fn upvalue(core: &Core, closure: Value, index: Value) -> Outcome {
+    let cell = calls::closure(core, closure)?[1..].get(core.store.count_argument(index)?).copied();
     cell.filter(|cell| cell.is_pair())
         .ok_or_else(|| error("the chunk is corrupt: it uses an upvalue that the function does not have"))
 }
 
-fn open_lists(runtime: &Runtime, open: Value) -> Outcome<(Value, Value)> {
-    runtime.store.heap.split(open).ok_or_else(|| runtime.store.expected("the open variables", open))
+fn open_lists(core: &Core, open: Value) -> Outcome<(Value, Value)> {
+    core.store.heap.split(open).ok_or_else(|| core.store.expected("the open variables", open))
 }
 
 /// Takes the open upvalues at `level` and above off the list.
-fn take_open(runtime: &mut Runtime, open: Value, level: Value) -> Outcome<Vec<Value>> {
-    let (level, (cells, _)) = (integer(runtime, level)?, open_lists(runtime, open)?);
-    let heap = &mut runtime.store.heap;
+fn take_open(core: &mut Core, open: Value, level: Value) -> Outcome<Vec<Value>> {
+    let (level, (cells, _)) = (integer(core, level)?, open_lists(core, open)?);
+    let heap = &mut core.store.heap;
     let is_above = |&pair: &Value| {
         heap.try_car(heap.car(pair)).and_then(Value::as_fixnum).is_some_and(|index| index >= level)
     };
@@ -126,69 +129,69 @@ fn take_open(runtime: &mut Runtime, open: Value, level: Value) -> Outcome<Vec<Va
     Ok(taken.into_iter().map(|pair| heap.car(pair)).collect())
 }
 
-fn make_closure(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
+fn make_closure(core: &mut Core, operands: &[Value]) -> Outcome {
     let &[entry, captures, enclosing, open, base] = operands else { return Ok(Value::NIL) };
-    let (mut fields, mut own) = (vec![entry], take_open(runtime, open, base)?);
-    for capture in runtime.store.list_argument(captures)? {
+    let (mut fields, mut own) = (vec![entry], take_open(core, open, base)?);
+    for capture in core.store.list_argument(captures)? {
         let (is_register, index) =
-            runtime.store.heap.split(capture).ok_or_else(|| runtime.store.expected("a capture", capture))?;
+            core.store.heap.split(capture).ok_or_else(|| core.store.expected("a capture", capture))?;
         fields.push(if is_register.is_true() {
-            let index = absolute(runtime, base, index)?;
+            let index = absolute(core, base, index)?;
             own.iter()
                 .copied()
-                .find(|&cell| runtime.store.heap.car(cell) == index)
-                .unwrap_or_else(|| *own.push_mut(runtime.store.heap.cons(index, Value::NIL)))
+                .find(|&cell| core.store.heap.car(cell) == index)
+                .unwrap_or_else(|| *own.push_mut(core.store.heap.cons(index, Value::NIL)))
         } else {
-            upvalue(runtime, enclosing, index)?
+            upvalue(core, enclosing, index)?
         });
     }
-    own.sort_by_key(|&cell| std::cmp::Reverse(runtime.store.heap.car(cell).as_fixnum()));
-    let cells = runtime.store.heap.list_ending_in(&own, runtime.store.heap.car(open));
-    runtime.store.heap.set_car(open, cells);
-    Ok(runtime.store.heap.record(*CLOSURE, &fields))
+    own.sort_by_key(|&cell| std::cmp::Reverse(core.store.heap.car(cell).as_fixnum()));
+    let cells = core.store.heap.list_ending_in(&own, core.store.heap.car(open));
+    core.store.heap.set_car(open, cells);
+    Ok(core.store.heap.record(*CLOSURE, &fields))
 }
 
 /// Closes the upvalues, then asks for the newest `__close` that is due, if any is.
-fn close(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
-    let (open, level) = (operands[0], absolute(runtime, operands[1], operands[2])?);
-    for cell in take_open(runtime, open, level)? {
-        let value = *slot(runtime, runtime.store.heap.car(cell), Value::ZERO)?;
-        runtime.store.heap.set_car(cell, Value::FALSE);
-        runtime.store.heap.set_cdr(cell, value);
+fn close(core: &mut Core, operands: &[Value]) -> Outcome {
+    let (open, level) = (operands[0], absolute(core, operands[1], operands[2])?);
+    for cell in take_open(core, open, level)? {
+        let value = *slot(core, core.store.heap.car(cell), Value::ZERO)?;
+        core.store.heap.set_car(cell, Value::FALSE);
+        core.store.heap.set_cdr(cell, value);
     }
-    while let Some((index, earlier)) = runtime
+    while let Some((index, earlier)) = core
         .store
         .heap
-        .split(runtime.store.heap.cdr(open))
+        .split(core.store.heap.cdr(open))
         .filter(|(index, _)| index.as_fixnum() >= level.as_fixnum())
     {
-        runtime.store.heap.set_cdr(open, earlier);
-        let value = *slot(runtime, index, Value::ZERO)?;
-        let handler = table::metamethod(runtime, value, "__close").unwrap_or(Value::NIL);
-        let outcome = calls::call_then(runtime, handler, &[value, Value::NIL], Then::First)?;
-        if calls::as_request(runtime, outcome).is_some() {
+        core.store.heap.set_cdr(open, earlier);
+        let value = *slot(core, index, Value::ZERO)?;
+        let handler = table::metamethod(core, value, "__close").unwrap_or(Value::NIL);
+        let outcome = calls::call_then(core, handler, &[value, Value::NIL], Then::First)?;
+        if calls::as_request(core, outcome).is_some() {
             return Ok(outcome);
         }
     }
     Ok(Value::NIL)
 }
 
-fn loop_numbers(runtime: &mut Runtime, operands: &[Value]) -> Outcome<[Num; 3]> {
+fn loop_numbers(core: &mut Core, operands: &[Value]) -> Outcome<[Num; 3]> {
     let mut number = |position, name| {
-        let value = *register(runtime, operands, position)?;
-        Num::coerced(runtime, value).ok_or_else(|| error(format!("'for' {name} must be a number")))
+        let value = *register(core, operands, position)?;
+        Num::coerced(core, value).ok_or_else(|| error(format!("'for' {name} must be a number")))
     };
     Ok([number(0, "initial value")?, number(1, "limit")?, number(2, "step")?])
 }
 
 fn set_loop<const COUNT: usize>(
-    runtime: &mut Runtime,
+    core: &mut Core,
     operands: &[Value],
     numbers: [(usize, Num); COUNT],
 ) -> Outcome<()> {
     numbers.into_iter().try_for_each(|(position, number)| {
-        let value = number.value(runtime);
-        register(runtime, operands, position).map(|slot| *slot = value)
+        let value = number.value(core);
+        register(core, operands, position).map(|slot| *slot = value)
     })
 }
 
@@ -197,8 +200,8 @@ fn is_within(index: f64, limit: f64, step: f64) -> bool {
 }
 
 /// An integer loop keeps the rounds that are left in place of its limit, so its variable never wraps.
-fn begin_loop(runtime: &mut Runtime, operands: &[Value]) -> Outcome<bool> {
-    let (first, limit, step, runs) = match loop_numbers(runtime, operands)? {
+fn begin_loop(core: &mut Core, operands: &[Value]) -> Outcome<bool> {
+    let (first, limit, step, runs) = match loop_numbers(core, operands)? {
         [.., step] if step.to_float() == 0.0 => return Err(error("'for' step is zero")),
         [first @ Num::Integer(from), limit, step @ Num::Integer(by)] => {
             let last = match limit {
@@ -224,5 +227,5 @@ fn begin_loop(runtime: &mut Runtime, operands: &[Value]) -> Outcome<bool> {
             (Num::Float(first), Num::Float(limit), Num::Float(step), is_within(first, limit, step))
         }
     };
-    set_loop(runtime, operands, [(0, first), (1, limit), (2, step), (3, first)]).map(|()| runs)
+    set_loop(core, operands, [(0, first), (1, limit), (2, step), (3, first)]).map(|()| runs)
 }

@@ -15,12 +15,12 @@ mod table;
 use std::path::Path;
 
 use super::emitter::Emitter;
-use crate::scheme::Primitive;
+use crate::machine::CoreOperation;
 use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
 use crate::store::{Input, Outcome, Store, World};
 
-pub const TOPICS: &[&[Primitive]] =
-    &[calls::PRIMITIVES, frames::PRIMITIVES, operators::PRIMITIVES, table::PRIMITIVES, library::PRIMITIVES];
+pub const TOPICS: &[&[CoreOperation]] =
+    &[calls::OPERATIONS, frames::OPERATIONS, operators::OPERATIONS, table::OPERATIONS, library::OPERATIONS];
 
 /// Finds the place of each instruction.
 struct Places<'a> {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::runtime::Runtime;
+use crate::machine::Core;
 use crate::value::{Number, Object, Value};
 
 #[derive(Clone, Copy)]
@@ -12,25 +12,25 @@ pub enum Num {
 }
 
 impl Num {
-    pub fn of(runtime: &Runtime, value: Value) -> Option<Num> {
-        match runtime.store.heap.object(value) {
+    pub fn of(core: &Core, value: Value) -> Option<Num> {
+        match core.store.heap.object(value) {
             Some(Object::Integer(large)) => i64::try_from(large).ok().map(Num::Integer),
             _ => value
                 .as_fixnum()
                 .map(Num::Integer)
-                .or_else(|| runtime.store.heap.as_float(value).map(Num::Float)),
+                .or_else(|| core.store.heap.as_float(value).map(Num::Float)),
         }
     }
 
     /// A number, or a string that spells one.
-    pub fn coerced(runtime: &Runtime, value: Value) -> Option<Num> {
-        Num::of(runtime, value).or_else(|| Num::parse(&runtime.store.heap.as_string(value)?))
+    pub fn coerced(core: &Core, value: Value) -> Option<Num> {
+        Num::of(core, value).or_else(|| Num::parse(&core.store.heap.as_string(value)?))
     }
 
-    pub fn value(self, runtime: &mut Runtime) -> Value {
+    pub fn value(self, core: &mut Core) -> Value {
         match self {
-            Num::Integer(number) => runtime.store.heap.integer(number),
-            Num::Float(number) => runtime.store.heap.float(number),
+            Num::Integer(number) => core.store.heap.integer(number),
+            Num::Float(number) => core.store.heap.float(number),
         }
     }
 

@@ -3,8 +3,8 @@
 use super::calls::{Then, attempt, call_then, error, type_name};
 use super::number::Num;
 use super::table::{Table, metamethod};
-use crate::runtime::Runtime;
-use crate::scheme::{Comparison, Primitive};
+use crate::machine::{Core, CoreOperation};
+use crate::scheme::Comparison;
 use crate::store::Outcome;
 use crate::value::{Object, Value};
 
@@ -15,11 +15,11 @@ pub const EVENTS: [&str; 12] =
 /// A unary operator's operand is given twice, as its metamethod expects.
 macro_rules! operator {
     ($event:literal, $count:literal, $kind:ident, $($operation:expr),+) => {
-        Primitive::fixed(concat!("lua-", $event), $count, |rt, args| $kind(rt, concat!("__", $event), [args[0], args[$count - 1]], $($operation),+))
+        CoreOperation::fixed(concat!("lua-", $event), $count, |core, args| $kind(core, concat!("__", $event), [args[0], args[$count - 1]], $($operation),+))
     };
 }
 
-pub const PRIMITIVES: &[Primitive] = &[
+pub const OPERATIONS: &[CoreOperation] = &[
     operator!("add", 2, arithmetic, Some(|a, b| Some(a.wrapping_add(b))), |a, b| a + b),
     operator!("sub", 2, arithmetic, Some(|a, b| Some(a.wrapping_sub(b))), |a, b| a - b),
     operator!("mul", 2, arithmetic, Some(|a, b| Some(a.wrapping_mul(b))), |a, b| a * b),
@@ -42,40 +42,40 @@ pub const PRIMITIVES: &[Primitive] = &[
     operator!("bnot", 1, bitwise, |a, _| !a),
     operator!("lt", 2, order, Comparison::LESS),
     operator!("le", 2, order, Comparison::AT_MOST),
-    Primitive::fixed("lua-eq", 2, |rt, args| {
-        let are_tables = args[0] != args[1] && args.iter().all(|&operand| Table::of(rt, operand).is_some());
+    CoreOperation::fixed("lua-eq", 2, |core, args| {
+        let are_tables = args[0] != args[1] && args.iter().all(|&operand| Table::of(core, operand).is_some());
         match (
-            Num::of(rt, args[0]).zip(Num::of(rt, args[1])),
-            are_tables.then(|| handler(rt, "__eq", [args[0], args[1]])).flatten(),
+            Num::of(core, args[0]).zip(Num::of(core, args[1])),
+            are_tables.then(|| handler(core, "__eq", [args[0], args[1]])).flatten(),
         ) {
             (Some((a, b)), _) => Ok(a.compare(b).is_some_and(|ordering| ordering.is_eq()).into()),
-            (_, Some(handler)) => call_then(rt, handler, args, Then::Truth),
-            _ => Ok(rt.store.heap.equal(args[0], args[1]).into()),
+            (_, Some(handler)) => call_then(core, handler, args, Then::Truth),
+            _ => Ok(core.store.heap.equal(args[0], args[1]).into()),
         }
     }),
-    Primitive::fixed("lua-concat", 2, |rt, args| {
+    CoreOperation::fixed("lua-concat", 2, |core, args| {
         let text = |value| {
-            rt.store
+            core.store
                 .heap
                 .as_characters(value)
                 .map(<[char]>::to_vec)
-                .or_else(|| Some(Num::of(rt, value)?.to_string().chars().collect()))
+                .or_else(|| Some(Num::of(core, value)?.to_string().chars().collect()))
         };
         match (text(args[0]), text(args[1])) {
             (Some(left), Some(right)) => {
-                rt.store.reserve(left.len() + right.len(), 2 * size_of::<char>())?;
-                Ok(rt.store.heap.add(Object::String([left, right].concat())))
+                core.store.reserve(left.len() + right.len(), 2 * size_of::<char>())?;
+                Ok(core.store.heap.add(Object::String([left, right].concat())))
             }
-            (left, _) => fall_back(rt, "__concat", [args[0], args[1]], "concatenate", left.is_some()),
+            (left, _) => fall_back(core, "__concat", [args[0], args[1]], "concatenate", left.is_some()),
         }
     }),
-    Primitive::fixed("lua-len", 1, |rt, args| {
-        match (rt.store.heap.as_characters(args[0]).map(<[char]>::len), Table::of(rt, args[0])) {
+    CoreOperation::fixed("lua-len", 1, |core, args| {
+        match (core.store.heap.as_characters(args[0]).map(<[char]>::len), Table::of(core, args[0])) {
             (Some(length), _) => Ok(Value::count(length)),
-            (_, Some(table)) if metamethod(rt, args[0], "__len").is_none() => {
-                Ok(Value::count(table.sequence(rt).len()))
+            (_, Some(table)) if metamethod(core, args[0], "__len").is_none() => {
+                Ok(Value::count(table.sequence(core).len()))
             }
-            _ => fall_back(rt, "__len", [args[0]; 2], "get length of", false),
+            _ => fall_back(core, "__len", [args[0]; 2], "get length of", false),
         }
     }),
 ];
@@ -94,31 +94,25 @@ fn shift_left(bits: i64, places: i64) -> i64 {
     (if places < 0 { (bits as u64).unbounded_shr(count) } else { (bits as u64).unbounded_shl(count) }) as i64
 }
 
-fn handler(runtime: &mut Runtime, event: &str, operands: [Value; 2]) -> Option<Value> {
-    operands.into_iter().find_map(|operand| metamethod(runtime, operand, event))
+fn handler(core: &mut Core, event: &str, operands: [Value; 2]) -> Option<Value> {
+    operands.into_iter().find_map(|operand| metamethod(core, operand, event))
 }
 
-fn fall_back(
-    runtime: &mut Runtime,
-    event: &str,
-    operands: [Value; 2],
-    action: &str,
-    is_left_fit: bool,
-) -> Outcome {
-    let handler = handler(runtime, event, operands)
-        .ok_or_else(|| attempt(runtime, action, operands[usize::from(is_left_fit)]))?;
-    call_then(runtime, handler, &operands, Then::First)
+fn fall_back(core: &mut Core, event: &str, operands: [Value; 2], action: &str, is_left_fit: bool) -> Outcome {
+    let handler = handler(core, event, operands)
+        .ok_or_else(|| attempt(core, action, operands[usize::from(is_left_fit)]))?;
+    call_then(core, handler, &operands, Then::First)
 }
 
 /// `None` from the integer operation means a division by zero.
 fn arithmetic(
-    runtime: &mut Runtime,
+    core: &mut Core,
     event: &str,
     operands: [Value; 2],
     integers: Option<fn(i64, i64) -> Option<i64>>,
     floats: fn(f64, f64) -> f64,
 ) -> Outcome {
-    let result = match (operands.map(|operand| Num::coerced(runtime, operand)), integers) {
+    let result = match (operands.map(|operand| Num::coerced(core, operand)), integers) {
         ([Some(Num::Integer(a)), Some(Num::Integer(b))], Some(operation)) => {
             let sign = if event == "__mod" { "%%" } else { "//" };
             Num::Integer(
@@ -128,38 +122,33 @@ fn arithmetic(
         }
         ([Some(a), Some(b)], _) => Num::Float(floats(a.to_float(), b.to_float())),
         ([left, _], _) => {
-            return fall_back(runtime, event, operands, "perform arithmetic on", left.is_some());
+            return fall_back(core, event, operands, "perform arithmetic on", left.is_some());
         }
     };
-    Ok(result.value(runtime))
+    Ok(result.value(core))
 }
 
-fn bitwise(
-    runtime: &mut Runtime,
-    event: &str,
-    operands: [Value; 2],
-    operation: fn(i64, i64) -> i64,
-) -> Outcome {
-    match operands.map(|operand| Num::of(runtime, operand).map(Num::to_integer)) {
-        [Some(Some(a)), Some(Some(b))] => Ok(runtime.store.heap.integer(operation(a, b))),
+fn bitwise(core: &mut Core, event: &str, operands: [Value; 2], operation: fn(i64, i64) -> i64) -> Outcome {
+    match operands.map(|operand| Num::of(core, operand).map(Num::to_integer)) {
+        [Some(Some(a)), Some(Some(b))] => Ok(core.store.heap.integer(operation(a, b))),
         [Some(_), Some(_)] => Err(error("number has no integer representation")),
-        [left, _] => fall_back(runtime, event, operands, "perform bitwise operation on", left.is_some()),
+        [left, _] => fall_back(core, event, operands, "perform bitwise operation on", left.is_some()),
     }
 }
 
-fn order(runtime: &mut Runtime, event: &str, operands: [Value; 2], comparison: Comparison) -> Outcome {
+fn order(core: &mut Core, event: &str, operands: [Value; 2], comparison: Comparison) -> Outcome {
     let [left, right] = operands;
-    let numbers = Num::of(runtime, left).zip(Num::of(runtime, right)).map(|(a, b)| a.compare(b));
+    let numbers = Num::of(core, left).zip(Num::of(core, right)).map(|(a, b)| a.compare(b));
     if let Some(ordering) = numbers.or_else(|| {
-        Some(Some(runtime.store.heap.as_characters(left)?.cmp(runtime.store.heap.as_characters(right)?)))
+        Some(Some(core.store.heap.as_characters(left)?.cmp(core.store.heap.as_characters(right)?)))
     }) {
         return Ok(ordering.is_some_and(|ordering| comparison.holds(ordering)).into());
     }
-    let handler = handler(runtime, event, operands).ok_or_else(|| {
-        match operands.map(|operand| type_name(runtime, operand)) {
+    let handler = handler(core, event, operands).ok_or_else(|| {
+        match operands.map(|operand| type_name(core, operand)) {
             [left, right] if left == right => error(format!("attempt to compare two {left} values")),
             [left, right] => error(format!("attempt to compare {left} with {right}")),
         }
     })?;
-    call_then(runtime, handler, &operands, Then::Truth)
+    call_then(core, handler, &operands, Then::Truth)
 }

@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use super::calls::{LONGEST_CHAIN, Then, attempt, call_then, error, type_name};
 use super::library::refuse_missing_library;
 use super::number::Num;
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
+use crate::machine::{Core, CoreOperation};
 use crate::store::Outcome;
 use crate::value::{Object, Sameness, Symbol, Value};
 
@@ -23,47 +22,46 @@ pub struct Table {
     pub is_globals: bool,
 }
 
-pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::fixed("lua-table", 0, |rt, _| Ok(create(rt, false))),
-    Primitive::fixed("lua-index", 2, |rt, args| index(rt, args[0], args[1])),
-    Primitive::fixed("lua-set-index!", 3, set_index),
-    Primitive::fixed("lua-set-list!", 3, |rt, args| {
-        let table = Table::of(rt, args[0]).ok_or_else(|| attempt(rt, "index", args[0]))?;
+pub const OPERATIONS: &[CoreOperation] = &[
+    CoreOperation::fixed("lua-table", 0, |core, _| Ok(create(core, false))),
+    CoreOperation::fixed("lua-index", 2, |core, args| index(core, args[0], args[1])),
+    CoreOperation::fixed("lua-set-index!", 3, set_index),
+    CoreOperation::fixed("lua-set-list!", 3, |core, args| {
+        let table = Table::of(core, args[0]).ok_or_else(|| attempt(core, "index", args[0]))?;
         let (before, values) =
-            (rt.store.index_argument(args[1], u32::MAX as usize)?, rt.store.list_argument(args[2])?);
+            (core.store.index_argument(args[1], u32::MAX as usize)?, core.store.list_argument(args[2])?);
         // A constructor's nils count towards its length, as they do in Lua.
         let end = values.iter().rposition(|&value| value != Value::NIL).map_or(0, |last| before + last + 1);
-        rt.store.reserve(end, size_of::<Value>())?;
-        while table.sequence(rt).len() < end {
-            table.extend(rt, Value::NIL);
+        core.store.reserve(end, size_of::<Value>())?;
+        while table.sequence(core).len() < end {
+            table.extend(core, Value::NIL);
         }
         values
             .into_iter()
             .enumerate()
             .rev()
-            .try_for_each(|(position, value)| table.set(rt, Value::count(before + position + 1), value))
+            .try_for_each(|(position, value)| table.set(core, Value::count(before + position + 1), value))
             .map(|()| Value::NIL)
     }),
 ];
 
-pub fn create(runtime: &mut Runtime, is_globals: bool) -> Value {
+pub fn create(core: &mut Core, is_globals: bool) -> Value {
     let fields = [
-        runtime.store.heap.add(Object::Vector(Vec::new())),
-        runtime.store.heap.table(Sameness::Equal),
+        core.store.heap.add(Object::Vector(Vec::new())),
+        core.store.heap.table(Sameness::Equal),
         Value::NIL,
         is_globals.into(),
     ];
-    runtime.store.heap.record(*KIND, &fields)
+    core.store.heap.record(*KIND, &fields)
 }
 
 /// A float with an integer's value is that integer.
-fn normal_key(runtime: &mut Runtime, key: Value) -> Value {
-    runtime
-        .store
+fn normal_key(core: &mut Core, key: Value) -> Value {
+    core.store
         .heap
         .as_float(key)
         .and_then(|number| Num::Float(number).to_integer())
-        .map_or(key, |number| runtime.store.heap.integer(number))
+        .map_or(key, |number| core.store.heap.integer(number))
 }
 
 fn position_of(key: Value) -> Option<usize> {
@@ -71,76 +69,74 @@ fn position_of(key: Value) -> Option<usize> {
 }
 
 impl Table {
-    pub fn of(runtime: &Runtime, whole: Value) -> Option<Table> {
-        let &[vector, others, metatable, is_globals] = runtime.store.heap.as_record(whole, *KIND)? else {
+    pub fn of(core: &Core, whole: Value) -> Option<Table> {
+        let &[vector, others, metatable, is_globals] = core.store.heap.as_record(whole, *KIND)? else {
             return None;
         };
         Some(Table { whole, vector, others, metatable, is_globals: is_globals.is_true() })
     }
 
-    pub fn set_metatable(self, runtime: &mut Runtime, metatable: Value) {
-        if let Some(Object::Record(record)) = runtime.store.heap.object_mut(self.whole) {
+    pub fn set_metatable(self, core: &mut Core, metatable: Value) {
+        if let Some(Object::Record(record)) = core.store.heap.object_mut(self.whole) {
             record.fields[2] = metatable;
         }
     }
 
-    pub fn sequence(self, runtime: &Runtime) -> &[Value] {
-        runtime.store.heap.as_vector(self.vector).unwrap_or_default()
+    pub fn sequence(self, core: &Core) -> &[Value] {
+        core.store.heap.as_vector(self.vector).unwrap_or_default()
     }
 
-    fn change_sequence(self, runtime: &mut Runtime, change: impl FnOnce(&mut Vec<Value>)) {
-        if let Some(Object::Vector(items)) = runtime.store.heap.object_mut(self.vector) {
+    fn change_sequence(self, core: &mut Core, change: impl FnOnce(&mut Vec<Value>)) {
+        if let Some(Object::Vector(items)) = core.store.heap.object_mut(self.vector) {
             change(items);
         }
     }
 
-    fn other(self, runtime: &Runtime, key: Value) -> Option<Value> {
-        runtime.store.heap.table_get(runtime.store.heap.as_table(self.others)?, key)
+    fn other(self, core: &Core, key: Value) -> Option<Value> {
+        core.store.heap.table_get(core.store.heap.as_table(self.others)?, key)
     }
 
     /// Moves the next key into the vector, with this value unless it has one already.
-    fn extend(self, runtime: &mut Runtime, default: Value) {
-        let key = Value::count(self.sequence(runtime).len() + 1);
-        let value = self.other(runtime, key).filter(|_| default == Value::NIL).unwrap_or(default);
-        runtime.store.heap.table_set(self.others, key, None);
-        runtime.store.heap.charge(size_of::<Value>());
-        self.change_sequence(runtime, |items| items.push(value));
+    fn extend(self, core: &mut Core, default: Value) {
+        let key = Value::count(self.sequence(core).len() + 1);
+        let value = self.other(core, key).filter(|_| default == Value::NIL).unwrap_or(default);
+        core.store.heap.table_set(self.others, key, None);
+        core.store.heap.charge(size_of::<Value>());
+        self.change_sequence(core, |items| items.push(value));
     }
 
-    pub fn get(self, runtime: &mut Runtime, key: Value) -> Value {
-        let key = normal_key(runtime, key);
+    pub fn get(self, core: &mut Core, key: Value) -> Value {
+        let key = normal_key(core, key);
         position_of(key)
-            .and_then(|position| self.sequence(runtime).get(position).copied())
-            .or_else(|| self.other(runtime, key))
+            .and_then(|position| self.sequence(core).get(position).copied())
+            .or_else(|| self.other(core, key))
             .unwrap_or(Value::NIL)
     }
 
-    pub fn set(self, runtime: &mut Runtime, key: Value, value: Value) -> Outcome<()> {
-        let (key, length) = (normal_key(runtime, key), self.sequence(runtime).len());
+    pub fn set(self, core: &mut Core, key: Value, value: Value) -> Outcome<()> {
+        let (key, length) = (normal_key(core, key), self.sequence(core).len());
         match position_of(key) {
             _ if key == Value::NIL => return Err(error("table index is nil")),
-            _ if runtime.store.heap.as_float(key).is_some_and(f64::is_nan) => {
+            _ if core.store.heap.as_float(key).is_some_and(f64::is_nan) => {
                 return Err(error("table index is NaN"));
             }
-            Some(position) if position < length => self.change_sequence(runtime, |items| {
+            Some(position) if position < length => self.change_sequence(core, |items| {
                 items[position] = value;
                 items.truncate(items.iter().rposition(|&item| item != Value::NIL).map_or(0, |last| last + 1));
             }),
             Some(position) if position == length && value != Value::NIL => {
-                self.extend(runtime, value);
+                self.extend(core, value);
                 while self
-                    .other(runtime, Value::count(self.sequence(runtime).len() + 1))
+                    .other(core, Value::count(self.sequence(core).len() + 1))
                     .is_some_and(|next| next != Value::NIL)
                 {
-                    self.extend(runtime, Value::NIL);
+                    self.extend(core, Value::NIL);
                 }
             }
-            _ if self.other(runtime, key).is_some() => {
-                runtime.store.heap.table_set(self.others, key, Some(value))
-            }
+            _ if self.other(core, key).is_some() => core.store.heap.table_set(self.others, key, Some(value)),
             _ if value != Value::NIL => {
-                self.drop_dead_keys(runtime);
-                runtime.store.heap.table_set(self.others, key, Some(value));
+                self.drop_dead_keys(core);
+                core.store.heap.table_set(self.others, key, Some(value));
             }
             _ => {}
         }
@@ -148,8 +144,8 @@ impl Table {
     }
 
     /// Only when a new key finds the table full, as in Lua, where that ends any traversal anyway.
-    fn drop_dead_keys(self, runtime: &mut Runtime) {
-        if let Some(Object::Table(others)) = runtime.store.heap.object_mut(self.others)
+    fn drop_dead_keys(self, core: &mut Core) {
+        if let Some(Object::Table(others)) = core.store.heap.object_mut(self.others)
             && others.buckets.len() == others.buckets.capacity()
         {
             others.buckets.retain(|_, bucket| bucket.iter().any(|&(_, value)| value != Value::NIL));
@@ -158,19 +154,18 @@ impl Table {
     }
 
     /// The entry after `key`, or the first after nil.
-    pub fn next(self, runtime: &mut Runtime, key: Value) -> Outcome<Option<(Value, Value)>> {
-        let key = normal_key(runtime, key);
-        let (sequence, Some(others)) = (self.sequence(runtime), runtime.store.heap.as_table(self.others))
-        else {
+    pub fn next(self, core: &mut Core, key: Value) -> Outcome<Option<(Value, Value)>> {
+        let key = normal_key(core, key);
+        let (sequence, Some(others)) = (self.sequence(core), core.store.heap.as_table(self.others)) else {
             return Ok(None);
         };
-        let (from, (bucket, skipped)) =
-            match (runtime.store.heap.table_position(others, key), position_of(key)) {
-                (Some((bucket, position)), _) => (sequence.len(), (bucket, position + 1)),
-                (_, Some(position)) => (position + 1, (0, 0)),
-                _ if key == Value::NIL => (0, (0, 0)),
-                _ => return Err(error("invalid key to 'next'")),
-            };
+        let (from, (bucket, skipped)) = match (core.store.heap.table_position(others, key), position_of(key))
+        {
+            (Some((bucket, position)), _) => (sequence.len(), (bucket, position + 1)),
+            (_, Some(position)) => (position + 1, (0, 0)),
+            _ if key == Value::NIL => (0, (0, 0)),
+            _ => return Err(error("invalid key to 'next'")),
+        };
         let numbered =
             (from..sequence.len()).map(|position| (Value::count(position + 1), sequence[position]));
         Ok(numbered
@@ -179,10 +174,10 @@ impl Table {
     }
 }
 
-pub fn metamethod(runtime: &mut Runtime, value: Value, event: &str) -> Option<Value> {
-    let metatable = Table::of(runtime, Table::of(runtime, value)?.metatable)?;
-    let name = runtime.store.heap.string(event);
-    Some(metatable.get(runtime, name)).filter(|&handler| handler != Value::NIL)
+pub fn metamethod(core: &mut Core, value: Value, event: &str) -> Option<Value> {
+    let metatable = Table::of(core, Table::of(core, value)?.metatable)?;
+    let name = core.store.heap.string(event);
+    Some(metatable.get(core, name)).filter(|&handler| handler != Value::NIL)
 }
 
 /// Where a chain of `__index` or `__newindex` ends.
@@ -192,16 +187,16 @@ enum Holder {
     Handler(Value, Value),
 }
 
-fn holder(runtime: &mut Runtime, mut object: Value, key: Value, event: &str) -> Outcome<Holder> {
+fn holder(core: &mut Core, mut object: Value, key: Value, event: &str) -> Outcome<Holder> {
     for _ in 0..LONGEST_CHAIN {
-        let table = Table::of(runtime, object).ok_or_else(|| match type_name(runtime, object) {
+        let table = Table::of(core, object).ok_or_else(|| match type_name(core, object) {
             "string" => error("attempt to index a string value: the `string` library is out of scope"),
-            _ => attempt(runtime, "index", object),
+            _ => attempt(core, "index", object),
         })?;
-        let is_absent = table.metatable != Value::NIL && table.get(runtime, key) == Value::NIL;
-        match is_absent.then(|| metamethod(runtime, object, event)).flatten() {
+        let is_absent = table.metatable != Value::NIL && table.get(core, key) == Value::NIL;
+        match is_absent.then(|| metamethod(core, object, event)).flatten() {
             None => return Ok(Holder::Table(table)),
-            Some(handler) if type_name(runtime, handler) == "function" => {
+            Some(handler) if type_name(core, handler) == "function" => {
                 return Ok(Holder::Handler(handler, object));
             }
             Some(other) => object = other,
@@ -210,21 +205,21 @@ fn holder(runtime: &mut Runtime, mut object: Value, key: Value, event: &str) -> 
     Err(error(format!("'{event}' chain too long; possible loop")))
 }
 
-pub fn index(runtime: &mut Runtime, object: Value, key: Value) -> Outcome {
-    match holder(runtime, object, key, "__index")? {
-        Holder::Handler(handler, object) => call_then(runtime, handler, &[object, key], Then::First),
-        Holder::Table(table) => match table.get(runtime, key) {
-            Value::NIL if table.is_globals => refuse_missing_library(runtime, key),
+pub fn index(core: &mut Core, object: Value, key: Value) -> Outcome {
+    match holder(core, object, key, "__index")? {
+        Holder::Handler(handler, object) => call_then(core, handler, &[object, key], Then::First),
+        Holder::Table(table) => match table.get(core, key) {
+            Value::NIL if table.is_globals => refuse_missing_library(core, key),
             value => Ok(value),
         },
     }
 }
 
-fn set_index(runtime: &mut Runtime, operands: &[Value]) -> Outcome {
-    match holder(runtime, operands[0], operands[1], "__newindex")? {
+fn set_index(core: &mut Core, operands: &[Value]) -> Outcome {
+    match holder(core, operands[0], operands[1], "__newindex")? {
         Holder::Handler(handler, object) => {
-            call_then(runtime, handler, &[object, operands[1], operands[2]], Then::First)
+            call_then(core, handler, &[object, operands[1], operands[2]], Then::First)
         }
-        Holder::Table(table) => table.set(runtime, operands[1], operands[2]).map(|()| Value::NIL),
+        Holder::Table(table) => table.set(core, operands[1], operands[2]).map(|()| Value::NIL),
     }
 }

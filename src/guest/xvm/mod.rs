@@ -5,7 +5,7 @@ mod operations;
 mod parse;
 
 use indexmap::IndexMap;
-pub use operations::PRIMITIVES;
+pub use operations::OPERATIONS;
 pub use parse::is_recognised;
 
 use super::Line;

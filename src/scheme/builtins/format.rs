@@ -2,64 +2,59 @@
 
 use super::ANY;
 
-use crate::runtime::Runtime;
 use crate::scheme::Primitive;
-use crate::store::{Dialect, Fault, Notation, Outcome};
+use crate::store::{Dialect, Fault, Notation, Outcome, Store};
 use crate::value::{Object, Value, number_text};
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("display", 1, 2, |rt, args| show(rt, args, Notation::Display, "")),
-    Primitive::new("displayln", 1, 2, |rt, args| show(rt, args, Notation::Display, "\n")),
-    Primitive::new("write", 1, 2, |rt, args| show(rt, args, Notation::Write, "")),
-    Primitive::new("write-line", 1, 2, |rt, args| show(rt, args, Notation::Write, "\n")),
-    Primitive::new("println", 1, 2, |rt, args| show(rt, args, rt.store.echo_notation(), "\n")),
+    Primitive::new("display", 1, 2, |store, args| show(store, args, Notation::Display, "")),
+    Primitive::new("displayln", 1, 2, |store, args| show(store, args, Notation::Display, "\n")),
+    Primitive::new("write", 1, 2, |store, args| show(store, args, Notation::Write, "")),
+    Primitive::new("write-line", 1, 2, |store, args| show(store, args, Notation::Write, "\n")),
+    Primitive::new("println", 1, 2, |store, args| show(store, args, store.echo_notation(), "\n")),
     Primitive::new("print", 0, ANY, print),
-    Primitive::new("newline", 0, 1, |rt, args| rt.store.write_to(args.first().copied(), "\n")),
-    Primitive::new("fresh-line", 0, 1, |rt, args| {
-        rt.store.write_to(args.first().copied(), if rt.store.io.cursor.mid_line { "\n" } else { "" })
+    Primitive::new("newline", 0, 1, |store, args| store.write_to(args.first().copied(), "\n")),
+    Primitive::new("fresh-line", 0, 1, |store, args| {
+        store.write_to(args.first().copied(), if store.io.cursor.mid_line { "\n" } else { "" })
     }),
     Primitive::new("format", 1, ANY, format),
-    Primitive::new("printf", 1, ANY, |rt, args| {
-        rt.store.write_to(None, &fill(rt, &rt.store.string_argument(args[0])?, &args[1..])?)
+    Primitive::new("printf", 1, ANY, |store, args| {
+        store.write_to(None, &fill(store, &store.string_argument(args[0])?, &args[1..])?)
     }),
 ];
 
-fn show(runtime: &mut Runtime, arguments: &[Value], notation: Notation, ending: &str) -> Outcome {
-    let text = runtime.store.print(arguments[0], notation)? + ending;
-    runtime.store.write_to(arguments.get(1).copied(), &text)
+fn show(store: &mut Store, arguments: &[Value], notation: Notation, ending: &str) -> Outcome {
+    let text = store.print(arguments[0], notation)? + ending;
+    store.write_to(arguments.get(1).copied(), &text)
 }
 
 /// Racket's prints one value. Anywhere else it is the book's operation and Gauche's procedure.
-fn print(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    if runtime.store.dialect == Dialect::Racket && !arguments.is_empty() {
-        return show(runtime, arguments, Notation::Expression, "");
+fn print(store: &mut Store, arguments: &[Value]) -> Outcome {
+    if store.dialect == Dialect::Racket && !arguments.is_empty() {
+        return show(store, arguments, Notation::Expression, "");
     }
-    let text = arguments
-        .iter()
-        .map(|&value| runtime.store.print(value, Notation::Display))
-        .collect::<Outcome<String>>()?;
-    runtime.store.write_to(None, &(text + "\n"))
+    let text =
+        arguments.iter().map(|&value| store.print(value, Notation::Display)).collect::<Outcome<String>>()?;
+    store.write_to(None, &(text + "\n"))
 }
 
 /// The template may come first, as in Racket, or after a destination, as in MIT Scheme and Guile.
-fn format(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+fn format(store: &mut Store, arguments: &[Value]) -> Outcome {
     let (destination, template, values) = match *arguments {
-        [destination, template, ref values @ ..]
-            if runtime.store.heap.as_characters(destination).is_none() =>
-        {
+        [destination, template, ref values @ ..] if store.heap.as_characters(destination).is_none() => {
             (destination, template, values)
         }
         _ => (Value::FALSE, arguments[0], &arguments[1..]),
     };
-    let text = fill(runtime, &runtime.store.string_argument(template)?, values)?;
-    match runtime.store.heap.object(destination) {
-        _ if destination == Value::FALSE => Ok(runtime.store.heap.string(&text)),
-        Some(Object::Port(_)) => runtime.store.write_to(Some(destination), &text),
-        _ => runtime.store.write_to(None, &text),
+    let text = fill(store, &store.string_argument(template)?, values)?;
+    match store.heap.object(destination) {
+        _ if destination == Value::FALSE => Ok(store.heap.string(&text)),
+        Some(Object::Port(_)) => store.write_to(Some(destination), &text),
+        _ => store.write_to(None, &text),
     }
 }
 
-pub fn fill(runtime: &Runtime, template: &str, values: &[Value]) -> Outcome<String> {
+pub fn fill(store: &Store, template: &str, values: &[Value]) -> Outcome<String> {
     const WIDEST: usize = 10_000;
     let (mut text, mut values, mut letters) =
         (String::new(), values.iter().copied(), template.chars().peekable());
@@ -81,20 +76,16 @@ pub fn fill(runtime: &Runtime, template: &str, values: &[Value]) -> Outcome<Stri
                 .ok_or_else(|| Fault::error(format!("the format string has no value for its `~{directive}`")))
         };
         let mut in_radix = |radix| {
-            Ok(number_text::format(
-                &runtime.store.number_argument(next()?)?,
-                radix,
-                runtime.store.dialect.float_style(),
-            ))
+            Ok(number_text::format(&store.number_argument(next()?)?, radix, store.dialect.float_style()))
         };
         let piece = match directive {
             'd' => in_radix(10),
             'b' => in_radix(2),
             'o' => in_radix(8),
             'x' => in_radix(16),
-            'a' | 'c' => runtime.store.print(next()?, Notation::Display),
-            's' | 'w' => runtime.store.print(next()?, Notation::Write),
-            'v' | 'e' => runtime.store.print(next()?, runtime.store.echo_notation()),
+            'a' | 'c' => store.print(next()?, Notation::Display),
+            's' | 'w' => store.print(next()?, Notation::Write),
+            'v' | 'e' => store.print(next()?, store.echo_notation()),
             '%' | 'n' => Ok("\n".to_owned()),
             '~' => Ok("~".to_owned()),
             '\n' | ' ' => {

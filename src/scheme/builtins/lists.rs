@@ -1,16 +1,15 @@
 //! Pairs, and the list procedures that call no other procedure.
 
 use super::ANY;
-use crate::runtime::Runtime;
 use crate::scheme::{Inline, Primitive};
-use crate::store::{Dialect, Fault, Outcome};
+use crate::store::{Dialect, Fault, Outcome, Store};
 use crate::value::{Kind, Sameness, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("eq?", 2, |_, args| Ok((args[0] == args[1]).into())).inlined(Inline::Eq),
-    Primitive::fixed("eqv?", 2, |rt, args| Ok(rt.store.heap.same(Sameness::Eqv, args[0], args[1]).into())),
-    Primitive::fixed("equal?", 2, |rt, args| {
-        Ok(rt.store.heap.same(Sameness::Equal, args[0], args[1]).into())
+    Primitive::fixed("eqv?", 2, |store, args| Ok(store.heap.same(Sameness::Eqv, args[0], args[1]).into())),
+    Primitive::fixed("equal?", 2, |store, args| {
+        Ok(store.heap.same(Sameness::Equal, args[0], args[1]).into())
     }),
     Primitive::fixed("not", 1, |_, args| Ok((args[0] == Value::FALSE).into()))
         .inlined(Inline::Is(Value::FALSE)),
@@ -20,88 +19,86 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("null?", 1, |_, args| Ok((args[0] == Value::NIL).into()))
         .inlined(Inline::Is(Value::NIL)),
     Primitive::fixed("pair?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IsPair),
-    Primitive::fixed("cons", 2, |rt, args| Ok(rt.store.heap.cons(args[0], args[1]))).inlined(Inline::Cons),
-    Primitive::fixed("car", 1, |rt, args| Ok(rt.store.heap.car(pair(rt, args[0])?))).inlined(Inline::Car),
-    Primitive::fixed("cdr", 1, |rt, args| Ok(rt.store.heap.cdr(pair(rt, args[0])?))).inlined(Inline::Cdr),
-    Primitive::fixed("set-car!", 2, |rt, args| {
-        rt.store.heap.set_car(pair(rt, args[0])?, args[1]);
+    Primitive::fixed("cons", 2, |store, args| Ok(store.heap.cons(args[0], args[1]))).inlined(Inline::Cons),
+    Primitive::fixed("car", 1, |store, args| Ok(store.heap.car(pair(store, args[0])?))).inlined(Inline::Car),
+    Primitive::fixed("cdr", 1, |store, args| Ok(store.heap.cdr(pair(store, args[0])?))).inlined(Inline::Cdr),
+    Primitive::fixed("set-car!", 2, |store, args| {
+        store.heap.set_car(pair(store, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
     }),
-    Primitive::fixed("set-cdr!", 2, |rt, args| {
-        rt.store.heap.set_cdr(pair(rt, args[0])?, args[1]);
+    Primitive::fixed("set-cdr!", 2, |store, args| {
+        store.heap.set_cdr(pair(store, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
     }),
     // Only Racket has two kinds of pair. In its `sicp` language, all pairs are the mutable kind.
-    Primitive::fixed("mcons", 2, |rt, args| {
-        Ok(if rt.store.dialect == Dialect::Racket {
-            rt.store.heap.mutable_cons(args[0], args[1])
+    Primitive::fixed("mcons", 2, |store, args| {
+        Ok(if store.dialect == Dialect::Racket {
+            store.heap.mutable_cons(args[0], args[1])
         } else {
-            rt.store.heap.cons(args[0], args[1])
+            store.heap.cons(args[0], args[1])
         })
     }),
-    Primitive::fixed("mpair?", 1, |rt, args| {
-        Ok((args[0].kind() == Kind::MutablePair
-            || (args[0].is_pair() && rt.store.dialect != Dialect::Racket))
+    Primitive::fixed("mpair?", 1, |store, args| {
+        Ok((args[0].kind() == Kind::MutablePair || (args[0].is_pair() && store.dialect != Dialect::Racket))
             .into())
     }),
-    Primitive::new("list", 0, ANY, |rt, args| rt.store.new_list(args, Value::NIL)),
-    Primitive::new("cons*", 1, ANY, |rt, args| {
-        rt.store.new_list(&args[..args.len() - 1], args[args.len() - 1])
+    Primitive::new("list", 0, ANY, |store, args| store.new_list(args, Value::NIL)),
+    Primitive::new("cons*", 1, ANY, |store, args| {
+        store.new_list(&args[..args.len() - 1], args[args.len() - 1])
     }),
-    Primitive::new("make-list", 1, 2, |rt, args| {
+    Primitive::new("make-list", 1, 2, |store, args| {
         let (count, fill) =
-            (rt.store.count_argument(args[0])?, args.get(1).copied().unwrap_or(Value::UNSPECIFIED));
-        rt.store.reserve(count, 2 * size_of::<Value>())?;
-        Ok((0..count).fold(Value::NIL, |rest, _| rt.store.heap.cons(fill, rest)))
+            (store.count_argument(args[0])?, args.get(1).copied().unwrap_or(Value::UNSPECIFIED));
+        store.reserve(count, 2 * size_of::<Value>())?;
+        Ok((0..count).fold(Value::NIL, |rest, _| store.heap.cons(fill, rest)))
     }),
-    Primitive::fixed("list?", 1, |rt, args| Ok((rt.store.heap.tail(args[0]) == Value::NIL).into())),
-    Primitive::fixed("length", 1, |rt, args| {
-        Ok(Value::count(rt.store.heap.pairs(proper(rt, args[0])?).count()))
+    Primitive::fixed("list?", 1, |store, args| Ok((store.heap.tail(args[0]) == Value::NIL).into())),
+    Primitive::fixed("length", 1, |store, args| {
+        Ok(Value::count(store.heap.pairs(proper(store, args[0])?).count()))
     }),
-    Primitive::new("append", 0, ANY, |rt, args| {
+    Primitive::new("append", 0, ANY, |store, args| {
         let Some((&last, earlier)) = args.split_last() else { return Ok(Value::NIL) };
-        earlier
-            .iter()
-            .rev()
-            .try_fold(last, |tail, &list| rt.store.new_list(&rt.store.list_argument(list)?, tail))
+        earlier.iter().rev().try_fold(last, |tail, &list| store.new_list(&store.list_argument(list)?, tail))
     }),
-    Primitive::new("append!", 0, ANY, |rt, args| {
+    Primitive::new("append!", 0, ANY, |store, args| {
         let Some((&last, earlier)) = args.split_last() else { return Ok(Value::NIL) };
         earlier.iter().rev().try_fold(last, |tail, &list| {
-            let Some(end) = rt.store.heap.pairs(proper(rt, list)?).last() else { return Ok(tail) };
-            rt.store.heap.set_cdr(end, tail);
+            let Some(end) = store.heap.pairs(proper(store, list)?).last() else { return Ok(tail) };
+            store.heap.set_cdr(end, tail);
             Ok(list)
         })
     }),
     Primitive::fixed("reverse", 1, reverse),
-    Primitive::fixed("list-tail", 2, |rt, args| drop_pairs(rt, args[0], args[1])),
-    Primitive::fixed("list-head", 2, |rt, args| {
-        drop_pairs(rt, args[0], args[1])?;
-        let taken: Vec<Value> = rt
-            .store
+    Primitive::fixed("list-tail", 2, |store, args| drop_pairs(store, args[0], args[1])),
+    Primitive::fixed("list-head", 2, |store, args| {
+        drop_pairs(store, args[0], args[1])?;
+        let taken: Vec<Value> = store
             .heap
             .pairs(args[0])
-            .take(rt.store.count_argument(args[1])?)
-            .map(|pair| rt.store.heap.car(pair))
+            .take(store.count_argument(args[1])?)
+            .map(|pair| store.heap.car(pair))
             .collect();
-        rt.store.new_list(&taken, Value::NIL)
+        store.new_list(&taken, Value::NIL)
     }),
-    Primitive::fixed("list-ref", 2, |rt, args| {
-        rt.store
+    Primitive::fixed("list-ref", 2, |store, args| {
+        store
             .heap
-            .try_car(drop_pairs(rt, args[0], args[1])?)
-            .ok_or_else(|| too_short(rt, args[0], args[1]))
+            .try_car(drop_pairs(store, args[0], args[1])?)
+            .ok_or_else(|| too_short(store, args[0], args[1]))
     }),
-    Primitive::fixed("last-pair", 1, |rt, args| match rt.store.heap.pairs(args[0]).last() {
-        Some(last) if !rt.store.heap.cdr(last).is_pair() => Ok(last),
-        _ => Err(rt.store.expected("a list with a last pair", args[0])),
+    Primitive::fixed("last-pair", 1, |store, args| match store.heap.pairs(args[0]).last() {
+        Some(last) if !store.heap.cdr(last).is_pair() => Ok(last),
+        _ => Err(store.expected("a list with a last pair", args[0])),
     }),
-    Primitive::fixed("memq", 2, |rt, args| member(rt, Sameness::Eq, args)),
-    Primitive::fixed("memv", 2, |rt, args| member(rt, Sameness::Eqv, args)),
-    Primitive::fixed("%member", 2, |rt, args| member(rt, Sameness::Equal, args)),
-    Primitive::fixed("assq", 2, |rt, args| association(rt, Sameness::Eq, args)),
-    Primitive::fixed("assv", 2, |rt, args| association(rt, Sameness::Eqv, args)),
-    Primitive::fixed("%assoc", 2, |rt, args| association(rt, Sameness::Equal, args)),
+    Primitive::fixed("tagged-list?", 2, |store, args| {
+        Ok((store.heap.try_car(args[0]) == Some(args[1])).into())
+    }),
+    Primitive::fixed("memq", 2, |store, args| member(store, Sameness::Eq, args)),
+    Primitive::fixed("memv", 2, |store, args| member(store, Sameness::Eqv, args)),
+    Primitive::fixed("%member", 2, |store, args| member(store, Sameness::Equal, args)),
+    Primitive::fixed("assq", 2, |store, args| association(store, Sameness::Eq, args)),
+    Primitive::fixed("assv", 2, |store, args| association(store, Sameness::Eqv, args)),
+    Primitive::fixed("%assoc", 2, |store, args| association(store, Sameness::Equal, args)),
 ];
 
 /// Reads the letters between `c` and `r`, last first, into the bits of an `Inline::Path`.
@@ -116,9 +113,9 @@ pub const fn path_of(name: &str) -> u8 {
 
 macro_rules! paths {
     ($($name:ident)*) => {
-        &[$(Primitive::fixed(stringify!($name), 1, |rt, args| {
-            rt.store.heap.follow(args[0], const { path_of(stringify!($name)) }).ok_or_else(|| {
-                rt.store.expected(concat!("a list that has a ", stringify!($name)), args[0])
+        &[$(Primitive::fixed(stringify!($name), 1, |store, args| {
+            store.heap.follow(args[0], const { path_of(stringify!($name)) }).ok_or_else(|| {
+                store.expected(concat!("a list that has a ", stringify!($name)), args[0])
             })
         }).inlined(Inline::Path(path_of(stringify!($name))))),*]
     };
@@ -130,60 +127,52 @@ pub const PATHS: &[Primitive] = paths!(
 );
 
 #[inline]
-fn pair(runtime: &Runtime, value: Value) -> Outcome {
+fn pair(store: &Store, value: Value) -> Outcome {
     if value.is_pair() || value.kind() == Kind::MutablePair {
         Ok(value)
     } else {
-        Err(runtime.store.expected("a pair", value))
+        Err(store.expected("a pair", value))
     }
 }
 
-fn proper(runtime: &Runtime, list: Value) -> Outcome {
-    if runtime.store.heap.tail(list) == Value::NIL {
-        Ok(list)
-    } else {
-        Err(runtime.store.expected("a list", list))
-    }
+fn proper(store: &Store, list: Value) -> Outcome {
+    if store.heap.tail(list) == Value::NIL { Ok(list) } else { Err(store.expected("a list", list)) }
 }
 
-fn reverse(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let (mut rest, mut reversed) = (proper(runtime, arguments[0])?, Value::NIL);
-    while let Some((item, later)) = runtime.store.heap.split(rest) {
-        (rest, reversed) = (later, runtime.store.heap.cons(item, reversed));
+fn reverse(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let (mut rest, mut reversed) = (proper(store, arguments[0])?, Value::NIL);
+    while let Some((item, later)) = store.heap.split(rest) {
+        (rest, reversed) = (later, store.heap.cons(item, reversed));
     }
     Ok(reversed)
 }
 
-fn too_short(runtime: &Runtime, list: Value, index: Value) -> Fault {
-    Fault::error(format!(
-        "index {} is out of range for {}",
-        runtime.store.abridged(index),
-        runtime.store.abridged(list)
-    ))
+fn too_short(store: &Store, list: Value, index: Value) -> Fault {
+    Fault::error(format!("index {} is out of range for {}", store.abridged(index), store.abridged(list)))
 }
 
-fn drop_pairs(runtime: &Runtime, list: Value, count: Value) -> Outcome {
+fn drop_pairs(store: &Store, list: Value, count: Value) -> Outcome {
     // Going round a circular list is allowed, but not for so long that it looks like a hang.
-    let steps = Some(runtime.store.count_argument(count)?)
-        .filter(|&steps| steps < runtime.store.heap.longest_list().max(1 << 28));
-    let rest = steps.and_then(|steps| (0..steps).try_fold(list, |rest, _| runtime.store.heap.try_cdr(rest)));
-    rest.ok_or_else(|| too_short(runtime, list, count))
+    let steps =
+        Some(store.count_argument(count)?).filter(|&steps| steps < store.heap.longest_list().max(1 << 28));
+    let rest = steps.and_then(|steps| (0..steps).try_fold(list, |rest, _| store.heap.try_cdr(rest)));
+    rest.ok_or_else(|| too_short(store, list, count))
 }
 
 #[inline]
-fn member(runtime: &Runtime, sameness: Sameness, arguments: &[Value]) -> Outcome {
-    let heap = &runtime.store.heap;
+fn member(store: &Store, sameness: Sameness, arguments: &[Value]) -> Outcome {
+    let heap = &store.heap;
     let found = heap.pairs(arguments[1]).find(|&pair| heap.same(sameness, arguments[0], heap.car(pair)));
-    found.map_or_else(|| proper(runtime, arguments[1]).map(|_| Value::FALSE), Ok)
+    found.map_or_else(|| proper(store, arguments[1]).map(|_| Value::FALSE), Ok)
 }
 
 #[inline]
-fn association(runtime: &Runtime, sameness: Sameness, arguments: &[Value]) -> Outcome {
-    let heap = &runtime.store.heap;
+fn association(store: &Store, sameness: Sameness, arguments: &[Value]) -> Outcome {
+    let heap = &store.heap;
     for entry in heap.pairs(arguments[1]).map(|pair| heap.car(pair)) {
-        if heap.same(sameness, arguments[0], heap.car(pair(runtime, entry)?)) {
+        if heap.same(sameness, arguments[0], heap.car(pair(store, entry)?)) {
             return Ok(entry);
         }
     }
-    proper(runtime, arguments[1]).map(|_| Value::FALSE)
+    proper(store, arguments[1]).map(|_| Value::FALSE)
 }

@@ -2,123 +2,116 @@
 
 use std::path::PathBuf;
 
-use crate::runtime::Runtime;
 use crate::scheme::Primitive;
 use crate::source::decode;
-use crate::store::{Fault, FaultKind, Outcome, WriteMode};
+use crate::store::{Fault, FaultKind, Outcome, Store, WriteMode};
 use crate::syntax::{Balance, Reader};
 use crate::value::{Object, Port, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("read", 0, 1, read),
-    Primitive::new("read-line", 0, 2, |rt, args| {
-        take_text(rt, args, |rt, rest| {
+    Primitive::new("read-line", 0, 2, |store, args| {
+        take_text(store, args, |store, rest| {
             let line = rest.split('\n').next().unwrap_or(rest);
-            Ok((rt.store.heap.string(line), rest.len().min(line.len() + 1)))
+            Ok((store.heap.string(line), rest.len().min(line.len() + 1)))
         })
     }),
-    Primitive::new("read-char", 0, 1, |rt, args| take_text(rt, args, |_, rest| Ok(first_character(rest)))),
-    Primitive::new("peek-char", 0, 1, |rt, args| {
-        take_text(rt, args, |_, rest| Ok((first_character(rest).0, 0)))
+    Primitive::new("read-char", 0, 1, |store, args| {
+        take_text(store, args, |_, rest| Ok(first_character(rest)))
+    }),
+    Primitive::new("peek-char", 0, 1, |store, args| {
+        take_text(store, args, |_, rest| Ok((first_character(rest).0, 0)))
     }),
     Primitive::fixed("eof-object?", 1, |_, args| Ok((args[0] == Value::EOF).into())),
-    Primitive::new("flush-output", 0, 1, |rt, _| rt.store.io.flush().map(|()| Value::UNSPECIFIED)),
-    Primitive::fixed("input-port?", 1, |rt, args| {
-        Ok(matches!(rt.store.port_argument(args[0]), Ok(Port::Console | Port::Input { .. })).into())
+    Primitive::new("flush-output", 0, 1, |store, _| store.io.flush().map(|()| Value::UNSPECIFIED)),
+    Primitive::fixed("input-port?", 1, |store, args| {
+        Ok(matches!(store.port_argument(args[0]), Ok(Port::Console | Port::Input { .. })).into())
     }),
-    Primitive::fixed("output-port?", 1, |rt, args| {
-        Ok(matches!(rt.store.port_argument(args[0]), Ok(Port::Console | Port::Errors | Port::Output { .. }))
+    Primitive::fixed("output-port?", 1, |store, args| {
+        Ok(matches!(store.port_argument(args[0]), Ok(Port::Console | Port::Errors | Port::Output { .. }))
             .into())
     }),
-    Primitive::fixed("current-output-port", 0, |rt, _| Ok(or_console(rt, rt.store.io.cursor.output_port))),
-    Primitive::fixed("current-input-port", 0, |rt, _| Ok(or_console(rt, rt.store.io.cursor.input_port))),
-    Primitive::fixed("current-error-port", 0, |rt, _| Ok(open(rt, Port::Errors))),
-    Primitive::fixed("%swap-output-port!", 1, |rt, args| {
-        Ok(std::mem::replace(&mut rt.store.io.cursor.output_port, args[0]))
+    Primitive::fixed("current-output-port", 0, |store, _| Ok(or_console(store, store.io.cursor.output_port))),
+    Primitive::fixed("current-input-port", 0, |store, _| Ok(or_console(store, store.io.cursor.input_port))),
+    Primitive::fixed("current-error-port", 0, |store, _| Ok(open(store, Port::Errors))),
+    Primitive::fixed("%swap-output-port!", 1, |store, args| {
+        Ok(std::mem::replace(&mut store.io.cursor.output_port, args[0]))
     }),
-    Primitive::fixed("%swap-input-port!", 1, |rt, args| {
-        Ok(std::mem::replace(&mut rt.store.io.cursor.input_port, args[0]))
+    Primitive::fixed("%swap-input-port!", 1, |store, args| {
+        Ok(std::mem::replace(&mut store.io.cursor.input_port, args[0]))
     }),
-    Primitive::fixed("open-input-string", 1, |rt, args| {
-        Ok(open(rt, Port::Input { text: rt.store.string_argument(args[0])?.into(), position: 0 }))
+    Primitive::fixed("open-input-string", 1, |store, args| {
+        Ok(open(store, Port::Input { text: store.string_argument(args[0])?.into(), position: 0 }))
     }),
-    Primitive::fixed("open-output-string", 0, |rt, _| {
-        Ok(open(rt, Port::Output { text: String::new(), file: None }))
+    Primitive::fixed("open-output-string", 0, |store, _| {
+        Ok(open(store, Port::Output { text: String::new(), file: None }))
     }),
-    Primitive::fixed("get-output-string", 1, |rt, args| match rt.store.port_argument(args[0])?.clone() {
-        Port::Output { text, file: None } => Ok(rt.store.heap.string(&text)),
-        _ => Err(rt.store.expected("a string output port", args[0])),
+    Primitive::fixed("get-output-string", 1, |store, args| match store.port_argument(args[0])?.clone() {
+        Port::Output { text, file: None } => Ok(store.heap.string(&text)),
+        _ => Err(store.expected("a string output port", args[0])),
     }),
-    Primitive::fixed("file-exists?", 1, |rt, args| {
-        let path = PathBuf::from(rt.store.string_argument(args[0])?);
-        rt.store.io.world.may_read(&path).map_err(|error| Fault::of_file(&path, &error))?;
-        Ok(rt.store.io.kind_of(&path).is_some().into())
+    Primitive::fixed("file-exists?", 1, |store, args| {
+        let path = PathBuf::from(store.string_argument(args[0])?);
+        store.io.world.may_read(&path).map_err(|error| Fault::of_file(&path, &error))?;
+        Ok(store.io.kind_of(&path).is_some().into())
     }),
-    Primitive::fixed("open-input-file", 1, |rt, args| {
-        let path = PathBuf::from(rt.store.string_argument(args[0])?);
-        let bytes = rt.store.io.read_file(&path).map_err(|error| Fault::of_file(&path, &error))?;
-        Ok(open(rt, Port::Input { text: decode::decode(&bytes).into(), position: 0 }))
+    Primitive::fixed("open-input-file", 1, |store, args| {
+        let path = PathBuf::from(store.string_argument(args[0])?);
+        let bytes = store.io.read_file(&path).map_err(|error| Fault::of_file(&path, &error))?;
+        Ok(open(store, Port::Input { text: decode::decode(&bytes).into(), position: 0 }))
     }),
-    Primitive::new("open-output-file", 1, 3, |rt, args| {
-        let path = PathBuf::from(rt.store.string_argument(args[0])?);
-        rt.store
-            .io
-            .write_file(&path, WriteMode::Replace, "")
-            .map_err(|error| Fault::of_file(&path, &error))?;
-        Ok(open(rt, Port::Output { text: String::new(), file: Some(path) }))
+    Primitive::new("open-output-file", 1, 3, |store, args| {
+        let path = PathBuf::from(store.string_argument(args[0])?);
+        store.io.write_file(&path, WriteMode::Replace, "").map_err(|error| Fault::of_file(&path, &error))?;
+        Ok(open(store, Port::Output { text: String::new(), file: Some(path) }))
     }),
 ];
 
-fn open(runtime: &mut Runtime, port: Port) -> Value {
-    runtime.store.heap.add(Object::Port(Box::new(port)))
+fn open(store: &mut Store, port: Port) -> Value {
+    store.heap.add(Object::Port(Box::new(port)))
 }
 
-fn or_console(runtime: &mut Runtime, redirection: Value) -> Value {
-    if redirection.is_true() { redirection } else { open(runtime, Port::Console) }
+fn or_console(store: &mut Store, redirection: Value) -> Value {
+    if redirection.is_true() { redirection } else { open(store, Port::Console) }
 }
 
 fn first_character(text: &str) -> (Value, usize) {
     text.chars().next().map_or((Value::EOF, 0), |first| (Value::character(first), first.len_utf8()))
 }
 
-fn take_text(runtime: &mut Runtime, arguments: &[Value], take: Taker) -> Outcome {
-    take_from(runtime, arguments, |_, _| true, take)
+fn take_text(store: &mut Store, arguments: &[Value], take: Taker) -> Outcome {
+    take_from(store, arguments, |_, _| true, take)
 }
 
-fn read(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+fn read(store: &mut Store, arguments: &[Value]) -> Outcome {
     let mut balance = None;
     let is_enough =
         |text: &str, start: usize| balance.get_or_insert(Balance::starting_at(start)).reaches_datum(text);
-    let is_from_console = arguments.is_empty() && !runtime.store.io.cursor.input_port.is_true();
-    take_from(runtime, arguments, is_enough, if is_from_console { read_placed_datum } else { read_datum })
+    let is_from_console = arguments.is_empty() && !store.io.cursor.input_port.is_true();
+    take_from(store, arguments, is_enough, if is_from_console { read_placed_datum } else { read_datum })
 }
 
 /// A list from the console may be a program, so it is read a second time to give it places.
-fn read_placed_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize)> {
-    let (value, used) = read_datum(runtime, rest)?;
+fn read_placed_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
+    let (value, used) = read_datum(store, rest)?;
     // The text is padded to its column, which one endless line would make costly.
     const LAST_PLACED_COLUMN: usize = 1000;
-    let column = runtime.store.io.cursor.input_column;
+    let column = store.io.cursor.input_column;
     if !value.is_pair() || column > LAST_PLACED_COLUMN {
         return Ok((value, used));
     }
-    let file = runtime.store.sources.add("<input>", &(" ".repeat(column) + &rest[..used]));
-    runtime.store.sources.set_first_line(file, runtime.store.io.cursor.input_line);
+    let file = store.sources.add("<input>", &(" ".repeat(column) + &rest[..used]));
+    store.sources.set_first_line(file, store.io.cursor.input_line);
     Ok((
-        runtime
-            .store
-            .read_forms(file, 0)
-            .ok()
-            .and_then(|forms| forms.last().map(|form| form.value))
-            .unwrap_or(value),
+        store.read_forms(file, 0).ok().and_then(|forms| forms.last().map(|form| form.value)).unwrap_or(value),
         used,
     ))
 }
 
-fn read_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize)> {
+fn read_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
     let mut reader = Reader::new(rest, None);
     loop {
-        match reader.read(&mut runtime.store.heap) {
+        match reader.read(&mut store.heap) {
             Ok(form) => return Ok((form.map_or(Value::EOF, |form| form.value), reader.position())),
             // One parenthesis too many at a prompt is harmless, and MIT Scheme ignores it too.
             Err(error) if error.is_stray_closer => {}
@@ -132,54 +125,53 @@ fn read_datum(runtime: &mut Runtime, rest: &str) -> Outcome<(Value, usize)> {
 }
 
 /// Makes a value of the start of some text, and says how many bytes that used.
-type Taker = fn(&mut Runtime, &str) -> Outcome<(Value, usize)>;
+type Taker = fn(&mut Store, &str) -> Outcome<(Value, usize)>;
 
 fn take_from(
-    runtime: &mut Runtime,
+    store: &mut Store,
     arguments: &[Value],
     is_enough: impl FnMut(&str, usize) -> bool,
     take: Taker,
 ) -> Outcome {
-    let source = arguments.first().copied().unwrap_or(runtime.store.io.cursor.input_port);
-    match runtime.store.port_argument(source)?.clone() {
-        Port::Console => take_from_console(runtime, is_enough, take),
+    let source = arguments.first().copied().unwrap_or(store.io.cursor.input_port);
+    match store.port_argument(source)?.clone() {
+        Port::Console => take_from_console(store, is_enough, take),
         Port::Input { text, position } if position == text.len() => Ok(Value::EOF),
         Port::Input { text, position } => {
-            let (value, used) = take(runtime, &text[position..])?;
-            if let Some(Object::Port(port)) = runtime.store.heap.object_mut(source) {
+            let (value, used) = take(store, &text[position..])?;
+            if let Some(Object::Port(port)) = store.heap.object_mut(source) {
                 **port = Port::Input { text, position: position + used };
             }
             Ok(value)
         }
-        _ => Err(runtime.store.expected("an input port", source)),
+        _ => Err(store.expected("an input port", source)),
     }
 }
 
 fn take_from_console(
-    runtime: &mut Runtime,
+    store: &mut Store,
     mut is_enough: impl FnMut(&str, usize) -> bool,
     take: Taker,
 ) -> Outcome {
     let mut has_more = true;
     loop {
-        let start = runtime.store.io.cursor.input;
-        while has_more && !(start < runtime.store.io.input.len() && is_enough(&runtime.store.io.input, start))
-        {
-            has_more = runtime.store.fetch_line()?;
-            runtime.store.reserve(runtime.store.io.input.len(), 1)?;
+        let start = store.io.cursor.input;
+        while has_more && !(start < store.io.input.len() && is_enough(&store.io.input, start)) {
+            has_more = store.fetch_line()?;
+            store.reserve(store.io.input.len(), 1)?;
         }
-        let input = std::mem::take(&mut runtime.store.io.input);
-        let taken = if start < input.len() { take(runtime, &input[start..]) } else { Ok((Value::EOF, 0)) };
+        let input = std::mem::take(&mut store.io.input);
+        let taken = if start < input.len() { take(store, &input[start..]) } else { Ok((Value::EOF, 0)) };
         // Input that cannot be read is dropped, or a loop that reports the error would meet it for ever.
         let end = taken.as_ref().map_or(input.len(), |(_, used)| start + used);
-        runtime.store.io.input = input;
+        store.io.input = input;
         match taken {
-            Ok((Value::EOF, _)) if has_more && end == runtime.store.io.input.len() => {}
-            Ok((Value::EOF, _)) if !runtime.store.io.expects_end_of_input => {
+            Ok((Value::EOF, _)) if has_more && end == store.io.input.len() => {}
+            Ok((Value::EOF, _)) if !store.io.expects_end_of_input => {
                 return Err(FaultKind::EndOfInput.into());
             }
             _ => {
-                runtime.store.io.consume_input_to(end);
+                store.io.consume_input_to(end);
                 return Ok(taken?.0);
             }
         }

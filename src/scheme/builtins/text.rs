@@ -1,15 +1,14 @@
 //! Symbols, characters and strings.
 
 use super::ANY;
-use crate::runtime::Runtime;
 use crate::scheme::{Comparison, Inline, Primitive};
-use crate::store::{Notation, Outcome};
+use crate::store::{Notation, Outcome, Store};
 use crate::value::{Kind, Object, Symbol, Value};
 
 macro_rules! ordering {
     ($name:expr, $comparison:ident, $key:expr) => {
-        Primitive::new($name, 1, ANY, |rt, args| {
-            let keys = args.iter().map(|&argument| $key(rt, argument)).collect::<Outcome<Vec<_>>>()?;
+        Primitive::new($name, 1, ANY, |store, args| {
+            let keys = args.iter().map(|&argument| $key(store, argument)).collect::<Outcome<Vec<_>>>()?;
             Ok(keys.windows(2).all(|pair| Comparison::$comparison.holds(pair[0].cmp(&pair[1]))).into())
         })
     };
@@ -29,22 +28,22 @@ macro_rules! with_orderings {
 
 macro_rules! character_test {
     ($name:literal, $test:ident) => {
-        Primitive::fixed($name, 1, |rt, args| Ok(rt.store.character_argument(args[0])?.$test().into()))
+        Primitive::fixed($name, 1, |store, args| Ok(store.character_argument(args[0])?.$test().into()))
     };
 }
 
 pub const PRIMITIVES: &[Primitive] = with_orderings! {
     [
-        "char" |rt: &Runtime, value| rt.store.character_argument(value).map(|key| key.to_owned()),
-        "char-ci" |rt: &Runtime, value| rt.store.character_argument(value).map(|letter| letter.to_lowercase().to_string()),
-        "string" |rt: &Runtime, value| rt.store.characters_argument(value).map(|key| key.to_owned()),
-        "string-ci" |rt: &Runtime, value| rt.store.string_argument(value).map(|text| text.to_lowercase()),
-        "symbol" |rt: &Runtime, value| rt.store.symbol_argument(value).map(Symbol::name)
+        "char" |store: &Store, value| store.character_argument(value).map(|key| key.to_owned()),
+        "char-ci" |store: &Store, value| store.character_argument(value).map(|letter| letter.to_lowercase().to_string()),
+        "string" |store: &Store, value| store.characters_argument(value).map(|key| key.to_owned()),
+        "string-ci" |store: &Store, value| store.string_argument(value).map(|text| text.to_lowercase()),
+        "symbol" |store: &Store, value| store.symbol_argument(value).map(Symbol::name)
     ]
     Primitive::fixed("symbol?", 1, |_, args| Ok(args[0].is_symbol().into())).inlined(Inline::IsSymbol),
-    Primitive::fixed("symbol->string", 1, |rt, args| Ok(rt.store.heap.string(rt.store.symbol_argument(args[0])?.name()))),
-    Primitive::fixed("string->symbol", 1, |rt, args| Ok(Value::named(&rt.store.string_argument(args[0])?))),
-    Primitive::fixed("string->uninterned-symbol", 1, |rt, args| Ok(Symbol::new(&rt.store.string_argument(args[0])?).fresh_copy().into())),
+    Primitive::fixed("symbol->string", 1, |store, args| Ok(store.heap.string(store.symbol_argument(args[0])?.name()))),
+    Primitive::fixed("string->symbol", 1, |store, args| Ok(Value::named(&store.string_argument(args[0])?))),
+    Primitive::fixed("string->uninterned-symbol", 1, |store, args| Ok(Symbol::new(&store.string_argument(args[0])?).fresh_copy().into())),
     Primitive::new("gensym", 0, 1, generate_symbol),
     Primitive::fixed("char?", 1, |_, args| Ok(matches!(args[0].kind(), Kind::Character(_)).into())),
     character_test!("char-alphabetic?", is_alphabetic),
@@ -52,12 +51,12 @@ pub const PRIMITIVES: &[Primitive] = with_orderings! {
     character_test!("char-whitespace?", is_whitespace),
     character_test!("char-upper-case?", is_uppercase),
     character_test!("char-lower-case?", is_lowercase),
-    Primitive::fixed("char-upcase", 1, |rt, args| Ok(rt.store.character_argument(args[0])?.to_uppercase().next().map_or(args[0], Value::character))),
-    Primitive::fixed("char-downcase", 1, |rt, args| Ok(rt.store.character_argument(args[0])?.to_lowercase().next().map_or(args[0], Value::character))),
-    Primitive::fixed("char->integer", 1, |rt, args| Ok(Value::count(rt.store.character_argument(args[0])? as usize))),
+    Primitive::fixed("char-upcase", 1, |store, args| Ok(store.character_argument(args[0])?.to_uppercase().next().map_or(args[0], Value::character))),
+    Primitive::fixed("char-downcase", 1, |store, args| Ok(store.character_argument(args[0])?.to_lowercase().next().map_or(args[0], Value::character))),
+    Primitive::fixed("char->integer", 1, |store, args| Ok(Value::count(store.character_argument(args[0])? as usize))),
     Primitive::fixed("integer->char", 1, integer_to_character),
-    Primitive::fixed("string?", 1, |rt, args| Ok(rt.store.heap.as_characters(args[0]).is_some().into())),
-    Primitive::fixed("string-length", 1, |rt, args| Ok(Value::count(rt.store.characters_argument(args[0])?.len()))),
+    Primitive::fixed("string?", 1, |store, args| Ok(store.heap.as_characters(args[0]).is_some().into())),
+    Primitive::fixed("string-length", 1, |store, args| Ok(Value::count(store.characters_argument(args[0])?.len()))),
     Primitive::new("make-string", 1, 2, make_string),
     Primitive::fixed("string-ref", 2, string_ref),
     Primitive::fixed("string-set!", 3, string_set),
@@ -65,81 +64,74 @@ pub const PRIMITIVES: &[Primitive] = with_orderings! {
     Primitive::new("string-append", 0, ANY, string_append),
     Primitive::fixed("string->list", 1, string_to_list),
     Primitive::fixed("list->string", 1, list_to_string),
-    Primitive::fixed("string-upcase", 1, |rt, args| Ok(rt.store.heap.string(&rt.store.string_argument(args[0])?.to_uppercase()))),
-    Primitive::fixed("string-downcase", 1, |rt, args| Ok(rt.store.heap.string(&rt.store.string_argument(args[0])?.to_lowercase()))),
-    Primitive::fixed("string-trim", 1, |rt, args| Ok(rt.store.heap.string(rt.store.string_argument(args[0])?.trim()))),
+    Primitive::fixed("string-upcase", 1, |store, args| Ok(store.heap.string(&store.string_argument(args[0])?.to_uppercase()))),
+    Primitive::fixed("string-downcase", 1, |store, args| Ok(store.heap.string(&store.string_argument(args[0])?.to_lowercase()))),
+    Primitive::fixed("string-trim", 1, |store, args| Ok(store.heap.string(store.string_argument(args[0])?.trim()))),
     Primitive::new("string-search-forward", 2, 3, search),
     Primitive::new("string-split", 1, 2, split),
 };
 
-fn generate_symbol(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let prefix = arguments
-        .first()
-        .map_or(Ok("g".to_owned()), |&prefix| runtime.store.print(prefix, Notation::Display))?;
-    runtime.store.io.cursor.generated_symbols += 1;
-    Ok(Symbol::new(&format!("{prefix}{}", runtime.store.io.cursor.generated_symbols)).fresh_copy().into())
+fn generate_symbol(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let prefix =
+        arguments.first().map_or(Ok("g".to_owned()), |&prefix| store.print(prefix, Notation::Display))?;
+    store.io.cursor.generated_symbols += 1;
+    Ok(Symbol::new(&format!("{prefix}{}", store.io.cursor.generated_symbols)).fresh_copy().into())
 }
 
-fn integer_to_character(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let character = u32::try_from(runtime.store.count_argument(arguments[0])?).ok().and_then(char::from_u32);
-    character
-        .map(Value::character)
-        .ok_or_else(|| runtime.store.expected("a Unicode code point", arguments[0]))
+fn integer_to_character(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let character = u32::try_from(store.count_argument(arguments[0])?).ok().and_then(char::from_u32);
+    character.map(Value::character).ok_or_else(|| store.expected("a Unicode code point", arguments[0]))
 }
 
-fn make_string(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let length = runtime.store.count_argument(arguments[0])?;
-    let fill = arguments.get(1).map_or(Ok(' '), |&fill| runtime.store.character_argument(fill))?;
-    runtime.store.reserve(length, size_of::<char>())?;
-    Ok(runtime.store.heap.add(Object::String(vec![fill; length])))
+fn make_string(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let length = store.count_argument(arguments[0])?;
+    let fill = arguments.get(1).map_or(Ok(' '), |&fill| store.character_argument(fill))?;
+    store.reserve(length, size_of::<char>())?;
+    Ok(store.heap.add(Object::String(vec![fill; length])))
 }
 
-fn string_ref(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let text = runtime.store.characters_argument(arguments[0])?;
-    Ok(Value::character(text[runtime.store.index_argument(arguments[1], text.len())?]))
+fn string_ref(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let text = store.characters_argument(arguments[0])?;
+    Ok(Value::character(text[store.index_argument(arguments[1], text.len())?]))
 }
 
-fn string_set(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let index =
-        runtime.store.index_argument(arguments[1], runtime.store.characters_argument(arguments[0])?.len())?;
-    let character = runtime.store.character_argument(arguments[2])?;
-    if let Some(Object::String(text)) = runtime.store.heap.object_mut(arguments[0]) {
+fn string_set(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let index = store.index_argument(arguments[1], store.characters_argument(arguments[0])?.len())?;
+    let character = store.character_argument(arguments[2])?;
+    if let Some(Object::String(text)) = store.heap.object_mut(arguments[0]) {
         text[index] = character;
     }
     Ok(Value::UNSPECIFIED)
 }
 
-fn substring(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let text = runtime.store.characters_argument(arguments[0])?;
-    let part = text[runtime.store.range_arguments(&arguments[1..], text.len())?].to_vec();
-    Ok(runtime.store.heap.add(Object::String(part)))
+fn substring(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let text = store.characters_argument(arguments[0])?;
+    let part = text[store.range_arguments(&arguments[1..], text.len())?].to_vec();
+    Ok(store.heap.add(Object::String(part)))
 }
 
-fn string_append(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let parts =
-        arguments.iter().map(|&part| runtime.store.characters_argument(part)).collect::<Outcome<Vec<_>>>()?;
-    runtime.store.reserve(parts.iter().map(|part| part.len()).sum(), size_of::<char>())?;
+fn string_append(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let parts = arguments.iter().map(|&part| store.characters_argument(part)).collect::<Outcome<Vec<_>>>()?;
+    store.reserve(parts.iter().map(|part| part.len()).sum(), size_of::<char>())?;
     let whole = parts.concat();
-    Ok(runtime.store.heap.add(Object::String(whole)))
+    Ok(store.heap.add(Object::String(whole)))
 }
 
-fn string_to_list(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
+fn string_to_list(store: &mut Store, arguments: &[Value]) -> Outcome {
     let items: Vec<Value> =
-        runtime.store.characters_argument(arguments[0])?.iter().copied().map(Value::character).collect();
-    runtime.store.new_list(&items, Value::NIL)
+        store.characters_argument(arguments[0])?.iter().copied().map(Value::character).collect();
+    store.new_list(&items, Value::NIL)
 }
 
-fn list_to_string(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let items = runtime.store.list_argument(arguments[0])?;
-    let text =
-        items.into_iter().map(|item| runtime.store.character_argument(item)).collect::<Outcome<_>>()?;
-    Ok(runtime.store.heap.add(Object::String(text)))
+fn list_to_string(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let items = store.list_argument(arguments[0])?;
+    let text = items.into_iter().map(|item| store.character_argument(item)).collect::<Outcome<_>>()?;
+    Ok(store.heap.add(Object::String(text)))
 }
 
-fn search(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let (pattern, text) =
-        (runtime.store.string_argument(arguments[0])?, runtime.store.characters_argument(arguments[1])?);
-    let range = runtime.store.range_arguments(&arguments[2..], text.len())?;
+fn search(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let (pattern, text) = (store.string_argument(arguments[0])?, store.characters_argument(arguments[1])?);
+    let range = store.range_arguments(&arguments[2..], text.len())?;
     let searched = String::from_iter(&text[range.clone()]);
     Ok(searched
         .find(&pattern)
@@ -147,12 +139,12 @@ fn search(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
 }
 
 /// The separator is Guile's character or Racket's string; with none, it is any white space.
-fn split(runtime: &mut Runtime, arguments: &[Value]) -> Outcome {
-    let text = runtime.store.string_argument(arguments[0])?;
+fn split(store: &mut Store, arguments: &[Value]) -> Outcome {
+    let text = store.string_argument(arguments[0])?;
     let separator =
-        arguments.get(1).map(|&separator| runtime.store.print(separator, Notation::Display)).transpose()?;
+        arguments.get(1).map(|&separator| store.print(separator, Notation::Display)).transpose()?;
     let parts: Vec<&str> = separator
         .map_or_else(|| text.split_whitespace().collect(), |separator| text.split(&separator).collect());
-    let parts: Vec<Value> = parts.into_iter().map(|part| runtime.store.heap.string(part)).collect();
-    runtime.store.new_list(&parts, Value::NIL)
+    let parts: Vec<Value> = parts.into_iter().map(|part| store.heap.string(part)).collect();
+    store.new_list(&parts, Value::NIL)
 }

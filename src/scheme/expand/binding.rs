@@ -2,6 +2,7 @@
 
 use super::scope::OpenLambda;
 use super::{Expander, Expansion, Keyword, Special, mistake};
+use crate::scheme::Definition;
 use crate::scheme::ast::{Expr, Lambda, Local};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
@@ -30,7 +31,7 @@ impl Expander<'_> {
         if body.is_empty() {
             return Err(mistake(whole, "this procedure has no body"));
         }
-        let heap = &self.runtime.store.heap;
+        let heap = &self.store.heap;
         let mut required: Vec<Form> =
             heap.pairs(parameters.value).map(|pair| Form::car_of(heap, pair, parameters.span)).collect();
         let mut rest = Some(Form { value: heap.tail(parameters.value), ..parameters })
@@ -67,7 +68,7 @@ impl Expander<'_> {
         whole: Form,
     ) -> Form {
         let keyword = self.built_in_name("%with-optionals");
-        let heap = &mut self.runtime.store.heap;
+        let heap = &mut self.store.heap;
         let optionals =
             optionals.iter().map(|form| form.value).filter(|&value| value != sym::OPTIONAL.into());
         let with_default =
@@ -127,10 +128,8 @@ impl Expander<'_> {
             let inner = [self.built_in_name("lambda"), parameters.value]
                 .into_iter()
                 .chain(body.iter().map(|form| form.value));
-            (header, body) = (
-                name,
-                vec![Form { value: self.runtime.store.heap.list(&inner.collect::<Vec<_>>()), ..form }],
-            );
+            (header, body) =
+                (name, vec![Form { value: self.store.heap.list(&inner.collect::<Vec<_>>()), ..form }]);
         }
         Err(self.malformed(Special::Define, form))
     }
@@ -140,7 +139,7 @@ impl Expander<'_> {
             Definiens::Procedure { parameters, body, whole } => expander
                 .nested(whole, |expander| expander.lambda(Some(name), itself, parameters, &body, whole)),
             Definiens::Value(form) => {
-                match (expander.keyword_of(form), form.items(&expander.runtime.store.heap).as_deref()) {
+                match (expander.keyword_of(form), form.items(&expander.store.heap).as_deref()) {
                     (Some(Keyword::Special(Special::Lambda)), Some([_, parameters, body @ ..])) => expander
                         .nested(form, |expander| {
                             expander.lambda(Some(name), itself, *parameters, body, form)
@@ -157,8 +156,8 @@ impl Expander<'_> {
         }
         let (name, definiens) = self.definition(form)?;
         let name = self.original(name);
-        let slot = self.runtime.host.globals.declare(self.module, name);
-        self.runtime.note_definition(name, slot, form.span);
+        let slot = self.host.globals.declare(self.module, name);
+        self.definitions.push(Definition { name, slot, span: form.span });
         let value = Box::new(self.defined_value(name, None, definiens));
         Ok(Expr::SetGlobal { slot, value, defines: true, span: form.span })
     }
@@ -232,7 +231,7 @@ impl Expander<'_> {
 
     /// The names and values of a `let`.
     pub(super) fn bindings(&self, list: Form) -> Expansion<Vec<(Form, Form)>> {
-        let binding = |form: Form| match form.items(&self.runtime.store.heap).as_deref() {
+        let binding = |form: Form| match form.items(&self.store.heap).as_deref() {
             Some(&[name, value]) if name.value.is_symbol() => Ok((name, value)),
             Some(&[name]) if name.value.is_symbol() => Ok((name, Form::unplaced(Value::UNSPECIFIED))),
             _ => Err(Box::new(

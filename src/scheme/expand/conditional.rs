@@ -17,16 +17,12 @@ impl Expander<'_> {
 
     /// The first element of a clause, and the others.
     fn clause(&self, form: Form) -> Expansion<(Form, Vec<Form>)> {
-        let mut items =
-            form.items(&self.runtime.store.heap).filter(|items| !items.is_empty()).ok_or_else(|| {
-                mistake(
-                    form,
-                    format!(
-                        "expected a clause in parentheses, but found {}",
-                        self.runtime.store.abridged(form.value)
-                    ),
-                )
-            })?;
+        let mut items = form.items(&self.store.heap).filter(|items| !items.is_empty()).ok_or_else(|| {
+            mistake(
+                form,
+                format!("expected a clause in parentheses, but found {}", self.store.abridged(form.value)),
+            )
+        })?;
         Ok((items.remove(0), items))
     }
 

@@ -11,12 +11,12 @@ mod structure;
 
 use std::rc::Rc;
 
-use super::ModuleId;
 use super::ast::{Expr, Program, Variable};
-use crate::runtime::Runtime;
+use super::{Definition, Host, ModuleId, Watched};
 use crate::source::{Code, Diagnostic, Span};
+use crate::store::Store;
 use crate::syntax::Form;
-use crate::value::{Symbol, Value, sym};
+use crate::value::{Symbol, Value};
 pub use scope::Aliases;
 use scope::{Meaning, Scopes};
 
@@ -111,7 +111,9 @@ impl Special {
 }
 
 struct Expander<'a> {
-    runtime: &'a mut Runtime,
+    host: &'a mut Host,
+    store: &'a mut Store,
+    definitions: Vec<Definition>,
     module: ModuleId,
     scopes: Scopes,
     variables: Vec<Variable>,
@@ -120,9 +122,11 @@ struct Expander<'a> {
     has_used_macros: bool,
 }
 
-pub fn expand(runtime: &mut Runtime, form: Form, module: ModuleId) -> Program {
+pub fn expand(host: &mut Host, store: &mut Store, form: Form, module: ModuleId) -> Program {
     let mut expander = Expander {
-        runtime,
+        host,
+        store,
+        definitions: Vec::new(),
         module,
         scopes: Scopes::default(),
         variables: Vec::new(),
@@ -131,7 +135,7 @@ pub fn expand(runtime: &mut Runtime, form: Form, module: ModuleId) -> Program {
         has_used_macros: false,
     };
     let body = expander.expression(form);
-    Program { variables: expander.variables, body }
+    Program { variables: expander.variables, definitions: expander.definitions, body }
 }
 
 fn mistake(form: Form, message: impl Into<String>) -> Box<Diagnostic> {
@@ -177,33 +181,33 @@ impl Expander<'_> {
 
     fn constant(&mut self, value: Value) -> Expr {
         if value.as_fixnum().is_none() && !value.is_symbol() {
-            self.runtime.host.constants.push(value);
+            self.host.constants.push(value);
         }
         Expr::Constant(value)
     }
 
     /// A built-in, whatever the program has done to its name.
     fn built_in(&mut self, name: &str) -> Expr {
-        Expr::Global(self.runtime.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name)), None)
+        Expr::Global(self.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name)), None)
     }
 
     fn items(&self, form: Form) -> Expansion<Vec<Form>> {
-        let items = form.items(&self.runtime.store.heap);
+        let items = form.items(&self.store.heap);
         items.ok_or_else(|| {
-            mistake(form, format!("expected a list, but found {}", self.runtime.store.abridged(form.value)))
+            mistake(form, format!("expected a list, but found {}", self.store.abridged(form.value)))
         })
     }
 
     fn name(&self, form: Form) -> Expansion<Symbol> {
         let name = form.value.as_symbol();
         name.ok_or_else(|| {
-            mistake(form, format!("expected a name, but found {}", self.runtime.store.abridged(form.value)))
+            mistake(form, format!("expected a name, but found {}", self.store.abridged(form.value)))
         })
     }
 
     /// The keyword that the form begins with, if it does.
     fn keyword_of(&mut self, form: Form) -> Option<Keyword> {
-        match self.resolve(self.runtime.store.heap.head(form.value)?, form.span) {
+        match self.resolve(self.store.heap.head(form.value)?, form.span) {
             Meaning::Keyword(keyword) => Some(keyword),
             _ => None,
         }
@@ -232,7 +236,7 @@ impl Expander<'_> {
     }
 
     fn malformed(&self, special: Special, form: Form) -> Box<Diagnostic> {
-        let keyword = self.runtime.store.heap.head(form.value).map_or("", Symbol::name);
+        let keyword = self.store.heap.head(form.value).map_or("", Symbol::name);
         Box::new(
             mistake(form, format!("malformed `{keyword}`"))
                 .help(format!("write ({keyword} {})", special.shape())),
@@ -294,12 +298,12 @@ impl Expander<'_> {
     }
 
     fn unsupported(&self, name: Value, form: Form) -> Box<Diagnostic> {
-        let message = format!("the form `{}` is not supported", self.runtime.store.abridged(name));
+        let message = format!("the form `{}` is not supported", self.store.abridged(name));
         Box::new(Diagnostic::error(Code::Unsupported, message).at(form.span))
     }
 
     fn split(&self, pair: Form) -> (Form, Form) {
-        let heap = &self.runtime.store.heap;
+        let heap = &self.store.heap;
         (Form::car_of(heap, pair.value, pair.span), Form { value: heap.cdr(pair.value), ..pair })
     }
 
@@ -310,21 +314,22 @@ impl Expander<'_> {
         Ok(Expr::call(operator, operands, form.span))
     }
 
-    /// Takes the operator off the front. Calls that make, fill or start a machine pass through an
-    /// observer, which is how regsim learns of machines on a file's own simulator.
+    /// Takes the operator off the front, unless the embedder watches such calls.
     fn observed(&mut self, operands: &mut Vec<Expr>, span: Option<Span>) -> Expr {
-        match operands[..] {
-            _ if self.module == ModuleId::BUILT_IN => operands.remove(0),
-            [Expr::Global(slot, _), ..] if self.runtime.host.globals.name(slot) == sym::MAKE_MACHINE => {
-                self.built_in("%observe-make-machine")
+        let watches = if self.module == ModuleId::BUILT_IN { &[] } else { self.host.watches };
+        for watch in watches {
+            match (watch.watched, &operands[..]) {
+                (Watched::Procedure(name), [Expr::Global(slot, _), ..])
+                    if self.host.globals.name(*slot) == name =>
+                {
+                    return self.built_in(watch.observer);
+                }
+                (Watched::Message(name), [_, Expr::Constant(message)]) if *message == name.into() => {
+                    return Expr::call(self.built_in(watch.observer), vec![operands.remove(0)], span);
+                }
+                _ => {}
             }
-            [Expr::Global(slot, _), _, _, _] if self.runtime.host.globals.name(slot) == sym::SET_REGISTER => {
-                self.built_in("%observe-set-register")
-            }
-            [_, Expr::Constant(message)] if message == sym::START.into() => {
-                Expr::call(self.built_in("%note-start"), vec![operands.remove(0)], span)
-            }
-            _ => operands.remove(0),
         }
+        operands.remove(0)
     }
 }

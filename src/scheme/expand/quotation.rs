@@ -20,16 +20,15 @@ impl Expander<'_> {
         };
         let (mut pending, mut seen) = (vec![datum], FxHashSet::default());
         while let Some(part) = pending.pop().filter(|_| self.has_used_macros) {
-            if let Some((car, cdr)) = self.runtime.store.heap.split(part).filter(|_| seen.insert(part)) {
+            if let Some((car, cdr)) = self.store.heap.split(part).filter(|_| seen.insert(part)) {
                 let (car, cdr) = (plain(self, car), plain(self, cdr));
-                self.runtime.store.heap.set_car(part, car);
-                self.runtime.store.heap.set_cdr(part, cdr);
+                self.store.heap.set_car(part, car);
+                self.store.heap.set_cdr(part, cdr);
                 pending.extend([cdr, car]);
-            } else if let Some(items) = self.runtime.store.heap.as_vector(part).filter(|_| seen.insert(part))
-            {
+            } else if let Some(items) = self.store.heap.as_vector(part).filter(|_| seen.insert(part)) {
                 let items: Vec<Value> = items.iter().map(|&item| plain(self, item)).collect();
                 pending.extend(&items);
-                if let Some(vector) = self.runtime.store.heap.object_mut(part) {
+                if let Some(vector) = self.store.heap.object_mut(part) {
                     *vector = Object::Vector(items);
                 }
             }
@@ -39,7 +38,7 @@ impl Expander<'_> {
 
     /// The keyword and operand of `,x`, `,@x` or a backquoted `x`.
     fn marked(&self, form: Form) -> Option<(Symbol, Form)> {
-        let heap = &self.runtime.store.heap;
+        let heap = &self.store.heap;
         let keyword = self.original(heap.head(form.value)?);
         let rest = heap.cdr(form.value);
         (matches!(keyword, sym::UNQUOTE | sym::UNQUOTE_SPLICING | sym::QUASIQUOTE)
@@ -67,12 +66,10 @@ impl Expander<'_> {
             }
             None if template.value.is_pair() => expander.filled_list(template, level),
             None => {
-                let Some(items) =
-                    expander.runtime.store.heap.as_vector(template.value).map(<[Value]>::to_vec)
-                else {
+                let Some(items) = expander.store.heap.as_vector(template.value).map(<[Value]>::to_vec) else {
                     return Ok(None);
                 };
-                let list = Form { value: expander.runtime.store.heap.list(&items), ..template };
+                let list = Form { value: expander.store.heap.list(&items), ..template };
                 Ok(expander
                     .filled(list, level)?
                     .map(|list| Expr::call(expander.built_in("list->vector"), vec![list], None)))

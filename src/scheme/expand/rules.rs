@@ -59,13 +59,13 @@ impl Expander<'_> {
         };
         let literals =
             self.items(*literals)?.into_iter().map(|literal| self.name(literal)).collect::<Expansion<_>>()?;
-        let heap = &self.runtime.store.heap;
+        let heap = &self.store.heap;
         let rule = |clause: &Form| match heap.items(clause.value)?[..] {
             [pattern, template] => Some((heap.try_cdr(pattern)?, template)),
             _ => None,
         };
         let rules = clauses.iter().map(rule).collect::<Option<_>>().ok_or_else(malformed)?;
-        self.runtime.host.constants.push(form.value);
+        self.host.constants.push(form.value);
         Ok(Keyword::Macro(Rc::new(Macro {
             environment: self.environment(),
             ellipsis: self.original(ellipsis),
@@ -80,7 +80,7 @@ impl Expander<'_> {
             self.scopes.bind(name, Meaning::Keyword(keyword));
         } else {
             let name = self.original(name);
-            let globals = &mut self.runtime.host.globals;
+            let globals = &mut self.host.globals;
             let slot = globals.declare(self.module, name);
             globals.entries[slot.index()].keyword = Some(keyword);
         }
@@ -102,24 +102,24 @@ impl Expander<'_> {
         let mut usage = Use { rules, form, renamed: FxHashMap::default() };
         for &(pattern, template) in &rules.rules {
             let mut matches = Matches::default();
-            if self.matches(&usage, pattern, self.runtime.store.heap.cdr(form.value), &mut matches)? {
+            if self.matches(&usage, pattern, self.store.heap.cdr(form.value), &mut matches)? {
                 let value = self.instantiate(&mut usage, template, &matches, false)?;
-                return Ok(Form { value, span: self.runtime.store.heap.list_span(value).or(form.span) });
+                return Ok(Form { value, span: self.store.heap.list_span(value).or(form.span) });
             }
         }
-        let name = self.runtime.store.heap.head(form.value).map_or("", Symbol::name);
+        let name = self.store.heap.head(form.value).map_or("", Symbol::name);
         Err(mistake(form, format!("malformed `{name}`: this matches none of its patterns")))
     }
 
     /// What follows the ellipsis, if `list` begins with one.
     fn after_ellipsis(&self, rules: &Macro, list: Value) -> Option<Value> {
-        let heap = &self.runtime.store.heap;
+        let heap = &self.store.heap;
         (self.original(heap.head(list)?) == rules.ellipsis).then(|| heap.cdr(list))
     }
 
     fn vector_as_list(&mut self, value: Value) -> Option<Value> {
-        let items = self.runtime.store.heap.as_vector(value)?.to_vec();
-        Some(self.runtime.store.heap.list(&items))
+        let items = self.store.heap.as_vector(value)?.to_vec();
+        Some(self.store.heap.list(&items))
     }
 
     fn matches(
@@ -129,14 +129,14 @@ impl Expander<'_> {
         mut input: Value,
         found: &mut Matches,
     ) -> Expansion<bool> {
-        while let Some((first, rest)) = self.runtime.store.heap.split(pattern) {
-            let heap = &self.runtime.store.heap;
+        while let Some((first, rest)) = self.store.heap.split(pattern) {
+            let heap = &self.store.heap;
             let after = self.after_ellipsis(usage.rules, rest);
             let wanted =
                 after.map_or(1, |after| heap.pairs(input).count().saturating_sub(heap.pairs(after).count()));
             let mut rounds = Vec::new();
             for _ in 0..wanted {
-                let Some((item, later)) = self.runtime.store.heap.split(input) else { return Ok(false) };
+                let Some((item, later)) = self.store.heap.split(input) else { return Ok(false) };
                 let mut round = Matches::default();
                 if !self.nested(usage.form, |expander| expander.matches(usage, first, item, &mut round))? {
                     return Ok(false);
@@ -175,13 +175,13 @@ impl Expander<'_> {
                 found.extend((self.original(name) != sym::WILDCARD).then_some((name, Match::One(input))));
                 true
             }
-            None => self.runtime.store.heap.equal(pattern, input),
+            None => self.store.heap.equal(pattern, input),
         })
     }
 
     /// Each symbol in a pattern or template, with the number of ellipses that repeat it there.
     fn symbols_in(&self, rules: &Macro, tree: Value) -> Vec<(Symbol, usize)> {
-        let heap = &self.runtime.store.heap;
+        let heap = &self.store.heap;
         let (mut pending, mut symbols) = (vec![(tree, 0)], Vec::new());
         for _ in 0..2 * heap.longest_list() {
             let Some((part, depth)) = pending.pop() else { break };
@@ -223,12 +223,12 @@ impl Expander<'_> {
         self.nested(usage.form, |expander| {
             if let Some(list) = expander.vector_as_list(template) {
                 let list = expander.instantiate(usage, list, found, is_escaped)?;
-                let items = expander.runtime.store.heap.items(list).unwrap_or_default();
-                return Ok(expander.runtime.store.heap.add(Object::Vector(items)));
+                let items = expander.store.heap.items(list).unwrap_or_default();
+                return Ok(expander.store.heap.add(Object::Vector(items)));
             }
             let escaped = expander
                 .after_ellipsis(usage.rules, template)
-                .and_then(|rest| expander.runtime.store.heap.try_car(rest));
+                .and_then(|rest| expander.store.heap.try_car(rest));
             match escaped.filter(|_| !is_escaped) {
                 Some(literal) => expander.instantiate(usage, literal, found, true),
                 None if template.is_pair() => expander.instantiate_list(usage, template, found, is_escaped),
@@ -245,7 +245,7 @@ impl Expander<'_> {
         is_escaped: bool,
     ) -> Expansion<Value> {
         let mut items = Vec::new();
-        while let Some((first, mut rest)) = self.runtime.store.heap.split(template) {
+        while let Some((first, mut rest)) = self.store.heap.split(template) {
             let mut ellipses = 0;
             while let Some(after) = self.after_ellipsis(usage.rules, rest).filter(|_| !is_escaped) {
                 (ellipses, rest) = (ellipses + 1, after);
@@ -254,7 +254,7 @@ impl Expander<'_> {
             template = rest;
         }
         let tail = self.instantiate(usage, template, found, is_escaped)?;
-        Ok(self.runtime.store.heap.list_ending_in(&items, tail))
+        Ok(self.store.heap.list_ending_in(&items, tail))
     }
 
     /// Instantiates a template that `ellipses` ellipses follow.

@@ -98,7 +98,7 @@ impl Expander<'_> {
 
     pub(super) fn alias(&mut self, name: Symbol, environment: Environment) -> Symbol {
         let alias = name.fresh_copy();
-        self.runtime.host.aliases.insert(alias, (name, environment));
+        self.host.aliases.insert(alias, (name, environment));
         alias
     }
 
@@ -109,7 +109,7 @@ impl Expander<'_> {
 
     /// The symbol that an alias was made from.
     pub(super) fn original(&self, mut name: Symbol) -> Symbol {
-        while let Some(&(renamed, _)) = self.runtime.host.aliases.get(&name) {
+        while let Some(&(renamed, _)) = self.host.aliases.get(&name) {
             name = renamed;
         }
         name
@@ -128,10 +128,10 @@ impl Expander<'_> {
             if let Some((_, meaning)) = self.scopes.find(name, environment.level) {
                 return meaning.clone();
             }
-            let Some(&renamed) = self.runtime.host.aliases.get(&name) else { break };
+            let Some(&renamed) = self.host.aliases.get(&name) else { break };
             (name, environment) = renamed;
         }
-        let globals = &mut self.runtime.host.globals;
+        let globals = &mut self.host.globals;
         let slot = globals.slot(environment.module, name);
         if let Some(keyword) = &globals.entries[slot.index()].keyword {
             return Meaning::Keyword(keyword.clone());
@@ -146,7 +146,7 @@ impl Expander<'_> {
         let keyword = Some(name.lower_case()).filter(|&lower| globals.is_keyword(environment.module, lower));
         match keyword.or_else(|| name.in_other_case(self.scopes.bindings.keys().copied())) {
             Some(other) => {
-                self.runtime.store.warn_of_case(name, other, span);
+                self.store.warn_of_case(name, other, span);
                 self.resolve(other, span)
             }
             None => Meaning::Global(slot),

@@ -10,8 +10,7 @@ impl Expander<'_> {
         let [_, prefix, name, fields] = self.items(form)?[..] else {
             return Err(self.malformed(Special::Structure, form));
         };
-        let (prefix, name) =
-            (self.runtime.store.heap.as_string(prefix.value).unwrap_or_default(), self.name(name)?);
+        let (prefix, name) = (self.store.heap.as_string(prefix.value).unwrap_or_default(), self.name(name)?);
         let mut constructor = vec![Value::named(&format!("{prefix}{name}"))];
         let mut items = vec![self.built_in_name("define-record-type"), Value::named(&format!("<{name}>"))];
         let mut accessors = Vec::new();
@@ -20,10 +19,10 @@ impl Expander<'_> {
             constructor.push(field.into());
             let (getter, setter) =
                 (Value::named(&format!("{name}-{field}")), Value::named(&format!("set-{name}-{field}!")));
-            accessors.push(self.runtime.store.heap.list(&[field.into(), getter, setter]));
+            accessors.push(self.store.heap.list(&[field.into(), getter, setter]));
         }
-        items.extend([self.runtime.store.heap.list(&constructor), Value::named(&format!("{name}?"))]);
+        items.extend([self.store.heap.list(&constructor), Value::named(&format!("{name}?"))]);
         items.extend(accessors);
-        Ok(Form { value: self.runtime.store.heap.list(&items), ..form })
+        Ok(Form { value: self.store.heap.list(&items), ..form })
     }
 }

@@ -148,14 +148,6 @@
 (define (interaction-environment . version) system-global-environment)
 (define (eval expression . environment) ((%compile expression)))
 
-(define (%observe-make-machine make . arguments)
-  (let ((note (%note-machine make arguments)))
-    (%note-made note (apply make arguments))))
-
-(define (%observe-set-register set machine name value)
-  (%note-register machine name value)
-  (set machine name value))
-
 (%aliases (call-with-current-continuation call/cc call-with-escape-continuation call/ec)
           (error? error-object? condition? exn? exn:fail?) (condition/report-string exn-message)
           (system-global-environment user-initial-environment) (car stream-car stream-first)

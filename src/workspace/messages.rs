@@ -1,8 +1,7 @@
 //! Machines as Scheme sees them: the book's procedures, and the messages that its objects answer.
 
-use super::step::empty_stack;
-use crate::runtime::Runtime;
-use crate::scheme::Primitive;
+use super::{Runtime, SessionProcedure};
+use crate::machine::empty_stack;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Outcome};
@@ -11,40 +10,37 @@ use crate::value::{MachineId, Object, Part, Register, Symbol, Value, sym};
 
 const DONE: Value = Value::symbol(sym::DONE);
 
-pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::reentrant("start", 1, 1, |rt, args| rt.start_from_scheme(rt.machine_argument(args[0])?)),
-    Primitive::reentrant("get-register", 2, 2, |rt, args| {
+pub const PROCEDURES: &[SessionProcedure] = &[
+    SessionProcedure::fixed("start", 1, |rt, args| rt.start_from_scheme(rt.machine_argument(args[0])?)),
+    SessionProcedure::fixed("get-register", 2, |rt, args| {
         rt.call_part(rt.machine_argument(args[0])?, Part::GetRegister, &args[1..])
     }),
-    Primitive::reentrant("get-register-contents", 2, 2, |rt, args| {
+    SessionProcedure::fixed("get-register-contents", 2, |rt, args| {
         let (id, register) = rt.register_arguments(args)?;
-        Ok(rt.contents(id, register))
+        Ok(rt.core.contents(id, register))
     }),
-    Primitive::reentrant("set-register-contents!", 3, 3, |rt, args| {
+    SessionProcedure::fixed("set-register-contents!", 3, |rt, args| {
         let (id, register) = rt.register_arguments(args)?;
         rt.set_contents(id, register, args[2]).map(|()| DONE)
     }),
-    Primitive::reentrant("get-contents", 1, 1, |rt, args| rt.call(args[0], &[Value::named("get")])),
-    Primitive::reentrant("set-contents!", 2, 2, |rt, args| {
+    SessionProcedure::fixed("get-contents", 1, |rt, args| rt.call(args[0], &[Value::named("get")])),
+    SessionProcedure::fixed("set-contents!", 2, |rt, args| {
         let setter = rt.call(args[0], &[Value::named("set")])?;
         rt.call(setter, &args[1..])
     }),
-    Primitive::reentrant("assemble", 2, 2, |rt, args| {
-        let text = Form { value: args[0], span: rt.host.call_site() };
-        rt.assemble(rt.machine_argument(args[1])?, text).map(Value::label)
+    SessionProcedure::fixed("assemble", 2, |rt, args| {
+        let text = Form { value: args[0], span: rt.core.host.call_site() };
+        rt.core.assemble(rt.machine_argument(args[1])?, text).map(Value::label)
     }),
-    Primitive::fixed("tagged-list?", 2, |rt, args| {
-        Ok((rt.store.heap.try_car(args[0]) == Some(args[1])).into())
-    }),
-    Primitive::reentrant("set-error-handler!", 1, 1, |rt, args| {
-        let handler = rt.machines.innermost_running().and_then(|id| args[0].address_in(id));
+    SessionProcedure::fixed("set-error-handler!", 1, |rt, args| {
+        let handler = rt.core.machines.innermost_running().and_then(|id| args[0].address_in(id));
         if handler.is_none() && args[0].is_true() {
-            return Err(rt.store.expected("#f or a label of the running machine", args[0]));
+            return Err(rt.core.store.expected("#f or a label of the running machine", args[0]));
         }
-        rt.cpu.error_handler = handler;
+        rt.core.cpu.error_handler = handler;
         Ok(DONE)
     }),
-    Primitive::fixed("last-error", 0, |rt, _| Ok(rt.cpu.last_error)),
+    SessionProcedure::fixed("last-error", 0, |rt, _| Ok(rt.core.cpu.last_error)),
 ];
 
 const MACHINE_MESSAGES: &[&str] = &[
@@ -66,7 +62,7 @@ const REGISTER_MESSAGES: &[&str] = &["get", "set", "trace-on", "trace-off"];
 
 impl Runtime {
     pub fn as_machine(&self, value: Value) -> Option<MachineId> {
-        if let Some(&Object::Part(id, Part::Machine)) = self.store.heap.object(value) {
+        if let Some(&Object::Part(id, Part::Machine)) = self.core.store.heap.object(value) {
             Some(id)
         } else {
             None
@@ -74,27 +70,28 @@ impl Runtime {
     }
 
     pub fn machine_argument(&self, value: Value) -> Outcome<MachineId> {
-        self.as_machine(value).ok_or_else(|| self.store.expected("a machine", value))
+        self.as_machine(value).ok_or_else(|| self.core.store.expected("a machine", value))
     }
 
     pub fn register_arguments(&mut self, arguments: &[Value]) -> Outcome<(MachineId, Register)> {
         let id = self.machine_argument(arguments[0])?;
-        Ok((id, self.register(id, self.store.symbol_argument(arguments[1])?)?))
+        Ok((id, self.core.register(id, self.core.store.symbol_argument(arguments[1])?)?))
     }
 
     /// The entries of an operation table, each `(name procedure)`.
     pub fn operation_table(&self, table: Value) -> Outcome<Vec<(Symbol, Value)>> {
         let entry = |entry: Value| {
-            let parts = self.store.heap.head(entry).map(|name| (name, self.store.heap.cdr(entry)));
+            let parts = self.core.store.heap.head(entry).map(|name| (name, self.core.store.heap.cdr(entry)));
             let (name, rest) = parts.ok_or_else(|| {
-                self.store.expected("an entry (NAME PROCEDURE) in the operation table", entry)
+                self.core.store.expected("an entry (NAME PROCEDURE) in the operation table", entry)
             })?;
-            Ok((name, self.store.heap.try_car(rest).unwrap_or(rest)))
+            Ok((name, self.core.store.heap.try_car(rest).unwrap_or(rest)))
         };
-        self.store
+        self.core
+            .store
             .heap
             .items(table)
-            .ok_or_else(|| self.store.expected("a list of operations", table))?
+            .ok_or_else(|| self.core.store.expected("a list of operations", table))?
             .into_iter()
             .map(entry)
             .collect()
@@ -110,38 +107,44 @@ impl Runtime {
             }
             (Part::Register(register, _), &[message]) => {
                 match self.message(message, "register", REGISTER_MESSAGES)? {
-                    "get" => return Ok(self.contents(id, register)),
-                    "set" => return Ok(self.store.heap.add(Object::Part(id, Part::SetRegister(register)))),
-                    switch => self.hooks_mut(id).trace_register(register, switch == "trace-on"),
+                    "get" => return Ok(self.core.contents(id, register)),
+                    "set" => {
+                        return Ok(self.core.store.heap.add(Object::Part(id, Part::SetRegister(register))));
+                    }
+                    switch => self.core.hooks_mut(id).trace_register(register, switch == "trace-on"),
                 }
             }
             (Part::SetRegister(register), &[value]) => {
                 return self.set_contents(id, register, value).map(|()| Value::UNSPECIFIED);
             }
             (Part::GetRegister, &[name]) => {
-                let register = self.register(id, self.store.symbol_argument(name)?)?;
-                let part = Part::Register(register, self.machines[id].controller().register_name(register));
-                return Ok(self.store.heap.add(Object::Part(id, part)));
+                let register = self.core.register(id, self.core.store.symbol_argument(name)?)?;
+                let part =
+                    Part::Register(register, self.core.machines[id].controller().register_name(register));
+                return Ok(self.core.store.heap.add(Object::Part(id, part)));
             }
             (Part::AllocateRegister, &[name]) => {
-                let name = self.store.symbol_argument(name)?;
-                self.machines[id].controller_mut().add_register(name);
+                let name = self.core.store.symbol_argument(name)?;
+                self.core.machines[id].controller_mut().add_register(name);
                 return Ok(Value::named("register-allocated"));
             }
             (Part::InstallOperations, &[table]) => {
                 for (name, procedure) in self.operation_table(table)? {
-                    self.machines[id].operations.entry(name).or_insert(procedure);
+                    self.core.machines[id].operations.entry(name).or_insert(procedure);
                 }
             }
             (Part::InstallInstructions, &[code]) => {
-                self.machines[id].controller_mut().entry = code
+                self.core.machines[id].controller_mut().entry = code
                     .address_in(id)
-                    .ok_or_else(|| self.store.expected("code assembled for this machine", code))?;
+                    .ok_or_else(|| self.core.store.expected("code assembled for this machine", code))?;
             }
-            (Part::Push, &[value]) => self.with_cpu(id, |cpu| cpu.stack.push(value)),
-            (Part::InitializeStack, []) => self.with_cpu(id, |cpu| cpu.stack = Default::default()),
+            (Part::Push, &[value]) => self.core.with_cpu(id, |cpu| cpu.stack.push(value)),
+            (Part::InitializeStack, []) => self.core.with_cpu(id, |cpu| cpu.stack = Default::default()),
             (Part::PrintStatistics, []) => {
-                return self.store.write_output(&format!("\n{}", self.cpu_of(id).stack.statistics()));
+                return self
+                    .core
+                    .store
+                    .write_output(&format!("\n{}", self.core.cpu_of(id).stack.statistics()));
             }
             (Part::InitializeStack | Part::PrintStatistics, _) => {
                 return Err(Fault::error("this operation takes no operands"));
@@ -163,13 +166,13 @@ impl Runtime {
                 Code::RunTime,
                 format!(
                     "the built-in {receiver} does not answer the message {}",
-                    self.store.abridged(message)
+                    self.core.store.abridged(message)
                 ),
             );
             let problem = problem
                 .note(format!("it answers {}", known.join(", ")))
                 .maybe_help(did_you_mean(name, known.iter().copied()));
-            self.store.explain_unbound(problem).into()
+            self.core.store.explain_unbound(problem).into()
         })
     }
 
@@ -182,35 +185,37 @@ impl Runtime {
             "install-operations" => Part::InstallOperations,
             "install-instruction-sequence" => Part::InstallInstructions,
             "operations" => {
-                let table = self.machines[id]
+                let table = self.core.machines[id]
                     .operations
                     .iter()
-                    .map(|(&name, &procedure)| self.store.heap.list(&[name.into(), procedure]));
+                    .map(|(&name, &procedure)| self.core.store.heap.list(&[name.into(), procedure]));
                 let entries: Vec<Value> = table.collect();
-                return Ok(self.store.heap.list(&entries));
+                return Ok(self.core.store.heap.list(&entries));
             }
-            "instruction-count" => return Ok(self.store.heap.integer(self.cpu_of(id).instructions as i64)),
+            "instruction-count" => {
+                return Ok(self.core.store.heap.integer(self.core.cpu_of(id).instructions as i64));
+            }
             "trace-on" | "trace-off" => {
-                self.hooks_mut(id).traces_instructions = message == "trace-on";
+                self.core.hooks_mut(id).traces_instructions = message == "trace-on";
                 return Ok(DONE);
             }
             _ => {
-                let count = self.with_cpu(id, |cpu| std::mem::take(&mut cpu.instructions));
+                let count = self.core.with_cpu(id, |cpu| std::mem::take(&mut cpu.instructions));
                 let is_printed = message == "print-instruction-count";
                 return if is_printed {
-                    self.store.write_output(&format!("\n(instructions = {count})"))
+                    self.core.store.write_output(&format!("\n(instructions = {count})"))
                 } else {
                     Ok(DONE)
                 };
             }
         };
-        Ok(self.store.heap.add(Object::Part(id, part)))
+        Ok(self.core.store.heap.add(Object::Part(id, part)))
     }
 
     fn ask_stack(&mut self, id: MachineId, message: &str) -> Outcome {
         match message {
-            "push" => Ok(self.store.heap.add(Object::Part(id, Part::Push))),
-            "pop" => self.with_cpu(id, |cpu| cpu.stack.pop()).ok_or_else(empty_stack),
+            "push" => Ok(self.core.store.heap.add(Object::Part(id, Part::Push))),
+            "pop" => self.core.with_cpu(id, |cpu| cpu.stack.pop()).ok_or_else(empty_stack),
             "initialize" => self.call_part(id, Part::InitializeStack, &[]),
             _ => self.call_part(id, Part::PrintStatistics, &[]),
         }

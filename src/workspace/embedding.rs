@@ -1,0 +1,90 @@
+//! What the host, the engine and the debugger need of their owner.
+
+use std::rc::Rc;
+
+use super::{Runtime, exchange, primitives};
+use crate::controller::Action;
+use crate::debug::{Debuggee, History};
+use crate::machine::{self, Core, Owner};
+use crate::scheme::{Definition, Embedder, Host};
+use crate::store::{Outcome, Store};
+use crate::value::{Live, Object, Symbol, Value};
+
+impl Embedder for Runtime {
+    fn host_and_store(&mut self) -> (&mut Host, &mut Store) {
+        (&mut self.core.host, &mut self.core.store)
+    }
+
+    fn call_foreign(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
+        if let Some(index) = procedure.as_primitive() {
+            return match primitives::table().on_session[index] {
+                Some(body) => body(self, arguments),
+                None => self.core.call_operation(index, arguments),
+            };
+        }
+        match self.core.store.heap.object(procedure) {
+            Some(&Object::Part(machine, part)) => self.call_part(machine, part, arguments),
+            Some(Object::Rust(operation)) => {
+                let operation = Rc::clone(operation);
+                exchange::call_operation(&mut self.core.store, &operation, arguments)
+            }
+            _ => Err(self.core.store.expected("a procedure", procedure)),
+        }
+    }
+
+    fn safe_point(&mut self) -> Outcome<()> {
+        machine::safe_point(self)
+    }
+
+    fn note_definition(&mut self, definition: Definition) {
+        self.heed_definition(definition);
+    }
+
+    fn advise_on_unbound(&self, name: Symbol) -> Option<&'static str> {
+        let is_machine_word =
+            Action::KEYWORDS.contains(&name.name()) || matches!(name.name(), "op" | "reg" | "label");
+        is_machine_word
+            .then_some("instructions are data: put a quote before the controller, as in '((assign ...) ...)")
+    }
+}
+
+impl Owner for Runtime {
+    fn core(&self) -> &Core {
+        &self.core
+    }
+
+    fn core_mut(&mut self) -> &mut Core {
+        &mut self.core
+    }
+
+    /// This is the one list of roots.
+    fn collect(&mut self) -> Live {
+        self.core.host.clear_dead_stack();
+        let mut marker = self.core.store.heap.marker();
+        self.core.host.mark(&mut marker);
+        self.core.cpu.mark(&mut marker);
+        self.core.machines.mark(&mut marker);
+        self.core.store.io.mark(&mut marker);
+        self.workspace.mark(&mut marker);
+        marker.mark_all(&self.held);
+        let (live, root_bytes) = marker.finish();
+
+        let limits = self.core.store.budget.limits;
+        let room = limits.max_memory.saturating_sub(self.core.measure());
+        self.core.store.heap.sweep(live.clone(), root_bytes, room);
+        if limits.collect_always {
+            self.core.store.heap.limit_allowance(0);
+        }
+        live
+    }
+}
+
+impl Debuggee for Runtime {
+    fn history(&self) -> Option<&History> {
+        self.history.as_ref()
+    }
+
+    fn history_mut(&mut self) -> &mut Option<History> {
+        &mut self.history
+    }
+}

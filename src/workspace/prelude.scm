@@ -1,0 +1,14 @@
+;;; The built-ins in Scheme that have to do with machines.
+
+(define the-empty-environment '())
+(define the-global-environment (setup-environment))
+
+;; Calls that make, fill or start a machine pass through these. That is how regsim learns of machines on
+;; a file's own simulator.
+(define (%observe-make-machine make . arguments)
+  (let ((note (%note-machine make arguments)))
+    (%note-made note (apply make arguments))))
+
+(define (%observe-set-register set . arguments)
+  (%note-register arguments)
+  (apply set arguments))
