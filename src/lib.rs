@@ -36,11 +36,11 @@ mod properties;
 mod repl;
 
 mod scheme;
+mod session;
 mod source;
 mod store;
 mod syntax;
 mod value;
-mod workspace;
 
 pub use api::{Builder, Error, ErrorKind, Machine, Status};
 /// The S-expression type that controllers and register contents are exchanged in.

@@ -1,8 +1,8 @@
 //! Errors as library users see them.
 
+use crate::session::Session;
 use crate::source::joined;
 use crate::store::{Fault, FaultKind};
-use crate::workspace::Runtime;
 
 /// Why a machine could not be built or run. It displays as the command line would report it.
 #[derive(Clone, Debug)]
@@ -24,9 +24,9 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    pub(super) fn new(fault: &Fault, runtime: &Runtime) -> Error {
+    pub(super) fn new(fault: &Fault, session: &Session) -> Error {
         let rendered = || {
-            joined(fault.problems.iter().map(|problem| problem.render(&runtime.store().sources, false)), "\n")
+            joined(fault.problems.iter().map(|problem| problem.render(&session.store().sources, false)), "\n")
         };
         match fault.kind {
             FaultKind::Limit(_) => Error { kind: ErrorKind::Limit, report: rendered() },

@@ -8,10 +8,10 @@ pub use error::{Error, ErrorKind};
 
 use crate::machine::{self, Blueprint, Statistics, Stop};
 use crate::scheme::ModuleId;
+use crate::session::{Purpose, Session, export, import};
 use crate::store::{Limits, NoTerminal, Outcome, Store, System};
 use crate::syntax::Form;
 use crate::value::{MachineId, Object, RustOperation, Symbol, Value};
-use crate::workspace::{Runtime, export, import};
 
 /// Collects a machine's registers, operations and limits. Get one from [`Machine::builder`].
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub struct Builder {
 /// A register machine with a heap of its own. It has no console: input is at its end, and what it
 /// prints is kept for [`Machine::take_output`].
 pub struct Machine {
-    runtime: Box<Runtime>,
+    session: Box<Session>,
     id: MachineId,
 }
 
@@ -64,16 +64,16 @@ impl Builder {
 
     /// Assembles a list of labels and instructions. Every built-in procedure can be an operation.
     pub fn build(self, controller: &lexpr::Value) -> Result<Machine, Error> {
-        Machine::made_by(self.limits, |runtime| {
-            let controller = Form::unplaced(import(runtime.store_mut(), controller)?);
+        Machine::made_by(self.limits, |session| {
+            let controller = Form::unplaced(import(session.store_mut(), controller)?);
             let operations = self
                 .operations
                 .into_iter()
-                .map(|(name, operation)| (name, runtime.store_mut().heap.add(Object::Rust(operation))))
+                .map(|(name, operation)| (name, session.store_mut().heap.add(Object::Rust(operation))))
                 .collect();
             let (infers_registers, registers) =
                 (self.registers.is_none(), self.registers.unwrap_or_default());
-            runtime.core_mut().make_machine(Blueprint {
+            session.core_mut().make_machine(Blueprint {
                 registers,
                 infers_registers,
                 operations,
@@ -93,34 +93,34 @@ impl Machine {
 
     /// One of the machines that `regsim machines` lists, such as `factorial`.
     pub fn bundled(name: &str) -> Result<Machine, Error> {
-        Machine::made_by(Limits::default(), |runtime| {
-            runtime.load_any(&crate::workspace::bundled::input(name)?, None)?;
-            runtime.build(runtime.choose(None)?)
+        Machine::made_by(Limits::default(), |session| {
+            session.load(&crate::session::bundled::input(name)?, None, Purpose::Evaluate).1?;
+            session.build(session.choose(None)?)
         })
     }
 
     fn made_by(
         limits: Limits,
-        make: impl FnOnce(&mut Runtime) -> Outcome<MachineId>,
+        make: impl FnOnce(&mut Session) -> Outcome<MachineId>,
     ) -> Result<Machine, Error> {
-        let mut runtime = Box::new(Runtime::new(Rc::new(System::new(NoTerminal, None)), limits));
-        runtime.store_mut().io.captured = Some(String::new());
-        let id = make(&mut runtime).map_err(|fault| Error::new(&fault, &runtime))?;
-        Ok(Machine { runtime, id })
+        let mut session = Box::new(Session::new(Rc::new(System::new(NoTerminal, None)), limits));
+        session.store_mut().io.captured = Some(String::new());
+        let id = make(&mut session).map_err(|fault| Error::new(&fault, &session))?;
+        Ok(Machine { session, id })
     }
 
-    fn attempt<T>(&mut self, action: impl FnOnce(&mut Runtime, MachineId) -> Outcome<T>) -> Result<T, Error> {
-        action(&mut self.runtime, self.id).map_err(|fault| Error::new(&fault, &self.runtime))
+    fn attempt<T>(&mut self, action: impl FnOnce(&mut Session, MachineId) -> Outcome<T>) -> Result<T, Error> {
+        action(&mut self.session, self.id).map_err(|fault| Error::new(&fault, &self.session))
     }
 
     /// Sets a register.
     pub fn set(&mut self, register: &str, value: impl Into<lexpr::Value>) -> Result<(), Error> {
-        self.attempt(|runtime, id| {
+        self.attempt(|session, id| {
             let (register, value) = (
-                runtime.core_mut().register(id, Symbol::new(register))?,
-                import(runtime.store_mut(), &value.into())?,
+                session.core_mut().register(id, Symbol::new(register))?,
+                import(session.store_mut(), &value.into())?,
             );
-            runtime.set_contents(id, register, value)
+            session.set_contents(id, register, value)
         })
     }
 
@@ -136,31 +136,31 @@ impl Machine {
     }
 
     fn inspect<T>(&self, name: &str, convert: fn(&Store, Value) -> Outcome<T>) -> Result<T, Error> {
-        let (machine, name) = (&self.runtime.core().machines[self.id], Symbol::new(name));
+        let (machine, name) = (&self.session.core().machines[self.id], Symbol::new(name));
         let register = machine
             .controller()
             .find_register(name)
             .ok_or_else(|| machine.controller().no_such_register(name).into());
         let converted = register.and_then(|register| {
-            convert(self.runtime.store(), self.runtime.core().contents(self.id, register))
+            convert(self.session.store(), self.session.core().contents(self.id, register))
         });
-        converted.map_err(|fault| Error::new(&fault, &self.runtime))
+        converted.map_err(|fault| Error::new(&fault, &self.session))
     }
 
     /// Goes back to the first instruction, with an empty stack and zero statistics. The registers stay.
     pub fn restart(&mut self) {
-        self.runtime.core_mut().with_cpu(self.id, |cpu| cpu.reset_statistics());
-        self.runtime.core_mut().rewind(self.id);
+        self.session.core_mut().with_cpu(self.id, |cpu| cpu.reset_statistics());
+        self.session.core_mut().rewind(self.id);
     }
 
     /// Runs on to the end. After an error, the machine is at the instruction that failed.
     pub fn run(&mut self) -> Result<(), Error> {
-        self.attempt(|runtime, id| machine::run_to_end(runtime, id))
+        self.attempt(|session, id| machine::run_to_end(session, id))
     }
 
     /// Executes at most this many instructions.
     pub fn run_for(&mut self, mut instructions: u64) -> Result<Status, Error> {
-        let stop = self.attempt(|runtime, id| machine::run(runtime, id, &mut instructions, None))?;
+        let stop = self.attempt(|session, id| machine::run(session, id, &mut instructions, None))?;
         Ok(if stop == Stop::Done { Status::Done } else { Status::Paused })
     }
 
@@ -171,11 +171,11 @@ impl Machine {
 
     /// The figures since the machine was built or restarted.
     pub fn statistics(&self) -> Statistics {
-        self.runtime.core().cpu_of(self.id).statistics()
+        self.session.core().cpu_of(self.id).statistics()
     }
 
     /// What the machine has printed since this was last called.
     pub fn take_output(&mut self) -> String {
-        self.runtime.store_mut().io.captured.replace(String::new()).unwrap_or_default()
+        self.session.store_mut().io.captured.replace(String::new()).unwrap_or_default()
     }
 }

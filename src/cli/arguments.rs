@@ -8,8 +8,8 @@ use super::Choice;
 use super::check::Check;
 use super::draw::Drawing;
 use super::stats::Sweep;
+use crate::session::{Session, find_input};
 use crate::store::{Fault, Input, Limits, Outcome, World};
-use crate::workspace::{Runtime, find_input};
 
 /// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
 #[derive(Parser)]
@@ -194,7 +194,7 @@ pub fn reclaim_file(
     let take = |values: &mut Vec<String>, is_file: &dyn Fn(&String) -> bool| {
         values.iter().rposition(is_file).map(|index| values.remove(index))
     };
-    let exists = |value: &String| crate::workspace::names_an_input(world, Path::new(value));
+    let exists = |value: &String| crate::session::names_an_input(world, Path::new(value));
     if file.is_none() {
         let found = assignments
             .iter_mut()
@@ -207,9 +207,9 @@ pub fn reclaim_file(
     }
 }
 
-pub fn required(runtime: &mut Runtime, file: Option<&Path>) -> Outcome<Input> {
+pub fn required(session: &mut Session, file: Option<&Path>) -> Outcome<Input> {
     find_input(
-        &mut runtime.store_mut().io,
+        &mut session.store_mut().io,
         file.ok_or_else(|| {
             Fault::usage("no file was named").help("name a file, `-`, or one of `regsim machines`")
         })?,

@@ -7,12 +7,13 @@ use serde_json::json;
 
 use super::Status;
 use crate::analysis;
+use crate::session::{Purpose, Session, find_input};
 use crate::source::{Diagnostic, Severity, counted};
 use crate::store::{FaultKind, Outcome};
 use crate::value::MachineId;
-use crate::workspace::{Runtime, find_input};
 
 #[derive(Args)]
+#[group(skip)]
 pub struct Check {
     /// Files, `-` for standard input, or names of bundled machines
     #[arg(required = true)]
@@ -28,11 +29,11 @@ pub struct Check {
     quiet: bool,
 }
 
-/// Each file gets a runtime of its own, so that none sees another's definitions.
-pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() -> Runtime) -> Outcome<Status> {
+/// Each file gets a session of its own, so that none sees another's definitions.
+pub fn check(session: &mut Session, options: &Check, fresh_session: impl Fn() -> Session) -> Outcome<Status> {
     let (mut problems_json, mut machines_json, mut severities) = (Vec::new(), Vec::new(), Vec::new());
     for file in &options.files {
-        let own = &mut fresh_runtime();
+        let own = &mut fresh_session();
         let (machines, problems) = examine(own, file)?;
         severities.extend(problems.iter().map(|problem| problem.severity));
         problems_json.extend(problems.iter().filter(|_| options.json).map(|problem| {
@@ -48,12 +49,12 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
             if options.json {
                 machines_json.push(summary_json(own, id, &title))
             } else {
-                runtime.say(summary_text(own, id, &title))?
+                session.say(summary_text(own, id, &title))?
             }
         }
         own.store().report(if options.json { &[] } else { &problems });
     }
-    runtime.say(match options.json {
+    session.say(match options.json {
         true => json!({"version": 1, "problems": problems_json, "machines": machines_json}).to_string(),
         false => verdict(&severities),
     })?;
@@ -65,33 +66,37 @@ pub fn check(runtime: &mut Runtime, options: &Check, fresh_runtime: impl Fn() ->
 
 type Machines = Vec<(usize, MachineId)>;
 
-fn examine(runtime: &mut Runtime, file: &std::path::Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
-    let loaded = find_input(&mut runtime.store_mut().io, file)
-        .and_then(|input| runtime.load_to_inspect(|runtime| runtime.load_any(&input, None)));
-    let mut problems = match loaded {
+fn examine(session: &mut Session, file: &std::path::Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
+    let input = match find_input(&mut session.store_mut().io, file) {
+        Ok(input) => input,
+        Err(fault) => return Ok((Vec::new(), fault.into_problems())),
+    };
+    let (load, ending) = session.load(&input, None, Purpose::Inspect);
+    let mut problems = match ending {
         Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
-        Err(mut fault) => std::mem::take(&mut fault.problems),
+        Err(fault) => fault.into_problems(),
         Ok(()) => Vec::new(),
     };
     let mut machines = Vec::new();
-    for index in 0..runtime.workspace.candidates.len() {
-        match runtime.build(index) {
+    session.store_mut().gather_warnings();
+    for index in 0..session.candidates().len() {
+        match session.build(index) {
             Ok(id) => machines.push((index, id)),
             Err(mut fault) => problems.append(&mut fault.problems),
         }
     }
-    problems.extend(runtime.workspace.findings.take().unwrap_or_default());
-    problems.extend(runtime.store_mut().take_warnings());
+    problems.extend(load.findings);
+    problems.extend(session.store_mut().take_warnings());
     problems.extend(machines.iter().flat_map(|&(_, id)| {
         crate::analysis::check(
-            runtime.store(),
-            runtime.core().machines[id].controller(),
-            &runtime.core().preset_registers(id),
+            session.store(),
+            session.core().machines[id].controller(),
+            &session.core().preset_registers(id),
         )
     }));
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
         let no_machine =
-            runtime.choose(None).err().into_iter().flat_map(|mut fault| std::mem::take(&mut fault.problems));
+            session.choose(None).err().into_iter().flat_map(|mut fault| std::mem::take(&mut fault.problems));
         problems.extend(no_machine.map(|problem| Diagnostic { severity: Severity::Warning, ..problem }));
     }
     problems.sort_by_key(|problem| (problem.severity, problem.span));
@@ -110,8 +115,8 @@ pub fn verdict(severities: &[Severity]) -> String {
     if counts.is_empty() { "no problems found".to_owned() } else { counts.join(", ") }
 }
 
-pub fn summary_text(runtime: &Runtime, id: MachineId, title: &str) -> String {
-    let summary = analysis::summary(runtime.store(), runtime.core().machines[id].controller());
+pub fn summary_text(session: &Session, id: MachineId, title: &str) -> String {
+    let summary = analysis::summary(session.store(), session.core().machines[id].controller());
     let listed = |names: &[&str]| if names.is_empty() { "none".to_owned() } else { names.join(" ") };
     let mut lines = vec![title.to_owned(), "  instructions by type".to_owned()];
     lines.extend(summary.instructions.iter().flat_map(|(_, texts)| texts).map(|text| format!("    {text}")));
@@ -124,8 +129,8 @@ pub fn summary_text(runtime: &Runtime, id: MachineId, title: &str) -> String {
     lines.join("\n")
 }
 
-fn summary_json(runtime: &Runtime, id: MachineId, title: &str) -> serde_json::Value {
-    let summary = analysis::summary(runtime.store(), runtime.core().machines[id].controller());
+fn summary_json(session: &Session, id: MachineId, title: &str) -> serde_json::Value {
+    let summary = analysis::summary(session.store(), session.core().machines[id].controller());
     let object = |lists: &[(&str, Vec<String>)]| {
         serde_json::Map::from_iter(lists.iter().map(|(key, texts)| (key.to_string(), json!(texts))))
     };

@@ -3,19 +3,19 @@
 use super::Status;
 use super::arguments::Compile;
 use crate::compiler::{self, Addressing};
+use crate::session::{Evaluator, Session, find_input};
 use crate::store::Outcome;
-use crate::workspace::{Evaluator, Runtime, find_input};
 
-pub fn compile(runtime: &mut Runtime, options: &Compile) -> Outcome<Status> {
+pub fn compile(session: &mut Session, options: &Compile) -> Outcome<Status> {
     let addressing = if options.lexical { Addressing::Lexical } else { Addressing::ByName };
-    let evaluator = options.run.then(|| Evaluator::bundled(runtime)).transpose()?;
-    let input = find_input(&mut runtime.store_mut().io, &options.program)?;
-    let program = runtime.read_program(&input)?;
+    let evaluator = options.run.then(|| Evaluator::bundled(session)).transpose()?;
+    let input = find_input(&mut session.store_mut().io, &options.program)?;
+    let program = session.read_program(&input)?;
     if let Some(evaluator) = evaluator {
-        evaluator.compile_and_go(runtime, &program, addressing)?;
+        evaluator.compile_and_go(session, &program, addressing)?;
     } else {
-        let text = compiler::controller_text(runtime.store_mut(), &program, addressing)?;
-        runtime.say(text)?;
+        let text = compiler::controller_text(session.store_mut(), &program, addressing)?;
+        session.say(text)?;
     }
     Ok(Status::SUCCESS)
 }

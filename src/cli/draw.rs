@@ -8,9 +8,9 @@ use super::write_file;
 use crate::analysis::DataPaths;
 use crate::picture::flow_chart::Chart;
 use crate::picture::{dot, schematic};
+use crate::session::Session;
 use crate::store::Outcome;
 use crate::value::MachineId;
-use crate::workspace::Runtime;
 
 #[derive(Args)]
 pub struct Drawing {
@@ -39,7 +39,7 @@ enum Format {
 }
 
 impl Drawing {
-    pub fn draw(&self, runtime: &mut Runtime, id: MachineId, title: &str) -> Outcome<()> {
+    pub fn draw(&self, session: &mut Session, id: MachineId, title: &str) -> Outcome<()> {
         let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
         let format = self.format.unwrap_or(if matches!(extension, Some("dot" | "gv")) {
             Format::Dot
@@ -48,23 +48,23 @@ impl Drawing {
         });
         let text = match (self.view, format) {
             (View::DataPaths, Format::Svg) => schematic::svg(
-                &DataPaths::of(runtime.store(), runtime.core().machines[id].controller()),
+                &DataPaths::of(session.store(), session.core().machines[id].controller()),
                 title,
             ),
             (View::DataPaths, Format::Dot) => dot::data_paths(
-                &DataPaths::of(runtime.store(), runtime.core().machines[id].controller()),
+                &DataPaths::of(session.store(), session.core().machines[id].controller()),
                 title,
             ),
             (View::Controller, Format::Svg) => {
-                Chart::of(runtime.store(), runtime.core().machines[id].controller()).svg(title)
+                Chart::of(session.store(), session.core().machines[id].controller()).svg(title)
             }
             (View::Controller, Format::Dot) => {
-                dot::controller(&Chart::of(runtime.store(), runtime.core().machines[id].controller()), title)
+                dot::controller(&Chart::of(session.store(), session.core().machines[id].controller()), title)
             }
         };
         match self.output.as_deref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => write_file(&*runtime.store().io.world, path, &text),
-            None => runtime.say(text.trim_end()),
+            Some(path) => write_file(&*session.store().io.world, path, &text),
+            None => session.say(text.trim_end()),
         }
     }
 }

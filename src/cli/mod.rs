@@ -16,10 +16,10 @@ use std::rc::Rc;
 use clap::{CommandFactory, Parser};
 
 use crate::guest::Guest;
+use crate::session::{Purpose, Session, bundled, find_input};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, FaultKind, Input, Limits, Outcome, System, World, WriteMode, layout};
 use crate::value::MachineId;
-use crate::workspace::{Runtime, bundled, find_input};
 use arguments::{Arguments, Command};
 use terminal::ProcessTerminal;
 
@@ -65,40 +65,40 @@ fn execute(command: Command) -> Status {
     let limits =
         Limits { collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(), ..command.limits() };
     let terminal = ProcessTerminal::new();
-    let fresh_runtime = || Runtime::new(Rc::new(System::new(terminal.clone(), None)), limits);
-    let runtime = &mut fresh_runtime();
+    let fresh_session = || Session::new(Rc::new(System::new(terminal.clone(), None)), limits);
+    let session = &mut fresh_session();
     let outcome = match command {
-        Command::Run(options) => run::run(runtime, options),
-        Command::Eval(options) => eval::eval(runtime, &options),
+        Command::Run(options) => run::run(session, options),
+        Command::Eval(options) => eval::eval(session, &options),
         Command::Repl(mut options) => {
             arguments::reclaim_file(
-                &*runtime.store().io.world,
+                &*session.store().io.world,
                 &mut options.file,
                 &mut [&mut options.settings],
                 &mut Vec::new(),
             );
-            crate::repl::run(runtime, &terminal, options.file.as_deref(), &options.settings, options.choice)
+            crate::repl::run(session, &terminal, options.file.as_deref(), &options.settings, options.choice)
         }
         Command::Stats { mut file, mut sweep, choice, .. } => {
             arguments::reclaim_file(
-                &*runtime.store().io.world,
+                &*session.store().io.world,
                 &mut file,
                 &mut [&mut sweep.settings],
                 &mut sweep.get,
             );
-            arguments::required(runtime, file.as_deref())
-                .and_then(|input| sweep.on_file(runtime, &input, &choice))
+            arguments::required(session, file.as_deref())
+                .and_then(|input| sweep.on_file(session, &input, &choice))
         }
-        Command::Check(options) => check::check(runtime, &options, fresh_runtime),
+        Command::Check(options) => check::check(session, &options, fresh_session),
         Command::Draw { file, drawing, choice } => {
-            find_input(&mut runtime.store_mut().io, &file).and_then(|input| {
-                let id = inspect(runtime, &input, &choice)?;
-                drawing.draw(runtime, id, input.stem()).map(|()| Status::SUCCESS)
+            find_input(&mut session.store_mut().io, &file).and_then(|input| {
+                let id = inspect(session, &input, &choice)?;
+                drawing.draw(session, id, input.stem()).map(|()| Status::SUCCESS)
             })
         }
-        Command::Compile(options) => compile::compile(runtime, &options),
+        Command::Compile(options) => compile::compile(session, &options),
         Command::Translate { file, from } => {
-            find_input(&mut runtime.store_mut().io, &file).and_then(|input| {
+            find_input(&mut session.store_mut().io, &file).and_then(|input| {
                 let unknown = || {
                     Fault::usage(format!("`{}` is not recognised as a guest program", input.name))
                         .help("say which with --from")
@@ -106,39 +106,33 @@ fn execute(command: Command) -> Status {
                 let text = from
                     .or_else(|| Guest::recognise(&input))
                     .ok_or_else(unknown)?
-                    .translate(runtime.store_mut(), &input)?;
-                runtime.say(text).map(|()| Status::SUCCESS)
+                    .translate(session.store_mut(), &input)?;
+                session.say(text).map(|()| Status::SUCCESS)
             })
         }
-        Command::Machines { name } => machines(runtime, name.as_deref()),
+        Command::Machines { name } => machines(session, name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "regsim", &mut script);
-            runtime.store_mut().io.write(&String::from_utf8_lossy(&script)).map(|()| Status::SUCCESS)
+            session.store_mut().io.write(&String::from_utf8_lossy(&script)).map(|()| Status::SUCCESS)
         }
     };
-    let flushed = runtime.store_mut().io.flush();
+    let flushed = session.store_mut().io.flush();
     let ended_well = outcome.as_ref().map_or_else(Status::of, |&status| status) == Status::SUCCESS;
     let outcome = if ended_well { flushed.and(outcome) } else { outcome };
     outcome.unwrap_or_else(|fault| {
-        runtime.store().report(&fault.problems);
+        session.store().report(&fault.problems);
         Status::of(&fault)
     })
 }
 
 /// The chosen machine of a file that is loaded only to be looked at.
-fn inspect(runtime: &mut Runtime, input: &Input, choice: &Choice) -> Outcome<MachineId> {
-    runtime.load_to_inspect(|runtime| runtime.load_any(input, choice.from))?;
-    let (errors, warnings): (Vec<_>, Vec<_>) = runtime
-        .workspace
-        .findings
-        .take()
-        .into_iter()
-        .flatten()
-        .chain(runtime.store_mut().take_warnings())
-        .partition(Diagnostic::is_error);
-    runtime.store().report(&warnings);
-    if errors.is_empty() { choice.build(runtime) } else { Err(errors.into()) }
+fn inspect(session: &mut Session, input: &Input, choice: &Choice) -> Outcome<MachineId> {
+    let (load, ending) = session.load(input, choice.from, Purpose::Inspect);
+    ending?;
+    let (errors, warnings): (Vec<_>, Vec<_>) = load.findings.into_iter().partition(Diagnostic::is_error);
+    session.store().report(&warnings);
+    if errors.is_empty() { choice.build(session) } else { Err(errors.into()) }
 }
 
 fn write_file(world: &dyn World, path: &std::path::Path, text: &str) -> Outcome<()> {
@@ -153,10 +147,10 @@ pub fn bundled_listing() -> String {
     layout::columns(&rows, |_| false).join("\n")
 }
 
-fn machines(runtime: &mut Runtime, name: Option<&str>) -> Outcome<Status> {
+fn machines(session: &mut Session, name: Option<&str>) -> Outcome<Status> {
     match name {
-        None => runtime.say(bundled_listing())?,
-        Some(name) => runtime.store_mut().io.write(&crate::workspace::bundled::input(name)?.text())?,
+        None => session.say(bundled_listing())?,
+        Some(name) => session.store_mut().io.write(&crate::session::bundled::input(name)?.text())?,
     }
     Ok(Status::SUCCESS)
 }
@@ -177,16 +171,16 @@ pub struct Choice {
 
 impl Choice {
     /// Builds the machine. When there are several and none was named, says which it is.
-    pub fn build(&self, runtime: &mut Runtime) -> Outcome<MachineId> {
-        let index = runtime.choose(self.machine.as_deref())?;
-        if self.machine.is_none() && runtime.workspace.candidates.len() > 1 {
-            let (chosen, others) = (runtime.candidate_title(index), runtime.candidate_titles(Some(index)));
-            runtime
+    pub fn build(&self, session: &mut Session) -> Outcome<MachineId> {
+        let index = session.choose(self.machine.as_deref())?;
+        if self.machine.is_none() && session.candidates().len() > 1 {
+            let (chosen, others) = (session.candidate_title(index), session.candidate_titles(Some(index)));
+            session
                 .store()
                 .io
                 .terminal()
                 .write_error(&format!("note: using machine {chosen}; --machine picks another: {others}\n"));
         }
-        runtime.build(index)
+        session.build(index)
     }
 }

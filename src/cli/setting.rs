@@ -1,9 +1,9 @@
 //! `R=V`, on the command line and at the prompt.
 
+use crate::session::Session;
 use crate::store::{Fault, Outcome};
 use crate::syntax::Reader;
 use crate::value::{MachineId, Symbol, Value, sym};
-use crate::workspace::Runtime;
 
 #[derive(Clone, Debug)]
 pub struct Setting {
@@ -14,7 +14,7 @@ pub struct Setting {
 
 impl Setting {
     /// Reads `a=1 b=(2 3)`. Blanks may stand around or in place of the `=`.
-    pub fn parse_all(runtime: &mut Runtime, mut text: &str) -> Outcome<Vec<Setting>> {
+    pub fn parse_all(session: &mut Session, mut text: &str) -> Outcome<Vec<Setting>> {
         let mut settings = Vec::new();
         while !text.trim().is_empty() {
             let malformed = |reason: &str| {
@@ -28,7 +28,7 @@ impl Setting {
             let rest = rest.trim_start();
             let rest = rest.strip_prefix('=').unwrap_or(rest);
             let mut reader = Reader::new(rest, None);
-            match reader.read(&mut runtime.store_mut().heap) {
+            match reader.read(&mut session.store_mut().heap) {
                 Ok(Some(_)) if !name.is_empty() => settings
                     .push(Setting { name: Symbol::new(name), datum: rest[..reader.position()].to_owned() }),
                 Ok(_) => return Err(malformed("a name or a value is missing")),
@@ -39,10 +39,10 @@ impl Setting {
         Ok(settings)
     }
 
-    pub fn parse_arguments(runtime: &mut Runtime, arguments: &[String]) -> Outcome<Vec<Setting>> {
+    pub fn parse_arguments(session: &mut Session, arguments: &[String]) -> Outcome<Vec<Setting>> {
         let mut settings = Vec::new();
         for argument in arguments {
-            let parsed = Setting::parse_all(runtime, argument)?;
+            let parsed = Setting::parse_all(session, argument)?;
             if parsed.len() > argument.matches('=').count() || parsed.is_empty() {
                 return Err(Fault::usage(format!("cannot read `{argument}`"))
                     .help("write REGISTER=VALUE, with one value; a list needs parentheses"));
@@ -53,13 +53,13 @@ impl Setting {
     }
 
     /// A leading quote is allowed, and means nothing.
-    pub fn value(&self, runtime: &mut Runtime) -> Value {
+    pub fn value(&self, session: &mut Session) -> Value {
         let datum = Reader::new(&self.datum, None)
-            .read(&mut runtime.store_mut().heap)
+            .read(&mut session.store_mut().heap)
             .ok()
             .flatten()
             .map_or(Value::UNASSIGNED, |form| form.value);
-        match runtime.store().heap.items(datum).as_deref() {
+        match session.store().heap.items(datum).as_deref() {
             Some(&[keyword, quoted])
                 if keyword == sym::QUOTE.into() && !self.datum.trim_start().starts_with('(') =>
             {
@@ -70,14 +70,14 @@ impl Setting {
     }
 
     /// Sets all the registers, or none if one of them does not exist.
-    pub fn apply_all(runtime: &mut Runtime, id: MachineId, settings: &[Setting]) -> Outcome<()> {
+    pub fn apply_all(session: &mut Session, id: MachineId, settings: &[Setting]) -> Outcome<()> {
         let registers = settings
             .iter()
-            .map(|setting| runtime.core_mut().register(id, setting.name))
+            .map(|setting| session.core_mut().register(id, setting.name))
             .collect::<Outcome<Vec<_>>>()?;
         settings.iter().zip(registers).try_for_each(|(setting, register)| {
-            let value = setting.value(runtime);
-            runtime.set_contents(id, register, value)
+            let value = setting.value(session);
+            session.set_contents(id, register, value)
         })
     }
 }

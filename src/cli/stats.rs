@@ -9,10 +9,10 @@ use super::{Choice, Status, inspect, write_file};
 use crate::experiment::{Experiment, Series, Variation};
 use crate::machine::{self, Snapshot};
 use crate::picture::plot;
+use crate::session::{Evaluator, Session};
 use crate::store::{Fault, Input, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
-use crate::workspace::{Evaluator, Runtime};
 
 #[derive(Args)]
 pub struct Sweep {
@@ -58,77 +58,77 @@ enum Engine {
 const FAILURES_EXPLAINED: usize = 5;
 
 impl Sweep {
-    pub fn on_file(&self, runtime: &mut Runtime, input: &Input, choice: &Choice) -> Outcome<Status> {
+    pub fn on_file(&self, session: &mut Session, input: &Input, choice: &Choice) -> Outcome<Status> {
         let series = match &self.call {
-            Some(call) => runtime.unobserved(|runtime| self.measure_program(runtime, input, call))?,
+            Some(call) => session.unobserved(|session| self.measure_program(session, input, call))?,
             None => {
-                let id = inspect(runtime, input, choice)?;
-                return self.on_machine(runtime, id, input.stem());
+                let id = inspect(session, input, choice)?;
+                return self.on_machine(session, id, input.stem());
             }
         };
-        self.publish(runtime, series)
+        self.publish(session, series)
     }
 
     pub fn is_of_program(&self) -> bool {
         self.call.is_some()
     }
 
-    pub fn on_machine(&self, runtime: &mut Runtime, id: MachineId, name: &str) -> Outcome<Status> {
+    pub fn on_machine(&self, session: &mut Session, id: MachineId, name: &str) -> Outcome<Status> {
         let (settings, shown) =
-            (Setting::parse_arguments(runtime, &self.settings)?, self.shown_registers(runtime, id)?);
-        runtime.core_mut().register(id, Symbol::new(&self.vary.variable))?;
-        let series = runtime.unobserved(|runtime| {
-            Setting::apply_all(runtime, id, &settings)?;
-            runtime.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
-            Series::measure(runtime, name, (id, &shown), &self.vary, |runtime, value| {
-                let varied = self.varied(runtime, value)?;
-                Setting::apply_all(runtime, id, &varied)?;
-                runtime.core_mut().rewind(id);
-                machine::run_to_end(runtime, id)
+            (Setting::parse_arguments(session, &self.settings)?, self.shown_registers(session, id)?);
+        session.core_mut().register(id, Symbol::new(&self.vary.variable))?;
+        let series = session.unobserved(|session| {
+            Setting::apply_all(session, id, &settings)?;
+            session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+            Series::measure(session, name, (id, &shown), &self.vary, |session, value| {
+                let varied = self.varied(session, value)?;
+                Setting::apply_all(session, id, &varied)?;
+                session.core_mut().rewind(id);
+                machine::run_to_end(session, id)
             })
         })?;
-        self.publish(runtime, vec![series])
+        self.publish(session, vec![series])
     }
 
-    fn varied(&self, runtime: &mut Runtime, value: &str) -> Outcome<Vec<Setting>> {
-        Setting::parse_arguments(runtime, &[format!("{}={value}", self.vary.variable)])
+    fn varied(&self, session: &mut Session, value: &str) -> Outcome<Vec<Setting>> {
+        Setting::parse_arguments(session, &[format!("{}={value}", self.vary.variable)])
     }
 
-    fn shown_registers(&self, runtime: &mut Runtime, id: MachineId) -> Outcome<Vec<Register>> {
-        self.get.iter().map(|name| runtime.core_mut().register(id, Symbol::new(name))).collect()
+    fn shown_registers(&self, session: &mut Session, id: MachineId) -> Outcome<Vec<Register>> {
+        self.get.iter().map(|name| session.core_mut().register(id, Symbol::new(name))).collect()
     }
 
-    fn measure_program(&self, runtime: &mut Runtime, input: &Input, call: &str) -> Outcome<Vec<Series>> {
-        let evaluator = Evaluator::bundled(runtime)?;
+    fn measure_program(&self, session: &mut Session, input: &Input, call: &str) -> Outcome<Vec<Series>> {
+        let evaluator = Evaluator::bundled(session)?;
         let (settings, shown) =
-            (Setting::parse_arguments(runtime, &self.settings)?, self.shown_registers(runtime, evaluator.0)?);
-        let (call_file, untouched) = (runtime.add_source("<call>", call), Snapshot::take(runtime));
+            (Setting::parse_arguments(session, &self.settings)?, self.shown_registers(session, evaluator.0)?);
+        let (call_file, untouched) = (session.add_source("<call>", call), Snapshot::take(session));
         let on = self.on.unwrap_or(Engine::Eceval);
         let engines = [(Engine::Eceval, "eceval"), (Engine::Compiled, "compiled")]
             .into_iter()
             .filter(|&(engine, _)| on == engine || on == Engine::Both);
         let series = engines.map(|(engine, name)| {
-            runtime.core_mut().restore(&untouched);
-            let program = runtime.read_program(input)?;
+            session.core_mut().restore(&untouched);
+            let program = session.read_program(input)?;
             match engine {
-                Engine::Compiled => evaluator.run_compiled(runtime, &program)?,
-                _ => evaluator.interpret_all(runtime, &program)?,
+                Engine::Compiled => evaluator.run_compiled(session, &program)?,
+                _ => evaluator.interpret_all(session, &program)?,
             }
-            let [Form { value: call, .. }] = runtime.store_mut().read_forms(call_file, 0)?[..] else {
+            let [Form { value: call, .. }] = session.store_mut().read_forms(call_file, 0)?[..] else {
                 return Err(Fault::usage("--call takes one expression"));
             };
-            runtime.holding([call], |runtime| {
-                Series::measure(runtime, name, (evaluator.0, &shown), &self.vary, |runtime, value| {
-                    let bindings = [self.varied(runtime, value)?, settings.clone()].concat();
-                    let expression = substitute(runtime, call, &bindings);
-                    evaluator.interpret(runtime, expression)
+            session.holding([call], |session| {
+                Series::measure(session, name, (evaluator.0, &shown), &self.vary, |session, value| {
+                    let bindings = [self.varied(session, value)?, settings.clone()].concat();
+                    let expression = substitute(session, call, &bindings);
+                    evaluator.interpret(session, expression)
                 })
             })
         });
         series.collect()
     }
 
-    fn publish(&self, runtime: &mut Runtime, series: Vec<Series>) -> Outcome<Status> {
+    fn publish(&self, session: &mut Session, series: Vec<Series>) -> Outcome<Status> {
         let experiment =
             Experiment { variation: self.vary.clone(), register_names: self.get.clone(), series };
         let failures = experiment.series.iter().flat_map(|series| series.rows.iter().zip(&self.vary.values));
@@ -141,40 +141,40 @@ impl Sweep {
                 .iter()
                 .map(|problem| problem.clone().note(format!("in the row {} = {value}", self.vary.variable)))
                 .collect();
-            runtime.store().report(&problems);
+            session.store().report(&problems);
             status = Status::of(fault);
         }
-        runtime.say(match self.format {
+        session.say(match self.format {
             Format::Table => experiment.table(),
             Format::Csv => experiment.csv(),
             Format::Markdown => experiment.markdown(),
-            Format::Json => experiment.json(&runtime.store().sources).to_string(),
+            Format::Json => experiment.json(&session.store().sources).to_string(),
         })?;
         self.plot
             .as_ref()
-            .map_or(Ok(()), |path| write_file(&*runtime.store().io.world, path, &plot::svg(&experiment)))?;
+            .map_or(Ok(()), |path| write_file(&*session.store().io.world, path, &plot::svg(&experiment)))?;
         Ok(status)
     }
 }
 
 /// Puts quoted values in place of variables. To the evaluator, either costs no push.
-fn substitute(runtime: &mut Runtime, expression: Value, bindings: &[Setting]) -> Value {
+fn substitute(session: &mut Session, expression: Value, bindings: &[Setting]) -> Value {
     if let Some(binding) = bindings.iter().find(|binding| expression == binding.name.into()) {
-        let value = binding.value(runtime);
+        let value = binding.value(session);
         return if value.is_self_evaluating() {
             value
         } else {
-            runtime.store_mut().heap.list(&[sym::QUOTE.into(), value])
+            session.store_mut().heap.list(&[sym::QUOTE.into(), value])
         };
     }
-    let Some(items) = runtime
+    let Some(items) = session
         .store()
         .heap
         .items(expression)
-        .filter(|_| runtime.store().heap.head(expression) != Some(sym::QUOTE))
+        .filter(|_| session.store().heap.head(expression) != Some(sym::QUOTE))
     else {
         return expression;
     };
-    let items: Vec<Value> = items.into_iter().map(|item| substitute(runtime, item, bindings)).collect();
-    runtime.store_mut().heap.list(&items)
+    let items: Vec<Value> = items.into_iter().map(|item| substitute(session, item, bindings)).collect();
+    session.store_mut().heap.list(&items)
 }

@@ -8,9 +8,9 @@ pub use formula::Law;
 pub use range::Variation;
 
 use crate::machine::{Snapshot, Statistics};
+use crate::session::Session;
 use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{MachineId, Register};
-use crate::workspace::Runtime;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Figure {
@@ -63,28 +63,28 @@ impl Series {
 
     /// Calls `run` for each value, from the same state each time. A row that fails keeps its fault.
     pub fn measure(
-        runtime: &mut Runtime,
+        session: &mut Session,
         name: &str,
         (id, shown): (MachineId, &[Register]),
         variation: &Variation,
-        mut run: impl FnMut(&mut Runtime, &str) -> Outcome<()>,
+        mut run: impl FnMut(&mut Session, &str) -> Outcome<()>,
     ) -> Outcome<Series> {
-        let (fresh, mut rows) = (Snapshot::take(runtime), Vec::new());
+        let (fresh, mut rows) = (Snapshot::take(session), Vec::new());
         for (position, value) in variation.values.iter().enumerate() {
-            runtime.store().io.terminal().set_task(format!(
+            session.store().io.terminal().set_task(format!(
                 "{name}, row {} of {}",
                 position + 1,
                 variation.values.len()
             ));
-            runtime.store_mut().budget.renew();
-            let row = run(runtime, value).and_then(|()| {
+            session.store_mut().budget.renew();
+            let row = run(session, value).and_then(|()| {
                 let registers = shown
                     .iter()
-                    .map(|&register| runtime.store().written(runtime.core().contents(id, register)))
+                    .map(|&register| session.store().written(session.core().contents(id, register)))
                     .collect::<Outcome<_>>()?;
-                Ok(Measurement { statistics: runtime.core().cpu_of(id).statistics(), registers })
+                Ok(Measurement { statistics: session.core().cpu_of(id).statistics(), registers })
             });
-            runtime.core_mut().restore(&fresh);
+            session.core_mut().restore(&fresh);
             rows.push(match row {
                 Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
                 Err(fault) if fault.problems.is_empty() => {

@@ -60,7 +60,7 @@ impl Core {
 
             parked: Cpu::default(),
         });
-        self.machines[id].hooks.traces_instructions = self.machines.traces_new_machines;
+
         self.assemble(id, blueprint.controller)?;
         Ok(id)
     }

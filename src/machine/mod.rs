@@ -98,7 +98,7 @@ pub struct Machines {
     pub should_yield: bool,
     /// Turns off blocks, which tests compare with stepping.
     pub steps_only: bool,
-    pub traces_new_machines: bool,
+
     pub code_bytes: usize,
     pub parked_stack_bytes: usize,
 }

@@ -3,13 +3,13 @@
 use proptest::prelude::*;
 
 use super::model::{controller, text};
-use super::{Script, load_machine, runtime, seeded};
+use super::{Script, load_machine, new_session, seeded};
 use crate::machine::{self};
 use crate::scheme::ModuleId;
+use crate::session::Session;
 use crate::source::joined;
 use crate::store::Limits;
 use crate::value::{MachineId, Register, Symbol};
-use crate::workspace::Runtime;
 
 /// Instructions that allocate, mutate the heap and Scheme variables, read and print.
 const EFFECTS: &[&str] = &[
@@ -33,33 +33,33 @@ const DEFINITIONS: &str = "
 (define (tally! items) (set! total (+ total 1)) (vector-set! seen (modulo total 2) (list total)) (set-car! items total) total)
 ";
 
-fn prepare(instructions: &[super::model::Instruction], limits: Limits) -> (Runtime, Script, MachineId) {
-    let (mut runtime, script) = runtime(limits);
+fn prepare(instructions: &[super::model::Instruction], limits: Limits) -> (Session, Script, MachineId) {
+    let (mut session, script) = new_session(limits);
     script.input.borrow_mut().extend((0..2000).map(|number| number.to_string()));
     let id = load_machine(
-        &mut runtime,
+        &mut session,
         &(text(instructions, "(assign items (op list) (const 7) (const 8) (const 9))") + DEFINITIONS),
     )
     .unwrap();
-    (runtime, script, id)
+    (session, script, id)
 }
 
-fn state(runtime: &Runtime, id: MachineId) -> String {
-    let cpu = runtime.core().cpu_of(id);
-    let registers = runtime.core().machines[id]
+fn state(session: &Session, id: MachineId) -> String {
+    let cpu = session.core().cpu_of(id);
+    let registers = session.core().machines[id]
         .controller()
         .data_registers()
         .chain([Register::FLAG, Register::PC])
         .map(|register| cpu.get(id, register));
     let variables = ["total", "seen"]
-        .map(|name| runtime.core().host.globals.value(ModuleId::USER, Symbol::new(name)).unwrap());
+        .map(|name| session.core().host.globals.value(ModuleId::USER, Symbol::new(name)).unwrap());
     let values = registers.chain(variables).chain(cpu.stack.entries().iter().rev().take(50).copied());
     format!(
         "{:?} at {} {}: {}",
         cpu.statistics(),
         cpu.pc,
         cpu.clock,
-        joined(values.map(|value| runtime.store().written(value).unwrap()), " | ")
+        joined(values.map(|value| session.store().written(value).unwrap()), " | ")
     )
 }
 
@@ -69,10 +69,10 @@ proptest! {
     #[test]
     fn blocks_are_indistinguishable_from_steps(instructions in controller(EFFECTS), steps in 0..4000u64, collect_always in proptest::bool::weighted(0.05)) {
         let run = |steps_only: bool| {
-            let (mut runtime, script, id) = prepare(&instructions, Limits { max_steps: Some(steps), collect_always, ..Limits::default() });
-            runtime.core_mut().machines.steps_only = steps_only;
-            let ending = machine::run_to_end(&mut runtime, id).err().map(|fault| (fault.kind, fault.problems.clone()));
-            (state(&runtime, id), ending, script.output.take())
+            let (mut session, script, id) = prepare(&instructions, Limits { max_steps: Some(steps), collect_always, ..Limits::default() });
+            session.core_mut().machines.steps_only = steps_only;
+            let ending = machine::run_to_end(&mut session, id).err().map(|fault| (fault.kind, fault.problems.clone()));
+            (state(&session, id), ending, script.output.take())
         };
         prop_assert_eq!(run(false), run(true));
     }
@@ -80,10 +80,10 @@ proptest! {
     #[test]
     fn n_forward_and_k_back_is_n_minus_k_forward(instructions in controller(EFFECTS), forward in 1..1500u64, share in 0.0..=1.0f64) {
         let begin = || {
-            let (mut runtime, script, id) = prepare(&instructions, Limits::default());
-            runtime.record_runs();
-            runtime.debugger().begin_run(id).unwrap();
-            (runtime, script, id)
+            let (mut session, script, id) = prepare(&instructions, Limits::default());
+            session.record_runs();
+            session.debugger().begin_run(id).unwrap();
+            (session, script, id)
         };
         let (mut traveller, script, id) = begin();
         // Going in two parts, with a pinned checkpoint between them, makes replay start from either.

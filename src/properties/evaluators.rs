@@ -2,13 +2,13 @@
 
 use proptest::prelude::*;
 
-use super::{input, runtime, seeded};
+use super::{input, new_session, seeded};
 use crate::compiler::{Addressing, controller_text};
 use crate::machine::{self};
+use crate::session::{Evaluator, Session};
 use crate::source::Severity;
 use crate::store::Limits;
 use crate::value::{MachineId, Symbol};
-use crate::workspace::{Evaluator, Runtime};
 
 /// Integer expressions in `x` and `y`. No operand has an effect that another could see, since compiled
 /// code evaluates operands in the other order.
@@ -40,46 +40,46 @@ fn expression() -> impl Strategy<Value = String> {
     })
 }
 
-fn value_in_val(runtime: &mut Runtime, id: MachineId) -> String {
-    let val = runtime.core_mut().register(id, Symbol::new("val")).unwrap();
-    runtime.store().written(runtime.core().contents(id, val)).unwrap()
+fn value_in_val(session: &mut Session, id: MachineId) -> String {
+    let val = session.core_mut().register(id, Symbol::new("val")).unwrap();
+    session.store().written(session.core().contents(id, val)).unwrap()
 }
 
 /// By the host, by the evaluator, compiled into the evaluator, and compiled to text in both ways.
 fn values_of(program: &str) -> Vec<String> {
-    let (mut runtime, _) = runtime(Limits::default());
-    let (runtime, source) = (&mut runtime, input(program));
-    let evaluator = Evaluator::bundled(runtime).unwrap();
+    let (mut session, _) = new_session(Limits::default());
+    let (session, source) = (&mut session, input(program));
+    let evaluator = Evaluator::bundled(session).unwrap();
     let (file, module) =
-        (runtime.add_source("test.scm", program), runtime.core_mut().host.globals.add_module());
+        (session.add_source("test.scm", program), session.core_mut().host.globals.add_module());
     let mut values = vec![String::new()];
-    let mut by_host = |runtime: &mut Runtime, form| {
-        runtime
+    let mut by_host = |session: &mut Session, form| {
+        session
             .evaluate(form, module)
-            .and_then(|value| runtime.store().written(value))
+            .and_then(|value| session.store().written(value))
             .map(|text| values[0] = text)
     };
-    runtime.for_each_form(file, &mut by_host).unwrap();
+    session.for_each_form(file, &mut by_host).unwrap();
     for run in [Evaluator::interpret_all, Evaluator::run_compiled] {
-        let forms = runtime.read_program(&source).unwrap();
-        run(evaluator, runtime, &forms).unwrap();
-        values.push(value_in_val(runtime, evaluator.0));
+        let forms = session.read_program(&source).unwrap();
+        run(evaluator, session, &forms).unwrap();
+        values.push(value_in_val(session, evaluator.0));
     }
     for addressing in [Addressing::ByName, Addressing::Lexical] {
-        let forms = runtime.read_program(&source).unwrap();
-        let text = controller_text(runtime.store_mut(), &forms, addressing).unwrap();
-        let id = super::load_machine(runtime, &text).unwrap();
+        let forms = session.read_program(&source).unwrap();
+        let text = controller_text(session.store_mut(), &forms, addressing).unwrap();
+        let id = super::load_machine(session, &text).unwrap();
         let warnings: Vec<_> = crate::analysis::check(
-            runtime.store(),
-            runtime.core().machines[id].controller(),
-            &runtime.core().preset_registers(id),
+            session.store(),
+            session.core().machines[id].controller(),
+            &session.core().preset_registers(id),
         )
         .into_iter()
         .filter(|problem| problem.severity != Severity::Hint)
         .collect();
         assert_eq!(warnings, [], "{text}");
-        machine::run_to_end(runtime, id).unwrap();
-        values.push(value_in_val(runtime, id));
+        machine::run_to_end(session, id).unwrap();
+        values.push(value_in_val(session, id));
     }
     values
 }

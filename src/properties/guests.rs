@@ -4,8 +4,9 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::robustness::assert_reportable;
-use super::{input, runtime, seeded};
+use super::{input, new_session, seeded};
 use crate::guest::Guest;
+use crate::session::Purpose;
 use crate::store::{Input, Limits};
 
 const PROGRAMS: &[(Guest, &str, &[u8])] = &[
@@ -34,12 +35,12 @@ proptest! {
             bytes[place.index(original.len())] = byte.unwrap_or(*source.get(original));
         }
         bytes.truncate(cut.map_or(original.len(), |cut| cut.index(original.len())));
-        let (mut runtime, script) = runtime(Limits { max_steps: Some(20_000), max_memory: 32 << 20, ..Limits::default() });
+        let (mut session, script) = new_session(Limits { max_steps: Some(20_000), max_memory: 32 << 20, ..Limits::default() });
         script.input.borrow_mut().push_back("12".to_owned());
         let program = Input { name: name.to_owned(), origin: crate::store::InputOrigin::File(name.into()), ..input(bytes) };
-        let ran = runtime.load_any(&program, Some(guest)).and_then(|()| runtime.build(0)).and_then(|id| runtime.debugger().start(id));
+        let ran = session.load(&program, Some(guest), Purpose::Evaluate).1.and_then(|()| session.build(0)).and_then(|id| session.debugger().start(id));
         if let Err(fault) = ran {
-            assert_reportable(&runtime, &fault);
+            assert_reportable(&session, &fault);
         }
     }
 }

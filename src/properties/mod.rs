@@ -13,9 +13,9 @@ use std::time::Duration;
 
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::session::Session;
 use crate::store::{Input, InputOrigin, Limits, Line, Outcome, System, Terminal};
 use crate::value::MachineId;
-use crate::workspace::Runtime;
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }
@@ -43,12 +43,12 @@ fn input(bytes: impl Into<Vec<u8>>) -> Input {
     Input { name: "test.scm".to_owned(), bytes: bytes.into().into(), origin: InputOrigin::StandardInput }
 }
 
-fn runtime(limits: Limits) -> (Runtime, Script) {
+fn new_session(limits: Limits) -> (Session, Script) {
     let script = Script::default();
-    (Runtime::new(Rc::new(System::new(script.clone(), Some(1))), limits), script)
+    (Session::new(Rc::new(System::new(script.clone(), Some(1))), limits), script)
 }
 
-fn load_machine(runtime: &mut Runtime, text: &str) -> Outcome<MachineId> {
-    runtime.load_main(&input(text))?;
-    runtime.build(runtime.choose(None)?)
+fn load_machine(session: &mut Session, text: &str) -> Outcome<MachineId> {
+    session.load_scheme(&input(text))?;
+    session.build(session.choose(None)?)
 }

@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use proptest::prelude::*;
 
-use super::{load_machine, runtime, seeded};
+use super::{load_machine, new_session, seeded};
 use crate::machine::{self};
 use crate::source::joined;
 use crate::store::Limits;
@@ -176,10 +176,10 @@ proptest! {
             executed += u64::from(!has_failed);
         }
 
-        let (mut runtime, _) = runtime(Limits::default());
-        let id = load_machine(&mut runtime, &text(&instructions, "")).unwrap();
-        let outcome = machine::run(&mut runtime, id, &mut (steps + PREAMBLE.len() as u64), None);
-        let (cpu, statistics) = (runtime.core().cpu_of(id), runtime.core().cpu_of(id).statistics());
+        let (mut session, _) = new_session(Limits::default());
+        let id = load_machine(&mut session, &text(&instructions, "")).unwrap();
+        let outcome = machine::run(&mut session, id, &mut (steps + PREAMBLE.len() as u64), None);
+        let (cpu, statistics) = (session.core().cpu_of(id), session.core().cpu_of(id).statistics());
         prop_assert_eq!((outcome.is_err(), cpu.pc), (has_failed, model.pc + PREAMBLE.len()));
         prop_assert_eq!(statistics.instructions, executed + PREAMBLE.len() as u64);
         prop_assert_eq!((statistics.total_pushes, statistics.maximum_depth), (model.pushes, model.deepest));
@@ -187,8 +187,8 @@ proptest! {
             Contents::Number(number) => number.to_string(),
             Contents::Label(target) => format!("#<label l{target}>"),
         });
-        let registers = runtime.core().machines[id].controller().data_registers().map(|register| cpu.get(id, register));
-        let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| runtime.store().written(value).unwrap());
+        let registers = session.core().machines[id].controller().data_registers().map(|register| cpu.get(id, register));
+        let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| session.store().written(value).unwrap());
         prop_assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
     }
 }

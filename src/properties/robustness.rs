@@ -3,14 +3,14 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::{input, runtime, seeded};
+use super::{input, new_session, seeded};
 use crate::analysis::DataPaths;
 use crate::compiler::{Addressing, controller_text};
 use crate::picture::{flow_chart::Chart, schematic};
+use crate::session::{Session, bundled};
 use crate::source::joined;
 use crate::store::{Fault, Limits};
 use crate::syntax::Lexer;
-use crate::workspace::{Runtime, bundled};
 
 const PROGRAMS: &[&str] = &[
     include_str!("../../tests/dialects/common.scm"),
@@ -28,46 +28,46 @@ const SPARE_TOKENS: &[&str] = &[
 ];
 
 /// Every fault must have something to say, and be able to say it.
-pub fn assert_reportable(runtime: &Runtime, fault: &Fault) {
+pub fn assert_reportable(session: &Session, fault: &Fault) {
     for problem in &fault.problems {
-        assert!(problem.render(&runtime.store().sources, false).starts_with("error"));
+        assert!(problem.render(&session.store().sources, false).starts_with("error"));
     }
 }
 
 /// Loads, assembles, checks, draws, runs and compiles whatever the bytes turn out to hold.
 fn exercise(bytes: &[u8]) {
-    let (mut runtime, _) =
-        runtime(Limits { max_steps: Some(2000), max_memory: 32 << 20, ..Limits::default() });
+    let (mut session, _) =
+        new_session(Limits { max_steps: Some(2000), max_memory: 32 << 20, ..Limits::default() });
     // Muted, a program opens no file for writing.
-    runtime.store_mut().io.is_muted = true;
-    let mut faults: Vec<Fault> = runtime.load_main(&input(bytes)).err().into_iter().collect();
-    for index in 0..runtime.workspace.candidates.len() {
-        let ran = runtime.build(index).and_then(|id| {
+    session.store_mut().io.is_muted = true;
+    let mut faults: Vec<Fault> = session.load_scheme(&input(bytes)).err().into_iter().collect();
+    for index in 0..session.candidates().len() {
+        let ran = session.build(index).and_then(|id| {
             crate::analysis::check(
-                runtime.store(),
-                runtime.core().machines[id].controller(),
-                &runtime.core().preset_registers(id),
+                session.store(),
+                session.core().machines[id].controller(),
+                &session.core().preset_registers(id),
             );
             assert!(
                 schematic::svg(
-                    &DataPaths::of(runtime.store(), runtime.core().machines[id].controller()),
+                    &DataPaths::of(session.store(), session.core().machines[id].controller()),
                     "test"
                 )
                 .len()
-                    + Chart::of(runtime.store(), runtime.core().machines[id].controller()).svg("test").len()
+                    + Chart::of(session.store(), session.core().machines[id].controller()).svg("test").len()
                     > 0
             );
-            runtime.debugger().start(id)
+            session.debugger().start(id)
         });
         faults.extend(ran.err());
     }
     faults.extend(
-        runtime
+        session
             .read_program(&input(bytes))
-            .and_then(|forms| controller_text(runtime.store_mut(), &forms, Addressing::Lexical))
+            .and_then(|forms| controller_text(session.store_mut(), &forms, Addressing::Lexical))
             .err(),
     );
-    faults.iter().for_each(|fault| assert_reportable(&runtime, fault));
+    faults.iter().for_each(|fault| assert_reportable(&session, fault));
 }
 
 fn program() -> impl Strategy<Value = String> {
@@ -125,37 +125,37 @@ proptest! {
 
     #[test]
     fn the_reader_agrees_with_lexpr(text in datum()) {
-        let (mut runtime, _) = runtime(Limits::default());
-        let ours = runtime.read_program(&input(text.as_str())).unwrap()[0].value;
-        prop_assert_eq!(crate::workspace::export(runtime.store(), ours).unwrap(), lexpr::from_str(&text).unwrap());
+        let (mut session, _) = new_session(Limits::default());
+        let ours = session.read_program(&input(text.as_str())).unwrap()[0].value;
+        prop_assert_eq!(crate::session::export(session.store(), ours).unwrap(), lexpr::from_str(&text).unwrap());
     }
 }
 
 /// Calls every primitive on awkward arguments.
 #[test]
 fn no_primitive_panics() {
-    let (mut runtime, _) =
-        runtime(Limits { max_steps: Some(1000), max_memory: 16 << 20, ..Limits::default() });
-    runtime.store_mut().io.is_muted = true;
+    let (mut session, _) =
+        new_session(Limits { max_steps: Some(1000), max_memory: 16 << 20, ..Limits::default() });
+    session.store_mut().io.is_muted = true;
     let text = "(define ring (list '(1) 2)) (set-cdr! (cdr ring) ring)
         (define samples (list 0 -1 2 (expt 10 30) -1/2 +nan.0 1e308 \"\" \"a~\" #\\a 'a '() '(1 . 2) '((a 1)) ring (vector) #f car
                               (make-equal-hash-table) (make-machine '(a) '() '(a))))";
-    runtime.load_main(&input(text)).unwrap();
-    let samples = runtime
+    session.load_scheme(&input(text)).unwrap();
+    let samples = session
         .core()
         .host
         .globals
-        .value(runtime.core().host.module, crate::value::Symbol::new("samples"))
+        .value(session.core().host.module, crate::value::Symbol::new("samples"))
         .unwrap();
-    let samples = runtime.store().heap.items(samples).unwrap();
-    for (index, primitive) in runtime.core().host.primitives.iter().enumerate() {
+    let samples = session.store().heap.items(samples).unwrap();
+    for (index, primitive) in session.core().host.primitives.iter().enumerate() {
         for count in primitive.fewest..=primitive.most.min(primitive.fewest.max(2)).min(3) {
             // A stride that shares no factor with the number of samples visits a fair spread of triples.
             for code in (0..samples.len().pow(count as u32)).step_by(if count == 3 { 13 } else { 1 }) {
                 let arguments: Vec<_> = (0..count as u32)
                     .map(|place| samples[code / samples.len().pow(place) % samples.len()])
                     .collect();
-                if let Err(fault) = runtime.call(crate::value::Value::primitive(index), &arguments) {
+                if let Err(fault) = session.call(crate::value::Value::primitive(index), &arguments) {
                     assert!(
                         fault.problems.iter().all(|problem| primitive.name.ends_with("error")
                             || primitive.name == "lua:assert"
@@ -164,7 +164,7 @@ fn no_primitive_panics() {
                         primitive.name
                     );
                 }
-                runtime.abandon_dynamic_state();
+                session.abandon_dynamic_state();
             }
         }
     }

@@ -12,9 +12,9 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context};
 
 use super::command::{self, Command};
+use crate::session::bundled;
 use crate::store::Line;
 use crate::syntax::{Balance, Lexer, Token, is_delimiter};
-use crate::workspace::bundled;
 
 const HISTORY_ENTRIES: usize = 2000;
 

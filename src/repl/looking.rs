@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::{Operands, Session};
+use super::{Operands, Repl};
 use crate::controller::Action;
 use crate::debug::{Cause, Origin};
 use crate::machine::Trigger;
@@ -14,19 +14,19 @@ const LINES_AROUND: usize = 5;
 const ENTRIES_SHOWN: u64 = 20;
 const ROWS_SHOWN: usize = 40;
 
-impl Session<'_> {
+impl Repl<'_> {
     pub(super) fn instruction_text(&self, id: MachineId, address: usize) -> String {
-        let instruction = self.runtime.core().machines[id].controller().instruction(address);
+        let instruction = self.session.core().machines[id].controller().instruction(address);
         instruction
-            .map_or("the end".to_owned(), |instruction| self.runtime.store().abridged_code(instruction.text))
+            .map_or("the end".to_owned(), |instruction| self.session.store().abridged_code(instruction.text))
     }
 
     fn location(&self, id: MachineId, address: usize) -> String {
-        let program = self.runtime.core().machines[id].controller();
+        let program = self.session.core().machines[id].controller();
         let span = program
             .instruction(address)
             .map_or_else(|| program.labels_at(address).first()?.span, |instruction| instruction.span);
-        span.map_or_else(|| program.place(address), |span| self.runtime.store().sources.file_and_line(span))
+        span.map_or_else(|| program.place(address), |span| self.session.store().sources.file_and_line(span))
     }
 
     pub(super) fn located_instruction(&self, id: MachineId, address: usize) -> String {
@@ -35,13 +35,13 @@ impl Session<'_> {
 
     pub(super) fn list(&mut self, operands: Operands) -> Outcome<()> {
         let id = self.machine()?;
-        let (words, pc) = (operands.words(), self.runtime.core().cpu_of(id).pc);
+        let (words, pc) = (operands.words(), self.session.core().cpu_of(id).pc);
         let centre = if words.is_empty() {
             pc
         } else {
             self.address_of(id, &words).ok_or_else(|| operands.misuse())??
         };
-        let (machine, sources) = (&self.runtime.core().machines[id], &self.runtime.store().sources);
+        let (machine, sources) = (&self.session.core().machines[id], &self.session.store().sources);
         let breakpoints = || {
             machine.hooks.points.iter().filter_map(|point| {
                 if let Trigger::Reach { address, .. } = point.trigger { Some(address) } else { None }
@@ -97,11 +97,11 @@ impl Session<'_> {
 
     pub(super) fn stack(&mut self, operands: Operands) -> Outcome<()> {
         let (id, count) = (self.machine()?, operands.count(ENTRIES_SHOWN)?);
-        let savers = self.runtime.debugger().savers(id, count.try_into().unwrap_or(usize::MAX))?;
+        let savers = self.session.debugger().savers(id, count.try_into().unwrap_or(usize::MAX))?;
         let (machine, entries) =
-            (&self.runtime.core().machines[id], self.runtime.core().cpu_of(id).stack.entries());
+            (&self.session.core().machines[id], self.session.core().cpu_of(id).stack.entries());
         let rows = entries.iter().enumerate().rev().zip(&savers).map(|((index, &value), saver)| {
-            let mut row = vec![(index + 1).to_string(), self.runtime.store().abridged(value)];
+            let mut row = vec![(index + 1).to_string(), self.session.store().abridged(value)];
             row.extend(match *saver {
                 Some((time, address)) => vec![
                     self.instruction_text(id, address),
@@ -126,11 +126,11 @@ impl Session<'_> {
 
     pub(super) fn return_chain(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        let (runtime, machine, cpu) =
-            (&*self.runtime, &self.runtime.core().machines[id], self.runtime.core().cpu_of(id));
+        let (session, machine, cpu) =
+            (&*self.session, &self.session.core().machines[id], self.session.core().cpu_of(id));
         let row = |relation: &str, label: Label| {
             vec![
-                format!("{relation} {}", runtime.store().names.label(label)),
+                format!("{relation} {}", session.store().names.label(label)),
                 self.location(label.machine, label.address),
             ]
         };
@@ -161,12 +161,12 @@ impl Session<'_> {
     pub(super) fn why(&mut self, operands: Operands) -> Outcome<()> {
         let (id, registers) = self.named_registers(operands)?;
         for register in registers {
-            let causes = self.runtime.debugger().why(id, register)?;
-            let name = |register| self.runtime.core().machines[id].controller().register_name(register);
+            let causes = self.session.debugger().why(id, register)?;
+            let name = |register| self.session.core().machines[id].controller().register_name(register);
             let mut lines = vec![format!(
                 "{} = {}",
                 name(register),
-                self.runtime.store().abridged(self.runtime.core().contents(id, register))
+                self.session.store().abridged(self.session.core().contents(id, register))
             )];
             lines.extend(causes.into_iter().map(|cause| match cause {
                 Cause::Instruction { time, address, inputs } => {
@@ -198,8 +198,8 @@ impl Session<'_> {
 
     pub(super) fn profile(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        let counts = self.runtime.debugger().profile(id)?;
-        let program = self.runtime.core().machines[id].controller();
+        let counts = self.session.debugger().profile(id)?;
+        let program = self.session.core().machines[id].controller();
         let (mut by_label, mut by_instruction) = (IndexMap::<String, (u64, u64)>::new(), Vec::new());
         for ((address, instruction), executions) in program
             .listing()

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Operands, Session};
+use super::{Operands, Repl};
 use crate::cli::bundled_listing;
 use crate::cli::setting::Setting;
+use crate::session::{Purpose, find_input};
 use crate::source::joined;
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register, Symbol};
-use crate::workspace::find_input;
 
-impl Session<'_> {
+impl Repl<'_> {
     pub(super) fn load(&mut self, operands: Operands) -> Outcome<()> {
         let written = operands.text.trim().trim_matches(['"', '\'']).replace("\\ ", " ");
         let home = written.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
@@ -22,28 +22,27 @@ impl Session<'_> {
 
     pub(super) fn open(&mut self, path: &Path, wanted: Option<&str>, settings: Vec<Setting>) -> Outcome<()> {
         let (input, first) =
-            (find_input(&mut self.runtime.store_mut().io, path)?, self.runtime.workspace.candidates.len());
-        self.runtime.workspace.forget_files();
-        self.runtime.store_mut().missing_files.clear();
+            (find_input(&mut self.session.store_mut().io, path)?, self.session.candidates().len());
+        self.session.forget_files();
         let from = self.forced_guest.clone().filter(|(forced, _)| forced == path).map(|(_, guest)| guest);
-        let outcome = self.following(|session| session.runtime.load_any(&input, from));
-        let defined = first..self.runtime.workspace.candidates.len();
+        let outcome = self.following(|repl| repl.session.load(&input, from, Purpose::Evaluate).1);
+        let defined = first..self.session.candidates().len();
         (self.loaded, self.settings) = (Some((path.to_owned(), defined.clone())), settings);
         outcome?;
         if wanted.is_some() {
-            self.current = Some(self.runtime.choose(wanted)?);
+            self.current = Some(self.session.choose(wanted)?);
         }
         if defined.is_empty() && self.settings.is_empty() {
             return Ok(());
         }
         let id = self.machine()?;
-        Setting::apply_all(self.runtime, id, &self.settings)?;
+        Setting::apply_all(self.session, id, &self.settings)?;
         if self.is_interactive() { self.describe(id) } else { Ok(()) }
     }
 
     fn describe(&mut self, id: MachineId) -> Outcome<()> {
         let (machine, title) =
-            (&self.runtime.core().machines[id], self.runtime.candidate_title(self.current.unwrap_or(0)));
+            (&self.session.core().machines[id], self.session.candidate_title(self.current.unwrap_or(0)));
         let registers = joined(
             machine
                 .controller()
@@ -61,17 +60,17 @@ impl Session<'_> {
     pub(super) fn reload(&mut self) -> Outcome<()> {
         let (path, old) = self.loaded.clone().ok_or_else(|| Fault::usage("no file has been loaded"))?;
         let (previous, settings) = (self.current, self.settings.clone());
-        let old_machine = previous.and_then(|index| self.runtime.workspace.candidates.get(index)?.machine);
+        let old_machine = previous.and_then(|index| self.session.candidates().get(index)?.machine);
         let outcome = self.open(&path, None, Vec::new());
         let new = old.end.max(self.loaded.as_ref().map_or(0, |(_, defined)| defined.start))
-            ..self.runtime.workspace.candidates.len();
+            ..self.session.candidates().len();
         self.settings = settings;
         if outcome.is_err() {
             // The old machine stays in use until the file is right again.
             let is_paused_in_new = self.current.is_some_and(|index| new.contains(&index))
-                && self.machine().is_ok_and(|id| self.runtime.core().is_under_way(id));
+                && self.machine().is_ok_and(|id| self.session.core().is_under_way(id));
             if !is_paused_in_new {
-                self.runtime.workspace.candidates.truncate(new.start);
+                self.session.forget_candidates(new.start..);
                 (self.current, self.loaded) = (previous, Some((path, old)));
             }
             return outcome;
@@ -79,7 +78,7 @@ impl Session<'_> {
         let same_place = previous
             .filter(|index| old.contains(index) && old.len() == new.len())
             .map(|index| index - old.start + new.start);
-        self.runtime.workspace.candidates.drain(old.clone());
+        self.session.forget_candidates(old.clone());
         self.current = same_place
             .or(self.current)
             .filter(|index| !old.contains(index))
@@ -87,14 +86,14 @@ impl Session<'_> {
         self.loaded = Some((path, new.start - old.len()..new.end - old.len()));
         let Some(id) = self.current.map(|_| self.machine()).transpose()? else { return Ok(()) };
         self.settings.retain(|setting| {
-            self.runtime.core().machines[id].controller().find_register(setting.name).is_some()
+            self.session.core().machines[id].controller().find_register(setting.name).is_some()
         });
-        Setting::apply_all(self.runtime, id, &self.settings)?;
+        Setting::apply_all(self.session, id, &self.settings)?;
         old_machine.filter(|&old| old != id).map_or(Ok(()), |old| self.move_hooks(old, id))
     }
 
     pub(super) fn list_machines(&mut self) -> Outcome<()> {
-        let candidates = &self.runtime.workspace.candidates;
+        let candidates = self.session.candidates();
         if candidates.is_empty() {
             return self.say(format!(
                 "No machine is defined. These are bundled, for `load`:\n{}",
@@ -104,11 +103,11 @@ impl Session<'_> {
         let lines = candidates.iter().enumerate().map(|(index, candidate)| {
             let place = candidate
                 .origin
-                .map_or(String::new(), |span| self.runtime.store().sources.file_and_line(span));
+                .map_or(String::new(), |span| self.session.store().sources.file_and_line(span));
             format!(
                 "{} {}  {place}",
                 if self.current == Some(index) { '*' } else { ' ' },
-                self.runtime.candidate_title(index)
+                self.session.candidate_title(index)
             )
         });
         self.say(joined(lines, "\n"))
@@ -116,17 +115,17 @@ impl Session<'_> {
 
     pub(super) fn use_machine(&mut self, operands: Operands) -> Outcome<()> {
         let [name] = operands.words()[..] else { return Err(operands.misuse()) };
-        let index = self.runtime.choose(Some(name))?;
-        let id = self.runtime.build(index)?;
+        let index = self.session.choose(Some(name))?;
+        let id = self.session.build(index)?;
         self.current = Some(index);
         if self.is_interactive() { self.describe(id) } else { Ok(()) }
     }
 
     pub(super) fn set(&mut self, operands: Operands) -> Outcome<()> {
         let end = crate::syntax::Lexer::new(operands.text, 0).last().ok_or_else(|| operands.misuse())?.1.end;
-        let (id, settings) = (self.machine()?, Setting::parse_all(self.runtime, &operands.text[..end])?);
-        Setting::apply_all(self.runtime, id, &settings)?;
-        if !self.runtime.core().is_under_way(id) {
+        let (id, settings) = (self.machine()?, Setting::parse_all(self.session, &operands.text[..end])?);
+        Setting::apply_all(self.session, id, &settings)?;
+        if !self.session.core().is_under_way(id) {
             self.settings.retain(|old| settings.iter().all(|new| new.name != old.name));
             self.settings.extend(settings);
         }
@@ -143,7 +142,7 @@ impl Session<'_> {
             id,
             names
                 .into_iter()
-                .map(|name| self.runtime.core_mut().register(id, Symbol::new(name)))
+                .map(|name| self.session.core_mut().register(id, Symbol::new(name)))
                 .collect::<Outcome<_>>()?,
         ))
     }
@@ -151,44 +150,44 @@ impl Session<'_> {
     pub(super) fn get(&mut self, operands: Operands) -> Outcome<()> {
         let (id, registers) = self.named_registers(operands)?;
         registers.into_iter().try_for_each(|register| {
-            self.say(self.runtime.store().written(self.runtime.core().contents(id, register))?)
+            self.say(self.session.store().written(self.session.core().contents(id, register))?)
         })
     }
 
     pub(super) fn registers(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        let machine = &self.runtime.core().machines[id];
+        let machine = &self.session.core().machines[id];
         let line = |register| {
             format!(
                 "{} = {}",
                 machine.controller().register_name(register),
-                self.runtime.store().abridged(self.runtime.core().contents(id, register))
+                self.session.store().abridged(self.session.core().contents(id, register))
             )
         };
         let mut lines: Vec<String> =
             machine.controller().data_registers().chain([Register::FLAG]).map(line).collect();
         lines.push(format!(
             "pc = {}",
-            self.runtime.core().next_instruction(id).map_or("the end".to_owned(), |_| machine
+            self.session.core().next_instruction(id).map_or("the end".to_owned(), |_| machine
                 .controller()
-                .place(self.runtime.core().cpu_of(id).pc))
+                .place(self.session.core().cpu_of(id).pc))
         ));
         self.say_lines(lines)
     }
 
     pub(super) fn statistics(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        self.say(self.runtime.core().cpu_of(id).statistics_text())
+        self.say(self.session.core().cpu_of(id).statistics_text())
     }
 
     pub(super) fn reset(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        if let Some(beginning) = self.runtime.debugger().earliest_time(id) {
-            self.runtime.debugger().go_back_to(id, beginning)?;
-            self.runtime.debugger().forget_history();
+        if let Some(beginning) = self.session.debugger().earliest_time(id) {
+            self.session.debugger().go_back_to(id, beginning)?;
+            self.session.debugger().forget_history();
         }
-        self.runtime.core_mut().rewind(id);
-        self.runtime.core_mut().with_cpu(id, |cpu| {
+        self.session.core_mut().rewind(id);
+        self.session.core_mut().with_cpu(id, |cpu| {
             cpu.reset_statistics();
             cpu.has_begun = false;
         });

@@ -1,24 +1,24 @@
 //! The `memory` command: list memory as the table of section 5.3.
 
-use super::{Operands, Session};
+use super::{Operands, Repl};
 use crate::store::{Outcome, layout};
 use crate::value::Symbol;
 
 const COLUMNS: usize = 16;
 const CELLS_SHOWN: usize = 512;
 
-impl Session<'_> {
+impl Repl<'_> {
     pub(super) fn memory(&mut self, operands: Operands) -> Outcome<()> {
         let id = self.machine()?;
         let names =
             Some(operands.words()).filter(|names| !names.is_empty()).unwrap_or(vec!["the-cars", "the-cdrs"]);
         let mut vectors = Vec::new();
         for name in &names {
-            let register = self.runtime.core_mut().register(id, Symbol::new(name))?;
-            let contents = self.runtime.core().contents(id, register);
+            let register = self.session.core_mut().register(id, Symbol::new(name))?;
+            let contents = self.session.core().contents(id, register);
             let cells =
-                self.runtime.store().heap.as_vector(contents).ok_or_else(|| {
-                    self.runtime.store().expected(&format!("a vector in `{name}`"), contents)
+                self.session.store().heap.as_vector(contents).ok_or_else(|| {
+                    self.session.store().expected(&format!("a vector in `{name}`"), contents)
                 })?;
             vectors.push(cells.to_vec());
         }
@@ -35,7 +35,7 @@ impl Session<'_> {
                 let shown = indexes
                     .clone()
                     .filter_map(|index| cells.get(index))
-                    .map(|&cell| self.runtime.store().abridged(cell));
+                    .map(|&cell| self.session.store().abridged(cell));
                 rows.push(std::iter::once(name.to_string()).chain(shown).collect());
             }
             tables.push(layout::columns(&rows, |column| column > 0).join("\n"));

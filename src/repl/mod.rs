@@ -19,18 +19,18 @@ use crate::cli::terminal::ProcessTerminal;
 use crate::cli::{Choice, Status};
 use crate::debug::Debuggee;
 use crate::scheme::ModuleId;
+use crate::session::Session;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, FileId, joined};
 use crate::store::{Fault, FaultKind, Line, Outcome};
 use crate::syntax::{Form, Lexer};
 use crate::value::{MachineId, Symbol};
-use crate::workspace::Runtime;
 use command::{Command, Entry};
 use editor::Vocabulary;
 use lines::Lines;
 
-struct Session<'a> {
-    runtime: &'a mut Runtime,
+struct Repl<'a> {
+    session: &'a mut Session,
     lines: Rc<RefCell<Lines>>,
     /// The candidate that commands apply to.
     current: Option<usize>,
@@ -73,24 +73,26 @@ impl<'a> Operands<'a> {
 }
 
 pub fn run(
-    runtime: &mut Runtime,
+    session: &mut Session,
     terminal: &ProcessTerminal,
     file: Option<&Path>,
     settings: &[String],
     choice: Choice,
 ) -> Outcome<Status> {
-    let settings = Setting::parse_arguments(runtime, settings)?;
+    let settings = Setting::parse_arguments(session, settings)?;
     if file.is_none() && !settings.is_empty() {
         return Err(Fault::usage("--set needs a file whose machine it can set"));
     }
-    runtime.record_runs();
-    runtime.workspace.keeps_built_in_simulator = choice.native;
+    session.record_runs();
+    if choice.native {
+        session.keep_built_in_simulator();
+    }
 
     let lines = Rc::new(RefCell::new(Lines::new(terminal)));
     let (shared, is_interactive) = (Rc::clone(&lines), lines.borrow().editor.is_some());
     terminal.share_input(Box::new(move |open_line| shared.borrow_mut().for_program(open_line)));
-    let mut session = Session {
-        runtime,
+    let mut repl = Repl {
+        session,
         lines,
         current: None,
         loaded: None,
@@ -100,18 +102,18 @@ pub fn run(
         has_failed: false,
     };
     if is_interactive {
-        session.say(format!(
+        repl.say(format!(
             "regsim {}. Type `help` for commands, or any Scheme. `machines` lists some to `load`.",
             env!("CARGO_PKG_VERSION")
         ))?;
     }
     if let Some(file) = file {
-        let outcome = session.open(file, choice.machine.as_deref(), settings);
-        session.conclude(outcome)?;
+        let outcome = repl.open(file, choice.machine.as_deref(), settings);
+        repl.conclude(outcome)?;
     }
     loop {
-        session.prepare_prompt()?;
-        let (entry, first_line) = session.lines.borrow_mut().entry();
+        repl.prepare_prompt()?;
+        let (entry, first_line) = repl.lines.borrow_mut().entry();
         let outcome = match entry {
             Line::Text(text)
                 if command::split(&text).is_some_and(|(entry, _)| entry.command == Command::Quit) =>
@@ -120,21 +122,21 @@ pub fn run(
             }
             Line::Text(text) => {
                 terminal.begin_work();
-                session.runtime.store_mut().budget.renew();
-                session.execute(&text, first_line)
+                repl.session.store_mut().budget.renew();
+                repl.execute(&text, first_line)
             }
             Line::Interrupted if is_interactive => continue,
             Line::Interrupted => return Ok(Status::INTERRUPTED),
             Line::End | Line::TimedOut => break,
         };
-        session.conclude(outcome)?;
+        repl.conclude(outcome)?;
     }
-    Ok(if session.has_failed && !is_interactive { Status::FAILURE } else { Status::SUCCESS })
+    Ok(if repl.has_failed && !is_interactive { Status::FAILURE } else { Status::SUCCESS })
 }
 
-impl Session<'_> {
+impl Repl<'_> {
     fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
-        self.runtime.say(line)
+        self.session.say(line)
     }
 
     fn is_interactive(&self) -> bool {
@@ -142,12 +144,12 @@ impl Session<'_> {
     }
 
     fn prepare_prompt(&mut self) -> Outcome<()> {
-        let runtime = &mut *self.runtime;
+        let session = &mut *self.session;
         let Some(editor) = &mut self.lines.borrow_mut().editor else { return Ok(()) };
         let machine = self
             .current
-            .and_then(|index| runtime.workspace.candidates.get(index)?.machine)
-            .map(|id| &runtime.core().machines[id]);
+            .and_then(|index| session.candidates().get(index)?.machine)
+            .map(|id| &session.core().machines[id]);
         editor.set_vocabulary(Vocabulary {
             registers: machine
                 .iter()
@@ -159,20 +161,20 @@ impl Session<'_> {
                 .flat_map(|machine| &machine.controller().labels)
                 .map(|label| label.name.name())
                 .collect(),
-            machines: (0..runtime.workspace.candidates.len().min(100))
-                .filter_map(|index| runtime.candidate_name(index))
+            machines: (0..session.candidates().len().min(100))
+                .filter_map(|index| session.candidate_name(index))
                 .map(Symbol::name)
                 .collect(),
-            variables: runtime.core().host.globals.names(ModuleId::USER).map(Symbol::name).collect(),
+            variables: session.core().host.globals.names(ModuleId::USER).map(Symbol::name).collect(),
         });
-        runtime.store_mut().io.fresh_line()?;
-        runtime.store_mut().io.flush()
+        session.store_mut().io.fresh_line()?;
+        session.store_mut().io.flush()
     }
 
     /// Reports how an entry ended. Only `exit` and a closed output end the session.
     fn conclude(&mut self, outcome: Outcome<()>) -> Outcome<()> {
         let Err(fault) = outcome else { return Ok(()) };
-        self.runtime.abandon_dynamic_state();
+        self.session.abandon_dynamic_state();
         match fault.kind {
             FaultKind::Exit(_) | FaultKind::OutputClosed => return Err(fault),
             FaultKind::Interrupted if self.lines.borrow().postponed.is_some() => {}
@@ -184,16 +186,16 @@ impl Session<'_> {
                 } else {
                     "end of input"
                 })?;
-                if let Some(id) = self.machine().ok().filter(|&id| self.runtime.core().is_under_way(id)) {
+                if let Some(id) = self.machine().ok().filter(|&id| self.session.core().is_under_way(id)) {
                     self.show_position(id)?;
                 }
             }
             _ => {
                 self.has_failed = true;
                 if self.is_interactive() {
-                    self.runtime.store_mut().io.fresh_line()?;
+                    self.session.store_mut().io.fresh_line()?;
                 }
-                self.runtime.store().report(&fault.problems);
+                self.session.store().report(&fault.problems);
             }
         }
         Ok(())
@@ -207,10 +209,10 @@ impl Session<'_> {
             return Ok(());
         }
         self.repeated = None;
-        let file = self.runtime.add_source("<repl>", text);
-        self.runtime.store_mut().sources.set_first_line(file, first_line);
+        let file = self.session.add_source("<repl>", text);
+        self.session.store_mut().sources.set_first_line(file, first_line);
         let Some((entry, rest)) = command::split(text) else {
-            return self.following(|session| session.evaluate(file, text));
+            return self.following(|repl| repl.evaluate(file, text));
         };
         if matches!(entry.command, Command::Step | Command::Next | Command::Back) {
             self.repeated = Some(text.to_owned());
@@ -246,7 +248,7 @@ impl Session<'_> {
             Command::Draw => self.draw(operands),
             Command::Start => self.start(),
             Command::Reset => self.reset(),
-            Command::Print => self.following(|session| session.print(operands)),
+            Command::Print => self.following(|repl| repl.print(operands)),
             Command::Step => self.step(operands),
             Command::Next => self.next(),
             Command::Finish => self.finish(),
@@ -268,33 +270,33 @@ impl Session<'_> {
 
     /// Runs Scheme code. A machine that it defines or moves becomes the current one, even if it then fails.
     fn following(&mut self, run: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
-        let moved = |runtime: &Runtime| runtime.history().map(|history| (history.machine, history.moves));
-        let (defined, before) = (self.runtime.workspace.candidates.len(), moved(self.runtime));
+        let moved = |session: &Session| session.history().map(|history| (history.machine, history.moves));
+        let (defined, before) = (self.session.candidates().len(), moved(self.session));
         let outcome = run(self);
-        self.runtime.debugger().note_disturbance();
-        let candidates = &self.runtime.workspace.candidates;
-        let mover = moved(self.runtime).filter(|&now| Some(now) != before).and_then(|(machine, _)| machine);
+        self.session.debugger().note_disturbance();
+        let candidates = self.session.candidates();
+        let mover = moved(self.session).filter(|&now| Some(now) != before).and_then(|(machine, _)| machine);
         let newest = candidates.len().checked_sub(1).filter(|&last| last >= defined);
         let ran = mover.and_then(|id| candidates.iter().position(|candidate| candidate.machine == Some(id)));
-        let is_paused = mover.is_some_and(|id| self.runtime.core().is_under_way(id));
+        let is_paused = mover.is_some_and(|id| self.session.core().is_under_way(id));
         self.current = if is_paused { ran.or(newest) } else { newest.or(ran) }.or(self.current);
         outcome
     }
 
     fn evaluate(&mut self, file: FileId, text: &str) -> Outcome<()> {
-        let outcome = self.runtime.for_each_form(file, |runtime, form| {
-            if runtime.define_bare_controller(form) {
+        let outcome = self.session.for_each_form(file, |session, form| {
+            if session.define_bare_controller(form) {
                 return Ok(());
             }
-            let value = runtime.evaluate(form, ModuleId::USER)?;
-            runtime.store_mut().say_value(value)
+            let value = session.evaluate(form, ModuleId::USER)?;
+            session.store_mut().say_value(value)
         });
         let word = text.split_whitespace().next().unwrap_or("").trim_start_matches(':');
         outcome.map_err(|fault| {
             fault.amend(|problem| match problem.code {
                 Code::Unbound if !text.trim_start().starts_with('(') => {
                     let is_register = self.machine().is_ok_and(|id| {
-                        self.runtime.core().machines[id]
+                        self.session.core().machines[id]
                             .controller()
                             .find_register(Symbol::new(word))
                             .is_some()
@@ -314,8 +316,8 @@ impl Session<'_> {
 
     /// The one expression that ends an entry, from `tail` on.
     fn expression(&mut self, operands: Operands, tail: &str) -> Outcome<Form> {
-        let start = self.runtime.store().sources.file(operands.file).text.len() - tail.len();
-        if let [only] = self.runtime.store_mut().read_forms(operands.file, start)?[..] {
+        let start = self.session.store().sources.file(operands.file).text.len() - tail.len();
+        if let [only] = self.session.store_mut().read_forms(operands.file, start)?[..] {
             Ok(only)
         } else {
             Err(operands.misuse())
@@ -325,21 +327,18 @@ impl Session<'_> {
     fn print(&mut self, operands: Operands) -> Outcome<()> {
         let (machine, form) = (self.machine(), self.expression(operands, operands.text)?);
         let value = match machine {
-            Ok(id) => self.runtime.debugger().evaluate_with_registers(id, form)?,
-            Err(_) => self.runtime.evaluate(form, ModuleId::USER)?,
+            Ok(id) => self.session.debugger().evaluate_with_registers(id, form)?,
+            Err(_) => self.session.evaluate(form, ModuleId::USER)?,
         };
-        self.runtime.store_mut().say_value(value)
+        self.session.store_mut().say_value(value)
     }
 
     fn machine(&mut self) -> Outcome<MachineId> {
         let missing = || {
             Fault::usage("there is no machine yet").help("try `load gcd`, or define one with `make-machine`")
         };
-        self.runtime.build(
-            self.current
-                .filter(|&index| index < self.runtime.workspace.candidates.len())
-                .ok_or_else(missing)?,
-        )
+        self.session
+            .build(self.current.filter(|&index| index < self.session.candidates().len()).ok_or_else(missing)?)
     }
 
     fn say_lines(&mut self, lines: impl IntoIterator<Item = String>) -> Outcome<()> {

@@ -2,7 +2,7 @@
 
 use colored::Colorize;
 
-use super::{Operands, Session};
+use super::{Operands, Repl};
 use crate::debug::{CallFollower, Hit, Pause};
 use crate::machine::Observer;
 use crate::source::{counted, joined};
@@ -11,14 +11,14 @@ use crate::value::{MachineId, Register};
 
 const STACK_ENTRIES_AT_A_STOP: usize = 3;
 
-impl Session<'_> {
+impl Repl<'_> {
     /// As text, since the values may not survive a run.
     fn register_texts(&self, id: MachineId) -> Vec<(Register, String)> {
         let registers =
-            self.runtime.core().machines[id].controller().data_registers().chain([Register::FLAG]);
+            self.session.core().machines[id].controller().data_registers().chain([Register::FLAG]);
         registers
             .map(|register| {
-                (register, self.runtime.store().abridged(self.runtime.core().contents(id, register)))
+                (register, self.session.store().abridged(self.session.core().contents(id, register)))
             })
             .collect()
     }
@@ -36,17 +36,17 @@ impl Session<'_> {
         let lines = changed.map(|((_, old), (register, new))| {
             format!(
                 "    {}: {old} -> {}",
-                self.runtime.core().machines[id].controller().register_name(register),
+                self.session.core().machines[id].controller().register_name(register),
                 new.yellow()
             )
         });
-        let entries = self.runtime.core().cpu_of(id).stack.entries();
+        let entries = self.session.core().cpu_of(id).stack.entries();
         let top = joined(
             entries
                 .iter()
                 .rev()
                 .take(STACK_ENTRIES_AT_A_STOP)
-                .map(|&entry| self.runtime.store().abridged(entry)),
+                .map(|&entry| self.session.store().abridged(entry)),
             ", ",
         );
         let more = if entries.len() > STACK_ENTRIES_AT_A_STOP { ", ..." } else { "" };
@@ -69,38 +69,38 @@ impl Session<'_> {
     }
 
     pub(super) fn show_position(&mut self, id: MachineId) -> Outcome<()> {
-        let (runtime, cpu) = (&*self.runtime, self.runtime.core().cpu_of(id));
+        let (session, cpu) = (&*self.session, self.session.core().cpu_of(id));
         let executed = counted(cpu.clock, "instruction");
-        let Some(instruction) = runtime.core().next_instruction(id) else {
+        let Some(instruction) = session.core().next_instruction(id) else {
             return self.say(format!("done after {executed}"));
         };
-        let place = runtime.core().machines[id].controller().place(cpu.pc);
+        let place = session.core().machines[id].controller().place(cpu.pc);
         let file = instruction
             .span
-            .map_or(String::new(), |span| format!("{}, ", runtime.store().sources.file_and_line(span)));
+            .map_or(String::new(), |span| format!("{}, ", session.store().sources.file_and_line(span)));
         let heading = format!("{file}{place}; {} executed", cpu.clock);
         let source = instruction
-            .line_behind(&runtime.store().sources)
+            .line_behind(&session.store().sources)
             .map_or(String::new(), |line| format!("   {line}\n"));
         self.say(format!("{}\n{source}=> {}", heading.dimmed(), self.instruction_text(id, cpu.pc).bold()))
     }
 
     /// Goes on with the run, beginning one if none is under way.
     fn forward(&mut self, id: MachineId, fuel: u64, observer: Option<&mut dyn Observer>) -> Outcome<Pause> {
-        if !self.runtime.core().is_under_way(id) {
-            if self.runtime.core().cpu_of(id).has_begun {
+        if !self.session.core().is_under_way(id) {
+            if self.session.core().cpu_of(id).has_begun {
                 self.say("beginning a new run")?;
             }
-            self.runtime.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
-            self.runtime.debugger().begin_run(id)?;
+            self.session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+            self.session.debugger().begin_run(id)?;
         }
-        self.runtime.debugger().advance(id, fuel, observer)
+        self.session.debugger().advance(id, fuel, observer)
     }
 
     /// A move that reaches the end is not repeated, so that a spare Enter cannot throw the run away.
     fn stepping(&mut self, go: impl FnOnce(&mut Self, MachineId) -> Outcome<Pause>) -> Outcome<()> {
         let outcome = self.moving(go);
-        if outcome.is_err() || !self.machine().is_ok_and(|id| self.runtime.core().is_under_way(id)) {
+        if outcome.is_err() || !self.machine().is_ok_and(|id| self.session.core().is_under_way(id)) {
             self.repeated = None;
         }
         outcome
@@ -108,23 +108,23 @@ impl Session<'_> {
 
     pub(super) fn step(&mut self, operands: Operands) -> Outcome<()> {
         let count = operands.count(1)?;
-        self.stepping(|session, id| session.forward(id, count, None))
+        self.stepping(|repl, id| repl.forward(id, count, None))
     }
 
     pub(super) fn next(&mut self) -> Outcome<()> {
-        self.stepping(|session, id| session.forward(id, u64::MAX, Some(&mut CallFollower::over(id))))
+        self.stepping(|repl, id| repl.forward(id, u64::MAX, Some(&mut CallFollower::over(id))))
     }
 
     pub(super) fn finish(&mut self) -> Outcome<()> {
-        self.moving(|session, id| {
-            let mut follower = CallFollower::out(id, session.runtime.core().machines[id].controller());
-            session.forward(id, u64::MAX, Some(&mut follower))
+        self.moving(|repl, id| {
+            let mut follower = CallFollower::out(id, repl.session.core().machines[id].controller());
+            repl.forward(id, u64::MAX, Some(&mut follower))
         })
     }
 
     fn run_afresh(&mut self, id: MachineId) -> Outcome<Pause> {
-        self.runtime.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
-        self.runtime.debugger().start(id)
+        self.session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+        self.session.debugger().start(id)
     }
 
     pub(super) fn start(&mut self) -> Outcome<()> {
@@ -132,22 +132,22 @@ impl Session<'_> {
     }
 
     pub(super) fn resume(&mut self) -> Outcome<()> {
-        self.moving(|session, id| match session.runtime.core().cpu_of(id).has_begun {
-            true => session.runtime.debugger().advance(id, u64::MAX, None),
-            false => session.run_afresh(id),
+        self.moving(|repl, id| match repl.session.core().cpu_of(id).has_begun {
+            true => repl.session.debugger().advance(id, u64::MAX, None),
+            false => repl.run_afresh(id),
         })
     }
 
     fn go_back(&mut self, id: MachineId, wanted: Option<u64>) -> Outcome<()> {
         let no_run =
             || Fault::usage("no run of this machine is recorded").help("begin one with `start` or `step`");
-        let earliest = self.runtime.debugger().earliest_time(id).ok_or_else(no_run)?;
-        let mut undone = self.runtime.debugger().go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
+        let earliest = self.session.debugger().earliest_time(id).ok_or_else(no_run)?;
+        let mut undone = self.session.debugger().go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
         undone.dedup();
         for register in undone {
             self.say(format!(
                 "this is before `{}` was set by hand, so that is undone",
-                self.runtime.core().machines[id].controller().register_name(register)
+                self.session.core().machines[id].controller().register_name(register)
             ))?;
         }
         match (wanted.is_none_or(|time| time < earliest), earliest) {
@@ -159,17 +159,15 @@ impl Session<'_> {
 
     pub(super) fn back(&mut self, operands: Operands) -> Outcome<()> {
         let count = operands.count(1)?;
-        self.moving(|session, id| {
-            session
-                .go_back(id, session.runtime.core().cpu_of(id).clock.checked_sub(count))
-                .map(|()| Pause::Arrived)
+        self.moving(|repl, id| {
+            repl.go_back(id, repl.session.core().cpu_of(id).clock.checked_sub(count)).map(|()| Pause::Arrived)
         })
     }
 
     pub(super) fn reverse_continue(&mut self) -> Outcome<()> {
-        self.moving(|session, id| {
-            let (time, hit) = session.runtime.debugger().last_hit(id)?.unzip();
-            session.go_back(id, time)?;
+        self.moving(|repl, id| {
+            let (time, hit) = repl.session.debugger().last_hit(id)?.unzip();
+            repl.go_back(id, time)?;
             Ok(hit.map_or(Pause::Arrived, Pause::Hit))
         })
     }

@@ -1,18 +1,18 @@
 //! Commands for breakpoints, watchpoints and traces.
 
-use super::{Operands, Session};
+use super::{Operands, Repl};
 use crate::machine::Trigger;
 use crate::source::joined;
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Symbol};
 
-impl Session<'_> {
+impl Repl<'_> {
     /// The first instruction on the line or after it. `FILE:LINE` is accepted, as messages print it.
     fn address_of_line(&self, id: MachineId, line: usize, file: Option<&str>) -> Outcome<usize> {
         let (program, sources) =
-            (self.runtime.core().machines[id].controller(), &self.runtime.store().sources);
+            (self.session.core().machines[id].controller(), &self.session.store().sources);
         let here = self
-            .runtime
+            .session
             .core()
             .next_instruction(id)
             .and_then(|instruction| instruction.span)
@@ -33,7 +33,7 @@ impl Session<'_> {
     /// `LABEL`, `LABEL N` or `LINE`.
     pub(super) fn address_of(&self, id: MachineId, words: &[&str]) -> Option<Outcome<usize>> {
         let after_label = |name, offset| {
-            self.runtime.core().machines[id].controller().address_after_label(Symbol::new(name), offset)
+            self.session.core().machines[id].controller().address_after_label(Symbol::new(name), offset)
         };
         Some(match *words {
             [line] if let Ok(line) = line.parse() => self.address_of_line(id, line, None),
@@ -59,27 +59,27 @@ impl Session<'_> {
                 .iter()
                 .fold(operands.text, |rest, word| &rest.trim_start()[word.len()..]);
             let form = self.expression(operands, tail)?;
-            condition = Some(self.runtime.debugger().condition(id, form)?);
+            condition = Some(self.session.debugger().condition(id, form)?);
             spelling += &format!(" if {}", tail.trim());
         }
         let number =
-            self.runtime.core_mut().hooks_mut(id).add(Trigger::Reach { address, condition }, spelling);
+            self.session.core_mut().hooks_mut(id).add(Trigger::Reach { address, condition }, spelling);
         self.say(format!("breakpoint {number} at {}", self.located_instruction(id, address)))
     }
 
     pub(super) fn watch(&mut self, operands: Operands) -> Outcome<()> {
         let (id, registers) = self.named_registers(operands)?;
         registers.into_iter().try_for_each(|register| {
-            let name = self.runtime.core().machines[id].controller().register_name(register);
+            let name = self.session.core().machines[id].controller().register_name(register);
             let number =
-                self.runtime.core_mut().hooks_mut(id).add(Trigger::Change(register), name.to_string());
+                self.session.core_mut().hooks_mut(id).add(Trigger::Change(register), name.to_string());
             self.say(format!("watchpoint {number} on {name}"))
         })
     }
 
     pub(super) fn list_stop_points(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        let lines = self.runtime.core().machines[id].hooks.points.iter().map(|point| match point.trigger {
+        let lines = self.session.core().machines[id].hooks.points.iter().map(|point| match point.trigger {
             Trigger::Reach { address, .. } => format!(
                 "{}  break {}  at {}",
                 point.id,
@@ -99,7 +99,7 @@ impl Session<'_> {
             .iter()
             .map(|word| word.parse().map_err(|_| operands.misuse()))
             .collect::<Outcome<_>>()?;
-        let points = &mut self.runtime.core_mut().hooks_mut(id).points;
+        let points = &mut self.session.core_mut().hooks_mut(id).points;
         if let Some(unknown) = numbers.iter().find(|&&number| points.iter().all(|point| point.id != number)) {
             return Err(Fault::usage(format!("there is no breakpoint or watchpoint {unknown}"))
                 .help("`breaks` lists them"));
@@ -111,37 +111,37 @@ impl Session<'_> {
     pub(super) fn trace(&mut self, operands: Operands) -> Outcome<()> {
         let id = self.machine()?;
         match operands.words()[..] {
-            ["on"] => self.runtime.core_mut().hooks_mut(id).traces_instructions = true,
+            ["on"] => self.session.core_mut().hooks_mut(id).traces_instructions = true,
             ["off"] => {
-                let hooks = self.runtime.core_mut().hooks_mut(id);
+                let hooks = self.session.core_mut().hooks_mut(id);
                 (hooks.traces_instructions, hooks.traced) = (false, Vec::new());
             }
             [name, switch @ ("on" | "off")] => {
-                let register = self.runtime.core_mut().register(id, Symbol::new(name))?;
-                self.runtime.core_mut().hooks_mut(id).trace_register(register, switch == "on");
+                let register = self.session.core_mut().register(id, Symbol::new(name))?;
+                self.session.core_mut().hooks_mut(id).trace_register(register, switch == "on");
             }
             _ => self
                 .named_registers(operands)?
                 .1
                 .into_iter()
-                .for_each(|register| self.runtime.core_mut().hooks_mut(id).trace_register(register, true)),
+                .for_each(|register| self.session.core_mut().hooks_mut(id).trace_register(register, true)),
         }
         Ok(())
     }
 
     /// Sets the hooks of a machine on the one that has replaced it, by saying their commands again.
     pub(super) fn move_hooks(&mut self, old: MachineId, new: MachineId) -> Outcome<()> {
-        let hooks = std::mem::take(self.runtime.core_mut().hooks_mut(old));
-        self.runtime.core_mut().with_cpu(old, |cpu| cpu.reset_statistics());
-        self.runtime.core_mut().hooks_mut(new).traces_instructions |= hooks.traces_instructions;
-        let already_set: Vec<String> = self.runtime.core().machines[new]
+        let hooks = std::mem::take(self.session.core_mut().hooks_mut(old));
+        self.session.core_mut().with_cpu(old, |cpu| cpu.reset_statistics());
+        self.session.core_mut().hooks_mut(new).traces_instructions |= hooks.traces_instructions;
+        let already_set: Vec<String> = self.session.core().machines[new]
             .hooks
             .points
             .iter()
             .map(|point| point.spelling.clone())
             .collect();
         let traces = hooks.traced.iter().map(|&register| {
-            format!("trace {}", self.runtime.core().machines[old].controller().register_name(register))
+            format!("trace {}", self.session.core().machines[old].controller().register_name(register))
         });
         let points = hooks.points.iter().filter(|point| !already_set.contains(&point.spelling)).map(
             |point| match point.trigger {

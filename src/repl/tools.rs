@@ -2,13 +2,13 @@
 
 use clap::{Args, Command, FromArgMatches};
 
-use super::{Operands, Session};
+use super::{Operands, Repl};
 use crate::cli::check::{summary_text, verdict};
 use crate::cli::draw::Drawing;
 use crate::cli::stats::Sweep;
 use crate::cli::{Choice, Status};
+use crate::session::find_input;
 use crate::store::{Fault, Outcome};
-use crate::workspace::find_input;
 
 /// Splits at blanks, except within quotation marks or parentheses.
 fn words(text: &str) -> Vec<String> {
@@ -44,10 +44,10 @@ fn options<T: Args + FromArgMatches>(operands: Operands, implied: &str) -> Outco
         .map_err(|error| Fault::usage(error.to_string().trim_start_matches("error: ").trim_end()))
 }
 
-impl Session<'_> {
+impl Repl<'_> {
     fn machine_name(&self) -> String {
         self.current
-            .and_then(|index| self.runtime.candidate_name(index))
+            .and_then(|index| self.session.candidate_name(index))
             .map_or("machine".to_owned(), |name| name.to_string())
     }
 
@@ -57,11 +57,11 @@ impl Session<'_> {
             let (path, _) = self.loaded.as_ref().ok_or_else(|| {
                 Fault::usage("--call measures the program in the loaded file, and none is loaded")
             })?;
-            let input = find_input(&mut self.runtime.store_mut().io, path)?;
-            sweep.on_file(self.runtime, &input, &Choice::default())?
+            let input = find_input(&mut self.session.store_mut().io, path)?;
+            sweep.on_file(self.session, &input, &Choice::default())?
         } else {
             let (id, name) = (self.machine()?, self.machine_name());
-            sweep.on_machine(self.runtime, id, &name)?
+            sweep.on_machine(self.session, id, &name)?
         };
         self.has_failed |= status != Status::SUCCESS;
         Ok(())
@@ -69,17 +69,17 @@ impl Session<'_> {
 
     pub(super) fn check(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        self.say(summary_text(self.runtime, id, &self.machine_name()))?;
+        self.say(summary_text(self.session, id, &self.machine_name()))?;
         let problems = [
-            self.runtime.core().machines[id].controller().warnings.clone(),
+            self.session.core().machines[id].controller().warnings.clone(),
             crate::analysis::check(
-                self.runtime.store(),
-                self.runtime.core().machines[id].controller(),
-                &self.runtime.core().preset_registers(id),
+                self.session.store(),
+                self.session.core().machines[id].controller(),
+                &self.session.core().preset_registers(id),
             ),
         ]
         .concat();
-        self.runtime.store().report(&problems);
+        self.session.store().report(&problems);
         self.say(verdict(&problems.iter().map(|problem| problem.severity).collect::<Vec<_>>()))
     }
 
@@ -90,9 +90,9 @@ impl Session<'_> {
             None if self.is_interactive() => {
                 Err(Fault::usage("name a file for the diagram, as in `draw machine.svg`"))
             }
-            None => drawing.draw(self.runtime, id, &name),
+            None => drawing.draw(self.session, id, &name),
             Some(path) => drawing
-                .draw(self.runtime, id, &name)
+                .draw(self.session, id, &name)
                 .and_then(|()| self.say(format!("wrote {}", path.display()))),
         }
     }

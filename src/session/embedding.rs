@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Runtime, exchange, primitives};
+use super::{Session, exchange, primitives};
 use crate::controller::Action;
 use crate::debug::{Debuggee, History};
 use crate::machine::{self, Core, Owner};
@@ -10,7 +10,7 @@ use crate::scheme::{Definition, Embedder, Host};
 use crate::store::{Outcome, Store};
 use crate::value::{Live, Object, Symbol, Value};
 
-impl Embedder for Runtime {
+impl Embedder for Session {
     fn host_and_store(&mut self) -> (&mut Host, &mut Store) {
         (&mut self.core.host, &mut self.core.store)
     }
@@ -48,7 +48,7 @@ impl Embedder for Runtime {
     }
 }
 
-impl Owner for Runtime {
+impl Owner for Session {
     fn core(&self) -> &Core {
         &self.core
     }
@@ -65,7 +65,10 @@ impl Owner for Runtime {
         self.core.cpu.mark(&mut marker);
         self.core.machines.mark(&mut marker);
         self.core.store.io.mark(&mut marker);
-        self.workspace.mark(&mut marker);
+        self.modules.mark(&mut marker);
+        for candidate in &self.candidates {
+            marker.mark_all(&candidate.values());
+        }
         marker.mark_all(&self.held);
         let (live, root_bytes) = marker.finish();
 
@@ -79,7 +82,7 @@ impl Owner for Runtime {
     }
 }
 
-impl Debuggee for Runtime {
+impl Debuggee for Session {
     fn history(&self) -> Option<&History> {
         self.history.as_ref()
     }

@@ -1,15 +1,33 @@
 //! Racket's `require` and `provide`, and other Schemes' ways of asking for a standard library.
 
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
 use indexmap::IndexMap;
 
 use super::load::Entry;
-use super::{Runtime, SessionProcedure};
+use super::{Session, SessionProcedure};
 use crate::scheme::{ModuleId, Slot};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Input, Outcome};
-use crate::value::{Symbol, Value};
+use crate::value::{Marker, Symbol, Value};
 
 type Names = IndexMap<Symbol, Slot>;
+
+#[derive(Default)]
+pub struct Modules {
+    by_file: FxHashMap<PathBuf, ModuleId>,
+    pub exports: FxHashMap<ModuleId, Exports>,
+}
+
+impl Modules {
+    pub fn mark(&self, marker: &mut Marker) {
+        for exports in self.exports.values() {
+            marker.mark_all(&exports.specifications);
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Exports {
@@ -41,32 +59,51 @@ const STANDARD_LIBRARIES: &[&str] = &[
 ];
 
 pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::fixed("%require", 1, |rt, args| {
-        for specification in rt.core.store.list_argument(args[0])? {
-            let (source, names) = rt.required(specification, 0)?;
+    SessionProcedure::fixed("%require", 1, |session, args| {
+        for specification in session.core.store.list_argument(args[0])? {
+            let (source, names) = session.required(specification, 0)?;
             names.iter().for_each(|(&name, &slot)| {
-                rt.core.host.import(&mut rt.core.store.names, rt.core.host.module, name, slot)
+                session.core.host.import(&mut session.core.store.names, session.core.host.module, name, slot)
             });
-            rt.workspace.exports.entry(rt.core.host.module).or_default().imports.push((source, names));
+            session
+                .modules
+                .exports
+                .entry(session.core.host.module)
+                .or_default()
+                .imports
+                .push((source, names));
         }
         Ok(Value::UNSPECIFIED)
     }),
-    SessionProcedure::fixed("%provide", 1, |rt, args| {
-        let specifications = rt.core.store.list_argument(args[0])?;
-        rt.workspace.exports.entry(rt.core.host.module).or_default().specifications.extend(specifications);
+    SessionProcedure::fixed("%provide", 1, |session, args| {
+        let specifications = session.core.store.list_argument(args[0])?;
+        session
+            .modules
+            .exports
+            .entry(session.core.host.module)
+            .or_default()
+            .specifications
+            .extend(specifications);
         Ok(Value::UNSPECIFIED)
     }),
-    SessionProcedure::fixed("%use-libraries", 1, |rt, args| {
-        rt.core
+    SessionProcedure::fixed("%use-libraries", 1, |session, args| {
+        session
+            .core
             .store
             .list_argument(args[0])?
             .into_iter()
-            .try_for_each(|library| rt.accept_library(library))
+            .try_for_each(|library| session.accept_library(library))
             .map(|()| Value::UNSPECIFIED)
     }),
 ];
 
-impl Runtime {
+impl Session {
+    /// Makes the next load read every file afresh.
+    pub fn forget_files(&mut self) {
+        self.modules.by_file.clear();
+        self.core.store.missing_files.clear();
+    }
+
     fn accept_library(&self, library: Value) -> Outcome<()> {
         let name = self.core.store.abridged(library);
         let mut words = name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
@@ -102,13 +139,10 @@ impl Runtime {
         if let Some(path) = self.core.store.heap.as_string(specification) {
             return Ok((path.clone(), self.module_names(&path)?));
         }
-        let items = self
-            .core
-            .store
-            .heap
-            .items(specification)
-            .filter(|_| depth < DEEPEST_SPECIFICATION)
-            .unwrap_or_default();
+        if depth >= DEEPEST_SPECIFICATION {
+            return Err(self.unsupported_specification(specification));
+        }
+        let items = self.core.store.heap.items(specification).unwrap_or_default();
         let form = self.core.store.heap.head(specification).map_or("planet", Symbol::name);
         let (inner, operands) = match (form, items.get(1..).unwrap_or_default()) {
             ("planet" | "lib", _) => {
@@ -139,7 +173,9 @@ impl Runtime {
             "only" | "only-in" | "rename" => names = picked,
             _ => {
                 names.retain(|name, _| pairs.iter().all(|(old, _)| old != name));
-                names.extend(picked.into_iter().filter(|_| form == "rename-in"));
+                if form == "rename-in" {
+                    names.extend(picked);
+                }
             }
         }
         Ok((source, names))
@@ -150,14 +186,14 @@ impl Runtime {
         let Some(path) = self.find_file(written) else { return Ok(Names::new()) };
         self.refuse_cycle(&path)?;
         let identity = self.core.store.io.world.identity(&path).unwrap_or_else(|| path.clone());
-        if !self.workspace.modules.contains_key(&identity) {
+        if !self.modules.by_file.contains_key(&identity) {
             let module = self.core.host.globals.add_module();
             let input = Input::file(&mut self.core.store.io, &path)?;
             self.run_file(&input, module, Entry::Required)?;
-            self.workspace.modules.insert(identity.clone(), module);
+            self.modules.by_file.insert(identity.clone(), module);
         }
-        let module = self.workspace.modules[&identity];
-        let exports = self.workspace.exports.entry(module).or_default();
+        let module = self.modules.by_file[&identity];
+        let exports = self.modules.exports.entry(module).or_default();
         if exports.is_everything && exports.specifications.is_empty() {
             return Ok(self.defined_names(module));
         }
@@ -177,13 +213,10 @@ impl Runtime {
     fn provided(&mut self, module: ModuleId, specifications: &[Value], depth: usize) -> Outcome<Names> {
         let mut names = Names::new();
         for &specification in specifications {
-            let items = self
-                .core
-                .store
-                .heap
-                .items(specification)
-                .filter(|_| depth < DEEPEST_SPECIFICATION)
-                .unwrap_or(vec![Value::NIL, specification]);
+            if depth >= DEEPEST_SPECIFICATION {
+                return Err(self.unsupported_specification(specification));
+            }
+            let items = self.core.store.heap.items(specification).unwrap_or(vec![Value::NIL, specification]);
             match (
                 self.core.store.heap.head(specification).map_or("rename-out", Symbol::name),
                 items.get(1..).unwrap_or_default(),
@@ -213,7 +246,7 @@ impl Runtime {
                                 .unwrap_or_else(|| self.core.store.abridged(source))
                         })
                         .collect();
-                    let imports = self.workspace.exports[&module]
+                    let imports = self.modules.exports[&module]
                         .imports
                         .iter()
                         .filter(|(source, _)| sources.contains(source));

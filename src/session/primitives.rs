@@ -2,20 +2,20 @@
 
 use std::sync::LazyLock;
 
-use super::{Runtime, breakpoints, candidates, evaluators, load, messages, modules};
+use super::{Session, breakpoints, candidates, evaluators, load, messages, modules};
 use crate::machine::Core;
 use crate::scheme::{Foreign, ForeignBody, Primitive, builtins};
 use crate::{evaluator, guest};
 
 /// A primitive that may call procedures, run machines and collect.
-pub type SessionProcedure = Foreign<Runtime>;
+pub type SessionProcedure = Foreign<Session>;
 
 /// The three lists are parallel: a primitive's value is its index in each.
 #[derive(Default)]
 pub struct Table {
     pub declarations: Vec<Primitive>,
     pub on_core: Vec<Option<ForeignBody<Core>>>,
-    pub on_session: Vec<Option<ForeignBody<Runtime>>>,
+    pub on_session: Vec<Option<ForeignBody<Session>>>,
 }
 
 impl Table {
@@ -23,7 +23,7 @@ impl Table {
         &mut self,
         declaration: Primitive,
         on_core: Option<ForeignBody<Core>>,
-        on_session: Option<ForeignBody<Runtime>>,
+        on_session: Option<ForeignBody<Session>>,
     ) {
         self.declarations.push(declaration);
         self.on_core.push(on_core);

@@ -2,7 +2,7 @@
 //!
 //! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 
-use super::{Runtime, SessionProcedure};
+use super::{Purpose, Session, SessionProcedure};
 use crate::controller::buttons;
 use crate::machine::Blueprint;
 use crate::scheme::{ModuleId, Watch, Watched};
@@ -57,22 +57,22 @@ impl Candidate {
 }
 
 pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::new("make-machine", 2, 3, |rt, args| {
-        let index = note_call(rt, args);
-        let built = rt.build(index).inspect_err(|_| rt.workspace.candidates.truncate(index));
-        let made = rt.core.machines[built?].value;
-        rt.workspace.candidates[index].made = made;
-        rt.workspace.uses_built_in_simulator = true;
-        rt.warn_of_redefined_internals();
+    SessionProcedure::new("make-machine", 2, 3, |session, args| {
+        let index = note_call(session, args);
+        let built = session.build(index).inspect_err(|_| session.candidates.truncate(index));
+        let made = session.core.machines[built?].value;
+        session.candidates[index].made = made;
+        session.simulators.has_used_built_in = true;
+        session.warn_of_redefined_internals();
         Ok(made)
     }),
-    SessionProcedure::fixed("%note-machine", 2, |rt, args| match args[0].as_primitive() {
+    SessionProcedure::fixed("%note-machine", 2, |session, args| match args[0].as_primitive() {
         Some(_) => Ok(Value::FALSE),
-        None => Ok(Value::count(note_call(rt, &rt.core.store.list_argument(args[1])?))),
+        None => Ok(Value::count(note_call(session, &session.core.store.list_argument(args[1])?))),
     }),
-    SessionProcedure::fixed("%note-made", 2, |rt, args| {
-        let is_built_in = rt.as_machine(args[1]).is_some();
-        let candidates = &mut rt.workspace.candidates;
+    SessionProcedure::fixed("%note-made", 2, |session, args| {
+        let is_built_in = session.as_machine(args[1]).is_some();
+        let candidates = &mut session.candidates;
         match args[0].as_fixnum().map(|index| index as usize).filter(|&index| index < candidates.len()) {
             // The program's `make-machine` only wraps the built-in one, which has made its own note.
             Some(index) if is_built_in => drop(candidates.remove(index)),
@@ -81,12 +81,12 @@ pub const PROCEDURES: &[SessionProcedure] = &[
         }
         Ok(args[1])
     }),
-    SessionProcedure::fixed("%note-register", 1, |rt, args| {
-        if let Some(&[machine, name, value]) = rt.core.store.heap.items(args[0]).as_deref()
-            && rt.as_machine(machine).is_none()
+    SessionProcedure::fixed("%note-register", 1, |session, args| {
+        if let Some(&[machine, name, value]) = session.core.store.heap.items(args[0]).as_deref()
+            && session.as_machine(machine).is_none()
             && let Some(name) = name.as_symbol()
             && let Some(candidate) =
-                rt.workspace.candidates.iter_mut().rfind(|candidate| candidate.made == machine)
+                session.candidates.iter_mut().rfind(|candidate| candidate.made == machine)
             && let Recipe::Call { presets, .. } = &mut candidate.recipe
         {
             presets.retain(|&(other, _)| other != name);
@@ -94,14 +94,12 @@ pub const PROCEDURES: &[SessionProcedure] = &[
         }
         Ok(Value::UNSPECIFIED)
     }),
-    SessionProcedure::fixed("hide-registers", 0, |rt, _| {
-        rt.workspace.hides_registers = true;
-        Ok(Value::UNSPECIFIED)
-    }),
-    SessionProcedure::fixed("%note-start", 1, |rt, args| {
-        let workspace = &mut rt.workspace;
-        workspace.has_started_machine = workspace.has_started_machine
-            || workspace.candidates.iter().any(|candidate| candidate.made == args[0]);
+    SessionProcedure::fixed("%note-start", 1, |session, args| {
+        if session.as_machine(args[0]).is_none()
+            && session.candidates.iter().any(|candidate| candidate.made == args[0])
+        {
+            session.admit_run();
+        }
         Ok(args[0])
     }),
 ];
@@ -112,16 +110,16 @@ pub const WATCHES: &[Watch] = &[
     Watch { watched: Watched::Message(sym::START), observer: "%note-start" },
 ];
 
-fn note_call(runtime: &mut Runtime, arguments: &[Value]) -> usize {
+fn note_call(session: &mut Session, arguments: &[Value]) -> usize {
     let recipe = Recipe::Call { arguments: arguments.to_vec(), presets: Vec::new() };
-    runtime.workspace.candidates.push(Candidate::new(runtime.core.host.call_site(), recipe));
-    runtime.workspace.candidates.len() - 1
+    session.candidates.push(Candidate::new(session.core.host.call_site(), recipe));
+    session.candidates.len() - 1
 }
 
-impl Runtime {
+impl Session {
     /// The candidate's machine on the built-in simulator.
     pub fn build(&mut self, index: usize) -> Outcome<MachineId> {
-        let Candidate { origin, machine, ref recipe, .. } = self.workspace.candidates[index];
+        let Candidate { origin, machine, ref recipe, .. } = self.candidates[index];
         if let Some(id) = machine {
             return Ok(id);
         }
@@ -132,13 +130,16 @@ impl Runtime {
             }
             Recipe::Call { arguments, presets } => self.build_from_call(&arguments, &presets, origin),
         };
-        Ok(*self.workspace.candidates[index].machine.insert(id.map_err(|fault| fault.at(origin))?))
+        let id = id.map_err(|fault| fault.at(origin))?;
+        self.core.machines[id].hooks.traces_instructions = self.purpose() == Purpose::Drive { traces: true };
+        self.candidates[index].machine = Some(id);
+        Ok(id)
     }
 
     /// Makes `(define NAME (controller ...))` define a machine. One with errors reports them when chosen.
     pub(super) fn bind_named_controllers(&mut self, first: usize) {
-        for index in first..self.workspace.candidates.len() {
-            if let Candidate { name: Some(name), machine: None, .. } = self.workspace.candidates[index]
+        for index in first..self.candidates.len() {
+            if let Candidate { name: Some(name), machine: None, .. } = self.candidates[index]
                 && let Ok(id) = self.build(index)
             {
                 let slot = self.core.host.globals.declare(self.core.host.module, name);
@@ -155,7 +156,9 @@ impl Runtime {
             ..whole
         };
         let mut declared = Vec::new();
-        if let Some(paths) = data_paths.filter(|_| buttons::is_used_by(&self.core.store, controller.value)) {
+        if let Some(paths) = data_paths
+            && buttons::is_used_by(&self.core.store, controller.value)
+        {
             (declared, controller) = buttons::rewrite(&mut self.core.store, paths, controller)?;
         }
         self.core.make_machine(Blueprint {
@@ -212,7 +215,7 @@ impl Runtime {
     }
 
     pub fn candidate_name(&self, index: usize) -> Option<Symbol> {
-        let candidate = &self.workspace.candidates[index];
+        let candidate = &self.candidates[index];
         candidate.name.or_else(|| {
             Some(candidate.made)
                 .filter(|&made| made != Value::UNBOUND)
@@ -222,7 +225,7 @@ impl Runtime {
 
     /// Its position, and its name or else its line.
     pub fn candidate_title(&self, index: usize) -> String {
-        let line = self.workspace.candidates[index]
+        let line = self.candidates[index]
             .origin
             .map(|span| format!(" (line {})", self.core.store.sources.line_of(span)));
         format!(
@@ -234,7 +237,7 @@ impl Runtime {
 
     pub fn candidate_titles(&self, except: Option<usize>) -> String {
         const MOST_LISTED: usize = 30;
-        let count = self.workspace.candidates.len();
+        let count = self.candidates.len();
         let listed = (0..count).filter(|&index| Some(index) != except).take(MOST_LISTED);
         joined(listed.map(|index| self.candidate_title(index)), ", ")
             + if count > MOST_LISTED + 1 { ", ..." } else { "" }
@@ -242,7 +245,7 @@ impl Runtime {
 
     /// Picks by variable name or by position from 1; with neither, the last one.
     pub fn choose(&self, wanted: Option<&str>) -> Outcome<usize> {
-        let count = self.workspace.candidates.len();
+        let count = self.candidates.len();
         let Some(last) = count.checked_sub(1) else {
             let problem = Diagnostic::error(Code::File, "no machine is defined");
             return Err(problem.help("a machine is a (make-machine ...) call or a (controller ...) form; plain Scheme runs with `regsim eval`").into());

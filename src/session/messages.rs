@@ -1,6 +1,6 @@
 //! Machines as Scheme sees them: the book's procedures, and the messages that its objects answer.
 
-use super::{Runtime, SessionProcedure};
+use super::{Session, SessionProcedure};
 use crate::machine::empty_stack;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic};
@@ -11,36 +11,38 @@ use crate::value::{MachineId, Object, Part, Register, Symbol, Value, sym};
 const DONE: Value = Value::symbol(sym::DONE);
 
 pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::fixed("start", 1, |rt, args| rt.start_from_scheme(rt.machine_argument(args[0])?)),
-    SessionProcedure::fixed("get-register", 2, |rt, args| {
-        rt.call_part(rt.machine_argument(args[0])?, Part::GetRegister, &args[1..])
+    SessionProcedure::fixed("start", 1, |session, args| {
+        session.start_from_scheme(session.machine_argument(args[0])?)
     }),
-    SessionProcedure::fixed("get-register-contents", 2, |rt, args| {
-        let (id, register) = rt.register_arguments(args)?;
-        Ok(rt.core.contents(id, register))
+    SessionProcedure::fixed("get-register", 2, |session, args| {
+        session.call_part(session.machine_argument(args[0])?, Part::GetRegister, &args[1..])
     }),
-    SessionProcedure::fixed("set-register-contents!", 3, |rt, args| {
-        let (id, register) = rt.register_arguments(args)?;
-        rt.set_contents(id, register, args[2]).map(|()| DONE)
+    SessionProcedure::fixed("get-register-contents", 2, |session, args| {
+        let (id, register) = session.register_arguments(args)?;
+        Ok(session.core.contents(id, register))
     }),
-    SessionProcedure::fixed("get-contents", 1, |rt, args| rt.call(args[0], &[Value::named("get")])),
-    SessionProcedure::fixed("set-contents!", 2, |rt, args| {
-        let setter = rt.call(args[0], &[Value::named("set")])?;
-        rt.call(setter, &args[1..])
+    SessionProcedure::fixed("set-register-contents!", 3, |session, args| {
+        let (id, register) = session.register_arguments(args)?;
+        session.set_contents(id, register, args[2]).map(|()| DONE)
     }),
-    SessionProcedure::fixed("assemble", 2, |rt, args| {
-        let text = Form { value: args[0], span: rt.core.host.call_site() };
-        rt.core.assemble(rt.machine_argument(args[1])?, text).map(Value::label)
+    SessionProcedure::fixed("get-contents", 1, |session, args| session.call(args[0], &[Value::named("get")])),
+    SessionProcedure::fixed("set-contents!", 2, |session, args| {
+        let setter = session.call(args[0], &[Value::named("set")])?;
+        session.call(setter, &args[1..])
     }),
-    SessionProcedure::fixed("set-error-handler!", 1, |rt, args| {
-        let handler = rt.core.machines.innermost_running().and_then(|id| args[0].address_in(id));
+    SessionProcedure::fixed("assemble", 2, |session, args| {
+        let text = Form { value: args[0], span: session.core.host.call_site() };
+        session.core.assemble(session.machine_argument(args[1])?, text).map(Value::label)
+    }),
+    SessionProcedure::fixed("set-error-handler!", 1, |session, args| {
+        let handler = session.core.machines.innermost_running().and_then(|id| args[0].address_in(id));
         if handler.is_none() && args[0].is_true() {
-            return Err(rt.core.store.expected("#f or a label of the running machine", args[0]));
+            return Err(session.core.store.expected("#f or a label of the running machine", args[0]));
         }
-        rt.core.cpu.error_handler = handler;
+        session.core.cpu.error_handler = handler;
         Ok(DONE)
     }),
-    SessionProcedure::fixed("last-error", 0, |rt, _| Ok(rt.core.cpu.last_error)),
+    SessionProcedure::fixed("last-error", 0, |session, _| Ok(session.core.cpu.last_error)),
 ];
 
 const MACHINE_MESSAGES: &[&str] = &[
@@ -60,7 +62,7 @@ const MACHINE_MESSAGES: &[&str] = &[
 const STACK_MESSAGES: &[&str] = &["push", "pop", "initialize", "print-statistics"];
 const REGISTER_MESSAGES: &[&str] = &["get", "set", "trace-on", "trace-off"];
 
-impl Runtime {
+impl Session {
     pub fn as_machine(&self, value: Value) -> Option<MachineId> {
         if let Some(&Object::Part(id, Part::Machine)) = self.core.store.heap.object(value) {
             Some(id)

@@ -3,13 +3,36 @@
 use std::path::{Path, PathBuf};
 
 use super::notes::{Contents, Item};
-use super::{Runtime, SessionProcedure};
+use super::{Session, SessionProcedure};
 use crate::guest::Guest;
 use crate::scheme::ModuleId;
 use crate::source::{Code, Diagnostic, FileId, Span, joined};
 use crate::store::{Dialect, Fault, FaultKind, Input, InputOrigin, Outcome};
 use crate::syntax::{Form, Lexer, Token};
 use crate::value::{Symbol, Value, sym};
+
+/// Why a file is being loaded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// It runs as it would in its own Scheme.
+    Evaluate,
+    /// As that, but it drives its own machines for `regsim run`, so the values of its top-level
+    /// `get-register-contents` calls are printed.
+    Drive { traces: bool },
+    /// Only its machines are wanted. It runs silently, starts none, and goes on after a form that fails.
+    Inspect,
+}
+
+/// What has been learnt of a file that the user named.
+pub struct Load {
+    purpose: Purpose,
+    /// How often it has started a machine, or would have.
+    pub runs: u64,
+    /// Whether the program has output of its own, so that its registers are of no interest.
+    pub hides_registers: bool,
+    /// The errors and warnings of a file that is inspected.
+    pub findings: Vec<Diagnostic>,
+}
 
 pub struct OpenFile {
     name: String,
@@ -30,26 +53,30 @@ pub(super) enum Entry {
 }
 
 pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::new("load", 1, 2, |rt, args| load(rt, args[0], Entry::Loaded)),
-    SessionProcedure::new("load-relative", 1, 2, |rt, args| load(rt, args[0], Entry::Loaded)),
-    SessionProcedure::fixed("%include", 1, |rt, args| {
-        load(rt, args[0], Entry::Included).map(|_| Value::UNSPECIFIED)
+    SessionProcedure::new("load", 1, 2, |session, args| load(session, args[0], Entry::Loaded)),
+    SessionProcedure::new("load-relative", 1, 2, |session, args| load(session, args[0], Entry::Loaded)),
+    SessionProcedure::fixed("%include", 1, |session, args| {
+        load(session, args[0], Entry::Included).map(|_| Value::UNSPECIFIED)
     }),
-    SessionProcedure::fixed("%in-main-submodule", 1, |rt, args| {
+    SessionProcedure::fixed("hide-registers", 0, |session, _| {
+        session.hide_registers();
+        Ok(Value::UNSPECIFIED)
+    }),
+    SessionProcedure::fixed("%in-main-submodule", 1, |session, args| {
         // The forms are constants of the code that passed them, which keeps them alive.
-        let forms = rt.core.store.list_argument(args[0])?;
-        if let [only] = &mut rt.workspace.loading[..] {
+        let forms = session.core.store.list_argument(args[0])?;
+        if let [only] = &mut session.open_files[..] {
             only.main_submodule.extend(forms);
         }
         Ok(Value::UNSPECIFIED)
     }),
 ];
 
-fn load(runtime: &mut Runtime, name: Value, entry: Entry) -> Outcome {
-    match runtime.find_file(&runtime.core.store.string_argument(name)?) {
+fn load(session: &mut Session, name: Value, entry: Entry) -> Outcome {
+    match session.find_file(&session.core.store.string_argument(name)?) {
         Some(path) => {
-            let input = Input::file(&mut runtime.core.store.io, &path)?;
-            runtime.run_file(&input, runtime.core.host.module, entry)
+            let input = Input::file(&mut session.core.store.io, &path)?;
+            session.run_file(&input, session.core.host.module, entry)
         }
         None => Ok(Value::UNSPECIFIED),
     }
@@ -57,10 +84,12 @@ fn load(runtime: &mut Runtime, name: Value, entry: Entry) -> Outcome {
 
 fn dialect_of(contents: &Contents, input: &Input, text: &str) -> Outcome<Dialect> {
     let Some((language, span)) = &contents.language else {
-        return Ok(match () {
-            _ if contents.is_notes || matches!(input.origin, InputOrigin::Bundled) => Dialect::Standard,
-            _ if mentions(text, "use-modules") || text.contains("(use ") => Dialect::Guile,
-            _ => Dialect::Mit,
+        return Ok(if contents.is_notes || matches!(input.origin, InputOrigin::Bundled) {
+            Dialect::Standard
+        } else if mentions(text, "use-modules") || text.contains("(use ") {
+            Dialect::Guile
+        } else {
+            Dialect::Mit
         });
     };
     match language.split(['/', ' ']).next() {
@@ -78,42 +107,83 @@ fn mentions(text: &str, name: &str) -> bool {
         && Lexer::new(text, 0).any(|(token, range)| token == Token::Atom && text[range] == *name)
 }
 
-impl Runtime {
-    /// Loads a guest program or a Scheme file, whichever the input is.
-    pub fn load_any(&mut self, input: &Input, from: Option<Guest>) -> Outcome<()> {
-        let Some(guest) = from.or_else(|| Guest::recognise(input)) else { return self.load_main(input) };
-        let controller = guest.controller(&mut self.core.store, input)?;
-        self.workspace.hides_registers = true;
-        self.define_bare_controller(controller);
-        Ok(())
+impl Session {
+    /// Loads a guest program or a Scheme file, whichever the input is, in the user's module.
+    pub fn load(&mut self, input: &Input, from: Option<Guest>, purpose: Purpose) -> (Load, Outcome<()>) {
+        let guest = from.or_else(|| Guest::recognise(input));
+        self.loading_for(purpose, |session| match guest {
+            Some(guest) => {
+                let controller = guest.controller(&mut session.core.store, input)?;
+                session.hide_registers();
+                session.define_bare_controller(controller);
+                Ok(())
+            }
+            None => session.run_file(input, ModuleId::USER, Entry::Main).map(drop),
+        })
     }
 
-    /// Runs a file that the user named, in the user's module.
-    pub fn load_main(&mut self, input: &Input) -> Outcome<()> {
+    /// Runs a Scheme file, whatever its name.
+    pub fn load_scheme(&mut self, input: &Input) -> Outcome<()> {
         self.run_file(input, ModuleId::USER, Entry::Main).map(drop)
     }
 
-    /// Runs a file only to find its machines: silently, on the built-in simulator, and starting none.
-    /// What goes wrong is left in `findings`.
-    pub fn load_to_inspect(&mut self, load: impl FnOnce(&mut Runtime) -> Outcome<()>) -> Outcome<()> {
+    fn loading_for(
+        &mut self,
+        purpose: Purpose,
+        body: impl FnOnce(&mut Session) -> Outcome<()>,
+    ) -> (Load, Outcome<()>) {
+        let fresh = || Load { purpose, runs: 0, hides_registers: false, findings: Vec::new() };
+        let outer = self.load.replace(fresh());
+        let ending = if purpose == Purpose::Inspect { self.inspecting(body) } else { body(self) };
+        (std::mem::replace(&mut self.load, outer).unwrap_or_else(fresh), ending)
+    }
+
+    fn inspecting(&mut self, body: impl FnOnce(&mut Session) -> Outcome<()>) -> Outcome<()> {
         /// So that a file whose own loop never ends can still be looked at.
         const MOST_CALLS: u64 = 200_000_000;
-        let limits = self.core.store.budget.limits;
-        self.core.store.budget.limits.max_steps = Some(MOST_CALLS);
-        (self.workspace.findings, self.workspace.keeps_built_in_simulator, self.core.store.io.is_muted) =
-            (Some(Vec::new()), true, true);
-        self.core.store.gather_warnings();
-        let loaded = load(self);
-        (self.core.store.budget.limits, self.core.store.io.is_muted) = (limits, false);
-        match loaded {
-            Err(mut fault) if matches!(fault.kind, FaultKind::Limit(_)) => {
-                std::mem::take(&mut fault.problems)
-                    .into_iter()
-                    .for_each(|problem| self.warn_skipped(problem));
+        let store = &mut self.core.store;
+        let (limits, was_muted) = (store.budget.limits, store.io.is_muted);
+        (store.budget.limits.max_steps, store.io.is_muted) = (Some(MOST_CALLS), true);
+        store.gather_warnings();
+        self.keep_built_in_simulator();
+        let ending = match body(self) {
+            Err(fault) if matches!(fault.kind, FaultKind::Limit(_)) => {
+                self.warn_all_skipped(fault, None);
                 Ok(())
             }
             Err(fault) if matches!(fault.kind, FaultKind::Exit(_)) => Ok(()),
-            loaded => loaded,
+            ending => ending,
+        };
+        let store = &mut self.core.store;
+        (store.budget.limits, store.io.is_muted) = (limits, was_muted);
+        let warnings = store.take_warnings();
+        if let Some(load) = &mut self.load {
+            load.findings.extend(warnings);
+        }
+        ending
+    }
+
+    pub(super) fn purpose(&self) -> Purpose {
+        self.load.as_ref().map_or(Purpose::Evaluate, |load| load.purpose)
+    }
+
+    /// Notes that the program starts a machine. Returns whether it may.
+    pub(super) fn admit_run(&mut self) -> bool {
+        if let Some(load) = &mut self.load {
+            load.runs += 1;
+        }
+        self.purpose() != Purpose::Inspect
+    }
+
+    fn hide_registers(&mut self) {
+        if let Some(load) = &mut self.load {
+            load.hides_registers = true;
+        }
+    }
+
+    fn warn_all_skipped(&mut self, fault: Fault, span: Option<Span>) {
+        for problem in fault.into_problems() {
+            self.warn_skipped(problem.at(span));
         }
     }
 
@@ -131,7 +201,7 @@ impl Runtime {
 
     /// Warns if there is no such file.
     pub(super) fn find_file(&mut self, written: &str) -> Option<PathBuf> {
-        let loader = self.workspace.loading.last().and_then(|file| file.path.as_deref());
+        let loader = self.open_files.last().and_then(|file| file.path.as_deref());
         let found = super::input::search(&mut self.core.store.io, written, loader);
         if found.is_none() {
             let warning = Diagnostic::warning(
@@ -147,7 +217,7 @@ impl Runtime {
     }
 
     pub(super) fn refuse_cycle(&self, path: &Path) -> Outcome<()> {
-        let (loading, identity) = (&self.workspace.loading, self.core.store.io.world.identity(path));
+        let (loading, identity) = (&self.open_files, self.core.store.io.world.identity(path));
         let Some(first) =
             loading.iter().position(|file| file.identity.is_some() && file.identity == identity)
         else {
@@ -169,19 +239,19 @@ impl Runtime {
                 Entry::Main | Entry::Required => {
                     !contents.is_notes && contents.language.as_ref().is_some_and(|(name, _)| name != "r5rs")
                 }
-                Entry::Included => self.workspace.loading.last().is_some_and(|file| file.echoes),
+                Entry::Included => self.open_files.last().is_some_and(|file| file.echoes),
                 Entry::Loaded => false,
             };
             match entry {
                 Entry::Main => self.core.store.dialect = dialect,
                 Entry::Required => {
-                    self.workspace.exports.entry(module).or_default().is_everything =
+                    self.modules.exports.entry(module).or_default().is_everything =
                         contents.language.is_none()
                 }
                 Entry::Loaded | Entry::Included => {}
             }
             let identity = input.path().and_then(|path| self.core.store.io.world.identity(path));
-            self.workspace.loading.push(OpenFile {
+            self.open_files.push(OpenFile {
                 name: input.name.clone(),
                 path: input.path().map(Path::to_owned),
                 identity,
@@ -189,7 +259,7 @@ impl Runtime {
                 main_submodule: Vec::new(),
             });
             let result = self.run_contents(contents);
-            self.workspace.loading.pop();
+            self.open_files.pop();
             result
         });
         self.core.host.module = outer;
@@ -207,29 +277,28 @@ impl Runtime {
                 Item::Machine(candidate) => values.extend(candidate.values()),
             }
         }
-        self.holding(values, |runtime| {
-            let (mut last, first_candidate) = (Value::UNSPECIFIED, runtime.workspace.candidates.len());
+        self.holding(values, |session| {
+            let (mut last, first_candidate) = (Value::UNSPECIFIED, session.candidates.len());
             for item in contents.items {
                 match item {
-                    Item::Machine(candidate) => runtime.workspace.candidates.push(candidate),
-                    Item::Code(form) if contents.is_notes && !runtime.is_code(form) => {}
+                    Item::Machine(candidate) => session.candidates.push(candidate),
+                    Item::Code(form) if contents.is_notes && !session.is_code(form) => {}
                     Item::Code(form) => {
-                        last = runtime
+                        last = session
                             .run_top_level(form)
-                            .or_else(|fault| runtime.survive(fault, form.span, contents.is_notes))?
+                            .or_else(|fault| session.survive(fault, form.span, contents.is_notes))?
                     }
                 }
             }
-            for value in runtime
-                .workspace
-                .loading
+            for value in session
+                .open_files
                 .last_mut()
                 .map_or(Vec::new(), |file| std::mem::take(&mut file.main_submodule))
             {
                 last =
-                    runtime.run_top_level(Form { value, span: runtime.core.store.heap.list_span(value) })?;
+                    session.run_top_level(Form { value, span: session.core.store.heap.list_span(value) })?;
             }
-            runtime.bind_named_controllers(first_candidate);
+            session.bind_named_controllers(first_candidate);
             Ok(last)
         })
     }
@@ -247,16 +316,15 @@ impl Runtime {
 
     fn run_top_level(&mut self, form: Form) -> Outcome {
         let value = self.evaluate(form, self.core.host.module)?;
-        let workspace = &self.workspace;
-        if workspace.loading.last().is_some_and(|file| file.echoes) {
+
+        if self.open_files.last().is_some_and(|file| file.echoes) {
             for value in self.core.store.results(value) {
                 self.core
                     .store
                     .write_output(&(self.core.store.print(value, self.core.store.echo_notation())? + "\n"))?;
             }
-        } else if workspace.echoes_registers
-            && workspace.has_started_machine
-            && workspace.loading.len() == 1
+        } else if matches!(self.load, Some(Load { purpose: Purpose::Drive { .. }, runs: 1.., .. }))
+            && self.open_files.len() == 1
             && self.core.store.heap.head(form.value).map(Symbol::lower_case) == Some(sym::GET_REGISTER)
         {
             self.core.store.io.say(self.core.store.written(value)?)?;
@@ -264,25 +332,19 @@ impl Runtime {
         Ok(value)
     }
 
-    /// Notes go on after a form that fails, and so does a file that is only being looked at.
-    fn survive(&mut self, mut fault: Fault, span: Option<Span>, is_notes: bool) -> Outcome {
-        let has_skipped_a_run = self.workspace.has_started_machine;
-        match (fault.kind, &mut self.workspace.findings) {
-            (FaultKind::Error, _)
-                if is_notes && !fault.problems.iter().any(|problem| problem.code.is_assembly()) =>
-            {
-                std::mem::take(&mut fault.problems)
-                    .into_iter()
-                    .for_each(|problem| self.warn_skipped(problem.at(span)));
-            }
-            (FaultKind::Error, Some(findings)) => {
+    /// Notes go on after a form that fails, and so does a file that is inspected.
+    fn survive(&mut self, fault: Fault, span: Option<Span>, is_notes: bool) -> Outcome {
+        let is_assembly = fault.problems.iter().any(|problem| problem.code.is_assembly());
+        let inspection = self.load.as_mut().filter(|load| load.purpose == Purpose::Inspect);
+        match (fault.kind, inspection) {
+            (FaultKind::Error, _) if is_notes && !is_assembly => self.warn_all_skipped(fault, span),
+            (FaultKind::Error, Some(load)) => {
                 // Other errors may only be the consequence of a run that was skipped, or of an earlier error.
-                let is_trustworthy = !has_skipped_a_run && !findings.iter().any(Diagnostic::is_error);
+                let is_trustworthy = load.runs == 0 && load.findings.is_empty();
                 let stands_alone =
                     |code: Code| code.is_assembly() || matches!(code, Code::Read | Code::Syntax);
-                findings.extend(
-                    fault.problems.drain(..).filter(|problem| is_trustworthy || stands_alone(problem.code)),
-                );
+                let problems = fault.into_problems().into_iter();
+                load.findings.extend(problems.filter(|problem| is_trustworthy || stands_alone(problem.code)));
             }
             (FaultKind::EndOfInput, Some(_)) => {}
             _ => return Err(fault),

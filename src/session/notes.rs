@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::Runtime;
+use super::Session;
 use super::candidates::{Candidate, Recipe};
 use crate::controller::Action;
 use crate::source::{Code, Diagnostic, FileId, Span};
@@ -57,7 +57,7 @@ fn is_all_upper_case(text: &str) -> bool {
     }) && has_word
 }
 
-impl Runtime {
+impl Session {
     pub(super) fn read_file(&mut self, file: FileId) -> Outcome<Contents> {
         let text = self.core.store.sources.file(file).text.clone();
         let mut reader = Reader::new(&text, Some(file));
@@ -94,8 +94,8 @@ impl Runtime {
 
     fn read_with_recovery(&mut self, text: &str, reader: &mut Reader) -> Vec<Result<Form, ReadError>> {
         let (mut results, mut unreadable) = (Vec::new(), 0);
-        while let Some(result) =
-            reader.read(&mut self.core.store.heap).transpose().filter(|_| unreadable < MOST_UNREADABLE)
+        while unreadable < MOST_UNREADABLE
+            && let Some(result) = reader.read(&mut self.core.store.heap).transpose()
         {
             match &result {
                 Ok(form @ Form { span: Some(span), .. })
@@ -162,13 +162,13 @@ impl Runtime {
 
     /// Makes a machine of a typed form, if it is a bare controller.
     pub fn define_bare_controller(&mut self, form: Form) -> bool {
-        let first = self.workspace.candidates.len();
-        let found = self.bare_controller(form).filter(|_| self.head_word(form) != Some(sym::QUOTE));
-        self.workspace
-            .candidates
-            .extend(found.map(|(name, controller)| self.bare_candidate(name, controller, None)));
-        self.bind_named_controllers(first);
-        found.is_some()
+        let Some((name, controller)) = self.bare_controller(form) else { return false };
+        if self.head_word(form) == Some(sym::QUOTE) {
+            return false;
+        }
+        self.candidates.push(self.bare_candidate(name, controller, None));
+        self.bind_named_controllers(self.candidates.len() - 1);
+        true
     }
 
     /// A file of nothing but labels and instructions is one controller.
