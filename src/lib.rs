@@ -23,6 +23,7 @@
 mod analysis;
 mod api;
 mod cli;
+mod commands;
 mod compiler;
 mod controller;
 mod debug;
@@ -40,6 +41,7 @@ mod session;
 mod source;
 mod store;
 mod syntax;
+mod terminal;
 mod value;
 
 pub use api::{Builder, Error, ErrorKind, Machine, Status};

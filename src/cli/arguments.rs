@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
-use super::Choice;
-use super::check::Check;
-use super::draw::Drawing;
-use super::stats::Sweep;
-use crate::session::{Session, find_input};
+use crate::commands::Choice;
+use crate::commands::check::Check;
+use crate::commands::compile::Compile;
+use crate::commands::draw::Drawing;
+use crate::commands::eval::Eval;
+use crate::commands::run::Run;
+use crate::commands::stats::Sweep;
+use crate::session::Session;
 use crate::store::{Fault, Input, Limits, Outcome, World};
 
 /// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
@@ -22,9 +25,22 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Load a file, run its machine and report on it
-    Run(Run),
+    Run {
+        /// A file, `-` for standard input, or the name of a bundled machine
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        options: Run,
+        #[command(flatten)]
+        limits: LimitOptions,
+    },
     /// Run files as Scheme programs, then evaluate expressions
-    Eval(Eval),
+    #[command(arg_required_else_help = true)]
+    Eval {
+        #[command(flatten)]
+        options: Eval,
+        #[command(flatten)]
+        limits: LimitOptions,
+    },
     /// Scheme and a reversible debugger, interactively
     Repl(Repl),
     /// Run a machine or a program over a range, and find the formulas for its stack use
@@ -50,7 +66,12 @@ pub enum Command {
         choice: Choice,
     },
     /// Compile a Scheme program to controller text, as in section 5.5
-    Compile(Compile),
+    Compile {
+        #[command(flatten)]
+        options: Compile,
+        #[command(flatten)]
+        limits: LimitOptions,
+    },
     /// Print a Hack VM, CMM, XVM or Lua program as controller text
     Translate {
         /// A file, a folder of .vm files, or `-` for standard input
@@ -66,49 +87,6 @@ pub enum Command {
 }
 
 #[derive(Args, Default)]
-pub struct Run {
-    /// A file, `-` for standard input, or the name of a bundled machine
-    pub file: Option<PathBuf>,
-    /// Set registers before the run
-    #[arg(long = "set", value_name = "R=V", num_args = 1..)]
-    pub settings: Vec<String>,
-    /// Print only these registers, as bare values
-    #[arg(long, value_name = "R", num_args = 1..)]
-    pub get: Vec<String>,
-    /// Fail unless a register, or total-pushes, maximum-depth or instructions, has this value
-    #[arg(long, value_name = "R=V", num_args = 1..)]
-    pub expect: Vec<String>,
-    /// Print the stack statistics and the instruction count
-    #[arg(long)]
-    pub stats: bool,
-    /// Print each instruction, with its labels, as it is executed
-    #[arg(long)]
-    pub trace: bool,
-    /// Print one JSON object and nothing else
-    #[arg(long)]
-    pub json: bool,
-    #[command(flatten)]
-    pub choice: Choice,
-    #[command(flatten)]
-    pub limits: LimitOptions,
-}
-
-#[derive(Args)]
-#[command(arg_required_else_help = true)]
-pub struct Eval {
-    /// Files, `-` for standard input, or names of bundled machines
-    pub files: Vec<PathBuf>,
-    /// Evaluate an expression after the files, and print its value
-    #[arg(short = 'e', long = "expression", value_name = "EXPR", allow_hyphen_values = true)]
-    pub expressions: Vec<String>,
-    /// Keep the built-in simulator even if a file defines its own
-    #[arg(long)]
-    pub native: bool,
-    #[command(flatten)]
-    pub limits: LimitOptions,
-}
-
-#[derive(Args, Default)]
 pub struct Repl {
     /// A file to load, or the name of a bundled machine
     pub file: Option<PathBuf>,
@@ -117,20 +95,6 @@ pub struct Repl {
     pub settings: Vec<String>,
     #[command(flatten)]
     pub choice: Choice,
-    #[command(flatten)]
-    pub limits: LimitOptions,
-}
-
-#[derive(Args)]
-pub struct Compile {
-    /// A Scheme program, or `-` for standard input
-    pub program: PathBuf,
-    /// Load the code into the evaluator, run it, and enter the evaluator's loop
-    #[arg(long)]
-    pub run: bool,
-    /// Find local variables by lexical address
-    #[arg(long)]
-    pub lexical: bool,
     #[command(flatten)]
     pub limits: LimitOptions,
 }
@@ -152,11 +116,11 @@ impl Command {
 
     pub fn limits(&self) -> Limits {
         let options = match self {
-            Command::Run(Run { limits, .. })
-            | Command::Eval(Eval { limits, .. })
+            Command::Run { limits, .. }
+            | Command::Eval { limits, .. }
             | Command::Repl(Repl { limits, .. })
             | Command::Stats { limits, .. }
-            | Command::Compile(Compile { limits, .. }) => *limits,
+            | Command::Compile { limits, .. } => *limits,
             _ => LimitOptions::default(),
         };
         let default = Limits::default();
@@ -208,10 +172,7 @@ pub fn reclaim_file(
 }
 
 pub fn required(session: &mut Session, file: Option<&Path>) -> Outcome<Input> {
-    find_input(
-        &mut session.store_mut().io,
-        file.ok_or_else(|| {
-            Fault::usage("no file was named").help("name a file, `-`, or one of `regsim machines`")
-        })?,
-    )
+    session.find_input(file.ok_or_else(|| {
+        Fault::usage("no file was named").help("name a file, `-`, or one of `regsim machines`")
+    })?)
 }

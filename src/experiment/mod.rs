@@ -1,4 +1,4 @@
-//! Stack experiments: running a machine over a range, and finding the formula behind the figures.
+//! Stack experiments: the figures of a machine over a range, and the formula behind them.
 
 mod formula;
 mod range;
@@ -7,10 +7,8 @@ pub mod report;
 pub use formula::Law;
 pub use range::Variation;
 
-use crate::machine::{Snapshot, Statistics};
-use crate::session::Session;
-use crate::store::{Fault, FaultKind, Outcome};
-use crate::value::{MachineId, Register};
+use crate::machine::Statistics;
+use crate::store::Outcome;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Figure {
@@ -57,42 +55,8 @@ pub struct Experiment {
 }
 
 impl Series {
-    pub fn figure(&self, row: usize, figure: Figure) -> Option<u64> {
-        self.rows[row].as_ref().ok().map(|measurement| figure.of(measurement.statistics))
-    }
-
-    /// Calls `run` for each value, from the same state each time. A row that fails keeps its fault.
-    pub fn measure(
-        session: &mut Session,
-        name: &str,
-        (id, shown): (MachineId, &[Register]),
-        variation: &Variation,
-        mut run: impl FnMut(&mut Session, &str) -> Outcome<()>,
-    ) -> Outcome<Series> {
-        let (fresh, mut rows) = (Snapshot::take(session), Vec::new());
-        for (position, value) in variation.values.iter().enumerate() {
-            session.store().io.terminal().set_task(format!(
-                "{name}, row {} of {}",
-                position + 1,
-                variation.values.len()
-            ));
-            session.store_mut().budget.renew();
-            let row = run(session, value).and_then(|()| {
-                let registers = shown
-                    .iter()
-                    .map(|&register| session.store().written(session.core().contents(id, register)))
-                    .collect::<Outcome<_>>()?;
-                Ok(Measurement { statistics: session.core().cpu_of(id).statistics(), registers })
-            });
-            session.core_mut().restore(&fresh);
-            rows.push(match row {
-                Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
-                Err(fault) if fault.problems.is_empty() => {
-                    Err(Fault::error("the machine read input or called `exit`, so it never reached its end"))
-                }
-                row => row,
-            });
-        }
+    /// Finds the formulas that the rows obey.
+    pub fn new(name: &str, rows: Vec<Outcome<Measurement>>, variation: &Variation) -> Series {
         let mut series = Series { name: name.to_owned(), rows, laws: [None, None, None] };
         series.laws = Figure::ALL.map(|figure| {
             let numbers =
@@ -103,6 +67,10 @@ impl Series {
                 .filter_map(|(row, number)| Some((number, series.figure(row, figure)?)));
             formula::find(points.collect(), &variation.variable)
         });
-        Ok(series)
+        series
+    }
+
+    pub fn figure(&self, row: usize, figure: Figure) -> Option<u64> {
+        self.rows[row].as_ref().ok().map(|measurement| figure.of(measurement.statistics))
     }
 }

@@ -4,9 +4,9 @@ use std::io::IsTerminal;
 
 use super::command;
 use super::editor::{Editor, is_unfinished};
-use crate::cli::terminal::ProcessTerminal;
 use crate::store::Line;
 use crate::syntax::Balance;
+use crate::terminal::ProcessTerminal;
 
 pub struct Lines {
     terminal: ProcessTerminal,

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{Operands, Repl};
-use crate::cli::bundled_listing;
-use crate::cli::setting::Setting;
-use crate::session::{Purpose, find_input};
+use crate::commands::listings::bundled_listing;
+use crate::commands::setting::Setting;
+use crate::session::Purpose;
 use crate::source::joined;
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register, Symbol};
@@ -21,8 +21,7 @@ impl Repl<'_> {
     }
 
     pub(super) fn open(&mut self, path: &Path, wanted: Option<&str>, settings: Vec<Setting>) -> Outcome<()> {
-        let (input, first) =
-            (find_input(&mut self.session.store_mut().io, path)?, self.session.candidates().len());
+        let (input, first) = (self.session.find_input(path)?, self.session.candidates().len());
         self.session.forget_files();
         let from = self.forced_guest.clone().filter(|(forced, _)| forced == path).map(|(_, guest)| guest);
         let outcome = self.following(|repl| repl.session.load(&input, from, Purpose::Evaluate).1);

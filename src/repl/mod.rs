@@ -14,9 +14,8 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use crate::cli::setting::Setting;
-use crate::cli::terminal::ProcessTerminal;
-use crate::cli::{Choice, Status};
+use crate::commands::setting::Setting;
+use crate::commands::{Choice, Status};
 use crate::debug::Debuggee;
 use crate::scheme::ModuleId;
 use crate::session::Session;
@@ -24,6 +23,7 @@ use crate::source::suggest::did_you_mean;
 use crate::source::{Code, FileId, joined};
 use crate::store::{Fault, FaultKind, Line, Outcome};
 use crate::syntax::{Form, Lexer};
+use crate::terminal::ProcessTerminal;
 use crate::value::{MachineId, Symbol};
 use command::{Command, Entry};
 use editor::Vocabulary;
@@ -80,13 +80,18 @@ pub fn run(
     choice: Choice,
 ) -> Outcome<Status> {
     let settings = Setting::parse_arguments(session, settings)?;
-    if file.is_none() && !settings.is_empty() {
-        return Err(Fault::usage("--set needs a file whose machine it can set"));
+    let needs_file = [
+        ("--set", !settings.is_empty()),
+        ("--machine", choice.machine.is_some()),
+        ("--from", choice.from.is_some()),
+    ];
+    if file.is_none()
+        && let Some((option, _)) = needs_file.iter().find(|(_, is_given)| *is_given)
+    {
+        return Err(Fault::usage(format!("{option} needs a file to apply to")));
     }
     session.record_runs();
-    if choice.native {
-        session.keep_built_in_simulator();
-    }
+    choice.prepare(session);
 
     let lines = Rc::new(RefCell::new(Lines::new(terminal)));
     let (shared, is_interactive) = (Rc::clone(&lines), lines.borrow().editor.is_some());
@@ -333,12 +338,14 @@ impl Repl<'_> {
         self.session.store_mut().say_value(value)
     }
 
-    fn machine(&mut self) -> Outcome<MachineId> {
-        let missing = || {
+    fn candidate(&self) -> Outcome<usize> {
+        self.current.filter(|&index| index < self.session.candidates().len()).ok_or_else(|| {
             Fault::usage("there is no machine yet").help("try `load gcd`, or define one with `make-machine`")
-        };
-        self.session
-            .build(self.current.filter(|&index| index < self.session.candidates().len()).ok_or_else(missing)?)
+        })
+    }
+
+    fn machine(&mut self) -> Outcome<MachineId> {
+        self.session.build(self.candidate()?)
     }
 
     fn say_lines(&mut self, lines: impl IntoIterator<Item = String>) -> Outcome<()> {

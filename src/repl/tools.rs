@@ -3,11 +3,9 @@
 use clap::{Args, Command, FromArgMatches};
 
 use super::{Operands, Repl};
-use crate::cli::check::{summary_text, verdict};
-use crate::cli::draw::Drawing;
-use crate::cli::stats::Sweep;
-use crate::cli::{Choice, Status};
-use crate::session::find_input;
+use crate::commands::draw::Drawing;
+use crate::commands::stats::Sweep;
+use crate::commands::{Choice, Report, Status, check};
 use crate::store::{Fault, Outcome};
 
 /// Splits at blanks, except within quotation marks or parentheses.
@@ -51,49 +49,42 @@ impl Repl<'_> {
             .map_or("machine".to_owned(), |name| name.to_string())
     }
 
-    pub(super) fn experiment(&mut self, operands: Operands) -> Outcome<()> {
-        let sweep: Sweep = options(operands, "--vary")?;
-        let status = if sweep.is_of_program() {
-            let (path, _) = self.loaded.as_ref().ok_or_else(|| {
-                Fault::usage("--call measures the program in the loaded file, and none is loaded")
-            })?;
-            let input = find_input(&mut self.session.store_mut().io, path)?;
-            sweep.on_file(self.session, &input, &Choice::default())?
-        } else {
-            let (id, name) = (self.machine()?, self.machine_name());
-            sweep.on_machine(self.session, id, &name)?
-        };
-        self.has_failed |= status != Status::SUCCESS;
+    fn deliver(&mut self, report: Report) -> Outcome<()> {
+        self.has_failed |= report.deliver(self.session.store_mut())? != Status::SUCCESS;
         Ok(())
     }
 
+    pub(super) fn experiment(&mut self, operands: Operands) -> Outcome<()> {
+        let sweep: Sweep = options(operands, "--vary")?;
+        let report = if sweep.is_of_program() {
+            let (path, _) = self.loaded.as_ref().ok_or_else(|| {
+                Fault::usage("--call measures the program in the loaded file, and none is loaded")
+            })?;
+            let input = self.session.find_input(path)?;
+            sweep.on_file(self.session, &input, &Choice::default())?
+        } else {
+            let (candidate, name) = (self.candidate()?, self.machine_name());
+            sweep.on_machine(self.session, candidate, &name)?
+        };
+        self.deliver(report)
+    }
+
     pub(super) fn check(&mut self) -> Outcome<()> {
-        let id = self.machine()?;
-        self.say(summary_text(self.session, id, &self.machine_name()))?;
-        let problems = [
-            self.session.core().machines[id].controller().warnings.clone(),
-            crate::analysis::check(
-                self.session.store(),
-                self.session.core().machines[id].controller(),
-                &self.session.core().preset_registers(id),
-            ),
-        ]
-        .concat();
-        self.session.store().report(&problems);
-        self.say(verdict(&problems.iter().map(|problem| problem.severity).collect::<Vec<_>>()))
+        let (candidate, name) = (self.candidate()?, self.machine_name());
+        let report = check::machine(self.session, candidate, &name)?;
+        self.deliver(report)
     }
 
     pub(super) fn draw(&mut self, operands: Operands) -> Outcome<()> {
-        let (drawing, id, name): (Drawing, _, _) =
-            (options(operands, "-o")?, self.machine()?, self.machine_name());
-        match &drawing.output {
-            None if self.is_interactive() => {
-                Err(Fault::usage("name a file for the diagram, as in `draw machine.svg`"))
-            }
-            None => drawing.draw(self.session, id, &name),
-            Some(path) => drawing
-                .draw(self.session, id, &name)
-                .and_then(|()| self.say(format!("wrote {}", path.display()))),
+        let drawing: Drawing = options(operands, "-o")?;
+        let (candidate, name) = (self.candidate()?, self.machine_name());
+        if drawing.output.is_none() && self.is_interactive() {
+            return Err(Fault::usage("name a file for the diagram, as in `draw machine.svg`"));
         }
+        let mut report = drawing.draw(self.session, candidate, &name)?;
+        if let Some(path) = drawing.file() {
+            report.line(format!("wrote {}", path.display()));
+        }
+        self.deliver(report)
     }
 }

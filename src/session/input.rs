@@ -2,32 +2,37 @@
 
 use std::path::{Path, PathBuf};
 
-use super::bundled;
+use super::{Session, bundled};
 use crate::guest;
 use crate::source::suggest::closest;
 use crate::store::{FileKind, Input, Io, Outcome, World};
 
-/// A file, or `-` for standard input, or a bundled machine if there is no such file.
-pub fn find_input(io: &mut Io, path: &Path) -> Outcome<Input> {
-    if path == Path::new("-") {
-        return Input::standard(io);
-    }
-    let kind = io.kind_of(path);
-    if kind == Some(FileKind::Folder) && guest::is_program_folder(io, path) {
-        return Ok(Input::folder(path));
-    }
-    if kind != Some(FileKind::File)
-        && let Some(machine) = bundled::find(&path.to_string_lossy())
-    {
-        return Ok(machine.input());
-    }
-    Input::file(io, path).map_err(|fault| {
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        match closest(&stem, bundled::MACHINES.iter().map(|machine| machine.name())) {
-            Some(near) if kind.is_none() => fault.help(format!("there is a bundled machine named `{near}`")),
-            _ => fault,
+impl Session {
+    /// A file, or `-` for standard input, or a bundled machine if there is no such file.
+    pub fn find_input(&mut self, path: &Path) -> Outcome<Input> {
+        let io = &mut self.core.store.io;
+        if path == Path::new("-") {
+            return Input::standard(io);
         }
-    })
+        let kind = io.kind_of(path);
+        if kind == Some(FileKind::Folder) && guest::is_program_folder(io, path) {
+            return Ok(Input::folder(path));
+        }
+        if kind != Some(FileKind::File)
+            && let Some(machine) = bundled::find(&path.to_string_lossy())
+        {
+            return Ok(machine.input());
+        }
+        Input::file(io, path).map_err(|fault| {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            match closest(&stem, bundled::MACHINES.iter().map(|machine| machine.name())) {
+                Some(near) if kind.is_none() => {
+                    fault.help(format!("there is a bundled machine named `{near}`"))
+                }
+                _ => fault,
+            }
+        })
+    }
 }
 
 pub fn names_an_input(world: &dyn World, path: &Path) -> bool {

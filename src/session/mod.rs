@@ -21,7 +21,7 @@ use std::rc::Rc;
 pub use candidates::Candidate;
 pub use evaluators::Evaluator;
 pub use exchange::{export, import};
-pub use input::{find_input, names_an_input};
+pub use input::names_an_input;
 pub use load::Purpose;
 use primitives::SessionProcedure;
 
@@ -80,6 +80,14 @@ impl Session {
         session.core.host.poll_soon();
         session.core.measure();
         session
+    }
+
+    /// A fresh session in the same world, under the same limits and the same deadline.
+    pub fn sibling(&self) -> Session {
+        let store = &self.core.store;
+        let mut sibling = Session::new(Rc::clone(&store.io.world), store.budget.limits);
+        sibling.core.store.budget.deadline = store.budget.deadline;
+        sibling
     }
 
     pub fn core(&self) -> &Core {

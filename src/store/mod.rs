@@ -111,6 +111,11 @@ impl Store {
         })
     }
 
+    /// Tells the user of something that is neither a result nor a problem.
+    pub fn note(&self, note: &str) {
+        self.io.terminal().write_error(&format!("note: {note}\n"));
+    }
+
     pub fn report(&self, problems: &[Diagnostic]) {
         const MOST_SHOWN: usize = 1000;
         for problem in problems.iter().take(MOST_SHOWN) {

@@ -8,6 +8,7 @@ mod documents;
 mod experiments;
 mod files;
 mod guests;
+mod layers;
 mod library;
 mod limits;
 mod released;

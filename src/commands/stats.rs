@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::setting::Setting;
-use super::{Choice, Status, inspect, write_file};
-use crate::experiment::{Experiment, Series, Variation};
+use super::{Choice, Report, Status};
+use crate::experiment::{Experiment, Measurement, Series, Variation};
 use crate::machine::{self, Snapshot};
 use crate::picture::plot;
 use crate::session::{Evaluator, Session};
-use crate::store::{Fault, Input, Outcome};
+use crate::store::{Fault, FaultKind, Input, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
 
@@ -58,12 +58,12 @@ enum Engine {
 const FAILURES_EXPLAINED: usize = 5;
 
 impl Sweep {
-    pub fn on_file(&self, session: &mut Session, input: &Input, choice: &Choice) -> Outcome<Status> {
+    pub fn on_file(&self, session: &mut Session, input: &Input, choice: &Choice) -> Outcome<Report> {
         let series = match &self.call {
             Some(call) => session.unobserved(|session| self.measure_program(session, input, call))?,
             None => {
-                let id = inspect(session, input, choice)?;
-                return self.on_machine(session, id, input.stem());
+                let candidate = choice.inspect(session, input)?;
+                return self.on_machine(session, candidate, input.stem());
             }
         };
         self.publish(session, series)
@@ -73,14 +73,15 @@ impl Sweep {
         self.call.is_some()
     }
 
-    pub fn on_machine(&self, session: &mut Session, id: MachineId, name: &str) -> Outcome<Status> {
+    pub fn on_machine(&self, session: &mut Session, candidate: usize, name: &str) -> Outcome<Report> {
+        let id = session.build(candidate)?;
         let (settings, shown) =
             (Setting::parse_arguments(session, &self.settings)?, self.shown_registers(session, id)?);
         session.core_mut().register(id, Symbol::new(&self.vary.variable))?;
         let series = session.unobserved(|session| {
             Setting::apply_all(session, id, &settings)?;
             session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
-            Series::measure(session, name, (id, &shown), &self.vary, |session, value| {
+            measure(session, name, (id, &shown), &self.vary, |session, value| {
                 let varied = self.varied(session, value)?;
                 Setting::apply_all(session, id, &varied)?;
                 session.core_mut().rewind(id);
@@ -118,7 +119,7 @@ impl Sweep {
                 return Err(Fault::usage("--call takes one expression"));
             };
             session.holding([call], |session| {
-                Series::measure(session, name, (evaluator.0, &shown), &self.vary, |session, value| {
+                measure(session, name, (evaluator.0, &shown), &self.vary, |session, value| {
                     let bindings = [self.varied(session, value)?, settings.clone()].concat();
                     let expression = substitute(session, call, &bindings);
                     evaluator.interpret(session, expression)
@@ -128,11 +129,11 @@ impl Sweep {
         series.collect()
     }
 
-    fn publish(&self, session: &mut Session, series: Vec<Series>) -> Outcome<Status> {
+    fn publish(&self, session: &mut Session, series: Vec<Series>) -> Outcome<Report> {
         let experiment =
             Experiment { variation: self.vary.clone(), register_names: self.get.clone(), series };
         let failures = experiment.series.iter().flat_map(|series| series.rows.iter().zip(&self.vary.values));
-        let mut status = Status::SUCCESS;
+        let mut report = Report::default();
         for (fault, value) in
             failures.filter_map(|(row, value)| Some((row.as_ref().err()?, value))).take(FAILURES_EXPLAINED)
         {
@@ -141,19 +142,19 @@ impl Sweep {
                 .iter()
                 .map(|problem| problem.clone().note(format!("in the row {} = {value}", self.vary.variable)))
                 .collect();
-            session.store().report(&problems);
-            status = Status::of(fault);
+            report.problems(problems);
+            report.status = Status::of(fault);
         }
-        session.say(match self.format {
+        report.line(match self.format {
             Format::Table => experiment.table(),
             Format::Csv => experiment.csv(),
             Format::Markdown => experiment.markdown(),
             Format::Json => experiment.json(&session.store().sources).to_string(),
-        })?;
-        self.plot
-            .as_ref()
-            .map_or(Ok(()), |path| write_file(&*session.store().io.world, path, &plot::svg(&experiment)))?;
-        Ok(status)
+        });
+        if let Some(path) = &self.plot {
+            report.file(path.clone(), plot::svg(&experiment));
+        }
+        Ok(report)
     }
 }
 
@@ -177,4 +178,39 @@ fn substitute(session: &mut Session, expression: Value, bindings: &[Setting]) ->
     };
     let items: Vec<Value> = items.into_iter().map(|item| substitute(session, item, bindings)).collect();
     session.store_mut().heap.list(&items)
+}
+
+/// Calls `run` for each value, from the same state each time. A row that fails keeps its fault.
+fn measure(
+    session: &mut Session,
+    name: &str,
+    (id, shown): (MachineId, &[Register]),
+    variation: &Variation,
+    mut run: impl FnMut(&mut Session, &str) -> Outcome<()>,
+) -> Outcome<Series> {
+    let (fresh, mut rows) = (Snapshot::take(session), Vec::new());
+    for (position, value) in variation.values.iter().enumerate() {
+        session.store().io.terminal().set_task(format!(
+            "{name}, row {} of {}",
+            position + 1,
+            variation.values.len()
+        ));
+        session.store_mut().budget.renew();
+        let row = run(session, value).and_then(|()| {
+            let registers = shown
+                .iter()
+                .map(|&register| session.store().written(session.core().contents(id, register)))
+                .collect::<Outcome<_>>()?;
+            Ok(Measurement { statistics: session.core().cpu_of(id).statistics(), registers })
+        });
+        session.core_mut().restore(&fresh);
+        rows.push(match row {
+            Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
+            Err(fault) if fault.problems.is_empty() => {
+                Err(Fault::error("the machine read input or called `exit`, so it never reached its end"))
+            }
+            row => row,
+        });
+    }
+    Ok(Series::new(name, rows, variation))
 }

@@ -1,15 +1,16 @@
 //! `regsim check`, and the REPL's command of that name.
 
+use std::path::Path;
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
 
-use super::Status;
+use super::{Report, Status};
 use crate::analysis;
-use crate::session::{Purpose, Session, find_input};
+use crate::session::{Purpose, Session};
 use crate::source::{Diagnostic, Severity, counted};
-use crate::store::{FaultKind, Outcome};
+use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::MachineId;
 
 #[derive(Args)]
@@ -17,7 +18,7 @@ use crate::value::MachineId;
 pub struct Check {
     /// Files, `-` for standard input, or names of bundled machines
     #[arg(required = true)]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// Print one JSON object and nothing else
     #[arg(long)]
     json: bool,
@@ -29,45 +30,83 @@ pub struct Check {
     quiet: bool,
 }
 
-/// Each file gets a session of its own, so that none sees another's definitions.
-pub fn check(session: &mut Session, options: &Check, fresh_session: impl Fn() -> Session) -> Outcome<Status> {
-    let (mut problems_json, mut machines_json, mut severities) = (Vec::new(), Vec::new(), Vec::new());
-    for file in &options.files {
-        let own = &mut fresh_session();
-        let (machines, problems) = examine(own, file)?;
-        severities.extend(problems.iter().map(|problem| problem.severity));
-        problems_json.extend(problems.iter().filter(|_| options.json).map(|problem| {
-            let mut object = serde_json::Map::from_iter([
-                ("severity".to_owned(), problem.severity.name().into()),
-                ("code".to_owned(), problem.code.name().into()),
-            ]);
-            object.extend(problem.json(&own.store().sources).as_object().cloned().unwrap_or_default());
-            object
-        }));
-        for (index, id) in machines.into_iter().filter(|_| !options.quiet) {
-            let title = format!("{}, machine {}", file.display(), own.candidate_title(index));
-            if options.json {
-                machines_json.push(summary_json(own, id, &title))
-            } else {
-                session.say(summary_text(own, id, &title))?
+/// What has been found in the files so far. Each file has a session of its own, so that none sees
+/// another's definitions.
+#[derive(Default)]
+pub struct Tally {
+    severities: Vec<Severity>,
+    problems_json: Vec<serde_json::Value>,
+    machines_json: Vec<serde_json::Value>,
+}
+
+impl Check {
+    pub fn file(&self, session: &mut Session, file: &Path, tally: &mut Tally) -> Outcome<Report> {
+        let (machines, problems) = examine(session, file)?;
+        tally.severities.extend(problems.iter().map(|problem| problem.severity));
+        let mut report = Report::default();
+        if !self.quiet {
+            for (index, id) in machines {
+                let title = format!("{}, machine {}", file.display(), session.candidate_title(index));
+                if self.json {
+                    tally.machines_json.push(summary_json(session, id, &title));
+                } else {
+                    report.line(summary_text(session, id, &title));
+                }
             }
         }
-        own.store().report(if options.json { &[] } else { &problems });
+        if self.json {
+            tally.problems_json.extend(problems.iter().map(|problem| problem_json(session, problem)));
+        } else {
+            report.problems(problems);
+        }
+        Ok(report)
     }
-    session.say(match options.json {
-        true => json!({"version": 1, "problems": problems_json, "machines": machines_json}).to_string(),
-        false => verdict(&severities),
-    })?;
-    let fails = |severity: &Severity| {
-        *severity == Severity::Error || (options.deny_warnings && *severity == Severity::Warning)
-    };
-    Ok(if severities.iter().any(fails) { Status::FAILURE } else { Status::SUCCESS })
+
+    pub fn conclude(&self, tally: Tally) -> Report {
+        let mut report = Report::of_text(if self.json {
+            json!({"version": 1, "problems": tally.problems_json, "machines": tally.machines_json})
+                .to_string()
+        } else {
+            verdict(&tally.severities)
+        });
+        let mildest_failure = if self.deny_warnings { Severity::Warning } else { Severity::Error };
+        if tally.severities.iter().any(|&severity| severity <= mildest_failure) {
+            report.status = Status::FAILURE;
+        }
+        report
+    }
+}
+
+/// For a machine that is loaded already.
+pub fn machine(session: &mut Session, candidate: usize, title: &str) -> Outcome<Report> {
+    let id = session.build(candidate)?;
+    let mut report = Report::of_text(summary_text(session, id, title));
+    let problems =
+        [session.core().machines[id].controller().warnings.clone(), findings(session, id)].concat();
+    let severities: Vec<Severity> = problems.iter().map(|problem| problem.severity).collect();
+    report.problems(problems);
+    report.line(verdict(&severities));
+    Ok(report)
+}
+
+pub fn findings(session: &Session, id: MachineId) -> Vec<Diagnostic> {
+    let core = session.core();
+    analysis::check(&core.store, core.machines[id].controller(), &core.preset_registers(id))
+}
+
+fn problem_json(session: &Session, problem: &Diagnostic) -> serde_json::Value {
+    let mut object = serde_json::Map::from_iter([
+        ("severity".to_owned(), problem.severity.name().into()),
+        ("code".to_owned(), problem.code.name().into()),
+    ]);
+    object.extend(problem.json(&session.store().sources).as_object().cloned().unwrap_or_default());
+    object.into()
 }
 
 type Machines = Vec<(usize, MachineId)>;
 
-fn examine(session: &mut Session, file: &std::path::Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
-    let input = match find_input(&mut session.store_mut().io, file) {
+fn examine(session: &mut Session, file: &Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
+    let input = match session.find_input(file) {
         Ok(input) => input,
         Err(fault) => return Ok((Vec::new(), fault.into_problems())),
     };
@@ -87,16 +126,9 @@ fn examine(session: &mut Session, file: &std::path::Path) -> Outcome<(Machines, 
     }
     problems.extend(load.findings);
     problems.extend(session.store_mut().take_warnings());
-    problems.extend(machines.iter().flat_map(|&(_, id)| {
-        crate::analysis::check(
-            session.store(),
-            session.core().machines[id].controller(),
-            &session.core().preset_registers(id),
-        )
-    }));
+    problems.extend(machines.iter().flat_map(|&(_, id)| findings(session, id)));
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
-        let no_machine =
-            session.choose(None).err().into_iter().flat_map(|mut fault| std::mem::take(&mut fault.problems));
+        let no_machine = session.choose(None).err().into_iter().flat_map(Fault::into_problems);
         problems.extend(no_machine.map(|problem| Diagnostic { severity: Severity::Warning, ..problem }));
     }
     problems.sort_by_key(|problem| (problem.severity, problem.span));
@@ -104,7 +136,7 @@ fn examine(session: &mut Session, file: &std::path::Path) -> Outcome<(Machines, 
     Ok((machines, problems))
 }
 
-pub fn verdict(severities: &[Severity]) -> String {
+fn verdict(severities: &[Severity]) -> String {
     let count = |wanted: Severity| {
         Some(severities.iter().filter(|&&severity| severity == wanted).count()).filter(|&count| count > 0)
     };
@@ -115,7 +147,7 @@ pub fn verdict(severities: &[Severity]) -> String {
     if counts.is_empty() { "no problems found".to_owned() } else { counts.join(", ") }
 }
 
-pub fn summary_text(session: &Session, id: MachineId, title: &str) -> String {
+fn summary_text(session: &Session, id: MachineId, title: &str) -> String {
     let summary = analysis::summary(session.store(), session.core().machines[id].controller());
     let listed = |names: &[&str]| if names.is_empty() { "none".to_owned() } else { names.join(" ") };
     let mut lines = vec![title.to_owned(), "  instructions by type".to_owned()];

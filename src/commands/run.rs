@@ -2,14 +2,38 @@
 
 use serde_json::json;
 
-use super::Status;
-use super::arguments::{self, Run};
 use super::setting::Setting;
+use super::{Choice, Report, Status};
 use crate::debug::Pause;
 use crate::session::{Purpose, Session};
 use crate::source::{Code, Diagnostic};
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::store::{Fault, FaultKind, Input, Outcome};
 use crate::value::{MachineId, Register, Symbol, Value};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Run {
+    /// Set registers before the run
+    #[arg(long = "set", value_name = "R=V", num_args = 1..)]
+    pub settings: Vec<String>,
+    /// Print only these registers, as bare values
+    #[arg(long, value_name = "R", num_args = 1..)]
+    pub get: Vec<String>,
+    /// Fail unless a register, or total-pushes, maximum-depth or instructions, has this value
+    #[arg(long, value_name = "R=V", num_args = 1..)]
+    pub expect: Vec<String>,
+    /// Print the stack statistics and the instruction count
+    #[arg(long)]
+    pub stats: bool,
+    /// Print each instruction, with its labels, as it is executed
+    #[arg(long)]
+    pub trace: bool,
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub choice: Choice,
+}
 
 impl Run {
     /// Whether the options ask for a run of regsim's own, even if the file has started its machines.
@@ -19,29 +43,23 @@ impl Run {
     }
 }
 
-pub fn run(session: &mut Session, mut options: Run) -> Outcome<Status> {
-    arguments::reclaim_file(
-        &*session.store().io.world,
-        &mut options.file,
-        &mut [&mut options.settings, &mut options.expect],
-        &mut options.get,
-    );
-    if options.choice.native {
-        session.keep_built_in_simulator();
-    }
+/// The file is passed as it was found, so that a missing one is reported in the JSON too.
+pub fn run(session: &mut Session, input: Outcome<Input>, options: &Run) -> Report {
+    options.choice.prepare(session);
     session.store_mut().io.captured = options.json.then(String::new);
-    let mut progress = Progress::default();
-    let outcome = load_and_run(session, &options, &mut progress);
-    let Some(output) = session.store_mut().io.captured.take() else {
-        return outcome.map(|()| Status::SUCCESS);
-    };
-    let object = json_report(session, progress, &output, outcome.as_ref().err());
-    session.say(object.to_string())?;
-    // The object has room for one error only.
-    session
-        .store()
-        .report(outcome.as_ref().err().and_then(|fault| fault.problems.get(1..)).unwrap_or_default());
-    Ok(outcome.map_or_else(|fault| Status::of(&fault), |()| Status::SUCCESS))
+    let (mut progress, mut report) = (Progress::default(), Report::default());
+    let fault = load_and_run(session, input, options, &mut progress, &mut report).err();
+    let mut shown_already = 0;
+    if let Some(output) = session.store_mut().io.captured.take() {
+        report.line(json_report(session, progress, &output, fault.as_ref()).to_string());
+        // The object has room for one error only.
+        shown_already = 1;
+    }
+    if let Some(fault) = fault {
+        report.status = Status::of(&fault);
+        report.problems(fault.into_problems().into_iter().skip(shown_already).collect());
+    }
+    report
 }
 
 /// How far a run got, for the report on it.
@@ -56,22 +74,29 @@ fn has_ended_well(fault: &Fault) -> bool {
     matches!(fault.kind, FaultKind::EndOfInput | FaultKind::Exit(0))
 }
 
-fn load_and_run(session: &mut Session, options: &Run, progress: &mut Progress) -> Outcome<()> {
+fn load_and_run(
+    session: &mut Session,
+    input: Outcome<Input>,
+    options: &Run,
+    progress: &mut Progress,
+    report: &mut Report,
+) -> Outcome<()> {
     let (settings, expectations) = (
         Setting::parse_arguments(session, &options.settings)?,
         Setting::parse_arguments(session, &options.expect)?,
     );
     let is_asked = options.asks_for_report();
-    let input = arguments::required(session, options.file.as_deref())?;
+
     let purpose = if is_asked { Purpose::Evaluate } else { Purpose::Drive { traces: options.trace } };
-    let (load, ending) = session.load(&input, options.choice.from, purpose);
+    let (load, ending) = session.load(&input?, options.choice.from, purpose);
     progress.hides_registers = load.hides_registers;
     match ending {
         Err(fault) if !(is_asked && has_ended_well(&fault)) => return Err(fault),
         _ if load.runs > 0 && !is_asked => return Ok(()),
         _ => {}
     }
-    let id = *progress.machine.insert(options.choice.build(session)?);
+    let id = session.build(options.choice.pick(session)?)?;
+    progress.machine = Some(id);
     let shown = options
         .get
         .iter()
@@ -89,30 +114,25 @@ fn load_and_run(session: &mut Session, options: &Run, progress: &mut Progress) -
         outcome => matches!(outcome, Ok(Pause::Done)),
     };
     if !options.json {
-        print_registers(session, id, &shown, has_finished && !load.hides_registers)?;
+        let (store, core) = (session.store(), session.core());
+        for &register in &shown {
+            report.line(store.written(core.contents(id, register))?);
+        }
+        if shown.is_empty() && has_finished && !load.hides_registers {
+            let controller = core.machines[id].controller();
+            for register in controller.data_registers() {
+                report.line(format!(
+                    "{} = {}",
+                    controller.register_name(register),
+                    store.written(core.contents(id, register))?
+                ));
+            }
+        }
         if options.stats {
-            session.say(session.core().cpu_of(id).statistics_text())?;
+            report.line(core.cpu_of(id).statistics_text());
         }
     }
     check_expectations(session, id, &expectations)
-}
-
-fn print_registers(
-    session: &mut Session,
-    id: MachineId,
-    shown: &[Register],
-    may_list_all: bool,
-) -> Outcome<()> {
-    let lists_all = shown.is_empty() && may_list_all;
-    for &register in shown {
-        session.say(session.store().written(session.core().contents(id, register))?)?;
-    }
-    for register in session.core().machines[id].controller().data_registers().filter(|_| lists_all) {
-        let name = session.core().machines[id].controller().register_name(register);
-        session
-            .say(format!("{name} = {}", session.store().written(session.core().contents(id, register))?))?;
-    }
-    Ok(())
 }
 
 /// A register's contents, or a statistic unless a register has its name.
@@ -124,9 +144,10 @@ fn actual(session: &mut Session, id: MachineId, name: Symbol) -> Outcome {
         "instructions" => Some(statistics.instructions),
         _ => None,
     };
-    match figure.filter(|_| session.core().machines[id].controller().find_register(name).is_none()) {
-        Some(figure) => Ok(Value::count(figure as usize)),
-        None => session.core_mut().register(id, name).map(|register| session.core().contents(id, register)),
+    let is_register = session.core().machines[id].controller().find_register(name).is_some();
+    match figure {
+        Some(figure) if !is_register => Ok(Value::count(figure as usize)),
+        _ => session.core_mut().register(id, name).map(|register| session.core().contents(id, register)),
     }
 }
 

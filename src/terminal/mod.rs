@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use super::Status;
+use crate::commands::Status;
 use crate::source::decode::{MAX_FILE_BYTES, decode};
 use crate::source::{Diagnostic, SourceMap};
 use crate::store::{Line, Terminal};

@@ -1,0 +1,15 @@
+//! Each command, once, for both the command line and the REPL. A command returns a `Report`.
+
+pub mod check;
+mod choice;
+pub mod compile;
+pub mod draw;
+pub mod eval;
+pub mod listings;
+mod report;
+pub mod run;
+pub mod setting;
+pub mod stats;
+
+pub use choice::Choice;
+pub use report::{Report, Status};
