@@ -6,6 +6,10 @@ use super::{Fault, FileError, Outcome, Store, WriteMode};
 use crate::value::{Object, Port, Value};
 
 impl Fault {
+    pub fn of_closed_port() -> Fault {
+        Fault::error("the port is closed")
+    }
+
     pub fn of_file(path: &Path, error: &FileError) -> Fault {
         Fault::error(format!("cannot use the file `{}`: {error}", path.display()))
     }
@@ -31,7 +35,8 @@ impl Store {
         match self.port_argument(target)? {
             Port::Console => self.io.write(text)?,
             Port::Errors => self.io.write_error(text),
-            Port::Input { .. } => return Err(self.expected("an output port", target)),
+            Port::ClosedOutput { .. } => return Err(Fault::of_closed_port()),
+            Port::Input { .. } | Port::ClosedInput => return Err(self.expected("an output port", target)),
             // Writing through means that a port which is never closed loses nothing.
             Port::Output { file: Some(path), .. } => {
                 let path = path.clone();

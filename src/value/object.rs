@@ -47,8 +47,19 @@ pub struct Table {
 pub enum Port {
     Console,
     Errors,
-    Input { text: Rc<str>, position: usize },
-    Output { text: String, file: Option<std::path::PathBuf> },
+    Input {
+        text: Rc<str>,
+        position: usize,
+    },
+    Output {
+        text: String,
+        file: Option<std::path::PathBuf>,
+    },
+    ClosedInput,
+    /// What a string port collected can still be had.
+    ClosedOutput {
+        text: Option<String>,
+    },
 }
 
 #[derive(Clone)]
@@ -90,8 +101,8 @@ impl Object {
             Object::Continuation(continuation) => 32 + size_of_val(&continuation.frames[..]),
             Object::Port(port) => match &**port {
                 Port::Input { text, .. } => 48 + text.len(),
-                Port::Output { text, .. } => 48 + text.len(),
-                Port::Console | Port::Errors => 48,
+                Port::Output { text, .. } | Port::ClosedOutput { text: Some(text) } => 48 + text.len(),
+                _ => 48,
             },
         };
         size_of::<Object>() + ALLOCATOR_OVERHEAD + owned

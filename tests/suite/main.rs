@@ -13,6 +13,7 @@ mod library;
 mod limits;
 mod released;
 mod terminal;
+mod world;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use crate::scheme::Primitive;
 use crate::source::decode;
-use crate::store::{Fault, FaultKind, Outcome, Store, WriteMode};
+use crate::store::{Dialect, Fault, FaultKind, Outcome, Store, WriteMode};
 use crate::syntax::{Balance, Reader};
-use crate::value::{Object, Port, Value};
+use crate::value::{Object, Port, Symbol, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("read", 0, 1, read),
@@ -25,11 +25,15 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("eof-object?", 1, |_, args| Ok((args[0] == Value::EOF).into())),
     Primitive::new("flush-output", 0, 1, |store, _| store.io.flush().map(|()| Value::UNSPECIFIED)),
     Primitive::fixed("input-port?", 1, |store, args| {
-        Ok(matches!(store.port_argument(args[0]), Ok(Port::Console | Port::Input { .. })).into())
+        Ok(matches!(store.port_argument(args[0]), Ok(Port::Console | Port::Input { .. } | Port::ClosedInput))
+            .into())
     }),
     Primitive::fixed("output-port?", 1, |store, args| {
-        Ok(matches!(store.port_argument(args[0]), Ok(Port::Console | Port::Errors | Port::Output { .. }))
-            .into())
+        Ok(matches!(
+            store.port_argument(args[0]),
+            Ok(Port::Console | Port::Errors | Port::Output { .. } | Port::ClosedOutput { .. })
+        )
+        .into())
     }),
     Primitive::fixed("current-output-port", 0, |store, _| Ok(or_console(store, store.io.cursor.output_port))),
     Primitive::fixed("current-input-port", 0, |store, _| Ok(or_console(store, store.io.cursor.input_port))),
@@ -47,7 +51,9 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(open(store, Port::Output { text: String::new(), file: None }))
     }),
     Primitive::fixed("get-output-string", 1, |store, args| match store.port_argument(args[0])?.clone() {
-        Port::Output { text, file: None } => Ok(store.heap.string(&text)),
+        Port::Output { text, file: None } | Port::ClosedOutput { text: Some(text) } => {
+            Ok(store.heap.string(&text))
+        }
         _ => Err(store.expected("a string output port", args[0])),
     }),
     Primitive::fixed("file-exists?", 1, |store, args| {
@@ -60,12 +66,48 @@ pub const PRIMITIVES: &[Primitive] = &[
         let bytes = store.io.read_file(&path).map_err(|error| Fault::of_file(&path, &error))?;
         Ok(open(store, Port::Input { text: decode::decode(&bytes).into(), position: 0 }))
     }),
-    Primitive::new("open-output-file", 1, 3, |store, args| {
-        let path = PathBuf::from(store.string_argument(args[0])?);
-        store.io.write_file(&path, WriteMode::Replace, "").map_err(|error| Fault::of_file(&path, &error))?;
+    Primitive::new("open-output-file", 1, Primitive::ANY, |store, args| {
+        let (path, mode) = (PathBuf::from(store.string_argument(args[0])?), write_mode(store, &args[1..])?);
+        store.io.write_file(&path, mode, "").map_err(|error| Fault::of_file(&path, &error))?;
         Ok(open(store, Port::Output { text: String::new(), file: Some(path) }))
     }),
+    Primitive::fixed("close-port", 1, close),
+    Primitive::fixed("close-input-port", 1, close),
+    Primitive::fixed("close-output-port", 1, close),
 ];
+
+/// Takes MIT's flag, Racket's `#:exists`, Chez's bare symbols and Chicken's `#:append`. An option that
+/// is not understood is refused, since guessing could empty a file.
+fn write_mode(store: &Store, options: &[Value]) -> Outcome<WriteMode> {
+    let mut mode = if store.dialect == Dialect::Racket { WriteMode::Create } else { WriteMode::Replace };
+    for &option in options {
+        mode = match (option, option.as_symbol().map(Symbol::name)) {
+            (Value::TRUE, _) | (_, Some("append" | "#:append")) => WriteMode::Append,
+            (Value::FALSE, _) | (_, Some("replace" | "truncate" | "truncate/replace")) => WriteMode::Replace,
+            (_, Some("error")) => WriteMode::Create,
+            (Value::DEFAULT, _)
+            | (_, Some("#:exists" | "#:mode" | "text" | "binary" | "#:text" | "#:binary")) => mode,
+            _ => return Err(Fault::error(format!("the option {} is not supported", store.abridged(option)))),
+        };
+    }
+    Ok(mode)
+}
+
+/// The console belongs to regsim, and stays open.
+fn close(store: &mut Store, arguments: &[Value]) -> Outcome {
+    store.port_argument(arguments[0])?;
+    if let Some(Object::Port(port)) = store.heap.object_mut(arguments[0]) {
+        match &mut **port {
+            Port::Input { .. } => **port = Port::ClosedInput,
+            Port::Output { text, file: None } => {
+                **port = Port::ClosedOutput { text: Some(std::mem::take(text)) }
+            }
+            Port::Output { .. } => **port = Port::ClosedOutput { text: None },
+            _ => {}
+        }
+    }
+    Ok(Value::UNSPECIFIED)
+}
 
 fn open(store: &mut Store, port: Port) -> Value {
     store.heap.add(Object::Port(Box::new(port)))
@@ -144,6 +186,7 @@ fn take_from(
             }
             Ok(value)
         }
+        Port::ClosedInput => Err(Fault::of_closed_port()),
         _ => Err(store.expected("an input port", source)),
     }
 }

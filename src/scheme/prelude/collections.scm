@@ -115,10 +115,24 @@
 (define (char-ready? . port) #t)
 (define (fprintf port template . given) (apply format port template given))
 (define (eprintf template . given) (apply format (current-error-port) template given))
-(define (call-with-input-file path receiver) (receiver (open-input-file path)))
-(define (call-with-output-file path receiver . options) (receiver (open-output-file path)))
+
+(define (call-with-port port receiver)
+  (let ((result (receiver port)))
+    (close-port port)
+    result))
+
+(define (call-with-input-file path receiver) (call-with-port (open-input-file path) receiver))
+(define (call-with-append-file path receiver) (call-with-output-file path receiver #t))
+
+;; Racket's keyword options may stand before the procedure or after it.
+(define (call-with-output-file path . rest)
+  (call-with-port (apply open-output-file path (remove procedure? rest)) (find procedure? rest)))
+
 (define (with-output-to-port port thunk) (parameterize ((current-output-port port)) (thunk)))
-(define (with-output-to-file path thunk . options) (with-output-to-port (open-output-file path) thunk))
+
+(define (with-output-to-file path . rest)
+  (call-with-port (apply open-output-file path (remove procedure? rest))
+                  (lambda (port) (with-output-to-port port (find procedure? rest)))))
 
 (define (%with-input port thunk)
   (let ((swap! (lambda () (set! port (%swap-input-port! port)))))
@@ -136,5 +150,4 @@
 (define (with-output-to-string thunk) (call-with-output-string (lambda (port) (with-output-to-port port thunk))))
 
 (%aliases (display write-string write-char) (write-line writeln) (println pp pretty-print) (displayln pretty-display)
-          (flush-output flush-output-port force-output flush) (format simple-format)
-          (void close-port close-input-port close-output-port))
+          (flush-output flush-output-port force-output flush) (format simple-format))
