@@ -1,4 +1,5 @@
 //! Builds a machine from a `lexpr::Value`, runs it and reads a register.
+#![allow(clippy::disallowed_macros)]
 
 use regsim::{Machine, lexpr};
 

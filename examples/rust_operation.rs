@@ -1,4 +1,5 @@
 //! Adds an operation written in Rust, and watches it step by step.
+#![allow(clippy::disallowed_macros)]
 
 use regsim::{Machine, Status, lexpr};
 

@@ -1,4 +1,5 @@
 //! Tabulates the stack use of the factorial and Fibonacci machines.
+#![allow(clippy::disallowed_macros)]
 
 use regsim::Machine;
 

@@ -1,6 +1,7 @@
 //! Runs regsim and the baseline alternately, as whole processes, and prints median ratios.
 //!
 //! `cargo bench` runs everything; `cargo bench -- lists growth` runs the rows whose names match.
+#![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
 mod by_hand;
 mod growth;

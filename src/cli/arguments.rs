@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
+use super::bounds::Bounds;
 use crate::commands::Choice;
 use crate::commands::check::Check;
 use crate::commands::compile::Compile;
@@ -12,7 +13,7 @@ use crate::commands::eval::Eval;
 use crate::commands::run::Run;
 use crate::commands::stats::Sweep;
 use crate::session::Session;
-use crate::store::{Fault, Input, Limits, Outcome, World};
+use crate::store::{Fault, Input, Outcome, World};
 
 /// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
 #[derive(Parser)]
@@ -31,7 +32,7 @@ pub enum Command {
         #[command(flatten)]
         options: Run,
         #[command(flatten)]
-        limits: LimitOptions,
+        bounds: Bounds,
     },
     /// Run files as Scheme programs, then evaluate expressions
     #[command(arg_required_else_help = true)]
@@ -39,7 +40,7 @@ pub enum Command {
         #[command(flatten)]
         options: Eval,
         #[command(flatten)]
-        limits: LimitOptions,
+        bounds: Bounds,
     },
     /// Scheme and a reversible debugger, interactively
     Repl(Repl),
@@ -52,16 +53,24 @@ pub enum Command {
         #[command(flatten)]
         choice: Choice,
         #[command(flatten)]
-        limits: LimitOptions,
+        bounds: Bounds,
     },
     /// Find mistakes without running, and summarise the data paths
-    Check(Check),
+    Check {
+        #[command(flatten)]
+        options: Check,
+        #[command(flatten)]
+        bounds: Bounds,
+    },
     /// Draw the data paths or the controller
     Draw {
         /// A file, `-` for standard input, or the name of a bundled machine
         file: PathBuf,
         #[command(flatten)]
         drawing: Drawing,
+        #[command(flatten)]
+        bounds: Bounds,
+
         #[command(flatten)]
         choice: Choice,
     },
@@ -70,7 +79,7 @@ pub enum Command {
         #[command(flatten)]
         options: Compile,
         #[command(flatten)]
-        limits: LimitOptions,
+        bounds: Bounds,
     },
     /// Print a Hack VM, CMM, XVM or Lua program as controller text
     Translate {
@@ -79,6 +88,8 @@ pub enum Command {
         /// Which guest it is for, if its name and content do not tell
         #[arg(long, value_enum)]
         from: Option<crate::guest::Guest>,
+        #[command(flatten)]
+        bounds: Bounds,
     },
     /// List the bundled machines, or print one
     Machines { name: Option<String> },
@@ -96,17 +107,7 @@ pub struct Repl {
     #[command(flatten)]
     pub choice: Choice,
     #[command(flatten)]
-    pub limits: LimitOptions,
-}
-
-#[derive(Args, Clone, Copy, Default)]
-pub struct LimitOptions {
-    /// Stop after this many instructions; it also bounds a loop in plain Scheme
-    #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
-    /// Limit stacks and heap together, as in 64M or 2G [default: 1G]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_memory: Option<usize>,
+    pub bounds: Bounds,
 }
 
 impl Command {
@@ -114,42 +115,68 @@ impl Command {
         Command::Repl(Repl::default())
     }
 
-    pub fn limits(&self) -> Limits {
-        let options = match self {
-            Command::Run { limits, .. }
-            | Command::Eval { limits, .. }
-            | Command::Repl(Repl { limits, .. })
-            | Command::Stats { limits, .. }
-            | Command::Compile { limits, .. } => *limits,
-            _ => LimitOptions::default(),
-        };
-        let default = Limits::default();
-        Limits {
-            max_steps: options.max_steps,
-            max_memory: options.max_memory.unwrap_or(default.max_memory),
-            ..default
+    pub fn bounds(&self) -> Bounds {
+        match self {
+            Command::Run { bounds, .. }
+            | Command::Eval { bounds, .. }
+            | Command::Repl(Repl { bounds, .. })
+            | Command::Stats { bounds, .. }
+            | Command::Check { bounds, .. }
+            | Command::Draw { bounds, .. }
+            | Command::Compile { bounds, .. }
+            | Command::Translate { bounds, .. } => *bounds,
+            Command::Machines { .. } | Command::Completions { .. } => Bounds::default(),
         }
     }
-}
 
-fn parse_size(text: &str) -> Result<usize, String> {
-    let upper = text.to_uppercase();
-    let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
-    let shift = ["", "K", "M", "G"]
-        .iter()
-        .position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
-    let (number, shift) =
-        number.trim().parse::<f64>().ok().zip(shift).ok_or("write a size such as 64M or 2G")?;
-    let bytes = number * (1u64 << (10 * shift)) as f64;
-    if (1_048_576.0..=Limits::LARGEST_MEMORY as f64).contains(&bytes) {
-        Ok(bytes as usize)
-    } else {
-        Err("the limit must be from 1M to 16G".to_owned())
+    pub fn files(&self) -> Vec<&Path> {
+        let files: Vec<&PathBuf> = match self {
+            Command::Run { file, .. } | Command::Repl(Repl { file, .. }) | Command::Stats { file, .. } => {
+                file.iter().collect()
+            }
+            Command::Eval { options, .. } => options.files.iter().collect(),
+            Command::Check { options, .. } => options.files.iter().collect(),
+            Command::Compile { options, .. } => vec![&options.program],
+            Command::Draw { file, .. } | Command::Translate { file, .. } => vec![file],
+            Command::Machines { .. } | Command::Completions { .. } => Vec::new(),
+        };
+        files.into_iter().map(PathBuf::as_path).collect()
+    }
+
+    /// Options may stand before the file, in which case one that takes several values has swallowed it.
+    pub fn reclaim_file(&mut self, world: &dyn World) {
+        match self {
+            Command::Run { file, options, .. } => {
+                reclaim_file(
+                    world,
+                    file,
+                    &mut [&mut options.settings, &mut options.expect],
+                    &mut options.get,
+                );
+            }
+            Command::Repl(Repl { file, settings, .. }) => {
+                reclaim_file(world, file, &mut [settings], &mut Vec::new())
+            }
+            Command::Stats { file, sweep, .. } => {
+                reclaim_file(world, file, &mut [&mut sweep.settings], &mut sweep.get)
+            }
+            _ => {}
+        }
+    }
+
+    pub fn refuse_idle_options(&self) -> Outcome<()> {
+        let runs_nothing = matches!(
+            self,
+            Command::Translate { .. } | Command::Compile { options: Compile { run: false, .. }, .. }
+        );
+        if runs_nothing && self.bounds().seed.is_some() {
+            return Err(Fault::usage("--seed cannot apply, since nothing is run"));
+        }
+        Ok(())
     }
 }
 
-/// Options may stand before the file, in which case one that takes several values has swallowed it.
-pub fn reclaim_file(
+fn reclaim_file(
     world: &dyn World,
     file: &mut Option<PathBuf>,
     assignments: &mut [&mut Vec<String>],

@@ -1,18 +1,18 @@
 //! The command line.
 
 mod arguments;
+mod bounds;
 
 use std::process::ExitCode;
-use std::rc::Rc;
 
 use clap::{CommandFactory, Parser};
 
 use crate::commands::check::Tally;
 use crate::commands::{Report, Status, compile, eval, listings, run};
 use crate::session::Session;
-use crate::store::{Limits, Outcome, System, World};
+use crate::store::{NoTerminal, Outcome, System, Terminal};
 use crate::terminal::ProcessTerminal;
-use arguments::{Arguments, Command, reclaim_file, required};
+use arguments::{Arguments, Command, required};
 
 /// Room for the deepest nesting that the stated limits allow. Only the part that is used costs memory.
 const STACK_BYTES: usize = 512 << 20;
@@ -23,17 +23,20 @@ pub fn main() -> ExitCode {
     match worker.map(|worker| worker.join()) {
         Ok(status) => ExitCode::from(status.unwrap_or(Status::FAILURE).0),
         Err(error) => {
-            eprintln!("error: cannot start: {error}");
+            ProcessTerminal::new().write_error(&format!("error: cannot start: {error}\n"));
             ExitCode::FAILURE
         }
     }
 }
 
-fn execute(command: Command) -> Status {
-    let limits =
-        Limits { collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(), ..command.limits() };
-    let terminal = ProcessTerminal::new();
-    let session = &mut Session::new(Rc::new(System::new(terminal.clone(), None)), limits);
+fn execute(mut command: Command) -> Status {
+    let (bounds, terminal) = (command.bounds(), ProcessTerminal::new());
+    command.reclaim_file(&System::new(NoTerminal, None));
+    // The REPL has definitions to lose, so it is never ended by force.
+    if !matches!(command, Command::Repl(_)) {
+        terminal.end_if_unresponsive(bounds.limits().max_time);
+    }
+    let session = &mut Session::new(bounds.world(&terminal, &command.files()), bounds.limits());
     let outcome =
         dispatch(session, &terminal, command).and_then(|report| report.deliver(session.store_mut()));
     let flushed = session.store_mut().io.flush();
@@ -46,21 +49,14 @@ fn execute(command: Command) -> Status {
 }
 
 fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command) -> Outcome<Report> {
-    let world: Rc<dyn World> = Rc::clone(&session.store().io.world);
+    command.refuse_idle_options()?;
     match command {
-        Command::Run { mut file, mut options, .. } => {
-            reclaim_file(
-                &*world,
-                &mut file,
-                &mut [&mut options.settings, &mut options.expect],
-                &mut options.get,
-            );
+        Command::Run { file, options, .. } => {
             let input = required(session, file.as_deref());
             Ok(run::run(session, input, &options))
         }
         Command::Eval { options, .. } => eval::eval(session, &options),
-        Command::Repl(mut options) => {
-            reclaim_file(&*world, &mut options.file, &mut [&mut options.settings], &mut Vec::new());
+        Command::Repl(options) => {
             let mut report = Report::default();
             report.status = crate::repl::run(
                 session,
@@ -71,26 +67,32 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             )?;
             Ok(report)
         }
-        Command::Stats { mut file, mut sweep, choice, .. } => {
-            reclaim_file(&*world, &mut file, &mut [&mut sweep.settings], &mut sweep.get);
+        Command::Stats { file, sweep, choice, .. } => {
             let input = required(session, file.as_deref())?;
             sweep.on_file(session, &input, &choice)
         }
-        Command::Check(options) => {
+        Command::Check { options, .. } => {
             let mut tally = Tally::default();
             for file in &options.files {
                 let own = &mut session.sibling();
-                options.file(own, file, &mut tally)?.deliver(own.store_mut())?;
+                match options.file(own, file, &mut tally) {
+                    Ok(report) => report.deliver(own.store_mut())?,
+                    // Its places are in that file's own session, so it is reported there.
+                    Err(fault) => {
+                        own.store().report(&fault.problems);
+                        return Err(fault.kind.into());
+                    }
+                };
             }
             Ok(options.conclude(tally))
         }
-        Command::Draw { file, drawing, choice } => {
+        Command::Draw { file, drawing, choice, .. } => {
             let input = session.find_input(&file)?;
             let candidate = choice.inspect(session, &input)?;
             drawing.draw(session, candidate, input.stem())
         }
         Command::Compile { options, .. } => compile::compile(session, &options),
-        Command::Translate { file, from } => {
+        Command::Translate { file, from, .. } => {
             let input = session.find_input(&file)?;
             listings::translate(session.store_mut(), &input, from)
         }

@@ -10,7 +10,7 @@ use super::{Report, Status};
 use crate::analysis;
 use crate::session::{Purpose, Session};
 use crate::source::{Diagnostic, Severity, counted};
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::store::{Fault, Outcome};
 use crate::value::MachineId;
 
 #[derive(Args)]
@@ -112,7 +112,7 @@ fn examine(session: &mut Session, file: &Path) -> Outcome<(Machines, Vec<Diagnos
     };
     let (load, ending) = session.load(&input, None, Purpose::Inspect);
     let mut problems = match ending {
-        Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
+        Err(fault) if fault.ends_the_command() => return Err(fault),
         Err(fault) => fault.into_problems(),
         Ok(()) => Vec::new(),
     };

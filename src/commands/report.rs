@@ -67,7 +67,7 @@ impl Report {
                 Item::Line(text) => store.io.say(text)?,
                 Item::Problems(problems) => store.report(&problems),
                 Item::File(path, text) => {
-                    store.io.world.write_file(&path, WriteMode::Replace, text.as_bytes()).map_err(
+                    store.io.world.write_result(&path, WriteMode::Replace, text.as_bytes()).map_err(
                         |error| {
                             Diagnostic::error(
                                 Code::File,

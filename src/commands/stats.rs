@@ -10,7 +10,7 @@ use crate::experiment::{Experiment, Measurement, Series, Variation};
 use crate::machine::{self, Snapshot};
 use crate::picture::plot;
 use crate::session::{Evaluator, Session};
-use crate::store::{Fault, FaultKind, Input, Outcome};
+use crate::store::{Fault, Input, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
 
@@ -205,7 +205,7 @@ fn measure(
         });
         session.core_mut().restore(&fresh);
         rows.push(match row {
-            Err(fault) if fault.kind == FaultKind::Interrupted => return Err(fault),
+            Err(fault) if fault.ends_the_command() => return Err(fault),
             Err(fault) if fault.problems.is_empty() => {
                 Err(Fault::error("the machine read input or called `exit`, so it never reached its end"))
             }

@@ -180,6 +180,7 @@ impl Debugger<'_> {
         // The run got this far once, so no limit may stop it now.
         let limits = Limits {
             max_steps: None,
+            max_time: None,
             max_memory: self.core().store.budget.limits.max_memory.saturating_mul(2),
             ..self.core().store.budget.limits
         };

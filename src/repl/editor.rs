@@ -15,6 +15,7 @@ use super::command::{self, Command};
 use crate::session::bundled;
 use crate::store::Line;
 use crate::syntax::{Balance, Lexer, Token, is_delimiter};
+use crate::terminal::history_file;
 
 const HISTORY_ENTRIES: usize = 2000;
 
@@ -39,13 +40,6 @@ struct Helper {
 pub struct Editor {
     editor: rustyline::Editor<Helper, DefaultHistory>,
     history_file: Option<PathBuf>,
-}
-
-fn history_file() -> Option<PathBuf> {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let state = || variable("XDG_STATE_HOME").or_else(|| Some(std::env::home_dir()?.join(".local/state")));
-    let file = variable("REGSIM_HISTORY").or_else(|| Some(state()?.join("regsim/history")))?;
-    std::fs::create_dir_all(file.parent()?).ok().map(|()| file)
 }
 
 /// Whether more lines belong to this entry. A path may hold any character, so `load` never waits.

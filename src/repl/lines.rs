@@ -1,7 +1,5 @@
 //! The one source of lines that the REPL and the programs it runs share.
 
-use std::io::IsTerminal;
-
 use super::command;
 use super::editor::{Editor, is_unfinished};
 use crate::store::Line;
@@ -20,13 +18,13 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(terminal: &ProcessTerminal) -> Lines {
-        let editor = std::io::stdin().is_terminal().then(Editor::new).flatten();
+        let editor = if terminal.is_interactive() { Editor::new() } else { None };
         Lines { terminal: terminal.clone(), editor, postponed: None, count: 0 }
     }
 
     fn piped(&mut self) -> Line {
         self.count += 1;
-        self.terminal.plain_line()
+        self.terminal.plain_line(None)
     }
 
     /// A command or some Scheme, which may span lines, and the number of its first line.

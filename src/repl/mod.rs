@@ -127,7 +127,7 @@ pub fn run(
             }
             Line::Text(text) => {
                 terminal.begin_work();
-                repl.session.store_mut().budget.renew();
+                repl.session.store_mut().begin_command();
                 repl.execute(&text, first_line)
             }
             Line::Interrupted if is_interactive => continue,

@@ -147,7 +147,7 @@ impl Session {
         store.gather_warnings();
         self.keep_built_in_simulator();
         let ending = match body(self) {
-            Err(fault) if matches!(fault.kind, FaultKind::Limit(_)) => {
+            Err(fault) if matches!(fault.kind, FaultKind::Limit(_)) && !fault.ends_the_command() => {
                 self.warn_all_skipped(fault, None);
                 Ok(())
             }

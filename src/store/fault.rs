@@ -72,6 +72,11 @@ impl Fault {
         Fault::new(FaultKind::Limit(limit), vec![Diagnostic::error(Code::Limit, message)])
     }
 
+    /// Whether a command that goes on after other faults must stop at this one.
+    pub fn ends_the_command(&self) -> bool {
+        matches!(self.kind, FaultKind::Interrupted | FaultKind::Limit(Limit::Time) | FaultKind::OutputClosed)
+    }
+
     pub fn into_problems(self) -> Vec<Diagnostic> {
         self.0.problems
     }

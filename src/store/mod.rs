@@ -10,6 +10,7 @@ pub mod layout;
 mod names;
 mod ports;
 mod print;
+mod sandbox;
 mod system;
 mod world;
 
@@ -19,6 +20,7 @@ pub use input::{Input, InputOrigin};
 pub use io::{Cursor, Io, Timeline};
 pub use names::Names;
 pub use print::Notation;
+pub use sandbox::Sandbox;
 pub use system::System;
 pub use world::{FileError, FileKind, Finished, Line, NoTerminal, Terminal, World, WriteMode};
 

@@ -18,6 +18,11 @@ pub trait World {
 
     fn write_file(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError>;
 
+    /// Writes a file that the user asked regsim for, as with `-o`. No user's program can reach this.
+    fn write_result(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError> {
+        self.write_file(path, mode, bytes)
+    }
+
     fn kind_of(&self, path: &Path) -> Option<FileKind>;
 
     /// In order of name.
@@ -61,6 +66,10 @@ pub enum WriteMode {
 pub enum FileError {
     #[error("there is such a file already")]
     Exists,
+    #[error("it is outside the sandbox")]
+    OutsideSandbox,
+    #[error("no file may be written in the sandbox")]
+    WriteInSandbox,
     #[error("{0}")]
     System(String),
 }

@@ -1,14 +1,22 @@
 //! The process's standard streams: buffering, colour, the progress line and Ctrl-C.
 
+#![allow(clippy::disallowed_methods)]
+
+mod history;
+mod pulse;
+
+pub use history::history_file;
+
 use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use crate::commands::Status;
-use crate::source::decode::{MAX_FILE_BYTES, decode};
+use self::pulse::take_interrupt;
+use crate::source::decode::{MAX_FILE_BYTES, decode, read_bounded};
 use crate::source::{Diagnostic, SourceMap};
 use crate::store::{Line, Terminal};
 
@@ -16,8 +24,6 @@ const BUFFER_BYTES: usize = 1 << 16;
 const REFRESH: Duration = Duration::from_millis(100);
 const PROGRESS_AFTER: Duration = Duration::from_secs(2);
 const CLEAR_LINE: &str = "\r\x1b[K";
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Where a program's input comes from when the REPL shares it. It is given the unfinished output line.
 pub type LineSource = Box<dyn FnMut(&str) -> Line>;
@@ -47,10 +53,6 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-fn take_interrupt() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed) && INTERRUPTED.swap(false, Ordering::Relaxed)
-}
-
 /// Lines are read by another thread, so that waiting for one can be interrupted.
 fn spawn_reader() -> Receiver<String> {
     let (sender, receiver) = sync_channel(256);
@@ -67,12 +69,7 @@ fn spawn_reader() -> Receiver<String> {
 
 impl ProcessTerminal {
     pub fn new() -> ProcessTerminal {
-        // Without a handler Ctrl-C simply ends the process, which is a fair fallback.
-        let _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(Status::INTERRUPTED.0.into());
-            }
-        });
+        pulse::start();
         colored::control::set_override(wants_colour(&io::stdout()));
         ProcessTerminal(Rc::new(RefCell::new(Streams {
             buffer: Vec::new(),
@@ -89,6 +86,15 @@ impl ProcessTerminal {
         })))
     }
 
+    /// Ends the process if it is stuck where it cannot see Ctrl-C or the clock, as in opening a pipe.
+    pub fn end_if_unresponsive(&self, max_time: Option<Duration>) {
+        pulse::watch(max_time);
+    }
+
+    pub fn is_interactive(&self) -> bool {
+        io::stdin().is_terminal()
+    }
+
     pub fn share_input(&self, source: LineSource) {
         self.0.borrow_mut().line_source = Some(source);
     }
@@ -101,17 +107,21 @@ impl ProcessTerminal {
     }
 
     /// The next line of standard input, with no editing.
-    pub fn plain_line(&self) -> Line {
+    pub fn plain_line(&self, patience: Option<Duration>) -> Line {
         let streams = &mut *self.0.borrow_mut();
         if let Ok(line) = streams.lines.get_or_insert_with(spawn_reader).try_recv() {
             return Line::Text(line);
         }
         streams.drain();
+        let began = Instant::now();
         loop {
             match streams.lines.get_or_insert_with(spawn_reader).recv_timeout(REFRESH) {
                 Ok(line) => return Line::Text(line),
                 Err(RecvTimeoutError::Disconnected) => return Line::End,
                 Err(RecvTimeoutError::Timeout) if take_interrupt() => return Line::Interrupted,
+                Err(RecvTimeoutError::Timeout) if patience.is_some_and(|most| began.elapsed() >= most) => {
+                    return Line::TimedOut;
+                }
                 Err(RecvTimeoutError::Timeout) => {}
             }
         }
@@ -168,10 +178,14 @@ impl Terminal for ProcessTerminal {
     }
 
     fn read_to_end(&self) -> io::Result<Vec<u8>> {
-        crate::source::decode::read_bounded(io::stdin())
+        read_bounded(io::stdin())
     }
 
-    fn read_line(&self, _: Option<Duration>) -> Line {
+    fn heartbeat(&self) -> Arc<AtomicBool> {
+        pulse::heartbeat()
+    }
+
+    fn read_line(&self, patience: Option<Duration>) -> Line {
         let shared = self.0.borrow_mut().line_source.take();
         let line = match shared {
             Some(mut source) => {
@@ -181,7 +195,7 @@ impl Terminal for ProcessTerminal {
                 self.share_input(source);
                 line
             }
-            None => self.plain_line(),
+            None => self.plain_line(patience),
         };
         self.0.borrow_mut().busy_since = Instant::now();
         line

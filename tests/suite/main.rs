@@ -1,4 +1,5 @@
 //! Tests of the binary and the library, as their users meet them.
+#![allow(clippy::disallowed_methods)]
 
 mod book;
 mod cases;

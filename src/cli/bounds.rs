@@ -1,0 +1,80 @@
+//! The options that bound what a file may do.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::time::Duration;
+
+use crate::store::{FileKind, Limits, Sandbox, System, World};
+use crate::terminal::ProcessTerminal;
+
+#[derive(clap::Args, Clone, Copy, Default)]
+#[command(next_help_heading = "Limits")]
+pub struct Bounds {
+    /// Stop after this many instructions; it also bounds a loop in plain Scheme
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Limit stacks and heap together, as in 64M or 2G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<usize>,
+    /// Stop after this much wall time
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    max_time: Option<Duration>,
+    /// Let the program write no file, and read only its own folder and the working directory
+    #[arg(long)]
+    sandbox: bool,
+    /// Make `random` give the same numbers every time
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+impl Bounds {
+    pub fn limits(&self) -> Limits {
+        Limits {
+            max_steps: self.max_steps,
+            max_memory: self.max_memory.unwrap_or(Limits::default().max_memory),
+            max_time: self.max_time,
+            collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(),
+        }
+    }
+
+    /// The world for a command that names these files.
+    pub fn world(&self, terminal: &ProcessTerminal, files: &[&Path]) -> Rc<dyn World> {
+        let system = System::new(terminal.clone(), self.seed);
+        if !self.sandbox {
+            return Rc::new(system);
+        }
+        let mut readable = vec![PathBuf::from(".")];
+        // A bundled machine's name must not open up a folder.
+        for file in files.iter().filter(|file| system.kind_of(file).is_some()) {
+            readable.push(file.to_path_buf());
+            if system.kind_of(file) == Some(FileKind::File) {
+                readable.extend(file.parent().map(Path::to_owned));
+            }
+        }
+        Rc::new(Sandbox::new(system, &readable))
+    }
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    const A_YEAR: f64 = 365.0 * 86_400.0;
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 && seconds <= A_YEAR => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err("write a number of seconds, such as 10 or 0.5".to_owned()),
+    }
+}
+
+fn parse_size(text: &str) -> Result<usize, String> {
+    let upper = text.to_uppercase();
+    let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
+    let shift = ["", "K", "M", "G"]
+        .iter()
+        .position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
+    let (number, shift) =
+        number.trim().parse::<f64>().ok().zip(shift).ok_or("write a size such as 64M or 2G")?;
+    let bytes = number * (1u64 << (10 * shift)) as f64;
+    if (1_048_576.0..=Limits::LARGEST_MEMORY as f64).contains(&bytes) {
+        Ok(bytes as usize)
+    } else {
+        Err("the limit must be from 1M to 16G".to_owned())
+    }
+}

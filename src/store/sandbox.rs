@@ -1,0 +1,77 @@
+//! A world in which programs write no file, and read only within some folders.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::{FileError, FileKind, Finished, Terminal, World, WriteMode};
+
+pub struct Sandbox<W> {
+    outer: W,
+    /// Files and folders, with their links resolved.
+    readable: Vec<PathBuf>,
+}
+
+impl<W: World> Sandbox<W> {
+    pub fn new(outer: W, readable: &[PathBuf]) -> Sandbox<W> {
+        let readable = readable.iter().filter_map(|path| outer.identity(path)).collect();
+        Sandbox { outer, readable }
+    }
+}
+
+impl<W: World> World for Sandbox<W> {
+    fn terminal(&self) -> &dyn Terminal {
+        self.outer.terminal()
+    }
+
+    /// A path where there is nothing is judged by the nearest folder that exists.
+    fn may_read(&self, path: &Path) -> Result<(), FileError> {
+        let resolved = Path::new(".").join(path).ancestors().find_map(|place| self.outer.identity(place));
+        match resolved {
+            Some(resolved) if self.readable.iter().any(|root| resolved.starts_with(root)) => Ok(()),
+            _ => Err(FileError::OutsideSandbox),
+        }
+    }
+
+    fn read_file(&self, path: &Path) -> Result<Vec<u8>, FileError> {
+        self.may_read(path)?;
+        // Reading a device or a pipe could block, or take what was meant for someone else.
+        if self.outer.kind_of(path) == Some(FileKind::Other) {
+            return Err(FileError::OutsideSandbox);
+        }
+        self.outer.read_file(path)
+    }
+
+    fn write_file(&self, _: &Path, _: WriteMode, _: &[u8]) -> Result<(), FileError> {
+        Err(FileError::WriteInSandbox)
+    }
+
+    fn write_result(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError> {
+        self.outer.write_result(path, mode, bytes)
+    }
+
+    fn kind_of(&self, path: &Path) -> Option<FileKind> {
+        self.outer.kind_of(path)
+    }
+
+    fn list_folder(&self, path: &Path) -> Result<Vec<PathBuf>, FileError> {
+        self.may_read(path)?;
+        self.outer.list_folder(path)
+    }
+
+    fn identity(&self, path: &Path) -> Option<PathBuf> {
+        self.outer.identity(path)
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.outer.elapsed()
+    }
+
+    fn seed(&self) -> u64 {
+        self.outer.seed()
+    }
+
+    fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished> {
+        self.outer.run_tool(program, arguments, input)
+    }
+}
