@@ -66,3 +66,13 @@ fn the_released_history_file_opens_whole() {
     exchange(session, "\x12111\r", "333");
     assert!(crate::read(home.path().join("history")).starts_with(&released));
 }
+
+#[test]
+fn a_bad_byte_in_the_history_loses_nothing_else() {
+    let home = folder_with(&[]);
+    std::fs::write(home.path().join("history"), b"#V2\n(* 111 2)\n(bad \xff byte)\n(* 111 3)\n").unwrap();
+    let session = &mut open(home.path());
+    exchange(session, "\x1b[A\x1b[A\x1b[A\r", "222");
+    exchange(session, "(* 111 4)\r", "444");
+    assert!(crate::read(home.path().join("history")).ends_with("(* 111 3)\n(* 111 2)\n(* 111 4)\n"));
+}
