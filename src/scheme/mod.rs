@@ -130,7 +130,7 @@ impl Host {
 /// Compiles a top-level form into a procedure of no arguments.
 pub fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
     let (host, store) = embedder.host_and_store();
-    let mut program = expand::expand(host, store, form, module);
+    let mut program = expand::expand(host, store, form, module)?;
     let definitions = std::mem::take(&mut program.definitions);
     let procedure =
         codegen::generate(host, &mut store.names, program).map_err(|fault| fault.at(form.span))?;

@@ -1,5 +1,6 @@
 //! The limits on steps, memory and time, and what has been used of them.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use super::{Fault, Limit, Outcome, Store};
@@ -34,6 +35,8 @@ pub struct Budget {
     pub steps: u64,
     calls: u64,
     steps_at_last_call: u64,
+    /// Of arithmetic on large numbers. Printing adds to it, and has no `&mut`.
+    pub(super) effort: Cell<u64>,
     /// What stacks and code took at the last safe point.
     pub bytes_outside_heap: usize,
     /// When `max_time` is up, by the world's clock.
@@ -49,6 +52,7 @@ impl Budget {
             steps: 0,
             calls: 0,
             steps_at_last_call: 0,
+            effort: Cell::new(0),
             bytes_outside_heap: 0,
             deadline: None,
             patience: None,
@@ -58,6 +62,7 @@ impl Budget {
     /// Begins counting steps again. The clock runs on.
     pub fn renew(&mut self) {
         (self.steps, self.calls, self.steps_at_last_call) = (0, 0, 0);
+        self.effort.set(0);
     }
 
     pub fn steps_left(&self) -> u64 {
@@ -108,6 +113,12 @@ impl Store {
     #[inline(always)]
     pub fn wants_safe_point(&self) -> bool {
         self.heap.wants_collection() || self.io.has_beaten()
+    }
+
+    /// For long loops that have no safe point. It costs one load unless the heartbeat has come.
+    #[inline]
+    pub fn attend_if_due(&self) -> Outcome<()> {
+        if self.io.has_beaten() { self.attend() } else { Ok(()) }
     }
 
     /// Answers Ctrl-C and enforces the time limits. It never collects, so any code may call it.

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod budget;
+mod effort;
 mod fault;
 mod files;
 mod input;
@@ -15,6 +16,7 @@ mod system;
 mod world;
 
 pub use budget::{Budget, Limits};
+pub use effort::Effort;
 pub use fault::{Fault, FaultKind, Limit, Outcome};
 pub use input::{Input, InputOrigin};
 pub use io::{Cursor, Io, Timeline};

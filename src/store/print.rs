@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Dialect, Outcome, Store};
+use super::{Dialect, Effort, Fault, Outcome, Store};
 use crate::syntax::{character_name, is_delimiter};
 use crate::value::number_text::{self, FloatStyle};
 use crate::value::{Heap, Kind, Number, Object, Part, Value};
@@ -41,7 +41,11 @@ enum Task {
     Text(&'static str),
 }
 
+/// Printing more bytes than this takes long enough to look for Ctrl-C on the way.
+const LONG_TEXT: usize = 4096;
+
 struct Printer<'a> {
+    fault: Option<Fault>,
     store: &'a Store,
     dialect: Dialect,
     most: Abridgement,
@@ -78,8 +82,14 @@ impl Store {
         // Shared structure can print exponentially longer than it is.
         let most =
             Abridgement { depth: usize::MAX, items: usize::MAX, bytes: self.budget.limits.max_memory / 4 };
-        let text = Printer::new(self, dialect, most, cycle_targets(&self.heap, value)).run(value, notation);
+        let text = Printer::new(self, dialect, most, cycle_targets(self, value)?).run(value, notation)?;
         if text.len() > most.bytes { Err(self.too_large()) } else { Ok(text) }
+    }
+
+    pub fn number_text(&self, number: Number, radix: u8, dialect: Dialect) -> Outcome<String> {
+        self.exert(Effort::of_conversion(number.bits()), move || {
+            number_text::format(&number, radix, dialect.float_style())
+        })
     }
 
     /// Short enough for a message, however large or cyclic the value is.
@@ -93,8 +103,9 @@ impl Store {
     }
 
     fn abridged_to(&self, value: Value, most: Abridgement) -> String {
-        let mut text =
-            Printer::new(self, Dialect::Standard, most, FxHashMap::default()).run(value, Notation::Write);
+        let printer = Printer::new(self, Dialect::Standard, most, FxHashMap::default());
+        // Only long work can fail, and an abridgement is short.
+        let mut text = printer.run(value, Notation::Write).unwrap_or_default();
         if text.len() > most.bytes {
             text.truncate(text.floor_char_boundary(most.bytes));
             text.push_str("...");
@@ -134,15 +145,16 @@ fn any_part(heap: &Heap, value: Value, most: usize, wanted: impl Fn(Value) -> bo
     Some(false)
 }
 
-fn cycle_targets(heap: &Heap, value: Value) -> FxHashMap<Value, Option<usize>> {
-    let mut targets = FxHashMap::default();
+fn cycle_targets(store: &Store, value: Value) -> Outcome<FxHashMap<Value, Option<usize>>> {
+    let (heap, mut targets) = (&store.heap, FxHashMap::default());
     // A walk that ends proves that there is no cycle, and needs no memory of where it has been.
     if !is_container(heap, value) || any_part(heap, value, 2 * heap.longest_list(), |_| false).is_some() {
-        return targets;
+        return Ok(targets);
     }
     let (mut entered, mut left) = (FxHashSet::default(), FxHashSet::default());
     let mut pending = vec![(value, false)];
     while let Some((part, is_leaving)) = pending.pop() {
+        store.attend_if_due()?;
         if is_leaving {
             left.insert(part);
         } else if entered.insert(part) {
@@ -154,7 +166,7 @@ fn cycle_targets(heap: &Heap, value: Value) -> FxHashMap<Value, Option<usize>> {
             targets.insert(part, None);
         }
     }
-    targets
+    Ok(targets)
 }
 
 impl<'a> Printer<'a> {
@@ -165,6 +177,7 @@ impl<'a> Printer<'a> {
         cycle_labels: FxHashMap<Value, Option<usize>>,
     ) -> Self {
         Printer {
+            fault: None,
             store,
             dialect,
             most,
@@ -175,9 +188,15 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn run(mut self, value: Value, notation: Notation) -> String {
+    fn run(mut self, value: Value, notation: Notation) -> Outcome<String> {
         self.value(value, 0, notation);
-        while let Some(task) = self.tasks.pop().filter(|_| self.text.len() <= self.most.bytes) {
+        while self.text.len() <= self.most.bytes
+            && self.fault.is_none()
+            && let Some(task) = self.tasks.pop()
+        {
+            if self.text.len() > LONG_TEXT {
+                self.store.attend_if_due()?;
+            }
             match task {
                 Task::Text(text) => self.text.push_str(text),
                 Task::Value { value, depth, notation } => self.value(value, depth, notation),
@@ -186,7 +205,7 @@ impl<'a> Printer<'a> {
                 }
             }
         }
-        self.text
+        self.fault.map_or(Ok(self.text), Err)
     }
 
     fn put(&mut self, text: impl std::fmt::Display) {
@@ -323,7 +342,13 @@ impl<'a> Printer<'a> {
         if digits > self.most.bytes {
             return self.put(format_args!("#<number of about {digits} digits>"));
         }
-        self.put(number_text::format(number, 10, self.dialect.float_style()));
+        if digits <= LONG_TEXT {
+            return self.put(number_text::format(number, 10, self.dialect.float_style()));
+        }
+        match self.store.number_text(number.clone(), 10, self.dialect) {
+            Ok(text) => self.put(text),
+            Err(fault) => self.fault = Some(fault),
+        }
     }
 
     fn procedure(&mut self, procedure: Value) {

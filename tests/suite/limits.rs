@@ -97,3 +97,38 @@ fn a_long_run_goes_back_through_thinned_checkpoints() {
     let ending = |output: &str| output[output.find("(total-pushes").unwrap()..].to_owned();
     assert_eq!(ending(&returned), ending(&direct));
 }
+
+#[test]
+fn an_approximation_in_exact_ratios_ends_with_a_hint() {
+    regsim("run tests/cases/limits/exact-newton.scm --set x=2 --max-steps 100")
+        .ends_with(3, &["exact ratio", "1.0"]);
+}
+
+#[test]
+fn large_arithmetic_counts_against_the_step_limit() {
+    regsim("eval - --max-steps 100")
+        .stdin("(define big (expt 3 3000000)) (gcd (+ big 1) (* big big))")
+        .ends_with(3, &["arithmetic on very large numbers"]);
+}
+
+#[test]
+fn the_expander_obeys_the_memory_limit() {
+    regsim("eval tests/cases/limits/doubling-macro.scm --max-memory 16M").ends_with(3, &["16 MiB", "macro"]);
+}
+
+/// Each would run for minutes inside one primitive or one expansion. The REPL is never ended by force,
+/// so an answer to the next line shows that the work itself gave way.
+#[test]
+fn long_work_with_no_calls_in_it_still_sees_the_clock() {
+    for work in [
+        "(gcd (+ (expt 2 60000000) 1) (- (expt 2 50000000) (expt 3 2000)) (expt 3 30000000))",
+        "(number->string (- (expt 2 66000000) 1))",
+        "(display (do ((n 0 (+ n 1)) (x '() (cons x x))) ((= n 100) x)))",
+        "(let ((long (make-list 5000000 0))) (let loop () (length long) (loop)))",
+        "(define-syntax m (syntax-rules () ((_ x ...) (m x ... x ...)))) (m 1)",
+    ] {
+        let ran =
+            regsim("repl --max-time 0.3").stdin(format!("{work}\n(* 6 7)")).ends_with(1, &["time limit of"]);
+        assert_eq!(ran.stdout, "42\n", "{work}");
+    }
+}

@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
-use dashu_base::{Gcd, UnsignedAbs};
+use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::IBig;
 
 use super::ANY;
 use crate::scheme::{Comparison, Inline, Primitive};
-use crate::store::{Fault, Outcome, Store};
+use crate::store::{Effort, Fault, FaultKind, Limit, Outcome, Store};
 use crate::value::number::Arithmetic::{self, Add, Divide, Multiply, Subtract};
 use crate::value::{Number, Value};
 
@@ -72,9 +72,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("modulo", 2, |store, args| {
         divide(store, args, |dividend, divisor| (dividend % &divisor + &divisor) % divisor)
     }),
-    Primitive::new("gcd", 0, ANY, |store, args| fold_integers(store, 0, args, gcd)),
+    Primitive::new("gcd", 0, ANY, |store, args| fold_integers(store, 0, Effort::of_gcd, args, gcd)),
     Primitive::new("lcm", 0, ANY, |store, args| {
-        fold_integers(store, 1, args, |a, b| {
+        fold_integers(store, 1, Effort::of_gcd, args, |a, b| {
             if a.is_zero() || b.is_zero() {
                 IBig::ZERO
             } else {
@@ -82,13 +82,19 @@ pub const PRIMITIVES: &[Primitive] = &[
             }
         })
     }),
-    Primitive::new("bitwise-and", 0, ANY, |store, args| fold_integers(store, -1, args, |a, b| a & b)),
-    Primitive::new("bitwise-ior", 0, ANY, |store, args| fold_integers(store, 0, args, |a, b| a | b)),
-    Primitive::new("bitwise-xor", 0, ANY, |store, args| fold_integers(store, 0, args, |a, b| a ^ b)),
+    Primitive::new("bitwise-and", 0, ANY, |store, args| {
+        fold_integers(store, -1, Effort::of_sum, args, |a, b| a & b)
+    }),
+    Primitive::new("bitwise-ior", 0, ANY, |store, args| {
+        fold_integers(store, 0, Effort::of_sum, args, |a, b| a | b)
+    }),
+    Primitive::new("bitwise-xor", 0, ANY, |store, args| {
+        fold_integers(store, 0, Effort::of_sum, args, |a, b| a ^ b)
+    }),
 ];
 
 /// One number may take this share of the memory limit. That leaves room for the arithmetic's own
-/// scratch space, and keeps a single multiplication, which cannot be interrupted, to seconds.
+/// scratch space.
 const NUMBER_SHARE: usize = 128;
 
 pub fn check_size(store: &Store, bits: usize) -> Outcome<()> {
@@ -116,7 +122,44 @@ fn combine_any(store: &mut Store, operation: Arithmetic, left: Value, right: Val
     }
     let (left, right) = (store.number_argument(left)?, store.number_argument(right)?);
     check_size(store, left.bits() + right.bits())?;
-    Ok(store.heap.number(left.combine(operation, right).ok_or_else(division_by_zero)?))
+    let result = combine_numbers(store, operation, left, right)?;
+    Ok(store.heap.number(result))
+}
+
+/// Reducing a ratio takes time as the square of its length: about a second at this one.
+const LONGEST_RATIO_BITS: usize = 1 << 21;
+
+pub fn combine_numbers(store: &Store, operation: Arithmetic, left: Number, right: Number) -> Outcome<Number> {
+    let (left_bits, right_bits) = (left.bits(), right.bits());
+    let has_ratio = matches!(left, Number::Ratio(_)) || matches!(right, Number::Ratio(_));
+    let with_hint = |fault: Fault| {
+        match fault.kind {
+        FaultKind::Limit(_) if has_ratio => fault.help(
+            "exact ratios grow at every step of an approximation: begin with an inexact number, such as 1.0 for 1",
+        ),
+        _ => fault,
+    }
+    };
+    if has_ratio && left_bits.min(right_bits) > LONGEST_RATIO_BITS {
+        let message = "an exact ratio has grown to more than 630,000 digits, which is the limit";
+        return Err(with_hint(Fault::limit(Limit::Size, message)));
+    }
+    let effort = match operation {
+        Add | Subtract if !has_ratio => Effort::of_sum(left_bits, right_bits),
+        Multiply if !has_ratio => Effort::of_product(left_bits, right_bits),
+        _ => Effort::of_gcd(left_bits, right_bits),
+    };
+    store
+        .exert(effort, move || left.combine(operation, right))
+        .map_err(with_hint)?
+        .ok_or_else(division_by_zero)
+}
+
+fn compare(store: &Store, left: Number, right: Number) -> Outcome<Option<Ordering>> {
+    if !matches!((&left, &right), (Number::Ratio(_), _) | (_, Number::Ratio(_))) {
+        return Ok(left.compare(&right));
+    }
+    store.exert(Effort::of_product(left.bits(), right.bits()), move || left.compare(&right))
 }
 
 #[inline]
@@ -141,7 +184,7 @@ fn ordered(store: &mut Store, comparison: Comparison, operands: &[Value]) -> Out
     for pair in operands.windows(2) {
         let ordering = match pair[0].both_fixnums(pair[1]) {
             Some((left, right)) => Some(left.cmp(&right)),
-            None => store.number_argument(pair[0])?.compare(&store.number_argument(pair[1])?),
+            None => compare(store, store.number_argument(pair[0])?, store.number_argument(pair[1])?)?,
         };
         holds &= ordering.is_some_and(|ordering| comparison.holds(ordering));
     }
@@ -153,7 +196,10 @@ fn extreme(store: &mut Store, wanted: Ordering, operands: &[Value]) -> Outcome {
     for &operand in &operands[1..] {
         let number = store.number_argument(operand)?;
         let is_inexact = !(number.is_exact() && best.is_exact());
-        best = if number.compare(&best) == Some(wanted) { number } else { best }.inexact_if(is_inexact);
+        if compare(store, number.clone(), best.clone())? == Some(wanted) {
+            best = number;
+        }
+        best = best.inexact_if(is_inexact);
     }
     Ok(store.heap.number(best))
 }
@@ -177,7 +223,9 @@ fn divide(store: &mut Store, operands: &[Value], operation: fn(IBig, IBig) -> IB
     if divisor.is_zero() {
         return Err(division_by_zero());
     }
-    Ok(integer_result(store, operation(dividend, divisor), operands))
+    let effort = Effort::of_quotient(dividend.bit_len(), divisor.bit_len());
+    let result = store.exert(effort, move || operation(dividend, divisor))?;
+    Ok(integer_result(store, result, operands))
 }
 
 fn gcd(a: IBig, b: IBig) -> IBig {
@@ -187,11 +235,14 @@ fn gcd(a: IBig, b: IBig) -> IBig {
 fn fold_integers(
     store: &mut Store,
     identity: i8,
+    effort: fn(usize, usize) -> Effort,
     operands: &[Value],
     operation: fn(IBig, IBig) -> IBig,
 ) -> Outcome {
     let result = operands.iter().try_fold(IBig::from(identity), |result, &operand| {
-        integer(store, operand).map(|next| operation(result, next))
+        let next = integer(store, operand)?;
+        check_size(store, result.bit_len() + next.bit_len())?;
+        store.exert(effort(result.bit_len(), next.bit_len()), move || operation(result, next))
     })?;
     Ok(integer_result(store, result, operands))
 }

@@ -4,7 +4,7 @@ use super::ANY;
 
 use crate::scheme::Primitive;
 use crate::store::{Dialect, Fault, Notation, Outcome, Store};
-use crate::value::{Object, Value, number_text};
+use crate::value::{Object, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("display", 1, 2, |store, args| show(store, args, Notation::Display, "")),
@@ -75,9 +75,7 @@ pub fn fill(store: &Store, template: &str, values: &[Value]) -> Outcome<String> 
                 .next()
                 .ok_or_else(|| Fault::error(format!("the format string has no value for its `~{directive}`")))
         };
-        let mut in_radix = |radix| {
-            Ok(number_text::format(&store.number_argument(next()?)?, radix, store.dialect.float_style()))
-        };
+        let mut in_radix = |radix| store.number_text(store.number_argument(next()?)?, radix, store.dialect);
         let piece = match directive {
             'd' => in_radix(10),
             'b' => in_radix(2),

@@ -6,9 +6,9 @@ use dashu_base::{BitTest, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::arithmetic::{check_size, division_by_zero, integer};
+use super::arithmetic::{check_size, combine_numbers, integer};
 use crate::scheme::Primitive;
-use crate::store::{Dialect, Fault, Outcome, Store};
+use crate::store::{Dialect, Effort, Fault, Outcome, Store};
 use crate::value::number::Arithmetic;
 use crate::value::{Number, Value, number_text};
 
@@ -69,15 +69,15 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("expt", 2, power),
     Primitive::new("%random", 1, 1, random),
     Primitive::new("number->string", 1, 2, |store, args| {
-        let text = number_text::format(
-            &store.number_argument(args[0])?,
-            radix(store, args)?,
-            store.dialect.float_style(),
-        );
+        let text = store.number_text(store.number_argument(args[0])?, radix(store, args)?, store.dialect)?;
         Ok(store.heap.string(&text))
     }),
     Primitive::new("string->number", 1, 2, |store, args| {
-        let number = number_text::parse(&store.string_argument(args[0])?, radix(store, args)?.into());
+        let (text, radix) = (store.string_argument(args[0])?, radix(store, args)?);
+        let bits = 4 * text.len();
+        let effort =
+            if text.contains('/') { Effort::of_gcd(bits, bits) } else { Effort::of_conversion(bits) };
+        let number = store.exert(effort, move || number_text::parse(&text, radix.into()))?;
         Ok(number.map_or(Value::FALSE, |number| store.heap.number(number)))
     }),
     Primitive::fixed("runtime", 0, |store, _| {
@@ -108,7 +108,9 @@ fn ratio(store: &Store, value: Value) -> Outcome<RBig> {
 }
 
 fn of_ratio(store: &mut Store, value: Value, part: fn(&RBig) -> IBig) -> Outcome {
-    let result = Number::Integer(part(&ratio(store, value)?));
+    let ratio = ratio(store, value)?;
+    let effort = Effort::of_quotient(ratio.numerator().bit_len(), ratio.denominator().bit_len());
+    let result = Number::Integer(store.exert(effort, move || part(&ratio))?);
     Ok(store.heap.number(result.inexact_if(store.heap.as_float(value).is_some())))
 }
 
@@ -146,23 +148,29 @@ fn logarithm(store: &Store, value: Value) -> Outcome<f64> {
 
 fn square_root(store: &mut Store, operands: &[Value]) -> Outcome {
     let number = store.number_argument(operands[0])?;
-    let Some(ratio) =
-        number.to_ratio().filter(|_| number.is_exact() && number.sign() != Some(Ordering::Less))
-    else {
-        return real_result(store, operands, number.to_float().sqrt());
+    let ratio = match number.to_ratio() {
+        Some(ratio) if number.is_exact() && number.sign() != Some(Ordering::Less) => ratio,
+        _ => return real_result(store, operands, number.to_float().sqrt()),
     };
-    let root = RBig::from_parts(ratio.numerator().unsigned_abs().sqrt().into(), ratio.denominator().sqrt());
-    Ok(store.heap.number(match number.to_float() {
-        _ if &root * &root == ratio => root.into(),
-        approximation if approximation.is_finite() => Number::Float(approximation.sqrt()),
-        _ => Number::from(root).inexact_if(true),
-    }))
+    let effort = match number {
+        Number::Ratio(_) => Effort::of_gcd(number.bits(), number.bits()),
+        _ => Effort::of_quotient(number.bits(), number.bits()),
+    };
+    let root = store.exert(effort, move || {
+        let root =
+            RBig::from_parts(ratio.numerator().unsigned_abs().sqrt().into(), ratio.denominator().sqrt());
+        match number.to_float() {
+            _ if &root * &root == ratio => root.into(),
+            approximation if approximation.is_finite() => Number::Float(approximation.sqrt()),
+            _ => Number::from(root).inexact_if(true),
+        }
+    })?;
+    Ok(store.heap.number(root))
 }
 
 fn power(store: &mut Store, operands: &[Value]) -> Outcome {
     let (base, exponent) = (store.number_argument(operands[0])?, store.number_argument(operands[1])?);
-    let (Some(ratio), Number::Integer(exponent)) = (base.to_ratio().filter(|_| base.is_exact()), &exponent)
-    else {
+    let (true, Some(ratio), Number::Integer(exponent)) = (base.is_exact(), base.to_ratio(), &exponent) else {
         let result = base.to_float().powf(exponent.to_float());
         return if operands[1] == Value::ZERO {
             Ok(Value::small(1))
@@ -179,14 +187,19 @@ fn power(store: &mut Store, operands: &[Value]) -> Outcome {
         _ => usize::try_from(magnitude).unwrap_or(usize::MAX),
     };
     check_size(store, count.saturating_mul(bits_each))?;
-    let (mut above, mut below) =
-        (Number::Integer(numerator.pow(count)), Number::Integer(denominator.pow(count).into()));
+    let bits = count.saturating_mul(bits_each + 1);
+    let (mut above, mut below) = store.exert(Effort::of_product(bits, bits), move || {
+        (Number::Integer(numerator.pow(count)), Number::Integer(denominator.pow(count).into()))
+    })?;
     if *exponent < IBig::ZERO {
         std::mem::swap(&mut above, &mut below);
     }
-    let result =
-        if below == Number::from(1) { Some(above) } else { above.combine(Arithmetic::Divide, below) };
-    Ok(store.heap.number(result.ok_or_else(division_by_zero)?))
+    let result = if below == Number::from(1) {
+        above
+    } else {
+        combine_numbers(store, Arithmetic::Divide, above, below)?
+    };
+    Ok(store.heap.number(result))
 }
 
 fn random(store: &mut Store, operands: &[Value]) -> Outcome {

@@ -1,6 +1,7 @@
 //! From data to the tree: special forms, macros, and the resolution of names.
 //!
-//! Expansion never fails. A malformed form becomes a `Mistake`, which is an error only when reached.
+//! A malformed form becomes a `Mistake`, which is an error only when reached. Only a limit or Ctrl-C
+//! makes expansion itself fail.
 
 mod binding;
 mod conditional;
@@ -14,7 +15,7 @@ use std::rc::Rc;
 use super::ast::{Expr, Program, Variable};
 use super::{Definition, Host, ModuleId, Watched};
 use crate::source::{Code, Diagnostic, Span};
-use crate::store::Store;
+use crate::store::{Fault, Outcome, Store};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 pub use scope::Aliases;
@@ -119,10 +120,14 @@ struct Expander<'a> {
     variables: Vec<Variable>,
     depth: usize,
     work: usize,
+    /// An estimate of the memory that the tree and the macros in use take outside the heap.
+    bytes: usize,
+    /// Once this is set, every form is refused, so that expansion unwinds at once.
+    fault: Option<Fault>,
     has_used_macros: bool,
 }
 
-pub fn expand(host: &mut Host, store: &mut Store, form: Form, module: ModuleId) -> Program {
+pub fn expand(host: &mut Host, store: &mut Store, form: Form, module: ModuleId) -> Outcome<Program> {
     let mut expander = Expander {
         host,
         store,
@@ -132,10 +137,15 @@ pub fn expand(host: &mut Host, store: &mut Store, form: Form, module: ModuleId) 
         variables: Vec::new(),
         depth: 0,
         work: 0,
+        bytes: 0,
+        fault: None,
         has_used_macros: false,
     };
     let body = expander.expression(form);
-    Program { variables: expander.variables, definitions: expander.definitions, body }
+    match expander.fault {
+        Some(fault) => Err(fault),
+        None => Ok(Program { variables: expander.variables, definitions: expander.definitions, body }),
+    }
 }
 
 fn mistake(form: Form, message: impl Into<String>) -> Box<Diagnostic> {
@@ -144,6 +154,9 @@ fn mistake(form: Form, message: impl Into<String>) -> Box<Diagnostic> {
 
 impl Expander<'_> {
     fn expression(&mut self, form: Form) -> Expr {
+        /// A node of the tree, and the code that it will become.
+        const BYTES_PER_EXPRESSION: usize = 160;
+        self.bytes += BYTES_PER_EXPRESSION;
         self.guarded(|expander| expander.nested(form, |expander| expander.try_expression(form)))
     }
 
@@ -158,6 +171,7 @@ impl Expander<'_> {
 
     fn nested<T>(&mut self, form: Form, expand: impl FnOnce(&mut Self) -> Expansion<T>) -> Expansion<T> {
         self.work += 1;
+        self.check_budget(form)?;
         if self.depth >= MAX_DEPTH {
             // Circular code would otherwise be refused once for each of its endless branches.
             self.work = self.work.max(MOST_MACRO_WORK);
@@ -173,6 +187,24 @@ impl Expander<'_> {
         let result = expand(self);
         self.depth -= 1;
         result
+    }
+
+    /// Nothing is collected during expansion, so all that it has allocated counts.
+    fn check_budget(&mut self, form: Form) -> Expansion<()> {
+        const FORMS_BETWEEN_CHECKS: usize = 256;
+        if self.fault.is_none() && self.work.is_multiple_of(FORMS_BETWEEN_CHECKS) {
+            let store = &*self.store;
+            let in_use = self.bytes + store.heap.bytes() - store.heap.live_bytes() + Symbol::bytes_in_use();
+            let checked = if in_use > store.bytes_free() {
+                Err(store
+                    .memory_limit("this form expands to too much code")
+                    .help("likely a macro that calls itself without end"))
+            } else {
+                store.attend_if_due()
+            };
+            self.fault = checked.err().map(|fault| fault.at(form.span));
+        }
+        if self.fault.is_some() { Err(mistake(form, "expansion was stopped")) } else { Ok(()) }
     }
 
     fn expressions(&mut self, forms: &[Form]) -> Vec<Expr> {

@@ -19,13 +19,18 @@ impl Expander<'_> {
             value.as_symbol().map_or(value, |name| expander.original(name).into())
         };
         let (mut pending, mut seen) = (vec![datum], FxHashSet::default());
-        while let Some(part) = pending.pop().filter(|_| self.has_used_macros) {
-            if let Some((car, cdr)) = self.store.heap.split(part).filter(|_| seen.insert(part)) {
+        while self.has_used_macros
+            && let Some(part) = pending.pop()
+        {
+            if !seen.insert(part) {
+                continue;
+            }
+            if let Some((car, cdr)) = self.store.heap.split(part) {
                 let (car, cdr) = (plain(self, car), plain(self, cdr));
                 self.store.heap.set_car(part, car);
                 self.store.heap.set_cdr(part, cdr);
                 pending.extend([cdr, car]);
-            } else if let Some(items) = self.store.heap.as_vector(part).filter(|_| seen.insert(part)) {
+            } else if let Some(items) = self.store.heap.as_vector(part) {
                 let items: Vec<Value> = items.iter().map(|&item| plain(self, item)).collect();
                 pending.extend(&items);
                 if let Some(vector) = self.store.heap.object_mut(part) {

@@ -26,6 +26,10 @@ enum Match {
 
 type Matches = FxHashMap<Symbol, Match>;
 
+const BYTES_PER_ALIAS: usize = 64;
+/// What one matched item takes, until the use of the macro is over.
+const BYTES_PER_MATCH: usize = 256;
+
 /// One use of a macro.
 struct Use<'a> {
     rules: &'a Macro,
@@ -100,10 +104,12 @@ impl Expander<'_> {
     pub(super) fn apply_macro(&mut self, rules: &Macro, form: Form) -> Expansion<Form> {
         self.has_used_macros = true;
         let mut usage = Use { rules, form, renamed: FxHashMap::default() };
+        let bytes_before = self.bytes;
         for &(pattern, template) in &rules.rules {
             let mut matches = Matches::default();
             if self.matches(&usage, pattern, self.store.heap.cdr(form.value), &mut matches)? {
                 let value = self.instantiate(&mut usage, template, &matches, false)?;
+                self.bytes = bytes_before + usage.renamed.len() * BYTES_PER_ALIAS;
                 return Ok(Form { value, span: self.store.heap.list_span(value).or(form.span) });
             }
         }
@@ -141,6 +147,7 @@ impl Expander<'_> {
                 if !self.nested(usage.form, |expander| expander.matches(usage, first, item, &mut round))? {
                     return Ok(false);
                 }
+                self.bytes += BYTES_PER_MATCH;
                 rounds.push(round);
                 input = later;
             }
