@@ -62,7 +62,10 @@ impl Sweep {
         let series = match &self.call {
             Some(call) => session.unobserved(|session| self.measure_program(session, input, call))?,
             None => {
+                // The step limit is for each row, not for loading the file.
+                let max_steps = session.store_mut().budget.limits.max_steps.take();
                 let candidate = choice.inspect(session, input)?;
+                session.store_mut().budget.limits.max_steps = max_steps;
                 return self.on_machine(session, candidate, input.stem());
             }
         };

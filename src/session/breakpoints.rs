@@ -75,7 +75,7 @@ fn trace_register(session: &mut Session, arguments: &[Value], is_on: bool) -> Ou
 
 impl Session {
     pub fn start_from_scheme(&mut self, id: MachineId) -> Outcome {
-        if !self.admit_run() {
+        if !self.admit_run()? {
             return Ok(DONE);
         }
         let pause = self.debugger().start(id)?;

@@ -59,7 +59,9 @@ impl Candidate {
 pub const PROCEDURES: &[SessionProcedure] = &[
     SessionProcedure::new("make-machine", 2, 3, |session, args| {
         let index = note_call(session, args);
-        let built = session.build(index).inspect_err(|_| session.candidates.truncate(index));
+        let built = session
+            .off_the_clock(|session| session.build(index))
+            .inspect_err(|_| session.candidates.truncate(index));
         let made = session.core.machines[built?].value;
         session.candidates[index].made = made;
         session.simulators.has_used_built_in = true;
@@ -98,7 +100,7 @@ pub const PROCEDURES: &[SessionProcedure] = &[
         if session.as_machine(args[0]).is_none()
             && session.candidates.iter().any(|candidate| candidate.made == args[0])
         {
-            session.admit_run();
+            session.admit_run()?;
         }
         Ok(args[0])
     }),

@@ -1,5 +1,9 @@
 //! Running a file, and `load`.
 
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
 use std::path::{Path, PathBuf};
 
 use super::notes::{Contents, Item};
@@ -32,6 +36,9 @@ pub struct Load {
     pub hides_registers: bool,
     /// The errors and warnings of a file that is inspected.
     pub findings: Vec<Diagnostic>,
+    /// The files that have been read, each of which has had its allowance of time.
+    files_seen: FxHashSet<String>,
+    runs_before_form: u64,
 }
 
 pub struct OpenFile {
@@ -132,30 +139,31 @@ impl Session {
         purpose: Purpose,
         body: impl FnOnce(&mut Session) -> Outcome<()>,
     ) -> (Load, Outcome<()>) {
-        let fresh = || Load { purpose, runs: 0, hides_registers: false, findings: Vec::new() };
+        let fresh = || Load {
+            purpose,
+            runs: 0,
+            hides_registers: false,
+            findings: Vec::new(),
+            files_seen: FxHashSet::default(),
+            runs_before_form: 0,
+        };
         let outer = self.load.replace(fresh());
         let ending = if purpose == Purpose::Inspect { self.inspecting(body) } else { body(self) };
         (std::mem::replace(&mut self.load, outer).unwrap_or_else(fresh), ending)
     }
 
     fn inspecting(&mut self, body: impl FnOnce(&mut Session) -> Outcome<()>) -> Outcome<()> {
-        /// So that a file whose own loop never ends can still be looked at.
-        const MOST_CALLS: u64 = 200_000_000;
         let store = &mut self.core.store;
-        let (limits, was_muted) = (store.budget.limits, store.io.is_muted);
-        (store.budget.limits.max_steps, store.io.is_muted) = (Some(MOST_CALLS), true);
+        let was_muted = std::mem::replace(&mut store.io.is_muted, true);
         store.gather_warnings();
         self.keep_built_in_simulator();
         let ending = match body(self) {
-            Err(fault) if matches!(fault.kind, FaultKind::Limit(_)) && !fault.ends_the_command() => {
-                self.warn_all_skipped(fault, None);
-                Ok(())
-            }
             Err(fault) if matches!(fault.kind, FaultKind::Exit(_)) => Ok(()),
             ending => ending,
         };
         let store = &mut self.core.store;
-        (store.budget.limits, store.io.is_muted) = (limits, was_muted);
+        store.io.is_muted = was_muted;
+        store.budget.renew();
         let warnings = store.take_warnings();
         if let Some(load) = &mut self.load {
             load.findings.extend(warnings);
@@ -168,11 +176,15 @@ impl Session {
     }
 
     /// Notes that the program starts a machine. Returns whether it may.
-    pub(super) fn admit_run(&mut self) -> bool {
-        if let Some(load) = &mut self.load {
-            load.runs += 1;
+    pub(super) fn admit_run(&mut self) -> Outcome<bool> {
+        /// A loop that starts a machine this often is waiting for a run that was skipped.
+        const MOST_SKIPPED_IN_A_FORM: u64 = 100_000;
+        let Some(load) = &mut self.load else { return Ok(true) };
+        load.runs += 1;
+        if load.purpose == Purpose::Inspect && load.runs - load.runs_before_form > MOST_SKIPPED_IN_A_FORM {
+            return Err(FaultKind::EndOfInput.into());
         }
-        self.purpose() != Purpose::Inspect
+        Ok(load.purpose != Purpose::Inspect)
     }
 
     fn hide_registers(&mut self) {
@@ -258,7 +270,13 @@ impl Session {
                 echoes,
                 main_submodule: Vec::new(),
             });
-            let result = self.run_contents(contents);
+            let is_new = self.load.as_mut().is_some_and(|load| load.files_seen.insert(input.name.clone()));
+            let result = if is_new {
+                // Its forms are timed one by one, so the form that loads it is not charged for them.
+                self.off_the_clock(|session| session.run_contents(contents))
+            } else {
+                self.run_contents(contents)
+            };
             self.open_files.pop();
             result
         });
@@ -284,9 +302,7 @@ impl Session {
                     Item::Machine(candidate) => session.candidates.push(candidate),
                     Item::Code(form) if contents.is_notes && !session.is_code(form) => {}
                     Item::Code(form) => {
-                        last = session
-                            .run_top_level(form)
-                            .or_else(|fault| session.survive(fault, form.span, contents.is_notes))?
+                        last = session.run_form(form, contents.is_notes)?;
                     }
                 }
             }
@@ -295,8 +311,8 @@ impl Session {
                 .last_mut()
                 .map_or(Vec::new(), |file| std::mem::take(&mut file.main_submodule))
             {
-                last =
-                    session.run_top_level(Form { value, span: session.core.store.heap.list_span(value) })?;
+                last = session
+                    .run_form(Form { value, span: session.core.store.heap.list_span(value) }, false)?;
             }
             session.bind_named_controllers(first_candidate);
             Ok(last)
@@ -311,6 +327,45 @@ impl Session {
             .filter(|_| heap.head(form.value) == Some(sym::DEFINE));
         if let Some(name) = target.and_then(|target| target.as_symbol().or_else(|| heap.head(target))) {
             self.core.host.globals.foresee(self.core.host.module, name);
+        }
+    }
+
+    /// Does work that is not held against the patience of the form under way.
+    pub(super) fn off_the_clock<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
+        let Some(patience) = self.core.store.budget.patience.take() else { return work(self) };
+        let began = self.core.store.io.world.elapsed();
+        let result = work(self);
+        self.core.store.budget.patience = Some(patience + (self.core.store.io.world.elapsed() - began));
+        result
+    }
+
+    /// A form of a file that is inspected gets about a second, and all the steps allowed.
+    fn run_form(&mut self, form: Form, is_notes: bool) -> Outcome {
+        const PATIENCE: Duration = Duration::from_secs(1);
+        let store = &mut self.core.store;
+        let is_timed = store.budget.patience.is_none();
+        let Some(load) = self.load.as_mut().filter(|load| load.purpose == Purpose::Inspect && is_timed)
+        else {
+            return self.run_top_level(form).or_else(|fault| self.survive(fault, form.span, is_notes));
+        };
+        let runs_before = load.runs;
+        load.runs_before_form = runs_before;
+        store.budget.renew();
+        store.budget.patience = Some(store.io.world.elapsed() + PATIENCE);
+        let outcome = self.run_top_level(form);
+        self.core.store.budget.patience = None;
+        match outcome {
+            Err(fault) if matches!(fault.kind, FaultKind::Limit(_)) && !fault.ends_the_command() => {
+                self.abandon_dynamic_state();
+                // A loop that waits for a run that was skipped is no mistake of the file's.
+                if self.load.as_ref().is_some_and(|load| load.runs == runs_before) {
+                    for problem in fault.into_problems() {
+                        self.warn_skipped(Diagnostic { span: form.span, ..problem });
+                    }
+                }
+                Ok(Value::UNSPECIFIED)
+            }
+            outcome => outcome.or_else(|fault| self.survive(fault, form.span, is_notes)),
         }
     }
 

@@ -132,3 +132,24 @@ fn long_work_with_no_calls_in_it_still_sees_the_clock() {
         assert_eq!(ran.stdout, "42\n", "{work}");
     }
 }
+
+#[test]
+fn a_runaway_form_is_skipped_and_the_rest_of_the_file_is_looked_at() {
+    let within = |command: &str| regsim(command).within("tests/cases/limits");
+    within("check loop-before-machine.scm")
+        .ends_with(1, &["skipped a form", ".scm:4:1", "undefined label `nowhere`"]);
+    within("draw growing-numbers.scm").ends_with(0, &["skipped a form"]);
+    assert_eq!(within("check restarting-loop.scm --quiet").output(), "no problems found\n");
+    let folder = crate::folder_with(&[
+        ("lib.scm", "(let loop () (loop)) (define (twice x) (* 2 x))"),
+        (
+            "main.scm",
+            "(load \"lib.scm\") (let deep () (+ 1 (deep))) (make-machine '(n) `((twice ,twice)) '((assign n (op twice) (reg n))))",
+        ),
+    ]);
+    let ran = regsim("stats main.scm --vary n=4 --get n --format csv --max-memory 16M").within(&folder);
+    assert!(ran.ends_with(0, &["lib.scm:1:1", "too deep"]).stdout.ends_with("4,1,0,0,8\n"));
+    regsim("check - --max-steps 9")
+        .stdin("(let loop () (loop)) (controller x)")
+        .ends_with(0, &["skipped a form"]);
+}
