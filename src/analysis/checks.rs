@@ -69,7 +69,7 @@ impl Checker<'_> {
     }
 
     fn name(&self, register: Register) -> &'static str {
-        self.controller.register_name(register).name()
+        self.controller.register_name(register).shown()
     }
 
     fn action(&self, address: usize) -> Option<&Action> {

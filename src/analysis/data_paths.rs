@@ -65,7 +65,7 @@ impl DataPaths {
     }
 
     pub fn name(&self, register: Register) -> &'static str {
-        self.names[register.index()].name()
+        self.names[register.index()].shown()
     }
 
     /// As it is written in a controller.

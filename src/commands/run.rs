@@ -179,7 +179,7 @@ fn registers_json(
         let value = session.core().contents(id, register);
         let whole = if abridges { None } else { session.store().written(value).ok() };
         let text = whole.unwrap_or_else(|| session.store().abridged(value));
-        (session.core().machines[id].controller().register_name(register).to_string(), text.into())
+        (session.core().machines[id].controller().register_name(register).name().to_owned(), text.into())
     };
     serde_json::Value::Object(registers.map(entry).collect())
 }

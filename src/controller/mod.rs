@@ -80,7 +80,7 @@ impl Controller {
 
     pub fn no_such_register(&self, name: Symbol) -> Diagnostic {
         const MOST_LISTED: usize = 20;
-        let names = || self.data_registers().map(|register| self.register_name(register).name());
+        let names = || self.data_registers().map(|register| self.register_name(register).shown());
         let listing = match names().count() {
             0 => "it has only `pc` and `flag`".to_owned(),
             count if count > MOST_LISTED => {

@@ -53,7 +53,7 @@ impl Experiment {
                 "error".to_owned(),
                 column(&|row| {
                     self.series.iter().find_map(|series| {
-                        Some(series.rows[row].as_ref().err()?.message().replace('\n', " "))
+                        Some(series.rows[row].as_ref().err()?.message().replace(char::is_control, " "))
                     })
                 }),
             ));

@@ -6,7 +6,7 @@ use super::{Operands, Repl};
 use crate::controller::Action;
 use crate::debug::{Cause, Origin};
 use crate::machine::Trigger;
-use crate::source::{counted, joined};
+use crate::source::{counted, defused, joined};
 use crate::store::{Outcome, layout};
 use crate::value::{Label, MachineId};
 
@@ -72,9 +72,13 @@ impl Repl<'_> {
                 };
                 let text = file.line(line);
                 lines.push(
-                    format!("{} {line:>4}  {}", margin(&is_here), &text[..text.floor_char_boundary(200)])
-                        .trim_end()
-                        .to_owned(),
+                    format!(
+                        "{} {line:>4}  {}",
+                        margin(&is_here),
+                        defused(&text[..text.floor_char_boundary(200)])
+                    )
+                    .trim_end()
+                    .to_owned(),
                 );
             }
         } else {

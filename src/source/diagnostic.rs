@@ -2,7 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::{SourceMap, Span};
+use super::{SourceMap, Span, defused};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -164,8 +164,8 @@ impl Diagnostic {
             let snippet = Snippet::source(&line[from..to]).line_start(place.line).path(path);
             group = group.element(snippet.annotation(marker));
         }
-        let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
-        let helps = self.helps.iter().map(|help| Level::HELP.message(help));
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(defused(note)));
+        let helps = self.helps.iter().map(|help| Level::HELP.message(defused(help)));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group.elements(notes.chain(helps))])
     }

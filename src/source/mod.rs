@@ -123,3 +123,21 @@ pub fn counted<N: std::fmt::Display>(count: N, noun: &str) -> String {
 pub fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
+
+/// A character as it stands in a Scheme string, if it is one that a terminal would act on.
+pub fn escaped(character: char) -> String {
+    match character {
+        '\n' => "\\n".to_owned(),
+        '\t' => "\\t".to_owned(),
+        '\r' => "\\r".to_owned(),
+        _ if character.is_control() => format!("\\x{:x};", character as u32),
+        _ => character.to_string(),
+    }
+}
+
+/// Text of several lines that a terminal will only show.
+pub fn defused(text: &str) -> String {
+    text.chars()
+        .map(|letter| if matches!(letter, '\n' | '\t') { letter.to_string() } else { escaped(letter) })
+        .collect()
+}

@@ -26,7 +26,7 @@ impl Names {
     pub fn procedure(&self, procedure: Value) -> Option<&'static str> {
         match procedure.as_primitive() {
             Some(index) => Some(self.primitives[index]),
-            None => self.procedure_at(procedure.closure_entry()?).map(Symbol::name),
+            None => self.procedure_at(procedure.closure_entry()?).map(Symbol::shown),
         }
     }
 

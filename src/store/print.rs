@@ -5,6 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dialect, Effort, Fault, Outcome, Store};
+use crate::source::escaped;
 use crate::syntax::{character_name, is_delimiter};
 use crate::value::number_text::{self, FloatStyle};
 use crate::value::{Heap, Kind, Number, Object, Part, Value};
@@ -308,7 +309,13 @@ impl<'a> Printer<'a> {
                 let needs_bars = || {
                     name.is_empty() || name.contains(is_delimiter) || number_text::parse(name, 10).is_some()
                 };
-                if is_written && needs_bars() { self.put(format_args!("|{name}|")) } else { self.put(name) }
+                if is_written && name.contains(char::is_control) {
+                    self.put(symbol)
+                } else if is_written && needs_bars() {
+                    self.put(format_args!("|{name}|"))
+                } else {
+                    self.put(name)
+                }
             }
             Kind::Character(character) if !is_written => self.put(character),
             Kind::Character(character) => match character_name(character) {
@@ -364,7 +371,7 @@ impl<'a> Printer<'a> {
             Object::String(characters) if is_written => self.quoted(characters),
             Object::String(characters) => self.text.extend(characters),
             Object::Record(record) => {
-                self.put(format_args!("#<{}>", record.kind.name().trim_matches(['<', '>'])))
+                self.put(format_args!("#<{}>", record.kind.shown().trim_matches(['<', '>'])))
             }
             Object::Table(_) => self.put("#<hash-table>"),
             Object::Port(_) => self.put("#<port>"),
@@ -381,10 +388,7 @@ impl<'a> Printer<'a> {
         for &character in characters.iter().take(self.most.bytes) {
             match character {
                 '"' | '\\' => self.put(format_args!("\\{character}")),
-                '\n' => self.put("\\n"),
-                '\t' => self.put("\\t"),
-                '\r' => self.put("\\r"),
-                _ if character.is_control() => self.put(format_args!("\\x{:x};", character as u32)),
+                _ if character.is_control() => self.put(escaped(character)),
                 _ => self.text.push(character),
             }
         }

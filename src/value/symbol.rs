@@ -5,6 +5,8 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use crate::source::escaped;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(u32);
 
@@ -80,6 +82,15 @@ impl Symbol {
         table().names[self.index()]
     }
 
+    /// The name as regsim's own reports show it: between bars and with escapes if it has a control character.
+    pub fn shown(self) -> &'static str {
+        let name = self.name();
+        if !name.contains(char::is_control) {
+            return name;
+        }
+        Symbol::new(&format!("|{}|", name.chars().map(escaped).collect::<String>())).name()
+    }
+
     pub fn lower_case(self) -> Symbol {
         let name = self.name();
         if name.chars().any(char::is_uppercase) { Symbol::new(&name.to_lowercase()) } else { self }
@@ -110,7 +121,7 @@ impl Symbol {
 
 impl std::fmt::Display for Symbol {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.pad(self.name())
+        out.pad(self.shown())
     }
 }
 

@@ -89,3 +89,19 @@ fn the_evaluator_is_drawn_whole() {
     assert!(regsim("draw eceval").output().contains(">lookup-variable-value<"));
     assert!(regsim("draw eceval --view controller").output().contains(">ev-sequence-last-exp<"));
 }
+
+#[test]
+fn control_characters_in_symbols_are_escaped_in_every_report() {
+    let program = r#"(define odd (string->symbol "\x1b;[31m\nred"))
+        (make-machine `(n ,odd) `((,odd ,car)) `(,odd (save ,odd) (assign ,odd (const ,odd)) (assign n (label ,odd))))"#;
+    for command in ["run -", "run - --trace", "check -", "draw -", "draw - --view controller --format dot"] {
+        let output = regsim(command).stdin(program).output();
+        assert!(
+            !output.contains('\x1b') && !output.contains("\nred") && output.contains("x1b;[31m"),
+            "{output}"
+        );
+    }
+    let table = regsim("stats - --vary n=1 --get n --format markdown").stdin(program).output();
+    assert!(table.contains(r"\\x1b;\[31m\\nred"), "{table}");
+    assert_eq!(regsim("eval - -e '(display odd)'").stdin(program).output(), "\x1b[31m\nred");
+}
