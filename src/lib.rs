@@ -1,23 +1,23 @@
 //! The register-machine simulator of SICP chapter 5.
 //!
 //! ```
-//! use regsim::{Machine, lexpr::sexp};
+//! use regsim::{Machine, lexpr};
 //!
-//! let controller = sexp!((
+//! let controller = lexpr::from_str("(
 //!     again
 //!     (test (op zero) (reg n))
 //!     (branch (label out))
 //!     (save n)
 //!     (assign n (op sub) (reg n) (const 1))
 //!     (goto (label again))
-//!     out));
+//!     out)")?;
 //! let mut machine = Machine::builder()
 //!     .operation("zero", |operands| Ok((operands[0].as_i64() == Some(0)).into()))
 //!     .build(&controller)?;
 //! machine.set("n", 3)?;
 //! machine.run()?;
 //! assert_eq!(machine.statistics().total_pushes, 3);
-//! # Ok::<(), regsim::Error>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod analysis;

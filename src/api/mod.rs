@@ -8,7 +8,7 @@ pub use error::{Error, ErrorKind};
 
 use crate::machine::{self, Blueprint, Statistics, Stop};
 use crate::scheme::ModuleId;
-use crate::session::{Purpose, Session, export, import};
+use crate::session::{Purpose, Session, export, import, import_owned};
 use crate::store::{Limits, NoTerminal, Outcome, Store, System};
 use crate::syntax::Form;
 use crate::value::{MachineId, Object, RustOperation, Symbol, Value};
@@ -116,16 +116,15 @@ impl Machine {
     /// Sets a register.
     pub fn set(&mut self, register: &str, value: impl Into<lexpr::Value>) -> Result<(), Error> {
         self.attempt(|session, id| {
-            let (register, value) = (
-                session.core_mut().register(id, Symbol::new(register))?,
-                import(session.store_mut(), &value.into())?,
-            );
+            let value = import_owned(session.store_mut(), value.into())?;
+            let register = session.core_mut().register(id, Symbol::new(register))?;
             session.set_contents(id, register, value)
         })
     }
 
     /// A register's contents. What `lexpr` cannot hold exactly (an integer beyond 64 bits, a ratio, a
-    /// label, a procedure, a cycle) is an error here; [`Machine::get_text`] has it.
+    /// label, a procedure, a cycle) is an error here, as is a list too long for `lexpr` to drop on this
+    /// thread's stack; [`Machine::get_text`] has it.
     pub fn get(&self, register: &str) -> Result<lexpr::Value, Error> {
         self.inspect(register, export)
     }

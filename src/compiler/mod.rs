@@ -7,7 +7,7 @@ mod tree;
 
 pub use generate::{Addressing, Linkage};
 
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, room};
 use crate::syntax::Form;
 use crate::value::Value;
 
@@ -19,8 +19,10 @@ pub fn compile(
     linkage: Linkage,
     addressing: Addressing,
 ) -> Outcome<Vec<Value>> {
-    let tree = tree::parse_program(store, program)?;
-    Ok(generate::generate(&mut store.heap, &tree, linkage, addressing))
+    room::with(room::FOR_DEEP_CODE, || {
+        let tree = tree::parse_program(store, program)?;
+        Ok(generate::generate(&mut store.heap, &tree, linkage, addressing))
+    })
 }
 
 /// A controller that runs the program by itself, in the global environment.

@@ -5,7 +5,7 @@ use super::interpret::Exit;
 use super::op::{CALLEE, return_word, split_return_word};
 use super::trace::{not_a_procedure, wrong_count};
 use super::{Body, Embedder, ModuleId, Primitive, compile};
-use crate::store::{Fault, FaultKind, Limit, Outcome, Store};
+use crate::store::{Fault, FaultKind, Limit, Outcome, Store, room};
 use crate::syntax::Form;
 use crate::value::{Continuation, Object, Symbol, Value, sym};
 
@@ -42,7 +42,7 @@ pub fn call(embedder: &mut dyn Embedder, procedure: Value, arguments: &[Value]) 
         host.stack[bottom] = Value::ZERO;
         (at, Exit::Call(host.stage(at, 1, procedure, arguments)))
     });
-    let result = Activation { embedder, id, bottom, at }.drive(exit);
+    let result = room::with(room::FOR_ONE_CALL, || Activation { embedder, id, bottom, at }.drive(exit));
     let (host, _) = embedder.host_and_store();
     host.activations.pop();
     (host.top, host.caller) = (bottom, caller);

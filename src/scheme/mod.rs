@@ -22,7 +22,7 @@ pub use globals::{Globals, ModuleId, Slot};
 pub use primitive::{Body, Comparison, Foreign, ForeignBody, Inline, Primitive, SimpleBody};
 
 use crate::source::{Diagnostic, Span};
-use crate::store::{Names, Outcome, Store};
+use crate::store::{Names, Outcome, Store, room};
 use crate::syntax::{Form, Reader};
 use crate::value::{Marker, Symbol, Value};
 use op::{Op, WINDOW};
@@ -130,10 +130,13 @@ impl Host {
 /// Compiles a top-level form into a procedure of no arguments.
 pub fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
     let (host, store) = embedder.host_and_store();
-    let mut program = expand::expand(host, store, form, module)?;
-    let definitions = std::mem::take(&mut program.definitions);
-    let procedure =
-        codegen::generate(host, &mut store.names, program).map_err(|fault| fault.at(form.span))?;
+    let (procedure, definitions) = room::with(room::FOR_DEEP_CODE, || -> Outcome<_> {
+        let mut program = expand::expand(host, store, form, module)?;
+        let definitions = std::mem::take(&mut program.definitions);
+        let procedure =
+            codegen::generate(host, &mut store.names, program).map_err(|fault| fault.at(form.span))?;
+        Ok((procedure, definitions))
+    })?;
     for definition in definitions {
         embedder.note_definition(definition);
     }

@@ -1,6 +1,6 @@
 //! Between `lexpr::Value` and the heap.
 
-use crate::store::{Fault, Outcome, Store};
+use crate::store::{Fault, Outcome, Store, room};
 use crate::value::{Kind, Number, Object, RustOperation, Value};
 
 /// `lexpr` drops and prints nested lists recursively, so deeper ones would overflow the caller's stack.
@@ -13,7 +13,7 @@ fn too_deep() -> Fault {
 }
 
 pub fn import(store: &mut Store, value: &lexpr::Value) -> Outcome {
-    import_within(store, value, DEEPEST)
+    room::with(room::FOR_ONE_CALL, || import_within(store, value, DEEPEST))
 }
 
 fn import_within(store: &mut Store, value: &lexpr::Value, depth: usize) -> Outcome {
@@ -50,22 +50,72 @@ fn import_within(store: &mut Store, value: &lexpr::Value, depth: usize) -> Outco
     })
 }
 
+/// `lexpr` drops a list by recursion. This much stack for each item is a little more than that takes.
+const STACK_TO_DROP_AN_ITEM: usize = if cfg!(debug_assertions) { 192 } else { 64 };
+/// It clones and compares by recursion too, which an operation may well do.
+const STACK_TO_USE_AN_ITEM: usize = 1024;
+
+/// The caller will drop the value on its own stack, so one that is too long for that is refused.
 pub fn export(store: &Store, value: Value) -> Outcome<lexpr::Value> {
-    // Sharing is not kept, so a small value could otherwise unfold without bound.
-    let mut parts_left = store.budget.limits.max_memory / size_of::<lexpr::Cons>() / 8;
-    export_within(store, value, DEEPEST, &mut parts_left)
+    let longest = longest_chain(store, &[value])?;
+    if longest * STACK_TO_DROP_AN_ITEM > stacker::remaining_stack().unwrap_or(1 << 20) {
+        return Err(Fault::error(format!(
+            "a `lexpr::Value` of {longest} items would overflow this thread's stack"
+        ))
+        .help("use `get_text`, or a thread with a larger stack"));
+    }
+    room::with(room::FOR_ONE_CALL, || export_within(store, value, DEEPEST))
 }
 
-fn export_within(store: &Store, value: Value, depth: usize, parts_left: &mut usize) -> Outcome<lexpr::Value> {
+/// The most pairs that lead one to another. Sharing is not kept, so this also refuses a small value that
+/// would unfold without bound.
+fn longest_chain(store: &Store, values: &[Value]) -> Outcome<usize> {
+    let mut parts_left = store.budget.limits.max_memory / size_of::<lexpr::Cons>() / 8;
+    let mut pending: Vec<(Value, usize)> = values.iter().map(|&value| (value, DEEPEST)).collect();
+    let mut longest = 0;
+    while let Some((value, depth)) = pending.pop() {
+        let depth = depth.checked_sub(1).ok_or_else(too_deep)?;
+        let before = pending.len();
+        if value.is_pair() {
+            let tail = store.heap.tail(value);
+            if tail.is_pair() {
+                return Err(too_deep());
+            }
+            pending.extend(store.heap.pairs(value).map(|pair| (store.heap.car(pair), depth)));
+            longest = longest.max(pending.len());
+            pending.push((tail, depth));
+        } else if let Some(items) = store.heap.as_vector(value) {
+            pending.extend(items.iter().map(|&item| (item, depth)));
+        }
+        parts_left = parts_left.checked_sub(pending.len() - before).ok_or_else(|| store.too_large())?;
+    }
+    Ok(longest)
+}
+
+/// Imports a value and drops it piece by piece, since it may be too long to drop by recursion.
+pub fn import_owned(store: &mut Store, value: lexpr::Value) -> Outcome {
+    let imported = import(store, &value);
+    let mut pending = vec![value];
+    while let Some(part) = pending.pop() {
+        match part {
+            lexpr::Value::Cons(pair) => pending.extend(<[lexpr::Value; 2]>::from(pair.into_pair())),
+            lexpr::Value::Vector(items) => pending.extend(items),
+            _ => {}
+        }
+    }
+    imported
+}
+
+fn export_within(store: &Store, value: Value, depth: usize) -> Outcome<lexpr::Value> {
     let (heap, depth) = (&store.heap, depth.checked_sub(1).ok_or_else(too_deep)?);
-    *parts_left = parts_left.checked_sub(1).ok_or_else(|| store.too_large())?;
-    let mut export_part = |part| export_within(store, part, depth, parts_left);
+
+    let export_part = |part| export_within(store, part, depth);
     Ok(match (value.kind(), heap.object(value)) {
         (Kind::Fixnum(number), _) => number.into(),
         (Kind::Float, _) => heap.as_float(value).unwrap_or(f64::NAN).into(),
         (Kind::Symbol(name), _) => lexpr::Value::symbol(name.name()),
         (Kind::Character(character), _) => character.into(),
-        (Kind::Pair, _) if heap.tail(value).is_pair() => return Err(too_deep()),
+
         (Kind::Pair, _) => {
             let items =
                 heap.pairs(value).map(|pair| export_part(heap.car(pair))).collect::<Outcome<Vec<_>>>()?;
@@ -90,6 +140,10 @@ fn export_within(store: &Store, value: Value, depth: usize, parts_left: &mut usi
 }
 
 pub fn call_operation(store: &mut Store, operation: &RustOperation, arguments: &[Value]) -> Outcome {
-    let arguments = arguments.iter().map(|&argument| export(store, argument)).collect::<Outcome<Vec<_>>>()?;
-    import(store, &operation(&arguments).map_err(Fault::error)?)
+    let bytes = room::FOR_ONE_CALL + longest_chain(store, arguments)? * STACK_TO_USE_AN_ITEM;
+    room::with(bytes, || {
+        let exported = arguments.iter().map(|&argument| export_within(store, argument, DEEPEST));
+        let result = operation(&exported.collect::<Outcome<Vec<_>>>()?).map_err(Fault::error)?;
+        import_owned(store, result)
+    })
 }

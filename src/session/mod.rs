@@ -20,7 +20,7 @@ use std::rc::Rc;
 
 pub use candidates::Candidate;
 pub use evaluators::Evaluator;
-pub use exchange::{export, import};
+pub use exchange::{export, import, import_owned};
 pub use input::names_an_input;
 pub use load::Purpose;
 use primitives::SessionProcedure;
@@ -28,7 +28,7 @@ use primitives::SessionProcedure;
 use crate::debug::{Debugger, History};
 use crate::machine::{Core, Cpu, Machines, Snapshot};
 use crate::scheme::{self, Host, ModuleId};
-use crate::store::{Budget, Limits, Outcome, Store, World};
+use crate::store::{Budget, Limits, Outcome, Store, World, room};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value};
 
@@ -73,7 +73,10 @@ impl Session {
             simulators: Default::default(),
             evaluator: None,
         };
-        scheme::load_prelude(&mut session, include_str!("prelude.scm"));
+        // One new stack for the whole prelude is much cheaper than one for each form.
+        room::with(room::FOR_DEEP_CODE + room::FOR_ONE_CALL, || {
+            scheme::load_prelude(&mut session, include_str!("prelude.scm"))
+        });
         session.core.store.budget = Budget::new(limits);
         session.core.store.heap.limit_allowance(limits.max_memory / 8);
         session.core.store.begin_command();

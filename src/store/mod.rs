@@ -11,6 +11,7 @@ pub mod layout;
 mod names;
 mod ports;
 mod print;
+pub mod room;
 mod sandbox;
 mod system;
 mod world;

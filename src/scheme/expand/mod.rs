@@ -21,7 +21,7 @@ use crate::value::{Symbol, Value};
 pub use scope::Aliases;
 use scope::{Meaning, Scopes};
 
-/// Expansion and compilation recurse on the Rust stack, whose size in the binary allows for this depth.
+/// Expansion and compilation recurse on the Rust stack, and are given room for this depth.
 pub const MAX_DEPTH: usize = 10_000;
 /// How many pairs the macros of one top-level form may build, so that a runaway macro ends.
 const MOST_MACRO_WORK: usize = 20_000_000;
