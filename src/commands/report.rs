@@ -19,7 +19,7 @@ impl Status {
     pub fn of(fault: &Fault) -> Status {
         match fault.kind {
             FaultKind::Usage => Status::USAGE,
-            FaultKind::Error | FaultKind::Jump { .. } => Status::FAILURE,
+            FaultKind::Error | FaultKind::Jump { .. } | FaultKind::EndOfForm(_) => Status::FAILURE,
             FaultKind::Limit(_) => Status::LIMIT,
             FaultKind::Interrupted => Status::INTERRUPTED,
             FaultKind::Exit(status) => Status(status),

@@ -13,6 +13,9 @@ impl Core {
     #[cold]
     pub(super) fn explain(&self, id: MachineId, mut fault: Fault) -> Fault {
         fault.is_attributed = true;
+        if matches!(fault.kind, FaultKind::EndOfForm(_)) && !self.host.is_in_top_level_form() {
+            fault = Fault::error("an operation called a continuation of a form that has ended");
+        }
         let Some(instruction) = self.next_instruction(id) else { return fault };
         let is_error = fault.kind == FaultKind::Error;
         fault.amend(|mut problem| {

@@ -7,7 +7,7 @@ use super::trace::{not_a_procedure, wrong_count};
 use super::{Body, Embedder, ModuleId, Primitive, compile};
 use crate::store::{Fault, FaultKind, Limit, Outcome, Store, room};
 use crate::syntax::Form;
-use crate::value::{Continuation, Object, Symbol, Value, sym};
+use crate::value::{ActivationId, Continuation, Object, Symbol, Value, sym};
 
 /// Loads, and machines started by operations, nest on the Rust stack, so they have a limit of their own.
 const MOST_ACTIVATIONS: usize = 1000;
@@ -15,7 +15,10 @@ const MOST_ACTIVATIONS: usize = 1000;
 /// Its first frame has a zero return word, and `Finish` for its code.
 struct Activation<'a> {
     embedder: &'a mut dyn Embedder,
-    id: u64,
+    id: ActivationId,
+    /// Whose frames are on the stack: a continuation may have brought in those of one that is over.
+    frames_of: ActivationId,
+
     bottom: usize,
     at: Position,
 }
@@ -28,13 +31,23 @@ pub fn call(embedder: &mut dyn Embedder, procedure: Value, arguments: &[Value]) 
     {
         return Ok(value);
     }
+    activate(embedder, procedure, arguments, false)
+}
+
+pub(super) fn activate(
+    embedder: &mut dyn Embedder,
+    procedure: Value,
+    arguments: &[Value],
+    is_top_level: bool,
+) -> Outcome {
+    let (host, _) = embedder.host_and_store();
     let (bottom, caller, suspended) = (host.top, host.caller, host.suspended.take());
     if host.activations.len() >= MOST_ACTIVATIONS {
         let message = format!("operations and loads are nested more than {MOST_ACTIVATIONS} deep");
         return Err(Fault::limit(Limit::Size, message));
     }
     host.activations_begun += 1;
-    let id = host.activations_begun;
+    let id = ActivationId { number: host.activations_begun, is_top_level };
     host.activations.push(id);
     let (at, exit) = suspended.unwrap_or_else(|| {
         let at = Position { pc: 0, frame: bottom };
@@ -42,7 +55,8 @@ pub fn call(embedder: &mut dyn Embedder, procedure: Value, arguments: &[Value]) 
         host.stack[bottom] = Value::ZERO;
         (at, Exit::Call(host.stage(at, 1, procedure, arguments)))
     });
-    let result = room::with(room::FOR_ONE_CALL, || Activation { embedder, id, bottom, at }.drive(exit));
+    let result =
+        room::with(room::FOR_ONE_CALL, || Activation { embedder, id, frames_of: id, bottom, at }.drive(exit));
     let (host, _) = embedder.host_and_store();
     host.activations.pop();
     (host.top, host.caller) = (bottom, caller);
@@ -54,7 +68,7 @@ impl Activation<'_> {
     fn drive(&mut self, mut exit: Exit) -> Outcome {
         loop {
             let handled = match exit {
-                Exit::Finished(value) => return Ok(value),
+                Exit::Finished(value) => return self.finish(value),
                 Exit::Call(call) => self.dispatch(call),
                 Exit::Poll(live) => self.resume_after_poll(live),
                 Exit::Assign(slot, value) => {
@@ -65,6 +79,12 @@ impl Activation<'_> {
                 Exit::Unbound => self.recover_from_unbound(),
                 Exit::Failed(fault) => Err(fault),
             };
+            if let Err(fault) = &handled
+                && let FaultKind::EndOfForm(value) = fault.kind
+                && self.id.is_top_level
+            {
+                return Ok(value);
+            }
             if let Err(fault) = handled
                 && let Some(call) = self.recover(fault)?
             {
@@ -74,6 +94,19 @@ impl Activation<'_> {
             let (host, store) = self.embedder.host_and_store();
             host.make_room(self.at.frame);
             exit = host.resume(store, &mut self.at);
+        }
+    }
+
+    /// The last frame has returned. If it came from another activation, whoever waited for that is gone.
+    fn finish(&self, value: Value) -> Outcome {
+        if self.frames_of == self.id || (self.frames_of.is_top_level && self.id.is_top_level) {
+            Ok(value)
+        } else if self.frames_of.is_top_level {
+            Err(FaultKind::EndOfForm(value).into())
+        } else {
+            Err(Fault::error("a continuation has returned into an operation that had already ended").help(
+                "a continuation that is captured in an operation can return only while that operation runs",
+            ))
         }
     }
 
@@ -163,8 +196,9 @@ impl Activation<'_> {
         let below = &host.stack[self.bottom..self.at.frame + call.base];
         store.reserve(below.len(), size_of::<Value>())?;
         let frames = [below, &[return_word(self.at.pc, call.base)]].concat();
-        let continuation =
-            store.heap.add(Object::Continuation(Box::new(Continuation { activation: self.id, frames })));
+        let continuation = store
+            .heap
+            .add(Object::Continuation(Box::new(Continuation { activation: self.frames_of, frames })));
         if store.wants_safe_point() {
             host.poll_soon();
         }
@@ -214,11 +248,12 @@ impl Activation<'_> {
                 if target.activation != self.id && host.activations.contains(&target.activation) {
                     return Err(fault);
                 }
+
                 let start = self.bottom + target.frames.len() - 1;
                 host.make_room(start + 1);
                 host.stack[self.bottom..=start].copy_from_slice(&target.frames);
                 let (pc, base) = split_return_word(std::mem::replace(&mut host.stack[start], value));
-                self.at = Position { pc, frame: start - base };
+                (self.at, self.frames_of) = (Position { pc, frame: start - base }, target.activation);
                 Ok(None)
             }
             FaultKind::Error

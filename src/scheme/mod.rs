@@ -24,7 +24,7 @@ pub use primitive::{Body, Comparison, Foreign, ForeignBody, Inline, Primitive, S
 use crate::source::{Diagnostic, Span};
 use crate::store::{Names, Outcome, Store, room};
 use crate::syntax::{Form, Reader};
-use crate::value::{Marker, Symbol, Value};
+use crate::value::{ActivationId, Marker, Symbol, Value};
 use op::{Op, WINDOW};
 
 pub struct Host {
@@ -52,7 +52,7 @@ pub struct Host {
     /// What `ticks` began from, less any that were given up.
     ticks_granted: u32,
     /// The calls from Rust into Scheme that are under way.
-    activations: Vec<u64>,
+    activations: Vec<ActivationId>,
     activations_begun: u64,
     /// Where Scheme last called a primitive that may call back.
     caller: calls::Position,
@@ -117,6 +117,10 @@ impl Host {
         (store.io.cursor.output_port, store.io.cursor.input_port) = (Value::FALSE, Value::FALSE);
     }
 
+    pub fn is_in_top_level_form(&self) -> bool {
+        self.activations.iter().any(|activation| activation.is_top_level)
+    }
+
     pub fn stack_bytes(&self) -> usize {
         self.top * size_of::<Value>()
     }
@@ -145,7 +149,7 @@ pub fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Out
 
 pub fn evaluate(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
     let procedure = compile(embedder, form, module)?;
-    call(embedder, procedure, &[])
+    activation::activate(embedder, procedure, &[], true).map_err(|fault| fault.at(form.span))
 }
 
 const PRELUDE: &[&str] = &[

@@ -18,6 +18,8 @@ pub enum FaultKind {
     EndOfInput,
     /// Whoever read the output has gone.
     OutputClosed,
+    /// A continuation of an earlier top-level form has returned, which ends the present one.
+    EndOfForm(Value),
     /// A continuation is on its way out through Rust frames.
     Jump {
         continuation: Value,

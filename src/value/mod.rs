@@ -15,7 +15,7 @@ pub use equal::Sameness;
 pub use heap::Heap;
 pub use image::HeapImage;
 pub use number::Number;
-pub use object::{Continuation, Object, Part, Port, Record, RustOperation, Table};
+pub use object::{ActivationId, Continuation, Object, Part, Port, Record, RustOperation, Table};
 pub use symbol::{Symbol, sym};
 
 /// One 64-bit word.

@@ -62,10 +62,17 @@ pub enum Port {
     },
 }
 
+/// One call from Rust into Scheme.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct ActivationId {
+    pub number: u64,
+    /// Whether it evaluates a top-level form, so that all that waits for it is the next form.
+    pub is_top_level: bool,
+}
+
 #[derive(Clone)]
 pub struct Continuation {
-    /// Which call from Rust into Scheme the frames belong to.
-    pub activation: u64,
+    pub activation: ActivationId,
     pub frames: Vec<Value>,
 }
 

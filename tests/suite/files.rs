@@ -150,3 +150,24 @@ fn reload_keeps_definitions_values_and_breakpoints() {
     let output = regsim("repl m.scm").within(&folder).stdin(session).output();
     assert!(output.contains("=> (save b)") && output.ends_with("-5\nyes\n"), "{output}");
 }
+
+#[test]
+fn a_continuation_never_returns_into_the_wrong_place() {
+    let with_operation = |definitions: &str, rest: &str| {
+        let machine =
+            "(define m (make-machine '(a b) `((act ,act)) '((assign a (op act)) (assign b (op act)))))";
+        regsim("eval -").stdin(format!("(define k #f) {definitions}\n{machine}\n{rest}"))
+    };
+    with_operation(
+        "(define (act) (call/cc (lambda (here) (set! k here) 1)))",
+        "(start m) (k 2) (display 'lost)",
+    )
+    .ends_with(1, &["operation that had already ended", "<stdin>:3:11"]);
+    let escape = "(display (call/cc (lambda (here) (set! k here) 'first))) (define (act) (k 'again))";
+    let after = "(begin (start m) (display 'never)) (display (get-register-contents m 'a))";
+    assert_eq!(with_operation(escape, after).output(), "firstagain*unassigned*");
+    let generator = "(define return #f)
+        (define (yield value) (call/cc (lambda (here) (set! k here) (return value))))
+        (define (act) (call/cc (lambda (out) (set! return out) (if k (k #f) (for-each yield '(1 2 3))))))";
+    assert_eq!(with_operation(generator, "(start m) (display (get-register-contents m 'b))").output(), "2");
+}
