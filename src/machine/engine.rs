@@ -71,6 +71,10 @@ impl Core {
         self.cpu.pc = pc;
         self.cpu.stack.total_pushes += pushes;
         self.count(*left - fuel);
+        #[cfg(test)]
+        {
+            self.machines.executed_in_blocks += *left - fuel;
+        }
         *left = fuel;
         is_declined
     }

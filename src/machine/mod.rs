@@ -98,6 +98,8 @@ pub struct Machines {
     pub should_yield: bool,
     /// Turns off blocks, which tests compare with stepping.
     pub steps_only: bool,
+    #[cfg(test)]
+    pub executed_in_blocks: u64,
 
     pub code_bytes: usize,
     pub parked_stack_bytes: usize,

@@ -1,6 +1,9 @@
 //! Blocks are indistinguishable from stepping, and going back from never having gone forward.
 
+use std::cell::Cell;
+
 use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
 
 use super::model::{controller, text};
 use super::{Script, load_machine, new_session, seeded};
@@ -27,6 +30,36 @@ const EFFECTS: &[&str] = &[
     "(perform (op print) (reg c))",
 ];
 
+/// Floats, an error handler, and the evaluator's operations that blocks do in line. With the handler
+/// set, a run survives its errors and grows hot.
+const BEYOND_INTEGERS: &[&str] = &[
+    "(assign a (const 0.5))",
+    "(assign b (op *) (reg b) (const -1.5))",
+    "(assign c (op /) (reg c) (const 2))",
+    "(perform (op set-error-handler!) (label l1))",
+    "(perform (op set-error-handler!) (label l2))",
+    "(assign b (op last-error))",
+    "(assign items (const (if (quote x) 2 3)))",
+    "(assign items (op operands) (reg items))",
+    "(assign a (op operator) (reg items))",
+    "(assign a (op if-predicate) (reg items))",
+    "(test (op if?) (reg items))",
+    "(test (op quoted?) (reg a))",
+    "(test (op variable?) (reg a))",
+    "(test (op application?) (reg a))",
+    "(test (op self-evaluating?) (reg a))",
+    "(test (op last-exp?) (reg items))",
+    "(test (op no-operands?) (reg items))",
+    "(test (op true?) (reg flag))",
+    "(assign c (op apply-primitive-procedure) (reg adder) (reg items))",
+    "(assign c (op apply-primitive-procedure) (reg a) (reg items))",
+    "(assign a (op stack-depth))",
+];
+
+const PREAMBLE: &str = "(assign items (op list) (const 7) (const 8) (const 9))
+    (assign adder (op get-global-environment))
+    (assign adder (op lookup-variable-value) (const +) (reg adder))";
+
 const DEFINITIONS: &str = "
 (define total 0)
 (define seen (make-vector 2 '()))
@@ -36,11 +69,7 @@ const DEFINITIONS: &str = "
 fn prepare(instructions: &[super::model::Instruction], limits: Limits) -> (Session, Script, MachineId) {
     let (mut session, script) = new_session(limits);
     script.input.borrow_mut().extend((0..2000).map(|number| number.to_string()));
-    let id = load_machine(
-        &mut session,
-        &(text(instructions, "(assign items (op list) (const 7) (const 8) (const 9))") + DEFINITIONS),
-    )
-    .unwrap();
+    let id = load_machine(&mut session, &(text(instructions, PREAMBLE) + DEFINITIONS)).unwrap();
     (session, script, id)
 }
 
@@ -63,19 +92,39 @@ fn state(session: &Session, id: MachineId) -> String {
     )
 }
 
+/// Returns whether a block ran.
+fn compare_tiers(instructions: &[super::model::Instruction], limits: Limits) -> Result<bool, TestCaseError> {
+    let run = |steps_only: bool| {
+        let (mut session, script, id) = prepare(instructions, limits);
+        session.core_mut().machines.steps_only = steps_only;
+        let ending =
+            machine::run_to_end(&mut session, id).err().map(|fault| (fault.kind, fault.into_problems()));
+        ((state(&session, id), ending, script.output.take()), session.core().machines.executed_in_blocks)
+    };
+    let ((with_blocks, in_blocks), (stepped, none)) = (run(false), run(true));
+    prop_assert_eq!(with_blocks, stepped);
+    prop_assert_eq!(none, 0);
+    Ok(in_blocks > 0)
+}
+
+#[test]
+fn blocks_are_indistinguishable_from_steps() {
+    const CASES: u32 = 250;
+    for others in [EFFECTS, BEYOND_INTEGERS] {
+        let with_blocks = Cell::new(0);
+        let cases = (controller(others), 0..4000u64, proptest::bool::weighted(0.05));
+        let outcome = TestRunner::new(seeded(CASES)).run(&cases, |(instructions, steps, collect_always)| {
+            let limits = Limits { max_steps: Some(steps), collect_always, ..Limits::default() };
+            with_blocks.set(with_blocks.get() + u32::from(compare_tiers(&instructions, limits)?));
+            Ok(())
+        });
+        outcome.unwrap();
+        assert!(with_blocks.get() > CASES / 3, "blocks ran in only {} cases", with_blocks.get());
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(200))]
-
-    #[test]
-    fn blocks_are_indistinguishable_from_steps(instructions in controller(EFFECTS), steps in 0..4000u64, collect_always in proptest::bool::weighted(0.05)) {
-        let run = |steps_only: bool| {
-            let (mut session, script, id) = prepare(&instructions, Limits { max_steps: Some(steps), collect_always, ..Limits::default() });
-            session.core_mut().machines.steps_only = steps_only;
-            let ending = machine::run_to_end(&mut session, id).err().map(|fault| (fault.kind, fault.problems.clone()));
-            (state(&session, id), ending, script.output.take())
-        };
-        prop_assert_eq!(run(false), run(true));
-    }
 
     #[test]
     fn n_forward_and_k_back_is_n_minus_k_forward(instructions in controller(EFFECTS), forward in 1..1500u64, share in 0.0..=1.0f64) {

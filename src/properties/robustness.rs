@@ -9,8 +9,9 @@ use crate::compiler::{Addressing, controller_text};
 use crate::picture::{flow_chart::Chart, schematic};
 use crate::session::{Session, bundled};
 use crate::source::joined;
-use crate::store::{Fault, Limits};
+use crate::store::{Fault, FaultKind, Limits};
 use crate::syntax::Lexer;
+use crate::value::{MachineId, Value};
 
 const PROGRAMS: &[&str] = &[
     include_str!("../../tests/dialects/common.scm"),
@@ -27,11 +28,35 @@ const SPARE_TOKENS: &[&str] = &[
     "lambda", "λ", "pc", "“", "|", "",
 ];
 
-/// Every fault must have something to say, and be able to say it.
+/// Every fault must have something to say, and be able to say it. Only a program's own ending is silent.
 pub fn assert_reportable(session: &Session, fault: &Fault) {
+    let is_ending = matches!(fault.kind, FaultKind::Exit(_) | FaultKind::EndOfInput);
+    assert_eq!(fault.problems.is_empty(), is_ending, "{fault:?}");
     for problem in &fault.problems {
+        // The words of an error that a program raises are its own, and may be none.
+        assert!(!problem.message.is_empty() || fault.raised.is_some(), "{fault:?}");
         assert!(problem.render(&session.store().sources, false).starts_with("error"));
     }
+}
+
+/// The picture must be well-formed XML, and is returned as the texts that it shows.
+fn texts_in(svg: &str) -> Vec<String> {
+    let document = roxmltree::Document::parse(svg).unwrap_or_else(|error| panic!("{error} in {svg}"));
+    assert!(document.root_element().has_tag_name("svg"));
+    let texts = document.descendants().filter(|node| node.has_tag_name("text"));
+    texts.filter_map(|node| node.text().map(str::to_owned)).collect()
+}
+
+fn assert_drawn(session: &Session, id: MachineId) {
+    let (store, controller) = (session.store(), session.core().machines[id].controller());
+    let data_paths = texts_in(&schematic::svg(&DataPaths::of(store, controller), "test"));
+    for name in controller.data_registers().map(|register| controller.register_name(register).name()) {
+        let is_plain =
+            name.len() < 12 && !name.is_empty() && name.chars().all(|letter| letter.is_ascii_graphic());
+        assert!(!is_plain || data_paths.iter().any(|text| text == name), "`{name}` is not drawn");
+    }
+    let chart = texts_in(&Chart::of(store, controller).svg("test"));
+    assert!(chart.iter().any(|text| text == "done"), "the flow chart has no end");
 }
 
 /// Loads, assembles, checks, draws, runs and compiles whatever the bytes turn out to hold.
@@ -48,15 +73,7 @@ fn exercise(bytes: &[u8]) {
                 session.core().machines[id].controller(),
                 &session.core().preset_registers(id),
             );
-            assert!(
-                schematic::svg(
-                    &DataPaths::of(session.store(), session.core().machines[id].controller()),
-                    "test"
-                )
-                .len()
-                    + Chart::of(session.store(), session.core().machines[id].controller()).svg("test").len()
-                    > 0
-            );
+            assert_drawn(&session, id);
             session.debugger().start(id)
         });
         faults.extend(ran.err());
@@ -148,24 +165,27 @@ fn no_primitive_panics() {
         .value(session.core().host.module, crate::value::Symbol::new("samples"))
         .unwrap();
     let samples = session.store().heap.items(samples).unwrap();
+    let mut most_given = 0;
     for (index, primitive) in session.core().host.primitives.iter().enumerate() {
-        for count in primitive.fewest..=primitive.most.min(primitive.fewest.max(2)).min(3) {
-            // A stride that shares no factor with the number of samples visits a fair spread of triples.
-            for code in (0..samples.len().pow(count as u32)).step_by(if count == 3 { 13 } else { 1 }) {
+        for count in primitive.fewest..=primitive.most.min(primitive.fewest + 3) {
+            // Every pair is tried. Beyond that, a large prime stride visits a fair spread.
+            let combinations = samples.len().pow(count as u32);
+            for trial in 0..combinations.min(600) {
+                let code = trial * 1_000_003 % combinations;
                 let arguments: Vec<_> = (0..count as u32)
                     .map(|place| samples[code / samples.len().pow(place) % samples.len()])
                     .collect();
-                if let Err(fault) = session.call(crate::value::Value::primitive(index), &arguments) {
-                    assert!(
-                        fault.problems.iter().all(|problem| primitive.name.ends_with("error")
-                            || primitive.name == "lua:assert"
-                            || !problem.message.is_empty()),
-                        "{}",
-                        primitive.name
-                    );
+                if let Err(fault) = session.call(Value::primitive(index), &arguments) {
+                    // These two fail in the very words that they are given.
+                    if !matches!(primitive.name, "lua:error" | "lua:assert") {
+                        assert_reportable(&session, &fault);
+                    }
                 }
                 session.abandon_dynamic_state();
+                session.store_mut().budget.renew();
             }
         }
+        most_given = most_given.max(primitive.fewest);
     }
+    assert!(most_given >= 4);
 }

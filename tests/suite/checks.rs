@@ -3,7 +3,9 @@
 use crate::{files_in, name_of, regsim};
 
 fn codes(controller: &str) -> Vec<String> {
-    let report = regsim("check - --json").stdin(format!("(controller {controller})")).json();
+    let ran = regsim("check - --json").stdin(format!("(controller {controller})")).run();
+    assert_eq!(ran.status, i32::from(ran.stdout.contains(r#""severity":"error""#)));
+    let report: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
     report["problems"]
         .as_array()
         .unwrap()

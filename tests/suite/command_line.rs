@@ -33,12 +33,12 @@ fn json_is_one_object_however_the_run_ends() {
         done,
         "{\"version\":1,\"status\":\"done\",\"registers\":{\"a\":\"2\",\"b\":\"0\",\"t\":\"0\"},\"instructions\":26,\"total_pushes\":0,\"maximum_depth\":0,\"output\":\"\"}\n"
     );
-    let limit = regsim("run fibonacci --set n=25 --max-steps 100001 --json").json();
+    let limit = regsim("run fibonacci --set n=25 --max-steps 100001 --json").json(3);
     assert_eq!((&limit["status"], &limit["instructions"]), (&json!("limit"), &json!(100_001)));
-    let error = regsim("run - --json").stdin("(display 1)\n(controller (restore a))").json();
+    let error = regsim("run - --json").stdin("(display 1)\n(controller (restore a))").json(1);
     assert_eq!((&error["status"], &error["output"]), (&json!("error"), &json!("1")));
     assert_eq!((&error["error"]["line"], &error["error"]["column"]), (&json!(2), &json!(13)));
-    assert_eq!(regsim("run nowhere.scm --json").json()["status"], "error");
+    assert_eq!(regsim("run nowhere.scm --json").json(1)["status"], "error");
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use crate::{files_in, read, regsim};
 
 /// In a `console` block, a `$ regsim` line is followed by its output. One that starts the REPL is
-/// followed by `regsim>` lines and their answers. A line of `...` stands for the rest of an output.
+/// followed by `regsim>` lines and their answers. A line of `...` stands for the rest of an output. The
+/// status must be 1 if a failure is shown, and otherwise 0.
 fn check_examples(document: &str) -> usize {
     let blocks = document.split("```console\n").skip(1).filter_map(|rest| rest.split("```").next());
     let examples = blocks
@@ -23,6 +24,9 @@ fn check_examples(document: &str) -> usize {
         let (errors, results): (Vec<&str>, Vec<&str>) =
             expected.iter().partition(|line| stderr.contains(line));
         assert_eq!(errors, stderr, "{command}");
+        let shows_failure =
+            expected.iter().any(|line| line.starts_with("error") || line.starts_with("FAILED"));
+        assert_eq!(ran.status, i32::from(shows_failure), "{command}");
         match results.split_last() {
             Some((&"...", beginning)) => assert_eq!(beginning, &stdout[..beginning.len()], "{command}"),
             _ => assert_eq!(results, stdout, "{command}"),

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::{folder_with, read, regsim};
 
 fn push_formulas(arguments: &str) -> Vec<String> {
-    let report = regsim(&format!("stats {arguments} --vary n=1..10 --format json")).json();
+    let report = regsim(&format!("stats {arguments} --vary n=1..10 --format json")).json(0);
     report["series"]
         .as_array()
         .unwrap()
@@ -39,7 +39,7 @@ fn a_failing_row_is_reported_and_the_others_kept() {
 fn each_row_has_a_fresh_machine_and_heap() {
     let program = "(define cell (list 0)) (define (bump!) (set-car! cell (+ (car cell) 1)) (car cell))\n(controller (save n) (assign seen (op bump!)))";
     let report =
-        regsim("stats - --vary n=1,5,20 --get seen --format json").stdin(program).collecting_always().json();
+        regsim("stats - --vary n=1,5,20 --get seen --format json").stdin(program).collecting_always().json(0);
     assert_eq!(
         report["series"][0]["rows"][2],
         json!({"n": 20, "instructions": 2, "total_pushes": 1, "maximum_depth": 1, "registers": {"seen": "1"}})

@@ -24,7 +24,9 @@ fn programs_print_what_their_references_do_directly_and_as_translated_text() {
             // The other Lua programs recurse too deeply to collect at every step.
             let is_small = guest != "lua" || name_of(path) == "meta.luac";
             assert_eq!(
-                if is_small { translated.collecting_always() } else { translated }.run().stdout,
+                if is_small { translated.collecting_always() } else { translated }
+                    .ends_with(status, &[])
+                    .stdout,
                 expected,
                 "{program}"
             );
@@ -111,7 +113,7 @@ fn the_cost_table_is_current() {
     for program in
         ["fibonacci", "fibonacci.vm", "fibonacci.cmm", "fibonacci.xasm", "tests/guests/lua/fibonacci.luac"]
     {
-        let series = &regsim(&format!("stats {program} --vary n=2..10 --format json")).json()["series"][0];
+        let series = &regsim(&format!("stats {program} --vary n=2..10 --format json")).json(0)["series"][0];
         let cell = |figure: &str| {
             format!(
                 "{} (`{}`)",

@@ -91,8 +91,9 @@ impl Regsim {
         ran.stdout
     }
 
-    fn json(self) -> serde_json::Value {
-        serde_json::from_str(&self.run().stdout).unwrap()
+    #[track_caller]
+    fn json(self, status: i32) -> serde_json::Value {
+        serde_json::from_str(&self.ends_with(status, &[]).stdout).unwrap()
     }
 
     #[track_caller]
