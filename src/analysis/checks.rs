@@ -80,12 +80,8 @@ impl Checker<'_> {
         for (address, instruction) in self.controller.listing() {
             for operand in instruction.action.operands() {
                 if let Operand::Constant(constant) = *operand
-                    && let Some(&[_, quoted]) = self
-                        .store
-                        .heap
-                        .items(constant)
-                        .filter(|_| self.store.heap.head(constant) == Some(sym::QUOTE))
-                        .as_deref()
+                    && self.store.heap.head(constant) == Some(sym::QUOTE)
+                    && let Some(&[_, quoted]) = self.store.heap.items(constant).as_deref()
                 {
                     let shown = self.store.abridged(quoted);
                     let problem = Diagnostic::warning(

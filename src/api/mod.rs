@@ -8,7 +8,7 @@ pub use error::{Error, ErrorKind};
 
 use crate::machine::{self, Blueprint, Statistics, Stop};
 use crate::scheme::ModuleId;
-use crate::session::{Purpose, Session, export, import, import_owned};
+use crate::session::{Purpose, Session, bundled, export, import, import_owned};
 use crate::store::{Limits, NoTerminal, Outcome, Store, System};
 use crate::syntax::Form;
 use crate::value::{MachineId, Object, RustOperation, Symbol, Value};
@@ -94,7 +94,7 @@ impl Machine {
     /// One of the machines that `regsim machines` lists, such as `factorial`.
     pub fn bundled(name: &str) -> Result<Machine, Error> {
         Machine::made_by(Limits::default(), |session| {
-            session.load(&crate::session::bundled::input(name)?, None, Purpose::Evaluate).1?;
+            session.load(&bundled::input(name)?, None, Purpose::Evaluate).1?;
             session.build(session.choose(None)?)
         })
     }

@@ -171,14 +171,10 @@ fn substitute(session: &mut Session, expression: Value, bindings: &[Setting]) ->
             session.store_mut().heap.list(&[sym::QUOTE.into(), value])
         };
     }
-    let Some(items) = session
-        .store()
-        .heap
-        .items(expression)
-        .filter(|_| session.store().heap.head(expression) != Some(sym::QUOTE))
-    else {
+    if session.store().heap.head(expression) == Some(sym::QUOTE) {
         return expression;
-    };
+    }
+    let Some(items) = session.store().heap.items(expression) else { return expression };
     let items: Vec<Value> = items.into_iter().map(|item| substitute(session, item, bindings)).collect();
     session.store_mut().heap.list(&items)
 }

@@ -43,7 +43,9 @@ pub fn rewrite(store: &mut Store, data_paths: Form, controller: Form) -> Outcome
             Ok(instruction) => text = rewriter.store.heap.cons(instruction, text),
             Err(mut fault) => problems.append(&mut fault.problems),
         }
-        if let Some(span) = item.span.filter(|_| problems.is_empty()) {
+        if problems.is_empty()
+            && let Some(span) = item.span
+        {
             rewriter.store.heap.set_places(text, span, None);
         }
     }

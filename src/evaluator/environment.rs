@@ -86,7 +86,9 @@ fn find_in_frame(heap: &Heap, name: Value, frame: Value, patience: &mut usize) -
 #[inline(always)]
 fn binding(store: &Store, name: Value, mut environment: Value) -> Outcome {
     let mut patience = 2 * store.heap.longest_list();
-    while let Some((frame, enclosing)) = store.heap.split(environment).filter(|_| patience > 0) {
+    while patience > 0
+        && let Some((frame, enclosing)) = store.heap.split(environment)
+    {
         if let Some(cell) = find_in_frame(&store.heap, name, frame, &mut patience) {
             return Ok(cell);
         }

@@ -39,8 +39,9 @@ enum Growth {
 
 impl Term {
     fn at(self, n: i64) -> Option<IBig> {
-        let exponent =
-            |shift: i64| usize::try_from(n.saturating_add(shift)).ok().filter(|_| n <= LARGEST_EXPONENT);
+        let exponent = |shift: i64| {
+            if n <= LARGEST_EXPONENT { usize::try_from(n.saturating_add(shift)).ok() } else { None }
+        };
         let growth = match self.growth {
             Growth::None => IBig::ONE,
             Growth::Exponential(-1) => IBig::from(1 - 2 * n.rem_euclid(2)),

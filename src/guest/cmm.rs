@@ -6,8 +6,8 @@ use super::emitter::{Emitter, constant};
 use super::stack::integer;
 use super::{Line, lines};
 use crate::machine::{Core, CoreOperation};
-use crate::source::SourceMap;
 use crate::source::suggest::did_you_mean;
+use crate::source::{Code, Diagnostic, SourceMap};
 use crate::store::{Fault, Input, Outcome};
 use crate::value::Value;
 
@@ -58,16 +58,18 @@ fn read_number(core: &mut Core) -> Outcome<Option<i32>> {
 }
 
 /// The instruction in lower case, and its number or 0.
-fn parse(text: &str) -> Result<(&'static str, i32), String> {
+fn parse(text: &str) -> Result<(&'static str, i32), Diagnostic> {
     let words: Vec<&str> = text.split_whitespace().collect();
     let among =
         |names: &[&'static str]| names.iter().copied().find(|name| name.eq_ignore_ascii_case(words[0]));
+    let mistake = |message| Diagnostic::error(Code::Syntax, message);
     match (among(&WITH_NUMBER), among(&ALONE), &words[1..]) {
         (Some(name), _, [number]) if let Ok(number) = number.parse() => Ok((name, number)),
-        (Some(_), ..) => Err(format!("`{}` takes one 32-bit decimal number", words[0])),
+        (Some(_), ..) => Err(mistake(format!("`{}` takes one 32-bit decimal number", words[0]))),
         (_, Some(name), []) => Ok((name, 0)),
-        (_, Some(_), _) => Err(format!("`{}` takes no operand", words[0])),
-        _ => Err(format!("unknown CMM instruction `{}`", words[0])),
+        (_, Some(_), _) => Err(mistake(format!("`{}` takes no operand", words[0]))),
+        _ => Err(mistake(format!("unknown CMM instruction `{}`", words[0]))
+            .maybe_help(did_you_mean(words[0], WITH_NUMBER.into_iter().chain(ALONE)))),
     }
 }
 
@@ -82,15 +84,7 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
     for line in lines(sources.add(&input.name, &text), &text, |line| line) {
         match parse(line.text) {
             Ok((name, number)) => program.push((line, name, number)),
-            Err(message) => {
-                let word = line.text.split_whitespace().next().unwrap_or("");
-                out.refuse(
-                    line.error(&message).maybe_help(
-                        did_you_mean(word, WITH_NUMBER.into_iter().chain(ALONE))
-                            .filter(|_| message.starts_with("unknown")),
-                    ),
-                );
-            }
+            Err(problem) => out.refuse(problem.at(line.span)),
         }
     }
     // Any jump past the last instruction stops the machine.

@@ -101,7 +101,7 @@ impl Core {
 
     #[cold]
     fn trap(&mut self, fault: Fault) -> Outcome<()> {
-        let Some(handler) = self.cpu.error_handler.filter(|_| fault.kind == FaultKind::Error) else {
+        let (FaultKind::Error, Some(handler)) = (fault.kind, self.cpu.error_handler) else {
             return Err(fault);
         };
         let place =

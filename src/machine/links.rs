@@ -19,7 +19,7 @@ impl Near {
     const FLAG: Near = Near(Register::FLAG.0 as u8);
 
     pub fn of(register: Register) -> Option<Near> {
-        u8::try_from(register.0).ok().filter(|_| register != Register::PC).map(Near)
+        if register == Register::PC { None } else { u8::try_from(register.0).ok().map(Near) }
     }
 
     #[inline(always)]

@@ -82,7 +82,7 @@ pub fn controller(chart: &Chart, title: &str) -> String {
     let mut statements = vec![node("start", "plaintext", "start"), "start -> s0".to_owned()];
     let mut hubs = Vec::new();
     for (index, step) in chart.steps.iter().enumerate() {
-        let heading = Some(format!("{}:", step.labels)).filter(|_| !step.labels.is_empty());
+        let heading = (!step.labels.is_empty()).then(|| format!("{}:", step.labels));
         let (shape, line_end) = match step.leaving {
             Leaving::Branches(_) => ("diamond", "\\n"),
             Leaving::Ends => ("oval", "\\n"),

@@ -100,7 +100,11 @@ fn panel(
         let (colour, points): (_, Vec<Point>) =
             (COLOURS[position], line.iter().map(|&point| place(point)).collect());
         canvas.line(&points, colour, false);
-        points.iter().filter(|_| points.len() <= MOST_DOTS).for_each(|&point| canvas.dot(point, colour));
+        if points.len() <= MOST_DOTS {
+            for &point in &points {
+                canvas.dot(point, colour);
+            }
+        }
         let law =
             series.laws[figure as usize].as_ref().map_or(String::new(), |law| format!(": {}", law.text));
         canvas.text(

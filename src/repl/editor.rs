@@ -58,7 +58,9 @@ impl Editor {
         let (mut editor, history_file) = (rustyline::Editor::with_config(config).ok()?, history_file());
         editor.set_helper(Some(Helper::default()));
         // There is no history before the first use.
-        let _ = history_file.as_ref().map(|file| editor.load_history(file));
+        if let Some(file) = &history_file {
+            let _ = editor.load_history(file);
+        }
         Some(Editor { editor, history_file })
     }
 
@@ -79,7 +81,9 @@ impl Editor {
             Ok(line) => {
                 // Saved at once, so that a second Ctrl-C loses none of it. A read-only home is no reason to stop.
                 let _ = self.editor.add_history_entry(&line);
-                let _ = self.history_file.as_ref().map(|file| self.editor.append_history(file));
+                if let Some(file) = &self.history_file {
+                    let _ = self.editor.append_history(file);
+                }
                 Line::Text(line)
             }
             Err(ReadlineError::Interrupted) => Line::Interrupted,
@@ -162,7 +166,7 @@ fn matching_bracket(line: &str, cursor: usize) -> Option<usize> {
 
 impl Highlighter for Helper {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
-        let partner = matching_bracket(line, cursor).filter(|_| self.marks_brackets.get());
+        let partner = if self.marks_brackets.get() { matching_bracket(line, cursor) } else { None };
         let (mut painted, mut done) = (String::new(), 0);
         for (token, range) in Lexer::new(line, 0) {
             let text = &line[range.clone()];

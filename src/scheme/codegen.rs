@@ -71,7 +71,7 @@ fn procedure(
         names,
         variables,
         homes: captures.chain(itself.map(|local| (local, Home::Frame(CALLEE)))).collect(),
-        looping: itself.filter(|_| !lambda.has_rest).map(|local| (local, lambda.parameters.len())),
+        looping: if lambda.has_rest { None } else { itself.map(|local| (local, lambda.parameters.len())) },
         code: Vec::new(),
         spans: Vec::new(),
         sites: Vec::new(),
@@ -182,16 +182,24 @@ impl Generator<'_> {
 
     pub fn deliver(&mut self, from: Reg, target: Target) {
         match target {
-            Target::Register(to) if to != from => drop(self.emit(Op::Move { to, from })),
-            Target::Return => drop(self.emit(Op::Return { from })),
+            Target::Register(to) if to != from => {
+                self.emit(Op::Move { to, from });
+            }
+            Target::Return => {
+                self.emit(Op::Return { from });
+            }
             _ => {}
         }
     }
 
     fn constant(&mut self, value: Value, target: Target) {
         match target {
-            Target::Register(to) => drop(self.emit(Op::Constant { to, value })),
-            Target::Return => drop(self.emit(Op::ReturnConstant { value })),
+            Target::Register(to) => {
+                self.emit(Op::Constant { to, value });
+            }
+            Target::Return => {
+                self.emit(Op::ReturnConstant { value });
+            }
             Target::Nowhere => {}
         }
     }
@@ -399,15 +407,25 @@ impl Generator<'_> {
         }
         let callee = match (&call.operator, self.register_of(&call.operator)) {
             (Expr::Global(..), _) => self.temporary(),
-            (_, Some(register)) => (self.temporary(), register).1,
+            (_, Some(register)) => {
+                // The call copies the procedure into this slot.
+                self.temporary();
+                register
+            }
             (operator, None) => self.push(operator),
         };
         // With fewer than two arguments, the call copies a slot that it then overwrites.
         let mut last = [base; 2];
         for (position, operand) in call.operands.iter().enumerate() {
-            let in_place = self.register_of(operand).filter(|_| position + 2 >= call.operands.len());
-            last =
-                [last[1], in_place.inspect(|_| _ = self.temporary()).unwrap_or_else(|| self.push(operand))];
+            let is_among_last = position + 2 >= call.operands.len();
+            let register = match self.register_of(operand) {
+                Some(register) if is_among_last => {
+                    self.temporary();
+                    register
+                }
+                _ => self.push(operand),
+            };
+            last = [last[1], register];
         }
         let op = match (&call.operator, is_tail) {
             (&Expr::Global(slot, _), false) => Op::CallGlobal { base, count, last, slot },

@@ -321,10 +321,10 @@ impl Session {
 
     fn foresee_definition(&mut self, form: Form) {
         let heap = &self.core.store.heap;
-        let target = heap
-            .try_cdr(form.value)
-            .and_then(|rest| heap.try_car(rest))
-            .filter(|_| heap.head(form.value) == Some(sym::DEFINE));
+        if heap.head(form.value) != Some(sym::DEFINE) {
+            return;
+        }
+        let target = heap.try_car(heap.cdr(form.value));
         if let Some(name) = target.and_then(|target| target.as_symbol().or_else(|| heap.head(target))) {
             self.core.host.globals.foresee(self.core.host.module, name);
         }

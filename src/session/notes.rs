@@ -8,7 +8,7 @@ use super::candidates::{Candidate, Recipe};
 use crate::controller::Action;
 use crate::source::{Code, Diagnostic, FileId, Span};
 use crate::store::Outcome;
-use crate::syntax::{Form, Lexer, ReadError, Reader, Token};
+use crate::syntax::{Form, Lexer, ReadError, ReadErrorKind, Reader, Token};
 use crate::value::{Symbol, Value, sym};
 
 /// Each unclosed list is read to the end of the file, so recovery has to stop somewhere.
@@ -108,7 +108,7 @@ impl Session {
                         continue;
                     }
                 }
-                Err(error) if !error.is_stray_closer => {
+                Err(error) if error.kind != ReadErrorKind::StrayCloser => {
                     let is_fresh_start = |&(start, line): &(usize, &str)| {
                         is_machine_text(line)
                             || (text[..start].ends_with('\n') && begins_with(line, &["define", "load"]))
@@ -118,7 +118,7 @@ impl Session {
                             .find(is_fresh_start)
                             .map_or(text.len(), |(start, _)| start),
                     );
-                    unreadable += usize::from(error.is_unclosed);
+                    unreadable += usize::from(error.kind == ReadErrorKind::Unclosed);
                 }
                 _ => {}
             }
@@ -255,7 +255,7 @@ impl Session {
         let first = *lost.first()?;
         match later.get(lost.len()) {
             Some(Err(error))
-                if error.is_stray_closer
+                if error.kind == ReadErrorKind::StrayCloser
                     && (lost.len() == 1 || lost.iter().any(|form| form.value.is_pair())) =>
             {
                 let problem =

@@ -6,4 +6,4 @@ mod reader;
 
 pub use lexer::{Balance, Lexer, Token, is_delimiter};
 pub use literal::character_name;
-pub use reader::{Form, ReadError, Reader};
+pub use reader::{Form, ReadError, ReadErrorKind, Reader};

@@ -39,9 +39,15 @@ pub struct ReadError {
     pub range: Range<usize>,
     /// Where the top-level datum began.
     pub datum_start: usize,
-    pub is_stray_closer: bool,
-    /// Whether reading ran on to the end of the text.
-    pub is_unclosed: bool,
+    pub kind: ReadErrorKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReadErrorKind {
+    StrayCloser,
+    /// Reading ran on to the end of the text.
+    Unclosed,
+    Malformed,
 }
 
 impl ReadError {
@@ -107,8 +113,11 @@ impl<'a> Reader<'a> {
             help: None,
             range,
             datum_start,
-            is_stray_closer: false,
-            is_unclosed: self.lexer.position == self.text.len(),
+            kind: if self.lexer.position == self.text.len() {
+                ReadErrorKind::Unclosed
+            } else {
+                ReadErrorKind::Malformed
+            },
         }
     }
 
@@ -202,7 +211,7 @@ impl<'a> Reader<'a> {
     ) -> Result<(Value, Range<usize>), ReadError> {
         let Some((opened, opener)) = self.pending.pop() else {
             return Err(ReadError {
-                is_stray_closer: true,
+                kind: ReadErrorKind::StrayCloser,
                 ..self.error(range, format!("this `{found}` closes nothing"))
             });
         };
@@ -238,7 +247,7 @@ impl<'a> Reader<'a> {
         for (position, (item, range)) in self.items[first_item..].iter().enumerate().rev() {
             list = heap.cons(*item, list);
             if let Some(element) = self.span(range) {
-                heap.set_places(list, element, self.span(whole).filter(|_| position == 0));
+                heap.set_places(list, element, if position == 0 { self.span(whole) } else { None });
             }
         }
         self.items.truncate(first_item);

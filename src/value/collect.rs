@@ -49,7 +49,9 @@ impl Bits {
     }
 
     pub(super) fn next_set(&self, mut from: usize, at_most: usize) -> usize {
-        while let Some(word) = self.0.get(from / 64).filter(|_| from < at_most) {
+        while from < at_most
+            && let Some(word) = self.0.get(from / 64)
+        {
             match word >> (from % 64) {
                 0 => from = (from / 64 + 1) * 64,
                 set => return at_most.min(from + set.trailing_zeros() as usize),

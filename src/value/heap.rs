@@ -194,7 +194,10 @@ impl Heap {
     #[inline(always)]
     pub fn follow(&self, mut value: Value, mut path: u8) -> Option<Value> {
         while path > 1 {
-            value = *self.words.get(value.index() + usize::from(path & 1)).filter(|_| value.is_pair())?;
+            if !value.is_pair() {
+                return None;
+            }
+            value = *self.words.get(value.index() + usize::from(path & 1))?;
             path >>= 1;
         }
         Some(value)
@@ -289,7 +292,7 @@ impl Heap {
     }
 
     fn places_of(&self, pair: Value) -> Option<&Places> {
-        self.places.get(pair.index() / 2).filter(|_| pair.is_pair())
+        if pair.is_pair() { self.places.get(pair.index() / 2) } else { None }
     }
 
     /// Where the list that begins with this pair was written.

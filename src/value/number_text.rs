@@ -64,7 +64,8 @@ fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
     }
     match natural(unsigned) {
         Some(whole) => Some(Number::Integer(IBig::from(whole) * sign)),
-        None => text.parse().ok().filter(|_| radix == 10).map(Number::Float),
+        None if radix == 10 => text.parse().ok().map(Number::Float),
+        None => None,
     }
 }
 

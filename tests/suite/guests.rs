@@ -94,6 +94,7 @@ fn bad_chunks_are_refused() {
     regsim("run -").stdin([b"\x1bLuaS", &chunk[5..]].concat()).ends_with(1, &["for Lua 5.3"]);
     let without_compiler =
         std::process::Command::new(BINARY).args(["run", "fibonacci.lua"]).env("PATH", "").output().unwrap();
+    assert_eq!(without_compiler.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&without_compiler.stderr).contains("neither is on the PATH"));
 }
 

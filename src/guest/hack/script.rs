@@ -142,7 +142,9 @@ pub fn parse(store: &mut Store, input: &Input) -> Outcome<Script> {
             return Err(line.error("only `vmstep` is supported inside `repeat`").into());
         }
         script.actions.extend(action.map(|action| (action, line.span)));
-        repeats = repeats.filter(|_| !piece.ends_with('}'));
+        if piece.ends_with('}') {
+            repeats = None;
+        }
     }
     Ok(script)
 }

@@ -108,12 +108,10 @@ pub fn call(core: &mut Core, mut callee: Value, mut arguments: Value) -> Outcome
         if let Some(index) = callee.as_primitive() {
             // `tostring` as its own `__tostring` would otherwise recurse on the Rust stack without end.
             NESTING.set(NESTING.get() + 1);
-            let arguments =
-                core.store.list_argument(arguments).ok().filter(|_| NESTING.get() <= DEEPEST_NESTING);
-            let results = arguments.map_or_else(
-                || Err(error("stack overflow")),
-                |arguments| core.call_operation(index, &arguments),
-            );
+            let results = match core.store.list_argument(arguments) {
+                Ok(arguments) if NESTING.get() <= DEEPEST_NESTING => core.call_operation(index, &arguments),
+                _ => Err(error("stack overflow")),
+            };
             NESTING.set(NESTING.get() - 1);
             return results;
         }

@@ -193,6 +193,9 @@ impl Chunk {
             lines[word.line - 1] += &format!("{:?} ", word.opcode).to_uppercase().replace("METHOD", "SELF");
         }
         let text = lines.iter().map(|line| line.trim_end().to_owned() + "\n").collect();
-        (self.source_name.take().filter(|_| has_lines).unwrap_or(chunk_name.to_owned()), text)
+        match self.source_name.take() {
+            Some(name) if has_lines => (name, text),
+            _ => (chunk_name.to_owned(), text),
+        }
     }
 }

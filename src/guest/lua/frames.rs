@@ -27,13 +27,12 @@ pub const OPERATIONS: &[CoreOperation] = &[
             return Err(error("stack overflow"));
         }
         for position in 0..core.store.index_argument(args[2], MOST_REGISTERS)? {
-            let value;
-            (value, arguments) = core
-                .store
-                .heap
-                .split(arguments)
-                .filter(|_| position < parameters)
-                .unwrap_or((Value::NIL, arguments));
+            let mut value = Value::NIL;
+            if position < parameters
+                && let Some(first_and_rest) = core.store.heap.split(arguments)
+            {
+                (value, arguments) = first_and_rest;
+            }
             core.cpu.stack.push(value);
         }
         Ok(arguments)

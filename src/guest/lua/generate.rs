@@ -250,7 +250,9 @@ impl Generator<'_> {
                     GetTable => self.load("c", c)?,
                     GetI => constant(c),
                     Method => {
-                        self.register_or_literal(word).filter(|_| self.store(a + 1, &object).is_some())?
+                        let key = self.register_or_literal(word)?;
+                        self.store(a + 1, &object)?;
+                        key
                     }
                     _ => self.literal(c)?,
                 };

@@ -45,7 +45,8 @@ impl Num {
     pub fn to_integer(self) -> Option<i64> {
         match self {
             Num::Integer(number) => Some(number),
-            Num::Float(number) => i64::try_from(number as i128).ok().filter(|_| number.fract() == 0.0),
+            Num::Float(number) if number.fract() == 0.0 => i64::try_from(number as i128).ok(),
+            Num::Float(_) => None,
         }
     }
 
@@ -64,13 +65,10 @@ impl Num {
         let text = text.trim_ascii().to_ascii_lowercase();
         let (sign, unsigned) = split_sign(&text);
         let Some(hex) = unsigned.strip_prefix("0x") else {
-            let is_plain = unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.');
-            return text
-                .parse()
-                .map(Num::Integer)
-                .or_else(|_| text.parse().map(Num::Float))
-                .ok()
-                .filter(|_| is_plain);
+            if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
+                return None;
+            }
+            return text.parse().map(Num::Integer).or_else(|_| text.parse().map(Num::Float)).ok();
         };
         if let Some(whole) = digits_in(hex, 16) {
             return Some(Num::Integer(whole.wrapping_mul(sign)));
@@ -96,7 +94,7 @@ pub fn digits_in(text: &str, radix: u32) -> Option<i64> {
     let number = text.chars().try_fold(0i64, |sum, digit| {
         Some(sum.wrapping_mul(radix.into()).wrapping_add(digit.to_digit(radix)?.into()))
     });
-    number.filter(|_| !text.is_empty())
+    if text.is_empty() { None } else { number }
 }
 
 /// A float is written as C's `%.14g` does, with `.0` added to what looks like an integer.

@@ -99,7 +99,7 @@ impl Table {
     /// Moves the next key into the vector, with this value unless it has one already.
     fn extend(self, core: &mut Core, default: Value) {
         let key = Value::count(self.sequence(core).len() + 1);
-        let value = self.other(core, key).filter(|_| default == Value::NIL).unwrap_or(default);
+        let value = if default == Value::NIL { self.other(core, key).unwrap_or(default) } else { default };
         core.store.heap.table_set(self.others, key, None);
         core.store.heap.charge(size_of::<Value>());
         self.change_sequence(core, |items| items.push(value));

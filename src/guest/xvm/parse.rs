@@ -107,7 +107,7 @@ fn operand(text: &str) -> Result<Operand, String> {
 
 fn operands(text: &str) -> Result<Vec<Operand>, String> {
     let mut start = 0;
-    let ends = marks(text, ',').chain(Some(text.len()).filter(|_| !text.trim().is_empty()));
+    let ends = marks(text, ',').chain((!text.trim().is_empty()).then_some(text.len()));
     ends.map(|end| operand(&text[std::mem::replace(&mut start, end + 1)..end])).collect()
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::scheme::Primitive;
 use crate::source::decode;
 use crate::store::{Dialect, Fault, FaultKind, Outcome, Store, WriteMode};
-use crate::syntax::{Balance, Reader};
+use crate::syntax::{Balance, ReadErrorKind, Reader};
 use crate::value::{Object, Port, Symbol, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -156,7 +156,7 @@ fn read_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
         match reader.read(&mut store.heap) {
             Ok(form) => return Ok((form.map_or(Value::EOF, |form| form.value), reader.position())),
             // One parenthesis too many at a prompt is harmless, and MIT Scheme ignores it too.
-            Err(error) if error.is_stray_closer => {}
+            Err(error) if error.kind == ReadErrorKind::StrayCloser => {}
             Err(error) => {
                 let line = rest[error.datum_start..].lines().next().unwrap_or("");
                 let excerpt = &line[..line.floor_char_boundary(60)];

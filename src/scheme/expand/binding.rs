@@ -206,7 +206,9 @@ impl Expander<'_> {
                 let (name, definiens) = self.definition(form)?;
                 steps.push(Step::Definition(self.declare_local(name, locals), definiens));
             }
-            Some(Keyword::Special(Special::DefineSyntax)) => drop(self.special(Special::DefineSyntax, form)?),
+            Some(Keyword::Special(Special::DefineSyntax)) => {
+                self.special(Special::DefineSyntax, form)?;
+            }
             _ => steps.push(Step::Expression(form)),
         }
         Ok(())

@@ -236,10 +236,10 @@ impl Expander<'_> {
             let escaped = expander
                 .after_ellipsis(usage.rules, template)
                 .and_then(|rest| expander.store.heap.try_car(rest));
-            match escaped.filter(|_| !is_escaped) {
-                Some(literal) => expander.instantiate(usage, literal, found, true),
-                None if template.is_pair() => expander.instantiate_list(usage, template, found, is_escaped),
-                None => Ok(template),
+            match escaped {
+                Some(literal) if !is_escaped => expander.instantiate(usage, literal, found, true),
+                _ if template.is_pair() => expander.instantiate_list(usage, template, found, is_escaped),
+                _ => Ok(template),
             }
         })
     }
@@ -254,7 +254,7 @@ impl Expander<'_> {
         let mut items = Vec::new();
         while let Some((first, mut rest)) = self.store.heap.split(template) {
             let mut ellipses = 0;
-            while let Some(after) = self.after_ellipsis(usage.rules, rest).filter(|_| !is_escaped) {
+            while !is_escaped && let Some(after) = self.after_ellipsis(usage.rules, rest) {
                 (ellipses, rest) = (ellipses + 1, after);
             }
             self.repeat(usage, first, found, (ellipses, is_escaped), &mut items)?;
