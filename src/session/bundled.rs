@@ -1,19 +1,39 @@
 //! The machines that come inside the binary.
 
-use crate::source::suggest::did_you_mean;
+use crate::source::suggest::{did_you_mean};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Input, InputOrigin, Outcome};
 
 pub struct Bundled {
     /// As in the source tree.
     pub path: &'static str,
-    pub bytes: &'static [u8],
+    bytes: &'static [u8],
 }
 
 macro_rules! bundle {
-    ($($file:literal)*) => {
-        &[$(Bundled { path: concat!("machines/", $file), bytes: include_bytes!(concat!("../../machines/", $file)) }),*]
+    ($($file:literal $(from $source:literal)?)*) => {
+        &[$(Bundled { path: concat!("machines/", $file), bytes: bundle!(@bytes $($source)? $file) }),*]
     };
+    (@bytes $file:literal $($named:literal)?) => {
+        include_bytes!(concat!("../../machines/", $file))
+    };
+}
+
+const NO_TAIL: &str = "machines/eceval-no-tail.scm";
+
+/// The evaluator, with another `ev-sequence` in the place of its own.
+fn without_tail_calls(evaluator: &str) -> String {
+    const TITLE: &str = ";;; The explicit-control evaluator without tail recursion (exercise 5.28). Only ev-sequence differs.";
+    let position = |text: &str| evaluator.find(text).expect("the evaluator has these parts");
+    let header = &evaluator[position("\n")..position("(define eceval")];
+    [
+        TITLE,
+        &header.replace(" eceval", " eceval-no-tail"),
+        &evaluator[position("(define eceval")..position(" ev-sequence\n")],
+        include_str!("../../machines/parts/sequence-without-tail-calls.scm"),
+        &evaluator[position(" evaluator-end")..],
+    ]
+    .concat()
 }
 
 pub const MACHINES: &[Bundled] = bundle! {
@@ -32,7 +52,7 @@ pub const MACHINES: &[Bundled] = bundle! {
     "append-in-place.scm"
     "garbage-collector.scm"
     "eceval.scm"
-    "eceval-no-tail.scm"
+    "eceval-no-tail.scm" from "eceval.scm"
     "fibonacci.vm"
     "fibonacci.cmm"
     "fibonacci.xasm"
@@ -46,7 +66,7 @@ impl Bundled {
 
     /// The first line of its header.
     pub fn summary(&self) -> String {
-        let text = String::from_utf8_lossy(self.bytes);
+        let text = self.input().text();
         let comment = text.lines().next().filter(|line| line.starts_with([';', '/', '-']));
         let (stem, extension) = self.name().rsplit_once('.').unwrap_or_default();
         let headerless =
@@ -55,7 +75,12 @@ impl Bundled {
     }
 
     pub fn input(&self) -> Input {
-        Input { name: self.path.to_owned(), bytes: self.bytes.into(), origin: InputOrigin::Bundled }
+        let bytes = if self.path == NO_TAIL {
+            without_tail_calls(&String::from_utf8_lossy(self.bytes)).into_bytes().into()
+        } else {
+            self.bytes.into()
+        };
+        Input { name: self.path.to_owned(), bytes, origin: InputOrigin::Bundled }
     }
 }
 

@@ -58,15 +58,6 @@ fn without_tail_recursion_a_loop_takes_stack() {
 }
 
 #[test]
-fn the_two_evaluators_differ_only_in_sequences() {
-    let code = |name: &str| {
-        let text = read(format!("machines/{name}.scm"));
-        text[text.find("(define eceval").unwrap()..text.find("\n ev-sequence\n").unwrap()].to_owned()
-    };
-    assert_eq!(code("eceval"), code("eceval-no-tail"));
-}
-
-#[test]
 fn the_evaluator_prints_as_the_book_does() {
     let output = regsim("run eceval").stdin("(define (f x) x) f").output();
     assert!(
