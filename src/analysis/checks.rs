@@ -27,6 +27,9 @@ pub fn check(store: &Store, controller: &Controller, preset: &[Register]) -> Vec
     let mut checker = Checker { store, controller, preset, found: BTreeMap::new() };
     checker.quoted_constants();
     checker.needless_stack_use();
+    if !controller.has_plain_stack {
+        return checker.found.into_values().collect();
+    }
     match Flow::of(controller) {
         Some(flow) => {
             checker.unset_registers(&flow);

@@ -186,6 +186,19 @@ impl<'a> Flow<'a> {
             Action::Restore(_) => return self.pop(index, state, holdings),
             _ => {}
         }
+        if let Some(operation) =
+            action.operation().filter(|operation| operation.effects.role == Role::Foreign)
+        {
+            self.states[index].is_opaque = true;
+            let labels = operation.operands.iter().filter_map(|operand| match operand {
+                Operand::Label(label) => Some(label.address),
+                _ => None,
+            });
+            for address in labels.chain([next]) {
+                self.reach(from, address, Vec::new(), Top::Foreign);
+            }
+            return;
+        }
         if let Some(operation) = action.operation() {
             for operand in &operation.operands {
                 if let Operand::Label(label) = operand {

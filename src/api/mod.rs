@@ -80,6 +80,7 @@ impl Builder {
                 operations_from: Some(ModuleId::USER),
                 controller,
                 origin: None,
+                is_twin: false,
             })
         })
     }

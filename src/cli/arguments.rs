@@ -12,7 +12,7 @@ use crate::commands::draw::Drawing;
 use crate::commands::eval::Eval;
 use crate::commands::run::Run;
 use crate::commands::stats::Sweep;
-use crate::session::Session;
+use crate::session::{Session, Starter};
 use crate::store::{Fault, Input, Outcome, World};
 
 /// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
@@ -91,6 +91,14 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
+    /// Print a file to start from: a machine, or the book's simulator, evaluator or compiler
+    New {
+        #[arg(value_enum)]
+        starter: Starter,
+        /// Write to this file, which must not exist yet
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
     /// List the bundled machines, or print one
     Machines { name: Option<String> },
     /// Print a completion script for a shell
@@ -125,20 +133,19 @@ impl Command {
             | Command::Draw { bounds, .. }
             | Command::Compile { bounds, .. }
             | Command::Translate { bounds, .. } => *bounds,
-            Command::Machines { .. } | Command::Completions { .. } => Bounds::default(),
+            Command::New { .. } | Command::Machines { .. } | Command::Completions { .. } => Bounds::default(),
         }
     }
 
     pub fn files(&self) -> Vec<&Path> {
         let files: Vec<&PathBuf> = match self {
-            Command::Run { file, .. } | Command::Repl(Repl { file, .. }) | Command::Stats { file, .. } => {
-                file.iter().collect()
-            }
+            Command::Run { file, .. } | Command::Repl(Repl { file, .. }) => file.iter().collect(),
+            Command::Stats { file, sweep, .. } => file.iter().chain(&sweep.on).collect(),
             Command::Eval { options, .. } => options.files.iter().collect(),
             Command::Check { options, .. } => options.files.iter().collect(),
             Command::Compile { options, .. } => vec![&options.program],
             Command::Draw { file, .. } | Command::Translate { file, .. } => vec![file],
-            Command::Machines { .. } | Command::Completions { .. } => Vec::new(),
+            Command::New { .. } | Command::Machines { .. } | Command::Completions { .. } => Vec::new(),
         };
         files.into_iter().map(PathBuf::as_path).collect()
     }
@@ -171,6 +178,9 @@ impl Command {
         );
         if runs_nothing && self.bounds().seed.is_some() {
             return Err(Fault::usage("--seed cannot apply, since nothing is run"));
+        }
+        if matches!(self, Command::Translate { .. }) && self.bounds().limits().max_steps.is_some() {
+            return Err(Fault::usage("--max-steps cannot apply, since nothing is run"));
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::commands::check::Tally;
-use crate::commands::{Report, Status, compile, eval, listings, run};
+use crate::commands::{Report, Status, compile, eval, listings, new, run};
 use crate::session::Session;
 use crate::store::{NoTerminal, Outcome, System, Terminal};
 use crate::terminal::ProcessTerminal;
@@ -96,6 +96,7 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             let input = session.find_input(&file)?;
             listings::translate(session.store_mut(), &input, from)
         }
+        Command::New { starter, output } => new::new(&*session.store().io.world, starter, output.as_deref()),
         Command::Machines { name } => listings::machines(name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -12,7 +12,7 @@ pub struct Choice {
     #[arg(long, value_name = "NAME|N")]
     pub machine: Option<String>,
     /// Keep the built-in simulator even if the file defines its own
-    #[arg(long)]
+    #[arg(long, conflicts_with = "from")]
     pub native: bool,
     /// Take the file as a guest program, whatever its name
     #[arg(long, value_enum)]

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::Report;
+use crate::session::{Evaluator, Session, compiled};
 
 use crate::compiler::{self, Addressing};
-use crate::session::{Evaluator, Session};
 use crate::store::Outcome;
 
 #[derive(clap::Args)]
@@ -27,7 +27,10 @@ pub fn compile(session: &mut Session, options: &Compile) -> Outcome<Report> {
     let input = session.find_input(&options.program)?;
     let program = session.read_program(&input)?;
     match evaluator {
-        Some(evaluator) => evaluator.compile_and_go(session, &program, addressing).map(|_| Report::default()),
+        Some(evaluator) => {
+            let code = compiled(session, &program, addressing)?;
+            evaluator.go(session, code).map(|_| Report::default())
+        }
         None => compiler::controller_text(session.store_mut(), &program, addressing).map(Report::of_text),
     }
 }

@@ -4,11 +4,12 @@ use serde_json::json;
 
 use super::setting::Setting;
 use super::{Choice, Report, Status};
-use crate::debug::Pause;
-use crate::session::{Purpose, Session};
+use crate::experiment::Figure;
+use crate::machine::Figures;
+use crate::session::{Purpose, Session, Simulator, Trial};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, FaultKind, Input, Outcome};
-use crate::value::{MachineId, Register, Symbol, Value};
+use crate::value::{Symbol, Value};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -43,6 +44,18 @@ impl Run {
     }
 }
 
+/// The machine that the report is about, and how its run went.
+struct Subject {
+    candidate: usize,
+    trial: Option<Trial>,
+}
+
+#[derive(Default)]
+struct Progress {
+    subject: Option<Subject>,
+    hides_registers: bool,
+}
+
 /// The file is passed as it was found, so that a missing one is reported in the JSON too.
 pub fn run(session: &mut Session, input: Outcome<Input>, options: &Run) -> Report {
     options.choice.prepare(session);
@@ -51,7 +64,7 @@ pub fn run(session: &mut Session, input: Outcome<Input>, options: &Run) -> Repor
     let fault = load_and_run(session, input, options, &mut progress, &mut report).err();
     let mut shown_already = 0;
     if let Some(output) = session.store_mut().io.captured.take() {
-        report.line(json_report(session, progress, &output, fault.as_ref()).to_string());
+        report.line(json_report(session, &progress, &output, fault.as_ref()).to_string());
         // The object has room for one error only.
         shown_already = 1;
     }
@@ -60,13 +73,6 @@ pub fn run(session: &mut Session, input: Outcome<Input>, options: &Run) -> Repor
         report.problems(fault.into_problems().into_iter().skip(shown_already).collect());
     }
     report
-}
-
-/// How far a run got, for the report on it.
-#[derive(Clone, Copy, Default)]
-struct Progress {
-    machine: Option<MachineId>,
-    hides_registers: bool,
 }
 
 /// The end of input and a call of `exit` end the program, but not the report that was asked for.
@@ -81,112 +87,135 @@ fn load_and_run(
     progress: &mut Progress,
     report: &mut Report,
 ) -> Outcome<()> {
-    let (settings, expectations) = (
-        Setting::parse_arguments(session, &options.settings)?,
-        Setting::parse_arguments(session, &options.expect)?,
-    );
+    let settings = Setting::parse_arguments(session, &options.settings)?;
+    let expectations = Setting::parse_arguments(session, &options.expect)?;
     let is_asked = options.asks_for_report();
-
     let purpose = if is_asked { Purpose::Evaluate } else { Purpose::Drive { traces: options.trace } };
     let (load, ending) = session.load(&input?, options.choice.from, purpose);
     progress.hides_registers = load.hides_registers;
+    if options.trace
+        && !is_asked
+        && load.runs > 0
+        && (0..session.candidates().len()).any(|index| session.is_on_own_simulator(index))
+    {
+        session.store().note(
+            "--trace cannot see into your own simulator; with --native the file runs on the built-in one",
+        );
+    }
     match ending {
         Err(fault) if !(is_asked && has_ended_well(&fault)) => return Err(fault),
         _ if load.runs > 0 && !is_asked => return Ok(()),
         _ => {}
     }
-    let id = session.build(options.choice.pick(session)?)?;
-    progress.machine = Some(id);
+
+    let candidate = options.choice.pick(session)?;
+    let all = session.register_names(candidate)?;
+    session.ensure_drivable(candidate)?;
+    let subject = progress.subject.insert(Subject { candidate, trial: None });
     let shown = options
         .get
         .iter()
-        .map(|name| session.core_mut().register(id, Symbol::new(name)))
+        .map(|name| session.register_named(candidate, Symbol::new(name)))
         .collect::<Outcome<Vec<_>>>()?;
-    expectations.iter().try_for_each(|expectation| actual(session, id, expectation.name).map(drop))?;
-    Setting::apply_all(session, id, &settings)?;
-    session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
-    session.store_mut().budget.renew();
-    // Nobody is there to go on from a breakpoint that the file set.
-    session.core_mut().hooks_mut(id).points.clear();
-    session.core_mut().hooks_mut(id).traces_instructions |= options.trace;
-    let has_finished = match session.debugger().start(id) {
-        Err(fault) if !has_ended_well(&fault) => return Err(fault),
-        outcome => matches!(outcome, Ok(Pause::Done)),
-    };
+    let observed = expectations
+        .iter()
+        .map(|expected| Observed::named(session, candidate, expected.name))
+        .collect::<Outcome<Vec<_>>>()?;
+    session.apply_presets(candidate)?;
+    Setting::apply_to_candidate(session, candidate, &settings)?;
+    if options.trace {
+        session.fall_back_on_twin(candidate)?;
+        let id = session.build(candidate)?;
+        session.core_mut().hooks_mut(id).traces_instructions = true;
+    }
+    let trial = subject.trial.insert(session.try_candidate(candidate)?);
+    let (figures, has_finished) = (trial.figures, trial.fault.is_none());
+    if let Some(fault) = trial.fault.take().filter(|fault| !has_ended_well(fault)) {
+        return Err(fault);
+    }
+
     if !options.json {
-        let (store, core) = (session.store(), session.core());
-        for &register in &shown {
-            report.line(store.written(core.contents(id, register))?);
+        for &name in &shown {
+            report.line(subject.text(session, name)?);
         }
         if shown.is_empty() && has_finished && !load.hides_registers {
-            let controller = core.machines[id].controller();
-            for register in controller.data_registers() {
-                report.line(format!(
-                    "{} = {}",
-                    controller.register_name(register),
-                    store.written(core.contents(id, register))?
-                ));
+            for name in all {
+                report.line(format!("{name} = {}", subject.text(session, name)?));
             }
         }
         if options.stats {
-            report.line(core.cpu_of(id).statistics_text());
+            report.line(figures.text());
         }
     }
-    check_expectations(session, id, &expectations)
-}
-
-/// A register's contents, or a statistic unless a register has its name.
-fn actual(session: &mut Session, id: MachineId, name: Symbol) -> Outcome {
-    let statistics = session.core().cpu_of(id).statistics();
-    let figure = match name.name().replace('_', "-").as_str() {
-        "total-pushes" => Some(statistics.total_pushes),
-        "maximum-depth" => Some(statistics.maximum_depth),
-        "instructions" => Some(statistics.instructions),
-        _ => None,
-    };
-    let is_register = session.core().machines[id].controller().find_register(name).is_some();
-    match figure {
-        Some(figure) if !is_register => Ok(Value::count(figure as usize)),
-        _ => session.core_mut().register(id, name).map(|register| session.core().contents(id, register)),
-    }
-}
-
-fn check_expectations(session: &mut Session, id: MachineId, expectations: &[Setting]) -> Outcome<()> {
     let mut failures = Vec::new();
-    for expectation in expectations {
-        let (name, found, wanted) =
-            (expectation.name, actual(session, id, expectation.name)?, expectation.value(session));
-        if !session.store().heap.equal(found, wanted) {
-            let message = format!(
-                "expected {name} = {}, but it is {}",
-                session.store().abridged_code(wanted),
-                session.store().abridged_code(found)
-            );
-            failures.push(Diagnostic::error(Code::RunTime, message));
-        }
+    for (expectation, observed) in expectations.iter().zip(observed) {
+        let found = match observed {
+            Observed::Register(name) => Some(session.read_register(subject.candidate, name)?),
+            Observed::Figure(figure) => figure.of(figures).map(|count| Value::count(count as usize)),
+        };
+        failures.extend(unmet(session, expectation, found));
     }
     if failures.is_empty() { Ok(()) } else { Err(failures.into()) }
 }
 
-/// Values as Scheme text. One too large to print is abridged, as are a guest's.
-fn registers_json(
-    session: &Session,
-    id: MachineId,
-    registers: impl Iterator<Item = Register>,
-    abridges: bool,
-) -> serde_json::Value {
-    let entry = |register| {
-        let value = session.core().contents(id, register);
-        let whole = if abridges { None } else { session.store().written(value).ok() };
-        let text = whole.unwrap_or_else(|| session.store().abridged(value));
-        (session.core().machines[id].controller().register_name(register).name().to_owned(), text.into())
+impl Subject {
+    fn text(&self, session: &mut Session, name: Symbol) -> Outcome<String> {
+        match self.trial.as_ref().and_then(|trial| trial.label_in(name)) {
+            Some(label) => Ok(label.to_owned()),
+            None => {
+                session.read_register(self.candidate, name).and_then(|value| session.store().written(value))
+            }
+        }
+    }
+}
+
+/// What `--expect` may name.
+enum Observed {
+    Register(Symbol),
+    Figure(Figure),
+}
+
+impl Observed {
+    /// A figure, unless a register has its name.
+    fn named(session: &mut Session, candidate: usize, name: Symbol) -> Outcome<Observed> {
+        match Figure::ALL.into_iter().find(|figure| figure.key() == name.name().replace('-', "_")) {
+            Some(figure) if !session.register_names(candidate)?.contains(&name) => {
+                Ok(Observed::Figure(figure))
+            }
+            _ => session.register_named(candidate, name).map(Observed::Register),
+        }
+    }
+}
+
+fn unmet(session: &mut Session, expectation: &Setting, found: Option<Value>) -> Option<Diagnostic> {
+    let (wanted, store) = (expectation.value(session), session.store());
+    let complaint = match found {
+        Some(found) if store.heap.equal(found, wanted) => return None,
+        Some(found) => format!("it is {}", store.abridged_code(found)),
+        None => "your simulator does not keep that figure".to_owned(),
     };
-    serde_json::Value::Object(registers.map(entry).collect())
+    let message = format!("expected {} = {}, but {complaint}", expectation.name, store.abridged_code(wanted));
+    Some(Diagnostic::error(Code::RunTime, message))
+}
+
+/// Values as Scheme text. One too large to print is abridged, as are a guest's.
+fn registers_json(session: &mut Session, subject: &Subject, abridges: bool) -> serde_json::Value {
+    // The run may have stopped at a limit, which must not stop the report too.
+    session.store_mut().begin_command();
+    let mut registers = serde_json::Map::new();
+    for name in session.register_names(subject.candidate).unwrap_or_default() {
+        let whole = if abridges { None } else { subject.text(session, name).ok() };
+        let text = whole.or_else(|| {
+            session.read_register(subject.candidate, name).ok().map(|value| session.store().abridged(value))
+        });
+        registers.insert(name.name().to_owned(), json!(text));
+    }
+    registers.into()
 }
 
 fn json_report(
-    session: &Session,
-    Progress { machine, hides_registers }: Progress,
+    session: &mut Session,
+    progress: &Progress,
     output: &str,
     fault: Option<&Fault>,
 ) -> serde_json::Value {
@@ -197,17 +226,37 @@ fn json_report(
         Some(_) => "error",
     };
     // A file that stopped in a run of its own has the state of that run to show.
-    let machine = machine
-        .or_else(|| session.core().machines.ids().filter(|&id| session.core().is_under_way(id)).last());
-    let statistics = machine.map(|id| session.core().cpu_of(id).statistics());
+    let stopped = session
+        .candidates()
+        .iter()
+        .rposition(|candidate| candidate.machine.is_some_and(|id| session.core().is_under_way(id)));
+    let stopped = stopped.map(|candidate| Subject { candidate, trial: None });
+    let subject = progress.subject.as_ref().or(stopped.as_ref());
+    let nothing = Figures { instructions: Some(0), total_pushes: Some(0), maximum_depth: Some(0) };
+    let (simulator, figures) = match subject {
+        Some(Subject { trial: Some(trial), .. }) => (trial.simulator, trial.figures),
+        Some(subject)
+            if let (false, Some(id)) = (
+                session.is_on_own_simulator(subject.candidate),
+                session.candidates()[subject.candidate].machine,
+            ) =>
+        {
+            (Simulator::BuiltIn, session.core().cpu_of(id).statistics().into())
+        }
+        _ if (0..session.candidates().len()).any(|index| session.is_on_own_simulator(index)) => {
+            (Simulator::File, Figures::default())
+        }
+        _ => (Simulator::BuiltIn, nothing),
+    };
     let mut object = json!({
         "version": 1,
         "status": status,
-        "registers": machine.map_or(json!({}), |id| registers_json(session, id, session.core().machines[id].controller().data_registers(), hides_registers)),
-        "instructions": statistics.map_or(0, |figures| figures.instructions),
-        "total_pushes": statistics.map_or(0, |figures| figures.total_pushes),
-        "maximum_depth": statistics.map_or(0, |figures| figures.maximum_depth),
+        "registers": subject.map_or(json!({}), |subject| registers_json(session, subject, progress.hides_registers)),
+        "instructions": figures.instructions,
+        "total_pushes": figures.total_pushes,
+        "maximum_depth": figures.maximum_depth,
         "output": output,
+        "simulator": simulator.name(),
     });
     if let Some(fault) = fault {
         let exited = Diagnostic::error(

@@ -69,6 +69,16 @@ impl Setting {
         }
     }
 
+    /// As `apply_all`, on the simulator that made the machine.
+    pub fn apply_to_candidate(session: &mut Session, candidate: usize, settings: &[Setting]) -> Outcome<()> {
+        let names = settings.iter().map(|setting| session.register_named(candidate, setting.name));
+        for (name, setting) in names.collect::<Outcome<Vec<_>>>()?.into_iter().zip(settings) {
+            let value = setting.value(session);
+            session.write_register(candidate, name, value)?;
+        }
+        Ok(())
+    }
+
     /// Sets all the registers, or none if one of them does not exist.
     pub fn apply_all(session: &mut Session, id: MachineId, settings: &[Setting]) -> Outcome<()> {
         let registers = settings

@@ -41,6 +41,8 @@ pub enum Role {
     Ordinary,
     /// It is not built in, so what it does with its operands is not known.
     Unknown,
+    /// It stands for an instruction that only the file's own simulator knows, and may do anything.
+    Foreign,
     EmptiesStack,
     NeverReturns,
     /// Its first operand is a variable's name, not a value.
@@ -122,7 +124,7 @@ const TABLE: &[(Effects, &str)] = &[
      trace-register untrace-register"),
     (effects(SCHEME, SCHEME),
      "apply apply-primitive-procedure load load-relative make-machine start proceed-machine assemble
-     compile-and-go get-contents set-contents! trace-on trace-off hide-registers"),
+     compile-and-go  trace-on trace-off hide-registers"),
 ];
 
 static BY_NAME: LazyLock<FxHashMap<&str, Effects>> = LazyLock::new(|| {
@@ -135,6 +137,7 @@ static BY_NAME: LazyLock<FxHashMap<&str, Effects>> = LazyLock::new(|| {
 impl Effects {
     /// A guest's operations work on the machine's stack, and are not listed one by one.
     const OF_A_GUEST: Effects = effects(Resources::EVERYTHING, Resources::EVERYTHING);
+    pub const FOREIGN: Effects = Effects::OF_A_GUEST.with(Role::Foreign);
     pub const UNKNOWN: Effects = effects(SCHEME, SCHEME).with(Role::Unknown);
 
     const fn with(self, role: Role) -> Effects {

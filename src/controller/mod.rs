@@ -2,6 +2,7 @@
 
 pub mod buttons;
 mod effects;
+mod foreign;
 mod instruction;
 mod labels;
 mod parse;
@@ -42,6 +43,8 @@ pub struct Controller {
     pub entry: usize,
     /// Where the machine was made, which stands in for the place of computed text.
     pub origin: Option<Span>,
+    /// Whether `restore` pops whatever is on top. A reader's simulator may have other ideas.
+    pub has_plain_stack: bool,
     /// What parsing warned of.
     pub warnings: Vec<Diagnostic>,
 }
@@ -57,6 +60,7 @@ impl Controller {
             labels: Vec::new(),
             entry: 0,
             origin: None,
+            has_plain_stack: true,
             warnings: Vec::new(),
         }
     }

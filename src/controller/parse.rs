@@ -23,6 +23,9 @@ pub trait ResolveOperation {
     /// Every name that would be found, for suggestions.
     fn names(&self) -> Vec<Symbol>;
 
+    /// What carries out any other instruction, if a reader's simulator has accepted the text.
+    fn delegate(&self) -> Option<Value>;
+
     /// Adds how to supply an operation that was not found.
     fn explain_missing(&self, store: &Store, problem: Diagnostic, name: Symbol) -> Diagnostic;
 }
@@ -55,6 +58,13 @@ impl<'a> Parser<'a> {
     pub fn instruction(&mut self, form: Form, fallback: Option<Span>) -> Option<Instruction> {
         let first_problem = self.problems.len();
         let action = self.action(form);
+        if let Some(delegate) = self.operations.delegate()
+            && action.is_none()
+            && self.problems[first_problem..].iter().any(|problem| problem.code != Code::UndefinedLabel)
+        {
+            self.problems.truncate(first_problem);
+            return Some(self.controller.foreign_instruction(&self.store.heap, form, self.labels, delegate));
+        }
         if form.span.is_none() && self.problems.len() > first_problem {
             let place = self
                 .nearest_label
@@ -200,7 +210,7 @@ impl<'a> Parser<'a> {
         if let Some(register) = machine.find_register(name) {
             return Some(register);
         }
-        if machine.infers_registers {
+        if machine.infers_registers || self.operations.delegate().is_some() {
             return Some(machine.add_register(name));
         }
         if wants_suggestions && let Some(other) = name.in_other_case(machine.registers.iter().copied()) {

@@ -48,7 +48,7 @@ impl Observer for Watcher {
         for register in watched.chain(hooks.traced.iter().copied()) {
             hooks.old_values.push((register, core.cpu.get(self.machine, register)));
         }
-        if !self.prints_traces || !hooks.traces_instructions {
+        if !self.prints_traces || !hooks.traces_instructions || core.store.io.is_muted {
             return Ok(());
         }
         let line = instruction.line_behind(&core.store.sources);
@@ -67,6 +67,7 @@ impl Observer for Watcher {
     fn after(&mut self, owner: &mut dyn Owner, _: usize, instruction: &Instruction) -> Outcome<bool> {
         let (id, core) = (self.machine, owner.core_mut());
         if self.prints_traces
+            && !core.store.io.is_muted
             && let Some(written) = instruction.action.writes()
             && core.machines[id].hooks.traced.contains(&written)
             && let Some(old) = core.machines[id].hooks.old_value(written)

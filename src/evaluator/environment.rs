@@ -165,7 +165,7 @@ fn lexical_binding(store: &Store, address: Value, environment: Value) -> Outcome
     found.ok_or_else(|| store.expected("a lexical address within the environment", address))
 }
 
-pub fn global_environment(core: &Core) -> Value {
+fn global_environment(core: &Core) -> Value {
     core.host.globals.value(core.host.module, sym::GLOBAL_ENVIRONMENT).unwrap_or(Value::NIL)
 }
 

@@ -3,7 +3,7 @@
 mod environment;
 mod syntax;
 
-pub use environment::{CORE_OPERATIONS, global_environment};
+pub use environment::CORE_OPERATIONS;
 
 use crate::scheme::Primitive;
 

@@ -7,7 +7,7 @@ pub mod report;
 pub use formula::Law;
 pub use range::Variation;
 
-use crate::machine::Statistics;
+use crate::machine::Figures;
 use crate::store::Outcome;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,13 +29,17 @@ impl Figure {
         self.title().replace(' ', "_")
     }
 
-    pub fn of(self, statistics: Statistics) -> u64 {
-        [statistics.instructions, statistics.total_pushes, statistics.maximum_depth][self as usize]
+    pub fn of(self, figures: Figures) -> Option<u64> {
+        match self {
+            Figure::Instructions => figures.instructions,
+            Figure::TotalPushes => figures.total_pushes,
+            Figure::MaximumDepth => figures.maximum_depth,
+        }
     }
 }
 
 pub struct Measurement {
-    pub statistics: Statistics,
+    pub figures: Figures,
     /// The registers that were asked for, as text.
     pub registers: Vec<String>,
 }
@@ -71,6 +75,6 @@ impl Series {
     }
 
     pub fn figure(&self, row: usize, figure: Figure) -> Option<u64> {
-        self.rows[row].as_ref().ok().map(|measurement| figure.of(measurement.statistics))
+        self.rows[row].as_ref().ok().and_then(|measurement| figure.of(measurement.figures))
     }
 }

@@ -24,6 +24,8 @@ pub struct Blueprint {
     pub operations_from: Option<ModuleId>,
     pub controller: Form,
     pub origin: Option<Span>,
+    /// Whether a reader's own simulator has accepted the text, and will carry out what is not known here.
+    pub is_twin: bool,
 }
 
 impl Core {
@@ -50,6 +52,7 @@ impl Core {
             value: self.store.heap.add(Object::Part(id, Part::Machine)),
             operations,
             operations_from: blueprint.operations_from,
+            delegate: blueprint.is_twin.then(|| self.store.heap.add(Object::Part(id, Part::Delegate))),
             program: Rc::new(Program {
                 controller,
                 steps: Vec::new(),
@@ -70,8 +73,12 @@ impl Core {
         self.measure();
         let primitives = self.primitives();
         let machine = &mut self.machines.all[id.0 as usize];
-        let operations =
-            Resolver { table: &machine.operations, ambient: machine.operations_from, host: &self.host };
+        let operations = Resolver {
+            table: &machine.operations,
+            ambient: machine.operations_from,
+            host: &self.host,
+            delegate: machine.delegate,
+        };
         let Program { controller, steps, shortcuts, roots } = Rc::make_mut(&mut machine.program);
         let start = controller.add_text(&mut self.store, &operations, text)?;
         for instruction in (start.address..).map_while(|address| controller.instruction(address)) {

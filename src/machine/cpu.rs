@@ -150,10 +150,6 @@ impl Cpu {
         }
     }
 
-    pub fn statistics_text(&self) -> String {
-        format!("{}\n(instructions = {})", self.stack.statistics(), self.instructions)
-    }
-
     /// Empties the stack and zeroes every statistic. The registers stay.
     pub fn reset_statistics(&mut self) {
         (self.stack, self.instructions) = (Stack::default(), 0);
@@ -163,5 +159,60 @@ impl Cpu {
         for roots in [&self.near[..], &self.far, self.stack.entries(), &[self.last_error]] {
             marker.mark_all(roots);
         }
+    }
+}
+
+/// As `Statistics`, for a simulator that may not keep them all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Figures {
+    pub instructions: Option<u64>,
+    pub total_pushes: Option<u64>,
+    pub maximum_depth: Option<u64>,
+}
+
+impl From<Statistics> for Figures {
+    fn from(statistics: Statistics) -> Figures {
+        Figures {
+            instructions: Some(statistics.instructions),
+            total_pushes: Some(statistics.total_pushes),
+            maximum_depth: Some(statistics.maximum_depth),
+        }
+    }
+}
+
+impl Figures {
+    /// The last stack figures in what a simulator printed, however it words them.
+    pub fn in_output(output: &str) -> Figures {
+        let output = output.to_lowercase();
+        let after = |word: &str| {
+            output.rmatch_indices(word).find_map(|(at, _)| {
+                let rest =
+                    output[at..].lines().next()?.trim_start_matches(|letter: char| !letter.is_ascii_digit());
+                rest.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok()
+            })
+        };
+        match (after("push"), after("depth")) {
+            (total_pushes @ Some(_), maximum_depth @ Some(_)) => {
+                Figures { instructions: None, total_pushes, maximum_depth }
+            }
+            _ => Figures::default(),
+        }
+    }
+
+    /// Whether no figure that both have differs.
+    pub fn fits(self, other: Figures) -> bool {
+        let pairs = [
+            (self.instructions, other.instructions),
+            (self.total_pushes, other.total_pushes),
+            (self.maximum_depth, other.maximum_depth),
+        ];
+        pairs.into_iter().all(|(one, another)| one.is_none() || another.is_none() || one == another)
+    }
+
+    /// In the book's words.
+    pub fn text(self) -> String {
+        let [pushes, depth, instructions] = [self.total_pushes, self.maximum_depth, self.instructions]
+            .map(|figure| figure.map_or("unknown".to_owned(), |count| count.to_string()));
+        format!("(total-pushes = {pushes} maximum-depth = {depth})\n(instructions = {instructions})")
     }
 }

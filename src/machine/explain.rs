@@ -56,7 +56,7 @@ impl Core {
         };
         let name = self.machines[id].controller().register_name(register);
         let help = match action.operation() {
-            Some(_) if self.store.io.keeps_input => format!("give it a value with `set {name}=...`"),
+            Some(_) if self.store.is_at_prompt => format!("give it a value with `set {name}=...`"),
             Some(_) => format!("give it a value with --set {name}=... or `set-register-contents!`"),
             None => format!("put (assign {name} (label ...)) before the first use"),
         };

@@ -20,7 +20,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 pub use assemble::Blueprint;
-pub use cpu::{Cpu, Statistics};
+pub use cpu::{Cpu, Figures, Statistics};
 pub use engine::{Observer, Stop, run, run_to_end};
 
 pub use hooks::{Condition, Hooks, Trigger};
@@ -68,6 +68,8 @@ pub struct Machine {
     /// Shared with a run in progress, so assembling into a running machine copies it.
     pub program: Rc<Program>,
 
+    /// For a twin: what hands an instruction to the reader's own simulator.
+    delegate: Option<Value>,
     pub hooks: Hooks,
 
     /// The machine's state, except while it is the active one.
@@ -132,6 +134,7 @@ impl Machines {
     pub fn mark(&self, marker: &mut Marker) {
         for machine in &self.all {
             marker.mark(machine.value);
+            marker.mark_all(machine.delegate.as_slice());
             marker.mark_all(&machine.program.roots);
             machine.operations.values().for_each(|&procedure| marker.mark(procedure));
             machine.hooks.old_values.iter().for_each(|&(_, value)| marker.mark(value));

@@ -34,6 +34,7 @@ pub(super) struct Resolver<'a> {
     /// Where operations that the table lacks are looked for.
     pub ambient: Option<ModuleId>,
     pub host: &'a Host,
+    pub delegate: Option<Value>,
 }
 
 impl ResolveOperation for Resolver<'_> {
@@ -50,6 +51,10 @@ impl ResolveOperation for Resolver<'_> {
             (_, Some(built_in)) => globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)),
             (visible, None) => visible,
         }
+    }
+
+    fn delegate(&self) -> Option<Value> {
+        self.delegate
     }
 
     fn names(&self) -> Vec<Symbol> {

@@ -64,7 +64,8 @@ impl Core {
             Some(register) => self.cpu.set(register, value),
             None => {}
         }
-        self.cpu.pc += 1;
+        // A foreign instruction jumps by setting the pc to one before its destination, which may be 0.
+        self.cpu.pc = self.cpu.pc.wrapping_add(1);
         Ok(())
     }
 }

@@ -5,10 +5,11 @@ use proptest::prelude::*;
 use super::{input, new_session, seeded};
 use crate::compiler::{Addressing, controller_text};
 use crate::machine::{self};
+use crate::scheme::ModuleId;
 use crate::session::{Evaluator, Session};
 use crate::source::Severity;
 use crate::store::Limits;
-use crate::value::{MachineId, Symbol};
+use crate::value::{MachineId, Symbol, Value};
 
 /// Integer expressions in `x` and `y`. No operand has an effect that another could see, since compiled
 /// code evaluates operands in the other order.
@@ -60,11 +61,15 @@ fn values_of(program: &str) -> Vec<String> {
             .map(|text| values[0] = text)
     };
     session.for_each_form(file, &mut by_host).unwrap();
-    for run in [Evaluator::interpret_all, Evaluator::run_compiled] {
-        let forms = session.read_program(&source).unwrap();
-        run(evaluator, session, &forms).unwrap();
-        values.push(value_in_val(session, evaluator.0));
-    }
+    session.store_mut().io.is_muted = true;
+    let id = session.build(evaluator.candidate).unwrap();
+    let forms = session.read_program(&source).unwrap();
+    session.holding(forms.iter().map(|form| form.value), |session| {
+        forms.iter().for_each(|form| evaluator.interpret(session, form.value).unwrap());
+        values.push(value_in_val(session, id));
+        evaluator.run_compiled(session, &forms).unwrap();
+        values.push(value_in_val(session, id));
+    });
     for addressing in [Addressing::ByName, Addressing::Lexical] {
         let forms = session.read_program(&source).unwrap();
         let text = controller_text(session.store_mut(), &forms, addressing).unwrap();
@@ -105,4 +110,36 @@ proptest! {
         let values = values_of(&format!("(define x 3) (define y 4) {expression}"));
         prop_assert!(values.iter().all(|value| *value == values[0]), "{:?}", values);
     }
+}
+
+/// Instructions as text, with each label named by its place among the labels.
+fn without_label_names(session: &Session, statements: &[Value]) -> Vec<String> {
+    let labels: Vec<Symbol> = statements.iter().filter_map(|statement| statement.as_symbol()).collect();
+    let renamed = |mut text: String| {
+        for (place, label) in labels.iter().enumerate() {
+            text = text.replace(&format!("(label {label})"), &format!("(label {place})"));
+        }
+        text
+    };
+    let text = |&statement: &Value| {
+        if statement.is_symbol() {
+            "label".to_owned()
+        } else {
+            renamed(session.store().written(statement).unwrap())
+        }
+    };
+    statements.iter().map(text).collect()
+}
+
+#[test]
+fn the_compiler_in_scheme_gives_the_same_code_as_the_built_in_one() {
+    let program = "(begin (define (f x . more) (set! x (g (h x) 'a (h))) (if (p x) ((g x) 1 (h x)) (+ x 1)))
+        (cond ((f 1) (f 2) 3) (else (lambda () x))) (define y (if y 1)) (f))";
+    let (mut session, _) = new_session(Limits::default());
+    let forms = session.read_program(&input(program)).unwrap();
+    let built_in = crate::session::compiled(&mut session, &forms, Addressing::ByName).unwrap();
+    let expected = without_label_names(&session, &session.store().heap.items(built_in.value).unwrap());
+    let sequence = session.compile_with_own(ModuleId::USER, forms[0].value, "val", "return").unwrap();
+    let statements = session.statements(ModuleId::USER, sequence).unwrap();
+    assert_eq!(without_label_names(&session, &session.store().heap.items(statements).unwrap()), expected);
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Operands, Repl};
 use crate::commands::listings::bundled_listing;
 use crate::commands::setting::Setting;
+use crate::machine::Figures;
 use crate::session::Purpose;
 use crate::source::joined;
 use crate::store::{Fault, Outcome};
@@ -176,7 +177,7 @@ impl Repl<'_> {
 
     pub(super) fn statistics(&mut self) -> Outcome<()> {
         let id = self.machine()?;
-        self.say(self.session.core().cpu_of(id).statistics_text())
+        self.say(Figures::from(self.session.core().cpu_of(id).statistics()).text())
     }
 
     pub(super) fn reset(&mut self) -> Outcome<()> {

@@ -10,6 +10,8 @@ mod moving;
 mod stopping;
 mod tools;
 
+use rustc_hash::FxHashSet;
+
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -43,6 +45,7 @@ struct Repl<'a> {
     /// What an empty line does.
     repeated: Option<String>,
     has_failed: bool,
+    announced_twins: FxHashSet<MachineId>,
 }
 
 /// The text after a command's name, and where it stands in the entry.
@@ -105,6 +108,7 @@ pub fn run(
         settings: Vec::new(),
         repeated: None,
         has_failed: false,
+        announced_twins: FxHashSet::default(),
     };
     if is_interactive {
         repl.say(format!(
@@ -345,7 +349,14 @@ impl Repl<'_> {
     }
 
     fn machine(&mut self) -> Outcome<MachineId> {
-        self.session.build(self.candidate()?)
+        let candidate = self.candidate()?;
+        let id = self.session.build(candidate)?;
+        if let Some(notice) = self.session.twin_notice(candidate)
+            && self.announced_twins.insert(id)
+        {
+            self.session.store().note(&notice);
+        }
+        Ok(id)
     }
 
     fn say_lines(&mut self, lines: impl IntoIterator<Item = String>) -> Outcome<()> {

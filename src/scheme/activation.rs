@@ -224,11 +224,18 @@ impl Activation<'_> {
         let pc = self.at.pc - 1;
         let (slot, span) =
             host.global_at(store, pc).ok_or_else(|| Fault::error("a variable has no value"))?;
-        if host.take_in_other_case(store, pc, slot, span) {
+        let (name, module) = (host.globals.name(slot), host.globals.entries[slot.index()].module);
+        // The embedder may run code, which must leave this frame alone.
+        host.top = self.at.frame + host.largest_frame;
+        host.make_room(host.top);
+        let was_supplied = self.embedder.supply(module, name)?;
+        let (host, store) = self.embedder.host_and_store();
+        if (was_supplied && host.globals.values[slot.index()] != Value::UNBOUND)
+            || host.take_in_other_case(store, pc, slot, span)
+        {
             self.at.pc = pc;
             return Ok(());
         }
-        let name = host.globals.name(slot);
         let advice = self.embedder.advise_on_unbound(name);
         let (host, store) = self.embedder.host_and_store();
         Err(host.unbound(store, slot, advice).at(span).into())

@@ -1,6 +1,6 @@
 //! What the host asks of the program that it is part of.
 
-use super::{Host, Slot};
+use super::{Host, ModuleId, Slot};
 use crate::source::Span;
 use crate::store::{Outcome, Store};
 use crate::value::{Symbol, Value};
@@ -17,6 +17,9 @@ pub trait Embedder {
 
     /// Called for each top-level definition, after it is compiled and before it runs.
     fn note_definition(&mut self, definition: Definition);
+
+    /// The last chance to define a variable that a program has found unbound. Returns whether it did.
+    fn supply(&mut self, module: ModuleId, name: Symbol) -> Outcome<bool>;
 
     /// Better advice about an unbound variable than the host's own.
     fn advise_on_unbound(&self, name: Symbol) -> Option<&'static str>;

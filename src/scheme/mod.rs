@@ -121,6 +121,13 @@ impl Host {
         self.activations.iter().any(|activation| activation.is_top_level)
     }
 
+    /// Whether the procedure cannot be called with fewer arguments than this.
+    pub fn requires(&self, procedure: Value, count: usize) -> bool {
+        procedure.closure_entry().is_some_and(|entry| {
+            matches!(self.code[entry], Op::Enter { required } | Op::EnterWithRest { required } if usize::from(required) >= count)
+        })
+    }
+
     pub fn stack_bytes(&self) -> usize {
         self.top * size_of::<Value>()
     }

@@ -2,12 +2,14 @@
 //!
 //! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 
-use super::{Purpose, Session, SessionProcedure};
+use indexmap::IndexSet;
+
+use super::{Purpose, Session};
 use crate::controller::buttons;
 use crate::machine::Blueprint;
-use crate::scheme::{ModuleId, Watch, Watched};
+use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, Span, counted, joined};
+use crate::source::{Code, Diagnostic, Span, joined};
 use crate::store::{Fault, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Symbol, Value, sym};
@@ -17,36 +19,44 @@ pub struct Candidate {
     pub machine: Option<MachineId>,
     pub(super) name: Option<Symbol>,
     /// What `make-machine` returned.
-    made: Value,
-    recipe: Recipe,
+    pub(super) made: Value,
+    pub(super) recipe: Recipe,
+    /// Whether its twin stands in for the program's own simulator, as the user has been told.
+    pub(super) runs_on_twin: bool,
+}
+
+/// A call of `make-machine`.
+#[derive(Clone)]
+pub(super) struct Call {
+    pub maker: Value,
+    pub arguments: Vec<Value>,
+    /// Where the rest of that simulator is looked for.
+    pub module: ModuleId,
+    /// The registers that the program has set through its own simulator.
+    pub presets: Vec<(Symbol, Value)>,
 }
 
 #[derive(Clone)]
 pub(super) enum Recipe {
-    /// A call of `make-machine`, and the registers that the program then set through its own simulator.
-    Call {
-        arguments: Vec<Value>,
-        presets: Vec<(Symbol, Value)>,
-    },
-    Bare {
-        controller: Form,
-        data_paths: Option<Form>,
-        module: ModuleId,
-    },
+    Call(Call),
+    Bare { controller: Form, data_paths: Option<Form>, module: ModuleId },
     Unreadable(Diagnostic),
 }
 
 impl Candidate {
     pub(super) fn new(origin: Option<Span>, recipe: Recipe) -> Candidate {
-        Candidate { origin, machine: None, name: None, made: Value::UNBOUND, recipe }
+        Candidate { origin, machine: None, name: None, made: Value::UNBOUND, recipe, runs_on_twin: false }
     }
 
     /// The heap values that it needs.
     pub(super) fn values(&self) -> Vec<Value> {
         let recipe: Vec<Value> = match &self.recipe {
-            Recipe::Call { arguments, presets } => {
-                presets.iter().map(|&(_, value)| value).chain(arguments.iter().copied()).collect()
-            }
+            Recipe::Call(Call { maker, arguments, presets, .. }) => presets
+                .iter()
+                .map(|&(_, value)| value)
+                .chain(arguments.iter().copied())
+                .chain([*maker])
+                .collect(),
             Recipe::Bare { controller, data_paths, .. } => {
                 data_paths.iter().chain([controller]).map(|form| form.value).collect()
             }
@@ -54,68 +64,6 @@ impl Candidate {
         };
         [recipe, vec![self.made]].concat()
     }
-}
-
-pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::new("make-machine", 2, 3, |session, args| {
-        let index = note_call(session, args);
-        let built = session
-            .off_the_clock(|session| session.build(index))
-            .inspect_err(|_| session.candidates.truncate(index));
-        let made = session.core.machines[built?].value;
-        session.candidates[index].made = made;
-        session.simulators.has_used_built_in = true;
-        session.warn_of_redefined_internals();
-        Ok(made)
-    }),
-    SessionProcedure::fixed("%note-machine", 2, |session, args| match args[0].as_primitive() {
-        Some(_) => Ok(Value::FALSE),
-        None => Ok(Value::count(note_call(session, &session.core.store.list_argument(args[1])?))),
-    }),
-    SessionProcedure::fixed("%note-made", 2, |session, args| {
-        let is_built_in = session.as_machine(args[1]).is_some();
-        let candidates = &mut session.candidates;
-        match args[0].as_fixnum().map(|index| index as usize).filter(|&index| index < candidates.len()) {
-            // The program's `make-machine` only wraps the built-in one, which has made its own note.
-            Some(index) if is_built_in => drop(candidates.remove(index)),
-            Some(index) => candidates[index].made = args[1],
-            None => {}
-        }
-        Ok(args[1])
-    }),
-    SessionProcedure::fixed("%note-register", 1, |session, args| {
-        if let Some(&[machine, name, value]) = session.core.store.heap.items(args[0]).as_deref()
-            && session.as_machine(machine).is_none()
-            && let Some(name) = name.as_symbol()
-            && let Some(candidate) =
-                session.candidates.iter_mut().rfind(|candidate| candidate.made == machine)
-            && let Recipe::Call { presets, .. } = &mut candidate.recipe
-        {
-            presets.retain(|&(other, _)| other != name);
-            presets.push((name, value));
-        }
-        Ok(Value::UNSPECIFIED)
-    }),
-    SessionProcedure::fixed("%note-start", 1, |session, args| {
-        if session.as_machine(args[0]).is_none()
-            && session.candidates.iter().any(|candidate| candidate.made == args[0])
-        {
-            session.admit_run()?;
-        }
-        Ok(args[0])
-    }),
-];
-
-pub const WATCHES: &[Watch] = &[
-    Watch { watched: Watched::Procedure(sym::MAKE_MACHINE), observer: "%observe-make-machine" },
-    Watch { watched: Watched::Procedure(sym::SET_REGISTER), observer: "%observe-set-register" },
-    Watch { watched: Watched::Message(sym::START), observer: "%note-start" },
-];
-
-fn note_call(session: &mut Session, arguments: &[Value]) -> usize {
-    let recipe = Recipe::Call { arguments: arguments.to_vec(), presets: Vec::new() };
-    session.candidates.push(Candidate::new(session.core.host.call_site(), recipe));
-    session.candidates.len() - 1
 }
 
 impl Session {
@@ -130,7 +78,7 @@ impl Session {
             Recipe::Bare { controller, data_paths, module } => {
                 self.build_bare(controller, data_paths, module)
             }
-            Recipe::Call { arguments, presets } => self.build_from_call(&arguments, &presets, origin),
+            Recipe::Call(call) => self.build_from_call(index, &call),
         };
         let id = id.map_err(|fault| fault.at(origin))?;
         self.core.machines[id].hooks.traces_instructions = self.purpose() == Purpose::Drive { traces: true };
@@ -163,6 +111,8 @@ impl Session {
         {
             (declared, controller) = buttons::rewrite(&mut self.core.store, paths, controller)?;
         }
+        self.holding([controller.value], |session| session.supply_operations(module, controller.value))?;
+        self.warn_if_simulator_is_bypassed(module, whole.span);
         self.core.make_machine(Blueprint {
             registers: declared,
             infers_registers: true,
@@ -170,50 +120,23 @@ impl Session {
             operations_from: Some(module),
             controller,
             origin: whole.span,
+            is_twin: false,
         })
     }
 
-    fn build_from_call(
-        &mut self,
-        arguments: &[Value],
-        presets: &[(Symbol, Value)],
-        span: Option<Span>,
-    ) -> Outcome<MachineId> {
-        let (names, table, text) = match *arguments {
-            [table, text] => (None, table, text),
-            [names, table, text] => (Some(names), table, text),
-            _ => {
-                let given = counted(arguments.len(), "argument");
-                return Err(Fault::error(format!(
-                    "the built-in simulator cannot copy a machine that was made from {given}"
-                )));
-            }
-        };
-        let names_given = names.map_or(Some(Vec::new()), |names| {
-            self.core.store.heap.items(names)?.into_iter().map(Value::as_symbol).collect()
-        });
-        let registers = names_given.ok_or_else(|| {
-            self.core.store.expected("a list of register names", names.unwrap_or(Value::NIL))
-        })?;
-        let (operations, controller) = (self.operation_table(table)?, Form { value: text, span });
-        let id = self.core.make_machine(Blueprint {
-            registers,
-            infers_registers: names.is_none(),
-            operations,
-            operations_from: None,
-            controller,
-            origin: span,
-        })?;
-        for &(name, value) in presets {
-            if let Some(register) = self.core.machines[id]
-                .controller()
-                .find_register(name)
-                .filter(|register| register.index() > 0)
-            {
-                self.set_contents(id, register, value)?;
+    /// Lets a bare controller use the toolkit's procedures, such as `compile`, as operations.
+    fn supply_operations(&mut self, module: ModuleId, text: Value) -> Outcome<()> {
+        let (heap, keyword) = (&self.core.store.heap, Symbol::new("op"));
+        let parts =
+            heap.pairs(text).flat_map(|pair| heap.pairs(heap.car(pair)).take(3)).map(|pair| heap.car(pair));
+        let operations = parts.filter(|&part| heap.head(part) == Some(keyword));
+        let names: IndexSet<Symbol> = operations.filter_map(|part| heap.head(heap.cdr(part))).collect();
+        for name in names {
+            if self.core.host.globals.value(module, name).is_none() {
+                self.supply(module, name)?;
             }
         }
-        Ok(id)
+        Ok(())
     }
 
     pub fn candidate_name(&self, index: usize) -> Option<Symbol> {

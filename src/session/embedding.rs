@@ -6,7 +6,7 @@ use super::{Session, exchange, primitives};
 use crate::controller::Action;
 use crate::debug::{Debuggee, History};
 use crate::machine::{self, Core, Owner};
-use crate::scheme::{Definition, Embedder, Host};
+use crate::scheme::{Definition, Embedder, Host, ModuleId};
 use crate::store::{Outcome, Store};
 use crate::value::{Live, Object, Symbol, Value};
 
@@ -38,6 +38,10 @@ impl Embedder for Session {
 
     fn note_definition(&mut self, definition: Definition) {
         self.heed_definition(definition);
+    }
+
+    fn supply(&mut self, module: ModuleId, name: Symbol) -> Outcome<bool> {
+        Session::supply(self, module, name)
     }
 
     fn advise_on_unbound(&self, name: Symbol) -> Option<&'static str> {

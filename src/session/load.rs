@@ -156,7 +156,7 @@ impl Session {
         let store = &mut self.core.store;
         let was_muted = std::mem::replace(&mut store.io.is_muted, true);
         store.gather_warnings();
-        self.keep_built_in_simulator();
+
         let ending = match body(self) {
             Err(fault) if matches!(fault.kind, FaultKind::Exit(_)) => Ok(()),
             ending => ending,
@@ -199,10 +199,17 @@ impl Session {
         }
     }
 
-    /// Runs a file in a new module, where it neither sees nor changes the user's names.
-    pub fn load_apart(&mut self, input: &Input) -> Outcome<()> {
+    /// Runs a file in a new module, where it neither sees nor changes the user's names, and starts no
+    /// machine. Returns the module.
+    pub fn load_apart(&mut self, input: &Input) -> Outcome<ModuleId> {
         let module = self.core.host.globals.add_module();
-        self.run_file(input, module, Entry::Required).map(drop)
+        let (load, ending) = self.loading_for(Purpose::Inspect, |session| {
+            session.run_file(input, module, Entry::Loaded).map(drop)
+        });
+        ending?;
+        let (errors, warnings): (Vec<_>, Vec<_>) = load.findings.into_iter().partition(Diagnostic::is_error);
+        self.core.store.report(&warnings);
+        if errors.is_empty() { Ok(module) } else { Err(errors.into()) }
     }
 
     /// Keeps the text for messages to quote.
@@ -348,7 +355,7 @@ impl Session {
         else {
             return self.run_top_level(form).or_else(|fault| self.survive(fault, form.span, is_notes));
         };
-        let runs_before = load.runs;
+        let (runs_before, candidates_before) = (load.runs, self.candidates.len());
         load.runs_before_form = runs_before;
         store.budget.renew();
         store.budget.patience = Some(store.io.world.elapsed() + PATIENCE);
@@ -365,7 +372,22 @@ impl Session {
                 }
                 Ok(Value::UNSPECIFIED)
             }
-            outcome => outcome.or_else(|fault| self.survive(fault, form.span, is_notes)),
+            Err(fault) => {
+                let fault = self.placed_by_twin(fault, candidates_before);
+                self.survive(fault, form.span, is_notes)
+            }
+            done => done,
+        }
+    }
+
+    /// If the program's own `make-machine` has just refused a text, the built-in assembler says it better.
+    fn placed_by_twin(&mut self, fault: Fault, candidates_before: usize) -> Fault {
+        let refused = (candidates_before..self.candidates.len()).find(|&index| {
+            self.candidates[index].made == Value::UNBOUND && self.candidates[index].machine.is_none()
+        });
+        match refused.map(|index| self.build(index)) {
+            Some(Err(placed)) if fault.kind == FaultKind::Error => placed,
+            _ => fault,
         }
     }
 

@@ -11,26 +11,33 @@ use crate::value::{MachineId, Object, Part, Register, Symbol, Value, sym};
 const DONE: Value = Value::symbol(sym::DONE);
 
 pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::fixed("start", 1, |session, args| {
-        session.start_from_scheme(session.machine_argument(args[0])?)
+    SessionProcedure::fixed("start", 1, |session, args| match session.as_machine(args[0]) {
+        Some(id) => session.start_from_scheme(id),
+        None if session.own_candidate_for(args[0]).is_some() && !session.admit_run()? => Ok(DONE),
+        None => session.send(args[0], "start"),
     }),
     SessionProcedure::fixed("get-register", 2, |session, args| {
-        session.call_part(session.machine_argument(args[0])?, Part::GetRegister, &args[1..])
+        let finder = session.send(args[0], "get-register")?;
+        session.call(finder, &args[1..])
     }),
     SessionProcedure::fixed("get-register-contents", 2, |session, args| {
+        if session.as_machine(args[0]).is_none() {
+            return session.leave_to_toolkit("get-register-contents", args[0], args);
+        }
         let (id, register) = session.register_arguments(args)?;
         Ok(session.core.contents(id, register))
     }),
     SessionProcedure::fixed("set-register-contents!", 3, |session, args| {
+        if session.as_machine(args[0]).is_none() {
+            return session.leave_to_toolkit("set-register-contents!", args[0], args);
+        }
         let (id, register) = session.register_arguments(args)?;
         session.set_contents(id, register, args[2]).map(|()| DONE)
     }),
-    SessionProcedure::fixed("get-contents", 1, |session, args| session.call(args[0], &[Value::named("get")])),
-    SessionProcedure::fixed("set-contents!", 2, |session, args| {
-        let setter = session.call(args[0], &[Value::named("set")])?;
-        session.call(setter, &args[1..])
-    }),
     SessionProcedure::fixed("assemble", 2, |session, args| {
+        if session.as_machine(args[1]).is_none() {
+            return session.leave_to_toolkit("assemble", args[1], args);
+        }
         let text = Form { value: args[0], span: session.core.host.call_site() };
         session.core.assemble(session.machine_argument(args[1])?, text).map(Value::label)
     }),
@@ -71,8 +78,30 @@ impl Session {
         }
     }
 
+    /// A machine of the program's own simulator is a procedure that answers messages.
+    fn expect_machine(&self, value: Value) -> Outcome<()> {
+        let is_possible = value.closure_entry().is_some() || self.as_machine(value).is_some();
+        if is_possible { Ok(()) } else { Err(self.core.store.expected("a machine", value)) }
+    }
+
+    fn send(&mut self, machine: Value, message: &str) -> Outcome {
+        self.expect_machine(machine)?;
+        self.call(machine, &[Value::named(message)])
+    }
+
+    fn leave_to_toolkit(&mut self, name: &str, machine: Value, arguments: &[Value]) -> Outcome {
+        self.expect_machine(machine)?;
+        self.call_toolkits(self.core.host.module, Symbol::new(name), arguments)
+    }
+
     pub fn machine_argument(&self, value: Value) -> Outcome<MachineId> {
-        self.as_machine(value).ok_or_else(|| self.core.store.expected("a machine", value))
+        self.as_machine(value).ok_or_else(|| match self.own_candidate_for(value) {
+            Some(_) => Fault::error(
+                "this machine is on your own simulator, and only the built-in one has this procedure",
+            )
+            .help("define it for your simulator, or use --native"),
+            None => self.core.store.expected("a machine", value),
+        })
     }
 
     pub fn register_arguments(&mut self, arguments: &[Value]) -> Outcome<(MachineId, Register)> {
@@ -140,6 +169,7 @@ impl Session {
                     .address_in(id)
                     .ok_or_else(|| self.core.store.expected("code assembled for this machine", code))?;
             }
+            (Part::Delegate, _) => return self.delegate_instruction(id),
             (Part::Push, &[value]) => self.core.with_cpu(id, |cpu| cpu.stack.push(value)),
             (Part::InitializeStack, []) => self.core.with_cpu(id, |cpu| cpu.stack = Default::default()),
             (Part::PrintStatistics, []) => {

@@ -15,20 +15,25 @@ mod primitives;
 
 mod simulators;
 mod snippets;
+mod toolkit;
+mod trial;
+mod twin;
 
 use std::rc::Rc;
 
 pub use candidates::Candidate;
-pub use evaluators::Evaluator;
+pub use evaluators::{Evaluator, compiled};
 pub use exchange::{export, import, import_owned};
 pub use input::names_an_input;
 pub use load::Purpose;
 use primitives::SessionProcedure;
+pub use toolkit::Starter;
+pub use trial::{Simulator, Trial};
 
 use crate::debug::{Debugger, History};
 use crate::machine::{Core, Cpu, Machines, Snapshot};
 use crate::scheme::{self, Host, ModuleId};
-use crate::store::{Budget, Limits, Outcome, Store, World, room};
+use crate::store::{Budget, Limits, Outcome, Store, Timeline, World, room};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value};
 
@@ -47,6 +52,7 @@ pub struct Session {
     open_files: Vec<load::OpenFile>,
     modules: modules::Modules,
     simulators: simulators::Simulators,
+    toolkit: toolkit::Toolkit,
     /// The bundled evaluator, once something has needed it.
     evaluator: Option<MachineId>,
 }
@@ -54,7 +60,7 @@ pub struct Session {
 impl Session {
     pub fn new(world: Rc<dyn World>, limits: Limits) -> Session {
         let (table, mut store) = (primitives::table(), Store::new(world));
-        let host = Host::new(&table.declarations, candidates::WATCHES, &mut store.names);
+        let host = Host::new(&table.declarations, simulators::WATCHES, &mut store.names);
         let core = Core {
             cpu: Cpu::default(),
             store,
@@ -71,6 +77,7 @@ impl Session {
             open_files: Vec::new(),
             modules: Default::default(),
             simulators: Default::default(),
+            toolkit: Default::default(),
             evaluator: None,
         };
         // One new stack for the whole prelude is much cheaper than one for each form.
@@ -124,7 +131,7 @@ impl Session {
     /// From now on runs are recorded, so that they can be stepped back.
     pub fn record_runs(&mut self) {
         self.history = Some(History::default());
-        self.core.store.io.keeps_input = true;
+        (self.core.store.io.keeps_input, self.core.store.is_at_prompt) = (true, true);
     }
 
     /// A line of regsim's own, which is no part of the program's output.
@@ -151,12 +158,18 @@ impl Session {
 
     /// Runs an experiment with no output, input or history, and then undoes all that it changed.
     pub fn unobserved<T>(&mut self, experiment: impl FnOnce(&mut Session) -> T) -> T {
-        let (before, history, was_muted) =
-            (Snapshot::take(self), self.history.take(), self.core.store.io.is_muted);
-        self.core.store.io.is_muted = true;
+        let (before, history) = (Snapshot::take(self), self.history.take());
+        let io = &mut self.core.store.io;
+        let (input, overheard) = (io.input_state(), io.overheard.take());
+        let modes = (io.is_muted, io.keeps_input, io.timeline);
+        (io.is_muted, io.keeps_input, io.timeline) = (true, true, Timeline::Unrecorded);
         let result = experiment(self);
         self.core.restore(&before);
-        (self.history, self.core.store.io.is_muted) = (history, was_muted);
+        self.history = history;
+        let io = &mut self.core.store.io;
+        (io.is_muted, io.keeps_input, io.timeline) = modes;
+        io.overheard = overheard;
+        io.forget_input_since(input);
         result
     }
 

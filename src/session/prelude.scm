@@ -12,3 +12,6 @@
 (define (%observe-set-register set . arguments)
   (%note-register arguments)
   (apply set arguments))
+
+(define (get-contents register) (register 'get))
+(define (set-contents! register value) ((register 'set) value))

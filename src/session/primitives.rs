@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Session, breakpoints, candidates, evaluators, load, messages, modules};
+use super::{Session, breakpoints, evaluators, load, messages, modules, simulators};
 use crate::machine::Core;
 use crate::scheme::{Foreign, ForeignBody, Primitive, builtins};
 use crate::{evaluator, guest};
@@ -43,7 +43,7 @@ pub fn table() -> &'static Table {
         let topics = [
             messages::PROCEDURES,
             breakpoints::PROCEDURES,
-            candidates::PROCEDURES,
+            simulators::PROCEDURES,
             evaluators::PROCEDURES,
             load::PROCEDURES,
             modules::PROCEDURES,

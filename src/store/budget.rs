@@ -34,6 +34,8 @@ pub struct Budget {
     /// Instructions, of all machines together.
     pub steps: u64,
     calls: u64,
+    /// Never reset, so that the calls in a piece of work can be told.
+    pub total_calls: u64,
     steps_at_last_call: u64,
     /// Of arithmetic on large numbers. Printing adds to it, and has no `&mut`.
     pub(super) effort: Cell<u64>,
@@ -51,6 +53,7 @@ impl Budget {
             limits,
             steps: 0,
             calls: 0,
+            total_calls: 0,
             steps_at_last_call: 0,
             effort: Cell::new(0),
             bytes_outside_heap: 0,
@@ -75,6 +78,7 @@ impl Budget {
             self.calls = 0;
         }
         self.calls += calls;
+        self.total_calls += calls;
         match self.limits.max_steps.map(|most| most.max(FEWEST_CALLS_ALLOWED)) {
             Some(most) if self.calls > most => Err(Fault::limit(
                 Limit::Steps,

@@ -42,6 +42,14 @@ pub struct Cursor {
 /// The most shown output that is kept for comparison. Anything older is taken to match.
 const TRANSCRIPT_BYTES: usize = 4 << 20;
 
+#[derive(Clone, Copy)]
+pub struct InputState {
+    length: usize,
+    furthest: usize,
+}
+
+const MOST_OVERHEARD: usize = 4 << 20;
+
 pub struct Io {
     pub world: Rc<dyn World>,
     heartbeat: Arc<AtomicBool>,
@@ -60,6 +68,8 @@ pub struct Io {
     pub is_muted: bool,
     /// Collects the program's output in place of the terminal.
     pub captured: Option<String>,
+    /// Collects what a muted program prints, up to `MOST_OVERHEARD` bytes.
+    pub overheard: Option<String>,
     /// Whether the program can tell the end of input, which otherwise ends it.
     pub expects_end_of_input: bool,
     terminal_mid_line: bool,
@@ -92,6 +102,7 @@ impl Io {
             keeps_input: false,
             is_muted: false,
             captured: None,
+            overheard: None,
             expects_end_of_input: false,
             terminal_mid_line: false,
             world,
@@ -123,6 +134,22 @@ impl Io {
         }
     }
 
+    pub fn input_state(&self) -> InputState {
+        InputState { length: self.input.len(), furthest: self.furthest_input }
+    }
+
+    /// Drops input that was offered since.
+    pub fn forget_input_since(&mut self, earlier: InputState) {
+        self.input.truncate(earlier.length);
+        self.furthest_input = earlier.furthest;
+    }
+
+    /// Makes this the next input, and the last, for a program that is muted.
+    pub fn offer_input(&mut self, text: &str) {
+        self.cursor.input = self.input.len();
+        self.input.extend([text, "\n"]);
+    }
+
     /// Goes back to an earlier point of the program's dealings with the world.
     pub fn rewind(&mut self, cursor: Cursor) {
         self.cursor = cursor;
@@ -135,6 +162,10 @@ impl Io {
             return Ok(());
         }
         self.cursor.mid_line = !text.ends_with('\n');
+        if let Some(overheard) = self.overheard.as_mut().filter(|overheard| overheard.len() < MOST_OVERHEARD)
+        {
+            overheard.push_str(text);
+        }
         if self.is_muted || (self.timeline != Timeline::Unrecorded && self.was_shown(text.as_bytes())) {
             return Ok(());
         }

@@ -55,6 +55,8 @@ pub struct Store {
     pub budget: Budget,
     pub io: Io,
     pub dialect: Dialect,
+    /// Whether advice should speak of the REPL's commands, and not of options.
+    pub is_at_prompt: bool,
     /// Files that a program loads, and that were not found.
     pub missing_files: Vec<String>,
     warnings: Warnings,
@@ -78,6 +80,7 @@ impl Store {
             budget: Budget::new(Limits::default()),
             io: Io::new(world),
             dialect: Dialect::Standard,
+            is_at_prompt: false,
             missing_files: Vec::new(),
             warnings: Warnings::default(),
         }

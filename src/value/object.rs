@@ -88,6 +88,7 @@ pub enum Part {
     Push,
     InitializeStack,
     PrintStatistics,
+    Delegate,
     Register(Register, Symbol),
     SetRegister(Register),
 }

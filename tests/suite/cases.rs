@@ -4,17 +4,15 @@ use crate::{files_in, name_of, read, regsim};
 
 fn works(is_stressed: bool) {
     // Collecting at every call of a recursion a million deep would take hours.
-    for path in files_in("tests/cases/works")
-        .iter()
-        .filter(|path| !(is_stressed && name_of(path) == "redefined-builtins.scm"))
-    {
+    let paths = ["tests/cases/works", "tests/cases/own-code"].map(files_in).concat();
+    for path in paths.iter().filter(|path| !(is_stressed && name_of(path) == "redefined-builtins.scm")) {
         let (text, mut command, mut stdin, mut runs) = (read(path), "", String::new(), 0);
         for (key, value) in text.lines().filter_map(|line| line.strip_prefix(";; ")?.split_once(": ")) {
             match key {
                 "run" => command = value,
                 "stdin" => stdin = serde_json::from_str(value).unwrap(),
                 "stdout" => {
-                    let run = regsim(command).within("tests/cases/works").stdin(stdin.as_str());
+                    let run = regsim(command).within(path.parent().unwrap()).stdin(stdin.as_str());
                     let output = if is_stressed { run.collecting_always() } else { run }.output();
                     assert_eq!(output, serde_json::from_str::<String>(value).unwrap(), "{command}");
                     runs += 1;

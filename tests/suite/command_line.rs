@@ -31,7 +31,7 @@ fn json_is_one_object_however_the_run_ends() {
     let done = regsim("run gcd --set a=206 b=40 --json").output();
     assert_eq!(
         done,
-        "{\"version\":1,\"status\":\"done\",\"registers\":{\"a\":\"2\",\"b\":\"0\",\"t\":\"0\"},\"instructions\":26,\"total_pushes\":0,\"maximum_depth\":0,\"output\":\"\"}\n"
+        "{\"version\":1,\"status\":\"done\",\"registers\":{\"a\":\"2\",\"b\":\"0\",\"t\":\"0\"},\"instructions\":26,\"total_pushes\":0,\"maximum_depth\":0,\"output\":\"\",\"simulator\":\"built-in\"}\n"
     );
     let limit = regsim("run fibonacci --set n=25 --max-steps 100001 --json").json(3);
     assert_eq!((&limit["status"], &limit["instructions"]), (&json!("limit"), &json!(100_001)));

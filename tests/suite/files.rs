@@ -91,13 +91,6 @@ fn a_files_own_simulator_wins_unless_native_is_asked_for() {
 }
 
 #[test]
-fn redefining_an_internal_of_the_built_in_simulator_warns() {
-    regsim("run -")
-        .stdin("(define (make-save . parts) 0) (make-machine '() '() '())")
-        .ends_with(0, &["`make-save` has no effect"]);
-}
-
-#[test]
 fn notes_may_hold_prose_and_broken_fragments() {
     let notes = "Exercise 5.2: it's \"easy (see #3, and 1) below.
 (controller (assign a (const 1)))

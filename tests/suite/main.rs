@@ -12,6 +12,7 @@ mod guests;
 mod layers;
 mod library;
 mod limits;
+mod own_code;
 mod released;
 mod terminal;
 mod world;
