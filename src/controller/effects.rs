@@ -47,6 +47,8 @@ pub enum Role {
     NeverReturns,
     /// Its first operand is a variable's name, not a value.
     TakesVariableName,
+    /// It fails when the program that an evaluator is running is wrong.
+    ServesProgram,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +100,7 @@ const TABLE: &[(Effects, &str)] = &[
      begin-actions first-exp rest-exps last-exp? operator operands first-operand rest-operands
      last-operand? cond-clauses cond-predicate cond-actions definition-variable definition-value
      sequence->exp cond->if let->combination let*->nested-lets and->if or->if adjoin-arg
-     extend-environment extend-with-unassigned lexical-address-lookup get-global-environment
+     extend-with-unassigned get-global-environment
      compound-procedure? primitive-procedure? compiled-procedure? procedure-parameters procedure-body
      procedure-environment primitive-implementation compiled-procedure-env first-frame
      enclosing-environment frame-variables frame-values"),
@@ -110,7 +112,7 @@ const TABLE: &[(Effects, &str)] = &[
     (effects(DATA, DATA).with(Role::TakesVariableName),
      "set-variable-value! define-variable!"),
     (effects(DATA.and(WORLD), DATA.and(WORLD)),
-     "display displayln write write-line println print newline fresh-line format printf flush-output read
+     "display displayln write write-line println print newline fresh-line format printf flush-output
      read-line read-char peek-char open-input-file open-output-file close-port close-input-port
      close-output-port gensym prompt-for-input announce-output user-print"),
     (effects(WORLD, NOTHING),
@@ -118,12 +120,20 @@ const TABLE: &[(Effects, &str)] = &[
     (effects(DATA, NOTHING).with(Role::NeverReturns),
      "error exit"),
     (effects(DATA.and(MACHINES), NOTHING),
-     "compiled-procedure-entry last-error get-register get-register-contents"),
+     "last-error get-register get-register-contents"),
     (effects(MACHINES, MACHINES),
      "set-register-contents! set-error-handler! set-breakpoint cancel-breakpoint cancel-all-breakpoints
      trace-register untrace-register"),
+    (effects(DATA, NOTHING).with(Role::ServesProgram),
+     "extend-environment lexical-address-lookup"),
+    (effects(DATA.and(MACHINES), NOTHING).with(Role::ServesProgram),
+     "compiled-procedure-entry"),
+    (effects(DATA.and(WORLD), DATA.and(WORLD)).with(Role::ServesProgram),
+     "read"),
+    (effects(SCHEME, SCHEME).with(Role::ServesProgram),
+     "apply-primitive-procedure"),
     (effects(SCHEME, SCHEME),
-     "apply apply-primitive-procedure load load-relative make-machine start proceed-machine assemble
+     "apply load load-relative make-machine start proceed-machine assemble
      compile-and-go  trace-on trace-off hide-registers"),
 ];
 

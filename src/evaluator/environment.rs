@@ -97,7 +97,7 @@ fn binding(store: &Store, name: Value, mut environment: Value) -> Outcome {
     Err(if environment == Value::NIL {
         unbound(store, name)
     } else {
-        store.expected("an environment", environment)
+        store.expected("an environment", environment).of_the_controller()
     })
 }
 
@@ -112,7 +112,7 @@ fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome {
         .heap
         .try_car(environment)
         .filter(|frame| frame.is_pair())
-        .ok_or_else(|| store.expected("an environment", environment))?;
+        .ok_or_else(|| store.expected("an environment", environment).of_the_controller())?;
     let heap = &mut store.heap;
     if let Some(cell) = find_in_frame(heap, name, frame, &mut heap.longest_list()) {
         heap.set_car(cell, value);

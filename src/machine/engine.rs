@@ -6,7 +6,7 @@ use super::block::{self, LONGEST_BLOCK};
 use super::{Core, Owner, Program};
 use crate::controller::Instruction;
 use crate::source::counted;
-use crate::store::{Fault, FaultKind, Limit, Outcome};
+use crate::store::{Fault, Limit, Outcome};
 use crate::value::MachineId;
 
 /// Instructions between safe points.
@@ -97,17 +97,6 @@ impl Core {
         Ok(self.store.wants_safe_point()
             || self.machines.should_yield
             || self.store.budget.steps_left() < *left)
-    }
-
-    #[cold]
-    fn trap(&mut self, fault: Fault) -> Outcome<()> {
-        let (FaultKind::Error, Some(handler)) = (fault.kind, self.cpu.error_handler) else {
-            return Err(fault);
-        };
-        let place =
-            fault.span().map_or(String::new(), |span| format!("{}: ", self.store.sources.locate(span)));
-        (self.cpu.pc, self.cpu.last_error) = (handler, self.store.heap.string(&(place + fault.message())));
-        Ok(())
     }
 }
 

@@ -7,6 +7,7 @@ mod cpu;
 mod engine;
 mod explain;
 
+mod handler;
 mod hooks;
 mod links;
 mod memory;

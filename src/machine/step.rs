@@ -106,7 +106,8 @@ fn make_branch(machine: MachineId, address: usize) -> Step {
 fn make_goto(machine: MachineId, destination: Operand) -> Step {
     on_core(move |core| {
         let value = core.fetch(machine, destination);
-        core.cpu.pc = value.address_in(machine).ok_or_else(|| not_a_destination(core, value))?;
+        core.cpu.pc =
+            value.address_in(machine).ok_or_else(|| not_a_destination(core, value).of_the_controller())?;
         Ok(())
     })
 }
@@ -177,6 +178,7 @@ fn with_operands(
 pub fn empty_stack() -> Fault {
     Fault::error("the stack is empty, so there is nothing to restore")
         .help("each `restore` needs an earlier `save` on every path to it")
+        .of_the_controller()
 }
 
 #[cold]

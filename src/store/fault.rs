@@ -51,12 +51,20 @@ pub struct Details {
     pub raised: Option<Value>,
     /// Whether it is settled which procedure failed, so that no caller puts its own name on the message.
     pub is_attributed: bool,
+    /// Whether only a wrong controller can cause it, so that no error handler may hide it.
+    pub is_the_controllers: bool,
 }
 
 impl Fault {
     #[cold]
     pub fn new(kind: FaultKind, problems: Vec<Diagnostic>) -> Fault {
-        Fault(Box::new(Details { kind, problems, raised: None, is_attributed: false }))
+        Fault(Box::new(Details {
+            kind,
+            problems,
+            raised: None,
+            is_attributed: false,
+            is_the_controllers: false,
+        }))
     }
 
     #[cold]
@@ -95,6 +103,11 @@ impl Fault {
             let first = self.problems.remove(0);
             self.problems.insert(0, change(first));
         }
+        self
+    }
+
+    pub fn of_the_controller(mut self) -> Fault {
+        self.is_the_controllers = true;
         self
     }
 

@@ -219,3 +219,27 @@ fn an_option_that_cannot_apply_is_wrong_usage() {
         regsim(&command).ends_with(2, &[option]);
     }
 }
+
+#[test]
+fn the_evaluators_handler_hides_no_fault_of_the_controller() {
+    let evaluator = regsim("machines eceval").output();
+    let programs_errors = "nothing (car 1) ((lambda (x) x)) (5) (if) (error \"mine\") (* 6 7)";
+    let sound = regsim("run eceval").stdin(programs_errors).ends_with(0, &[]);
+    assert_eq!((sound.stdout.matches("EC-Eval error").count(), sound.stderr.as_str()), (6, ""));
+
+    let folder = folder_with(&[("mine.scm", &edited(&evaluator, " ev-if\n  (save continue)\n", " ev-if\n"))]);
+    let phrases = ["the stack is empty", "(restore continue)", "mine.scm:", "`ev-if-decide`"];
+    regsim("run mine.scm").within(&folder).stdin("(if 1 2 3)").ends_with(1, &phrases);
+
+    let folder =
+        folder_with(&[("mine.scm", &edited(&evaluator, "  (save env)\n  (save exp)\n", "  (save exp)\n"))]);
+    let stopped = regsim("repl mine.scm")
+        .within(&folder)
+        .stdin("start\n(+ (if #t x 0) 1)\nstack")
+        .ends_with(1, &["mine.scm:"]);
+    assert!(
+        stopped.stdout.contains("(save continue)") && !stopped.stdout.contains("EC-Eval error"),
+        "{}",
+        stopped.stdout
+    );
+}
