@@ -31,6 +31,7 @@ mod evaluator;
 mod experiment;
 mod guest;
 mod machine;
+mod marking;
 mod picture;
 #[cfg(test)]
 mod properties;

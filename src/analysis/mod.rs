@@ -7,3 +7,4 @@ mod unset;
 
 pub use checks::check;
 pub use data_paths::{DataPaths, Feed, summary};
+pub use unset::inputs;

@@ -1,10 +1,12 @@
 //! Which registers may be read before they are set.
 
+use indexmap::IndexSet;
+
 use std::collections::BTreeMap;
 
-use super::flow::Flow;
-use crate::controller::Action;
-use crate::value::Register;
+use super::flow::{Flow};
+use crate::controller::{Action, Controller};
+use crate::value::{Register};
 
 /// How the paths that come to a register's first read find it.
 #[derive(Clone, Copy, Default)]
@@ -62,4 +64,17 @@ pub fn first_reads(flow: &Flow, register_count: usize) -> BTreeMap<(Register, us
         }
     }
     reads
+}
+
+/// The registers that some path reads before it has set them, in the order of those reads.
+pub fn inputs(controller: &Controller) -> Vec<Register> {
+    let Some(flow) = Flow::of(controller) else { return controller.data_registers().collect() };
+    let mut reads: Vec<_> = first_reads(&flow, controller.registers.len())
+        .into_iter()
+        .filter(|(_, read)| read.may_be_unset)
+        .collect();
+    // One that no path sets is surely an input. One that some path sets may only look like one.
+    reads.sort_by_key(|&((_, address), read)| (read.may_be_set, address));
+    let registers: IndexSet<Register> = reads.into_iter().map(|((register, _), _)| register).collect();
+    registers.into_iter().filter(|&register| register > Register::FLAG).collect()
 }

@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
-use super::bounds::Bounds;
-use crate::commands::Choice;
-use crate::commands::check::Check;
-use crate::commands::compile::Compile;
-use crate::commands::draw::Drawing;
-use crate::commands::eval::Eval;
-use crate::commands::run::Run;
-use crate::commands::stats::Sweep;
+use super::bounds::{Bounds};
+use crate::commands::{Choice};
+use crate::commands::check::{Check};
+use crate::commands::compile::{Compile};
+use crate::commands::draw::{Drawing};
+use crate::commands::eval::{Eval};
+use crate::commands::grade::{self, Grade};
+use crate::commands::run::{Run};
+use crate::commands::stats::{Sweep};
+use crate::commands::test::{Test};
 use crate::session::{Session, Starter};
 use crate::store::{Fault, Input, Outcome, World};
 
@@ -44,6 +46,29 @@ pub enum Command {
     },
     /// Scheme and a reversible debugger, interactively
     Repl(Repl),
+    /// Say whether an answer is right and, if not, where it goes wrong
+    Test {
+        /// A file, `-` for standard input, or the name of a bundled machine
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        options: Test,
+        #[command(flatten)]
+        bounds: Bounds,
+    },
+    /// Mark a class's submissions against a spec; the limits are each submission's
+    Grade {
+        #[command(flatten)]
+        options: Grade,
+        #[command(flatten)]
+        bounds: Bounds,
+    },
+    #[command(name = grade::WORKER, hide = true)]
+    GradeOne {
+        #[command(flatten)]
+        bounds: Bounds,
+    },
+    /// List the exercises of chapter 5, and the commands that help with each
+    Exercises { number: Option<String> },
     /// Run a machine or a program over a range, and find the formulas for its stack use
     Stats {
         /// A file, `-` for standard input, or the name of a bundled machine
@@ -91,7 +116,7 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
-    /// Print a file to start from: a machine, or the book's simulator, evaluator or compiler
+    /// Print a file to start from: a machine, the book's simulator, evaluator or compiler, or a spec
     New {
         #[arg(value_enum)]
         starter: Starter,
@@ -130,22 +155,47 @@ impl Command {
             | Command::Repl(Repl { bounds, .. })
             | Command::Stats { bounds, .. }
             | Command::Check { bounds, .. }
+            | Command::Test { bounds, .. }
+            | Command::Grade { bounds, .. }
+            | Command::GradeOne { bounds }
             | Command::Draw { bounds, .. }
             | Command::Compile { bounds, .. }
             | Command::Translate { bounds, .. } => *bounds,
-            Command::New { .. } | Command::Machines { .. } | Command::Completions { .. } => Bounds::default(),
+            Command::Exercises { .. }
+            | Command::New { .. }
+            | Command::Machines { .. }
+            | Command::Completions { .. } => Bounds::default(),
         }
+    }
+
+    /// The bounds on this process. Those of `grade` are for the processes that it starts.
+    pub fn own_bounds(&self) -> Bounds {
+        let mut bounds = self.bounds();
+        match self {
+            Command::Grade { .. } => bounds = Bounds::default(),
+            // The same file gets the same report every time.
+            Command::Test { .. } => bounds.seed = bounds.seed.or(Some(0)),
+            _ => {}
+        }
+        bounds
     }
 
     pub fn files(&self) -> Vec<&Path> {
         let files: Vec<&PathBuf> = match self {
             Command::Run { file, .. } | Command::Repl(Repl { file, .. }) => file.iter().collect(),
             Command::Stats { file, sweep, .. } => file.iter().chain(&sweep.on).collect(),
+            Command::Test { file, options, .. } => {
+                return file.as_deref().into_iter().chain(options.spec.as_deref().map(Path::new)).collect();
+            }
+            Command::Grade { .. } | Command::GradeOne { .. } => Vec::new(),
             Command::Eval { options, .. } => options.files.iter().collect(),
             Command::Check { options, .. } => options.files.iter().collect(),
             Command::Compile { options, .. } => vec![&options.program],
             Command::Draw { file, .. } | Command::Translate { file, .. } => vec![file],
-            Command::New { .. } | Command::Machines { .. } | Command::Completions { .. } => Vec::new(),
+            Command::Exercises { .. }
+            | Command::New { .. }
+            | Command::Machines { .. }
+            | Command::Completions { .. } => Vec::new(),
         };
         files.into_iter().map(PathBuf::as_path).collect()
     }
@@ -163,6 +213,9 @@ impl Command {
             }
             Command::Repl(Repl { file, settings, .. }) => {
                 reclaim_file(world, file, &mut [settings], &mut Vec::new())
+            }
+            Command::Test { file, options, .. } => {
+                reclaim_file(world, file, &mut [&mut options.vary], &mut options.inputs)
             }
             Command::Stats { file, sweep, .. } => {
                 reclaim_file(world, file, &mut [&mut sweep.settings], &mut sweep.get)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::store::{FileKind, Limits, Sandbox, System, World};
-use crate::terminal::ProcessTerminal;
+use crate::terminal::{ProcessTerminal};
 
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Limits")]
@@ -34,6 +34,7 @@ impl Bounds {
             max_memory: self.max_memory.unwrap_or(Limits::default().max_memory),
             max_time: self.max_time,
             collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(),
+            ..Limits::default()
         }
     }
 
@@ -51,7 +52,7 @@ impl Bounds {
                 readable.extend(file.parent().map(Path::to_owned));
             }
         }
-        Rc::new(Sandbox::new(system, &readable))
+        Rc::new(Sandbox::new(system, &readable, &[]))
     }
 }
 

@@ -7,11 +7,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::commands::check::Tally;
-use crate::commands::{Report, Status, compile, eval, listings, new, run};
-use crate::session::Session;
-use crate::store::{NoTerminal, Outcome, System, Terminal};
-use crate::terminal::ProcessTerminal;
+use crate::commands::check::{Tally};
+use crate::commands::{Report, Status, compile, eval, exercises, listings, new, run, worker};
+use crate::session::{Session};
+use crate::store::{FaultKind, NoTerminal, Outcome, System, Terminal};
+use crate::terminal::{ProcessTerminal};
 use arguments::{Arguments, Command, required};
 
 /// Room for the deepest nesting that the stated limits allow. Only the part that is used costs memory.
@@ -30,7 +30,7 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(mut command: Command) -> Status {
-    let (bounds, terminal) = (command.bounds(), ProcessTerminal::new());
+    let (bounds, terminal) = (command.own_bounds(), ProcessTerminal::new());
     command.reclaim_file(&System::new(NoTerminal, None));
     // The REPL has definitions to lose, so it is never ended by force.
     if !matches!(command, Command::Repl(_)) {
@@ -55,6 +55,18 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             let input = required(session, file.as_deref());
             Ok(run::run(session, input, &options))
         }
+        Command::Test { file, options, .. } => {
+            let input = match required(session, file.as_deref()) {
+                Err(fault) if fault.kind == FaultKind::Usage => return Err(fault),
+                input => input,
+            };
+            options.on_file(session, input, &file.unwrap_or_default())
+        }
+        Command::Grade { options, bounds } => {
+            options.grade(session, bounds.limits(), bounds.seed.unwrap_or(0))
+        }
+        Command::GradeOne { .. } => worker::grade_one(session),
+        Command::Exercises { number } => exercises::describe(number.as_deref()),
         Command::Eval { options, .. } => eval::eval(session, &options),
         Command::Repl(options) => {
             let mut report = Report::default();

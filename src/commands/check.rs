@@ -7,11 +7,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::{Report, Status};
-use crate::analysis;
+use crate::{analysis};
 use crate::session::{Purpose, Session};
 use crate::source::{Diagnostic, Severity, counted};
 use crate::store::{Fault, Outcome};
-use crate::value::MachineId;
+use crate::value::{MachineId};
 
 #[derive(Args)]
 #[group(skip)]
@@ -81,17 +81,11 @@ impl Check {
 pub fn machine(session: &mut Session, candidate: usize, title: &str) -> Outcome<Report> {
     let id = session.build(candidate)?;
     let mut report = Report::of_text(summary_text(session, id, title));
-    let problems =
-        [session.core().machines[id].controller().warnings.clone(), findings(session, id)].concat();
+    let problems = [session.core().machines[id].controller().warnings.clone(), session.findings(id)].concat();
     let severities: Vec<Severity> = problems.iter().map(|problem| problem.severity).collect();
     report.problems(problems);
     report.line(verdict(&severities));
     Ok(report)
-}
-
-pub fn findings(session: &Session, id: MachineId) -> Vec<Diagnostic> {
-    let core = session.core();
-    analysis::check(&core.store, core.machines[id].controller(), &core.preset_registers(id))
 }
 
 fn problem_json(session: &Session, problem: &Diagnostic) -> serde_json::Value {
@@ -126,7 +120,7 @@ fn examine(session: &mut Session, file: &Path) -> Outcome<(Machines, Vec<Diagnos
     }
     problems.extend(load.findings);
     problems.extend(session.store_mut().take_warnings());
-    problems.extend(machines.iter().flat_map(|&(_, id)| findings(session, id)));
+    problems.extend(machines.iter().flat_map(|&(_, id)| session.findings(id)));
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
         let no_machine = session.choose(None).err().into_iter().flat_map(Fault::into_problems);
         problems.extend(no_machine.map(|problem| Diagnostic { severity: Severity::Warning, ..problem }));

@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use super::Choice;
-use super::stats::measurement;
+use super::{Choice};
+use super::stats::{measurement};
 use crate::compiler::{self, Addressing, Linkage};
-use crate::experiment::Measurement;
-use crate::machine::Figures;
-use crate::session::{Evaluator, Session, Simulator};
-use crate::source::joined;
+use crate::experiment::{Measurement};
+use crate::machine::{Figures};
+use crate::session::{Evaluator, Session, Simulator, Wanted};
+use crate::source::{joined};
 use crate::store::{Fault, FaultKind, Outcome};
-use crate::syntax::Form;
+use crate::syntax::{Form};
 use crate::value::{Symbol, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,7 +124,8 @@ impl Engine {
         let texts =
             expressions.iter().map(|&value| session.store().written(value)).collect::<Outcome<Vec<_>>>()?;
         let (mut row, is_alike) = session.unobserved(|session| -> Outcome<_> {
-            let (mut trial, output) = self.evaluator.converse(session, &joined(texts, "\n"))?;
+            let (mut trial, output) =
+                self.evaluator.converse(session, &joined(texts, "\n"), Wanted::AnswerAndFigures)?;
             let is_alike = trial.simulator == Simulator::Twin;
             trial.figures = Figures::in_output(&output);
             Ok((measurement(session, self.evaluator.candidate, trial, shown)?, is_alike))

@@ -6,12 +6,17 @@ pub mod compile;
 pub mod draw;
 mod engine;
 pub mod eval;
+pub mod exercises;
+pub mod grade;
 pub mod listings;
+mod marks;
 pub mod new;
 mod report;
 pub mod run;
 pub mod setting;
 pub mod stats;
+pub mod test;
+pub mod worker;
 
 pub use choice::Choice;
 pub use report::{Report, Status};

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use super::setting::Setting;
+use super::setting::{Setting};
 use super::{Choice, Report, Status};
-use crate::experiment::Figure;
-use crate::machine::Figures;
-use crate::session::{Purpose, Session, Simulator, Trial};
+use crate::experiment::{Figure};
+use crate::machine::{Figures};
+use crate::session::{Purpose, Session, Simulator, Trial, Wanted};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, FaultKind, Input, Outcome};
 use crate::value::{Symbol, Value};
@@ -128,7 +128,7 @@ fn load_and_run(
         let id = session.build(candidate)?;
         session.core_mut().hooks_mut(id).traces_instructions = true;
     }
-    let trial = subject.trial.insert(session.try_candidate(candidate)?);
+    let trial = subject.trial.insert(session.try_candidate(candidate, Wanted::AnswerAndFigures)?);
     let (figures, has_finished) = (trial.figures, trial.fault.is_none());
     if let Some(fault) = trial.fault.take().filter(|fault| !has_ended_well(fault)) {
         return Err(fault);

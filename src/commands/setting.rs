@@ -1,8 +1,8 @@
 //! `R=V`, on the command line and at the prompt.
 
-use crate::session::Session;
+use crate::session::{Session};
 use crate::store::{Fault, Outcome};
-use crate::syntax::Reader;
+use crate::syntax::{Reader};
 use crate::value::{MachineId, Symbol, Value, sym};
 
 #[derive(Clone, Debug)]
@@ -54,11 +54,7 @@ impl Setting {
 
     /// A leading quote is allowed, and means nothing.
     pub fn value(&self, session: &mut Session) -> Value {
-        let datum = Reader::new(&self.datum, None)
-            .read(&mut session.store_mut().heap)
-            .ok()
-            .flatten()
-            .map_or(Value::UNASSIGNED, |form| form.value);
+        let datum = session.store_mut().datum(&self.datum);
         match session.store().heap.items(datum).as_deref() {
             Some(&[keyword, quoted])
                 if keyword == sym::QUOTE.into() && !self.datum.trim_start().starts_with('(') =>

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::engine::Engine;
-use super::setting::Setting;
+use super::engine::{Engine};
+use super::setting::{Setting};
 use super::{Choice, Report, Status};
 use crate::experiment::{Experiment, Measurement, Series, Variation};
-use crate::machine::Snapshot;
-use crate::picture::plot;
-use crate::session::{Session, Trial};
+use crate::machine::{Snapshot};
+use crate::picture::{plot};
+use crate::session::{Session, Trial, Wanted};
 use crate::store::{Fault, Input, Outcome};
-use crate::syntax::Form;
+use crate::syntax::{Form};
 use crate::value::{Symbol, Value, sym};
 
 #[derive(Args)]
@@ -85,7 +85,7 @@ impl Sweep {
             Setting::apply_to_candidate(session, candidate, &settings)?;
             self.measure(session, name, |session, varied| {
                 Setting::apply_to_candidate(session, candidate, varied)?;
-                let trial = session.try_candidate(candidate)?;
+                let trial = session.try_candidate(candidate, Wanted::AnswerAndFigures)?;
                 measurement(session, candidate, trial, &shown)
             })
         })?;

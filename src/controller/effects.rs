@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::store::Store;
+use crate::store::{Store};
 use crate::value::{Object, Part, Value};
 
 /// A set of the things that outlast an instruction.
@@ -41,6 +41,9 @@ pub enum Role {
     Ordinary,
     /// It is not built in, so what it does with its operands is not known.
     Unknown,
+    /// It reads an expression from the console.
+    Reads,
+    MakesPairs,
     /// It stands for an instruction that only the file's own simulator knows, and may do anything.
     Foreign,
     EmptiesStack,
@@ -78,7 +81,7 @@ const TABLE: &[(Effects, &str)] = &[
      integer? exact-integer? exact? inexact? exact->inexact inexact->exact numerator denominator floor
      ceiling truncate round exp sin cos tan asin acos atan log sqrt expt number->string eq? eqv? not
      false? true? boolean? null? pair? mpair? symbol? char? string? vector? box? hash-table? procedure?
-     eof-object? label? input-port? output-port? cons mcons list cons* make-list vector make-vector box
+     eof-object? label? input-port? output-port? vector make-vector box
      make-string make-equal-hash-table make-strong-eqv-hash-table open-output-string values void
      vector-length string-length symbol->string char-alphabetic? char-numeric? char-whitespace?
      char-upper-case? char-lower-case? char-upcase char-downcase char->integer integer->char char=?
@@ -89,7 +92,7 @@ const TABLE: &[(Effects, &str)] = &[
     (effects(DATA, NOTHING),
      "car cdr caar cadr cdar cddr caaar caadr cadar caddr cdaar cdadr cddar cdddr caaaar caaadr caadar
      caaddr cadaar cadadr caddar cadddr cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr equal?
-     list? length append reverse list-tail list-head list-ref last-pair memq memv assq assv tagged-list?
+     list? length list-tail list-ref last-pair memq memv assq assv tagged-list?
      vector-ref vector->list list->vector unbox hash-table-ref/default hash-table-count hash-table->alist
      string->number string->symbol string->uninterned-symbol string-ref substring string-append
      string->list list->string string-upcase string-downcase string-trim string-search-forward
@@ -104,6 +107,10 @@ const TABLE: &[(Effects, &str)] = &[
      compound-procedure? primitive-procedure? compiled-procedure? procedure-parameters procedure-body
      procedure-environment primitive-implementation compiled-procedure-env first-frame
      enclosing-environment frame-variables frame-values"),
+    (effects(NOTHING, NOTHING).with(Role::MakesPairs),
+     "cons mcons list cons* make-list"),
+    (effects(DATA, NOTHING).with(Role::MakesPairs),
+     "append reverse list-head"),
     (effects(DATA, DATA),
      "set-car! set-cdr! append! vector-set! set-box! string-set! hash-table-set! hash-table-delete!
      lexical-address-set!"),
@@ -128,7 +135,7 @@ const TABLE: &[(Effects, &str)] = &[
      "extend-environment lexical-address-lookup"),
     (effects(DATA.and(MACHINES), NOTHING).with(Role::ServesProgram),
      "compiled-procedure-entry"),
-    (effects(DATA.and(WORLD), DATA.and(WORLD)).with(Role::ServesProgram),
+    (effects(DATA.and(WORLD), DATA.and(WORLD)).with(Role::Reads),
      "read"),
     (effects(SCHEME, SCHEME).with(Role::ServesProgram),
      "apply-primitive-procedure"),

@@ -4,11 +4,11 @@ mod formula;
 mod range;
 pub mod report;
 
-pub use formula::Law;
+pub use formula::{Law, find as find_law};
 pub use range::Variation;
 
-use crate::machine::Figures;
-use crate::store::Outcome;
+use crate::machine::{Figures};
+use crate::store::{Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Figure {

@@ -4,8 +4,7 @@ use serde_json::{Map, json};
 
 use super::{Experiment, Figure, Law, Series};
 use crate::source::{SourceMap, joined};
-use crate::store::layout;
-use crate::value::number_text;
+use crate::store::{layout, markup};
 
 const BAR_WIDTH: u128 = 40;
 const MOST_BARS: usize = 20;
@@ -138,17 +137,7 @@ impl Experiment {
     }
 
     pub fn csv(&self) -> String {
-        let field = |text: &String| {
-            // A spreadsheet would run such a cell as a formula.
-            let is_risky =
-                text.starts_with(['=', '+', '-', '@', '\t', '\r']) && number_text::parse(text, 10).is_none();
-            let text = if is_risky { format!("'{text}") } else { text.clone() };
-            if text.contains([',', '"', '\n', '\r']) {
-                format!("\"{}\"", text.replace('"', "\"\""))
-            } else {
-                text
-            }
-        };
+        let field = |text: &String| markup::csv(text);
         joined(self.cells(Figure::key, "_").iter().map(|row| joined(row.iter().map(field), ",")), "\n")
     }
 

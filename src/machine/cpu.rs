@@ -25,6 +25,8 @@ pub struct Stack {
     depth: usize,
     pub total_pushes: u64,
     deepest_elsewhere: usize,
+    /// The pushes and the greatest depth from before the stack was last initialized.
+    earlier: (u64, usize),
 }
 
 impl Stack {
@@ -74,6 +76,12 @@ impl Stack {
     pub fn count_push_elsewhere(&mut self, depth: usize) {
         self.total_pushes += 1;
         self.deepest_elsewhere = self.deepest_elsewhere.max(depth);
+    }
+
+    /// As `initialize-stack` does.
+    pub fn initialize(&mut self) {
+        let earlier = (self.earlier.0 + self.total_pushes, self.earlier.1.max(self.maximum_depth()));
+        *self = Stack { earlier, ..Stack::default() };
     }
 
     pub fn bytes(&self) -> usize {
@@ -147,6 +155,16 @@ impl Cpu {
             instructions: self.instructions,
             total_pushes,
             maximum_depth: self.stack.maximum_depth() as u64,
+        }
+    }
+
+    /// The figures of the whole run, which nothing that a program does can reset.
+    pub fn graded(&self) -> Statistics {
+        let (pushes, depth) = self.stack.earlier;
+        Statistics {
+            instructions: self.clock,
+            total_pushes: pushes + self.stack.total_pushes,
+            maximum_depth: depth.max(self.stack.maximum_depth()) as u64,
         }
     }
 

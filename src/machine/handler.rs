@@ -1,10 +1,10 @@
 //! Handing an error to the controller's own handler, unless that would hide a mistake in the controller.
 
-use super::Core;
-use crate::controller::Role;
+use super::{Core};
+use crate::controller::{Role};
 use crate::source::{Code, Severity};
 use crate::store::{Fault, FaultKind, Outcome};
-use crate::value::MachineId;
+use crate::value::{MachineId};
 
 enum Culprit {
     /// The program that an evaluator is running.
@@ -54,7 +54,7 @@ impl Core {
             fault.problems.iter().any(|problem| problem.code == Code::Syntax && problem.span.is_some());
         let serves_program = matches!(
             operation.effects.role,
-            Role::ServesProgram | Role::TakesVariableName | Role::NeverReturns
+            Role::ServesProgram | Role::Reads | Role::TakesVariableName | Role::NeverReturns
         );
         if fault.is_the_controllers || was_given_a_label {
             Culprit::Controller

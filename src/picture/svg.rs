@@ -1,6 +1,7 @@
 //! Writing SVG. All text goes through `text`, which escapes it.
 
-use crate::source::joined;
+use crate::source::{joined};
+use crate::store::{markup};
 
 pub type Point = (f64, f64);
 
@@ -19,12 +20,6 @@ pub enum Anchor {
 /// The font is monospaced, so this holds whichever font the viewer has.
 pub fn text_width(text: &str) -> f64 {
     text.chars().map(|letter| if letter >= '\u{2e80}' { 2.0 } else { 1.0 }).sum::<f64>() * CHARACTER_WIDTH
-}
-
-fn escaped(text: &str) -> String {
-    let printable = text
-        .replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// A drawing that grows to hold whatever is put on it.
@@ -63,7 +58,7 @@ impl Canvas {
         let element = format!(
             "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{name}\" {style}>{}</text>",
             y + 4.5,
-            escaped(text)
+            markup::xml(text)
         );
         self.add(&[(left, y - 8.0), (left + width, y + 8.0)], element);
     }
@@ -72,7 +67,7 @@ impl Canvas {
     pub fn upright_text(&mut self, (x, y): Point, text: &str) {
         let element = format!(
             "<text transform=\"translate({x:.1},{y:.1}) rotate(-90)\" text-anchor=\"middle\" fill=\"{INK}\">{}</text>",
-            escaped(text)
+            markup::xml(text)
         );
         self.add(&[(x - 12.0, y)], element);
     }
@@ -130,7 +125,7 @@ impl Canvas {
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{left} {top} {width} {height}\" \
              font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"13\">\n<title>{}</title>\n\
              <rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{}</svg>\n",
-            escaped(title),
+            markup::xml(title),
             self.body
         )
     }

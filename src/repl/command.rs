@@ -1,6 +1,6 @@
 //! The REPL's commands: their names and their help.
 
-use crate::store::layout;
+use crate::store::{layout};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -35,6 +35,7 @@ pub enum Command {
     Profile,
     Memory,
     Check,
+    Test,
     Draw,
 }
 
@@ -91,6 +92,7 @@ const GROUPS: &[(&str, &[Entry])] = &[
         entry(Command::Profile, "profile", "", "executions and pushes by label and instruction"),
         entry(Command::Memory, "memory", "[CARS CDRS]", "list memory as a table: the-cars and the-cdrs, or two other vectors"),
         entry(Command::Check, "check", "", "look for mistakes, and summarise the data paths"),
+        entry(Command::Test, "test", "SPEC|OPTION ...", "say whether the machine is right, as `regsim test`: test factorial"),
         entry(Command::Draw, "draw", "OUT [--view controller]", "draw the machine, as `regsim draw`"),
     ]),
 ];

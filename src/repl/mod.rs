@@ -16,16 +16,16 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use crate::commands::setting::Setting;
+use crate::commands::setting::{Setting};
 use crate::commands::{Choice, Status};
-use crate::debug::Debuggee;
-use crate::scheme::ModuleId;
-use crate::session::Session;
-use crate::source::suggest::did_you_mean;
+use crate::debug::{Debuggee};
+use crate::scheme::{ModuleId};
+use crate::session::{Session};
+use crate::source::suggest::{did_you_mean};
 use crate::source::{Code, FileId, joined};
 use crate::store::{Fault, FaultKind, Line, Outcome};
 use crate::syntax::{Form, Lexer};
-use crate::terminal::ProcessTerminal;
+use crate::terminal::{ProcessTerminal};
 use crate::value::{MachineId, Symbol};
 use command::{Command, Entry};
 use editor::Vocabulary;
@@ -220,13 +220,21 @@ impl Repl<'_> {
         self.repeated = None;
         let file = self.session.add_source("<repl>", text);
         self.session.store_mut().sources.set_first_line(file, first_line);
-        let Some((entry, rest)) = command::split(text) else {
+        let Some((entry, rest)) = command::split(text).filter(|(entry, _)| !self.is_shadowed(entry, text))
+        else {
             return self.following(|repl| repl.evaluate(file, text));
         };
         if matches!(entry.command, Command::Step | Command::Next | Command::Back) {
             self.repeated = Some(text.to_owned());
         }
         self.command(Operands { entry, text: rest, file })
+    }
+
+    /// A name that was once free for programs to use yields to their variable, unless it follows a colon.
+    fn is_shadowed(&self, entry: &Entry, text: &str) -> bool {
+        let has_variable =
+            || self.session.core().host.globals.value(ModuleId::USER, Symbol::new(entry.name)).is_some();
+        entry.command == Command::Test && !text.trim_start().starts_with(':') && has_variable()
     }
 
     fn command(&mut self, operands: Operands) -> Outcome<()> {
@@ -254,6 +262,7 @@ impl Repl<'_> {
             Command::Stats if operands.words().is_empty() => self.statistics(),
             Command::Stats => self.experiment(operands),
             Command::Check => self.check(),
+            Command::Test => self.test(operands),
             Command::Draw => self.draw(operands),
             Command::Start => self.start(),
             Command::Reset => self.reset(),

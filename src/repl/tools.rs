@@ -3,8 +3,9 @@
 use clap::{Args, Command, FromArgMatches};
 
 use super::{Operands, Repl};
-use crate::commands::draw::Drawing;
-use crate::commands::stats::Sweep;
+use crate::commands::draw::{Drawing};
+use crate::commands::stats::{Sweep};
+use crate::commands::test::{Test};
 use crate::commands::{Choice, Report, Status, check};
 use crate::store::{Fault, Outcome};
 
@@ -66,6 +67,12 @@ impl Repl<'_> {
             let (candidate, name) = (self.candidate()?, self.machine_name());
             sweep.on_machine(self.session, candidate, &name)?
         };
+        self.deliver(report)
+    }
+
+    pub(super) fn test(&mut self, operands: Operands) -> Outcome<()> {
+        let (test, current): (Test, _) = (options(operands, "--spec")?, self.candidate().ok());
+        let report = test.on_loaded(self.session, current)?;
         self.deliver(report)
     }
 

@@ -5,13 +5,13 @@
 use indexmap::IndexSet;
 
 use super::{Purpose, Session};
-use crate::controller::buttons;
-use crate::machine::Blueprint;
-use crate::scheme::ModuleId;
-use crate::source::suggest::did_you_mean;
+use crate::controller::{buttons};
+use crate::machine::{Blueprint};
+use crate::scheme::{ModuleId};
+use crate::source::suggest::{did_you_mean};
 use crate::source::{Code, Diagnostic, Span, joined};
 use crate::store::{Fault, Outcome};
-use crate::syntax::Form;
+use crate::syntax::{Form};
 use crate::value::{MachineId, Symbol, Value, sym};
 
 pub struct Candidate {
@@ -125,7 +125,7 @@ impl Session {
     }
 
     /// Lets a bare controller use the toolkit's procedures, such as `compile`, as operations.
-    fn supply_operations(&mut self, module: ModuleId, text: Value) -> Outcome<()> {
+    pub(super) fn supply_operations(&mut self, module: ModuleId, text: Value) -> Outcome<()> {
         let (heap, keyword) = (&self.core.store.heap, Symbol::new("op"));
         let parts =
             heap.pairs(text).flat_map(|pair| heap.pairs(heap.car(pair)).take(3)).map(|pair| heap.car(pair));

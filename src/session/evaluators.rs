@@ -2,15 +2,16 @@
 //!
 //! No label is known by name. The evaluator is given its work where it reads, and is followed from there.
 
-use super::load::Entry;
-use super::{Session, SessionProcedure, Starter, Trial, bundled};
+use super::load::{Entry};
+use super::{Session, SessionProcedure, Starter, Trial, Wanted, bundled};
 use crate::compiler::{self, Addressing, Linkage};
 use crate::controller::{Action, Operand};
-use crate::machine;
-use crate::scheme::builtins::path_of;
+use crate::{machine};
+use crate::machine::{Blueprint};
+use crate::scheme::builtins::{path_of};
 use crate::scheme::{Inline, ModuleId};
 use crate::store::{Fault, FaultKind, Input, Outcome};
-use crate::syntax::Form;
+use crate::syntax::{Form};
 use crate::value::{Label, MachineId, Register, Symbol, Value, sym};
 
 pub const PROCEDURES: &[SessionProcedure] = &[
@@ -73,6 +74,19 @@ impl Session {
         self.call(compile, &arguments)
     }
 
+    /// An empty machine that infers its registers, and takes its operations from `table` or the module.
+    pub fn machine_for_compiled_code(&mut self, module: ModuleId, table: Value) -> Outcome<MachineId> {
+        self.core.make_machine(Blueprint {
+            registers: SHARED_REGISTERS.map(Symbol::new).into(),
+            infers_registers: true,
+            operations: self.operation_table(table)?,
+            operations_from: Some(module),
+            controller: Form::unplaced(Value::NIL),
+            origin: None,
+            is_twin: false,
+        })
+    }
+
     pub fn statements(&mut self, module: ModuleId, sequence: Value) -> Outcome {
         self.call_named(module, "statements", &[sequence])
     }
@@ -83,7 +97,7 @@ impl Session {
     }
 
     /// The machine in the variable `eceval`, or else the last with an evaluator's registers.
-    fn evaluator_among(&mut self, first: usize, module: ModuleId) -> Option<usize> {
+    pub fn evaluator_among(&mut self, first: usize, module: ModuleId) -> Option<usize> {
         let mut own: Vec<usize> = (first..self.candidates.len()).collect();
         own.retain(|&index| self.evaluator.is_none() || self.candidates[index].machine != self.evaluator);
         let named = self.core.host.globals.value(module, Symbol::new("eceval"));
@@ -206,13 +220,13 @@ impl Evaluator {
     }
 
     /// Starts it on the simulator that made it, types the text at its prompt, and returns what it printed.
-    pub fn converse(self, session: &mut Session, text: &str) -> Outcome<(Trial, String)> {
+    pub fn converse(self, session: &mut Session, text: &str, wanted: Wanted) -> Outcome<(Trial, String)> {
         let outer = std::mem::replace(&mut session.core.host.module, self.module);
         let expected_end = std::mem::replace(&mut session.core.store.io.expects_end_of_input, false);
         let (trial, output) = session.capturing(|session| {
             session.attempt(|session| session.write_register(self.candidate, sym::FLAG, Value::FALSE))?;
             session.core.store.io.offer_input(text);
-            session.try_candidate(self.candidate)
+            session.try_candidate(self.candidate, wanted)
         });
         (session.core.host.module, session.core.store.io.expects_end_of_input) = (outer, expected_end);
         let mut trial = trial?;

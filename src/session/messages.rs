@@ -1,11 +1,11 @@
 //! Machines as Scheme sees them: the book's procedures, and the messages that its objects answer.
 
 use super::{Session, SessionProcedure};
-use crate::machine::empty_stack;
-use crate::source::suggest::did_you_mean;
+use crate::machine::{empty_stack};
+use crate::source::suggest::{did_you_mean};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Outcome};
-use crate::syntax::Form;
+use crate::syntax::{Form};
 use crate::value::{MachineId, Object, Part, Register, Symbol, Value, sym};
 
 const DONE: Value = Value::symbol(sym::DONE);
@@ -171,7 +171,7 @@ impl Session {
             }
             (Part::Delegate, _) => return self.delegate_instruction(id),
             (Part::Push, &[value]) => self.core.with_cpu(id, |cpu| cpu.stack.push(value)),
-            (Part::InitializeStack, []) => self.core.with_cpu(id, |cpu| cpu.stack = Default::default()),
+            (Part::InitializeStack, []) => self.core.with_cpu(id, |cpu| cpu.stack.initialize()),
             (Part::PrintStatistics, []) => {
                 return self
                     .core

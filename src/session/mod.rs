@@ -28,13 +28,14 @@ pub use input::names_an_input;
 pub use load::Purpose;
 use primitives::SessionProcedure;
 pub use toolkit::Starter;
-pub use trial::{Simulator, Trial};
+pub use trial::{Simulator, Trial, Wanted};
 
 use crate::debug::{Debugger, History};
 use crate::machine::{Core, Cpu, Machines, Snapshot};
 use crate::scheme::{self, Host, ModuleId};
+use crate::source::{Diagnostic};
 use crate::store::{Budget, Limits, Outcome, Store, Timeline, World, room};
-use crate::syntax::Form;
+use crate::syntax::{Form};
 use crate::value::{MachineId, Register, Value};
 
 /// One program's whole state. Everything below it is a part of it, and everything above it works through it.
@@ -171,6 +172,15 @@ impl Session {
         io.overheard = overheard;
         io.forget_input_since(input);
         result
+    }
+
+    /// What `check` knows of a machine.
+    pub fn findings(&self, id: MachineId) -> Vec<Diagnostic> {
+        crate::analysis::check(
+            &self.core.store,
+            self.core.machines[id].controller(),
+            &self.core.preset_registers(id),
+        )
     }
 
     /// Runs `body` with these values safe from collection.

@@ -6,7 +6,7 @@ use super::candidates::{Call, Candidate, Recipe};
 use super::{Session, SessionProcedure, Starter};
 use crate::scheme::{Definition, ModuleId, Watch, Watched};
 use crate::source::{Code, Diagnostic, Span};
-use crate::store::Outcome;
+use crate::store::{Outcome};
 use crate::value::{Symbol, Value, sym};
 
 /// The names through which a program uses a simulator. `--native` keeps the built-in ones.
@@ -118,7 +118,7 @@ impl Session {
     }
 
     /// The name that shows that the program has a simulator of its own, whole or in part.
-    pub(super) fn sign_of_own_simulator(&self, module: ModuleId) -> Option<Symbol> {
+    pub fn sign_of_own_simulator(&self, module: ModuleId) -> Option<Symbol> {
         let maker = self.core.host.globals.value(module, sym::MAKE_MACHINE);
         if maker.is_some_and(|maker| maker.as_primitive().is_none()) {
             Some(sym::MAKE_MACHINE)

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::Session;
-use crate::scheme::ModuleId;
-use crate::source::FileId;
+use super::{Session};
+use crate::scheme::{ModuleId};
+use crate::source::{FileId};
 use crate::store::{Fault, Outcome};
 use crate::syntax::{Form, Reader, is_delimiter};
 use crate::value::{Symbol, Value};
@@ -22,11 +22,13 @@ pub enum Starter {
     Simulator,
     Evaluator,
     Compiler,
+    Spec,
 }
 
 impl Starter {
     pub fn text(self) -> &'static str {
         match self {
+            Starter::Spec => include_str!("../../machines/starters/spec.scm"),
             Starter::Machine => include_str!("../../machines/starters/machine.scm"),
             Starter::Simulator => include_str!("../../machines/starters/simulator.scm"),
             Starter::Evaluator => include_str!("../../machines/starters/evaluator.scm"),
@@ -97,7 +99,7 @@ impl Session {
     }
 
     /// The program's value for the name, or else the toolkit's.
-    pub(super) fn variable(&mut self, module: ModuleId, name: &str) -> Outcome {
+    pub fn variable(&mut self, module: ModuleId, name: &str) -> Outcome {
         let name = Symbol::new(name);
         if self.core.host.globals.value(module, name).is_none() {
             self.supply(module, name)?;
@@ -109,7 +111,7 @@ impl Session {
             .ok_or_else(|| Fault::error(format!("unbound variable `{name}`")))
     }
 
-    pub(super) fn call_named(&mut self, module: ModuleId, name: &str, arguments: &[Value]) -> Outcome {
+    pub fn call_named(&mut self, module: ModuleId, name: &str, arguments: &[Value]) -> Outcome {
         let procedure = self.holding(arguments.iter().copied(), |session| session.variable(module, name))?;
         self.call(procedure, arguments)
     }
@@ -127,7 +129,7 @@ impl Session {
     }
 
     /// A part of this starter that the program has defined for itself.
-    pub(super) fn redefined_part(&self, module: ModuleId, of: Starter) -> Option<Symbol> {
+    pub fn redefined_part(&self, module: ModuleId, of: Starter) -> Option<Symbol> {
         let globals = &self.core.host.globals;
         let names = DEFINITIONS.iter().filter(|(_, (starter, _))| *starter == of).map(|(&name, _)| name);
         names.into_iter().find(|&name| {

@@ -3,11 +3,11 @@
 //! On a program's own simulator, the answer always comes from that. The twin then repeats the run, and
 //! only if it ends the same are its counts, label names and places used.
 
-use super::Session;
+use super::{Session};
 use super::candidates::{Call, Recipe};
-use crate::debug::Pause;
-use crate::machine::{self, Figures, Snapshot, Stop};
-use crate::source::counted;
+use crate::debug::{Pause};
+use crate::machine::{self, Figures, Snapshot, Statistics, Stop};
+use crate::source::{counted};
 use crate::store::{Fault, FaultKind, Limit, Outcome};
 use crate::value::{MachineId, Register, Symbol, Value};
 
@@ -31,12 +31,22 @@ impl Simulator {
     }
 }
 
+/// What is wanted of a run on a program's own simulator.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Answer,
+    /// This takes a second run, on the twin.
+    AnswerAndFigures,
+}
+
 /// How a run went. The registers stay in the machine.
 pub struct Trial {
     /// `None` if the machine reached its end.
     pub fault: Option<Fault>,
     pub simulator: Simulator,
     pub figures: Figures,
+    /// As the built-in simulator or the twin counted the whole run, if it got as far.
+    pub graded: Option<Statistics>,
     /// The registers that hold a label, which a simulator in Scheme represents as a long list.
     labels: Vec<(Symbol, String)>,
 }
@@ -49,10 +59,7 @@ impl Trial {
 
 impl Session {
     /// Tries something that the program's simulator may well not support.
-    pub(super) fn attempt<T>(
-        &mut self,
-        action: impl FnOnce(&mut Session) -> Outcome<T>,
-    ) -> Outcome<Option<T>> {
+    pub fn attempt<T>(&mut self, action: impl FnOnce(&mut Session) -> Outcome<T>) -> Outcome<Option<T>> {
         let (limits, steps) = (self.core.store.budget.limits, self.core.store.budget.steps);
         self.core.store.budget.renew();
         self.core.store.budget.limits.max_steps = Some(1000);
@@ -174,10 +181,10 @@ impl Session {
     }
 
     /// An `Err` means that there was no run to speak of.
-    pub fn try_candidate(&mut self, candidate: usize) -> Outcome<Trial> {
+    pub fn try_candidate(&mut self, candidate: usize, wanted: Wanted) -> Outcome<Trial> {
         self.core.store.budget.renew();
         match self.own_call(candidate) {
-            Some(call) => self.try_on_own_simulator(candidate, &call),
+            Some(call) => self.try_on_own_simulator(candidate, &call, wanted),
             None => {
                 let id = self.build(candidate)?;
                 let is_twin = self.candidates[candidate].runs_on_twin;
@@ -198,28 +205,36 @@ impl Session {
             fault: paused.err(),
             simulator,
             figures: self.core.cpu_of(id).statistics().into(),
+            graded: Some(self.core.cpu_of(id).graded()),
             labels: Vec::new(),
         }
     }
 
-    fn try_on_own_simulator(&mut self, candidate: usize, call: &Call) -> Outcome<Trial> {
-        let (machine, twin) = (self.candidates[candidate].made, self.build(candidate).ok());
+    fn try_on_own_simulator(&mut self, candidate: usize, call: &Call, wanted: Wanted) -> Outcome<Trial> {
+        let machine = self.candidates[candidate].made;
+        let twin = if wanted == Wanted::Answer { None } else { self.build(candidate).ok() };
         let is_cleared = self.ask_stack_of(machine, "initialize")?.is_some();
         if let Some(id) = twin {
             self.copy_registers_to_twin(candidate, id)?;
         }
-        let before = Snapshot::take(self);
+        let twin = twin.map(|id| (id, Snapshot::take(self)));
         // The twin must be able to read the same input again.
         let kept_input = std::mem::replace(&mut self.core.store.io.keeps_input, true);
         let budget = &mut self.core.store.budget;
         let (max_steps, calls_before) = (budget.limits.max_steps, budget.total_calls);
-        budget.limits.max_steps = max_steps.map(|most| most.saturating_mul(MOST_CALLS_PER_INSTRUCTION));
+        budget.limits.max_steps =
+            budget.limits.max_calls.or(max_steps.map(|most| most.saturating_mul(MOST_CALLS_PER_INSTRUCTION)));
         let fault = self.call_named(call.module, "start", &[machine]).err();
         self.core.store.budget.limits.max_steps = max_steps;
         let calls = self.core.store.budget.total_calls - calls_before;
 
-        let mut trial =
-            Trial { fault, simulator: Simulator::File, figures: Figures::default(), labels: Vec::new() };
+        let mut trial = Trial {
+            fault,
+            simulator: Simulator::File,
+            figures: Figures::default(),
+            graded: None,
+            labels: Vec::new(),
+        };
         let is_settled = trial
             .fault
             .as_ref()
@@ -231,7 +246,7 @@ impl Session {
                 trial.figures =
                     Figures::in_output(&self.ask_stack_of(machine, "print-statistics")?.unwrap_or_default());
             }
-            if let Some(id) = twin {
+            if let Some((id, before)) = twin {
                 completed = self.consult_twin(candidate, id, &before, calls, &mut trial);
             }
         }
@@ -250,7 +265,7 @@ impl Session {
         Ok(answer?.map(|_| output))
     }
 
-    fn copy_registers_to_twin(&mut self, candidate: usize, id: MachineId) -> Outcome<()> {
+    pub fn copy_registers_to_twin(&mut self, candidate: usize, id: MachineId) -> Outcome<()> {
         for register in self.core.machines[id].controller().data_registers().chain([Register::FLAG]) {
             let name = self.core.machines[id].controller().register_name(register);
             if let Some(value) = self.attempt(|session| session.read_register(candidate, name))? {
@@ -279,7 +294,7 @@ impl Session {
                 .extend(value.and_then(|value| self.name_of_own_label(id, value)).map(|text| (name, text)));
             own.push((name, value.and_then(|value| self.core.store.written(value).ok())));
         }
-        let (ending, figures, texts) = self.unobserved(|session| {
+        let (ending, figures, graded, texts) = self.unobserved(|session| {
             session.core.restore(before);
             session.core.with_cpu(id, |cpu| cpu.reset_statistics());
             session.core.rewind(id);
@@ -292,7 +307,7 @@ impl Session {
                 .data_registers()
                 .map(|register| core.store.written(core.contents(id, register)).unwrap_or_default())
                 .collect();
-            (ending, Figures::from(core.cpu_of(id).statistics()), texts)
+            (ending, Figures::from(core.cpu_of(id).statistics()), core.cpu_of(id).graded(), texts)
         });
         self.abandon_dynamic_state();
         let ends_alike = match (&ending, &trial.fault) {
@@ -301,6 +316,7 @@ impl Session {
             (Err(twins), Some(owns)) => twins.kind == owns.kind,
             _ => false,
         };
+        trial.graded = ends_alike.then_some(graded);
         let has_label = |text: &str| text.contains("#<label ");
         let holds_the_same =
             own.iter().zip(&texts).all(|((_, own), twins)| has_label(twins) || own.as_ref() == Some(twins));

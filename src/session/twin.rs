@@ -3,14 +3,14 @@
 //! If the program's own simulator took the call, the result is a twin: the same text on the built-in
 //! simulator, for whatever only that can do. An instruction that it does not know is handed back.
 
-use super::Session;
+use super::{Session};
 use super::candidates::{Call, Recipe};
-use crate::controller::Operand;
-use crate::machine::Blueprint;
-use crate::scheme::ModuleId;
+use crate::controller::{Operand};
+use crate::machine::{Blueprint};
+use crate::scheme::{ModuleId};
 use crate::source::{counted, joined};
 use crate::store::{Fault, Outcome};
-use crate::syntax::{Form, Reader};
+use crate::syntax::{Form};
 use crate::value::{MachineId, Register, Symbol, Value, sym};
 
 /// Which argument of a call is which.
@@ -126,10 +126,9 @@ impl Session {
         let outcome_of = |session: &mut Session, restores: &str| {
             session.attempt(|session| {
                 let text = format!("((save p) (save q) {restores})");
-                let text = Reader::new(&text, None).read(&mut session.core.store.heap).ok().flatten();
+                let text = session.core.store.datum(&text);
                 let contents = [(Symbol::new("p"), Value::small(1)), (Symbol::new("q"), Value::small(2))];
-                let machine =
-                    session.run_sample(call, text.map_or(Value::NIL, |form| form.value), None, &contents)?;
+                let machine = session.run_sample(call, text, None, &contents)?;
                 session.call_named(call.module, "get-register-contents", &[machine, Value::named("p")])
             })
         };

@@ -51,6 +51,7 @@ pub enum Code {
     CrossedRestore,
     LostReturn,
     NeedlessSave,
+    Spec,
 }
 
 impl Code {

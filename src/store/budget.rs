@@ -10,6 +10,10 @@ pub struct Limits {
     pub max_steps: Option<u64>,
     pub max_memory: usize,
     pub max_time: Option<Duration>,
+    /// For a run on a reader's own simulator, in place of the number that `max_steps` implies.
+    pub max_calls: Option<u64>,
+    /// For large arithmetic, in place of the amount that `max_steps` implies.
+    pub max_effort: Option<u64>,
     /// Collect at every chance, so that a missing root shows at once.
     pub collect_always: bool,
 }
@@ -21,7 +25,14 @@ impl Limits {
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { max_steps: None, max_memory: 1 << 30, max_time: None, collect_always: false }
+        Limits {
+            max_steps: None,
+            max_memory: 1 << 30,
+            max_time: None,
+            max_calls: None,
+            max_effort: None,
+            collect_always: false,
+        }
     }
 }
 

@@ -56,7 +56,10 @@ impl Store {
         let spent = self.budget.effort.get().saturating_add(effort.0);
         self.budget.effort.set(spent);
         if let Some(steps) = self.budget.limits.max_steps
-            && spent > Effort::ALWAYS_ALLOWED.saturating_add(steps.saturating_mul(Effort::ALLOWED_PER_STEP))
+            && spent
+                > self.budget.limits.max_effort.unwrap_or(
+                    Effort::ALWAYS_ALLOWED.saturating_add(steps.saturating_mul(Effort::ALLOWED_PER_STEP)),
+                )
         {
             return Err(too_much_arithmetic());
         }

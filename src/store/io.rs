@@ -8,8 +8,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::files::Journal;
-use super::{Fault, FaultKind, Line, Outcome, Store, Terminal, World};
+use super::files::{Journal};
+use super::{Dice, Fault, FaultKind, Line, Outcome, Store, Terminal, World};
 use crate::value::{Marker, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub struct Cursor {
     output: usize,
     clock: usize,
     pub(super) file_requests: usize,
-    random: u64,
+    random: Dice,
     pub generated_symbols: u64,
     pub mid_line: bool,
     /// The ports that stand in for the console, or `#f`.
@@ -86,7 +86,7 @@ impl Io {
                 output: 0,
                 clock: 0,
                 file_requests: 0,
-                random: world.seed(),
+                random: Dice(world.seed()),
                 generated_symbols: 0,
                 mid_line: false,
                 output_port: Value::FALSE,
@@ -254,13 +254,8 @@ impl Io {
         self.clock_readings[self.cursor.clock - 1]
     }
 
-    /// SplitMix64, whose whole state is one word of the cursor.
     pub fn random_bits(&mut self) -> u64 {
-        self.cursor.random = self.cursor.random.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mut bits = self.cursor.random;
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        bits ^ (bits >> 31)
+        self.cursor.random.bits()
     }
 
     pub fn bytes(&self) -> usize {

@@ -2,12 +2,14 @@
 
 mod arguments;
 mod budget;
+mod dice;
 mod effort;
 mod fault;
 mod files;
 mod input;
 mod io;
 pub mod layout;
+pub mod markup;
 mod names;
 mod ports;
 mod print;
@@ -17,6 +19,7 @@ mod system;
 mod world;
 
 pub use budget::{Budget, Limits};
+pub use dice::Dice;
 pub use effort::Effort;
 pub use fault::{Fault, FaultKind, Limit, Outcome};
 pub use input::{Input, InputOrigin};
@@ -33,7 +36,7 @@ use rustc_hash::FxHashSet;
 
 use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
 use crate::syntax::{Form, Reader};
-use crate::value::{Heap, Symbol};
+use crate::value::{Heap, Symbol, Value};
 
 /// Whose habits to follow where Schemes disagree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +136,15 @@ impl Store {
             let message = format!("{} more problems are not shown", problems.len() - MOST_SHOWN);
             self.io.terminal().report(&Diagnostic::error(Code::Limit, message), &self.sources);
         }
+    }
+
+    /// A fresh copy of the datum that the text begins with. The text is known to be readable.
+    pub fn datum(&mut self, text: &str) -> Value {
+        Reader::new(text, None)
+            .read(&mut self.heap)
+            .ok()
+            .flatten()
+            .map_or(Value::UNASSIGNED, |form| form.value)
     }
 
     /// All the data in a source, from a byte offset on.

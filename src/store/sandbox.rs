@@ -10,12 +10,14 @@ pub struct Sandbox<W> {
     outer: W,
     /// Files and folders, with their links resolved.
     readable: Vec<PathBuf>,
+    /// These are kept back even if they lie within what is readable.
+    hidden: Vec<PathBuf>,
 }
 
 impl<W: World> Sandbox<W> {
-    pub fn new(outer: W, readable: &[PathBuf]) -> Sandbox<W> {
-        let readable = readable.iter().filter_map(|path| outer.identity(path)).collect();
-        Sandbox { outer, readable }
+    pub fn new(outer: W, readable: &[PathBuf], hidden: &[PathBuf]) -> Sandbox<W> {
+        let resolved = |paths: &[PathBuf]| paths.iter().filter_map(|path| outer.identity(path)).collect();
+        Sandbox { readable: resolved(readable), hidden: resolved(hidden), outer }
     }
 }
 
@@ -27,8 +29,11 @@ impl<W: World> World for Sandbox<W> {
     /// A path where there is nothing is judged by the nearest folder that exists.
     fn may_read(&self, path: &Path) -> Result<(), FileError> {
         let resolved = Path::new(".").join(path).ancestors().find_map(|place| self.outer.identity(place));
+        let lies_in = |roots: &[PathBuf], path: &Path| roots.iter().any(|root| path.starts_with(root));
         match resolved {
-            Some(resolved) if self.readable.iter().any(|root| resolved.starts_with(root)) => Ok(()),
+            Some(resolved) if lies_in(&self.readable, &resolved) && !lies_in(&self.hidden, &resolved) => {
+                Ok(())
+            }
             _ => Err(FileError::OutsideSandbox),
         }
     }

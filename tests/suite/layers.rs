@@ -12,7 +12,7 @@ const LAYERS: &[&[&str]] = &[
     &["machine"],
     &["analysis", "experiment", "picture", "compiler", "guest"],
     &["debug", "evaluator"],
-    &["session"],
+    &["session", "marking"],
     &["api", "commands"],
     &["terminal", "repl", "cli"],
     &["properties"],

@@ -1,0 +1,172 @@
+//! `regsim grade`. Each submission is marked by a process of its own, so that none can harm another.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use serde_json::{Value as Json, json};
+
+use super::{Report};
+use super::marks::{self, Format, Scored, Submission, untested};
+use super::test::{find_specs};
+use crate::marking::{Spec};
+use crate::session::{Session};
+use crate::store::{Fault, FileKind, Limits, NoTerminal, Outcome, System, World};
+
+/// The hidden command that marks one submission.
+pub const WORKER: &str = "grade-one";
+
+const DEFAULT_TIME: Duration = Duration::from_secs(10);
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Grade {
+    /// A bundled spec, an exercise, or a spec file
+    spec: String,
+    /// Files, or a folder for each student, in which the best file counts
+    #[arg(required = true)]
+    submissions: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// How many to mark at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Let submissions read the files in this folder too
+    #[arg(long, value_name = "DIR")]
+    allow: Vec<PathBuf>,
+    /// Write the report to a file instead of standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+}
+
+impl Grade {
+    /// The limits are each submission's.
+    pub fn grade(&self, session: &mut Session, limits: Limits, seed: u64) -> Outcome<Report> {
+        if self.format == Format::Gradescope && self.submissions.len() > 1 {
+            return Err(Fault::usage("Gradescope's format holds one submission"));
+        }
+        let world = Rc::clone(&session.store().io.world);
+        if let Some(missing) = self.allow.iter().find(|folder| world.kind_of(folder).is_none()) {
+            return Err(Fault::usage(format!("there is no `{}` to --allow", missing.display())));
+        }
+        let [ref input] = find_specs(session, &self.spec)?[..] else {
+            return Err(Fault::usage(format!(
+                "exercise {0} has parts that are marked differently",
+                self.spec
+            ))
+            .help(format!("name one, such as {}a", self.spec)));
+        };
+        let worths = Spec::read(session, input)?.marks();
+        let job = |submission: &PathBuf| {
+            let own = world.identity(submission);
+            let others = self.submissions.iter().filter(|other| world.identity(other) != own);
+            // With nothing but one file to read, there is nothing to hide.
+            let has_more = !self.allow.is_empty() || world.kind_of(submission) == Some(FileKind::Folder);
+            let hidden: Vec<_> = if has_more {
+                others.map(PathBuf::as_path).chain(input.path()).map(path_json).collect()
+            } else {
+                Vec::new()
+            };
+            json!({
+                "spec": {"name": input.name, "text": input.text()},
+                "submission": path_json(submission),
+                "allowed": self.allow.iter().map(|folder| path_json(folder)).collect::<Vec<_>>(),
+                "hidden": hidden,
+                "seed": seed,
+            })
+            .to_string()
+        };
+        let jobs: Vec<String> = self.submissions.iter().map(job).collect();
+        let results = self.run_workers(session, &jobs, limits)?;
+        let submission = |(path, result): (&PathBuf, Result<Vec<Scored>, String>)| Submission {
+            file: path.to_string_lossy().into_owned(),
+            tests: result.unwrap_or_else(|reason| untested(&worths, &reason)),
+        };
+        let text = marks::render(
+            self.format,
+            &self.submissions.iter().zip(results).map(submission).collect::<Vec<_>>(),
+        );
+        let mut report = Report::default();
+        match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
+            Some(path) => report.file(path.clone(), text + "\n"),
+            None => report.line(text),
+        }
+        Ok(report)
+    }
+
+    fn run_workers(
+        &self,
+        session: &Session,
+        jobs: &[String],
+        limits: Limits,
+    ) -> Outcome<Vec<Result<Vec<Scored>, String>>> {
+        const BAR: usize = 30;
+        let program = std::env::current_exe()
+            .map_err(|error| Fault::error(format!("cannot find regsim's own program: {error}")))?;
+        let mut arguments = vec![
+            WORKER.to_owned(),
+            format!("--max-time={}", limits.max_time.unwrap_or(DEFAULT_TIME).as_secs_f64()),
+            format!("--max-memory={}", limits.max_memory),
+        ];
+        arguments.extend(limits.max_steps.map(|steps| format!("--max-steps={steps}")));
+        let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+        let workers =
+            self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(jobs.len());
+        let (next, (sender, receiver)) = (AtomicUsize::new(0), channel());
+        let mut results = vec![Err("it was not marked".to_owned()); jobs.len()];
+        std::thread::scope(|scope| {
+            for _ in 0..workers {
+                let (sender, next, program, arguments) = (sender.clone(), &next, &program, &arguments);
+                scope.spawn(move || {
+                    loop {
+                        let index = next.fetch_add(1, Ordering::Relaxed);
+                        let Some(job) = jobs.get(index) else { return };
+                        if sender.send((index, run_worker(program, arguments, job))).is_err() {
+                            return;
+                        }
+                    }
+                });
+            }
+            drop(sender);
+            let mut done = 0;
+            loop {
+                let filled = BAR * done / jobs.len();
+                session.store().io.terminal().set_task(format!(
+                    "[{}{}] {done} of {}",
+                    "#".repeat(filled),
+                    " ".repeat(BAR - filled),
+                    jobs.len()
+                ));
+                if let Err(fault) = session.store().attend() {
+                    next.store(jobs.len(), Ordering::Relaxed);
+                    return Err(fault);
+                }
+                match receiver.recv_timeout(Duration::from_millis(50)) {
+                    Ok((index, result)) => (results[index], done) = (result, done + 1),
+                    Err(RecvTimeoutError::Timeout) => {}
+                    Err(RecvTimeoutError::Disconnected) => return Ok(results),
+                }
+            }
+        })
+    }
+}
+
+fn path_json(path: &Path) -> Json {
+    json!(path.to_string_lossy())
+}
+
+fn run_worker(program: &Path, arguments: &[&str], job: &str) -> Result<Vec<Scored>, String> {
+    let finished = System::new(NoTerminal, Some(0)).run_tool(program, arguments, job.as_bytes());
+    let finished = finished.map_err(|error| format!("it could not be marked: {error}"))?;
+    let tests = serde_json::from_slice::<Vec<Json>>(&finished.output).ok();
+    tests.and_then(|tests| tests.iter().map(Scored::from_json).collect()).ok_or_else(|| {
+        let errors = String::from_utf8_lossy(&finished.errors);
+        format!(
+            "marking it was stopped: {}",
+            errors.lines().next().unwrap_or("no reason was given").trim_start_matches("error: ")
+        )
+    })
+}

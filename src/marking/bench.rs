@@ -1,0 +1,109 @@
+//! Running one machine on one case.
+
+use rustc_hash::FxHashSet;
+
+use super::spec::{Case, Function};
+use super::wiring::{Output, Source};
+use super::{describe, in_a_case};
+use crate::machine::{Snapshot};
+use crate::session::{Session, Trial, Wanted};
+use crate::store::{FaultKind, Outcome};
+use crate::value::{Heap, Symbol, Value};
+
+/// One machine, with one way of giving it its inputs.
+pub struct Bench<'a> {
+    pub function: &'a Function,
+    pub candidate: usize,
+    pub source: Source,
+    pub fresh: &'a Snapshot,
+}
+
+/// The state that a run has left, beyond its registers.
+pub struct Ended<'a> {
+    pub trial: Trial,
+    pub printed: String,
+    pub given: &'a [Value],
+    pub given_pairs: &'a FxHashSet<Value>,
+}
+
+pub fn pairs_in(heap: &Heap, values: &[Value]) -> FxHashSet<Value> {
+    let (mut pending, mut pairs) = (values.to_vec(), FxHashSet::default());
+    while let Some(value) = pending.pop() {
+        if value.is_pair() && pairs.insert(value) {
+            pending.extend([heap.car(value), heap.cdr(value)]);
+        }
+    }
+    pairs
+}
+
+impl Bench<'_> {
+    /// Gives the machine a case, and returns the very values that it was given.
+    pub fn present(&self, session: &mut Session, case: &Case) -> Outcome<Vec<Value>> {
+        let values: Vec<Value> = case.inputs.iter().map(|text| session.store_mut().datum(text)).collect();
+        match &self.source {
+            Source::Console => session.store_mut().io.offer_input(&case.inputs.join("\n")),
+            Source::Registers(names) => session.holding(values.clone(), |session| {
+                names
+                    .iter()
+                    .zip(&values)
+                    .try_for_each(|(&name, &value)| session.write_register(self.candidate, name, value))
+            })?,
+        }
+        Ok(values)
+    }
+
+    /// Runs a case, and lets `look` at the state that it leaves. The inner error says why it did not end.
+    pub fn run<T>(
+        &self,
+        session: &mut Session,
+        case: &Case,
+        wanted: Wanted,
+        look: impl FnOnce(&mut Session, &Ended) -> Outcome<T>,
+    ) -> Outcome<Result<T, String>> {
+        let outcome = in_a_case(session, self.fresh, |session| {
+            let given = self.present(session, case)?;
+            let given_pairs = pairs_in(&session.store().heap, &given);
+            session.holding(given.iter().chain(&given_pairs).copied(), |session| {
+                let (trial, printed) =
+                    session.capturing(|session| session.try_candidate(self.candidate, wanted));
+                let mut trial = trial?;
+                match trial.fault.take() {
+                    // A machine that reads its inputs may well go round for more.
+                    Some(fault)
+                        if !(self.source == Source::Console && fault.kind == FaultKind::EndOfInput) =>
+                    {
+                        Err(fault)
+                    }
+                    _ => look(session, &Ended { trial, printed, given: &given, given_pairs: &given_pairs }),
+                }
+            })
+        });
+        match outcome {
+            Ok(seen) => Ok(Ok(seen)),
+            Err(fault) => describe(session, fault).map(Err),
+        }
+    }
+
+    pub fn value_of(&self, session: &mut Session, output: Output, ended: &Ended) -> Outcome {
+        match output {
+            Output::Register(name) => session.read_register(self.candidate, name),
+            Output::Input(position) => Ok(ended.given[position]),
+            Output::Printed => {
+                let last_line =
+                    ended.printed.lines().map(str::trim).rfind(|line| !line.is_empty()).unwrap_or("");
+                let last_word = last_line
+                    .find('(')
+                    .map_or(last_line.rsplit(' ').next().unwrap_or(""), |start| &last_line[start..]);
+                Ok(session.store_mut().datum(last_word))
+            }
+        }
+    }
+
+    pub fn named_inputs(&self, case: &Case) -> Vec<(String, String)> {
+        let names = match &self.source {
+            Source::Registers(names) => names,
+            Source::Console => &self.function.inputs,
+        };
+        names.iter().map(Symbol::to_string).zip(case.inputs.iter().cloned()).collect()
+    }
+}

@@ -1,0 +1,165 @@
+//! Holding what an instruction sequence says it needs and modifies against its instructions.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+
+use super::{Failure, describe, programs};
+use crate::controller::{Action, Controller, Operand, Source};
+use crate::scheme::{ModuleId};
+use crate::session::{Session};
+use crate::store::{Outcome};
+use crate::syntax::{Form};
+use crate::value::{Register, Symbol, Value};
+
+/// A compiled procedure may change these.
+const CHANGED_BY_A_CALL: [&str; 5] = ["env", "proc", "val", "argl", "continue"];
+
+/// These have no parts, so they come first.
+const SIMPLEST: [&str; 7] = ["1", "'s", "a", "(lambda () 1)", "(define a 1)", "(set! a 1)", "(a)"];
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Contents {
+    /// What this register held when the sequence began.
+    Original(Register),
+    Label(usize),
+    Other,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Path {
+    address: usize,
+    changed: BTreeMap<Register, Contents>,
+    stack: Vec<Contents>,
+}
+
+impl Path {
+    fn contents(&self, register: Register) -> Contents {
+        self.changed.get(&register).copied().unwrap_or(Contents::Original(register))
+    }
+}
+
+#[derive(Default)]
+struct Usage {
+    needs: BTreeSet<Register>,
+    modifies: BTreeSet<Register>,
+}
+
+/// Follows every way from `start` to the end of the text or a return. A procedure's body is not entered.
+fn usage(controller: &Controller, start: usize) -> Usage {
+    const MOST_PATHS: usize = 20_000;
+    let clobbered: Vec<Register> =
+        CHANGED_BY_A_CALL.iter().filter_map(|&name| controller.find_register(Symbol::new(name))).collect();
+    let return_register = controller.find_register(Symbol::new("continue"));
+    let (mut usage, mut seen) = (Usage::default(), FxHashSet::default());
+    let mut pending = vec![Path { address: start, changed: BTreeMap::new(), stack: Vec::new() }];
+    while let Some(mut path) = pending.pop() {
+        if seen.len() > MOST_PATHS || !seen.insert(path.clone()) {
+            continue;
+        }
+        let mut need = |contents| {
+            if let Contents::Original(register) = contents {
+                usage.needs.insert(register);
+            }
+        };
+        let Some(action) = controller.action(path.address) else {
+            usage.modifies.extend(
+                path.changed
+                    .iter()
+                    .filter(|&(&register, &held)| held != Contents::Original(register))
+                    .map(|(&register, _)| register),
+            );
+            continue;
+        };
+        for register in action.operands().iter().filter_map(|operand| operand.register()) {
+            need(path.contents(register));
+        }
+        path.address += 1;
+        match *action {
+            Action::Assign(target, Source::Operand(Operand::Label(label))) => {
+                path.changed.insert(target, Contents::Label(label.address));
+            }
+            Action::Assign(target, _) => {
+                path.changed.insert(target, Contents::Other);
+            }
+            Action::Save(register) => path.stack.push(path.contents(register)),
+            Action::Restore(target) => {
+                path.changed.insert(target, path.stack.pop().unwrap_or(Contents::Other));
+            }
+            Action::Branch(label) => pending.push(Path { address: label.address, ..path.clone() }),
+            Action::Goto(Operand::Label(label)) => path.address = label.address,
+            Action::Goto(through) => {
+                // Either a return, or a call that comes back to the label in `continue`.
+                let back = return_register.map_or(Contents::Other, |register| path.contents(register));
+                need(back);
+                let Contents::Label(address) = back else { continue };
+                if through.register() != return_register {
+                    path.changed.extend(clobbered.iter().map(|&register| (register, Contents::Other)));
+                }
+                path.address = address;
+            }
+            Action::Test(_) | Action::Perform(_) => {}
+        }
+        pending.push(path);
+    }
+    usage
+}
+
+/// The simplest expression whose sequence leaves out a register that it needs or modifies.
+pub fn first_false(session: &mut Session, lacking: &[&str]) -> Outcome<Option<Failure>> {
+    let mut expressions: Vec<String> =
+        programs::single_shapes(lacking).iter().map(programs::Tree::expression).collect();
+    expressions.sort_by_key(String::len);
+    for expression in SIMPLEST.into_iter().chain(expressions.iter().map(String::as_str)) {
+        for (target, linkage) in [("val", "next"), ("val", "return"), ("proc", "next")] {
+            session.store_mut().budget.renew();
+            let complaint = match false_claim(session, expression, target, linkage) {
+                Ok(None) => continue,
+                Ok(Some(complaint)) => complaint,
+                Err(fault) => describe(session, fault)?,
+            };
+            let message = format!("compiled with the target {target} and the linkage {linkage}, {complaint}");
+            return Ok(Some(
+                Failure::saying(message).with_inputs(vec![("program".to_owned(), expression.to_owned())]),
+            ));
+        }
+    }
+    Ok(None)
+}
+
+fn false_claim(
+    session: &mut Session,
+    expression: &str,
+    target: &str,
+    linkage: &str,
+) -> Outcome<Option<String>> {
+    const MODULE: ModuleId = ModuleId::USER;
+    let expression = session.store_mut().datum(expression);
+    let sequence = session.compile_with_own(MODULE, expression, target, linkage)?;
+    session.holding([sequence], |session| {
+        let mut claimed = |selector: &str| -> Outcome<Vec<Value>> {
+            let list = session.call_named(MODULE, selector, &[sequence])?;
+            session.store().list_argument(list)
+        };
+        let (needs, modifies) = (claimed("registers-needed")?, claimed("registers-modified")?);
+        let table = session.core().host.globals.value(MODULE, Symbol::new("eceval-operations"));
+        let (statements, id) = (
+            session.statements(MODULE, sequence)?,
+            session.machine_for_compiled_code(MODULE, table.unwrap_or(Value::NIL))?,
+        );
+        let start = session.core_mut().assemble(id, Form::unplaced(statements))?;
+        let controller = session.core().machines[id].controller();
+        let usage = usage(controller, start.address);
+        let unclaimed = |used: &BTreeSet<Register>, claimed: &[Value]| {
+            used.iter()
+                .map(|&register| controller.register_name(register))
+                .find(|&name| !claimed.contains(&name.into()))
+        };
+        let read = unclaimed(&usage.needs, &needs)
+            .map(|name| format!("its code reads `{name}`, but does not say that it needs it"));
+        Ok(read.or_else(|| {
+            unclaimed(&usage.modifies, &modifies)
+                .map(|name| format!("its code changes `{name}`, but does not say that it modifies it"))
+        }))
+    })
+}

@@ -1,0 +1,133 @@
+//! What may explain a failure: what `check` knows, and what a watched run of the case shows.
+
+use rustc_hash::FxHashSet;
+
+use super::bench::{Bench};
+use super::spec::{Case};
+use super::wiring::{Source};
+use crate::controller::{Instruction, Role};
+use crate::machine::{self, Observer, Owner, Stop};
+use crate::session::{Session};
+use crate::source::{Severity, counted, joined};
+use crate::store::{Outcome};
+use crate::value::{MachineId, Register};
+
+/// Enough for a failing case to end, or to show the loop that it never leaves.
+const STEPS_WATCHED: u64 = 100_000;
+const MOST_OF_A_KIND: usize = 3;
+
+#[derive(Default)]
+struct Watch {
+    executed: FxHashSet<usize>,
+    written: FxHashSet<Register>,
+    /// The registers whose first value was used.
+    used: FxHashSet<Register>,
+    pair_making_steps: u64,
+    /// How many values were on the stack at the end, if the run ended.
+    left_on_stack: Option<usize>,
+}
+
+impl Observer for Watch {
+    fn before(&mut self, owner: &mut dyn Owner, instruction: &Instruction) -> Outcome<()> {
+        let action = &instruction.action;
+        self.executed.insert(owner.core().cpu.pc);
+        self.used.extend(action.reads().filter(|read| !self.written.contains(read)));
+        self.written.extend(action.writes());
+        self.pair_making_steps +=
+            u64::from(action.operation().is_some_and(|operation| operation.effects.role == Role::MakesPairs));
+        Ok(())
+    }
+
+    fn after(&mut self, _: &mut dyn Owner, _: usize, _: &Instruction) -> Outcome<bool> {
+        Ok(false)
+    }
+}
+
+/// Runs the case on the built-in simulator or the twin, and undoes that.
+fn watch(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Option<(MachineId, Watch)>> {
+    let Ok(id) = session.build(bench.candidate) else { return Ok(None) };
+    session.unobserved(|session| {
+        session.core_mut().restore(bench.fresh);
+        bench.present(session, case)?;
+        session.copy_registers_to_twin(bench.candidate, id)?;
+        session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+        session.core_mut().rewind(id);
+        session.store_mut().budget.renew();
+        let (mut watch, mut fuel) = (Watch::default(), STEPS_WATCHED);
+        match machine::run(session, id, &mut fuel, Some(&mut watch)) {
+            Ok(Stop::Done) => watch.left_on_stack = Some(session.core().cpu_of(id).stack.entries().len()),
+            Ok(_) => {}
+            Err(fault) if fault.ends_the_command() => return Err(fault),
+            Err(_) => session.abandon_dynamic_state(),
+        }
+        Ok(Some((id, watch)))
+    })
+}
+
+pub fn pair_making_steps(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<u64> {
+    let Ok(id) = session.build(bench.candidate) else { return Ok(0) };
+    let mut operations = session.core().machines[id]
+        .controller()
+        .listing()
+        .filter_map(|(_, instruction)| instruction.action.operation());
+    if !operations.any(|operation| operation.effects.role == Role::MakesPairs) {
+        return Ok(0);
+    }
+    drop(operations);
+    Ok(watch(session, bench, case)?.map_or(0, |(_, watch)| watch.pair_making_steps))
+}
+
+pub fn from_check(session: &Session, id: MachineId) -> Vec<String> {
+    let problems = [session.core().machines[id].controller().warnings.clone(), session.findings(id)].concat();
+    let warnings =
+        problems.into_iter().filter(|problem| problem.severity == Severity::Warning).take(MOST_OF_A_KIND);
+    let line = |problem: crate::source::Diagnostic| {
+        let place = problem
+            .span
+            .map_or(String::new(), |span| format!("{}: ", session.store().sources.file_and_line(span)));
+        joined([place + &problem.message].into_iter().chain(problem.helps), "; ")
+    };
+    warnings.map(line).collect()
+}
+
+pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<String>> {
+    session.core_mut().restore(bench.fresh);
+    let Some((id, watch)) = watch(session, bench, case)? else { return Ok(Vec::new()) };
+    let (store, controller) = (session.store(), session.core().machines[id].controller());
+    let mut clues = from_check(session, id);
+    if let Source::Registers(names) = &bench.source {
+        for &name in names {
+            if controller.find_register(name).is_some_and(|register| !watch.used.contains(&register)) {
+                let why = if controller
+                    .find_register(name)
+                    .is_some_and(|register| watch.written.contains(&register))
+                {
+                    ": the controller overwrites it first"
+                } else {
+                    ""
+                };
+                clues.push(format!("the input `{name}` was never read{why}"));
+            }
+        }
+    }
+    let is_idle =
+        |address: usize| controller.instruction(address).is_some() && !watch.executed.contains(&address);
+    let starts = controller
+        .listing()
+        .filter(|&(address, _)| is_idle(address) && !address.checked_sub(1).is_some_and(is_idle));
+    for (address, instruction) in starts.take(MOST_OF_A_KIND) {
+        let count = (address..).take_while(|&later| is_idle(later)).count();
+        let place = instruction
+            .span
+            .map_or_else(|| controller.place(address), |span| store.sources.file_and_line(span));
+        let text = store.abridged_code(instruction.text);
+        clues.push(format!("{place}: {} never ran in this case, from {text}", counted(count, "instruction")));
+    }
+    if let Some(left @ 1..) = watch.left_on_stack {
+        clues.push(format!(
+            "it ended with {} still on the stack: a `save` has no `restore`",
+            counted(left, "value")
+        ));
+    }
+    Ok(clues)
+}

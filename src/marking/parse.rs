@@ -1,0 +1,425 @@
+//! Reading a spec. Teachers keep these files, so the format only ever grows.
+
+use super::domain::{Domain, combinations};
+use super::spec::{Case, Check, Function, Kind, Language, Program, Requirement, Spec};
+use crate::scheme::{ModuleId};
+use crate::session::{Session};
+use crate::source::suggest::{did_you_mean};
+use crate::source::{Code, Diagnostic, joined};
+use crate::store::{Fault, Input, Outcome};
+use crate::syntax::{Form};
+use crate::value::{Symbol, Value, sym};
+
+const MOST_CASES: usize = 100_000;
+
+const CLAUSES: [&str; 11] = [
+    "define",
+    "inputs",
+    "where",
+    "result",
+    "require",
+    "max-steps",
+    "evaluator",
+    "compiler",
+    "program",
+    "uses",
+    "check",
+];
+
+/// What a `require` can speak of, after the inputs.
+const RUN_VARIABLES: [&str; 7] =
+    ["result", "expected", "total-pushes", "maximum-depth", "instructions", "pairs-made", "inputs-unchanged"];
+
+/// What a program's `holds` can speak of.
+const PROGRAM_VARIABLES: [&str; 4] = ["total-pushes", "maximum-depth", "statements", "register-values"];
+
+fn mistake(form: Form, message: impl Into<String>) -> Fault {
+    Diagnostic::error(Code::Spec, message).at(form.span).into()
+}
+
+/// A clause's keyword and operands.
+struct Clause {
+    whole: Form,
+    keyword: &'static str,
+    operands: Vec<Form>,
+}
+
+pub struct Parser<'a> {
+    pub session: &'a mut Session,
+    pub module: ModuleId,
+}
+
+impl Parser<'_> {
+    pub fn file(&mut self, input: &Input, forms: &[Form]) -> Outcome<Spec> {
+        let shape = "a spec file holds one (spec \"TITLE\" CLAUSE ...), and any definitions that it needs";
+        let (mut whole, mut clauses) = (None, Vec::new());
+        for &form in forms {
+            match self.clause(form)? {
+                clause if clause.keyword == "define" => clauses.push(clause),
+                clause if clause.keyword == "spec" && whole.is_none() && !clause.operands.is_empty() => {
+                    whole = Some(clause)
+                }
+                _ => return Err(mistake(form, shape)),
+            }
+        }
+        let whole = whole.ok_or_else(|| {
+            Fault::from(Diagnostic::error(Code::Spec, format!("`{}`: {shape}", input.name)))
+        })?;
+        let title = self.text(whole.operands[0])?;
+        for &form in &whole.operands[1..] {
+            let clause = self.clause(form)?;
+            if !CLAUSES.contains(&clause.keyword) {
+                let help = did_you_mean(clause.keyword, CLAUSES)
+                    .unwrap_or_else(|| format!("the clauses are {}", CLAUSES.join(", ")));
+                return Err(mistake(form, format!("a spec has no clause `{}`", clause.keyword)).help(help));
+            }
+            clauses.push(clause);
+        }
+        let all = |keyword: &'static str| clauses.iter().filter(move |clause| clause.keyword == keyword);
+        for keyword in ["inputs", "where", "result", "max-steps", "evaluator", "compiler"] {
+            if let Some(again) = all(keyword).nth(1) {
+                return Err(mistake(again.whole, format!("a spec may have only one `{keyword}`")));
+            }
+        }
+
+        let uses = all("uses")
+            .flat_map(|clause| &clause.operands)
+            .map(|&form| self.name(form))
+            .collect::<Outcome<Vec<_>>>()?;
+        for &name in &uses {
+            self.session.core_mut().host.globals.declare(self.module, name);
+        }
+        for definition in all("define") {
+            self.session.evaluate(definition.whole, self.module)?;
+        }
+        let language = all("evaluator").chain(all("compiler")).collect::<Vec<_>>();
+        let (kind, foreign): (Kind, &[&'static str]) = match (all("result").next(), &language[..]) {
+            (Some(result), []) => {
+                let inputs = all("inputs").next().ok_or_else(|| {
+                    mistake(result.whole, "a `result` needs (inputs (NAME VALUES ...) ...)")
+                })?;
+                (
+                    Kind::Function(self.function(
+                        inputs,
+                        all("where").next(),
+                        result,
+                        &all("require").collect::<Vec<_>>(),
+                    )?),
+                    &["program"],
+                )
+            }
+            (None, [language]) => (
+                Kind::Language(self.language(language, &all("program").collect::<Vec<_>>())?),
+                &["inputs", "where", "require"],
+            ),
+            (None, []) if all("check").next().is_some() => {
+                (Kind::ChecksOnly, &["inputs", "where", "require", "program"])
+            }
+            _ => {
+                return Err(mistake(
+                    whole.whole,
+                    "a spec needs exactly one of `result`, `evaluator` and `compiler`, or else a `check`",
+                ));
+            }
+        };
+        if let Some(stray) = foreign.iter().find_map(|keyword| all(keyword).next()) {
+            let needed = if stray.keyword == "program" { "`evaluator` or `compiler`" } else { "`result`" };
+            return Err(mistake(
+                stray.whole,
+                format!("`{}` belongs in a spec that has {needed}", stray.keyword),
+            ));
+        }
+        let checks = all("check").map(|clause| self.check(clause)).collect::<Outcome<_>>()?;
+        let max_steps = match all("max-steps").next() {
+            Some(Clause { operands, .. }) if let [count] = operands[..] => {
+                Some(self.integer(count)?.max(1) as u64)
+            }
+            Some(clause) => return Err(mistake(clause.whole, "write (max-steps N)")),
+            None => None,
+        };
+        Ok(Spec { name: input.name.clone(), title, kind, checks, max_steps, module: self.module, uses })
+    }
+
+    fn clause(&self, form: Form) -> Outcome<Clause> {
+        let heap = &self.session.store().heap;
+        match (heap.head(form.value), form.items(heap)) {
+            (Some(keyword), Some(mut items)) => {
+                Ok(Clause { whole: form, keyword: keyword.name(), operands: items.split_off(1) })
+            }
+            _ => Err(mistake(
+                form,
+                format!(
+                    "expected a clause in parentheses, but found {}",
+                    self.session.store().abridged(form.value)
+                ),
+            )),
+        }
+    }
+
+    fn text(&self, form: Form) -> Outcome<String> {
+        self.session
+            .store()
+            .heap
+            .as_string(form.value)
+            .ok_or_else(|| mistake(form, "expected a name in quotation marks"))
+    }
+
+    fn name(&self, form: Form) -> Outcome<Symbol> {
+        form.value.as_symbol().ok_or_else(|| mistake(form, "expected a name"))
+    }
+
+    fn integer(&self, form: Form) -> Outcome<i64> {
+        form.value.as_fixnum().ok_or_else(|| mistake(form, "expected a whole number"))
+    }
+
+    fn written(&self, forms: &[Form]) -> Outcome<Vec<String>> {
+        forms.iter().map(|form| self.session.store().written(form.value)).collect()
+    }
+
+    /// The options that end a clause. Each may stand once, and all but `then-interpreted` have one operand.
+    fn options(&self, forms: &[Form], known: &[&str]) -> Outcome<Vec<Clause>> {
+        let mut options: Vec<Clause> = Vec::new();
+        for &form in forms {
+            let option = self.clause(form)?;
+            let is_well_formed = option.operands.len() == 1 || option.keyword == "then-interpreted";
+            if !known.contains(&option.keyword)
+                || !is_well_formed
+                || options.iter().any(|earlier| earlier.keyword == option.keyword)
+            {
+                let shapes = joined(known.iter().map(|keyword| format!("({keyword} ...)")), ", ");
+                return Err(mistake(
+                    form,
+                    format!("expected one of these, once and with one value: {shapes}"),
+                ));
+            }
+            options.push(option);
+        }
+        Ok(options)
+    }
+
+    fn amount(&self, options: &[Clause], keyword: &str) -> Outcome<Option<f64>> {
+        let Some(form) = operand_of(options, keyword) else { return Ok(None) };
+        let number = self.session.store().heap.as_number(form.value).map(|number| number.to_float());
+        number
+            .filter(|number| number.is_finite() && *number >= 0.0)
+            .map(Some)
+            .ok_or_else(|| mistake(form, "expected a number that is not negative"))
+    }
+
+    fn points(&self, options: &[Clause]) -> Outcome<f64> {
+        Ok(self.amount(options, "points")?.unwrap_or(1.0))
+    }
+
+    fn gives(&self, options: &[Clause]) -> Option<String> {
+        operand_of(options, "gives").map(|form| self.session.store().abridged_code(form.value))
+    }
+
+    fn procedure(&mut self, parameters: &[Symbol], body: Form) -> Outcome {
+        let heap = &mut self.session.store_mut().heap;
+        let parameters = heap.list(&parameters.iter().map(|&name| name.into()).collect::<Vec<_>>());
+        let rest = heap.cons(body.value, Value::NIL);
+        if let Some(span) = body.span {
+            heap.set_places(rest, span, None);
+        }
+        let value = heap.list_ending_in(&[sym::LAMBDA.into(), parameters], rest);
+        self.session.evaluate(Form { value, ..body }, self.module)
+    }
+
+    /// Calls one of the spec's own procedures on fresh copies of these data.
+    fn apply(&mut self, procedure: Value, data: &[String], at: Form) -> Outcome {
+        /// A spec's expression that takes more calls than this for one case is taken never to end.
+        const MOST_CALLS: u64 = 200_000_000;
+        let store = self.session.store_mut();
+        let arguments: Vec<Value> = data.iter().map(|text| store.datum(text)).collect();
+        let max_steps = store.budget.limits.max_steps.replace(MOST_CALLS);
+        store.budget.renew();
+        let outcome = self.session.call(procedure, &arguments);
+        self.session.store_mut().budget.limits.max_steps = max_steps;
+        outcome.map_err(|fault| {
+            let fault = if fault.problems.is_empty() {
+                mistake(at, "this reads input or calls `exit`")
+            } else {
+                fault
+            };
+            fault.at(at.span).amend(|problem| problem.note(format!("with the values {}", data.join(" "))))
+        })
+    }
+
+    fn domain(&self, parts: &[Form], position: usize) -> Outcome<Domain> {
+        let mut domain = Domain::default();
+        for &part in parts {
+            let shapes = || {
+                mistake(
+                    part,
+                    "write (range FROM TO), (values DATUM ...), (random FROM TO COUNT), lists or trees",
+                )
+            };
+            if let Some(name) = part.value.as_symbol() {
+                domain.add_named(name.name(), position).then_some(()).ok_or_else(shapes)?;
+                continue;
+            }
+            let Clause { keyword, operands, .. } = self.clause(part)?;
+            if keyword == "values" && !operands.is_empty() {
+                domain.add(self.written(&operands)?);
+                continue;
+            }
+            let too_many = || mistake(part, format!("a spec may have at most {MOST_CASES} cases"));
+            match (
+                keyword,
+                &operands.iter().map(|&form| self.integer(form)).collect::<Outcome<Vec<_>>>()?[..],
+            ) {
+                ("range", &[from, to]) if to - from >= MOST_CASES as i64 => return Err(too_many()),
+                ("random", &[_, _, count]) if count > MOST_CASES as i64 => return Err(too_many()),
+                ("range", &[from, to]) if from <= to => {
+                    domain.add((from..=to).map(|number| number.to_string()))
+                }
+                ("random", &[from, to, count]) if from <= to && count > 0 => {
+                    domain.add_random(from, to, count as usize, position)
+                }
+                _ => return Err(shapes()),
+            }
+        }
+        Ok(domain)
+    }
+
+    pub fn cases(
+        &mut self,
+        names: &[Symbol],
+        domains: &[Domain],
+        filter: Option<Form>,
+        result: Form,
+    ) -> Outcome<Vec<Case>> {
+        if domains.iter().fold(1usize, |count, domain| count.saturating_mul(domain.len())) > MOST_CASES {
+            return Err(mistake(result, format!("there may be at most {MOST_CASES} cases")));
+        }
+        let (expectation, mut cases) = (self.procedure(names, result)?, Vec::new());
+        let filter =
+            filter.map(|form| self.procedure(names, form).map(|procedure| (procedure, form))).transpose()?;
+        for inputs in combinations(domains) {
+            if let Some((procedure, form)) = filter
+                && !self.apply(procedure, &inputs, form)?.is_true()
+            {
+                continue;
+            }
+            let expected = self.apply(expectation, &inputs, result)?;
+            cases.push(Case { inputs, expected: self.session.store().written(expected)? });
+        }
+        match filter {
+            Some((_, form)) if cases.is_empty() => Err(mistake(form, "this leaves no case to try")),
+            _ => Ok(cases),
+        }
+    }
+
+    fn function(
+        &mut self,
+        inputs: &Clause,
+        filter: Option<&Clause>,
+        result: &Clause,
+        required: &[&Clause],
+    ) -> Outcome<Function> {
+        let (mut names, mut domains) = (Vec::new(), Vec::new());
+        for &form in &inputs.operands {
+            let input = self.clause(form)?;
+            let name = Symbol::new(input.keyword);
+            if input.operands.is_empty() || names.contains(&name) || RUN_VARIABLES.contains(&input.keyword) {
+                return Err(mistake(form, "each input needs a name of its own, and its values"));
+            }
+            domains.push(self.domain(&input.operands, names.len())?);
+            names.push(name);
+        }
+        let filter = match filter {
+            Some(Clause { operands, .. }) if let [test] = operands[..] => Some(test),
+            Some(clause) => return Err(mistake(clause.whole, "write (where EXPRESSION)")),
+            None => None,
+        };
+        let [expression, ref rest @ ..] = result.operands[..] else {
+            return Err(mistake(result.whole, "write (result EXPRESSION (points N))"));
+        };
+        let (options, cases) =
+            (self.options(rest, &["points", "within"])?, self.cases(&names, &domains, filter, expression)?);
+        let variables = [&names[..], &RUN_VARIABLES.map(Symbol::new)].concat();
+        let mut requirements = Vec::new();
+        for clause in required {
+            let [name, test, ref rest @ ..] = clause.operands[..] else {
+                return Err(mistake(clause.whole, "write (require \"NAME\" EXPRESSION (points N))"));
+            };
+            let procedure = self.procedure(&variables, test)?;
+            // A trial on what a right answer might give finds a misspelt name now, and not in someone's marks.
+            for case in [&cases[0], &cases[cases.len() - 1]] {
+                let figures = [&case.expected, &case.expected, "1", "1", "1", "1", "#t"].map(str::to_owned);
+                self.apply(procedure, &[&case.inputs[..], &figures].concat(), test)?;
+            }
+            requirements.push(Requirement {
+                name: self.text(name)?,
+                procedure,
+                points: self.points(&self.options(rest, &["points"])?)?,
+            });
+        }
+        let (tolerance, points) = (self.amount(&options, "within")?, self.points(&options)?);
+        Ok(Function { inputs: names, names_registers: false, cases, tolerance, points, requirements })
+    }
+
+    fn language(&mut self, language: &Clause, clauses: &[&Clause]) -> Outcome<Language> {
+        let (is_compiler, mut programs) = (language.keyword == "compiler", Vec::new());
+        let known: &[&str] = if is_compiler {
+            &["points", "gives", "holds", "then-interpreted"]
+        } else {
+            &["points", "gives", "holds"]
+        };
+        for clause in clauses {
+            let shape =
+                || mistake(clause.whole, "write (program \"NAME\" (FORM ...) (gives VALUE) (points N))");
+            let [name, forms, ref rest @ ..] = clause.operands[..] else { return Err(shape()) };
+            let forms = forms
+                .items(&self.session.store().heap)
+                .filter(|forms| !forms.is_empty())
+                .ok_or_else(shape)?;
+            let options = self.options(rest, known)?;
+            let mut holds = None;
+            if let Some(test) = operand_of(&options, "holds") {
+                let procedure = *holds.insert(self.procedure(&PROGRAM_VARIABLES.map(Symbol::new), test)?);
+                self.apply(procedure, &["1", "1", "((save env))", "(1)"].map(str::to_owned), test)?;
+            }
+            let later = options.iter().find(|option| option.keyword == "then-interpreted");
+            let mut program = Program {
+                name: self.text(name)?,
+                forms: self.written(&forms)?,
+                then_interpreted: self.written(later.map_or(&[], |option| &option.operands))?,
+                gives: self.gives(&options),
+                holds,
+                points: self.points(&options)?,
+            };
+            if program.gives.is_none() {
+                let value = super::language::by_host(
+                    self.session,
+                    &[&program.forms[..], &program.then_interpreted].concat(),
+                );
+                program.gives = Some(value.map_err(|fault| fault.at(clause.whole.span))?);
+            }
+            programs.push(program);
+        }
+        Ok(Language {
+            is_compiler,
+            points: self.points(&self.options(&language.operands, &["points"])?)?,
+            programs,
+        })
+    }
+
+    fn check(&mut self, clause: &Clause) -> Outcome<Check> {
+        let [name, test, ref rest @ ..] = clause.operands[..] else {
+            return Err(mistake(clause.whole, "write (check \"NAME\" EXPRESSION (gives VALUE) (points N))"));
+        };
+        let options = self.options(rest, &["points", "gives"])?;
+        let procedure = self.procedure(&[Symbol::new("own-simulator")], test)?;
+        Ok(Check {
+            name: self.text(name)?,
+            procedure,
+            gives: self.gives(&options),
+            points: self.points(&options)?,
+        })
+    }
+}
+
+fn operand_of(options: &[Clause], keyword: &str) -> Option<Form> {
+    options.iter().find(|option| option.keyword == keyword).map(|option| option.operands[0])
+}
