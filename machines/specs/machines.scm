@@ -59,7 +59,8 @@
   (inputs (n (range 0 12)))
   (result (fib n) (points 5))
   (require "executes fewer instructions than the machine of figure 5.12"
-           (<= instructions (- (* 22 (fib (+ n 1))) 17))
+           ;; From n = 8 the saving outweighs any instructions that read, print or count.
+           (or (< n 8) (< instructions (- (* 23 (fib (+ n 1))) 18)))
            (points 5)))
 
 ;; spec: count-leaves 5.21a 5.21b

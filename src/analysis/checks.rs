@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::{Duty, Flow, Held, State, Top};
-use super::unset::{first_reads};
+use super::unset::first_reads;
 use crate::controller::{Action, Controller, Operand, Role, Source};
 use crate::source::{Code, Diagnostic, Severity, counted};
-use crate::store::{Store};
+use crate::store::Store;
 use crate::value::{Label, Register, sym};
 
 /// How far ahead, or how deep in the stack, the checks that look around will look.

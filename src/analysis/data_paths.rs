@@ -3,8 +3,8 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::controller::{Action, Controller, Operand, Operation, Source};
-use crate::source::{joined};
-use crate::store::{Store};
+use crate::source::joined;
+use crate::store::Store;
 use crate::value::{Register, Symbol};
 
 /// Something that a value comes from.

@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 
 use std::collections::BTreeMap;
 
-use super::flow::{Flow};
+use super::flow::Flow;
 use crate::controller::{Action, Controller};
-use crate::value::{Register};
+use crate::value::Register;
 
 /// How the paths that come to a register's first read find it.
 #[derive(Clone, Copy, Default)]

@@ -1,7 +1,7 @@
 //! Errors as library users see them.
 
-use crate::session::{Session};
-use crate::source::{joined};
+use crate::session::Session;
+use crate::source::joined;
 use crate::store::{Fault, FaultKind};
 
 /// Why a machine could not be built or run. It displays as the command line would report it.

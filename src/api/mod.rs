@@ -7,10 +7,10 @@ use std::rc::Rc;
 pub use error::{Error, ErrorKind};
 
 use crate::machine::{self, Blueprint, Statistics, Stop};
-use crate::scheme::{ModuleId};
+use crate::scheme::ModuleId;
 use crate::session::{Purpose, Session, bundled, export, import, import_owned};
 use crate::store::{Limits, NoTerminal, Outcome, Store, System};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{MachineId, Object, RustOperation, Symbol, Value};
 
 /// Collects a machine's registers, operations and limits. Get one from [`Machine::builder`].

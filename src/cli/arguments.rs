@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
 
-use super::bounds::{Bounds};
-use crate::commands::{Choice};
-use crate::commands::check::{Check};
-use crate::commands::compile::{Compile};
-use crate::commands::draw::{Drawing};
-use crate::commands::eval::{Eval};
+use super::bounds::Bounds;
+use crate::commands::Choice;
+use crate::commands::check::Check;
+use crate::commands::compile::Compile;
+use crate::commands::draw::Drawing;
+use crate::commands::eval::Eval;
 use crate::commands::grade::{self, Grade};
-use crate::commands::run::{Run};
-use crate::commands::stats::{Sweep};
-use crate::commands::test::{Test};
+use crate::commands::run::Run;
+use crate::commands::stats::Sweep;
+use crate::commands::test::Test;
 use crate::session::{Session, Starter};
 use crate::store::{Fault, Input, Outcome, World};
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::store::{FileKind, Limits, Sandbox, System, World};
-use crate::terminal::{ProcessTerminal};
+use crate::terminal::ProcessTerminal;
 
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Limits")]

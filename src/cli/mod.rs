@@ -7,11 +7,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::commands::check::{Tally};
+use crate::commands::check::Tally;
 use crate::commands::{Report, Status, compile, eval, exercises, listings, new, run, worker};
-use crate::session::{Session};
+use crate::session::Session;
 use crate::store::{FaultKind, NoTerminal, Outcome, System, Terminal};
-use crate::terminal::{ProcessTerminal};
+use crate::terminal::ProcessTerminal;
 use arguments::{Arguments, Command, required};
 
 /// Room for the deepest nesting that the stated limits allow. Only the part that is used costs memory.

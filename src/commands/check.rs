@@ -7,11 +7,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::{Report, Status};
-use crate::{analysis};
+use crate::analysis;
 use crate::session::{Purpose, Session};
 use crate::source::{Diagnostic, Severity, counted};
 use crate::store::{Fault, Outcome};
-use crate::value::{MachineId};
+use crate::value::MachineId;
 
 #[derive(Args)]
 #[group(skip)]

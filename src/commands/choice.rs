@@ -1,8 +1,8 @@
 //! Which of a file's machines a command is about.
 
-use crate::guest::{Guest};
+use crate::guest::Guest;
 use crate::session::{Purpose, Session};
-use crate::source::{Diagnostic};
+use crate::source::Diagnostic;
 use crate::store::{Input, Outcome};
 
 /// Which of a file's machines is wanted.

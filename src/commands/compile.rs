@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::{Report};
+use super::Report;
 use crate::session::{Evaluator, Session, compiled};
 
 use crate::compiler::{self, Addressing};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 
 #[derive(clap::Args)]
 #[group(skip)]

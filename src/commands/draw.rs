@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::{Report};
-use crate::analysis::{DataPaths};
-use crate::picture::flow_chart::{Chart};
+use super::Report;
+use crate::analysis::DataPaths;
+use crate::picture::flow_chart::Chart;
 use crate::picture::{dot, schematic};
-use crate::session::{Session};
-use crate::store::{Outcome};
+use crate::session::Session;
+use crate::store::Outcome;
 
 #[derive(Args)]
 pub struct Drawing {

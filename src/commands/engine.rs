@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use super::{Choice};
-use super::stats::{measurement};
+use super::Choice;
+use super::stats::measurement;
 use crate::compiler::{self, Addressing, Linkage};
-use crate::experiment::{Measurement};
-use crate::machine::{Figures};
+use crate::experiment::Measurement;
+use crate::machine::Figures;
 use crate::session::{Evaluator, Session, Simulator, Wanted};
-use crate::source::{joined};
+use crate::source::joined;
 use crate::store::{Fault, FaultKind, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

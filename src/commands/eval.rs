@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::{Report};
+use super::Report;
 
-use crate::scheme::{ModuleId};
-use crate::session::{Session};
-use crate::store::{Outcome};
+use crate::scheme::ModuleId;
+use crate::session::Session;
+use crate::store::Outcome;
 
 #[derive(clap::Args)]
 #[group(skip)]

@@ -1,6 +1,6 @@
 //! `regsim exercises`.
 
-use super::{Report};
+use super::Report;
 use crate::marking::{Exercise, exercises, spec_names, specs_named};
 use crate::store::{Fault, Outcome, layout};
 

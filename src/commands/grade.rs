@@ -9,11 +9,11 @@ use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 
-use super::{Report};
+use super::Report;
 use super::marks::{self, Format, Scored, Submission, untested};
-use super::test::{find_specs};
-use crate::marking::{Spec};
-use crate::session::{Session};
+use super::test::find_specs;
+use crate::marking::Spec;
+use crate::session::Session;
 use crate::store::{Fault, FileKind, Limits, NoTerminal, Outcome, System, World};
 
 /// The hidden command that marks one submission.

@@ -1,8 +1,8 @@
 //! `regsim machines` and `regsim translate`, which print text for people to keep.
 
-use super::{Report};
-use crate::guest::{Guest};
-use crate::session::{bundled};
+use super::Report;
+use crate::guest::Guest;
+use crate::session::bundled;
 use crate::store::{Fault, Input, Outcome, Store, layout};
 
 pub fn bundled_listing() -> String {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::marking::{Mark};
+use crate::marking::Mark;
 use crate::source::{escaped, joined};
 use crate::store::{layout, markup};
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::{Report};
-use crate::session::{Starter};
+use super::Report;
+use crate::session::Starter;
 use crate::source::{Code, Diagnostic};
 use crate::store::{Outcome, World, WriteMode};
 

@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use super::setting::{Setting};
+use super::setting::Setting;
 use super::{Choice, Report, Status};
-use crate::experiment::{Figure};
-use crate::machine::{Figures};
+use crate::experiment::Figure;
+use crate::machine::Figures;
 use crate::session::{Purpose, Session, Simulator, Trial, Wanted};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, FaultKind, Input, Outcome};

@@ -1,8 +1,8 @@
 //! `R=V`, on the command line and at the prompt.
 
-use crate::session::{Session};
+use crate::session::Session;
 use crate::store::{Fault, Outcome};
-use crate::syntax::{Reader};
+use crate::syntax::Reader;
 use crate::value::{MachineId, Symbol, Value, sym};
 
 #[derive(Clone, Debug)]

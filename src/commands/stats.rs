@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::engine::{Engine};
-use super::setting::{Setting};
+use super::engine::Engine;
+use super::setting::Setting;
 use super::{Choice, Report, Status};
 use crate::experiment::{Experiment, Measurement, Series, Variation};
-use crate::machine::{Snapshot};
-use crate::picture::{plot};
+use crate::machine::Snapshot;
+use crate::picture::plot;
 use crate::session::{Session, Trial, Wanted};
 use crate::store::{Fault, Input, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
 #[derive(Args)]

@@ -5,13 +5,13 @@ use std::path::Path;
 use serde_json::json;
 
 use super::{Report, Status};
-use crate::experiment::{Variation};
+use crate::experiment::Variation;
 use crate::marking::{self, Domain, Overrides, Spec, Verdict};
 use crate::session::{Purpose, Session};
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Diagnostic, defused, joined};
 use crate::store::{Fault, FileKind, Input, Outcome, markup};
-use crate::value::{Symbol};
+use crate::value::Symbol;
 
 #[derive(clap::Args, Default)]
 #[group(skip)]
@@ -197,7 +197,11 @@ impl Test {
                 (Ok(spec), _) => specs.push(spec),
                 (Err(fault), Ok(errors)) if errors.is_empty() => return Err(fault),
                 (Err(_), _) => {
-                    return Ok(self.refusal(session, expression, loaded.unwrap_or_else(Fault::into_problems)));
+                    return Ok(self.refusal(
+                        session,
+                        expression,
+                        loaded.unwrap_or_else(Fault::into_problems),
+                    ));
                 }
             }
         }

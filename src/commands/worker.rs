@@ -7,11 +7,11 @@ use std::sync::atomic::AtomicBool;
 
 use serde_json::Value as Json;
 
-use super::{Report};
+use super::Report;
 use super::marks::{Scored, Standing, Submission, untested};
 use super::test::{Examined, examine, load_answer};
 use crate::marking::{Overrides, Spec};
-use crate::session::{Session};
+use crate::session::Session;
 use crate::source::{Diagnostic, SourceMap};
 use crate::store::{Fault, FileKind, Input, InputOrigin, Limits, Outcome, Sandbox, System, Terminal, World};
 

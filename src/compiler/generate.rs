@@ -1,9 +1,9 @@
 //! The code generators. Each takes a target register and a linkage.
 
 use super::sequence::Reg::{self, Argl, Continue, Env, Proc, Val};
-use super::sequence::{Sequence};
+use super::sequence::Sequence;
 use super::tree::{Kind, Node};
-use crate::source::{Span};
+use crate::source::Span;
 use crate::value::{Heap, Symbol, Value, sym};
 
 /// Where code goes when it has finished.

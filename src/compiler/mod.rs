@@ -8,8 +8,8 @@ mod tree;
 pub use generate::{Addressing, Linkage};
 
 use crate::store::{Outcome, Store, room};
-use crate::syntax::{Form};
-use crate::value::{Value};
+use crate::syntax::Form;
+use crate::value::Value;
 
 /// Labels and instructions that leave the program's value in `val`. Each instruction has the place of
 /// the expression that it came from.

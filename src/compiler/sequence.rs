@@ -2,7 +2,7 @@
 
 use std::collections::LinkedList;
 
-use crate::value::{Value};
+use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reg {

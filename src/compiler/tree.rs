@@ -3,7 +3,7 @@
 use crate::compiler::derived::{self, malformed};
 use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Fault, Outcome, Store};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
 /// The compiler recurses on the Rust stack.

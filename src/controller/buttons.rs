@@ -3,10 +3,10 @@
 
 use indexmap::IndexMap;
 
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic};
 use crate::store::{Outcome, Store};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
 #[derive(Default)]

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::store::{Store};
+use crate::store::Store;
 use crate::value::{Object, Part, Value};
 
 /// A set of the things that outlast an instruction.

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::{Action, Controller, Effects, Instruction, Operand, Operation, Role};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Heap, Label, Symbol, Value};
 
 /// No instruction that a person writes has more parts than this.

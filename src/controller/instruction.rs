@@ -1,6 +1,6 @@
 //! An instruction after parsing, with its registers, labels and operation resolved.
 
-use super::{Effects};
+use super::Effects;
 use crate::source::{SourceMap, Span};
 use crate::value::{Label, Register, Symbol, Value};
 

@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::parse::{Parser};
+use super::parse::Parser;
 use super::{Controller, LabelDefinition, ResolveOperation};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Limit, Outcome, Store};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Label, Symbol};
 
 /// What pass one finds.

@@ -13,9 +13,9 @@ pub use effects::{Effects, Role};
 pub use instruction::{Action, Instruction, Operand, Operation, Source};
 pub use parse::ResolveOperation;
 
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::value::{MachineId, Register, Symbol, sym};
 
 #[derive(Clone, Copy, Debug)]

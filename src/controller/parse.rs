@@ -6,7 +6,7 @@ use super::{Action, Controller, Effects, Instruction, Operand, Operation, Role, 
 use crate::source::suggest::{closest, did_you_mean};
 use crate::source::{Code, Diagnostic, Span, joined};
 use crate::store::{Outcome, Store};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Label, Register, Symbol, Value, sym};
 
 /// Looking for a near name takes time in proportion to the controller, so only early errors get one.

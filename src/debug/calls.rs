@@ -2,7 +2,7 @@
 
 use crate::controller::{Action, Controller, Instruction, Operand};
 use crate::machine::{Observer, Owner};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::value::{MachineId, Register};
 
 /// If the instruction at `address` is a call, where that call returns. A call is a `goto` that follows,

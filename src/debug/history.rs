@@ -4,7 +4,7 @@
 //! operation that failed half way) is a disturbance: replay cannot reproduce it, so the state after it
 //! gets a pinned checkpoint, which thinning keeps.
 
-use super::{Debugger};
+use super::Debugger;
 use crate::machine::{self, Observer, Snapshot, Stop};
 use crate::store::{Budget, Fault, Limits, Outcome, Timeline};
 use crate::value::{MachineId, Register};

@@ -1,11 +1,11 @@
 //! Breakpoints, watchpoints and traces.
 
-use super::{Debugger};
-use crate::controller::{Instruction};
+use super::Debugger;
+use crate::controller::Instruction;
 use crate::machine::{Condition, Core, Observer, Owner, Trigger};
 use crate::scheme::{self, ModuleId};
 use crate::store::{FaultKind, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value, sym};
 
 /// A stop point that has been met.

@@ -1,10 +1,10 @@
 //! Questions about the past. A run records nothing for them: each is answered by replaying it.
 
-use super::hooks::{Watcher};
+use super::hooks::Watcher;
 use super::{Debugger, Hit};
 use crate::controller::{Action, Instruction};
 use crate::machine::{Core, Observer, Owner};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::value::{MachineId, Register, Value};
 
 /// How many `restore`s `why` follows back to their `save`s.

@@ -10,10 +10,10 @@ pub use history::History;
 pub use hooks::Hit;
 pub use inquiry::{Cause, Origin};
 
-use crate::controller::{Instruction};
+use crate::controller::Instruction;
 use crate::machine::{self, Core, Observer, Owner, Stop};
 use crate::store::{Outcome, Timeline};
-use crate::value::{MachineId};
+use crate::value::MachineId;
 use hooks::Watcher;
 
 /// An owner of machines that can keep a run's history.

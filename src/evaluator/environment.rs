@@ -4,7 +4,7 @@
 
 use super::syntax::{selector, tagged};
 use crate::machine::{Core, CoreOperation};
-use crate::scheme::builtins::{path_of};
+use crate::scheme::builtins::path_of;
 use crate::scheme::{ModuleId, Primitive};
 use crate::source::{Code, Diagnostic, counted};
 use crate::store::{Fault, Outcome, Store};

@@ -5,6 +5,6 @@ mod syntax;
 
 pub use environment::CORE_OPERATIONS;
 
-use crate::scheme::{Primitive};
+use crate::scheme::Primitive;
 
 pub const TOPICS: &[&[Primitive]] = &[syntax::PRIMITIVES, environment::PRIMITIVES];

@@ -1,7 +1,7 @@
 //! The syntax operations of sections 4.1.2 and 5.4, under the book's names.
 
 use crate::compiler::derived::{self, malformed};
-use crate::scheme::builtins::{path_of};
+use crate::scheme::builtins::path_of;
 use crate::scheme::{Inline, Primitive};
 use crate::store::{Notation, Outcome, Store};
 use crate::value::{Symbol, Value, sym};

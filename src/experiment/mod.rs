@@ -7,8 +7,8 @@ pub mod report;
 pub use formula::{Law, find as find_law};
 pub use range::Variation;
 
-use crate::machine::{Figures};
-use crate::store::{Outcome};
+use crate::machine::Figures;
+use crate::store::Outcome;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Figure {

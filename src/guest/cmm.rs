@@ -3,13 +3,13 @@
 use rustc_hash::FxHashSet;
 
 use super::emitter::{Emitter, constant};
-use super::stack::{integer};
+use super::stack::integer;
 use super::{Line, lines};
 use crate::machine::{Core, CoreOperation};
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, SourceMap};
 use crate::store::{Fault, Input, Outcome};
-use crate::value::{Value};
+use crate::value::Value;
 
 const WITH_NUMBER: [&str; 6] = ["ldc", "jmp", "jz", "addr", "lea", "call"];
 const ALONE: [&str; 20] = [

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::source::{Diagnostic, SourceMap, Span};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::syntax::{Form, Reader};
 use crate::value::{Heap, Value, sym};
 

@@ -9,9 +9,9 @@ mod xvm;
 
 use std::path::Path;
 
-use crate::machine::{CoreOperation};
+use crate::machine::CoreOperation;
 use crate::store::{Input, Outcome, Store};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 
 use crate::source::{Code, Diagnostic, FileId, Span};
 use emitter::Emitter;

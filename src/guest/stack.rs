@@ -2,7 +2,7 @@
 
 use crate::machine::{Core, CoreOperation};
 use crate::store::{Fault, Outcome};
-use crate::value::{Value};
+use crate::value::Value;
 
 pub const OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("stack-depth", 0, |core, _| Ok(Value::count(core.cpu.stack.entries().len()))),

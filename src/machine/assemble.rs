@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::operations::{Resolver};
-use super::program::{Shortcut};
-use super::step::{make_execution_procedure};
+use super::operations::Resolver;
+use super::program::Shortcut;
+use super::step::make_execution_procedure;
 use super::{Core, Cpu, Hooks, Machine, Program};
-use crate::controller::{Controller};
-use crate::scheme::{ModuleId};
-use crate::source::{Span};
+use crate::controller::Controller;
+use crate::scheme::ModuleId;
+use crate::source::Span;
 use crate::store::{Fault, Limit, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Label, MachineId, Object, Part, Symbol, Value};
 
 /// What a machine is made from.

@@ -7,7 +7,7 @@
 //! operation that is already under way, whose fault or suspended call that closure then takes over.
 
 use super::links::{self, Near};
-use super::step::{Primitives};
+use super::step::Primitives;
 use super::{Controller, Core};
 use crate::controller::{Action, Operand, Source};
 use crate::value::{MachineId, Register};

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::block::{self, LONGEST_BLOCK};
 use super::{Core, Owner, Program};
-use crate::controller::{Instruction};
-use crate::source::{counted};
+use crate::controller::Instruction;
+use crate::source::counted;
 use crate::store::{Fault, Limit, Outcome};
-use crate::value::{MachineId};
+use crate::value::MachineId;
 
 /// Instructions between safe points.
 const SLICE: u64 = 1 << 14;

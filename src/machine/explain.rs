@@ -1,7 +1,7 @@
 //! Saying where a machine was, and with what values, when it stopped on a fault.
 
-use super::{Core};
-use crate::controller::{Instruction};
+use super::Core;
+use crate::controller::Instruction;
 use crate::source::{Diagnostic, joined};
 use crate::store::{Fault, FaultKind};
 use crate::value::{MachineId, Register, Value};

@@ -1,10 +1,10 @@
 //! Handing an error to the controller's own handler, unless that would hide a mistake in the controller.
 
-use super::{Core};
-use crate::controller::{Role};
+use super::Core;
+use crate::controller::Role;
 use crate::source::{Code, Severity};
 use crate::store::{Fault, FaultKind, Outcome};
-use crate::value::{MachineId};
+use crate::value::MachineId;
 
 enum Culprit {
     /// The program that an evaluator is running.

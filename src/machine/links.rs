@@ -2,12 +2,12 @@
 //!
 //! Each ends by calling its successor, which the compiler turns into a jump.
 
-use super::{Core};
+use super::Core;
 use super::block::{Block, Exit};
 use super::step::{Callee, Primitives};
 use crate::controller::{Operand, Operation};
 use crate::scheme::{Comparison, Inline, Primitive};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::value::{MachineId, Register, Value, sym};
 
 /// A register that a byte can name.

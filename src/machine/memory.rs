@@ -2,7 +2,7 @@
 
 use super::{Core, Owner};
 use crate::store::{Fault, Outcome};
-use crate::value::{Symbol};
+use crate::value::Symbol;
 
 /// Every live value must be reachable from the owner's roots.
 pub fn safe_point(owner: &mut dyn Owner) -> Outcome<()> {

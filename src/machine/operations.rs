@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use crate::controller::{ResolveOperation};
+use crate::controller::ResolveOperation;
 use crate::scheme::{Host, ModuleId};
-use crate::source::{Diagnostic};
-use crate::store::{Store};
+use crate::source::Diagnostic;
+use crate::store::Store;
 use crate::value::{Symbol, Value};
 
 /// The book's names in section 5.1, and the built-ins that they stand for.

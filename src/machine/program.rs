@@ -2,10 +2,10 @@
 
 use std::cell::{Cell, OnceCell};
 
-use super::block::{Block};
-use super::step::{Step};
-use crate::controller::{Controller};
-use crate::value::{Value};
+use super::block::Block;
+use super::step::Step;
+use crate::controller::Controller;
+use crate::value::Value;
 
 /// The fast path from one address, built once that address has proved busy.
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Core, Cpu, Owner};
-use crate::store::{Cursor};
+use crate::store::Cursor;
 use crate::value::{HeapImage, Value};
 
 pub struct Snapshot {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::spec::{Case, Function};
 use super::wiring::{Output, Source};
 use super::{describe, in_a_case};
-use crate::machine::{Snapshot};
+use crate::machine::Snapshot;
 use crate::session::{Session, Trial, Wanted};
 use crate::store::{FaultKind, Outcome};
 use crate::value::{Heap, Symbol, Value};

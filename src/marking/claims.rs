@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::{Failure, describe, programs};
 use crate::controller::{Action, Controller, Operand, Source};
-use crate::scheme::{ModuleId};
-use crate::session::{Session};
-use crate::store::{Outcome};
-use crate::syntax::{Form};
+use crate::scheme::ModuleId;
+use crate::session::Session;
+use crate::store::Outcome;
+use crate::syntax::Form;
 use crate::value::{Register, Symbol, Value};
 
 /// A compiled procedure may change these.
@@ -102,6 +102,11 @@ fn usage(controller: &Controller, start: usize) -> Usage {
         }
         pending.push(path);
     }
+    // A register that nothing changes, such as the way into the evaluator, never has to be preserved.
+    let is_written = |register: &Register| {
+        controller.listing().any(|(_, instruction)| instruction.action.writes() == Some(*register))
+    };
+    usage.needs.retain(|register| clobbered.contains(register) || is_written(register));
     usage
 }
 

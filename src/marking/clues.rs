@@ -2,15 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
-use super::bench::{Bench};
-use super::spec::{Case};
-use super::wiring::{Source};
-use crate::controller::{Instruction, Role};
+use super::bench::Bench;
+use super::spec::Case;
+use super::wiring::Source;
+use crate::controller::{Action, Instruction, Role};
 use crate::machine::{self, Observer, Owner, Stop};
-use crate::session::{Session};
+use crate::session::Session;
 use crate::source::{Severity, counted, joined};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::value::{MachineId, Register};
+use std::collections::BTreeMap;
 
 /// Enough for a failing case to end, or to show the loop that it never leaves.
 const STEPS_WATCHED: u64 = 100_000;
@@ -19,6 +20,9 @@ const MOST_OF_A_KIND: usize = 3;
 #[derive(Default)]
 struct Watch {
     executed: FxHashSet<usize>,
+    /// For each branch, how often it fell through and how often it was taken.
+    branches: BTreeMap<usize, [u64; 2]>,
+    is_endless: bool,
     written: FxHashSet<Register>,
     /// The registers whose first value was used.
     used: FxHashSet<Register>,
@@ -30,7 +34,12 @@ struct Watch {
 impl Observer for Watch {
     fn before(&mut self, owner: &mut dyn Owner, instruction: &Instruction) -> Outcome<()> {
         let action = &instruction.action;
-        self.executed.insert(owner.core().cpu.pc);
+        let core = owner.core();
+        self.executed.insert(core.cpu.pc);
+        if let (Action::Branch(_), Some(id)) = (action, core.machines.innermost_running()) {
+            self.branches.entry(core.cpu.pc).or_default()
+                [usize::from(core.contents(id, Register::FLAG).is_true())] += 1;
+        }
         self.used.extend(action.reads().filter(|read| !self.written.contains(read)));
         self.written.extend(action.writes());
         self.pair_making_steps +=
@@ -56,7 +65,7 @@ fn watch(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Option<(M
         let (mut watch, mut fuel) = (Watch::default(), STEPS_WATCHED);
         match machine::run(session, id, &mut fuel, Some(&mut watch)) {
             Ok(Stop::Done) => watch.left_on_stack = Some(session.core().cpu_of(id).stack.entries().len()),
-            Ok(_) => {}
+            Ok(_) => watch.is_endless = true,
             Err(fault) if fault.ends_the_command() => return Err(fault),
             Err(_) => session.abandon_dynamic_state(),
         }
@@ -108,6 +117,21 @@ pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<S
                 };
                 clues.push(format!("the input `{name}` was never read{why}"));
             }
+        }
+    }
+    let is_stuck = |&(_, &[passed, taken]): &(&usize, &[u64; 2])| {
+        watch.is_endless && passed.min(taken) == 0 && passed + taken > 100
+    };
+    for (&address, [passed, _]) in watch.branches.iter().filter(is_stuck).take(MOST_OF_A_KIND) {
+        if let Some(test) = address.checked_sub(1).and_then(|before| controller.instruction(before)) {
+            let place = test
+                .span
+                .map_or_else(|| controller.place(address - 1), |span| store.sources.file_and_line(span));
+            let outcome = if *passed == 0 { "true" } else { "false" };
+            clues.push(format!(
+                "{place}: {} was {outcome} every time round the loop",
+                store.abridged_code(test.text)
+            ));
         }
     }
     let is_idle =

@@ -2,8 +2,8 @@
 
 use indexmap::IndexSet;
 
-use crate::source::{joined};
-use crate::store::{Dice};
+use crate::source::joined;
+use crate::store::Dice;
 
 /// Each value is the text of a datum, so that every run gets a copy of its own. The simplest come first.
 #[derive(Clone, Default)]

@@ -78,7 +78,7 @@ fn mark_machine(
     let sources = if function.names_registers {
         vec![Source::Registers(registers(&mut function.inputs.iter().copied())?)]
     } else if overrides.inputs.is_empty() {
-        wiring::sources(session, candidate, function.inputs.len())?
+        wiring::sources(session, candidate, &function.inputs)?
     } else if overrides.inputs.len() == function.inputs.len() {
         vec![Source::Registers(registers(&mut overrides.inputs.iter().map(|name| Symbol::new(name)))?)]
     } else {
@@ -267,7 +267,7 @@ impl Attempt<'_> {
             format!(", and left its inputs as {}", texts.join(" and "))
         };
         Ok(Some(format!(
-            "it took {}, made {total_pushes} pushes to a depth of {maximum_depth} and {}{changed}",
+            "it took {}, pushed {total_pushes} to a depth of {maximum_depth}, and made {}{changed}",
             counted(instructions, "instruction"),
             counted(pairs_made, "pair")
         )))

@@ -4,13 +4,13 @@ use super::programs::{self, DERIVED_FORMS, PRIMITIVES, Sample};
 use super::spec::{Language, Program};
 use super::subject::{MARKER, Subject};
 use super::{Failure, Mark, Overrides, Verdict, claims, clues, describe, in_a_case};
-use crate::controller::{Action};
-use crate::machine::{Snapshot};
-use crate::scheme::{ModuleId};
-use crate::session::{Session};
+use crate::controller::Action;
+use crate::machine::Snapshot;
+use crate::scheme::ModuleId;
+use crate::session::Session;
 use crate::source::{counted, joined};
 use crate::store::{FaultKind, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
 /// Shrinking stops after this many tries, or at the third that does not end.

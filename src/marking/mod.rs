@@ -21,11 +21,11 @@ pub use verdict::{Failure, Mark, Verdict};
 
 use std::time::Duration;
 
-use crate::machine::{Snapshot};
-use crate::scheme::{ModuleId};
-use crate::session::{Session};
+use crate::machine::Snapshot;
+use crate::scheme::ModuleId;
+use crate::session::Session;
 use crate::store::{Fault, FaultKind, Limits, Outcome};
-use crate::value::{Value};
+use crate::value::Value;
 use spec::{Check, Kind};
 
 /// What the user has said of the machine, in place of what would be worked out.

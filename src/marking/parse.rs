@@ -2,12 +2,12 @@
 
 use super::domain::{Domain, combinations};
 use super::spec::{Case, Check, Function, Kind, Language, Program, Requirement, Spec};
-use crate::scheme::{ModuleId};
-use crate::session::{Session};
-use crate::source::suggest::{did_you_mean};
+use crate::scheme::ModuleId;
+use crate::session::Session;
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, joined};
 use crate::store::{Fault, Input, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
 const MOST_CASES: usize = 100_000;

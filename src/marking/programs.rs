@@ -4,7 +4,7 @@
 //! every hole can see the local variables `a` and `b`, so any filling is a sound program and so is any
 //! part of one. No operand has an effect that another can see, or that laziness would delay.
 
-use crate::store::{Dice};
+use crate::store::Dice;
 
 /// Calling this changes every register that a call can. Where a register was not saved, that shows.
 const CALLEE: &str = "(define (id x) 0 ((lambda (p q) p) x 0))";

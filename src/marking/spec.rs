@@ -1,9 +1,9 @@
 //! A spec: what a right answer does, and what each part of that is worth.
 
-use super::domain::{Domain};
-use super::parse::{Parser};
-use crate::scheme::{ModuleId};
-use crate::session::{Session};
+use super::domain::Domain;
+use super::parse::Parser;
+use crate::scheme::ModuleId;
+use crate::session::Session;
 use crate::store::{Fault, Input, Outcome};
 use crate::value::{Symbol, Value, number_text};
 

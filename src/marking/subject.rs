@@ -3,13 +3,13 @@
 use indexmap::IndexSet;
 
 use super::{Overrides, describe, in_a_case};
-use crate::{analysis};
-use crate::controller::{Instruction};
+use crate::analysis;
+use crate::controller::Instruction;
 use crate::machine::{self, Observer, Owner, Snapshot, Statistics};
-use crate::scheme::{ModuleId};
+use crate::scheme::ModuleId;
 use crate::session::{Evaluator, Session, Starter, Wanted};
 use crate::store::{Fault, FaultKind, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Label, MachineId, Register, Symbol, Value};
 
 /// A number that no evaluator would print of its own accord.
@@ -20,9 +20,8 @@ const MODULE: ModuleId = ModuleId::USER;
 /// How a program gets in, and its value out.
 #[derive(Clone, Copy)]
 pub enum Subject {
-    /// It reads at a prompt. The value is taken from a register if one keeps it, and must also be
-    /// printed if the evaluator prints values.
-    Prompt { candidate: usize, value: Option<Symbol>, prints: bool },
+    /// It reads at a prompt. The value is taken from a register if one keeps it, and must also be printed.
+    Prompt { candidate: usize, value: Option<Symbol> },
     /// It evaluates what one register holds, and stops with the value in another.
     Registers { candidate: usize, expression: Symbol, value: Symbol },
     /// Its code is run on this machine of regsim's.
@@ -72,7 +71,7 @@ impl Subject {
         }
         let candidate = usual.map_or_else(|| session.choose(None), Ok)?;
         session.build(candidate)?;
-        Ok(Subject::Prompt { candidate, value: None, prints: true })
+        Ok(Subject::Prompt { candidate, value: None })
     }
 
     fn way_into(session: &mut Session, candidate: usize) -> Outcome<Option<Subject>> {
@@ -91,7 +90,7 @@ impl Subject {
                 Evaluator { candidate, module: MODULE }.converse(session, &probe, Wanted::Answer)?;
             Ok((holder(session), is_printed(MARKER, &output)))
         })?;
-        let mut found = (value.is_some() || prints).then_some(Subject::Prompt { candidate, value, prints });
+        let mut found = (value.is_some() || prints).then_some(Subject::Prompt { candidate, value });
         if found.is_none()
             && let Ok(id) = session.build(candidate)
         {
@@ -125,7 +124,7 @@ impl Subject {
         expected: &str,
     ) -> Outcome<Answer> {
         let outcome = in_a_case(session, fresh, |session| match self {
-            Subject::Prompt { candidate, value, prints } => {
+            Subject::Prompt { candidate, value } => {
                 let (trial, output) = Evaluator { candidate, module: MODULE }.converse(
                     session,
                     &forms.join("\n"),
@@ -134,7 +133,7 @@ impl Subject {
                 trial.fault.map_or(Ok(()), Err)?;
                 let held = value.map(|name| text_in(session, candidate, name)).transpose()?;
                 Ok(match held {
-                    Some(held) if held != expected || !prints || is_printed(expected, &output) => Ok(held),
+                    Some(held) if held != expected || is_printed(expected, &output) => Ok(held),
                     None if is_printed(expected, &output) => Ok(expected.to_owned()),
                     _ => Err(format!("it did not print {expected}")),
                 })

@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use crate::{analysis};
+use crate::analysis;
 use crate::controller::{Action, Role};
-use crate::session::{Session};
-use crate::store::{Outcome};
+use crate::session::Session;
+use crate::store::Outcome;
 use crate::value::{Symbol, number_text};
 
 #[derive(Clone, PartialEq)]
@@ -26,10 +26,10 @@ pub enum Output {
 /// Trying every order of every choice of registers has to stop somewhere.
 const MOST_SOURCES: usize = 24;
 
-/// The ways in which the machine may take `count` inputs, likeliest first.
-pub fn sources(session: &mut Session, candidate: usize, count: usize) -> Outcome<Vec<Source>> {
-    let all = session.register_names(candidate)?;
-    let (mut likely, mut sources) = (all.clone(), Vec::new());
+/// The ways in which the machine may take the inputs, likeliest first.
+pub fn sources(session: &mut Session, candidate: usize, wanted: &[Symbol]) -> Outcome<Vec<Source>> {
+    let count = wanted.len();
+    let (mut likely, mut sources) = (session.register_names(candidate)?, Vec::new());
     if let Ok(id) = session.build(candidate) {
         let controller = session.core().machines[id].controller();
         let operations = controller.listing().filter_map(|(_, instruction)| instruction.action.operation());
@@ -63,8 +63,10 @@ pub fn sources(session: &mut Session, candidate: usize, count: usize) -> Outcome
         });
         choices = longer.take(MOST_SOURCES * MOST_SOURCES).collect();
     }
-    choices
-        .sort_by_key(|chosen| chosen.iter().map(|name| likely.iter().position(|other| other == name)).max());
+    // Names only decide between orders of the same registers, which a symmetric function leaves open.
+    choices.sort_by_key(|chosen| {
+        (chosen.iter().map(|name| likely.iter().position(|other| other == name)).max(), chosen != wanted)
+    });
     sources.extend(choices.into_iter().take(MOST_SOURCES).map(Source::Registers));
     Ok(sources)
 }

@@ -1,7 +1,7 @@
 //! The same diagrams for Graphviz to lay out.
 
 use super::flow_chart::{Chart, Leaving};
-use super::schematic::{button_name};
+use super::schematic::button_name;
 use crate::analysis::{DataPaths, Feed};
 
 /// Graphviz reads both backslash escapes and HTML entities in a label.

@@ -6,9 +6,9 @@
 use super::svg::{Anchor, Canvas, INK, LINE_HEIGHT, text_width};
 use super::{COLOURS, shortened};
 use crate::controller::{Action, Controller, Operand, Operation, Source};
-use crate::source::{joined};
-use crate::store::{Store};
-use crate::value::{Register};
+use crate::source::joined;
+use crate::store::Store;
+use crate::value::Register;
 
 const LONGEST_LINE: usize = 64;
 const MOST_LINES_IN_A_BOX: usize = 40;

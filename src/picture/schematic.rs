@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use super::svg::{Anchor, Canvas, INK, text_width};
 use super::{COLOURS, shortened};
 use crate::analysis::{DataPaths, Feed};
-use crate::value::{Register};
+use crate::value::Register;
 
 const BAND_WIDTH: f64 = 1500.0;
 const LONGEST_NAME: usize = 30;

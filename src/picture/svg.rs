@@ -1,7 +1,7 @@
 //! Writing SVG. All text goes through `text`, which escapes it.
 
-use crate::source::{joined};
-use crate::store::{markup};
+use crate::source::joined;
+use crate::store::markup;
 
 pub type Point = (f64, f64);
 

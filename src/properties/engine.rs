@@ -8,10 +8,10 @@ use proptest::test_runner::TestRunner;
 use super::model::{controller, text};
 use super::{Script, load_machine, new_session, seeded};
 use crate::machine::{self};
-use crate::scheme::{ModuleId};
-use crate::session::{Session};
-use crate::source::{joined};
-use crate::store::{Limits};
+use crate::scheme::ModuleId;
+use crate::session::Session;
+use crate::source::joined;
+use crate::store::Limits;
 use crate::value::{MachineId, Register, Symbol};
 
 /// Instructions that allocate, mutate the heap and Scheme variables, read and print.

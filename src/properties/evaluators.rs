@@ -5,10 +5,10 @@ use proptest::prelude::*;
 use super::{input, new_session, seeded};
 use crate::compiler::{Addressing, controller_text};
 use crate::machine::{self};
-use crate::scheme::{ModuleId};
+use crate::scheme::ModuleId;
 use crate::session::{Evaluator, Session};
-use crate::source::{Severity};
-use crate::store::{Limits};
+use crate::source::Severity;
+use crate::store::Limits;
 use crate::value::{MachineId, Symbol, Value};
 
 /// Integer expressions in `x` and `y`. No operand has an effect that another could see, since compiled

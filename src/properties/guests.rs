@@ -3,10 +3,10 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::robustness::{assert_reportable};
+use super::robustness::assert_reportable;
 use super::{input, new_session, seeded};
-use crate::guest::{Guest};
-use crate::session::{Purpose};
+use crate::guest::Guest;
+use crate::session::Purpose;
 use crate::store::{Input, Limits};
 
 const PROGRAMS: &[(Guest, &str, &[u8])] = &[

@@ -13,9 +13,9 @@ use std::time::Duration;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::session::{Session};
+use crate::session::Session;
 use crate::store::{Input, InputOrigin, Limits, Line, Outcome, System, Terminal};
-use crate::value::{MachineId};
+use crate::value::MachineId;
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }

@@ -5,8 +5,8 @@ use proptest::prelude::*;
 
 use super::{load_machine, new_session, seeded};
 use crate::machine::{self};
-use crate::source::{joined};
-use crate::store::{Limits};
+use crate::source::joined;
+use crate::store::Limits;
 
 pub const REGISTERS: [&str; 4] = ["a", "b", "c", "back"];
 const BACK: usize = 3;

@@ -4,13 +4,13 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::{input, new_session, seeded};
-use crate::analysis::{DataPaths};
+use crate::analysis::DataPaths;
 use crate::compiler::{Addressing, controller_text};
 use crate::picture::{flow_chart::Chart, schematic};
 use crate::session::{Session, bundled};
-use crate::source::{joined};
+use crate::source::joined;
 use crate::store::{Fault, FaultKind, Limits};
-use crate::syntax::{Lexer};
+use crate::syntax::Lexer;
 use crate::value::{MachineId, Value};
 
 const PROGRAMS: &[&str] = &[

@@ -1,6 +1,6 @@
 //! The REPL's commands: their names and their help.
 
-use crate::store::{layout};
+use crate::store::layout;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {

@@ -12,10 +12,10 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context};
 
 use super::command::{self, Command};
-use crate::session::{bundled};
-use crate::store::{Line};
+use crate::session::bundled;
+use crate::store::Line;
 use crate::syntax::{Balance, Lexer, Token, is_delimiter};
-use crate::terminal::{history_file};
+use crate::terminal::history_file;
 
 const HISTORY_ENTRIES: usize = 2000;
 

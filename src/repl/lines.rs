@@ -1,10 +1,10 @@
 //! The one source of lines that the REPL and the programs it runs share.
 
-use super::{command};
+use super::command;
 use super::editor::{Editor, is_unfinished};
-use crate::store::{Line};
-use crate::syntax::{Balance};
-use crate::terminal::{ProcessTerminal};
+use crate::store::Line;
+use crate::syntax::Balance;
+use crate::terminal::ProcessTerminal;
 
 pub struct Lines {
     terminal: ProcessTerminal,

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 
 use super::{Operands, Repl};
-use crate::controller::{Action};
+use crate::controller::Action;
 use crate::debug::{Cause, Origin};
-use crate::machine::{Trigger};
+use crate::machine::Trigger;
 use crate::source::{counted, defused, joined};
 use crate::store::{Outcome, layout};
 use crate::value::{Label, MachineId};

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::{Operands, Repl};
-use crate::commands::listings::{bundled_listing};
-use crate::commands::setting::{Setting};
-use crate::machine::{Figures};
-use crate::session::{Purpose};
-use crate::source::{joined};
+use crate::commands::listings::bundled_listing;
+use crate::commands::setting::Setting;
+use crate::machine::Figures;
+use crate::session::Purpose;
+use crate::source::joined;
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register, Symbol};
 

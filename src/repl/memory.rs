@@ -2,7 +2,7 @@
 
 use super::{Operands, Repl};
 use crate::store::{Outcome, layout};
-use crate::value::{Symbol};
+use crate::value::Symbol;
 
 const COLUMNS: usize = 16;
 const CELLS_SHOWN: usize = 512;

@@ -4,7 +4,7 @@ use colored::Colorize;
 
 use super::{Operands, Repl};
 use crate::debug::{CallFollower, Hit, Pause};
-use crate::machine::{Observer};
+use crate::machine::Observer;
 use crate::source::{counted, joined};
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Register};

@@ -1,8 +1,8 @@
 //! Commands for breakpoints, watchpoints and traces.
 
 use super::{Operands, Repl};
-use crate::machine::{Trigger};
-use crate::source::{joined};
+use crate::machine::Trigger;
+use crate::source::joined;
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Symbol};
 

@@ -3,9 +3,9 @@
 use clap::{Args, Command, FromArgMatches};
 
 use super::{Operands, Repl};
-use crate::commands::draw::{Drawing};
-use crate::commands::stats::{Sweep};
-use crate::commands::test::{Test};
+use crate::commands::draw::Drawing;
+use crate::commands::stats::Sweep;
+use crate::commands::test::Test;
 use crate::commands::{Choice, Report, Status, check};
 use crate::store::{Fault, Outcome};
 

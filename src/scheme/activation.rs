@@ -1,12 +1,12 @@
 //! One call from Rust into Scheme: safe points, foreign calls, `apply`, continuations and handlers.
 
 use super::calls::{ARGUMENTS, CALLS_PER_POLL, PendingCall, Position};
-use super::interpret::{Exit};
+use super::interpret::Exit;
 use super::op::{CALLEE, return_word, split_return_word};
 use super::trace::{not_a_procedure, wrong_count};
 use super::{Body, Embedder, ModuleId, Primitive, compile};
 use crate::store::{Fault, FaultKind, Limit, Outcome, Store, room};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{ActivationId, Continuation, Object, Symbol, Value, sym};
 
 /// Loads, and machines started by operations, nest on the Rust stack, so they have a limit of their own.

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::interpret::{Exit, interpret};
 use super::op::{CALLEE, FIRST_ARGUMENT, Op, WINDOW, return_word};
-use super::trace::{wrong_count};
+use super::trace::wrong_count;
 use super::{Body, Host};
 use crate::store::{Outcome, Store};
-use crate::value::{Value};
+use crate::value::Value;
 
 pub const CALLS_PER_POLL: u32 = 4096;
 pub const SMALLEST_STACK: usize = 1024;

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Call, Clause, Expr, Lambda, Local, Program, Variable};
-use super::inline::{Site};
+use super::inline::Site;
 use super::op::{CALLEE, FIRST_ARGUMENT, Op, Reg, WINDOW};
 use super::{Host, ModuleId, Slot};
-use crate::source::{Span};
+use crate::source::Span;
 use crate::store::{Fault, Limit, Names, Outcome};
 use crate::value::{Symbol, Value};
 

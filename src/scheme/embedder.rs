@@ -1,7 +1,7 @@
 //! What the host asks of the program that it is part of.
 
 use super::{Host, ModuleId, Slot};
-use crate::source::{Span};
+use crate::source::Span;
 use crate::store::{Outcome, Store};
 use crate::value::{Symbol, Value};
 

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::expand::{Keyword, SPECIAL_FORMS};
-use super::inline::{Site};
+use super::inline::Site;
 use super::{Host, Primitive};
-use crate::store::{Names};
+use crate::store::Names;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,8 +6,8 @@ use super::ast::{Call, Expr};
 use super::codegen::{Generator, Target};
 use super::op::{FIRST_ARGUMENT, Fallback, Op, Reg};
 use super::{Host, Inline, ModuleId, Slot};
-use crate::store::{Names};
-use crate::value::{Value};
+use crate::store::Names;
+use crate::value::Value;
 
 #[derive(Clone, Copy)]
 enum Operand {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::source::{Code, Diagnostic, counted};
 use crate::store::{Fault, FaultKind, Outcome, Store};
-use crate::value::{Value};
+use crate::value::Value;
 
 pub type SimpleBody = fn(&mut Store, &[Value]) -> Outcome;
 

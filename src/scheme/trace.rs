@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::calls::{Position};
+use super::calls::Position;
 use super::op::{Op, split_return_word};
-use super::primitive::{arity_text};
+use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
 use crate::store::{Fault, Store};
 use crate::value::{Symbol, Value};

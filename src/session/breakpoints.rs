@@ -1,8 +1,8 @@
 //! The debugging procedures of exercises 5.15 to 5.19, and `start`, as Scheme calls them.
 
 use super::{Purpose, Session, SessionProcedure};
-use crate::debug::{Pause};
-use crate::machine::{Trigger};
+use crate::debug::Pause;
+use crate::machine::Trigger;
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Value, sym};
 

@@ -1,6 +1,6 @@
 //! The machines that come inside the binary.
 
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic};
 use crate::store::{Input, InputOrigin, Outcome};
 

@@ -5,13 +5,13 @@
 use indexmap::IndexSet;
 
 use super::{Purpose, Session};
-use crate::controller::{buttons};
-use crate::machine::{Blueprint};
-use crate::scheme::{ModuleId};
-use crate::source::suggest::{did_you_mean};
+use crate::controller::buttons;
+use crate::machine::Blueprint;
+use crate::scheme::ModuleId;
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
 use crate::store::{Fault, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{MachineId, Symbol, Value, sym};
 
 pub struct Candidate {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Session, exchange, primitives};
-use crate::controller::{Action};
+use crate::controller::Action;
 use crate::debug::{Debuggee, History};
 use crate::machine::{self, Core, Owner};
 use crate::scheme::{Definition, Embedder, Host, ModuleId};

@@ -2,16 +2,16 @@
 //!
 //! No label is known by name. The evaluator is given its work where it reads, and is followed from there.
 
-use super::load::{Entry};
+use super::load::Entry;
 use super::{Session, SessionProcedure, Starter, Trial, Wanted, bundled};
 use crate::compiler::{self, Addressing, Linkage};
 use crate::controller::{Action, Operand};
-use crate::{machine};
-use crate::machine::{Blueprint};
-use crate::scheme::builtins::{path_of};
+use crate::machine;
+use crate::machine::Blueprint;
+use crate::scheme::builtins::path_of;
 use crate::scheme::{Inline, ModuleId};
 use crate::store::{Fault, FaultKind, Input, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Label, MachineId, Register, Symbol, Value, sym};
 
 pub const PROCEDURES: &[SessionProcedure] = &[

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{Session, bundled};
-use crate::{guest};
-use crate::source::suggest::{closest};
+use crate::guest;
+use crate::source::suggest::closest;
 use crate::store::{FileKind, Input, Io, Outcome, World};
 
 impl Session {

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use super::notes::{Contents, Item};
 use super::{Session, SessionProcedure};
-use crate::guest::{Guest};
-use crate::scheme::{ModuleId};
+use crate::guest::Guest;
+use crate::scheme::ModuleId;
 use crate::source::{Code, Diagnostic, FileId, Span, joined};
 use crate::store::{Dialect, Fault, FaultKind, Input, InputOrigin, Outcome};
 use crate::syntax::{Form, Lexer, Token};

@@ -1,11 +1,11 @@
 //! Machines as Scheme sees them: the book's procedures, and the messages that its objects answer.
 
 use super::{Session, SessionProcedure};
-use crate::machine::{empty_stack};
-use crate::source::suggest::{did_you_mean};
+use crate::machine::empty_stack;
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{MachineId, Object, Part, Register, Symbol, Value, sym};
 
 const DONE: Value = Value::symbol(sym::DONE);

@@ -33,9 +33,9 @@ pub use trial::{Simulator, Trial, Wanted};
 use crate::debug::{Debugger, History};
 use crate::machine::{Core, Cpu, Machines, Snapshot};
 use crate::scheme::{self, Host, ModuleId};
-use crate::source::{Diagnostic};
+use crate::source::Diagnostic;
 use crate::store::{Budget, Limits, Outcome, Store, Timeline, World, room};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value};
 
 /// One program's whole state. Everything below it is a part of it, and everything above it works through it.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use indexmap::IndexMap;
 
-use super::load::{Entry};
+use super::load::Entry;
 use super::{Session, SessionProcedure};
 use crate::scheme::{ModuleId, Slot};
 use crate::source::{Code, Diagnostic};

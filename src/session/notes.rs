@@ -3,11 +3,11 @@
 
 use std::ops::Range;
 
-use super::{Session};
+use super::Session;
 use super::candidates::{Candidate, Recipe};
-use crate::controller::{Action};
+use crate::controller::Action;
 use crate::source::{Code, Diagnostic, FileId, Span};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::syntax::{Form, Lexer, ReadError, ReadErrorKind, Reader, Token};
 use crate::value::{Symbol, Value, sym};
 

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Session, breakpoints, evaluators, load, messages, modules, simulators};
-use crate::machine::{Core};
+use crate::machine::Core;
 use crate::scheme::{Foreign, ForeignBody, Primitive, builtins};
 use crate::{evaluator, guest};
 

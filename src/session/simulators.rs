@@ -6,7 +6,7 @@ use super::candidates::{Call, Candidate, Recipe};
 use super::{Session, SessionProcedure, Starter};
 use crate::scheme::{Definition, ModuleId, Watch, Watched};
 use crate::source::{Code, Diagnostic, Span};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::value::{Symbol, Value, sym};
 
 /// The names through which a program uses a simulator. `--native` keeps the built-in ones.

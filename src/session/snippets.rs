@@ -1,9 +1,9 @@
 //! Code that is read form by form, as opposed to loaded: at the prompt, after `-e`, or for the compiler.
 
-use super::{Session};
-use crate::source::{FileId};
+use super::Session;
+use crate::source::FileId;
 use crate::store::{Input, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 
 impl Session {
     /// The forms of a program for the evaluator or the compiler.

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::{Session};
-use crate::scheme::{ModuleId};
-use crate::source::{FileId};
+use super::Session;
+use crate::scheme::ModuleId;
+use crate::source::FileId;
 use crate::store::{Fault, Outcome};
 use crate::syntax::{Form, Reader, is_delimiter};
 use crate::value::{Symbol, Value};

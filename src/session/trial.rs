@@ -3,11 +3,11 @@
 //! On a program's own simulator, the answer always comes from that. The twin then repeats the run, and
 //! only if it ends the same are its counts, label names and places used.
 
-use super::{Session};
+use super::Session;
 use super::candidates::{Call, Recipe};
-use crate::debug::{Pause};
+use crate::debug::Pause;
 use crate::machine::{self, Figures, Snapshot, Statistics, Stop};
-use crate::source::{counted};
+use crate::source::counted;
 use crate::store::{Fault, FaultKind, Limit, Outcome};
 use crate::value::{MachineId, Register, Symbol, Value};
 

@@ -3,14 +3,14 @@
 //! If the program's own simulator took the call, the result is a twin: the same text on the built-in
 //! simulator, for whatever only that can do. An instruction that it does not know is handed back.
 
-use super::{Session};
+use super::Session;
 use super::candidates::{Call, Recipe};
-use crate::controller::{Operand};
-use crate::machine::{Blueprint};
-use crate::scheme::{ModuleId};
+use crate::controller::Operand;
+use crate::machine::Blueprint;
+use crate::scheme::ModuleId;
 use crate::source::{counted, joined};
 use crate::store::{Fault, Outcome};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value, sym};
 
 /// Which argument of a call is which.

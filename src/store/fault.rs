@@ -1,7 +1,7 @@
 //! Why an evaluation or a run stopped early.
 
 use crate::source::{Code, Diagnostic, Span};
-use crate::value::{Value};
+use crate::value::Value;
 
 pub type Outcome<T = Value> = Result<T, Fault>;
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::{FileError, Io, Outcome};
-use crate::source::decode::{decode};
+use crate::source::decode::decode;
 use crate::source::{Code, Diagnostic};
 
 #[derive(Clone)]

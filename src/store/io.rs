@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::files::{Journal};
+use super::files::Journal;
 use super::{Dice, Fault, FaultKind, Line, Outcome, Store, Terminal, World};
 use crate::value::{Marker, Value};
 

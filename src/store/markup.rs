@@ -1,6 +1,6 @@
 //! Users' text, made safe to stand in other formats.
 
-use crate::value::{number_text};
+use crate::value::number_text;
 
 pub fn xml(text: &str) -> String {
     let printable = text

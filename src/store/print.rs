@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dialect, Effort, Fault, Outcome, Store};
-use crate::source::{escaped};
+use crate::source::escaped;
 use crate::syntax::{character_name, is_delimiter};
 use crate::value::number_text::{self, FloatStyle};
 use crate::value::{Heap, Kind, Number, Object, Part, Value};

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::{FileError, FileKind, Finished, Terminal, World, WriteMode};
-use crate::source::decode::{read_bounded};
+use crate::source::decode::read_bounded;
 
 pub struct System<T> {
     terminal: T,

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::commands::{Status};
+use crate::commands::Status;
 
 const BEAT: Duration = Duration::from_millis(50);
 /// How long the worker has to stop by itself, and report properly.

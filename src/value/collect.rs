@@ -1,6 +1,6 @@
 //! The tracing collector: it marks what the roots reach and moves nothing.
 
-use super::heap::{SMALLEST_ALLOWANCE};
+use super::heap::SMALLEST_ALLOWANCE;
 use super::{CELL, FLOAT, Heap, MUTABLE_PAIR, OBJECT, Object, PAIR, Value};
 
 /// A set of small numbers. Every number beyond its words is absent.

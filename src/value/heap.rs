@@ -6,10 +6,10 @@
 
 use std::rc::Weak;
 
-use super::collect::{Bits};
+use super::collect::Bits;
 use super::places::{PlaceTable, Places};
 use super::{CELL, FLOAT, HeapImage, MUTABLE_PAIR, OBJECT, Object, PAIR, Record, Symbol, Value};
-use crate::source::{Span};
+use crate::source::Span;
 
 /// The most words that one refill hands out, and so the grain at which allocation is counted.
 const RUN_WORDS: usize = 2048;

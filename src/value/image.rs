@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::collect::{Live};
+use super::collect::Live;
 use super::{Heap, Object, Value};
 
 pub struct HeapImage {

@@ -3,7 +3,7 @@
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::{Number};
+use super::Number;
 
 /// How a float is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Where in the source each pair was read, which is how places survive quoting.
 
-use crate::source::{Span};
+use crate::source::Span;
 
 const PAGE: usize = 256;
 

@@ -1,6 +1,7 @@
 //! Tests of the binary and the library, as their users meet them.
 #![allow(clippy::disallowed_methods)]
 
+mod answers;
 mod book;
 mod cases;
 mod checks;
@@ -12,6 +13,7 @@ mod guests;
 mod layers;
 mod library;
 mod limits;
+mod marking;
 mod own_code;
 mod released;
 mod terminal;

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::{folder_with, read, regsim};
 
-fn starter(name: &str) -> String {
+pub fn starter(name: &str) -> String {
     regsim(&format!("new {name}")).output()
 }
 

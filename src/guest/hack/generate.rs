@@ -3,11 +3,11 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::operations::{OPERATIONS};
+use super::operations::OPERATIONS;
 use super::parse::{self, Command, File, Segment};
-use super::script::{Script};
+use super::script::Script;
 use crate::guest::emitter::{Emitter, constant, reg};
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, counted};
 
 const RAM: &str = "(reg ram)";

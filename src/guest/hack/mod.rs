@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub use operations::OPERATIONS;
 pub use parse::is_recognised;
 
-use super::emitter::{Emitter};
+use super::emitter::Emitter;
 use crate::source::{Code, Diagnostic};
 use crate::store::{FileKind, Input, InputOrigin, Io, Outcome, Store};
 

@@ -1,6 +1,6 @@
 //! The data work of the Hack VM, and the OS functions that call no other.
 
-use crate::guest::stack::{integer};
+use crate::guest::stack::integer;
 use crate::machine::{Core, CoreOperation};
 use crate::store::{Fault, FaultKind, Outcome};
 use crate::value::{Object, Value};

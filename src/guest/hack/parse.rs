@@ -1,10 +1,10 @@
 //! The text of `.vm` files.
 
-use crate::guest::emitter::{Emitter};
-use crate::guest::{lines};
-use crate::source::suggest::{closest};
+use crate::guest::emitter::Emitter;
+use crate::guest::lines;
+use crate::source::suggest::closest;
 use crate::source::{SourceMap, Span};
-use crate::store::{Input};
+use crate::store::Input;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Segment {

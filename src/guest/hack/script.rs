@@ -3,14 +3,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::operations::{Ram};
+use super::operations::Ram;
 use super::parse::{pointer_address, without_comments};
-use crate::guest::{Line};
+use crate::guest::Line;
 use crate::guest::emitter::{Emitter, constant, quoted};
-use crate::machine::{Core};
+use crate::machine::Core;
 use crate::source::{Span, joined};
 use crate::store::{Fault, Input, Outcome, Store};
-use crate::value::{Value};
+use crate::value::Value;
 
 enum Action {
     Set(Cell, i16),

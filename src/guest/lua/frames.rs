@@ -4,12 +4,12 @@
 //! `open` is a pair of two lists, each highest first: the open upvalues, and the indexes to be closed.
 
 use super::calls::{self, CLOSURE, Then, error};
-use super::number::{Num};
-use super::{table};
+use super::number::Num;
+use super::table;
 use crate::guest::stack::{integer, slot};
 use crate::machine::{Core, CoreOperation};
-use crate::store::{Outcome};
-use crate::value::{Value};
+use crate::store::Outcome;
+use crate::value::Value;
 
 /// Lua's own limit.
 const MOST_SLOTS: usize = 1_000_000;

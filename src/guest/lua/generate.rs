@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Places};
+use super::Places;
 use super::chunk::{Chunk, Constant, Function, Opcode, Word};
-use super::operators::{EVENTS};
+use super::operators::EVENTS;
 use crate::guest::emitter::{Emitter, constant, quoted, reg};
 use crate::source::{Code, Diagnostic, joined};
-use crate::value::{Number};
+use crate::value::Number;
 use crate::value::number_text::{self, FloatStyle};
 
 const BASE: &str = "(reg base)";

@@ -4,7 +4,7 @@ use super::calls::{self, CLOSURE, Then, error, is_true, type_name};
 use super::number::{Num, digits_in, split_sign};
 use super::table::{self, Table, metamethod};
 use crate::machine::{Core, CoreOperation};
-use crate::scheme::{ModuleId};
+use crate::scheme::ModuleId;
 use crate::store::{Fault, Outcome};
 use crate::value::{Symbol, Value};
 

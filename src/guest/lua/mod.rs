@@ -14,8 +14,8 @@ mod table;
 
 use std::path::Path;
 
-use super::emitter::{Emitter};
-use crate::machine::{CoreOperation};
+use super::emitter::Emitter;
+use crate::machine::CoreOperation;
 use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
 use crate::store::{Input, Outcome, Store, World};
 

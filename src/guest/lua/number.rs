@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::machine::{Core};
+use crate::machine::Core;
 use crate::value::{Number, Object, Value};
 
 #[derive(Clone, Copy)]

@@ -1,11 +1,11 @@
 //! Arithmetic, comparison, concatenation and length, each with its metamethod.
 
 use super::calls::{Then, attempt, call_then, error, type_name};
-use super::number::{Num};
+use super::number::Num;
 use super::table::{Table, metamethod};
 use crate::machine::{Core, CoreOperation};
-use crate::scheme::{Comparison};
-use crate::store::{Outcome};
+use crate::scheme::Comparison;
+use crate::store::Outcome;
 use crate::value::{Object, Value};
 
 /// In the order of their numbers in a chunk.

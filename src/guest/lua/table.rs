@@ -3,10 +3,10 @@
 use std::sync::LazyLock;
 
 use super::calls::{LONGEST_CHAIN, Then, attempt, call_then, error, type_name};
-use super::library::{refuse_missing_library};
-use super::number::{Num};
+use super::library::refuse_missing_library;
+use super::number::Num;
 use crate::machine::{Core, CoreOperation};
-use crate::store::{Outcome};
+use crate::store::Outcome;
 use crate::value::{Object, Sameness, Symbol, Value};
 
 static KIND: LazyLock<Symbol> = LazyLock::new(|| Symbol::new("lua-table"));

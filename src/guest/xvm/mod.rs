@@ -8,9 +8,9 @@ use indexmap::IndexMap;
 pub use operations::OPERATIONS;
 pub use parse::is_recognised;
 
-use super::{Line};
+use super::Line;
 use super::emitter::{Emitter, constant, quoted, reg};
-use crate::source::suggest::{did_you_mean};
+use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, SourceMap, counted};
 use crate::store::{Input, Outcome};
 use parse::{Function, Operand, Program, Statement, Variable};

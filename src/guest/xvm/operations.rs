@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use crate::guest::stack::{integer};
+use crate::guest::stack::integer;
 use crate::machine::{Core, CoreOperation};
-use crate::scheme::{Comparison};
+use crate::scheme::Comparison;
 use crate::store::{Fault, Outcome};
 use crate::value::{Object, Value};
 

@@ -2,9 +2,9 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::guest::emitter::{Emitter};
+use crate::guest::emitter::Emitter;
 use crate::guest::{Line, lines};
-use crate::source::{FileId};
+use crate::source::FileId;
 
 const DEFAULT_STACK_SIZE: i64 = 1024;
 

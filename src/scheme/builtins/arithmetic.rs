@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::IBig;
 
-use super::{ANY};
+use super::ANY;
 use crate::scheme::{Comparison, Inline, Primitive};
 use crate::store::{Effort, Fault, FaultKind, Limit, Outcome, Store};
 use crate::value::number::Arithmetic::{self, Add, Divide, Multiply, Subtract};

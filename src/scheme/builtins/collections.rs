@@ -1,7 +1,7 @@
 //! Vectors, boxes, hash tables and records.
 
-use super::{ANY};
-use crate::scheme::{Primitive};
+use super::ANY;
+use crate::scheme::Primitive;
 use crate::store::{Dialect, Outcome, Store};
 use crate::value::{Kind, Object, Sameness, Table, Value};
 

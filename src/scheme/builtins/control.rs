@@ -1,6 +1,6 @@
 //! Procedures, evaluation, errors and exit.
 
-use super::{ANY};
+use super::ANY;
 use crate::scheme::{Body, Primitive};
 use crate::store::{Dialect, Fault, FaultKind, Notation, Outcome, Store};
 use crate::value::{Value, sym};

@@ -1,8 +1,8 @@
 //! Printing values: `display` and its kin, and `format`.
 
-use super::{ANY};
+use super::ANY;
 
-use crate::scheme::{Primitive};
+use crate::scheme::Primitive;
 use crate::store::{Dialect, Fault, Notation, Outcome, Store};
 use crate::value::{Object, Value};
 

@@ -1,6 +1,6 @@
 //! Pairs, and the list procedures that call no other procedure.
 
-use super::{ANY};
+use super::ANY;
 use crate::scheme::{Inline, Primitive};
 use crate::store::{Dialect, Fault, Outcome, Store};
 use crate::value::{Kind, Sameness, Value};

@@ -7,9 +7,9 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::arithmetic::{check_size, combine_numbers, integer};
-use crate::scheme::{Primitive};
+use crate::scheme::Primitive;
 use crate::store::{Dialect, Effort, Fault, Outcome, Store};
-use crate::value::number::{Arithmetic};
+use crate::value::number::Arithmetic;
 use crate::value::{Number, Value, number_text};
 
 /// A function of floats that is exact at one point.

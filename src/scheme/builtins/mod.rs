@@ -11,7 +11,7 @@ mod text;
 
 pub use lists::path_of;
 
-use super::{Primitive};
+use super::Primitive;
 
 pub const TOPICS: &[&[Primitive]] = &[
     arithmetic::PRIMITIVES,

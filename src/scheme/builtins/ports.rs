@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::scheme::{Primitive};
-use crate::source::{decode};
+use crate::scheme::Primitive;
+use crate::source::decode;
 use crate::store::{Dialect, Fault, FaultKind, Outcome, Store, WriteMode};
 use crate::syntax::{Balance, ReadErrorKind, Reader};
 use crate::value::{Object, Port, Symbol, Value};

@@ -1,6 +1,6 @@
 //! Symbols, characters and strings.
 
-use super::{ANY};
+use super::ANY;
 use crate::scheme::{Comparison, Inline, Primitive};
 use crate::store::{Notation, Outcome, Store};
 use crate::value::{Kind, Object, Symbol, Value};

@@ -1,10 +1,10 @@
 //! The forms that bind variables: `lambda`, `define`, the `let`s, and bodies.
 
-use super::scope::{OpenLambda};
+use super::scope::OpenLambda;
 use super::{Expander, Expansion, Keyword, Special, mistake};
-use crate::scheme::{Definition};
+use crate::scheme::Definition;
 use crate::scheme::ast::{Expr, Lambda, Local};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
 /// What a definition gives its name.

@@ -2,7 +2,7 @@
 
 use super::{Expander, Expansion, mistake};
 use crate::scheme::ast::{Clause, Expr};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Kind, Value, sym};
 
 fn any_of(mut tests: Vec<Expr>) -> Expr {

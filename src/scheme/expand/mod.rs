@@ -16,7 +16,7 @@ use super::ast::{Expr, Program, Variable};
 use super::{Definition, Host, ModuleId, Watched};
 use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Fault, Outcome, Store};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 pub use scope::Aliases;
 use scope::{Meaning, Scopes};

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Expander, Expansion, mistake};
-use crate::scheme::ast::{Expr};
-use crate::syntax::{Form};
+use crate::scheme::ast::Expr;
+use crate::syntax::Form;
 use crate::value::{Object, Symbol, Value, sym};
 
 impl Expander<'_> {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::scope::{Environment, Meaning};
 use super::{Expander, Expansion, Keyword, Special, mistake};
-use crate::syntax::{Form};
+use crate::syntax::Form;
 use crate::value::{Object, Symbol, Value, sym};
 
 pub struct Macro {

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::{Expander, Expansion, Keyword, mistake};
 use crate::scheme::ast::{Expr, Local, Variable};
 use crate::scheme::{ModuleId, Slot};
-use crate::source::{Span};
-use crate::syntax::{Form};
+use crate::source::Span;
+use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone)]

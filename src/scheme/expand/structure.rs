@@ -1,8 +1,8 @@
 //! Racket's `struct` and MIT's `define-structure`, which make up names as `syntax-rules` cannot.
 
 use super::{Expander, Expansion, Special};
-use crate::syntax::{Form};
-use crate::value::{Value};
+use crate::syntax::Form;
+use crate::value::Value;
 
 impl Expander<'_> {
     /// Rewrites `(%structure CONSTRUCTOR-PREFIX NAME (FIELD ...))` as a `define-record-type`.
