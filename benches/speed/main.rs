@@ -1,6 +1,6 @@
 //! Runs regsim and the baseline alternately, as whole processes, and prints median ratios.
 //!
-//! `cargo bench` runs everything; `cargo bench -- lists growth` runs the rows whose names match.
+//! `cargo bench --bench speed -- lists growth` runs only the rows whose names match.
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
 mod by_hand;
