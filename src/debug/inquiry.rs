@@ -7,8 +7,8 @@ use crate::machine::{Core, Observer, Owner};
 use crate::store::Outcome;
 use crate::value::{MachineId, Register, Value};
 
-/// How many `restore`s `why` follows back to their `save`s.
-const MOST_HOPS: usize = 6;
+/// How many instructions `why` follows a value back through.
+const MOST_CAUSES: usize = 12;
 
 /// One link in the explanation of a register's value.
 pub enum Cause {
@@ -24,7 +24,7 @@ pub enum Cause {
     },
     /// Nothing in the recorded run wrote it.
     Earlier(Origin),
-    /// There are more hops than are followed.
+    /// There are more causes than are followed.
     More,
 }
 
@@ -129,10 +129,11 @@ impl Debugger<'_> {
     }
 
     /// What last wrote the register. A `restore` is followed to its `save`, and that to the write before.
+    /// A computed value is followed to the same register if that is an operand, and otherwise to the first.
     pub fn why(&mut self, id: MachineId, register: Register) -> Outcome<Vec<Cause>> {
         self.looking_back(id, |debugger, mut end| {
             let (mut causes, mut origin) = (Vec::new(), Origin::Register(register));
-            while causes.len() < 2 * MOST_HOPS {
+            while causes.len() < MOST_CAUSES {
                 let mut search = LastWrite { machine: id, origin, old: Value::ZERO, time: None };
                 debugger.search_back(id, end, &mut search, |search| search.time.is_some())?;
                 if let Origin::Register(register) = origin
@@ -160,8 +161,14 @@ impl Debugger<'_> {
                 causes.push(Cause::Instruction { time, address: cpu.pc, inputs });
                 origin = match *action {
                     Action::Restore(_) => Origin::StackEntry(cpu.stack.entries().len()),
-                    Action::Save(saved) => Origin::Register(saved),
-                    _ => return Ok(causes),
+                    _ => match action
+                        .reads()
+                        .find(|&read| Some(read) == action.writes())
+                        .or(action.reads().next())
+                    {
+                        Some(operand) => Origin::Register(operand),
+                        None => return Ok(causes),
+                    },
                 };
             }
             causes.push(Cause::More);

@@ -22,6 +22,19 @@ fn is_kept(released: &Json, now: &Json) -> bool {
     }
 }
 
+/// `why` may follow a value further back than it did, so only its first cause is compared.
+fn first_causes(output: &str) -> String {
+    let (mut kept, mut is_in_causes) = (String::new(), false);
+    for line in output.split_inclusive('\n') {
+        let is_cause = ["  step ", "  `", "  ... and so on"].iter().any(|start| line.starts_with(start));
+        if !(is_cause && is_in_causes) {
+            kept.push_str(line);
+        }
+        is_in_causes = is_cause;
+    }
+    kept
+}
+
 /// Covers the command line, the REPL, and text saved from `machines`, `compile` and `translate`.
 #[test]
 fn recorded_commands_give_what_they_gave() {
@@ -35,7 +48,7 @@ fn recorded_commands_give_what_they_gave() {
             let (released, now) = (serde_json::from_str(stdout), serde_json::from_str(&ran.stdout));
             assert!(is_kept(&released.unwrap(), &now.unwrap()), "{command}\n{stdout}{}", ran.stdout);
         } else {
-            assert_eq!(ran.stdout, stdout, "{command}");
+            assert_eq!(first_causes(&ran.stdout), first_causes(stdout), "{command}");
         }
     }
     assert_eq!(records.lines().count(), 84);
