@@ -162,6 +162,11 @@ pub(super) fn wrong_count(store: &Store, primitive: &Primitive, arguments: &[Val
 #[cold]
 pub(super) fn not_a_procedure(store: &Store, callee: Value, arguments: &[Value]) -> Fault {
     let fault =
-        Fault::error(format!("{} is not a procedure, so it cannot be called", store.abridged(callee)));
+        Fault::error(format!("{} is not a procedure, so it cannot be called", store.abridged(callee))).amend(|problem| {
+            let tag = store.heap.head(callee).map(|tag| tag.name());
+            problem.maybe_help(matches!(tag, Some("procedure" | "compiled-procedure" | "primitive")).then(|| {
+                "an evaluator's procedure is a list, which the host's `map`, `for-each` or `apply` cannot call: define `map` and its like in the evaluated language".to_owned()
+            }))
+        });
     if arguments.is_empty() { fault.help("is there an extra pair of parentheses?") } else { fault }
 }
