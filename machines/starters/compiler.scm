@@ -231,6 +231,6 @@
 
 (define example-machine
   (make-machine
-   '(val)
+   all-regs
    '()
    (statements (compile ''compiled 'val 'next))))

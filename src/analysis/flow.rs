@@ -39,6 +39,8 @@ pub enum Top {
 }
 
 pub struct Entry {
+    /// Where its `save` is.
+    pub address: usize,
     pub register: Register,
     pub held: Option<Held>,
     /// Entries since the last saved label or the bottom, this one included.
@@ -58,8 +60,7 @@ pub struct State {
 #[derive(Default)]
 pub struct Links {
     pub successors: Vec<usize>,
-    /// The state from which this one was first reached.
-    pub parent: Option<usize>,
+
     /// It jumps to code that is not known, which may set any register.
     pub is_opaque: bool,
 }
@@ -72,12 +73,14 @@ pub struct Flow<'a> {
     pub entries: IndexMap<(usize, usize), Entry, FxBuildHasher>,
     holdings: IndexSet<Holdings, FxBuildHasher>,
     known_beneath: FxHashSet<(usize, Top)>,
+    jumped_through: FxHashSet<Register>,
     work_left: usize,
+    /// If there is one, only the paths from the entry on which nothing has set it are followed.
+    unset: Option<Register>,
 }
 
 impl<'a> Flow<'a> {
-    /// `None` if there are too many ways to follow.
-    pub fn of(controller: &'a Controller) -> Option<Flow<'a>> {
+    fn at_entry(controller: &'a Controller, unset: Option<Register>) -> Flow<'a> {
         let mut flow = Flow {
             controller,
             return_registers: controller.return_registers(),
@@ -85,23 +88,54 @@ impl<'a> Flow<'a> {
             entries: IndexMap::default(),
             holdings: IndexSet::default(),
             known_beneath: FxHashSet::default(),
+            jumped_through: controller
+                .listing()
+                .filter_map(|(_, instruction)| match instruction.action {
+                    Action::Goto(through) => through.register(),
+                    _ => None,
+                })
+                .collect(),
             work_left: 2_000_000 + 20 * controller.address_count(),
+            unset,
         };
         flow.reach(None, controller.entry, Vec::new(), Top::Empty);
-        let mut done = flow.explore_from(0)?;
+        flow
+    }
+
+    /// The whole graph merges calls that have set a register with those that have not. This does not.
+    pub fn while_unset(controller: &'a Controller, register: Register) -> Option<Flow<'a>> {
+        let mut flow = Flow::at_entry(controller, Some(register));
+        flow.explore_from(0).map(|_| flow)
+    }
+
+    pub fn of(controller: &'a Controller) -> Flow<'a> {
+        let mut flow = Flow::at_entry(controller, None);
+        flow.explore_everything();
+        flow
+    }
+
+    /// If not, there were too many ways to follow, and only the shortest are here.
+    pub fn is_complete(&self) -> bool {
+        self.work_left > 0
+    }
+
+    fn explore_everything(&mut self) -> Option<()> {
+        let mut done = self.explore_from(0)?;
         // A jump to an unknown place may reach any label whose address is taken.
-        if flow.states.values().any(|links| links.is_opaque) {
-            let reached: FxHashSet<usize> = flow.states.keys().map(|state| state.address).collect();
-            for operand in controller.listing().flat_map(|(_, instruction)| instruction.action.operands()) {
+        if self.states.values().any(|links| links.is_opaque) {
+            let reached: FxHashSet<usize> = self.states.keys().map(|state| state.address).collect();
+            for operand in
+                self.controller.listing().flat_map(|(_, instruction)| instruction.action.operands())
+            {
                 if let Operand::Label(label) = operand
                     && !reached.contains(&label.address)
                 {
-                    flow.enter_from_outside(label.address);
-                    done = flow.explore_from(done)?;
+                    self.enter_from_outside(label.address, Duty::Spent);
+                    done = self.explore_from(done)?;
                 }
             }
         }
-        Some(flow)
+        Some(())
     }
 
     fn explore_from(&mut self, mut index: usize) -> Option<usize> {
@@ -133,14 +167,17 @@ impl<'a> Flow<'a> {
         let entry =
             self.states.entry(State { address, holdings: self.holdings.insert_full(holdings).0, top });
         let index = entry.index();
-        entry.or_insert_with(|| Links { parent: from, ..Links::default() });
+        entry.or_default();
         if let Some(from) = from {
             self.states[from].successors.push(index);
         }
     }
 
-    fn enter_from_outside(&mut self, address: usize) {
-        let caller = Held { address: None, duty: Duty::Spent };
+    fn enter_from_outside(&mut self, address: usize, duty: Duty) {
+        if self.unset.is_some() {
+            return;
+        }
+        let caller = Held { address: None, duty };
         self.reach(
             None,
             address,
@@ -155,6 +192,13 @@ impl<'a> Flow<'a> {
         else {
             return;
         };
+        let may_set = |register| {
+            action.writes() == Some(register)
+                || action.operation().is_some_and(|operation| operation.effects.role == Role::Foreign)
+        };
+        if self.unset.is_some_and(may_set) {
+            return;
+        }
         let (from, next, mut top) = (Some(index), state.address + 1, state.top);
         let mut holdings = self.holdings[state.holdings].clone();
         for (_, held) in
@@ -167,7 +211,11 @@ impl<'a> Flow<'a> {
                 Some(Held { address: Some(label.address), duty: Duty::Fresh })
             }
             Action::Assign(_, Source::Operand(Operand::Register(source))) => self.held(state, source),
-            Action::Restore(_) if let Top::Entry(entry) = top => self.entries[entry].held,
+            // A label that a wrong `restore` puts among the data would multiply the paths to no purpose.
+            Action::Restore(target) if let Top::Entry(entry) = top => {
+                let entry = &self.entries[entry];
+                entry.held.filter(|_| entry.register == target || self.jumped_through.contains(&target))
+            }
             _ => None,
         };
         if let Some(target) = action.writes() {
@@ -202,7 +250,8 @@ impl<'a> Flow<'a> {
         if let Some(operation) = action.operation() {
             for operand in &operation.operands {
                 if let Operand::Label(label) = operand {
-                    self.enter_from_outside(label.address);
+                    let is_called = action.procedure_entry().is_some();
+                    self.enter_from_outside(label.address, if is_called { Duty::Owed } else { Duty::Spent });
                 }
             }
             if operation.effects.role == Role::EmptiesStack {
@@ -211,7 +260,7 @@ impl<'a> Flow<'a> {
             }
             if operation.effects.role == Role::NeverReturns {
                 // It does not return, but what follows it is not a mistake.
-                return self.enter_from_outside(next);
+                return self.enter_from_outside(next, Duty::Spent);
             }
         }
         self.reach(from, next, holdings, top);
@@ -226,6 +275,9 @@ impl<'a> Flow<'a> {
         }
         // Taken as a call of code that keeps the stack balanced and returns to the label that it is owed.
         self.states[index].is_opaque = true;
+        if self.unset.is_some() {
+            return;
+        }
         let owed = holdings
             .iter()
             .filter(|(register, held)| held.duty != Duty::Spent && self.return_registers.contains(register));
@@ -244,7 +296,14 @@ impl<'a> Flow<'a> {
         };
         let slot = self.entries.entry((state.address, state.holdings));
         let index = slot.index();
-        let entry = slot.or_insert(Entry { register, held, height, beneath: Vec::new(), pops: Vec::new() });
+        let entry = slot.or_insert(Entry {
+            address: state.address,
+            register,
+            held,
+            height,
+            beneath: Vec::new(),
+            pops: Vec::new(),
+        });
         if self.known_beneath.insert((index, state.top)) {
             entry.beneath.push(state.top);
             for (popper, address, holdings) in entry.pops.clone() {

@@ -16,7 +16,7 @@ pub struct FirstRead {
 }
 
 /// Saving an unset register is harmless, and common.
-fn uses(action: &Action) -> impl Iterator<Item = Register> {
+pub fn uses(action: &Action) -> impl Iterator<Item = Register> {
     action.reads().filter(move |_| !matches!(action, Action::Save(_)))
 }
 
@@ -68,7 +68,10 @@ pub fn first_reads(flow: &Flow, register_count: usize) -> BTreeMap<(Register, us
 
 /// The registers that some path reads before it has set them, in the order of those reads.
 pub fn inputs(controller: &Controller) -> Vec<Register> {
-    let Some(flow) = Flow::of(controller) else { return controller.data_registers().collect() };
+    let flow = Flow::of(controller);
+    if !flow.is_complete() {
+        return controller.data_registers().collect();
+    }
     let mut reads: Vec<_> = first_reads(&flow, controller.registers.len())
         .into_iter()
         .filter(|(_, read)| read.may_be_unset)

@@ -15,6 +15,7 @@ use crate::commands::run::Run;
 use crate::commands::stats::Sweep;
 use crate::commands::test::Test;
 use crate::session::{Session, Starter};
+use crate::source::Code;
 use crate::store::{Fault, Input, Outcome, World};
 
 /// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
@@ -66,6 +67,11 @@ pub enum Command {
     GradeOne {
         #[command(flatten)]
         bounds: Bounds,
+    },
+    /// Show a wrong and a right example of one kind of problem, or list the kinds
+    Explain {
+        #[arg(hide_possible_values = true)]
+        code: Option<Code>,
     },
     /// List the exercises of chapter 5, and the commands that help with each
     Exercises { number: Option<String> },
@@ -162,6 +168,7 @@ impl Command {
             | Command::Compile { bounds, .. }
             | Command::Translate { bounds, .. } => *bounds,
             Command::Exercises { .. }
+            | Command::Explain { .. }
             | Command::New { .. }
             | Command::Machines { .. }
             | Command::Completions { .. } => Bounds::default(),
@@ -193,6 +200,7 @@ impl Command {
             Command::Compile { options, .. } => vec![&options.program],
             Command::Draw { file, .. } | Command::Translate { file, .. } => vec![file],
             Command::Exercises { .. }
+            | Command::Explain { .. }
             | Command::New { .. }
             | Command::Machines { .. }
             | Command::Completions { .. } => Vec::new(),

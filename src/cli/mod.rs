@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::commands::check::Tally;
-use crate::commands::{Report, Status, compile, eval, exercises, listings, new, run, worker};
+use crate::commands::{Report, Status, compile, eval, exercises, explain, listings, new, run, worker};
 use crate::session::Session;
 use crate::store::{FaultKind, NoTerminal, Outcome, System, Terminal};
 use crate::terminal::ProcessTerminal;
@@ -66,6 +66,7 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             options.grade(session, bounds.limits(), bounds.seed.unwrap_or(0))
         }
         Command::GradeOne { .. } => worker::grade_one(session),
+        Command::Explain { code } => Ok(explain::explain(code)),
         Command::Exercises { number } => exercises::describe(number.as_deref()),
         Command::Eval { options, .. } => eval::eval(session, &options),
         Command::Repl(options) => {

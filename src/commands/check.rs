@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::{Report, Status};
 use crate::analysis;
+use crate::guest::Guest;
 use crate::session::{Purpose, Session};
 use crate::source::{Diagnostic, Severity, counted};
 use crate::store::{Fault, Outcome};
@@ -22,12 +23,22 @@ pub struct Check {
     /// Print one JSON object and nothing else
     #[arg(long)]
     json: bool,
+    /// `short` prints each problem on one line, as file:line:column: severity: message
+    #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
+    format: Format,
     /// Fail on warnings too; hints never fail
     #[arg(long)]
     deny_warnings: bool,
     /// Leave out the summary of the data paths
     #[arg(long, short)]
     quiet: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Long,
+    Short,
 }
 
 /// What has been found in the files so far. Each file has a session of its own, so that none sees
@@ -44,6 +55,12 @@ impl Check {
         let (machines, problems) = examine(session, file)?;
         tally.severities.extend(problems.iter().map(|problem| problem.severity));
         let mut report = Report::default();
+        if self.format == Format::Short {
+            problems.iter().for_each(|problem| {
+                report.line(problem.short(&session.store().sources, &file.to_string_lossy()))
+            });
+            return Ok(report);
+        }
         if !self.quiet {
             for (index, id) in machines {
                 let title = format!("{}, machine {}", file.display(), session.candidate_title(index));
@@ -57,18 +74,21 @@ impl Check {
         if self.json {
             tally.problems_json.extend(problems.iter().map(|problem| problem_json(session, problem)));
         } else {
-            report.problems(problems);
+            report.problems(problems.into_iter().map(with_pointer).collect());
         }
         Ok(report)
     }
 
     pub fn conclude(&self, tally: Tally) -> Report {
-        let mut report = Report::of_text(if self.json {
-            json!({"version": 1, "problems": tally.problems_json, "machines": tally.machines_json})
-                .to_string()
-        } else {
-            verdict(&tally.severities)
-        });
+        let mut report = Report::default();
+        if self.json {
+            report.line(
+                json!({"version": 1, "problems": tally.problems_json, "machines": tally.machines_json})
+                    .to_string(),
+            );
+        } else if self.format == Format::Long {
+            report.line(verdict(&tally.severities));
+        }
         let mildest_failure = if self.deny_warnings { Severity::Warning } else { Severity::Error };
         if tally.severities.iter().any(|&severity| severity <= mildest_failure) {
             report.status = Status::FAILURE;
@@ -86,6 +106,12 @@ pub fn machine(session: &mut Session, candidate: usize, title: &str) -> Outcome<
     report.problems(problems);
     report.line(verdict(&severities));
     Ok(report)
+}
+
+fn with_pointer(problem: Diagnostic) -> Diagnostic {
+    let pointer =
+        (!problem.is_error()).then(|| format!("`regsim explain {}` has an example", problem.code.name()));
+    problem.maybe_help(pointer)
 }
 
 fn problem_json(session: &Session, problem: &Diagnostic) -> serde_json::Value {
@@ -121,6 +147,14 @@ fn examine(session: &mut Session, file: &Path) -> Outcome<(Machines, Vec<Diagnos
     problems.extend(load.findings);
     problems.extend(session.store_mut().take_warnings());
     problems.extend(machines.iter().flat_map(|&(_, id)| session.findings(id)));
+    let sources = &session.store().sources;
+    if let Some(file) = sources
+        .files()
+        .find(|&file| sources.file(file).name == input.name)
+        .filter(|_| Guest::recognise(&input).is_none())
+    {
+        problems.extend(session.redefinitions(file));
+    }
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
         let no_machine = session.choose(None).err().into_iter().flat_map(Fault::into_problems);
         problems.extend(no_machine.map(|problem| Diagnostic { severity: Severity::Warning, ..problem }));

@@ -22,6 +22,10 @@ pub struct Eval {
 }
 
 pub fn eval(session: &mut Session, options: &Eval) -> Outcome<Report> {
+    evaluate_all(session, options).map_err(|fault| session.advised(fault, None))
+}
+
+fn evaluate_all(session: &mut Session, options: &Eval) -> Outcome<Report> {
     if options.native {
         session.keep_built_in_simulator();
     }

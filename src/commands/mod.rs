@@ -7,6 +7,7 @@ pub mod draw;
 mod engine;
 pub mod eval;
 pub mod exercises;
+pub mod explain;
 pub mod grade;
 pub mod listings;
 mod marks;

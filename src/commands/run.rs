@@ -62,6 +62,8 @@ pub fn run(session: &mut Session, input: Outcome<Input>, options: &Run) -> Repor
     session.store_mut().io.captured = options.json.then(String::new);
     let (mut progress, mut report) = (Progress::default(), Report::default());
     let fault = load_and_run(session, input, options, &mut progress, &mut report).err();
+    let fault =
+        fault.map(|fault| session.advised(fault, progress.subject.as_ref().map(|subject| subject.candidate)));
     let mut shown_already = 0;
     if let Some(output) = session.store_mut().io.captured.take() {
         report.line(json_report(session, &progress, &output, fault.as_ref()).to_string());

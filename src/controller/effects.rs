@@ -44,6 +44,8 @@ pub enum Role {
     /// It reads an expression from the console.
     Reads,
     MakesPairs,
+    GivesEnvironment,
+    OfAGuest,
     /// It stands for an instruction that only the file's own simulator knows, and may do anything.
     Foreign,
     EmptiesStack,
@@ -59,6 +61,8 @@ pub struct Effects {
     pub reads: Resources,
     pub changes: Resources,
     pub role: Role,
+    /// Whether it fails if any operand is a symbol.
+    pub refuses_symbols: bool,
 }
 
 const NOTHING: Resources = Resources::NOTHING;
@@ -70,16 +74,18 @@ const MACHINES: Resources = Resources::MACHINES;
 const SCHEME: Resources = DATA.and(WORLD).and(MACHINES);
 
 const fn effects(reads: Resources, changes: Resources) -> Effects {
-    Effects { reads, changes, role: Role::Ordinary }
+    Effects { reads, changes, role: Role::Ordinary, refuses_symbols: false }
 }
 
 #[rustfmt::skip]
 const TABLE: &[(Effects, &str)] = &[
-    (effects(NOTHING, NOTHING),
+    (effects(NOTHING, NOTHING).refusing_symbols(),
      "+ - * / = < > <= >= 1+ inc add1 -1+ 1- dec sub1 square cube zero? positive? negative? even? odd? max
-     min abs quotient remainder modulo gcd lcm bitwise-and bitwise-ior bitwise-xor number? rational?
-     integer? exact-integer? exact? inexact? exact->inexact inexact->exact numerator denominator floor
-     ceiling truncate round exp sin cos tan asin acos atan log sqrt expt number->string eq? eqv? not
+     min abs quotient remainder modulo gcd lcm bitwise-and bitwise-ior bitwise-xor
+     exact? inexact? exact->inexact inexact->exact numerator denominator floor
+     ceiling truncate round exp sin cos tan asin acos atan log sqrt expt number->string"),
+    (effects(NOTHING, NOTHING),
+     "number? rational? integer? exact-integer? eq? eqv? not
      false? true? boolean? null? pair? mpair? symbol? char? string? vector? box? hash-table? procedure?
      eof-object? label? input-port? output-port? vector make-vector box
      make-string make-equal-hash-table make-strong-eqv-hash-table open-output-string values void
@@ -89,11 +95,13 @@ const TABLE: &[(Effects, &str)] = &[
      symbol>? symbol<=? symbol>=? self-evaluating? variable? application? no-operands? no-more-exps?
      empty-arglist make-lambda make-if make-begin make-procedure make-compiled-procedure
      setup-environment"),
-    (effects(DATA, NOTHING),
+    (effects(DATA, NOTHING).refusing_symbols(),
      "car cdr caar cadr cdar cddr caaar caadr cadar caddr cdaar cdadr cddar cdddr caaaar caaadr caadar
-     caaddr cadaar cadadr caddar cadddr cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr equal?
-     list? length list-tail list-ref last-pair memq memv assq assv tagged-list?
-     vector-ref vector->list list->vector unbox hash-table-ref/default hash-table-count hash-table->alist
+     caaddr cadaar cadadr caddar cadddr cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr
+     length list-ref last-pair vector-ref"),
+    (effects(DATA, NOTHING),
+     "equal? list? list-tail memq memv assq assv tagged-list?
+     vector->list list->vector unbox hash-table-ref/default hash-table-count hash-table->alist
      string->number string->symbol string->uninterned-symbol string-ref substring string-append
      string->list list->string string-upcase string-downcase string-trim string-search-forward
      string-split open-input-string get-output-string string=? string<? string>? string<=? string>=?
@@ -103,7 +111,7 @@ const TABLE: &[(Effects, &str)] = &[
      begin-actions first-exp rest-exps last-exp? operator operands first-operand rest-operands
      last-operand? cond-clauses cond-predicate cond-actions definition-variable definition-value
      sequence->exp cond->if let->combination let*->nested-lets and->if or->if adjoin-arg
-     extend-with-unassigned get-global-environment
+     extend-with-unassigned
      compound-procedure? primitive-procedure? compiled-procedure? procedure-parameters procedure-body
      procedure-environment primitive-implementation compiled-procedure-env first-frame
      enclosing-environment frame-variables frame-values"),
@@ -111,6 +119,8 @@ const TABLE: &[(Effects, &str)] = &[
      "cons mcons list cons* make-list"),
     (effects(DATA, NOTHING).with(Role::MakesPairs),
      "append reverse list-head"),
+    (effects(DATA, NOTHING).with(Role::GivesEnvironment),
+     "get-global-environment"),
     (effects(DATA, DATA),
      "set-car! set-cdr! append! vector-set! set-box! string-set! hash-table-set! hash-table-delete!
      lexical-address-set!"),
@@ -153,12 +163,16 @@ static BY_NAME: LazyLock<FxHashMap<&str, Effects>> = LazyLock::new(|| {
 
 impl Effects {
     /// A guest's operations work on the machine's stack, and are not listed one by one.
-    const OF_A_GUEST: Effects = effects(Resources::EVERYTHING, Resources::EVERYTHING);
+    const OF_A_GUEST: Effects = effects(Resources::EVERYTHING, Resources::EVERYTHING).with(Role::OfAGuest);
     pub const FOREIGN: Effects = Effects::OF_A_GUEST.with(Role::Foreign);
     pub const UNKNOWN: Effects = effects(SCHEME, SCHEME).with(Role::Unknown);
 
     const fn with(self, role: Role) -> Effects {
         Effects { role, ..self }
+    }
+
+    const fn refusing_symbols(self) -> Effects {
+        Effects { refuses_symbols: true, ..self }
     }
 
     pub fn of(store: &Store, procedure: Value) -> Effects {

@@ -1,6 +1,6 @@
 //! An instruction after parsing, with its registers, labels and operation resolved.
 
-use super::Effects;
+use super::{Effects, Role};
 use crate::source::{SourceMap, Span};
 use crate::value::{Label, Register, Symbol, Value};
 
@@ -94,6 +94,25 @@ impl Action {
             Action::Assign(register, Source::Operand(Operand::Label(label))) => {
                 Some((register, label.address))
             }
+            _ => None,
+        }
+    }
+
+    /// Where a procedure begins, if this makes a value out of a label, as compiled code does.
+    pub fn procedure_entry(&self) -> Option<usize> {
+        let Action::Assign(_, Source::Operation(operation)) = self else { return None };
+        let is_made_by_a_list = operation.effects.role == Role::MakesPairs;
+        operation.operands.iter().find_map(|operand| match operand {
+            Operand::Label(label) if operation.operands.len() > 1 && !is_made_by_a_list => {
+                Some(label.address)
+            }
+            _ => None,
+        })
+    }
+
+    pub fn jump_target(&self) -> Option<usize> {
+        match self {
+            Action::Goto(Operand::Label(label)) | Action::Branch(label) => Some(label.address),
             _ => None,
         }
     }

@@ -2,12 +2,13 @@
 
 use indexmap::IndexMap;
 
+use super::generated::looks_generated;
 use super::parse::Parser;
-use super::{Controller, LabelDefinition, ResolveOperation};
-use crate::source::{Code, Diagnostic};
+use super::{Controller, Instruction, LabelDefinition, Operand, ResolveOperation, Role};
+use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Fault, Limit, Outcome, Store};
 use crate::syntax::Form;
-use crate::value::{Label, Symbol};
+use crate::value::{Label, Symbol, sym};
 
 /// What pass one finds.
 struct Layout {
@@ -44,6 +45,11 @@ impl Controller {
             parsed.extend(parser.instruction(form, text.span));
         }
         parser.finish()?;
+        if looks_generated(&parsed, &store.sources) {
+            self.generated_texts.push(start.address);
+        } else {
+            parsed.iter().for_each(|instruction| self.warn_of_false(store, instruction));
+        }
 
         for label in &definitions {
             store.names.add_label(self.machine, label.address, label.name);
@@ -54,7 +60,27 @@ impl Controller {
         Ok(start)
     }
 
-    pub(super) fn warn(&mut self, store: &mut Store, warning: Diagnostic) {
+    fn warn_of_false(&mut self, store: &mut Store, instruction: &Instruction) {
+        // A variable may be called `false`, and a procedure of the reader's own may be looking one up.
+        if instruction.action.operation().is_some_and(|operation| {
+            matches!(operation.effects.role, Role::TakesVariableName | Role::Unknown)
+        }) {
+            return;
+        }
+        for (operand, &span) in instruction.action.operands().iter().zip(&instruction.operand_spans) {
+            // A compiler's template says (const ,value), whatever the value turns out to be.
+            let is_written = |span: &Span| store.sources.text_at(*span).to_lowercase().contains("false");
+            if *operand == Operand::Constant(sym::FALSE.into()) && span.as_ref().is_some_and(is_written) {
+                let warning = Diagnostic::warning(
+                    Code::SymbolForBoolean,
+                    "(const false) is the symbol `false`, which counts as true",
+                );
+                self.warn(store, warning.at(span).help("write (const #f)"));
+            }
+        }
+    }
+
+    fn warn(&mut self, store: &mut Store, warning: Diagnostic) {
         self.warnings.push(warning.clone());
         store.warn(warning);
     }

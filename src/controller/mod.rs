@@ -3,18 +3,21 @@
 pub mod buttons;
 mod effects;
 mod foreign;
+mod generated;
 mod instruction;
 mod labels;
 mod parse;
+mod quoting;
+mod rewrite;
 
 use indexmap::IndexSet;
 
-pub use effects::{Effects, Role};
+pub use effects::{Effects, Resources, Role};
 pub use instruction::{Action, Instruction, Operand, Operation, Source};
 pub use parse::ResolveOperation;
 
 use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, Span, joined};
+use crate::source::{Code, Diagnostic, SourceMap, Span, joined};
 use crate::store::Outcome;
 use crate::value::{MachineId, Register, Symbol, sym};
 
@@ -37,6 +40,8 @@ pub struct Controller {
     pub infers_registers: bool,
     instructions: Vec<Option<Instruction>>,
     text_starts: Vec<usize>,
+    /// Where the texts begin that a compiler or a translator has made.
+    generated_texts: Vec<usize>,
     /// In order of address.
     pub labels: Vec<LabelDefinition>,
     /// Where a run begins.
@@ -57,6 +62,7 @@ impl Controller {
             infers_registers,
             instructions: Vec::new(),
             text_starts: Vec::new(),
+            generated_texts: Vec::new(),
             labels: Vec::new(),
             entry: 0,
             origin: None,
@@ -139,6 +145,28 @@ impl Controller {
 
     pub fn action(&self, address: usize) -> Option<&Action> {
         self.instruction(address).map(|instruction| &instruction.action)
+    }
+
+    /// Where control may go next, unless that is through a register.
+    pub fn successors(&self, address: usize) -> impl Iterator<Item = usize> + use<> {
+        let action = self.action(address);
+        let stops = |action: &Action| {
+            matches!(action, Action::Goto(_))
+                || action.operation().is_some_and(|operation| operation.effects.role == Role::NeverReturns)
+        };
+        action
+            .filter(|action| !stops(action))
+            .map(|_| address + 1)
+            .into_iter()
+            .chain(action.and_then(Action::jump_target))
+    }
+
+    /// The file and line of an instruction, or its place if those would not single it out.
+    pub fn location(&self, sources: &SourceMap, address: usize) -> String {
+        match self.instruction(address).and_then(|instruction| instruction.span) {
+            Some(span) if !self.is_generated(address) => sources.file_and_line(span),
+            _ => self.place(address),
+        }
     }
 
     /// The registers that are given a label and jumped through, as `continue` is.

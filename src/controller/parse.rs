@@ -2,12 +2,13 @@
 
 use indexmap::IndexMap;
 
-use super::{Action, Controller, Effects, Instruction, Operand, Operation, Role, Source};
+use super::{Action, Controller, Effects, Instruction, Operand, Operation, Source, quoting};
 use crate::source::suggest::{closest, did_you_mean};
-use crate::source::{Code, Diagnostic, Span, joined};
+use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Outcome, Store};
 use crate::syntax::Form;
-use crate::value::{Label, Register, Symbol, Value, sym};
+use crate::value::{Label, Register, Symbol, Value};
+use rustc_hash::FxHashSet;
 
 /// Looking for a near name takes time in proportion to the controller, so only early errors get one.
 const ERRORS_WITH_SUGGESTIONS: usize = 25;
@@ -32,10 +33,10 @@ pub trait ResolveOperation {
 
 /// A method that returns `None` has recorded why. Callers go on, so as to find every problem.
 pub struct Parser<'a> {
-    store: &'a mut Store,
-    controller: &'a mut Controller,
-    operations: &'a dyn ResolveOperation,
-    labels: &'a IndexMap<Symbol, Label>,
+    pub store: &'a mut Store,
+    pub controller: &'a mut Controller,
+    pub operations: &'a dyn ResolveOperation,
+    pub labels: &'a IndexMap<Symbol, Label>,
     pub nearest_label: Option<Symbol>,
     problems: Vec<Diagnostic>,
 }
@@ -50,7 +51,12 @@ impl<'a> Parser<'a> {
         Parser { store, controller, operations, labels, nearest_label: None, problems: Vec::new() }
     }
 
-    pub fn finish(self) -> Outcome<()> {
+    pub fn finish(mut self) -> Outcome<()> {
+        // A missing operation is one mistake, however often it is used.
+        let mut missing = FxHashSet::default();
+        self.problems.retain(|problem| {
+            problem.code != Code::UndefinedOperation || missing.insert(problem.message.clone())
+        });
         if self.problems.is_empty() { Ok(()) } else { Err(self.problems.into()) }
     }
 
@@ -64,6 +70,11 @@ impl<'a> Parser<'a> {
         {
             self.problems.truncate(first_problem);
             return Some(self.controller.foreign_instruction(&self.store.heap, form, self.labels, delegate));
+        }
+        for problem in self.problems.iter_mut().take(ERRORS_WITH_SUGGESTIONS).skip(first_problem) {
+            if let Some(help) = problem.span.and_then(|span| quoting::advice(&self.store.sources, span)) {
+                problem.helps = vec![help];
+            }
         }
         if form.span.is_none() && self.problems.len() > first_problem {
             let place = self
@@ -83,7 +94,7 @@ impl<'a> Parser<'a> {
         Some(Instruction { action, text: form.value, span: form.span, operand_spans })
     }
 
-    fn show(&self, form: Form) -> String {
+    pub fn show(&self, form: Form) -> String {
         self.store.abridged_code(form.value)
     }
 
@@ -101,12 +112,12 @@ impl<'a> Parser<'a> {
     }
 
     /// The first word of a list, in lower case, and the other elements.
-    fn tagged(&self, form: Form) -> Option<(&'static str, Vec<Form>)> {
+    pub fn tagged(&self, form: Form) -> Option<(&'static str, Vec<Form>)> {
         let keyword = self.store.heap.head(form.value)?.lower_case().name();
         Some((keyword, form.items(&self.store.heap)?.split_off(1)))
     }
 
-    fn keyword(&self, form: Form) -> Option<&'static str> {
+    pub fn keyword(&self, form: Form) -> Option<&'static str> {
         Some(self.store.heap.head(form.value)?.lower_case().name())
     }
 
@@ -124,6 +135,14 @@ impl<'a> Parser<'a> {
         };
         let is_instruction =
             |part: &&Form| self.keyword(**part).is_some_and(|inner| Action::KEYWORDS.contains(&inner));
+        if keyword == "branch" && parts.first().as_ref().is_some_and(is_instruction) {
+            let message = "a `branch` has no body: it jumps to a label when the test is true";
+            return self.refuse(
+                form,
+                message,
+                "write (branch (label NAME)), and put these instructions after that label",
+            );
+        }
         if Action::KEYWORDS.contains(&keyword)
             && let Some(&swallowed) = parts.iter().find(is_instruction)
         {
@@ -197,7 +216,12 @@ impl<'a> Parser<'a> {
             return self.register(name, form);
         }
         let name = match self.tagged(form) {
-            Some(("reg" | "quote", parts)) if parts.len() == 1 => self.show(parts[0]),
+            Some(("reg" | "quote", parts))
+                if parts.len() == 1
+                    && parts[0].value.as_symbol().is_some_and(|name| self.may_be_register(name)) =>
+            {
+                self.show(parts[0])
+            }
             _ => "REGISTER".to_owned(),
         };
         let message = format!("`{keyword}` takes the bare name of a register, not {}", self.show(form));
@@ -251,18 +275,12 @@ impl<'a> Parser<'a> {
     }
 
     fn destination(&mut self, keyword: &str, form: Form) -> Option<Operand> {
-        if matches!(self.keyword(form), Some("label" | "reg")) {
+        if let Some(("label" | "reg", parts)) = self.tagged(form)
+            && matches!(parts[..], [name] if name.value.is_symbol())
+        {
             return self.operand(form);
         }
-        let help = match form.value.as_symbol() {
-            Some(name)
-                if !self.labels.contains_key(&name) && self.controller.find_register(name).is_some() =>
-            {
-                format!("write (goto (reg {name}))")
-            }
-            Some(name) => format!("write ({keyword} (label {name}))"),
-            None => format!("write ({keyword} (label NAME))"),
-        };
+        let help = self.destination_help(keyword, form);
         self.refuse(
             form,
             format!("`{keyword}` needs (label ...) or (reg ...), not {}", self.show(form)),
@@ -286,7 +304,7 @@ impl<'a> Parser<'a> {
                 "to combine values, put (op NAME) before them",
             );
         }
-        self.warn_of_false(operand, parts[0]);
+
         Some(Source::Operand(operand))
     }
 
@@ -302,64 +320,19 @@ impl<'a> Parser<'a> {
         )
     }
 
-    /// How to write properly what looks like a call: `(cdr x)`, `((op cdr) (reg x))` or `cdr (reg x)`.
-    fn as_operation(&self, parts: &[Form]) -> Option<String> {
-        let items = match parts {
-            [call] => call.items(&self.store.heap)?,
-            _ => parts.to_vec(),
-        };
-        let (&operator, operands) = items.split_first()?;
-        let operator = match (operator.value.as_symbol(), self.keyword(operator)) {
-            (Some(name), _)
-                if closest(name.name(), ["reg", "const", "constant", "register", "label", "quote"])
-                    .is_none() =>
-            {
-                format!("(op {name})")
-            }
-            (_, Some("op")) => self.show(operator),
-            _ => return None,
-        };
-        Some(joined(
-            std::iter::once(operator).chain(operands.iter().map(|&operand| self.as_operand(operand))),
-            " ",
-        ))
-    }
-
-    /// How to write properly what stands where an operand should.
-    fn as_operand(&self, form: Form) -> String {
-        match (form.value.as_symbol(), self.tagged(form)) {
-            (Some(name), _) if self.labels.contains_key(&name) => format!("(label {name})"),
-            (Some(name), _) => format!("(reg {name})"),
-            (_, Some(("quote", parts))) if parts.len() == 1 => format!("(const {})", self.show(parts[0])),
-            (_, Some(_)) => self.show(form),
-            _ => format!("(const {})", self.show(form)),
-        }
-    }
-
     fn operand(&mut self, form: Form) -> Option<Operand> {
         let (keyword, parts) = self.tagged(form).unwrap_or_default();
-        let help = match (keyword, &parts[..]) {
+        match (keyword, &parts[..]) {
             ("const" | "constant", &[constant]) => return Some(Operand::Constant(constant.value)),
-            ("reg", &[name]) if name.value.is_symbol() => {
-                return self.register(name.value.as_symbol()?, name).map(Operand::Register);
+            ("reg", &[name]) if let Some(symbol) = name.value.as_symbol() => {
+                return self.register(symbol, name).map(Operand::Register);
             }
-            ("label", &[name]) if name.value.is_symbol() => {
-                return self.label(name.value.as_symbol()?, name).map(Operand::Label);
+            ("label", &[name]) if let Some(symbol) = name.value.as_symbol() => {
+                return self.label(symbol, name).map(Operand::Label);
             }
-            ("reg" | "label", &[constant]) if !constant.value.is_pair() => {
-                format!("write (const {})", self.show(constant))
-            }
-            ("reg" | "label", _) => format!("write ({keyword} NAME)"),
-            ("const" | "constant", _) => "write (const VALUE), with one value".to_owned(),
-            ("register", &[name]) => format!("write (reg {})", self.show(name)),
-            _ if let Some(meant) = closest(keyword, ["reg", "const", "label"]) => {
-                format!("did you mean `{meant}`?")
-            }
-            _ if form.value.is_pair() && keyword != "quote" => {
-                "operations do not nest: assign the inner result to a register first".to_owned()
-            }
-            _ => format!("write {}", self.as_operand(form)),
-        };
+            _ => {}
+        }
+        let help = self.operand_help(form);
         self.refuse(
             form,
             format!("an operand is (reg ...), (const ...) or (label ...), not {}", self.show(form)),
@@ -372,37 +345,16 @@ impl<'a> Parser<'a> {
             [name] if let Some(symbol) = name.value.as_symbol() => {
                 self.procedure(symbol, name).map(|procedure| (symbol, procedure))
             }
-            [name, ref inside @ ..] if !inside.is_empty() => {
-                let operands = joined(inside.iter().map(|&operand| self.as_operand(operand)), " ");
-                self.refuse(
-                    parts[0],
-                    "the operands go after (op ...), not inside it",
-                    format!("write (op {}) {operands}", self.show(name)),
-                )
+            ref inside => {
+                let (message, help) = self.operator_advice(inside);
+                self.refuse(parts[0], message, help)
             }
-            _ => self.refuse(parts[0], "an operation is named by a bare symbol", "write (op NAME)"),
         };
         let operands: Vec<Option<Operand>> =
             parts[1..].iter().map(|&operand| self.operand(operand)).collect();
         let ((name, procedure), operands) = (named?, operands.into_iter().collect::<Option<Box<[_]>>>()?);
         let effects = Effects::of(self.store, procedure);
-        // A variable may be called `false`, and a procedure of the reader's own may be looking one up.
-        if !matches!(effects.role, Role::TakesVariableName | Role::Unknown) {
-            for (&operand, &form) in operands.iter().zip(&parts[1..]) {
-                self.warn_of_false(operand, form);
-            }
-        }
         Some(Operation { name, procedure, effects, operands })
-    }
-
-    fn warn_of_false(&mut self, operand: Operand, form: Form) {
-        if operand == Operand::Constant(sym::FALSE.into()) && form.span.is_some() {
-            let warning = Diagnostic::warning(
-                Code::SymbolForBoolean,
-                "(const false) is the symbol `false`, which counts as true",
-            );
-            self.controller.warn(self.store, warning.at(form.span).help("write (const #f)"));
-        }
     }
 
     fn procedure(&mut self, name: Symbol, form: Form) -> Option<Value> {

@@ -1,5 +1,6 @@
 //! What changes as a machine runs: registers, flag, pc and the instrumented stack.
 
+use super::trail::Trail;
 use crate::value::{Label, MachineId, Marker, Register, Value};
 
 /// A byte indexes this many registers with no bounds check. Any more are only a little slower.
@@ -109,6 +110,7 @@ pub struct Cpu {
     /// Where to go when an instruction fails, if the controller has said.
     pub error_handler: Option<usize>,
     pub last_error: Value,
+    pub(super) trail: Trail,
 }
 
 impl Default for Cpu {
@@ -121,6 +123,7 @@ impl Default for Cpu {
             instructions: 0,
             clock: 0,
             has_begun: false,
+            trail: Trail::default(),
             error_handler: None,
             last_error: Value::FALSE,
         }

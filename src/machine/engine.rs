@@ -38,6 +38,7 @@ impl Core {
     pub fn rewind(&mut self, id: MachineId) {
         let (entry, is_nested) = (self.machines[id].controller().entry, self.machines.running.contains(&id));
         self.with_cpu(id, |cpu| {
+            cpu.trail.clear();
             (cpu.pc, cpu.has_begun, cpu.clock) = (entry, true, if is_nested { cpu.clock } else { 0 })
         });
     }
@@ -68,6 +69,9 @@ impl Core {
             fuel -= exit.executed();
             pushes += exit.pushes();
         }
+        if fuel != *left {
+            self.cpu.trail.clear();
+        }
         self.cpu.pc = pc;
         self.cpu.stack.total_pushes += pushes;
         self.count(*left - fuel);
@@ -87,10 +91,11 @@ impl Core {
 
     /// Counts a step, or hands its error to the controller's handler. Returns whether the slice must end.
     #[inline(always)]
-    fn finish_step(&mut self, outcome: Outcome<()>, left: &mut u64) -> Outcome<bool> {
+    fn finish_step(&mut self, address: usize, outcome: Outcome<()>, left: &mut u64) -> Outcome<bool> {
         if let Err(fault) = outcome {
             self.trap(fault)?;
         }
+        self.cpu.trail.record(address);
         self.count(1);
         *left -= 1;
         // An operation may have run another machine, and so used steps that this slice was granted.
@@ -190,7 +195,7 @@ fn slice(owner: &mut dyn Owner, id: MachineId, program: &Program, left: &mut u64
             None => step(owner),
         };
         core = owner.core_mut();
-        if core.finish_step(outcome, left)? {
+        if core.finish_step(pc, outcome, left)? {
             return Ok(());
         }
     }
@@ -213,7 +218,7 @@ fn observed_slice(
         observer.before(owner, instruction)?;
         let outcome = step(owner);
         let core = owner.core_mut();
-        let must_end = core.finish_step(outcome, left)?;
+        let must_end = core.finish_step(address, outcome, left)?;
         core.cpu.clock += u64::from(keeps_time);
         if observer.after(owner, address, instruction)? {
             return Ok(true);

@@ -1,13 +1,14 @@
 //! Saying where a machine was, and with what values, when it stopped on a fault.
 
 use super::Core;
-use crate::controller::Instruction;
+use crate::controller::{Action, Instruction};
 use crate::source::{Diagnostic, joined};
 use crate::store::{Fault, FaultKind};
 use crate::value::{MachineId, Register, Value};
 
 /// Machines that start one another could otherwise add a thousand notes.
 const MOST_NOTES: usize = 8;
+const INSTRUCTIONS_BEFORE: usize = 3;
 
 impl Core {
     #[cold]
@@ -32,10 +33,44 @@ impl Core {
                 self.store.abridged_code(instruction.text),
                 elsewhere.unwrap_or_default()
             ));
-            if is_error { self.with_values(id, instruction, problem) } else { problem }
-                .at(instruction.span)
-                .at(self.machines[id].controller().origin)
+            if is_error {
+                problem = self.with_values(id, instruction, problem);
+            }
+            let (controller, pc) = (self.machines[id].controller(), self.cpu_of(id).pc);
+            problem.notes.extend(self.way_here(id));
+            if is_error && controller.is_generated(pc) && pc > controller.entry {
+                let margin = |address| if address == pc { " =>" } else { "   " }.to_owned();
+                let lines =
+                    controller.excerpt(&self.store, pc.saturating_sub(INSTRUCTIONS_BEFORE)..pc + 1, margin);
+                problem = problem.note(format!("the generated code there is\n{}", lines.join("\n")));
+            }
+            problem.at(instruction.span).at(controller.origin)
         })
+    }
+
+    /// The last few labels that control has passed, and how it came to each.
+    pub fn way_here(&self, id: MachineId) -> Option<String> {
+        const MOST_LABELS: usize = 3;
+        let (controller, cpu) = (self.machines[id].controller(), self.cpu_of(id));
+        let (mut later, mut moves) = (cpu.pc, Vec::new());
+        for earlier in cpu.trail.latest_first() {
+            let has_fallen =
+                later == earlier + 1 && !matches!(controller.action(earlier), Some(Action::Goto(_)));
+            if let Some(label) = controller.labels_at(later).last().filter(|_| moves.len() < MOST_LABELS) {
+                let how = if has_fallen { "falling into" } else { "jumping to" };
+                moves.insert(
+                    0,
+                    format!(
+                        "{how} `{}` from {}",
+                        label.name,
+                        controller.location(&self.store.sources, earlier)
+                    ),
+                );
+            }
+            later = earlier;
+        }
+        moves.dedup();
+        (!moves.is_empty()).then(|| format!("control got here by {}", moves.join(",\nthen ")))
     }
 
     fn with_values(&self, id: MachineId, instruction: &Instruction, mut problem: Diagnostic) -> Diagnostic {

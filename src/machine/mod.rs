@@ -15,6 +15,7 @@ mod operations;
 mod program;
 mod snapshot;
 mod step;
+mod trail;
 
 use std::rc::Rc;
 

@@ -8,7 +8,7 @@ use super::wiring::Source;
 use crate::controller::{Action, Instruction, Role};
 use crate::machine::{self, Observer, Owner, Stop};
 use crate::session::Session;
-use crate::source::{Severity, counted, joined};
+use crate::source::counted;
 use crate::store::Outcome;
 use crate::value::{MachineId, Register};
 use std::collections::BTreeMap;
@@ -86,24 +86,11 @@ pub fn pair_making_steps(session: &mut Session, bench: &Bench, case: &Case) -> O
     Ok(watch(session, bench, case)?.map_or(0, |(_, watch)| watch.pair_making_steps))
 }
 
-pub fn from_check(session: &Session, id: MachineId) -> Vec<String> {
-    let problems = [session.core().machines[id].controller().warnings.clone(), session.findings(id)].concat();
-    let warnings =
-        problems.into_iter().filter(|problem| problem.severity == Severity::Warning).take(MOST_OF_A_KIND);
-    let line = |problem: crate::source::Diagnostic| {
-        let place = problem
-            .span
-            .map_or(String::new(), |span| format!("{}: ", session.store().sources.file_and_line(span)));
-        joined([place + &problem.message].into_iter().chain(problem.helps), "; ")
-    };
-    warnings.map(line).collect()
-}
-
 pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<String>> {
     session.core_mut().restore(bench.fresh);
     let Some((id, watch)) = watch(session, bench, case)? else { return Ok(Vec::new()) };
+    let mut clues = session.warnings_in_brief(id);
     let (store, controller) = (session.store(), session.core().machines[id].controller());
-    let mut clues = from_check(session, id);
     if let Source::Registers(names) = &bench.source {
         for &name in names {
             if controller.find_register(name).is_some_and(|register| !watch.used.contains(&register)) {
@@ -124,9 +111,7 @@ pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<S
     };
     for (&address, [passed, _]) in watch.branches.iter().filter(is_stuck).take(MOST_OF_A_KIND) {
         if let Some(test) = address.checked_sub(1).and_then(|before| controller.instruction(before)) {
-            let place = test
-                .span
-                .map_or_else(|| controller.place(address - 1), |span| store.sources.file_and_line(span));
+            let place = controller.location(&store.sources, address - 1);
             let outcome = if *passed == 0 { "true" } else { "false" };
             clues.push(format!(
                 "{place}: {} was {outcome} every time round the loop",
@@ -141,9 +126,7 @@ pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<S
         .filter(|&(address, _)| is_idle(address) && !address.checked_sub(1).is_some_and(is_idle));
     for (address, instruction) in starts.take(MOST_OF_A_KIND) {
         let count = (address..).take_while(|&later| is_idle(later)).count();
-        let place = instruction
-            .span
-            .map_or_else(|| controller.place(address), |span| store.sources.file_and_line(span));
+        let place = controller.location(&store.sources, address);
         let text = store.abridged_code(instruction.text);
         clues.push(format!("{place}: {} never ran in this case, from {text}", counted(count, "instruction")));
     }

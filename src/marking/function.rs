@@ -71,6 +71,7 @@ fn mark_machine(
 ) -> Outcome<(Verdict, usize)> {
     session.ensure_drivable(candidate)?;
     session.apply_presets(candidate)?;
+    session.apply_written_settings(candidate)?;
     let mut registers = |names: &mut dyn Iterator<Item = Symbol>| -> Outcome<Vec<Symbol>> {
         names.map(|name| session.register_named(candidate, name)).collect()
     };

@@ -3,7 +3,7 @@
 use super::programs::{self, DERIVED_FORMS, PRIMITIVES, Sample};
 use super::spec::{Language, Program};
 use super::subject::{MARKER, Subject};
-use super::{Failure, Mark, Overrides, Verdict, claims, clues, describe, in_a_case};
+use super::{Failure, Mark, Overrides, Verdict, claims, describe, in_a_case};
 use crate::controller::Action;
 use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
@@ -67,7 +67,7 @@ pub fn mark(session: &mut Session, language: &Language, overrides: &Overrides) -
         && let Some(Ok(id)) = subject.candidate().map(|candidate| examiner.session.build(candidate))
     {
         examiner.session.core_mut().restore(&examiner.fresh);
-        verdict.clues = clues::from_check(examiner.session, id);
+        verdict.clues = examiner.session.warnings_in_brief(id);
         verdict.debugger_settings = Some(Vec::new());
     }
     verdict.marks.push(Mark { name: Language::MARK.to_owned(), points: language.points, failure });

@@ -81,20 +81,15 @@ impl Repl<'_> {
                     .to_owned(),
                 );
             }
-        } else {
-            // Computed text has no source, so the instructions themselves are listed.
-            for address in centre.saturating_sub(LINES_AROUND)
-                ..machine.controller().address_count().min(centre + LINES_AROUND + 1)
-            {
-                lines.extend(
-                    machine.controller().labels_at(address).iter().map(|label| format!("    {}", label.name)),
-                );
-                lines.push(format!(
-                    "{}   {}",
-                    margin(&|other| other == address),
-                    self.instruction_text(id, address)
-                ));
-            }
+        }
+        if lines.is_empty() || machine.controller().is_generated(centre) {
+            lines.extend((!lines.is_empty()).then(String::new));
+            let around = centre.saturating_sub(LINES_AROUND)..centre + LINES_AROUND + 1;
+            lines.extend(
+                machine
+                    .controller()
+                    .excerpt(self.session.store(), around, |address| margin(&|other| other == address)),
+            );
         }
         self.say_lines(lines)
     }
@@ -193,7 +188,7 @@ impl Repl<'_> {
                 Cause::Earlier(Origin::StackEntry(_)) => {
                     "  no `save` in this run put it on the stack".to_owned()
                 }
-                Cause::More => "  ... and it was saved and restored more often before that".to_owned(),
+                Cause::More => "  ... and so on, further back".to_owned(),
             }));
             self.say_lines(lines)?;
         }

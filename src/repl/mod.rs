@@ -184,6 +184,7 @@ impl Repl<'_> {
     fn conclude(&mut self, outcome: Outcome<()>) -> Outcome<()> {
         let Err(fault) = outcome else { return Ok(()) };
         self.session.abandon_dynamic_state();
+        let fault = self.session.advised(fault, None);
         match fault.kind {
             FaultKind::Exit(_) | FaultKind::OutputClosed => return Err(fault),
             FaultKind::Interrupted if self.lines.borrow().postponed.is_some() => {}
@@ -197,6 +198,10 @@ impl Repl<'_> {
                 })?;
                 if let Some(id) = self.machine().ok().filter(|&id| self.session.core().is_under_way(id)) {
                     self.show_position(id)?;
+                    let advice = fault.problems.iter().flat_map(|problem| &problem.helps).cloned();
+                    let lines: Vec<String> =
+                        self.session.core().way_here(id).into_iter().chain(advice).collect();
+                    lines.iter().try_for_each(|line| self.say(crate::source::defused(line)))?;
                 }
             }
             _ => {

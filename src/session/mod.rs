@@ -6,6 +6,7 @@ mod candidates;
 mod embedding;
 mod evaluators;
 mod exchange;
+mod findings;
 mod input;
 mod load;
 mod messages;
@@ -13,6 +14,7 @@ mod modules;
 mod notes;
 mod primitives;
 
+mod settings;
 mod simulators;
 mod snippets;
 mod toolkit;
@@ -33,7 +35,6 @@ pub use trial::{Simulator, Trial, Wanted};
 use crate::debug::{Debugger, History};
 use crate::machine::{Core, Cpu, Machines, Snapshot};
 use crate::scheme::{self, Host, ModuleId};
-use crate::source::Diagnostic;
 use crate::store::{Budget, Limits, Outcome, Store, Timeline, World, room};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value};
@@ -172,15 +173,6 @@ impl Session {
         io.overheard = overheard;
         io.forget_input_since(input);
         result
-    }
-
-    /// What `check` knows of a machine.
-    pub fn findings(&self, id: MachineId) -> Vec<Diagnostic> {
-        crate::analysis::check(
-            &self.core.store,
-            self.core.machines[id].controller(),
-            &self.core.preset_registers(id),
-        )
     }
 
     /// Runs `body` with these values safe from collection.

@@ -22,7 +22,7 @@ impl Severity {
 }
 
 /// What kind of problem it is. Scripts see the variant's name in kebab case, so never rename one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub enum Code {
     Read,
     Syntax,
@@ -52,6 +52,13 @@ pub enum Code {
     LostReturn,
     NeedlessSave,
     Spec,
+    MissingGoto,
+    ReadAfterCall,
+    OverwrittenValue,
+    ConstantForRegister,
+    StuckLoop,
+    ShadowedTest,
+    Redefined,
 }
 
 impl Code {
@@ -107,6 +114,10 @@ impl Diagnostic {
         Diagnostic::new(Severity::Warning, code, message)
     }
 
+    pub fn hint(code: Code, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Hint, code, message)
+    }
+
     /// Sets the place unless a more exact one is known already.
     pub fn at(mut self, span: impl Into<Option<Span>>) -> Diagnostic {
         self.span = self.span.or(span.into());
@@ -129,6 +140,21 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+
+    /// On one line, as editors expect.
+    pub fn short(&self, sources: &SourceMap, file: &str) -> String {
+        let place = self.span.map_or(format!("{file}:1:1"), |span| sources.locate(span).to_string());
+        format!("{place}: {}: {} [{}]", self.severity.name(), self.message, self.code.name())
+            .chars()
+            .map(super::escaped)
+            .collect()
+    }
+
+    /// With its line and its help, to stand inside another message.
+    pub fn quoted(&self, sources: &SourceMap) -> String {
+        let place = self.span.map_or(String::new(), |span| format!("{}: ", sources.file_and_line(span)));
+        super::joined([place + &self.message].iter().chain(&self.helps), "; ")
     }
 
     /// The fields that say what and where it is.

@@ -88,6 +88,14 @@ impl SourceMap {
         &self.files[id.0 as usize]
     }
 
+    pub fn text_at(&self, span: Span) -> &str {
+        &self.file(span.file).text[span.start as usize..span.end as usize]
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     pub fn line_of(&self, span: Span) -> usize {
         self.file(span.file).line_of(span.start)
     }

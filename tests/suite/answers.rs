@@ -257,6 +257,13 @@ fn compilers() -> Vec<Row> {
 fn assert_told_apart(rows: Vec<Row>) {
     let mut misjudged = Vec::new();
     for (specs, right, wrong) in rows {
+        let problems = regsim("check - --format short").stdin(right.as_str()).run().stdout;
+        misjudged.extend(
+            problems
+                .lines()
+                .filter(|line| !line.contains("hint") && !line.contains("no machine"))
+                .map(|line| format!("{specs}: {line}")),
+        );
         for spec in specs.split(' ') {
             for (answer, verdict) in [(&right, "passed"), (&wrong, "FAILED")] {
                 let ran = regsim(&format!("test - --spec {spec}")).stdin(answer.as_str()).run();

@@ -23,10 +23,10 @@ fn each_kind_of_mistake_is_found() {
         ("x (save a) x".to_owned(), &["duplicate-label"]),
         ("(branch (label x)) x".to_owned(), &["branch-without-test"]),
         ("(restore a)".to_owned(), &["empty-stack"]),
-        (format!("{maybe} (save n) x (restore n)"), &["unbalanced-stack", "empty-stack"]),
+        (format!("{maybe} (save n) x (restore n)"), &["empty-stack"]),
         ("x (save a) (goto (label x))".to_owned(), &["unbalanced-stack"]),
         (
-            "(assign a (const 'x)) (assign a (const false))".to_owned(),
+            "(assign a (const 'x)) (assign b (const false))".to_owned(),
             &["quoted-constant", "symbol-for-boolean"],
         ),
         ("(save a) (assign b (reg a)) (restore a)".to_owned(), &["needless-save"]),

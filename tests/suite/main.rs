@@ -1,6 +1,7 @@
 //! Tests of the binary and the library, as their users meet them.
 #![allow(clippy::disallowed_methods)]
 
+mod advice;
 mod answers;
 mod book;
 mod cases;

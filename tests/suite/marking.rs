@@ -56,6 +56,15 @@ fn a_failure_gives_the_smallest_input_and_what_helps() {
 }
 
 #[test]
+fn constants_are_taken_from_the_procedure_that_starts_the_machine() {
+    let text = "(define m (make-machine '(n product) `((= ,=) (* ,*) (- ,-))
+        '(again (test (op =) (reg n) (const 0)) (branch (label out)) (assign product (op *) (reg product) (reg n))
+          (assign n (op -) (reg n) (const 1)) (goto (label again)) out)))
+        (define (factorial n) (set-register-contents! m 'product 1) (set-register-contents! m 'n n) (start m))";
+    assert_eq!(tested(text, "--spec 5.2", 0)["inputs"], json!(["n"]));
+}
+
+#[test]
 fn a_tested_file_stays_out_of_the_way() {
     let noisy = read("machines/factorial.scm")
         + "(display \"noise\") (call-with-output-file \"made.txt\" (lambda (port) (write 1 port))) (let loop () (read) (loop))";
