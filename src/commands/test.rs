@@ -9,7 +9,7 @@ use crate::experiment::Variation;
 use crate::marking::{self, Domain, Overrides, Spec, Verdict};
 use crate::session::{Purpose, Session};
 use crate::source::suggest::did_you_mean;
-use crate::source::{Diagnostic, defused, joined};
+use crate::source::{Code, Diagnostic, defused, joined};
 use crate::store::{Fault, FileKind, Input, Outcome, markup};
 use crate::value::Symbol;
 
@@ -74,13 +74,14 @@ pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
     })
 }
 
-/// Loads an answer silently. Returns the errors that did not stop it from being loaded.
+/// Loads an answer silently. Returns the errors that did not stop that, and the forms that were skipped.
 pub fn load_answer(session: &mut Session, input: Outcome<Input>) -> Outcome<Vec<Diagnostic>> {
     // The step limit is for each case, not for loading the file.
     let max_steps = session.store_mut().budget.limits.max_steps.take();
     let loaded = input.and_then(|input| {
         let (load, ending) = session.load(&input, None, Purpose::Inspect);
-        ending.map(|()| load.findings.into_iter().filter(Diagnostic::is_error).collect())
+        let matters = |problem: &Diagnostic| problem.is_error() || problem.code == Code::SkippedForm;
+        ending.map(|()| load.findings.into_iter().filter(matters).collect())
     });
     session.store_mut().budget.limits.max_steps = max_steps;
     loaded
@@ -94,11 +95,12 @@ pub fn examine(
     loaded: Outcome<Vec<Diagnostic>>,
 ) -> Outcome<Examined> {
     let mut best: Option<Examined> = None;
-    let (can_run, load_errors) = match loaded {
+    let (can_run, problems) = match loaded {
         Err(fault) if fault.ends_the_command() => return Err(fault),
         Err(fault) => (false, fault.into_problems()),
-        Ok(errors) => (true, errors),
+        Ok(problems) => (true, problems),
     };
+    let (load_errors, skipped): (Vec<_>, Vec<_>) = problems.into_iter().partition(Diagnostic::is_error);
     for spec in specs {
         session.store_mut().gather_warnings();
         let marked =
@@ -118,7 +120,11 @@ pub fn examine(
                 }));
                 Ok(verdict)
             }
-            Err(fault) if load_errors.is_empty() => Err(fault.into_problems()),
+            // A form that was skipped may be why there is nothing to test.
+            Err(fault) if load_errors.is_empty() => {
+                let skipped = skipped.iter().filter(|_| fault.span().is_none()).cloned().collect::<Vec<_>>();
+                Err([skipped, fault.into_problems()].concat())
+            }
             _ => Err(load_errors.clone()),
         };
         let merit = |verdict: &Result<Verdict, _>| verdict.as_ref().ok().map(Verdict::merit);
@@ -195,7 +201,9 @@ impl Test {
         if let Some(expression) = &self.against {
             match (self.comparison(session, expression), &loaded) {
                 (Ok(spec), _) => specs.push(spec),
-                (Err(fault), Ok(errors)) if errors.is_empty() => return Err(fault),
+                (Err(fault), Ok(problems)) if !problems.iter().any(Diagnostic::is_error) => {
+                    return Err(fault);
+                }
                 (Err(_), _) => {
                     return Ok(self.refusal(
                         session,

@@ -44,9 +44,9 @@ pub fn mark(session: &mut Session, spec: &Spec, overrides: &Overrides) -> Outcom
         Some(_) => Limits { max_steps, ..limits },
         // Each is a small part of a second, and far beyond what a right answer needs.
         None => Limits {
-            max_steps: Some(2_000_000),
+            max_steps: Some(if matches!(spec.kind, Kind::Language(_)) { 300_000 } else { 2_000_000 }),
             max_calls: Some(20_000_000),
-            max_effort: Some(100_000_000),
+            max_effort: Some(10_000_000),
             ..limits
         },
     };

@@ -78,6 +78,12 @@ fn a_tested_file_stays_out_of_the_way() {
     );
     assert_eq!(tested("(define x", "--spec gcd", 1)["status"], "error");
     assert_eq!(tested("(define x 1)", "--spec gcd", 1)["status"], "error");
+    assert!(
+        tested("(let loop () (loop))", "--spec gcd", 1)["error"]["message"]
+            .as_str()
+            .unwrap()
+            .contains("skipped a form")
+    );
 }
 
 #[test]
