@@ -14,6 +14,7 @@ impl Core {
     #[cold]
     pub(super) fn explain(&self, id: MachineId, mut fault: Fault) -> Fault {
         fault.is_attributed = true;
+        fault.machine.get_or_insert(id);
         if matches!(fault.kind, FaultKind::EndOfForm(_)) && !self.host.is_in_top_level_form() {
             fault = Fault::error("an operation called a continuation of a form that has ended");
         }

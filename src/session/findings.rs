@@ -41,23 +41,22 @@ impl Session {
         warnings.take(MOST).map(|problem| problem.quoted(&self.core.store.sources)).collect()
     }
 
-    /// Adds what `check` knows to the fault that has stopped a machine: this one, or else the last under way.
+    /// Adds what `check` knows to the fault that has stopped a machine. On a program's own simulator the fault
+    /// cannot say which, so `candidate` does.
     pub fn advised(&mut self, fault: Fault, candidate: Option<usize>) -> Fault {
+        /// Checking a longer controller could keep the answer to Ctrl-C waiting.
+        const MOST_INSTRUCTIONS: usize = 10_000;
         let is_failure = matches!(
             fault.kind,
             FaultKind::Error
                 | FaultKind::Interrupted
                 | FaultKind::Limit(Limit::Steps | Limit::Memory | Limit::Time)
         );
-        let stopped = || {
-            self.candidates
-                .iter()
-                .rev()
-                .filter_map(|other| other.machine)
-                .find(|&id| self.core.is_under_way(id))
-        };
-        let machine = candidate.and_then(|candidate| self.candidates[candidate].machine).or_else(stopped);
-        match machine.filter(|_| is_failure && fault.is_attributed) {
+        let is_of_a_name = fault.problems.iter().any(|problem| problem.code.is_assembly());
+        let machine = fault.machine.or_else(|| self.candidates[candidate?].machine);
+        let is_small =
+            |&id: &MachineId| self.core.machines[id].controller().address_count() <= MOST_INSTRUCTIONS;
+        match machine.filter(|_| is_failure && !is_of_a_name).filter(is_small) {
             Some(id) => {
                 let warnings = self.warnings_in_brief(id);
                 fault.amend(|problem| {

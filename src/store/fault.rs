@@ -1,7 +1,7 @@
 //! Why an evaluation or a run stopped early.
 
 use crate::source::{Code, Diagnostic, Span};
-use crate::value::Value;
+use crate::value::{MachineId, Value};
 
 pub type Outcome<T = Value> = Result<T, Fault>;
 
@@ -53,6 +53,8 @@ pub struct Details {
     pub is_attributed: bool,
     /// Whether only a wrong controller can cause it, so that no error handler may hide it.
     pub is_the_controllers: bool,
+    /// The innermost machine whose run it has stopped.
+    pub machine: Option<MachineId>,
 }
 
 impl Fault {
@@ -64,6 +66,7 @@ impl Fault {
             raised: None,
             is_attributed: false,
             is_the_controllers: false,
+            machine: None,
         }))
     }
 

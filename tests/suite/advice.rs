@@ -250,3 +250,11 @@ fn every_code_has_a_wrong_and_a_right_example() {
     }
     assert!(untrue.is_empty(), "{}", untrue.join("\n"));
 }
+
+#[test]
+fn an_error_at_the_prompt_is_not_blamed_on_a_paused_machine() {
+    let ran = regsim("repl tests/programs/crossed.scm --set n=2")
+        .stdin("step\n(car '())\n")
+        .ends_with(1, &["expected a pair"]);
+    assert!(!ran.stderr.contains("warns"), "{}", ran.stderr);
+}
