@@ -60,9 +60,10 @@ impl Grade {
             .help(format!("name one, such as {}a", self.spec)));
         };
         let worths = Spec::read(session, input)?.marks();
-        let job = |submission: &PathBuf| {
-            let own = world.identity(submission);
-            let others = self.submissions.iter().filter(|other| world.identity(other) != own);
+        let identities: Vec<_> = self.submissions.iter().map(|path| world.identity(path)).collect();
+        let identified = || self.submissions.iter().zip(&identities);
+        let job = |(submission, own): (&PathBuf, &Option<PathBuf>)| {
+            let others = identified().filter(|&(_, identity)| identity != own).map(|(path, _)| path);
             // With nothing but one file to read, there is nothing to hide.
             let has_more = !self.allow.is_empty() || world.kind_of(submission) == Some(FileKind::Folder);
             let hidden: Vec<_> = if has_more {
@@ -79,7 +80,7 @@ impl Grade {
             })
             .to_string()
         };
-        let jobs: Vec<String> = self.submissions.iter().map(job).collect();
+        let jobs: Vec<String> = identified().map(job).collect();
         let results = self.run_workers(session, &jobs, limits)?;
         let submission = |(path, result): (&PathBuf, Result<Vec<Scored>, String>)| Submission {
             file: path.to_string_lossy().into_owned(),
