@@ -120,9 +120,7 @@ impl Checker<'_> {
                 continue;
             }
             routine.scratch.push(register);
-            let touches = |action: &Action| {
-                action.writes() == Some(register) || action.reads().any(|read| read == register)
-            };
+            let touches = |action: &Action| action.writes() == Some(register) || action.reads_from(register);
             // Compiled code sets up an environment that it may never use, so only its last value counts.
             let ends_it = |action: &Action| {
                 is_return(action)

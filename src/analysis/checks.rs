@@ -28,10 +28,7 @@ pub fn check(store: &Store, controller: &Controller, preset: &[Register]) -> Vec
     checker.constants_that_name_registers();
     checker.needless_stack_use();
     // A guest's operations keep frames and return addresses on the stack, where no path can be followed.
-    let is_guests = controller.listing().any(|(_, instruction)| {
-        instruction.action.operation().is_some_and(|operation| operation.effects.role == Role::OfAGuest)
-    });
-    if controller.has_plain_stack && !is_guests {
+    if controller.has_plain_stack && !controller.has_operation(Role::OfAGuest) {
         checker.paths(&Flow::of(controller));
     }
     checker.found.into_values().collect()

@@ -188,8 +188,7 @@ impl<'a> Flow<'a> {
 
     fn follow(&mut self, index: usize) {
         let Some((&state, _)) = self.states.get_index(index) else { return };
-        let Some(action) = self.controller.instruction(state.address).map(|instruction| &instruction.action)
-        else {
+        let Some(action) = self.controller.action(state.address) else {
             return;
         };
         let may_set = |register| {

@@ -21,10 +21,7 @@ impl Checker<'_> {
                 continue;
             }
             // A loop may well begin by putting its own label in a register.
-            if self
-                .first_read(register, address + 1, |action| action.reads().any(|read| read == register))
-                .is_none()
-            {
+            if self.first_read(register, address + 1, |action| action.reads_from(register)).is_none() {
                 let (name, label) = (self.name(register), self.controller.labels_at(target)[0].name);
                 let problem = Diagnostic::warning(
                     Code::MissingGoto,
@@ -120,17 +117,15 @@ impl Checker<'_> {
 
     pub fn unreachable(&mut self, flow: &Flow) {
         let reached: FxHashSet<usize> = flow.states.keys().map(|&State { address, .. }| address).collect();
-        let is_dead =
-            |address: usize| flow.controller.instruction(address).is_some() && !reached.contains(&address);
+        let controller = flow.controller;
         // Code that was assembled separately has its own way in.
-        let own_text =
-            (self.controller.entry..).take_while(|&address| flow.controller.instruction(address).is_some());
-        for address in own_text.filter(|&address| {
-            is_dead(address)
-                && !flow.controller.is_generated(address)
-                && !address.checked_sub(1).is_some_and(is_dead)
-        }) {
-            let count = (address..).take_while(|&later| is_dead(later)).count();
+        let length =
+            (controller.entry..).take_while(|&address| controller.instruction(address).is_some()).count();
+        let own_text = controller.entry..controller.entry + length;
+        for (address, count) in controller.stretches_outside(&reached) {
+            if !own_text.contains(&address) || controller.is_generated(address) {
+                continue;
+            }
             self.report(
                 address,
                 Diagnostic::warning(

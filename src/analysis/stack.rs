@@ -182,7 +182,7 @@ impl Checker<'_> {
             controller.listing().filter(|&(address, _)| !controller.is_generated(address))
         {
             let (Action::Restore(register) | Action::Save(register)) = instruction.action else { continue };
-            let is_read_by = |action: &Action| action.reads().any(|read| read == register);
+            let is_read_by = |action: &Action| action.reads_from(register);
             let is_restore = matches!(instruction.action, Action::Restore(_));
             let matters = |action: &Action| {
                 matches!(action, Action::Save(_) | Action::Restore(_))

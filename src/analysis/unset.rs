@@ -37,9 +37,7 @@ pub fn first_reads(flow: &Flow, register_count: usize) -> BTreeMap<(Register, us
         let mut pending = std::collections::VecDeque::from([0]);
         while let Some(index) = pending.pop_front() {
             let Some((state, links)) = flow.states.get_index(index) else { continue };
-            let Some(action) =
-                flow.controller.instruction(state.address).map(|instruction| &instruction.action)
-            else {
+            let Some(action) = flow.controller.action(state.address) else {
                 continue;
             };
             let unread = !uses(action).fold(0, |set, register| set | bit(register));

@@ -60,9 +60,7 @@ impl Checker<'_> {
                     _ => refuses_symbols(action),
                 };
                 // As a tag or a message, a symbol may be spelt like a register that is in use.
-                let is_unused = || {
-                    !controller.listing().any(|(_, other)| other.action.reads().any(|read| read == register))
-                };
+                let is_unused = || !controller.listing().any(|(_, other)| other.action.reads_from(register));
                 let severity = match action.operation() {
                     _ if is_fatal => Severity::Warning,
                     None => Severity::Hint,
@@ -160,11 +158,7 @@ impl Checker<'_> {
             operation.effects.role == Role::Reads
                 || (operation.effects.role == Role::Unknown && operation.operands.is_empty())
         };
-        !flow.return_registers.is_empty()
-            && self
-                .controller
-                .listing()
-                .any(|(_, instruction)| instruction.action.operation().is_some_and(may_read))
+        !flow.return_registers.is_empty() && self.controller.operations().any(may_read)
     }
 
     pub fn overwritten_values(&mut self, flow: &Flow) {
@@ -187,7 +181,7 @@ impl Checker<'_> {
                         && operation.effects.reads.overlaps(Resources::MACHINES)
                         && operation.effects.role != Role::ServesProgram
                 });
-                if action.reads().any(|read| read == register)
+                if action.reads_from(register)
                     || may_peek
                     || opaque.contains(&address)
                     || seen.len() > LONGEST_SEARCH

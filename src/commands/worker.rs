@@ -12,7 +12,6 @@ use super::marks::{Scored, Standing, Submission, untested};
 use super::test::{Examined, examine, load_answer};
 use crate::marking::{Overrides, Spec};
 use crate::session::Session;
-use crate::source::{Diagnostic, SourceMap};
 use crate::store::{Fault, FileKind, Input, InputOrigin, Limits, Outcome, Sandbox, System, Terminal, World};
 
 /// The worker's side: marks the submission that standard input describes.
@@ -85,16 +84,11 @@ fn mark_file(session: &mut Session, spec: &Input, file: &Path) -> Outcome<Vec<Sc
     let worths = spec.marks();
     let input = Input::file(&mut session.store_mut().io, file);
     let loaded = load_answer(session, input);
-    let reason = |problems: &[Diagnostic], sources: &SourceMap| {
-        problems.first().map_or("it could not be loaded".to_owned(), |problem| match problem.span {
-            Some(span) => format!("{}: {}", sources.file_and_line(span), problem.message),
-            None => problem.message.clone(),
-        })
-    };
     Ok(match examine(session, vec![spec], &Overrides::default(), loaded) {
         Ok(Examined { verdict: Ok(verdict), .. }) => verdict.marks.iter().map(Scored::of).collect(),
         Ok(Examined { verdict: Err(problems), .. }) => {
-            untested(&worths, &reason(&problems, &session.store().sources))
+            let reason = problems.first().map(|problem| problem.located(&session.store().sources));
+            untested(&worths, reason.as_deref().unwrap_or("it could not be loaded"))
         }
         Err(_) => untested(&worths, "it used up its time"),
     })

@@ -53,7 +53,7 @@ impl Controller {
 
     /// The instructions and operations that only the reader's simulator knows.
     pub fn foreign_names(&self) -> IndexSet<Symbol> {
-        let operations = self.listing().filter_map(|(_, instruction)| instruction.action.operation());
+        let operations = self.operations();
         operations
             .filter(|operation| operation.effects.role == Role::Foreign)
             .map(|operation| operation.name)

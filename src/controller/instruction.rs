@@ -126,6 +126,10 @@ impl Action {
         self.operands().iter().filter_map(|operand| operand.register()).chain(implicit)
     }
 
+    pub fn reads_from(&self, register: Register) -> bool {
+        self.reads().any(|read| read == register)
+    }
+
     pub fn writes(&self) -> Option<Register> {
         match *self {
             Action::Assign(register, _) | Action::Restore(register) => Some(register),

@@ -11,6 +11,7 @@ mod quoting;
 mod rewrite;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 pub use effects::{Effects, Resources, Role};
 pub use instruction::{Action, Instruction, Operand, Operation, Source};
@@ -114,6 +115,23 @@ impl Controller {
     /// Every instruction with its address.
     pub fn listing(&self) -> impl Iterator<Item = (usize, &Instruction)> {
         self.instructions.iter().enumerate().filter_map(|(address, slot)| Some((address, slot.as_ref()?)))
+    }
+
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.listing().filter_map(|(_, instruction)| instruction.action.operation())
+    }
+
+    pub fn has_operation(&self, role: Role) -> bool {
+        self.operations().any(|operation| operation.effects.role == role)
+    }
+
+    /// The address and the length of each run of instructions that are not among `visited`.
+    pub fn stretches_outside(&self, visited: &FxHashSet<usize>) -> impl Iterator<Item = (usize, usize)> {
+        let is_outside =
+            move |address: usize| self.instruction(address).is_some() && !visited.contains(&address);
+        (0..self.address_count())
+            .filter(move |&address| is_outside(address) && !address.checked_sub(1).is_some_and(is_outside))
+            .map(move |start| (start, (start..).take_while(|&later| is_outside(later)).count()))
     }
 
     pub fn labels_at(&self, address: usize) -> &[LabelDefinition] {

@@ -75,14 +75,9 @@ fn watch(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Option<(M
 
 pub fn pair_making_steps(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<u64> {
     let Ok(id) = session.build(bench.candidate) else { return Ok(0) };
-    let mut operations = session.core().machines[id]
-        .controller()
-        .listing()
-        .filter_map(|(_, instruction)| instruction.action.operation());
-    if !operations.any(|operation| operation.effects.role == Role::MakesPairs) {
+    if !session.core().machines[id].controller().has_operation(Role::MakesPairs) {
         return Ok(0);
     }
-    drop(operations);
     Ok(watch(session, bench, case)?.map_or(0, |(_, watch)| watch.pair_making_steps))
 }
 
@@ -119,13 +114,8 @@ pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<S
             ));
         }
     }
-    let is_idle =
-        |address: usize| controller.instruction(address).is_some() && !watch.executed.contains(&address);
-    let starts = controller
-        .listing()
-        .filter(|&(address, _)| is_idle(address) && !address.checked_sub(1).is_some_and(is_idle));
-    for (address, instruction) in starts.take(MOST_OF_A_KIND) {
-        let count = (address..).take_while(|&later| is_idle(later)).count();
+    for (address, count) in controller.stretches_outside(&watch.executed).take(MOST_OF_A_KIND) {
+        let Some(instruction) = controller.instruction(address) else { continue };
         let place = controller.location(&store.sources, address);
         let text = store.abridged_code(instruction.text);
         clues.push(format!("{place}: {} never ran in this case, from {text}", counted(count, "instruction")));

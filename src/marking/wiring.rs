@@ -32,8 +32,7 @@ pub fn sources(session: &mut Session, candidate: usize, wanted: &[Symbol]) -> Ou
     let (mut likely, mut sources) = (session.register_names(candidate)?, Vec::new());
     if let Ok(id) = session.build(candidate) {
         let controller = session.core().machines[id].controller();
-        let operations = controller.listing().filter_map(|(_, instruction)| instruction.action.operation());
-        if operations.into_iter().any(|operation| operation.effects.role == Role::Reads) {
+        if controller.has_operation(Role::Reads) {
             sources.push(Source::Console);
         }
         if controller.foreign_names().is_empty() {

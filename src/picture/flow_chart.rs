@@ -55,7 +55,7 @@ impl Chart {
                 joined([call.name.to_string()].into_iter().chain(call.operands.iter().map(operand)), " ")
             )
         };
-        let action_at = |address| controller.instruction(address).map(|instruction| &instruction.action);
+        let action_at = |address| controller.action(address);
         let mut address = 0;
         while address < controller.address_count() {
             let (start, labels) =

@@ -151,10 +151,14 @@ impl Diagnostic {
             .collect()
     }
 
+    /// The message, after its file and line.
+    pub fn located(&self, sources: &SourceMap) -> String {
+        self.span.map_or(String::new(), |span| format!("{}: ", sources.file_and_line(span))) + &self.message
+    }
+
     /// With its line and its help, to stand inside another message.
     pub fn quoted(&self, sources: &SourceMap) -> String {
-        let place = self.span.map_or(String::new(), |span| format!("{}: ", sources.file_and_line(span)));
-        super::joined([place + &self.message].iter().chain(&self.helps), "; ")
+        super::joined([self.located(sources)].iter().chain(&self.helps), "; ")
     }
 
     /// The fields that say what and where it is.
