@@ -11,6 +11,7 @@ pub fn safe_point(owner: &mut dyn Owner) -> Outcome<()> {
     let (limit, outside) = (core.store.budget.limits.max_memory, core.measure());
     if core.store.heap.wants_collection() || core.store.heap.bytes() + outside > limit {
         owner.collect();
+        let outside = owner.core_mut().measure();
         // With less than this to spare, the run would do little but collect.
         if owner.core().store.heap.bytes() + outside > limit - limit / 16 {
             return Err(owner.core().out_of_memory());

@@ -159,7 +159,7 @@ impl Spec {
             let value = session.variable(ModuleId::USER, name.name())?;
             let core = session.core_mut();
             let slot = core.host.globals.declare(self.module, name);
-            core.host.assign(&mut core.store.names, slot, value);
+            core.host.assign(&mut core.store, slot, value);
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! One call from Rust into Scheme: safe points, foreign calls, `apply`, continuations and handlers.
 
 use super::calls::{ARGUMENTS, CALLS_PER_POLL, PendingCall, Position};
+use super::code::Lifetime;
 use super::interpret::Exit;
 use super::op::{CALLEE, return_word, split_return_word};
 use super::trace::{not_a_procedure, wrong_count};
@@ -73,7 +74,7 @@ impl Activation<'_> {
                 Exit::Poll(live) => self.resume_after_poll(live),
                 Exit::Assign(slot, value) => {
                     let (host, store) = self.embedder.host_and_store();
-                    host.assign(&mut store.names, slot, value);
+                    host.assign(store, slot, value);
                     Ok(())
                 }
                 Exit::Unbound => self.recover_from_unbound(),
@@ -164,7 +165,12 @@ impl Activation<'_> {
                 Some(Primitive { body: Body::Compile, .. }) => {
                     let span = store.heap.list_span(arguments[0]).or_else(|| host.call_site());
                     let module = host.module;
-                    compile(self.embedder, Form { value: arguments[0], span }, module)
+                    compile(
+                        self.embedder,
+                        Form { value: arguments[0], span },
+                        module,
+                        Lifetime::WhileReachable,
+                    )
                 }
                 Some(primitive @ Primitive { body: Body::Simple(body), .. }) => {
                     body(store, &arguments).map_err(|fault| primitive.blame(fault))

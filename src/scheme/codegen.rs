@@ -1,15 +1,14 @@
 //! From the tree to register code. Temporaries are allocated like a stack.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::ast::{Call, Clause, Expr, Lambda, Local, Program, Variable};
+use super::code::Lifetime;
 use super::inline::Site;
 use super::op::{CALLEE, FIRST_ARGUMENT, Op, Reg, WINDOW};
 use super::{Host, ModuleId, Slot};
-use crate::source::Span;
-use crate::store::{Fault, Limit, Names, Outcome};
+use crate::source::{Diagnostic, Span};
+use crate::store::{Fault, Limit, Outcome, Store};
 use crate::value::{Symbol, Value};
 
 /// Leaves room above the largest frame for the calls that errors and redefinitions add.
@@ -35,7 +34,9 @@ pub(super) enum Target {
 /// The compiler's state within one procedure.
 pub(super) struct Generator<'a> {
     pub host: &'a mut Host,
-    names: &'a mut Names,
+    store: &'a mut Store,
+    lifetime: Lifetime,
+    mistakes: Vec<(usize, Diagnostic)>,
     variables: &'a [Variable],
     homes: FxHashMap<Local, Home>,
     /// The procedure's own name and parameter count, if a tail call of it can be a jump.
@@ -48,17 +49,18 @@ pub(super) struct Generator<'a> {
     fault: Option<Fault>,
 }
 
-pub fn generate(host: &mut Host, names: &mut Names, program: Program) -> Outcome {
+pub fn generate(host: &mut Host, store: &mut Store, program: Program, lifetime: Lifetime) -> Outcome {
     let Program { variables, body, .. } = program;
     let top_level =
         Lambda { name: None, itself: None, parameters: Vec::new(), has_rest: false, free: Vec::new(), body };
-    procedure(host, names, &variables, &top_level, &[]).map(Value::bare_closure)
+    procedure(host, store, lifetime, &variables, &top_level, &[]).map(Value::bare_closure)
 }
 
 /// Compiles a `lambda` and returns its address.
 fn procedure(
     host: &mut Host,
-    names: &mut Names,
+    store: &mut Store,
+    lifetime: Lifetime,
     variables: &[Variable],
     lambda: &Lambda,
     captured: &[Local],
@@ -68,7 +70,9 @@ fn procedure(
         captured.iter().enumerate().map(|(position, &local)| (local, Home::Captured(position as Reg)));
     let mut generator = Generator {
         host,
-        names,
+        store,
+        lifetime,
+        mistakes: Vec::new(),
         variables,
         homes: captures.chain(itself.map(|local| (local, Home::Frame(CALLEE)))).collect(),
         looping: if lambda.has_rest { None } else { itself.map(|local| (local, lambda.parameters.len())) },
@@ -89,16 +93,6 @@ fn procedure(
     generator.install(lambda.name)
 }
 
-impl Host {
-    pub(super) fn append_code(&mut self, code: &[Op], spans: &[Option<Span>]) -> usize {
-        let entry = self.code.len();
-        Rc::make_mut(&mut self.code).extend_from_slice(code);
-        self.spans.extend_from_slice(spans);
-
-        entry
-    }
-}
-
 impl Generator<'_> {
     fn install(self, name: Option<Symbol>) -> Outcome<usize> {
         if let Some(fault) = self.fault {
@@ -113,8 +107,11 @@ impl Generator<'_> {
         if self.host.code.len() + self.code.len() >= Value::CODE_ADDRESSES {
             return Err(Fault::limit(Limit::Size, "there is no room for more compiled Scheme code"));
         }
-        let entry = self.host.append_code(&self.code, &self.spans);
-        self.names.add_procedure(entry, name);
+        let entry = self.host.allocate_code(self.code.len());
+        self.host.write_code(self.store, entry, &self.code, &self.spans, name, self.lifetime);
+        self.host
+            .mistakes
+            .extend(self.mistakes.into_iter().map(|(offset, problem)| (entry + offset, problem)));
         for (slot, mut site) in self.sites {
             site.pc += entry;
             self.host.globals.entries[slot.index()].inlined_at.push(site);
@@ -263,8 +260,8 @@ impl Generator<'_> {
                 }
             }
             Expr::Mistake(problem) => {
-                self.host.mistakes.push((**problem).clone());
-                self.emit_at(Op::Mistake { index: self.host.mistakes.len() as u32 - 1 }, problem.span);
+                let offset = self.emit_at(Op::Mistake, problem.span);
+                self.mistakes.push((offset, (**problem).clone()));
             }
         }
         self.free_slot = free_slot;
@@ -366,8 +363,8 @@ impl Generator<'_> {
     fn closure(&mut self, lambda: &Lambda, target: Target) {
         let is_itself = |local: Local| lambda.itself == Some(local) && !self.variables[local.0].needs_cell;
         let captured: Vec<Local> = lambda.free.iter().copied().filter(|&local| !is_itself(local)).collect();
-        let entry =
-            procedure(self.host, self.names, self.variables, lambda, &captured).unwrap_or_else(|fault| {
+        let entry = procedure(self.host, self.store, self.lifetime, self.variables, lambda, &captured)
+            .unwrap_or_else(|fault| {
                 self.fault = Some(fault);
                 0
             });

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::expand::{Keyword, SPECIAL_FORMS};
 use super::inline::Site;
 use super::{Host, Primitive};
-use crate::store::Names;
+use crate::store::Store;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -185,7 +185,7 @@ impl Globals {
 
 impl Host {
     /// Makes a name in `module` stand for another module's variable, unless `module` defines it itself.
-    pub fn import(&mut self, names: &mut Names, module: ModuleId, name: Symbol, slot: Slot) {
+    pub fn import(&mut self, store: &mut Store, module: ModuleId, name: Symbol, slot: Slot) {
         let globals = &mut self.globals;
         let (source, value) = (&globals.entries[slot.index()], globals.values[slot.index()]);
         let (is_built_in, keyword) = (source.module == ModuleId::BUILT_IN, source.keyword.clone());
@@ -197,12 +197,12 @@ impl Host {
             // A copy, since no program may change a built-in.
             let copy = globals.declare(module, name);
             globals.entries[copy.index()].keyword = keyword;
-            return self.assign(names, copy, value);
+            return self.assign(store, copy, value);
         }
         globals.modules[module.0].insert(name, slot);
         // Code that was compiled before the import still uses the old slot.
         if let Some(old) = own {
-            self.assign(names, old, value);
+            self.assign(store, old, value);
         }
     }
 }

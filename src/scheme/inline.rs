@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::ast::{Call, Expr};
+use super::code::Lifetime;
 use super::codegen::{Generator, Target};
 use super::op::{FIRST_ARGUMENT, Fallback, Op, Reg};
 use super::{Host, Inline, ModuleId, Slot};
-use crate::store::Names;
+use crate::store::Store;
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -121,19 +122,22 @@ impl Generator<'_> {
 
 impl Host {
     /// Gives a global a value, first making real calls of any that were compiled in line.
-    pub fn assign(&mut self, names: &mut Names, slot: Slot, value: Value) {
+    pub fn assign(&mut self, store: &mut Store, slot: Slot, value: Value) {
         if self.globals.entries[slot.index()].is_pinned {
             return;
         }
         for site in std::mem::take(&mut self.globals.entries[slot.index()].inlined_at) {
-            self.divert(names, site, slot);
+            self.divert(store, site, slot);
         }
         self.globals.values[slot.index()] = value;
     }
 
     /// Replaces the op by a jump to new code that makes the call and jumps back.
-    fn divert(&mut self, names: &mut Names, site: Site, slot: Slot) {
-        let (base, start) = (site.free_slot, self.code.len());
+    fn divert(&mut self, store: &mut Store, site: Site, slot: Slot) {
+        let base = site.free_slot;
+        // The operands, the call, its result and the way back.
+        let start = self.allocate_code(site.operands.iter().flatten().count() + 3);
+        self.keep_code_at(site.pc);
         let mut detour = Vec::new();
         for (to, operand) in (base + FIRST_ARGUMENT..).zip(site.operands.into_iter().flatten()) {
             detour.push(match operand {
@@ -152,8 +156,8 @@ impl Host {
             None => Op::Move { to: site.result, from: base },
         });
         detour.push(Op::Jump { by: distance(start + detour.len(), site.pc + 1) });
-        self.append_code(&detour, &vec![self.spans[site.pc]; detour.len()]);
-        names.add_procedure(start, names.procedure_at(site.pc));
+        let (spans, name) = (vec![self.spans[site.pc]; detour.len()], store.names.procedure_at(site.pc));
+        self.write_code(store, start, &detour, &spans, name, Lifetime::Permanent);
         Rc::make_mut(&mut self.code)[site.pc] = Op::Jump { by: distance(site.pc, start) };
     }
 }

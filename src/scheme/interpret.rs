@@ -219,8 +219,8 @@ pub fn interpret(
             }
             Op::Return { from } => return_value!(slot!(from)),
             Op::ReturnConstant { value } => return_value!(value),
-            Op::Mistake { index } => {
-                leave!(Exit::Failed(host.mistakes[index as usize].clone().into()))
+            Op::Mistake => {
+                leave!(Exit::Failed(host.mistakes[&(pc - 1)].clone().into()))
             }
             Op::Jump { by } => pc = pc.wrapping_add_signed(by as isize),
             Op::JumpIfSame { left, right, when, by } => jump_if!((slot!(left) == slot!(right)) == when, by),

@@ -4,6 +4,7 @@ mod activation;
 mod ast;
 pub mod builtins;
 mod calls;
+mod code;
 mod codegen;
 mod embedder;
 mod expand;
@@ -16,6 +17,8 @@ mod trace;
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 pub use activation::call;
 pub use embedder::{Definition, Embedder, Watch, Watched};
 pub use globals::{Globals, ModuleId, Slot};
@@ -25,6 +28,7 @@ use crate::source::{Diagnostic, Span};
 use crate::store::{Names, Outcome, Store, room};
 use crate::syntax::{Form, Reader};
 use crate::value::{ActivationId, Marker, Symbol, Value};
+use code::Lifetime;
 use op::{Op, WINDOW};
 
 pub struct Host {
@@ -33,14 +37,15 @@ pub struct Host {
     pub module: ModuleId,
     pub primitives: &'static [Primitive],
     watches: &'static [Watch],
-    /// All compiled code. It is never freed, so a closure can name its code by address.
+    /// All compiled code. It never moves, so a closure can name its code by address.
     code: Rc<Vec<Op>>,
     spans: Vec<Option<Span>>,
 
-    /// The heap values that code and macros refer to.
+    recycling: code::Recycling,
+    /// The heap values that permanent code and macros refer to.
     constants: Vec<Value>,
-    /// Syntax errors, which wait until the code that has them is reached.
-    mistakes: Vec<Diagnostic>,
+    /// Syntax errors by address, which wait until the code that has them is reached.
+    mistakes: FxHashMap<usize, Diagnostic>,
     aliases: expand::Aliases,
     /// Frames, then `WINDOW` spare slots. A frame is a return word, the procedure, its arguments and
     /// its temporaries. No slot ever holds a freed value: collection clears those above `top`.
@@ -71,8 +76,9 @@ impl Host {
             code: Rc::new(vec![Op::Finish]),
             spans: vec![None],
 
+            recycling: code::Recycling::default(),
             constants: Vec::new(),
-            mistakes: Vec::new(),
+            mistakes: FxHashMap::default(),
             aliases: expand::Aliases::default(),
             stack: vec![Value::ZERO; WINDOW + calls::SMALLEST_STACK],
             top: 0,
@@ -131,21 +137,16 @@ impl Host {
     pub fn stack_bytes(&self) -> usize {
         self.top * size_of::<Value>()
     }
-
-    pub fn code_bytes(&self) -> usize {
-        const WITH_TABLES: usize = 64;
-        self.code.len() * WITH_TABLES
-    }
 }
 
 /// Compiles a top-level form into a procedure of no arguments.
-pub fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
+fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId, lifetime: Lifetime) -> Outcome {
     let (host, store) = embedder.host_and_store();
     let (procedure, definitions) = room::with(room::FOR_DEEP_CODE, || -> Outcome<_> {
         let mut program = expand::expand(host, store, form, module)?;
         let definitions = std::mem::take(&mut program.definitions);
         let procedure =
-            codegen::generate(host, &mut store.names, program).map_err(|fault| fault.at(form.span))?;
+            codegen::generate(host, store, program, lifetime).map_err(|fault| fault.at(form.span))?;
         Ok((procedure, definitions))
     })?;
     for definition in definitions {
@@ -155,7 +156,7 @@ pub fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Out
 }
 
 pub fn evaluate(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
-    let procedure = compile(embedder, form, module)?;
+    let procedure = compile(embedder, form, module, Lifetime::Permanent)?;
     activation::activate(embedder, procedure, &[], true).map_err(|fault| fault.at(form.span))
 }
 

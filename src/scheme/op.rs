@@ -111,9 +111,7 @@ pub enum Op {
     ReturnConstant {
         value: Value,
     },
-    Mistake {
-        index: u32,
-    },
+    Mistake,
     Jump {
         by: i32,
     },
@@ -210,6 +208,17 @@ impl Op {
             | Op::JumpIfPair { when, by, .. }
             | Op::JumpIfSymbol { when, by, .. }
             | Op::JumpIfCompare { when, by, .. } => Some((when, by)),
+            _ => None,
+        }
+    }
+
+    /// What the collector must keep for as long as the op exists.
+    pub fn heap_value(self) -> Option<Value> {
+        match self {
+            Op::Constant { value, .. } | Op::ReturnConstant { value } | Op::JumpIfIs { value, .. } => {
+                Some(value).filter(|value| value.is_on_heap())
+            }
+            Op::Closure { entry, .. } => Some(Value::bare_closure(entry as usize)),
             _ => None,
         }
     }

@@ -93,7 +93,7 @@ impl Session {
                 && let Ok(id) = self.build(index)
             {
                 let slot = self.core.host.globals.declare(self.core.host.module, name);
-                self.core.host.assign(&mut self.core.store.names, slot, self.core.machines[id].value);
+                self.core.host.assign(&mut self.core.store, slot, self.core.machines[id].value);
             }
         }
     }

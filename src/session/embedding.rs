@@ -74,11 +74,13 @@ impl Owner for Session {
             marker.mark_all(&candidate.values());
         }
         marker.mark_all(&self.held);
+        self.core.host.mark_code(&mut marker);
         let (live, root_bytes) = marker.finish();
 
         let limits = self.core.store.budget.limits;
         let room = limits.max_memory.saturating_sub(self.core.measure());
         self.core.store.heap.sweep(live.clone(), root_bytes, room);
+        self.core.host.sweep_code(&mut self.core.store);
         if limits.collect_always {
             self.core.store.heap.limit_allowance(0);
         }

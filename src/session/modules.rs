@@ -63,7 +63,7 @@ pub const PROCEDURES: &[SessionProcedure] = &[
         for specification in session.core.store.list_argument(args[0])? {
             let (source, names) = session.required(specification, 0)?;
             names.iter().for_each(|(&name, &slot)| {
-                session.core.host.import(&mut session.core.store.names, session.core.host.module, name, slot)
+                session.core.host.import(&mut session.core.store, session.core.host.module, name, slot)
             });
             session
                 .modules

@@ -1,26 +1,31 @@
 //! What procedures and labels are called. Their values hold only addresses, and must still print.
 
+use std::collections::BTreeMap;
+
 use crate::value::{Label, MachineId, Symbol, Value};
 
 #[derive(Default)]
 pub struct Names {
     /// By index.
     pub primitives: Vec<&'static str>,
-    /// Each `lambda`'s address and name, in order of address.
-    procedures: Vec<(usize, Option<Symbol>)>,
+    /// Each `lambda`'s name, by its address.
+    procedures: BTreeMap<usize, Option<Symbol>>,
     /// For each machine, its labels with their addresses, in order of address.
     labels: Vec<Vec<(usize, Symbol)>>,
 }
 
 impl Names {
     pub fn add_procedure(&mut self, entry: usize, name: Option<Symbol>) {
-        self.procedures.push((entry, name));
+        self.procedures.insert(entry, name);
+    }
+
+    pub fn remove_procedure(&mut self, entry: usize) {
+        self.procedures.remove(&entry);
     }
 
     /// The name of the `lambda` whose code includes the address.
     pub fn procedure_at(&self, address: usize) -> Option<Symbol> {
-        let earlier = &self.procedures[..self.procedures.partition_point(|&(entry, _)| entry <= address)];
-        earlier.last()?.1
+        *self.procedures.range(..=address).next_back()?.1
     }
 
     pub fn procedure(&self, procedure: Value) -> Option<&'static str> {

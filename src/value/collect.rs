@@ -26,6 +26,7 @@ impl Bits {
     }
 
     fn add_all(&mut self, other: &Bits) {
+        self.0.resize(self.0.len().max(other.0.len()), 0);
         self.0.iter_mut().zip(&other.0).for_each(|(word, more)| *word |= more);
     }
 
@@ -74,12 +75,15 @@ impl Bits {
 pub struct Live {
     pub(super) granules: Bits,
     pub(super) objects: Bits,
+    /// The addresses of the code of the closures among them.
+    code: Bits,
 }
 
 pub struct Marker<'a> {
     heap: &'a Heap,
     live: Live,
     pending: Vec<Value>,
+    code_reached: Vec<usize>,
     root_count: usize,
 }
 
@@ -125,13 +129,33 @@ impl Marker<'_> {
                     self.pending.push(child);
                 }
             });
-        } else if value.closure_entry().is_some() && index != 0 && self.live.granules.insert(index / 2) {
+        } else if let Some(entry) = value.closure_entry() {
+            self.reach_code(entry);
+            if index == 0 || !self.live.granules.insert(index / 2) {
+                return;
+            }
+            let words = &self.heap.words;
             let count = words[index].to_count();
             for granule in 1..=count / 2 {
                 self.live.granules.insert(index / 2 + granule);
             }
             self.pending.extend(words[index + 1..][..count].iter().filter(|value| value.is_on_heap()));
         }
+    }
+
+    fn reach_code(&mut self, entry: usize) {
+        let code = &mut self.live.code;
+        if code.0.len() <= entry / 64 {
+            code.0.resize(entry / 64 + 1, 0);
+        }
+        if code.insert(entry) {
+            self.code_reached.push(entry);
+        }
+    }
+
+    /// The address of each procedure that a marked closure runs, once.
+    pub fn next_code_reached(&mut self) -> Option<usize> {
+        self.code_reached.pop()
     }
 
     pub fn finish(self) -> (Live, usize) {
@@ -141,7 +165,7 @@ impl Marker<'_> {
 
 impl Value {
     #[inline(always)]
-    pub(super) fn is_on_heap(self) -> bool {
+    pub fn is_on_heap(self) -> bool {
         matches!(self.tag(), PAIR | CELL | MUTABLE_PAIR | FLOAT | OBJECT) || self.closure_entry().is_some()
     }
 }
@@ -149,8 +173,8 @@ impl Value {
 impl Heap {
     pub fn marker(&self) -> Marker<'_> {
         let granules = Bits::with_room(self.words.len() / 2);
-        let live = Live { granules, objects: Bits::with_room(self.objects.len()) };
-        Marker { heap: self, live, pending: Vec::new(), root_count: 0 }
+        let live = Live { granules, objects: Bits::with_room(self.objects.len()), code: Bits::default() };
+        Marker { heap: self, live, pending: Vec::new(), code_reached: Vec::new(), root_count: 0 }
     }
 
     /// Frees all that is neither live nor held by an image.
@@ -164,6 +188,7 @@ impl Heap {
         for image in self.images.iter().filter_map(|image| image.upgrade()) {
             live.granules.add_all(&image.live.granules);
             live.objects.add_all(&image.live.objects);
+            live.code.add_all(&image.live.code);
         }
         self.live_bytes += self.places.retain(|granule| live.granules.contains(granule));
 
@@ -181,8 +206,13 @@ impl Heap {
             self.words.truncate(needed_words);
             self.words.shrink_to_fit();
         }
-        self.occupied = live.granules;
+        (self.occupied, self.code_in_use) = (live.granules, live.code);
         (self.cursor, self.run_end, self.fresh_bytes) = (2, 2, 0);
+    }
+
+    /// Whether the last collection kept a closure of the code at this address.
+    pub fn refers_to_code(&self, entry: usize) -> bool {
+        self.code_in_use.contains(entry)
     }
 
     /// Brings the next collection forward.

@@ -22,6 +22,7 @@ pub struct Heap {
     pub(super) run_end: usize,
     /// The granules that allocation must step around.
     pub(super) occupied: Bits,
+    pub(super) code_in_use: Bits,
     pub(super) objects: Vec<Object>,
     pub(super) free_objects: Vec<usize>,
     pub(super) places: PlaceTable,
@@ -38,6 +39,7 @@ impl Default for Heap {
             cursor: 2,
             run_end: 2,
             occupied: Bits::default(),
+            code_in_use: Bits::default(),
             objects: Vec::new(),
             free_objects: Vec::new(),
             places: PlaceTable::default(),

@@ -211,13 +211,6 @@ impl Expander<'_> {
         forms.iter().map(|&form| self.expression(form)).collect()
     }
 
-    fn constant(&mut self, value: Value) -> Expr {
-        if value.as_fixnum().is_none() && !value.is_symbol() {
-            self.host.constants.push(value);
-        }
-        Expr::Constant(value)
-    }
-
     /// A built-in, whatever the program has done to its name.
     fn built_in(&mut self, name: &str) -> Expr {
         Expr::Global(self.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name)), None)
@@ -255,7 +248,7 @@ impl Expander<'_> {
             ));
         }
         if !form.value.is_pair() {
-            return Ok(self.constant(form.value));
+            return Ok(Expr::Constant(form.value));
         }
         match self.keyword_of(form) {
             Some(Keyword::Special(special)) => self.special(special, form),

@@ -10,7 +10,7 @@ use crate::value::{Object, Symbol, Value, sym};
 impl Expander<'_> {
     pub(super) fn quotation(&mut self, datum: Form) -> Expr {
         let value = self.without_aliases(datum.value);
-        self.constant(value)
+        Expr::Constant(value)
     }
 
     /// Aliases occur only in what a macro built, so they can be replaced in place.
