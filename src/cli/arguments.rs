@@ -240,6 +240,11 @@ impl Command {
         if runs_nothing && self.bounds().seed.is_some() {
             return Err(Fault::usage("--seed cannot apply, since nothing is run"));
         }
+        if matches!(self, Command::Translate { .. } | Command::Compile { .. })
+            && self.bounds().dialect.is_some()
+        {
+            return Err(Fault::usage("--dialect cannot apply, since no Scheme file is loaded"));
+        }
         if matches!(self, Command::Translate { .. }) && self.bounds().limits().max_steps.is_some() {
             return Err(Fault::usage("--max-steps cannot apply, since nothing is run"));
         }

@@ -1,10 +1,10 @@
-//! The options that bound what a file may do.
+//! The options of every command that loads a file.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
-use crate::store::{FileKind, Limits, Sandbox, System, World};
+use crate::store::{Dialect, FileKind, Limits, Sandbox, System, World};
 use crate::terminal::ProcessTerminal;
 
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -25,6 +25,9 @@ pub struct Bounds {
     /// Make `random` give the same numbers every time
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
+    /// The Scheme that the file was written for, if its code does not show it
+    #[arg(long, value_enum, help_heading = "Options")]
+    pub dialect: Option<Dialect>,
 }
 
 impl Bounds {

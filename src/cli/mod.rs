@@ -37,8 +37,10 @@ fn execute(mut command: Command) -> Status {
         terminal.end_if_unresponsive(bounds.limits().max_time);
     }
     let session = &mut Session::new(bounds.world(&terminal, &command.files()), bounds.limits());
-    let outcome =
-        dispatch(session, &terminal, command).and_then(|report| report.deliver(session.store_mut()));
+    session.choose_dialect(command.bounds().dialect);
+    let outcome = dispatch(session, &terminal, command);
+    let released = session.store_mut().io.release_output();
+    let outcome = released.and(outcome).and_then(|report| report.deliver(session.store_mut()));
     let flushed = session.store_mut().io.flush();
     let ended_well = outcome.as_ref().map_or_else(Status::of, |&status| status) == Status::SUCCESS;
     let outcome = if ended_well { flushed.and(outcome) } else { outcome };

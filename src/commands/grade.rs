@@ -113,6 +113,7 @@ impl Grade {
             format!("--max-memory={}", limits.max_memory),
         ];
         arguments.extend(limits.max_steps.map(|steps| format!("--max-steps={steps}")));
+        arguments.extend(session.chosen_dialect().map(|dialect| format!("--dialect={}", dialect.name())));
         let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
         let workers =
             self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(jobs.len());

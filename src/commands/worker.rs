@@ -58,6 +58,7 @@ pub fn grade_one(session: &mut Session) -> Outcome<Report> {
             Rc::clone(&world),
             Limits { max_time: session.store().time_left(), ..session.store().budget.limits },
         );
+        own.choose_dialect(session.chosen_dialect());
         let marked = Submission { file: String::new(), tests: mark_file(own, &spec, &file)? };
         let merit = |submission: &Submission| {
             (submission.score(), submission.tests.iter().all(|test| test.standing != Standing::Error))

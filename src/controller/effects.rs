@@ -104,7 +104,7 @@ const TABLE: &[(Effects, &str)] = &[
      vector->list list->vector unbox hash-table-ref/default hash-table-count hash-table->alist
      string->number string->symbol string->uninterned-symbol string-ref substring string-append
      string->list list->string string-upcase string-downcase string-trim string-search-forward
-     string-split open-input-string get-output-string string=? string<? string>? string<=? string>=?
+     string-split regexp-match syntax->datum free-identifier=? open-input-string get-output-string string=? string<? string>? string<=? string>=?
      string-ci=? string-ci<? string-ci>? string-ci<=? string-ci>=? quoted? assignment? definition?
      lambda? if? begin? cond? let? let*? and? or? cond-else-clause? text-of-quotation assignment-variable
      assignment-value lambda-parameters lambda-body if-predicate if-consequent if-alternative
@@ -130,7 +130,7 @@ const TABLE: &[(Effects, &str)] = &[
      "set-variable-value! define-variable!"),
     (effects(DATA.and(WORLD), DATA.and(WORLD)),
      "display displayln write write-line println print newline fresh-line format printf flush-output
-     read-line read-char peek-char open-input-file open-output-file close-port close-input-port
+     pretty-print pretty-write pretty-display char-ready? read-line read-char peek-char open-input-file open-output-file close-port close-input-port
      close-output-port gensym prompt-for-input announce-output user-print"),
     (effects(WORLD, NOTHING),
      "runtime real-time file-exists? current-output-port current-input-port current-error-port"),

@@ -20,7 +20,7 @@ pub use parse::ResolveOperation;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, SourceMap, Span, joined};
 use crate::store::Outcome;
-use crate::value::{MachineId, Register, Symbol, sym};
+use crate::value::{Heap, MachineId, Register, Symbol, Value, sym};
 
 #[derive(Clone, Copy, Debug)]
 pub struct LabelDefinition {
@@ -221,4 +221,15 @@ impl Controller {
         }
         Ok(label.address + offset - 1)
     }
+}
+
+/// The operations that controller text names, found without parsing it.
+pub fn operation_names(heap: &Heap, text: Value) -> IndexSet<Symbol> {
+    let keyword = Symbol::new("op");
+    let parts =
+        heap.pairs(text).flat_map(|pair| heap.pairs(heap.car(pair)).take(3)).map(|pair| heap.car(pair));
+    parts
+        .filter(|&part| heap.head(part) == Some(keyword))
+        .filter_map(|part| heap.head(heap.cdr(part)))
+        .collect()
 }

@@ -24,6 +24,9 @@ pub trait ResolveOperation {
     /// Every name that would be found, for suggestions.
     fn names(&self) -> Vec<Symbol>;
 
+    /// Whether `ambient` would find a procedure, were the text to use it as an operation.
+    fn is_in_library(&self, name: Symbol) -> bool;
+
     /// What carries out any other instruction, if a reader's simulator has accepted the text.
     fn delegate(&self) -> Option<Value>;
 

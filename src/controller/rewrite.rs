@@ -15,7 +15,7 @@ impl Parser<'_> {
         self.operations
             .listed(name)
             .or_else(|| self.operations.ambient(name))
-            .is_some_and(|value| self.store.is_procedure(value))
+            .map_or_else(|| self.operations.is_in_library(name), |value| self.store.is_procedure(value))
     }
 
     /// The operation that `car`, `'car`, `(car)` or `(op car)` stands for.

@@ -9,6 +9,7 @@ use super::program::Shortcut;
 use super::step::make_execution_procedure;
 use super::{Core, Cpu, Hooks, Machine, Program};
 use crate::controller::Controller;
+use crate::controller::operation_names;
 use crate::scheme::ModuleId;
 use crate::source::Span;
 use crate::store::{Fault, Limit, Outcome};
@@ -71,6 +72,11 @@ impl Core {
     /// Adds controller text to a machine's code and returns where it begins, or every error in it.
     pub fn assemble(&mut self, id: MachineId, text: Form) -> Outcome<Label> {
         self.measure();
+        if let Some(module) = self.machines[id].operations_from {
+            for name in operation_names(&self.store.heap, text.value) {
+                self.host.look_up(&mut self.store, module, name)?;
+            }
+        }
         let primitives = self.primitives();
         let machine = &mut self.machines.all[id.0 as usize];
         let operations = Resolver {

@@ -120,7 +120,8 @@ pub fn run(
     core.machines.should_yield = false;
     let stop = run_slices(owner, id, fuel, keeps_time, observer);
     let core = owner.core_mut();
-    let stop = stop.map_err(|fault| core.explain(id, fault));
+    let stop =
+        stop.map_err(|fault| core.explain(id, fault)).map_err(|fault| core.store.unless_input_ended(fault));
     core.machines.running.pop();
     core.activate(core.machines.innermost_running().unwrap_or(id));
     stop

@@ -53,6 +53,12 @@ impl ResolveOperation for Resolver<'_> {
         }
     }
 
+    fn is_in_library(&self, name: Symbol) -> bool {
+        self.ambient.is_some_and(|module| {
+            self.host.globals.is_known(module, name) && !self.host.globals.is_keyword(module, name)
+        })
+    }
+
     fn delegate(&self) -> Option<Value> {
         self.delegate
     }

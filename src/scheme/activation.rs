@@ -164,7 +164,7 @@ impl Activation<'_> {
                 }
                 Some(Primitive { body: Body::Compile, .. }) => {
                     let span = store.heap.list_span(arguments[0]).or_else(|| host.call_site());
-                    let module = host.module;
+                    let module = host.module_of_environment(store, arguments[1])?;
                     compile(
                         self.embedder,
                         Form { value: arguments[0], span },
@@ -174,6 +174,9 @@ impl Activation<'_> {
                 }
                 Some(primitive @ Primitive { body: Body::Simple(body), .. }) => {
                     body(store, &arguments).map_err(|fault| primitive.blame(fault))
+                }
+                Some(primitive @ Primitive { body: Body::OfHost(body), .. }) => {
+                    body(host, store, &arguments).map_err(|fault| primitive.blame(fault))
                 }
                 Some(primitive) => {
                     self.embedder.call_foreign(callee, &arguments).map_err(|fault| primitive.blame(fault))
@@ -234,7 +237,9 @@ impl Activation<'_> {
         // The embedder may run code, which must leave this frame alone.
         host.top = self.at.frame + host.largest_frame;
         host.make_room(host.top);
-        let was_supplied = self.embedder.supply(module, name)?;
+        host.fill(store, slot)?;
+        let was_supplied =
+            host.globals.values[slot.index()] != Value::UNBOUND || self.embedder.supply(module, name)?;
         let (host, store) = self.embedder.host_and_store();
         if (was_supplied && host.globals.values[slot.index()] != Value::UNBOUND)
             || host.take_in_other_case(store, pc, slot, span)
@@ -271,7 +276,7 @@ impl Activation<'_> {
             }
             FaultKind::Error
                 if built_in("%handlers").is_some_and(Value::is_pair)
-                    && let Some(raise) = built_in("raise") =>
+                    && let Some(raise) = built_in("%raise") =>
             {
                 let condition = fault.raised.unwrap_or_else(|| {
                     let message = store.heap.string(fault.message());

@@ -62,6 +62,8 @@ pub struct Lambda {
     pub parameters: Vec<Local>,
     /// Whether the last parameter takes the remaining arguments.
     pub has_rest: bool,
+    /// Whether each evaluation must make a new procedure, even if it captures nothing.
+    pub is_distinct: bool,
     pub free: Vec<Local>,
     pub body: Expr,
 }

@@ -51,8 +51,15 @@ pub(super) struct Generator<'a> {
 
 pub fn generate(host: &mut Host, store: &mut Store, program: Program, lifetime: Lifetime) -> Outcome {
     let Program { variables, body, .. } = program;
-    let top_level =
-        Lambda { name: None, itself: None, parameters: Vec::new(), has_rest: false, free: Vec::new(), body };
+    let top_level = Lambda {
+        name: None,
+        itself: None,
+        parameters: Vec::new(),
+        has_rest: false,
+        is_distinct: false,
+        free: Vec::new(),
+        body,
+    };
     procedure(host, store, lifetime, &variables, &top_level, &[]).map(Value::bare_closure)
 }
 
@@ -308,10 +315,10 @@ impl Generator<'_> {
             } else {
                 let free_slot = self.free_slot;
                 let tested = self.operand(test);
-                let to_next = self.emit(Op::JumpIfIs { tested, value: Value::FALSE, when: true, by: 0 });
+                let to_next = self.jump_on_truth(tested, false);
                 self.deliver(tested, target);
                 self.free_slot = free_slot;
-                vec![to_next]
+                to_next
             };
             to_end.extend(self.jump_over(target));
             self.land(to_next);
@@ -353,10 +360,24 @@ impl Generator<'_> {
             Expr::Call(call) if let Some(jump) = self.inline_test(call, when) => vec![jump],
             _ => {
                 let tested = self.operand(expr);
-                vec![self.emit(Op::JumpIfIs { tested, value: Value::FALSE, when: !when, by: 0 })]
+                self.jump_on_truth(tested, when)
             }
         };
         self.free_slot = free_slot;
+        jumps
+    }
+
+    fn jump_on_truth(&mut self, tested: Reg, when: bool) -> Vec<usize> {
+        let has_nil = self.store.has_guile_nil;
+        let if_nil = Vec::from_iter(
+            has_nil.then(|| self.emit(Op::JumpIfIs { tested, value: Value::GUILE_NIL, when: true, by: 0 })),
+        );
+        let mut jumps = vec![self.emit(Op::JumpIfIs { tested, value: Value::FALSE, when: !when, by: 0 })];
+        if when {
+            self.land(if_nil)
+        } else {
+            jumps.extend(if_nil)
+        }
         jumps
     }
 
@@ -370,7 +391,7 @@ impl Generator<'_> {
             });
         let mut first = self.free_slot.min(MOST_SLOTS) as Reg;
         match captured[..] {
-            [] => return self.constant(Value::bare_closure(entry), target),
+            [] if !lambda.is_distinct => return self.constant(Value::bare_closure(entry), target),
             [only] => first = self.raw_local(only),
             _ => {
                 for &local in &captured {
@@ -396,7 +417,7 @@ impl Generator<'_> {
             return self.otherwise_false(vec![to_false], target);
         }
         let (base, count) = (self.temporary(), call.operands.len() as Reg);
-        let is_tail = target == Target::Return && !self.is_library_call(call);
+        let is_tail = target == Target::Return;
         if let (true, Expr::Local(local, _)) = (is_tail, &call.operator)
             && self.looping == Some((*local, call.operands.len()))
         {
@@ -430,6 +451,9 @@ impl Generator<'_> {
             (_, false) => Op::Call { base, count, last, callee },
             (_, true) => Op::TailCall { base, count, last, callee },
         };
+        if is_tail && self.is_library_call(call) {
+            self.emit(Op::NoteLibraryCall);
+        }
         self.emit_at(op, call.span);
         self.deliver(base, target);
     }
@@ -469,15 +493,11 @@ impl Generator<'_> {
         }
     }
 
-    /// A built-in that is written in Scheme has no places, so its caller's frame is kept to give one.
     fn is_library_call(&self, call: &Call) -> bool {
-        const TAIL_CALLERS: [&str; 5] =
-            ["eval", "call/cc", "call-with-current-continuation", "call-with-values", "force"];
         let Expr::Global(slot, _) = call.operator else { return false };
         let global = &self.host.globals.entries[slot.index()];
         call.span.is_some()
-            && (global.module == ModuleId::BUILT_IN || !global.is_declared)
-            && self.host.globals.values[slot.index()].closure_entry().is_some()
-            && !TAIL_CALLERS.contains(&global.name.name())
+            && (global.module == ModuleId::BUILT_IN || (global.source.is_some() && !global.is_declared))
+            && self.host.globals.values[slot.index()].as_primitive().is_none()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::calls::{PendingCall, Position};
 use super::op::{CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg, WINDOW, return_word, split_return_word};
+use super::trace::LibraryCall;
 use super::{Host, Slot};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Outcome, Store};
@@ -208,6 +209,9 @@ pub fn interpret(
             }
             Op::TailCallGlobal { base, count, last, slot } => {
                 call!(host.globals.values[slot.index()], base, count, last, true)
+            }
+            Op::NoteLibraryCall => {
+                host.library_call = Some(LibraryCall { at: Position { pc, frame }, return_word: slots[0] })
             }
             Op::Repeat { base, count, by } => {
                 if host.ticks == 0 {

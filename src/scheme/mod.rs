@@ -11,6 +11,8 @@ mod expand;
 mod globals;
 mod inline;
 mod interpret;
+mod isolated;
+mod library;
 mod op;
 mod primitive;
 mod trace;
@@ -21,7 +23,7 @@ use rustc_hash::FxHashMap;
 
 pub use activation::call;
 pub use embedder::{Definition, Embedder, Watch, Watched};
-pub use globals::{Globals, ModuleId, Slot};
+pub use globals::{Export, Globals, ModuleId, Slot};
 pub use primitive::{Body, Comparison, Foreign, ForeignBody, Inline, Primitive, SimpleBody};
 
 use crate::source::{Diagnostic, Span};
@@ -47,6 +49,10 @@ pub struct Host {
     /// Syntax errors by address, which wait until the code that has them is reached.
     mistakes: FxHashMap<usize, Diagnostic>,
     aliases: expand::Aliases,
+    /// The use of a macro whose procedure is running.
+    macro_call: Option<expand::MacroCall>,
+    /// The last tail call from a program into the library, whose frame has replaced the caller's.
+    library_call: Option<trace::LibraryCall>,
     /// Frames, then `WINDOW` spare slots. A frame is a return word, the procedure, its arguments and
     /// its temporaries. No slot ever holds a freed value: collection clears those above `top`.
     stack: Vec<Value>,
@@ -67,7 +73,7 @@ pub struct Host {
 
 impl Host {
     pub fn new(primitives: &'static [Primitive], watches: &'static [Watch], names: &mut Names) -> Host {
-        names.primitives = primitives.iter().map(|primitive| primitive.name).collect();
+        names.primitives = primitives.iter().map(Primitive::public_name).collect();
         Host {
             globals: Globals::new(primitives),
             module: ModuleId::USER,
@@ -80,6 +86,8 @@ impl Host {
             constants: Vec::new(),
             mistakes: FxHashMap::default(),
             aliases: expand::Aliases::default(),
+            macro_call: None,
+            library_call: None,
             stack: vec![Value::ZERO; WINDOW + calls::SMALLEST_STACK],
             top: 0,
             largest_frame: 8,
@@ -157,21 +165,13 @@ fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId, lifetime: 
 
 pub fn evaluate(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
     let procedure = compile(embedder, form, module, Lifetime::Permanent)?;
-    activation::activate(embedder, procedure, &[], true).map_err(|fault| fault.at(form.span))
+    let result = activation::activate(embedder, procedure, &[], true);
+    result.map_err(|fault| embedder.host_and_store().1.unless_input_ended(fault).at(form.span))
 }
 
-const PRELUDE: &[&str] = &[
-    include_str!("prelude/syntax.scm"),
-    include_str!("prelude/lists.scm"),
-    include_str!("prelude/control.scm"),
-    include_str!("prelude/collections.scm"),
-    include_str!("prelude/racket.scm"),
-];
-
-/// Defines the built-ins that are written in Scheme: the host's, then the embedder's. They get no
-/// places, so errors point at their callers.
+/// Defines what cannot wait in the library until it is used: the host's variables, then the embedder's.
 pub fn load_prelude(embedder: &mut dyn Embedder, more: &str) {
-    for text in PRELUDE.iter().chain([&more]) {
+    for text in [include_str!("library/prelude.scm"), more] {
         let mut reader = Reader::new(text, None);
         while let Some(form) =
             reader.read(&mut embedder.host_and_store().1.heap).expect("the prelude is well formed")

@@ -99,6 +99,8 @@ pub enum Op {
         last: [Reg; 2],
         slot: Slot,
     },
+    /// Comes before a tail call of the library, which has no places of its own to give an error.
+    NoteLibraryCall,
     /// A procedure's tail call of itself. It moves `count` arguments down; any others are in place.
     Repeat {
         base: Reg,

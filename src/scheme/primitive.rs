@@ -3,16 +3,20 @@
 use std::cmp::Ordering;
 
 use crate::source::{Code, Diagnostic, counted};
-use crate::store::{Fault, FaultKind, Outcome, Store};
+use crate::store::{Dialect, Fault, FaultKind, Outcome, Store};
 use crate::value::Value;
 
 pub type SimpleBody = fn(&mut Store, &[Value]) -> Outcome;
+
+pub type HostBody = fn(&mut super::Host, &mut Store, &[Value]) -> Outcome;
 
 #[derive(Clone, Copy)]
 pub enum Body {
     /// It has only the store, so it can be called from the middle of the interpreter's loop or of a
     /// block of instructions.
     Simple(SimpleBody),
+    /// It needs the host too, but neither calls nor collects.
+    OfHost(HostBody),
     /// The embedder has its body. Its arguments stay rooted while it runs.
     Foreign,
     /// Makes a procedure of an expression, for `eval`.
@@ -102,6 +106,14 @@ impl Primitive {
         Primitive::new(name, count, count, body)
     }
 
+    pub const fn of_host(name: &'static str, count: usize, body: HostBody) -> Primitive {
+        Primitive::with_body(name, count, count, Body::OfHost(body))
+    }
+
+    pub fn public_name(&self) -> &'static str {
+        Dialect::of_name(self.name).1
+    }
+
     pub const fn inlined(self, inline: Inline) -> Primitive {
         Primitive { inline: Some(inline), ..self }
     }
@@ -126,7 +138,7 @@ impl Primitive {
             && !self.name.starts_with('%')
             && let [problem @ Diagnostic { code: Code::RunTime, .. }] = &mut fault.problems[..]
         {
-            problem.message = format!("{}: {}", self.name, problem.message);
+            problem.message = format!("{}: {}", self.public_name(), problem.message);
         }
         fault
     }

@@ -8,12 +8,20 @@ use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
-use crate::store::{Fault, Store};
+use crate::store::{Dialect, Fault, Store};
 use crate::value::{Symbol, Value};
 
 const CALLS_SHOWN: usize = 6;
 /// Enough to get past the repeats of an ordinary recursion, and quick after a runaway one.
 const FRAMES_EXAMINED: usize = 100_000;
+
+#[derive(Clone, Copy)]
+pub struct LibraryCall {
+    /// The address of the call, and the frame that it gave up.
+    pub at: Position,
+    /// Tells that frame from a later one in the same place.
+    pub return_word: Value,
+}
 
 impl Host {
     /// The addresses of the calls under way in one activation, innermost first.
@@ -23,7 +31,16 @@ impl Host {
             Some(Position { pc, frame: at.frame.checked_sub(base)? })
         };
         std::iter::successors(Some(at), move |at| (at.pc != 0).then(|| outward(at)).flatten())
-            .map_while(|at| at.pc.checked_sub(1))
+            .take_while(|at| at.pc != 0)
+            .flat_map(|at| {
+                let is_replaced_by = |call: &LibraryCall| {
+                    call.at.frame == at.frame
+                        && call.return_word == self.stack[at.frame]
+                        && self.spans[at.pc - 1].is_none()
+                };
+                std::iter::once(at.pc - 1)
+                    .chain(self.library_call.filter(is_replaced_by).map(|call| call.at.pc))
+            })
     }
 
     /// Where the program called the foreign primitive that is running.
@@ -49,9 +66,10 @@ impl Host {
         }
         let Some(&(innermost, _)) = calls.first() else { return fault };
         let mut lines = Vec::new();
-        let public_name = library.map(|name| Symbol::new(name.name().trim_start_matches('%')));
+        let public_name =
+            library.map(|name| Symbol::new(Dialect::of_name(name.name()).1.trim_start_matches('%')));
         if let Some(name) = public_name
-            .filter(|&name| fault.span().is_none() && self.globals.value(ModuleId::BUILT_IN, name).is_some())
+            .filter(|&name| fault.span().is_none() && self.globals.is_known(ModuleId::BUILT_IN, name))
         {
             lines.push(format!("in the built-in `{name}`"));
         }
@@ -106,7 +124,7 @@ impl Host {
             return false;
         }
         let (name, module) = (globals.name(slot), globals.entries[slot.index()].module);
-        let variables = globals.names(module).filter(|&other| globals.value(module, other).is_some());
+        let variables = globals.names(module).filter(|&other| !globals.is_keyword(module, other));
         let Some(other) = name.in_other_case(variables) else { return false };
         if let Some(used) = Rc::make_mut(&mut self.code)[pc].global_mut() {
             *used = globals.slot(module, other);
@@ -120,6 +138,11 @@ impl Host {
         let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"));
         if self.globals.is_declared(slot) {
             return problem.note("its definition has not run yet");
+        }
+        let source = self.globals.entries[slot.index()].source;
+        if let Some(topic) = source.and_then(|source| super::library::unsupported_topic(source.name())) {
+            return Diagnostic::error(Code::Unsupported, format!("`{name}` is not supported"))
+                .note(format!("regsim has no {topic}"));
         }
         if let Some(advice) = advice {
             return problem.help(advice);
@@ -135,7 +158,7 @@ impl Host {
             Op::Enter { required } => (required.into(), required.into()),
             _ => (0, 0),
         };
-        count_mismatch(store, store.names.procedure_at(entry).map(Symbol::name), fewest, most, arguments)
+        count_mismatch(store, store.names.procedure(Value::bare_closure(entry)), fewest, most, arguments)
     }
 }
 
@@ -156,7 +179,7 @@ fn count_mismatch(
 
 #[cold]
 pub(super) fn wrong_count(store: &Store, primitive: &Primitive, arguments: &[Value]) -> Fault {
-    count_mismatch(store, Some(primitive.name), primitive.fewest, primitive.most, arguments)
+    count_mismatch(store, Some(primitive.public_name()), primitive.fewest, primitive.most, arguments)
 }
 
 #[cold]

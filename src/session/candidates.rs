@@ -2,10 +2,9 @@
 //!
 //! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 
-use indexmap::IndexSet;
-
 use super::{Purpose, Session};
 use crate::controller::buttons;
+use crate::controller::operation_names;
 use crate::machine::Blueprint;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
@@ -126,12 +125,7 @@ impl Session {
 
     /// Lets a bare controller use the toolkit's procedures, such as `compile`, as operations.
     pub(super) fn supply_operations(&mut self, module: ModuleId, text: Value) -> Outcome<()> {
-        let (heap, keyword) = (&self.core.store.heap, Symbol::new("op"));
-        let parts =
-            heap.pairs(text).flat_map(|pair| heap.pairs(heap.car(pair)).take(3)).map(|pair| heap.car(pair));
-        let operations = parts.filter(|&part| heap.head(part) == Some(keyword));
-        let names: IndexSet<Symbol> = operations.filter_map(|part| heap.head(heap.cdr(part))).collect();
-        for name in names {
+        for name in operation_names(&self.core.store.heap, text) {
             if self.core.host.globals.value(module, name).is_none() {
                 self.supply(module, name)?;
             }

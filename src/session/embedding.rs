@@ -68,7 +68,7 @@ impl Owner for Session {
         self.core.host.mark(&mut marker);
         self.core.cpu.mark(&mut marker);
         self.core.machines.mark(&mut marker);
-        self.core.store.io.mark(&mut marker);
+        self.core.store.mark(&mut marker);
         self.modules.mark(&mut marker);
         for candidate in &self.candidates {
             marker.mark_all(&candidate.values());

@@ -175,7 +175,8 @@ impl Session {
     /// Hints at each procedure that a file defines again, when an earlier definition there uses it.
     pub fn redefinitions(&mut self, file: FileId) -> Vec<Diagnostic> {
         self.core.store.gather_warnings();
-        let items = self.read_file(file).map(|contents| contents.items).unwrap_or_default();
+        let items =
+            self.read_file(file, self.core.store.dialect).map(|contents| contents.items).unwrap_or_default();
         self.core.store.take_warnings();
         let (store, mut hints) = (&self.core.store, Vec::new());
         let mut defined: IndexMap<Symbol, Form> = IndexMap::new();

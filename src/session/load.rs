@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
 use super::notes::{Contents, Item};
-use super::{Session, SessionProcedure};
+use super::{Session, SessionProcedure, evidence};
 use crate::guest::Guest;
 use crate::scheme::ModuleId;
+use crate::source::decode::{Decoded, decode};
 use crate::source::{Code, Diagnostic, FileId, Span, joined};
 use crate::store::{Dialect, Fault, FaultKind, Input, InputOrigin, Outcome};
 use crate::syntax::{Form, Lexer, Token};
@@ -86,26 +87,6 @@ fn load(session: &mut Session, name: Value, entry: Entry) -> Outcome {
             session.run_file(&input, session.core.host.module, entry)
         }
         None => Ok(Value::UNSPECIFIED),
-    }
-}
-
-fn dialect_of(contents: &Contents, input: &Input, text: &str) -> Outcome<Dialect> {
-    let Some((language, span)) = &contents.language else {
-        return Ok(if contents.is_notes || matches!(input.origin, InputOrigin::Bundled) {
-            Dialect::Standard
-        } else if mentions(text, "use-modules") || text.contains("(use ") {
-            Dialect::Guile
-        } else {
-            Dialect::Mit
-        });
-    };
-    match language.split(['/', ' ']).next() {
-        _ if language.contains("sicp") || language.starts_with("r5rs") => Ok(Dialect::Sicp),
-        Some("racket" | "scheme" | "mzscheme") => Ok(Dialect::Racket),
-        _ => Err(Diagnostic::error(Code::Unsupported, format!("the language `{language}` is not supported"))
-            .at(*span)
-            .note("the supported ones are sicp, planet neil/sicp, r5rs, racket and racket/base")
-            .into()),
     }
 }
 
@@ -203,6 +184,9 @@ impl Session {
     /// machine. Returns the module.
     pub fn load_apart(&mut self, input: &Input) -> Outcome<ModuleId> {
         let module = self.core.host.globals.add_module();
+        if let Some(dialect) = self.chosen_dialect {
+            self.core.host.set_dialect(&mut self.core.store, module, dialect);
+        }
         let (load, ending) = self.loading_for(Purpose::Inspect, |session| {
             session.run_file(input, module, Entry::Loaded).map(drop)
         });
@@ -214,8 +198,11 @@ impl Session {
 
     /// Keeps the text for messages to quote.
     pub fn add_source(&mut self, name: &str, text: &str) -> FileId {
-        self.core.store.io.expects_end_of_input |= mentions(text, "eof-object?");
-        self.core.store.sources.add(name, text)
+        let store = &mut self.core.store;
+        store.io.expects_end_of_input |=
+            ["eof-object?", "eof-object", "eof", "#!eof"].iter().any(|name| mentions(text, name));
+        store.has_guile_nil |= mentions(text, "#nil");
+        store.sources.add(name, text)
     }
 
     /// Warns if there is no such file.
@@ -249,11 +236,11 @@ impl Session {
 
     pub(super) fn run_file(&mut self, input: &Input, module: ModuleId, entry: Entry) -> Outcome {
         input.path().map_or(Ok(()), |path| self.refuse_cycle(path))?;
-        let text = input.text();
+        let Decoded { text, guess } = decode(&input.bytes);
         let file = self.add_source(&input.name, &text);
+        self.core.store.sources.set_guessed_encoding(file, guess);
         let outer = std::mem::replace(&mut self.core.host.module, module);
-        let result = self.read_file(file).and_then(|contents| {
-            let dialect = dialect_of(&contents, input, &text)?;
+        let result = self.read_in_dialect(input, file, module, entry).and_then(|contents| {
             let echoes = match entry {
                 Entry::Main | Entry::Required => {
                     !contents.is_notes && contents.language.as_ref().is_some_and(|(name, _)| name != "r5rs")
@@ -261,13 +248,8 @@ impl Session {
                 Entry::Included => self.open_files.last().is_some_and(|file| file.echoes),
                 Entry::Loaded => false,
             };
-            match entry {
-                Entry::Main => self.core.store.dialect = dialect,
-                Entry::Required => {
-                    self.modules.exports.entry(module).or_default().is_everything =
-                        contents.language.is_none()
-                }
-                Entry::Loaded | Entry::Included => {}
+            if entry == Entry::Required {
+                self.modules.exports.entry(module).or_default().is_everything = contents.language.is_none();
             }
             let identity = input.path().and_then(|path| self.core.store.io.world.identity(path));
             self.open_files.push(OpenFile {
@@ -291,11 +273,97 @@ impl Session {
         result
     }
 
-    fn run_contents(&mut self, contents: Contents) -> Outcome {
+    /// A file that is loaded into another's module is in that one's dialect.
+    fn read_in_dialect(
+        &mut self,
+        input: &Input,
+        file: FileId,
+        module: ModuleId,
+        entry: Entry,
+    ) -> Outcome<Contents> {
+        let host_dialect = self.core.host.globals.dialect(module);
+        if matches!(entry, Entry::Loaded | Entry::Included) {
+            let contents = self.read_file(file, host_dialect)?;
+            contents
+                .language
+                .iter()
+                .try_for_each(|(language, span)| evidence::of_language(language, *span).map(drop))?;
+            return Ok(contents);
+        }
+        let contents = self.read_file(file, Dialect::Standard)?;
+        let dialect = match &contents.language {
+            Some((language, span)) => self.dialect_of_language(language, *span, entry)?,
+            None if entry == Entry::Required => self.core.store.dialect,
+            None if let Some(chosen) = self.chosen_dialect => chosen,
+            None if matches!(input.origin, InputOrigin::Bundled) => Dialect::Standard,
+            None => {
+                let text = self.core.store.sources.file(file).text.clone();
+                let code = contents.items.iter().filter_map(Item::code);
+                let forms: Vec<Value> = code
+                    .filter(|form| !contents.is_notes || self.is_code(*form))
+                    .map(|form| form.value)
+                    .collect();
+                // An unmarked file after another on the command line is for the same Scheme.
+                let otherwise = match host_dialect {
+                    Dialect::Standard | Dialect::Unmarked if contents.has_bare_controller => {
+                        Dialect::Standard
+                    }
+                    Dialect::Standard | Dialect::Racket | Dialect::Sicp => Dialect::Unmarked,
+                    earlier => earlier,
+                };
+                self.detect_dialect(input, &text, &forms).unwrap_or(otherwise)
+            }
+        };
+        self.core.host.set_dialect(&mut self.core.store, module, dialect);
+        if entry == Entry::Main {
+            (self.core.store.dialect, self.core.store.has_r5rs_pairs) = (dialect, false);
+        }
+        let has_capitals = || self.core.store.sources.file(file).text.contains(char::is_uppercase);
+        if dialect.habits().folds_case && has_capitals() {
+            self.read_file(file, dialect)
+        } else {
+            Ok(contents)
+        }
+    }
+
+    fn dialect_of_language(&mut self, language: &str, span: Span, entry: Entry) -> Outcome<Dialect> {
+        let dialect = evidence::of_language(language, span)?;
+        match self.chosen_dialect {
+            Some(chosen) if entry == Entry::Main && !matches!(chosen, Dialect::Racket | Dialect::Sicp) => {
+                Err(Fault::usage(format!(
+                    "--dialect {} cannot apply to a file that names its own language",
+                    chosen.name()
+                ))
+                .at(Some(span)))
+            }
+            _ => Ok(dialect),
+        }
+    }
+
+    /// Racket runs a module's imports, and learns its macros, before anything else in it.
+    fn hoist(&self, items: &mut [Item]) {
+        let heap = &self.core.store.heap;
+        items.sort_by_key(|item| {
+            let Some(form) = item.code().and_then(|form| heap.items(form.value)) else { return 2 };
+            let head = |position: usize| {
+                form.get(position).and_then(|&part| heap.head(part).or(part.as_symbol())).map(Symbol::name)
+            };
+            match (head(0), head(2)) {
+                (Some("require" | "#%require"), _) => 0,
+                (Some("define-syntax-rule"), _) | (Some("define-syntax"), Some("syntax-rules")) => 1,
+                _ => 2,
+            }
+        });
+    }
+
+    fn run_contents(&mut self, mut contents: Contents) -> Outcome {
+        if contents.language.is_some() && !contents.is_notes {
+            self.hoist(&mut contents.items);
+        }
         let mut values = Vec::new();
         for item in &contents.items {
             match item {
-                Item::Code(form) => {
+                Item::Code(form) | Item::Fenced(form) => {
                     values.push(form.value);
                     self.foresee_definition(*form);
                 }
@@ -308,7 +376,8 @@ impl Session {
                 match item {
                     Item::Machine(candidate) => session.candidates.push(candidate),
                     Item::Code(form) if contents.is_notes && !session.is_code(form) => {}
-                    Item::Code(form) => {
+                    Item::Fenced(form) if !session.is_fenced_code(form) => {}
+                    Item::Code(form) | Item::Fenced(form) => {
                         last = session.run_form(form, contents.is_notes)?;
                     }
                 }
@@ -392,15 +461,12 @@ impl Session {
     }
 
     fn run_top_level(&mut self, form: Form) -> Outcome {
-        let value = self.evaluate(form, self.core.host.module)?;
-
         if self.open_files.last().is_some_and(|file| file.echoes) {
-            for value in self.core.store.results(value) {
-                self.core
-                    .store
-                    .write_output(&(self.core.store.print(value, self.core.store.echo_notation())? + "\n"))?;
-            }
-        } else if matches!(self.load, Some(Load { purpose: Purpose::Drive { .. }, runs: 1.., .. }))
+            let value = self.core.store.heap.list(&[Value::named("%echoed"), form.value]);
+            return self.evaluate(Form { value, ..form }, self.core.host.module);
+        }
+        let value = self.evaluate(form, self.core.host.module)?;
+        if matches!(self.load, Some(Load { purpose: Purpose::Drive { .. }, runs: 1.., .. }))
             && self.open_files.len() == 1
             && self.core.store.heap.head(form.value).map(Symbol::lower_case) == Some(sym::GET_REGISTER)
         {

@@ -124,6 +124,8 @@ impl Session {
             .items(table)
             .ok_or_else(|| self.core.store.expected("a list of operations", table))?
             .into_iter()
+            // Readers write `(list '())` for a table with nothing in it.
+            .filter(|&entry| entry != Value::NIL)
             .map(entry)
             .collect()
     }

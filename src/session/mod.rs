@@ -5,9 +5,11 @@ pub mod bundled;
 mod candidates;
 mod embedding;
 mod evaluators;
+mod evidence;
 mod exchange;
 mod findings;
 mod input;
+mod libraries;
 mod load;
 mod messages;
 mod modules;
@@ -35,7 +37,7 @@ pub use trial::{Simulator, Trial, Wanted};
 use crate::debug::{Debugger, History};
 use crate::machine::{Core, Cpu, Machines, Snapshot};
 use crate::scheme::{self, Host, ModuleId};
-use crate::store::{Budget, Limits, Outcome, Store, Timeline, World, room};
+use crate::store::{Budget, Dialect, Limits, Outcome, Store, Timeline, World, room};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value};
 
@@ -57,6 +59,8 @@ pub struct Session {
     toolkit: toolkit::Toolkit,
     /// The bundled evaluator, once something has needed it.
     evaluator: Option<MachineId>,
+    /// What `--dialect` says.
+    chosen_dialect: Option<Dialect>,
 }
 
 impl Session {
@@ -81,6 +85,7 @@ impl Session {
             simulators: Default::default(),
             toolkit: Default::default(),
             evaluator: None,
+            chosen_dialect: None,
         };
         // One new stack for the whole prelude is much cheaper than one for each form.
         room::with(room::FOR_DEEP_CODE + room::FOR_ONE_CALL, || {
@@ -99,7 +104,21 @@ impl Session {
         let store = &self.core.store;
         let mut sibling = Session::new(Rc::clone(&store.io.world), store.budget.limits);
         sibling.core.store.budget.deadline = store.budget.deadline;
+        sibling.choose_dialect(self.chosen_dialect);
         sibling
+    }
+
+    /// Overrides the evidence in files, but not their `#lang` lines.
+    pub fn choose_dialect(&mut self, dialect: Option<Dialect>) {
+        self.chosen_dialect = dialect;
+        if let Some(dialect) = dialect {
+            self.core.store.dialect = dialect;
+            self.core.host.set_dialect(&mut self.core.store, ModuleId::USER, dialect);
+        }
+    }
+
+    pub fn chosen_dialect(&self) -> Option<Dialect> {
+        self.chosen_dialect
     }
 
     pub fn core(&self) -> &Core {

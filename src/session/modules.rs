@@ -1,19 +1,16 @@
-//! Racket's `require` and `provide`, and other Schemes' ways of asking for a standard library.
+//! Racket's `require` and `provide`.
 
 use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use indexmap::IndexMap;
-
+use super::libraries::{Library, Names};
 use super::load::Entry;
 use super::{Session, SessionProcedure};
-use crate::scheme::{ModuleId, Slot};
+use crate::scheme::{Export, ModuleId};
 use crate::source::{Code, Diagnostic};
-use crate::store::{Fault, Input, Outcome};
+use crate::store::{Dialect, Fault, Input, Outcome};
 use crate::value::{Marker, Symbol, Value};
-
-type Names = IndexMap<Symbol, Slot>;
 
 #[derive(Default)]
 pub struct Modules {
@@ -40,23 +37,6 @@ pub struct Exports {
 }
 
 const DEEPEST_SPECIFICATION: usize = 100;
-const STANDARD_LIBRARIES: &[&str] = &[
-    "sicp",
-    "r5rs",
-    "racket",
-    "scheme",
-    "mzscheme",
-    "compatibility",
-    "rackunit",
-    "srfi",
-    "rnrs",
-    "errortrace",
-    "ice",
-    "gauche",
-    "chezscheme",
-    "chicken",
-    "util",
-];
 
 pub const PROCEDURES: &[SessionProcedure] = &[
     SessionProcedure::fixed("%require", 1, |session, args| {
@@ -92,7 +72,7 @@ pub const PROCEDURES: &[SessionProcedure] = &[
             .store
             .list_argument(args[0])?
             .into_iter()
-            .try_for_each(|library| session.accept_library(library))
+            .try_for_each(|library| session.use_library(library))
             .map(|()| Value::UNSPECIFIED)
     }),
 ];
@@ -104,24 +84,47 @@ impl Session {
         self.core.store.missing_files.clear();
     }
 
-    fn accept_library(&self, library: Value) -> Outcome<()> {
-        let name = self.core.store.abridged(library);
-        let mut words = name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
-        let family = words
-            .find(|word| !matches!(*word, "only" | "lib" | "prefix" | "rename" | "except"))
-            .unwrap_or("");
-        if STANDARD_LIBRARIES.contains(&family) || (family == "planet" && name.contains("sicp")) {
-            return Ok(());
-        }
-        Err(Diagnostic::error(Code::Unsupported, format!("the library `{name}` is not supported")).into())
-    }
-
     fn unsupported_specification(&self, specification: Value) -> Fault {
         Diagnostic::error(
             Code::Unsupported,
             format!("the module form {} is not supported", self.core.store.abridged(specification)),
         )
         .into()
+    }
+
+    /// What the specification begins with, by its name in Racket, which an import may have changed.
+    fn keyword_of_specification(&self, module: ModuleId, specification: Value) -> Option<&'static str> {
+        let head = self.core.store.heap.head(specification)?;
+        Some(Dialect::of_name(self.core.host.globals.source_of(module, head).unwrap_or(head).name()).1)
+    }
+
+    fn exported(&mut self, module: ModuleId, name: Symbol) -> Export {
+        let globals = &mut self.core.host.globals;
+        match (globals.find(module, name), globals.source_of(module, name)) {
+            (slot, Some(source)) if !slot.is_some_and(|slot| globals.is_declared(slot)) => {
+                Export::BuiltIn(source)
+            }
+            _ => Export::Variable(globals.slot(module, name)),
+        }
+    }
+
+    /// The names that `struct` or `define-struct` defined.
+    fn structure_names(&self, module: ModuleId, structure: Symbol) -> Names {
+        let kind = self.core.host.globals.value(module, Symbol::new(&format!("struct:{structure}")));
+        let description =
+            kind.and_then(Value::as_symbol).and_then(|kind| self.core.store.heap.record_type(kind));
+        let mut wanted = vec![
+            structure.to_string(),
+            format!("make-{structure}"),
+            format!("struct:{structure}"),
+            format!("{structure}?"),
+        ];
+        for field in description.into_iter().flat_map(|description| &description.fields) {
+            wanted.extend([format!("{structure}-{field}"), format!("set-{structure}-{field}!")]);
+        }
+        let mut names = self.defined_names(module);
+        names.retain(|name, _| wanted.iter().any(|wanted| wanted == name.name()));
+        names
     }
 
     /// A name, or `(old new)`.
@@ -143,16 +146,25 @@ impl Session {
             return Err(self.unsupported_specification(specification));
         }
         let items = self.core.store.heap.items(specification).unwrap_or_default();
-        let form = self.core.store.heap.head(specification).map_or("planet", Symbol::name);
+        let form = self.keyword_of_specification(self.core.host.module, specification).unwrap_or("planet");
         let (inner, operands) = match (form, items.get(1..).unwrap_or_default()) {
             ("planet" | "lib", _) => {
-                self.accept_library(specification)?;
-                return Ok((
-                    self.core.store.abridged(specification),
-                    self.core.host.globals.built_in_slots().collect(),
-                ));
+                let library = self.library(specification)?;
+                let is_in_racket = self.core.host.globals.dialect(self.core.host.module) == Dialect::Racket;
+                self.core.store.has_r5rs_pairs |=
+                    library == Library::MutablePairs && is_in_racket && depth == 0;
+                return Ok((self.core.store.abridged(specification), self.names_in(library, depth > 0)));
             }
-            ("for-syntax", _) => return Ok(Default::default()),
+            // Macros and the program share one set of names, so only files need to be brought in.
+            ("for-syntax" | "combine-in", inner) => {
+                let mut names = Names::new();
+                for &inner in inner {
+                    if form == "combine-in" || self.core.store.heap.as_characters(inner).is_some() {
+                        names.extend(self.required(inner, depth + 1)?.1);
+                    }
+                }
+                return Ok((String::new(), names));
+            }
             ("file", &[path]) => return self.required(path, depth + 1),
             ("prefix-in" | "prefix", [prefix, inner]) => (*inner, std::slice::from_ref(prefix)),
             (
@@ -206,8 +218,19 @@ impl Session {
             .host
             .globals
             .defined_in(module)
-            .map(|slot| (self.core.host.globals.name(slot), slot))
+            .map(|slot| (self.core.host.globals.name(slot), Export::Variable(slot)))
             .collect()
+    }
+
+    fn imported_from(&self, module: ModuleId, sources: &[Value]) -> Names {
+        let store = &self.core.store;
+        let sources: Vec<String> = sources
+            .iter()
+            .map(|&source| store.heap.as_string(source).unwrap_or_else(|| store.abridged(source)))
+            .collect();
+        let imports =
+            self.modules.exports[&module].imports.iter().filter(|(source, _)| sources.contains(source));
+        imports.flat_map(|(_, imported)| imported.clone()).collect()
     }
 
     fn provided(&mut self, module: ModuleId, specifications: &[Value], depth: usize) -> Outcome<Names> {
@@ -218,14 +241,30 @@ impl Session {
             }
             let items = self.core.store.heap.items(specification).unwrap_or(vec![Value::NIL, specification]);
             match (
-                self.core.store.heap.head(specification).map_or("rename-out", Symbol::name),
+                self.keyword_of_specification(module, specification).unwrap_or("rename-out"),
                 items.get(1..).unwrap_or_default(),
             ) {
                 ("rename-out", renamings) => {
                     for &renaming in renamings {
                         let (old, new) = self.renaming(renaming)?;
-                        names.insert(new, self.core.host.globals.slot(module, old));
+                        names.insert(new, self.exported(module, old));
                     }
+                }
+                ("rename", &[old, new]) => {
+                    names.insert(
+                        self.core.store.symbol_argument(new)?,
+                        self.exported(module, self.core.store.symbol_argument(old)?),
+                    );
+                }
+                ("combine-out" | "protect-out" | "for-syntax", inner) => {
+                    names.extend(self.provided(module, inner, depth + 1)?)
+                }
+                ("all-from-except", [source, hidden @ ..]) => {
+                    names.extend(
+                        self.imported_from(module, &[*source])
+                            .into_iter()
+                            .filter(|&(name, _)| !hidden.contains(&name.into())),
+                    );
                 }
                 ("all-defined-out" | "all-defined", []) => names.extend(self.defined_names(module)),
                 ("all-defined-except", hidden) => {
@@ -235,23 +274,7 @@ impl Session {
                             .filter(|&(name, _)| !hidden.contains(&name.into())),
                     );
                 }
-                ("all-from-out" | "all-from", sources) => {
-                    let sources: Vec<String> = sources
-                        .iter()
-                        .map(|&source| {
-                            self.core
-                                .store
-                                .heap
-                                .as_string(source)
-                                .unwrap_or_else(|| self.core.store.abridged(source))
-                        })
-                        .collect();
-                    let imports = self.modules.exports[&module]
-                        .imports
-                        .iter()
-                        .filter(|(source, _)| sources.contains(source));
-                    names.extend(imports.flat_map(|(_, imported)| imported.clone()));
-                }
+                ("all-from-out" | "all-from", sources) => names.extend(self.imported_from(module, sources)),
                 ("except-out", [kept, hidden @ ..]) => {
                     let hidden = self.provided(module, hidden, depth + 1)?;
                     names.extend(
@@ -265,12 +288,7 @@ impl Session {
                     self.provided(module, inner, depth + 1)?,
                 )),
                 ("struct-out", &[structure]) => {
-                    let structure = self.core.store.symbol_argument(structure)?.name();
-                    names.extend(
-                        self.defined_names(module)
-                            .into_iter()
-                            .filter(|(name, _)| name.name().contains(structure)),
-                    );
+                    names.extend(self.structure_names(module, self.core.store.symbol_argument(structure)?))
                 }
                 _ => return Err(self.unsupported_specification(specification)),
             }

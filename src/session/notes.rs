@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
-use super::Session;
 use super::candidates::{Candidate, Recipe};
+use super::{Session, toolkit};
 use crate::controller::Action;
 use crate::source::{Code, Diagnostic, FileId, Span};
-use crate::store::Outcome;
-use crate::syntax::{Form, Lexer, ReadError, ReadErrorKind, Reader, Token};
+use crate::store::{Dialect, Outcome};
+use crate::syntax::{Form, Lexer, ReadError, ReadErrorKind, Reader, Token, code_blocks};
 use crate::value::{Symbol, Value, sym};
 
 /// Each unclosed list is read to the end of the file, so recovery has to stop somewhere.
@@ -16,12 +16,21 @@ const MOST_UNREADABLE: usize = 500;
 
 pub enum Item {
     Code(Form),
+    /// From a code block, where fragments and pasted output stand beside code.
+    Fenced(Form),
     Machine(Candidate),
+}
+
+impl Item {
+    pub fn code(&self) -> Option<Form> {
+        if let Item::Code(form) | Item::Fenced(form) = self { Some(*form) } else { None }
+    }
 }
 
 pub struct Contents {
     pub items: Vec<Item>,
     pub is_notes: bool,
+    pub has_bare_controller: bool,
     /// The `#lang` line's language.
     pub language: Option<(String, Span)>,
 }
@@ -38,6 +47,32 @@ fn later_lines(text: &str, range: Range<usize>) -> impl Iterator<Item = (usize, 
         let line = text[range.start + at + 1..]
             .trim_start_matches(|blank: char| blank.is_whitespace() && blank != '\n');
         (text.len() - line.len(), line)
+    })
+}
+
+fn language_of(file: FileId, reader: &Reader) -> Option<(String, Span)> {
+    reader
+        .language
+        .as_ref()
+        .map(|(name, range)| (name.to_lowercase(), Span::new(file, range.start, range.end)))
+}
+
+/// The text with all but its code blanked out, so that every place stays where it is.
+fn only_blocks(text: &str, blocks: &[Vec<Range<usize>>]) -> String {
+    let mut code = String::with_capacity(text.len());
+    for piece in blocks.iter().flatten() {
+        code.extend(text[code.len()..piece.start].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+        code += &text[piece.clone()];
+    }
+    code
+}
+
+/// Notes whose machines stand among the prose are read whole.
+fn has_code_outside(text: &str, blocks: &[Vec<Range<usize>>]) -> bool {
+    let has_fences = ["```", "~~~", "#+", "\\begin"].iter().any(|fence| text.contains(fence));
+    later_lines(text, 0..text.len()).chain([(0, text)]).any(|(start, line)| {
+        let is_code = is_machine_text(line) || (!has_fences && begins_with(line, &["define"]));
+        is_code && !blocks.iter().flatten().any(|piece| piece.contains(&start))
     })
 }
 
@@ -58,10 +93,29 @@ fn is_all_upper_case(text: &str) -> bool {
 }
 
 impl Session {
-    pub(super) fn read_file(&mut self, file: FileId) -> Outcome<Contents> {
-        let text = self.core.store.sources.file(file).text.clone();
+    pub(super) fn read_file(&mut self, file: FileId, dialect: Dialect) -> Outcome<Contents> {
+        let source = self.core.store.sources.file(file);
+        let text = source.text.clone();
+        if text.starts_with("#reader") && text.lines().next().is_some_and(|line| line.contains("WXME")) {
+            let problem = Diagnostic::error(
+                Code::Unsupported,
+                format!(
+                    "`{}` is in DrRacket's binary format, as happens once a file has had a picture or a comment box",
+                    source.name
+                ),
+            );
+            return Err(problem
+                .help("in DrRacket, choose File > Save Other > Save Definitions As Text")
+                .into());
+        }
+        if let Some(blocks) =
+            code_blocks(&source.name, &text).filter(|blocks| !has_code_outside(&text, blocks))
+        {
+            return Ok(self.read_blocks(file, &text, &blocks, dialect));
+        }
         let mut reader = Reader::new(&text, Some(file));
-        if is_all_upper_case(&text) {
+        reader.fold_case = dialect.habits().folds_case;
+        if !reader.fold_case && is_all_upper_case(&text) {
             reader.fold_case = true;
             let message = format!(
                 "`{}` is all in upper case, so its names are read as lower case",
@@ -70,26 +124,81 @@ impl Session {
             self.core.store.warn(Diagnostic::warning(Code::FoldedCase, message));
         }
         let results = self.read_with_recovery(&text, &mut reader);
-        let language = reader
-            .language
-            .take()
-            .map(|(name, range)| (name.to_lowercase(), Span::new(file, range.start, range.end)));
-        let is_notes = results.iter().any(|result| match result {
-            Ok(form) => self.bare_controller(*form).is_some(),
-            Err(error) => begins_with(&text[error.datum_start..], &["controller"]),
-        });
+        self.core.store.warn_of_invisible(file, &reader);
+        let mut language = language_of(file, &reader);
+        let is_notes = self.has_bare_controller(&text, &results);
         if is_notes {
-            return Ok(Contents { items: self.sort_notes(file, &text, &results), is_notes, language });
+            return Ok(Contents {
+                items: self.sort_notes(file, &text, &results),
+                is_notes,
+                has_bare_controller: is_notes,
+                language,
+            });
         }
-        let forms = results
-            .into_iter()
-            .collect::<Result<Vec<Form>, _>>()
-            .map_err(|error| error.diagnostic(Some(file)))?;
+        let forms = results.into_iter().collect::<Result<Vec<Form>, _>>();
+        let mut forms = forms.map_err(|error| self.core.store.unreadable(file, &error))?;
+        // `(module NAME LANGUAGE ...)` is what a `#lang` line stands for.
+        if let ([only], None) = (&forms[..], &language)
+            && self.head_word(*only) == Some(Symbol::new("module"))
+            && let Some([_, _, Form { value, span: Some(span) }, body @ ..]) =
+                only.items(&self.core.store.heap).as_deref()
+            && value.is_symbol()
+        {
+            (language, forms) = (Some((self.core.store.abridged(*value), *span)), body.to_vec());
+        }
         let items = match self.as_loose_controller(&forms) {
             Some(controller) => vec![Item::Machine(self.bare_candidate(None, controller, None))],
             None => forms.into_iter().map(Item::Code).collect(),
         };
-        Ok(Contents { items, is_notes, language })
+        Ok(Contents { items, is_notes, has_bare_controller: is_notes, language })
+    }
+
+    fn has_bare_controller(&self, text: &str, results: &[Result<Form, ReadError>]) -> bool {
+        results.iter().any(|result| match result {
+            Ok(form) => self.bare_controller(*form).is_some(),
+            Err(error) => begins_with(&text[error.datum_start..], &["controller"]),
+        })
+    }
+
+    /// Each block is read alone, so that a fragment spoils no other.
+    fn read_blocks(
+        &mut self,
+        file: FileId,
+        text: &str,
+        blocks: &[Vec<Range<usize>>],
+        dialect: Dialect,
+    ) -> Contents {
+        let code = only_blocks(text, blocks);
+        let (mut results, mut language) = (Vec::new(), None);
+        for (first, last) in blocks.iter().filter_map(|pieces| pieces.first().zip(pieces.last())) {
+            let mut reader = Reader::new(&code[..last.end], Some(file));
+            reader.fold_case = dialect.habits().folds_case;
+            reader.seek(first.start);
+            results.extend(self.read_with_recovery(&code[..last.end], &mut reader));
+            self.core.store.warn_of_invisible(file, &reader);
+            language = language.or(language_of(file, &reader));
+        }
+        let forms: Vec<Form> = results.iter().flatten().copied().collect();
+        let has_bare_controller = self.has_bare_controller(&code, &results);
+        let items = match if has_bare_controller { None } else { self.as_loose_controller(&forms) } {
+            Some(controller) => vec![Item::Machine(self.bare_candidate(None, controller, None))],
+            None => self
+                .sort_notes(file, &code, &results)
+                .into_iter()
+                .map(|item| item.code().map_or(item, Item::Fenced))
+                .collect(),
+        };
+        Contents { items, is_notes: true, has_bare_controller, language }
+    }
+
+    /// Whether a form of a code block is to be run, as opposed to being a piece of a controller or of output.
+    pub(super) fn is_fenced_code(&self, form: Form) -> bool {
+        let heap = &self.core.store.heap;
+        let operators = std::iter::successors(Some(form.value), |&call| heap.try_car(call))
+            .take_while(|call| call.is_pair());
+        operators.last().is_some_and(|value| {
+            self.is_code(Form { value, ..form }) || heap.head(value).is_some_and(toolkit::defines)
+        })
     }
 
     fn read_with_recovery(&mut self, text: &str, reader: &mut Reader) -> Vec<Result<Form, ReadError>> {
@@ -134,7 +243,7 @@ impl Session {
     /// Whether the form begins with a keyword or a procedure, as opposed to being a piece of prose.
     pub(super) fn is_code(&self, form: Form) -> bool {
         let (globals, module) = (&self.core.host.globals, self.core.host.module);
-        let is_known = |name| globals.is_keyword(module, name) || globals.value(module, name).is_some();
+        let is_known = |name| globals.is_known(module, name);
         self.head_word(form).is_some_and(|name| {
             is_known(name) && !matches!(name, sym::UNQUOTE | sym::QUOTE | sym::QUASIQUOTE)
         })
@@ -223,12 +332,12 @@ impl Session {
                 }
                 Err(error) if begins_with(&text[error.datum_start..], &["controller"]) => {
                     items.push(unreadable(
-                        error.diagnostic(Some(file)),
+                        self.core.store.unreadable(file, error),
                         Some(Span::new(file, error.datum_start, error.datum_start + 1)),
                     ));
                 }
                 Err(error) if begins_with(&text[error.datum_start..], &["define", "data-paths"]) => {
-                    self.warn_skipped(error.diagnostic(Some(file)))
+                    self.warn_skipped(self.core.store.unreadable(file, error))
                 }
                 _ => {}
             }

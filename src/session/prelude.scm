@@ -1,5 +1,12 @@
 ;;; The built-ins in Scheme that have to do with machines.
 
+(define primitive-load load)
+(define load-from-path load)
+(define (%average a b) (/ (+ a b) 2))
+
+;; The evaluator's primitives include these of the library, which must be compiled first.
+(list random member assoc)
+
 (define the-empty-environment '())
 (define the-global-environment (setup-environment))
 

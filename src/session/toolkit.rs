@@ -53,6 +53,10 @@ static DEFINITIONS: LazyLock<IndexMap<Symbol, (Starter, usize)>> = LazyLock::new
     definitions
 });
 
+pub fn defines(name: Symbol) -> bool {
+    DEFINITIONS.contains_key(&name)
+}
+
 /// Programs define these for ends of their own, or to call a simulator and not to change it.
 const NOT_SIGNS_OF_A_SIMULATOR: &[&str] = &[
     "make-machine",
@@ -86,8 +90,11 @@ impl Session {
         reader.read(&mut store.heap).ok()?
     }
 
-    /// Defines the name in the module, if the toolkit has it.
+    /// Defines the name in the module, if the library or the toolkit has it.
     pub(super) fn supply(&mut self, module: ModuleId, name: Symbol) -> Outcome<bool> {
+        if self.core.host.look_up(&mut self.core.store, module, name)?.is_some() {
+            return Ok(true);
+        }
         let Some(form) = self.toolkit_form(name) else { return Ok(false) };
         self.evaluate(form, module)?;
         if let Some(value) =
@@ -134,7 +141,7 @@ impl Session {
         let names = DEFINITIONS.iter().filter(|(_, (starter, _))| *starter == of).map(|(&name, _)| name);
         names.into_iter().find(|&name| {
             let value = globals.value(module, name);
-            value != globals.value(ModuleId::BUILT_IN, name)
+            globals.is_changed(module, name)
                 && value.as_ref() != self.toolkit.procedures.get(&(module, name))
                 && !NOT_SIGNS_OF_A_SIMULATOR.contains(&name.name())
         })

@@ -59,6 +59,7 @@ pub enum Code {
     StuckLoop,
     ShadowedTest,
     Redefined,
+    InvisibleCharacter,
 }
 
 impl Code {

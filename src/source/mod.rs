@@ -43,6 +43,7 @@ impl std::fmt::Display for Location<'_> {
 pub struct SourceFile {
     pub name: String,
     pub text: Rc<str>,
+    pub guessed_encoding: Option<&'static str>,
     line_starts: Vec<u32>,
     first_line: usize,
 }
@@ -75,13 +76,23 @@ impl SourceMap {
     pub fn add(&mut self, name: impl Into<String>, text: &str) -> FileId {
         let later_lines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_lines).collect();
-        self.files.push(SourceFile { name: name.into(), text: text.into(), line_starts, first_line: 1 });
+        self.files.push(SourceFile {
+            name: name.into(),
+            text: text.into(),
+            guessed_encoding: None,
+            line_starts,
+            first_line: 1,
+        });
         FileId(self.files.len() as u32 - 1)
     }
 
     /// For text that is a piece of something longer, as an entry is of piped input.
     pub fn set_first_line(&mut self, id: FileId, line: usize) {
         self.files[id.0 as usize].first_line = line;
+    }
+
+    pub fn set_guessed_encoding(&mut self, id: FileId, encoding: Option<&'static str>) {
+        self.files[id.0 as usize].guessed_encoding = encoding;
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {

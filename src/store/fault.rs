@@ -76,6 +76,11 @@ impl Fault {
     }
 
     #[cold]
+    pub fn unsupported(what: &str) -> Fault {
+        Diagnostic::error(Code::Unsupported, format!("{what} is not supported")).into()
+    }
+
+    #[cold]
     pub fn usage(message: impl Into<String>) -> Fault {
         Fault::new(FaultKind::Usage, vec![Diagnostic::error(Code::Usage, message)])
     }

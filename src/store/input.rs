@@ -61,6 +61,6 @@ impl Input {
     }
 
     pub fn text(&self) -> String {
-        decode(&self.bytes)
+        decode(&self.bytes).text
     }
 }

@@ -33,6 +33,8 @@ pub struct Cursor {
     pub(super) file_requests: usize,
     random: Dice,
     pub generated_symbols: u64,
+    /// How often the program has been given the end of input since it last tested for that.
+    pub(super) untested_ends: u32,
     pub mid_line: bool,
     /// The ports that stand in for the console, or `#f`.
     pub output_port: Value,
@@ -70,8 +72,9 @@ pub struct Io {
     pub captured: Option<String>,
     /// Collects what a muted program prints, up to `MOST_OVERHEARD` bytes.
     pub overheard: Option<String>,
-    /// Whether the program can tell the end of input, which otherwise ends it.
+    /// Whether any of the program could tell the end of input.
     pub expects_end_of_input: bool,
+    pub(super) held_output: String,
     terminal_mid_line: bool,
 }
 
@@ -88,6 +91,7 @@ impl Io {
                 file_requests: 0,
                 random: Dice(world.seed()),
                 generated_symbols: 0,
+                untested_ends: 0,
                 mid_line: false,
                 output_port: Value::FALSE,
                 input_port: Value::FALSE,
@@ -104,6 +108,7 @@ impl Io {
             captured: None,
             overheard: None,
             expects_end_of_input: false,
+            held_output: String::new(),
             terminal_mid_line: false,
             world,
         }
@@ -154,6 +159,7 @@ impl Io {
     pub fn rewind(&mut self, cursor: Cursor) {
         self.cursor = cursor;
         self.journal.begun_again.clear();
+        self.held_output.clear();
     }
 
     /// Output of the program.
@@ -162,6 +168,9 @@ impl Io {
             return Ok(());
         }
         self.cursor.mid_line = !text.ends_with('\n');
+        if self.cursor.untested_ends > 0 {
+            return self.hold(text);
+        }
         if let Some(overheard) = self.overheard.as_mut().filter(|overheard| overheard.len() < MOST_OVERHEARD)
         {
             overheard.push_str(text);
@@ -202,11 +211,13 @@ impl Io {
 
     /// Ends the line that the program left unfinished, if it did.
     pub fn fresh_line(&mut self) -> Outcome<()> {
+        self.release_output()?;
         if self.terminal_mid_line { self.emit("\n") } else { Ok(()) }
     }
 
     /// A line of regsim's own, which is no part of the program's output.
     pub fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
+        self.release_output()?;
         if let Some(captured) = &mut self.captured {
             if captured.ends_with(|last| last != '\n') {
                 captured.push('\n');

@@ -1,9 +1,12 @@
 //! What the Scheme host and the machines share: the heap, names, sources, the budget and the world.
 
 mod arguments;
+mod atoms;
 mod budget;
+mod dialect;
 mod dice;
 mod effort;
+mod end_of_input;
 mod fault;
 mod files;
 mod input;
@@ -12,6 +15,7 @@ pub mod layout;
 pub mod markup;
 mod names;
 mod ports;
+mod pretty;
 mod print;
 pub mod room;
 mod sandbox;
@@ -19,6 +23,7 @@ mod system;
 mod world;
 
 pub use budget::{Budget, Limits};
+pub use dialect::{Dialect, Habits, Order};
 pub use dice::Dice;
 pub use effort::Effort;
 pub use fault::{Fault, FaultKind, Limit, Outcome};
@@ -30,25 +35,15 @@ pub use sandbox::Sandbox;
 pub use system::System;
 pub use world::{FileError, FileKind, Finished, Line, NoTerminal, Terminal, World, WriteMode};
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
-use crate::syntax::{Form, Reader};
-use crate::value::{Heap, Symbol, Value};
-
-/// Whose habits to follow where Schemes disagree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    /// What is typed at the prompt, and notes that are for no Scheme in particular.
-    Standard,
-    Mit,
-    Guile,
-    /// Racket's `sicp` and `r5rs` languages.
-    Sicp,
-    Racket,
-}
+use crate::syntax::{Form, ReadError, Reader};
+use crate::value::{Heap, Marker, Symbol, Value};
 
 /// Code that has only a `Store` can allocate, print and fail, but can neither collect nor call.
 pub struct Store {
@@ -57,7 +52,14 @@ pub struct Store {
     pub sources: SourceMap,
     pub budget: Budget,
     pub io: Io,
+    /// That of the main file, which decides how values are printed.
     pub dialect: Dialect,
+    /// Whether a Racket program has imported the pairs of `r5rs`, which Racket prints as mutable ones.
+    pub has_r5rs_pairs: bool,
+    /// Whether a program has Guile's `#nil`, which makes every test a little slower.
+    pub has_guile_nil: bool,
+    /// What has been printed with a number, as MIT Scheme does, in order.
+    numbered: RefCell<IndexSet<Value>>,
     /// Whether advice should speak of the REPL's commands, and not of options.
     pub is_at_prompt: bool,
     /// Files that a program loads, and that were not found.
@@ -83,10 +85,18 @@ impl Store {
             budget: Budget::new(Limits::default()),
             io: Io::new(world),
             dialect: Dialect::Standard,
+            has_r5rs_pairs: false,
+            has_guile_nil: false,
+            numbered: RefCell::default(),
             is_at_prompt: false,
             missing_files: Vec::new(),
             warnings: Warnings::default(),
         }
+    }
+
+    pub fn mark(&self, marker: &mut Marker) {
+        self.io.mark(marker);
+        self.numbered.borrow().iter().for_each(|&value| marker.mark(value));
     }
 
     /// Reports a warning, once.
@@ -152,6 +162,28 @@ impl Store {
         let text = self.sources.file(file).text.clone();
         let mut reader = Reader::new(&text, Some(file));
         reader.seek(start);
-        Ok(reader.read_all(&mut self.heap).map_err(|error| error.diagnostic(Some(file)))?)
+        reader.fold_case = self.dialect.habits().folds_case;
+        let forms = reader.read_all(&mut self.heap).map_err(|error| self.unreadable(file, &error))?;
+        self.warn_of_invisible(file, &reader);
+        Ok(forms)
+    }
+
+    pub fn unreadable(&self, file: FileId, error: &ReadError) -> Diagnostic {
+        let problem = error.diagnostic(Some(file));
+        match self.sources.file(file).guessed_encoding {
+            Some(encoding) => problem.note(format!(
+                "the file is not UTF-8, and was read as {encoding}; if that guess is wrong, save it as UTF-8"
+            )),
+            None => problem,
+        }
+    }
+
+    pub fn warn_of_invisible(&mut self, file: FileId, reader: &Reader) {
+        for &(offset, character) in &reader.invisible {
+            let message =
+                format!("the invisible character U+{:04X} in this name is ignored", character as u32);
+            let span = Span::new(file, offset, offset + character.len_utf8());
+            self.warn(Diagnostic::warning(Code::InvisibleCharacter, message).at(span));
+        }
     }
 }

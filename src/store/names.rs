@@ -31,7 +31,9 @@ impl Names {
     pub fn procedure(&self, procedure: Value) -> Option<&'static str> {
         match procedure.as_primitive() {
             Some(index) => Some(self.primitives[index]),
-            None => self.procedure_at(procedure.closure_entry()?).map(Symbol::shown),
+            None => self
+                .procedure_at(procedure.closure_entry()?)
+                .map(|name| super::Dialect::of_name(name.shown()).1),
         }
     }
 

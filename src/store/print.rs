@@ -5,10 +5,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dialect, Effort, Fault, Outcome, Store};
-use crate::source::escaped;
-use crate::syntax::{character_name, is_delimiter};
-use crate::value::number_text::{self, FloatStyle};
-use crate::value::{Heap, Kind, Number, Object, Part, Value};
+use crate::value::{Heap, Kind, Number, Object, Record, Transparency, Value, number_text, sym};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
@@ -16,6 +13,8 @@ pub enum Notation {
     Write,
     /// Racket's `print`: an expression that would make the value.
     Expression,
+    /// Within the quotation mark of an `Expression`.
+    Quoted,
 }
 
 #[derive(Clone, Copy)]
@@ -57,17 +56,6 @@ struct Printer<'a> {
     text: String,
 }
 
-impl Dialect {
-    pub fn float_style(self) -> FloatStyle {
-        match self {
-            Dialect::Mit => FloatStyle::Mit,
-            Dialect::Sicp | Dialect::Racket => FloatStyle::Racket,
-            Dialect::Guile => FloatStyle::Guile,
-            Dialect::Standard => FloatStyle::Standard,
-        }
-    }
-}
-
 impl Store {
     /// The whole value, as the program's own Scheme would print it.
     pub fn print(&self, value: Value, notation: Notation) -> Outcome<String> {
@@ -79,17 +67,18 @@ impl Store {
         self.print_as(Dialect::Standard, value, Notation::Write)
     }
 
-    fn print_as(&self, dialect: Dialect, value: Value, notation: Notation) -> Outcome<String> {
+    pub fn print_as(&self, dialect: Dialect, value: Value, notation: Notation) -> Outcome<String> {
         // Shared structure can print exponentially longer than it is.
         let most =
             Abridgement { depth: usize::MAX, items: usize::MAX, bytes: self.budget.limits.max_memory / 4 };
-        let text = Printer::new(self, dialect, most, cycle_targets(self, value)?).run(value, notation)?;
+        let text =
+            Printer::new(self, dialect, most, cycle_targets(self, dialect, value)?).run(value, notation)?;
         if text.len() > most.bytes { Err(self.too_large()) } else { Ok(text) }
     }
 
     pub fn number_text(&self, number: Number, radix: u8, dialect: Dialect) -> Outcome<String> {
         self.exert(Effort::of_conversion(number.bits()), move || {
-            number_text::format(&number, radix, dialect.float_style())
+            number_text::format(&number, radix, dialect.habits().floats)
         })
     }
 
@@ -103,10 +92,19 @@ impl Store {
         self.abridged_to(value, Abridgement { depth: 8, items: 24, bytes: 240 })
     }
 
+    /// For the message of a program's own error, as its Scheme would print it.
+    pub fn abridged_irritant(&self, value: Value, notation: Notation) -> String {
+        self.abridged_as(self.dialect, value, notation, Abridgement { depth: 256, items: 256, bytes: 1000 })
+    }
+
     fn abridged_to(&self, value: Value, most: Abridgement) -> String {
-        let printer = Printer::new(self, Dialect::Standard, most, FxHashMap::default());
+        self.abridged_as(Dialect::Standard, value, Notation::Write, most)
+    }
+
+    fn abridged_as(&self, dialect: Dialect, value: Value, notation: Notation, most: Abridgement) -> String {
+        let printer = Printer::new(self, dialect, most, FxHashMap::default());
         // Only long work can fail, and an abridgement is short.
-        let mut text = printer.run(value, Notation::Write).unwrap_or_default();
+        let mut text = printer.run(value, notation).unwrap_or_default();
         if text.len() > most.bytes {
             text.truncate(text.floor_char_boundary(most.bytes));
             text.push_str("...");
@@ -115,41 +113,73 @@ impl Store {
     }
 }
 
-fn push_children(heap: &Heap, value: Value, mut push: impl FnMut(Value)) {
-    match value.kind() {
-        Kind::Pair | Kind::MutablePair | Kind::Cell => {
-            [heap.cdr(value), heap.car(value)].into_iter().for_each(push)
+/// The values that print as their parts, which depends on the dialect.
+#[derive(Clone, Copy)]
+struct Containers<'a> {
+    heap: &'a Heap,
+    dialect: Dialect,
+}
+
+impl<'a> Containers<'a> {
+    fn open_record(self, value: Value) -> Option<(&'a Record, Transparency)> {
+        let Some(Object::Record(record)) = self.heap.object(value) else { return None };
+        let transparency = self.heap.record_type(record.kind)?.transparency;
+        let shows_fields = matches!(self.dialect, Dialect::Racket | Dialect::Sicp | Dialect::Guile);
+        (shows_fields && transparency != Transparency::Opaque).then_some((record, transparency))
+    }
+
+    fn entries(self, value: Value) -> Option<Vec<(Value, Value)>> {
+        let table = self.heap.as_table(value)?;
+        (self.dialect == Dialect::Racket).then(|| table.buckets.values().flatten().copied().collect())
+    }
+
+    fn includes(self, value: Value) -> bool {
+        match self.heap.object(value) {
+            None => matches!(value.kind(), Kind::Pair | Kind::MutablePair | Kind::Cell),
+            Some(Object::Vector(_)) => true,
+            Some(Object::Table(_)) => self.dialect == Dialect::Racket,
+            Some(_) => self.open_record(value).is_some(),
         }
-        _ => heap.as_vector(value).into_iter().flatten().rev().for_each(|&item| push(item)),
+    }
+
+    /// Last part first.
+    fn for_each_part(self, value: Value, mut visit: impl FnMut(Value)) {
+        let heap = self.heap;
+        if matches!(value.kind(), Kind::Pair | Kind::MutablePair | Kind::Cell) {
+            [heap.cdr(value), heap.car(value)].into_iter().for_each(visit)
+        } else if let Some(entries) = self.entries(value) {
+            entries.into_iter().rev().flat_map(|(key, value)| [value, key]).for_each(visit)
+        } else {
+            let fields = self.open_record(value).map(|(record, _)| &record.fields[..]);
+            fields.or(heap.as_vector(value)).into_iter().flatten().rev().for_each(|&item| visit(item))
+        }
+    }
+
+    /// Whether `wanted` holds for some part of the value. `None` if it is too large to tell, or cyclic.
+    fn any_part(self, value: Value, most: usize, wanted: impl Fn(Value) -> bool) -> Option<bool> {
+        let (mut pending, mut seen) = (vec![value], 0);
+        while let Some(part) = pending.pop() {
+            if wanted(part) {
+                return Some(true);
+            }
+            self.for_each_part(part, |child| {
+                seen += 1;
+                pending.extend(Some(child).filter(|&child| self.includes(child)));
+            });
+            if seen > most {
+                return None;
+            }
+        }
+        Some(false)
     }
 }
 
-fn is_container(heap: &Heap, value: Value) -> bool {
-    matches!(value.kind(), Kind::Pair | Kind::MutablePair | Kind::Cell) || heap.as_vector(value).is_some()
-}
-
-/// Whether `wanted` holds for some part of the value. `None` if it is too large to tell, or cyclic.
-fn any_part(heap: &Heap, value: Value, most: usize, wanted: impl Fn(Value) -> bool) -> Option<bool> {
-    let (mut pending, mut seen) = (vec![value], 0);
-    while let Some(part) = pending.pop() {
-        if wanted(part) {
-            return Some(true);
-        }
-        push_children(heap, part, |child| {
-            seen += 1;
-            pending.extend(Some(child).filter(|&child| is_container(heap, child)));
-        });
-        if seen > most {
-            return None;
-        }
-    }
-    Some(false)
-}
-
-fn cycle_targets(store: &Store, value: Value) -> Outcome<FxHashMap<Value, Option<usize>>> {
+fn cycle_targets(store: &Store, dialect: Dialect, value: Value) -> Outcome<FxHashMap<Value, Option<usize>>> {
     let (heap, mut targets) = (&store.heap, FxHashMap::default());
+    let containers = Containers { heap, dialect };
     // A walk that ends proves that there is no cycle, and needs no memory of where it has been.
-    if !is_container(heap, value) || any_part(heap, value, 2 * heap.longest_list(), |_| false).is_some() {
+    if !containers.includes(value) || containers.any_part(value, 2 * heap.longest_list(), |_| false).is_some()
+    {
         return Ok(targets);
     }
     let (mut entered, mut left) = (FxHashSet::default(), FxHashSet::default());
@@ -160,14 +190,27 @@ fn cycle_targets(store: &Store, value: Value) -> Outcome<FxHashMap<Value, Option
             left.insert(part);
         } else if entered.insert(part) {
             pending.push((part, true));
-            push_children(heap, part, |child| {
-                pending.extend(is_container(heap, child).then_some((child, false)))
+            containers.for_each_part(part, |child| {
+                pending.extend(containers.includes(child).then_some((child, false)))
             });
         } else if !left.contains(&part) {
             targets.insert(part, None);
         }
     }
     Ok(targets)
+}
+
+/// The mark that stands for `quote` or its kin, and what it quotes.
+pub(super) fn abbreviation(heap: &Heap, value: Value) -> Option<(&'static str, Value)> {
+    let mark = match heap.head(value)? {
+        sym::QUOTE => "'",
+        sym::QUASIQUOTE => "`",
+        sym::UNQUOTE => ",",
+        sym::UNQUOTE_SPLICING => ",@",
+        _ => return None,
+    };
+    let (quoted, rest) = heap.split(heap.cdr(value))?;
+    (rest == Value::NIL).then_some((mark, quoted))
 }
 
 impl<'a> Printer<'a> {
@@ -216,6 +259,7 @@ impl<'a> Printer<'a> {
 
     fn value(&mut self, value: Value, depth: usize, mut notation: Notation) {
         let heap = &self.store.heap;
+        let containers = Containers { heap, dialect: self.dialect };
         match self.cycle_labels.get_mut(&value) {
             Some(&mut Some(number)) => return self.put(format_args!("#{number}#")),
             Some(unprinted) => {
@@ -225,47 +269,106 @@ impl<'a> Printer<'a> {
             }
             None => {}
         }
-        if is_container(heap, value) && depth >= self.most.depth {
+        if containers.includes(value) && depth >= self.most.depth {
             return self.put("(...)");
         }
         let depth = depth + 1;
         if notation == Notation::Expression {
-            if any_part(heap, value, 1000, |part| part.kind() == Kind::MutablePair) == Some(true)
-                && heap.as_vector(value).is_none()
-            {
+            if self.store.needs_constructor(value) {
                 return self.constructor(value, depth);
             }
-            if is_container(heap, value) || value.is_symbol() || value == Value::NIL {
+            if containers.includes(value) || value.is_symbol() || value == Value::NIL {
                 self.put('\'');
             }
-            notation = Notation::Write;
+            notation = Notation::Quoted;
         }
-        match (value.kind(), heap.as_vector(value)) {
-            (Kind::MutablePair, _) if self.dialect == Dialect::Racket => {
-                self.put('{');
-                self.tasks.push(Task::Rest { rest: value, shown: 0, depth, notation, closer: '}' });
+        if notation == Notation::Quoted
+            && let Some((mark, quoted)) = abbreviation(heap, value)
+        {
+            self.put(mark);
+            return self.tasks.push(Task::Value { value: quoted, depth, notation });
+        }
+        match value.kind() {
+            Kind::Pair | Kind::MutablePair => {
+                let (opener, closer) = if self.is_braced(value) { ('{', '}') } else { ('(', ')') };
+                self.put(opener);
+                self.tasks.push(Task::Rest { rest: value, shown: 0, depth, notation, closer });
             }
-            (Kind::Pair | Kind::MutablePair, _) => {
-                self.put('(');
-                self.tasks.push(Task::Rest { rest: value, shown: 0, depth, notation, closer: ')' });
-            }
-            (Kind::Cell, _) => {
+            Kind::Cell => {
                 self.put("#&");
                 self.tasks.push(Task::Value { value: heap.car(value), depth, notation });
             }
-            (_, Some(items)) => self.sequence("#(", items, depth, notation),
-            _ => self.atom(value, notation),
+            Kind::Fixnum(number) => self.put(number),
+            _ if let Some(items) = heap.as_vector(value) => self.sequence("#(", items, depth, notation),
+            _ if let Some(number) = heap.as_number(value) => self.number(&number),
+            _ if let Some((record, transparency)) = containers.open_record(value) => {
+                self.record(record, transparency, depth, notation)
+            }
+            _ if let Some(entries) = containers.entries(value) => {
+                self.table(value, &entries, depth, notation)
+            }
+            _ => self.store.put_atom(
+                &mut self.text,
+                self.dialect,
+                value,
+                notation != Notation::Display,
+                self.most.bytes,
+            ),
         }
+    }
+
+    fn is_braced(&self, pair: Value) -> bool {
+        self.dialect == Dialect::Racket && self.store.is_mutable_pair(pair)
     }
 
     fn constructor(&mut self, value: Value, depth: usize) {
         let heap = &self.store.heap;
-        let halves = [heap.car(value), heap.cdr(value)];
-        match (value.kind(), heap.items(value)) {
-            (Kind::MutablePair, _) => self.sequence("(mcons ", &halves, depth, Notation::Expression),
-            (Kind::Cell, _) => self.sequence("(box ", &halves[..1], depth, Notation::Expression),
-            (_, Some(items)) => self.sequence("(list ", &items, depth, Notation::Expression),
-            _ => self.sequence("(cons ", &halves, depth, Notation::Expression),
+        let (name, parts) = match (heap.object(value), heap.items(value)) {
+            (Some(Object::Record(record)), _) => (record.kind.name(), record.fields.to_vec()),
+            (Some(Object::Vector(items)), _) => ("vector", items.clone()),
+            (Some(Object::Table(table)), _) => {
+                ("hash", table.buckets.values().flatten().flat_map(|&(key, value)| [key, value]).collect())
+            }
+            _ if value.kind() == Kind::Cell => ("box", vec![heap.car(value)]),
+            _ if self.is_braced(value) => ("mcons", vec![heap.car(value), heap.cdr(value)]),
+            (_, Some(items)) => ("list", items),
+            _ => ("cons", vec![heap.car(value), heap.cdr(value)]),
+        };
+        self.headed("(", name, &parts, depth, Notation::Expression);
+    }
+
+    fn headed(&mut self, opener: &str, name: &str, items: &[Value], depth: usize, notation: Notation) {
+        let space = if items.is_empty() { "" } else { " " };
+        self.sequence(&format!("{opener}{name}{space}"), items, depth, notation);
+    }
+
+    fn record(&mut self, record: &Record, transparency: Transparency, depth: usize, notation: Notation) {
+        let name = record.kind.name();
+        if self.dialect != Dialect::Guile {
+            let opener = if transparency == Transparency::Prefab { "#s(" } else { "#(struct:" };
+            return self.headed(opener, name, &record.fields, depth, notation);
+        }
+        self.put(format_args!("#<{}", name.trim_matches(['<', '>'])));
+        self.tasks.push(Task::Text(">"));
+        let names = self.store.heap.record_type(record.kind).map_or(&[][..], |known| &known.fields);
+        for (field, &value) in names.iter().zip(&record.fields).rev() {
+            let value = Task::Value { value, depth, notation: Notation::Write };
+            self.tasks.extend([value, Task::Text(": "), Task::Text(field.name()), Task::Text(" ")]);
+        }
+    }
+
+    fn table(&mut self, table: Value, entries: &[(Value, Value)], depth: usize, notation: Notation) {
+        let is_equal = self
+            .store
+            .heap
+            .as_table(table)
+            .is_some_and(|table| table.sameness == crate::value::Sameness::Equal);
+        self.put(if is_equal { "#hash(" } else { "#hasheq(" });
+        self.tasks.push(Task::Text(")"));
+        for (position, &(key, value)) in entries.iter().enumerate().rev() {
+            let [key, value] = [key, value].map(|value| Task::Value { value, depth, notation });
+            let opener = if position == 0 { "(" } else { " (" };
+            self.tasks.extend([Task::Text(")"), value, Task::Text(" . "), key, Task::Text(opener)]);
         }
     }
 
@@ -280,12 +383,9 @@ impl<'a> Printer<'a> {
 
     fn rest(&mut self, rest: Value, shown: usize, depth: usize, notation: Notation, closer: char) {
         let heap = &self.store.heap;
-        let goes_on = match rest.kind() {
-            Kind::Pair => closer == ')',
-            Kind::MutablePair => closer == '}' || self.dialect != Dialect::Racket,
-            _ => false,
-        };
-        if rest == Value::NIL {
+        let goes_on =
+            matches!(rest.kind(), Kind::Pair | Kind::MutablePair) && self.is_braced(rest) == (closer == '}');
+        if rest == Value::NIL || rest == Value::GUILE_NIL {
             self.put(closer);
         } else if shown >= self.most.items {
             self.put(format_args!(" ...{closer}"));
@@ -300,103 +400,53 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn atom(&mut self, value: Value, notation: Notation) {
-        let (store, is_written) = (self.store, notation != Notation::Display);
-        match value.kind() {
-            Kind::Fixnum(number) => self.put(number),
-            Kind::Symbol(symbol) => {
-                let name = symbol.name();
-                let needs_bars = || {
-                    name.is_empty() || name.contains(is_delimiter) || number_text::parse(name, 10).is_some()
-                };
-                if is_written && name.contains(char::is_control) {
-                    self.put(symbol)
-                } else if is_written && needs_bars() {
-                    self.put(format_args!("|{name}|"))
-                } else {
-                    self.put(name)
-                }
-            }
-            Kind::Character(character) if !is_written => self.put(character),
-            Kind::Character(character) => match character_name(character) {
-                Some(name) => self.put(format_args!("#\\{name}")),
-                None if character.is_control() => self.put(format_args!("#\\x{:x}", character as u32)),
-                None => self.put(format_args!("#\\{character}")),
-            },
-            Kind::Label(label) => self.put(format_args!("#<label {}>", store.names.label(label))),
-            Kind::Primitive(_) | Kind::Closure => self.procedure(value),
-            Kind::Special => self.put(match (value, self.dialect) {
-                (Value::TRUE, _) => "#t",
-                (Value::FALSE, _) => "#f",
-                (Value::NIL, _) => "()",
-                (Value::EOF, Dialect::Mit) => "#[eof]",
-                (Value::EOF, _) => "#<eof>",
-                (Value::DEFAULT, _) => "#!default",
-                (_, Dialect::Mit) => "#!unspecific",
-                (_, Dialect::Sicp | Dialect::Racket) => "#<void>",
-                _ => "#<unspecified>",
-            }),
-            _ => match (store.heap.as_number(value), store.heap.object(value)) {
-                (Some(number), _) => self.number(&number),
-                (_, Some(object)) => self.object(object, is_written),
-                _ => {}
-            },
-        }
-    }
-
     fn number(&mut self, number: &Number) {
         let digits = (number.bits() as f64 * std::f64::consts::LOG10_2) as usize;
         if digits > self.most.bytes {
             return self.put(format_args!("#<number of about {digits} digits>"));
         }
         if digits <= LONG_TEXT {
-            return self.put(number_text::format(number, 10, self.dialect.float_style()));
+            return self.put(number_text::format(number, 10, self.dialect.habits().floats));
         }
         match self.store.number_text(number.clone(), 10, self.dialect) {
             Ok(text) => self.put(text),
             Err(fault) => self.fault = Some(fault),
         }
     }
-
-    fn procedure(&mut self, procedure: Value) {
-        match (self.store.names.procedure(procedure), self.dialect) {
-            (Some(name), Dialect::Sicp | Dialect::Racket) => self.put(format_args!("#<procedure:{name}>")),
-            (Some(name), _) => self.put(format_args!("#<procedure {name}>")),
-            (None, _) => self.put("#<procedure>"),
-        }
-    }
-
-    fn object(&mut self, object: &Object, is_written: bool) {
-        match object {
-            Object::String(characters) if is_written => self.quoted(characters),
-            Object::String(characters) => self.text.extend(characters),
-            Object::Record(record) => {
-                self.put(format_args!("#<{}>", record.kind.shown().trim_matches(['<', '>'])))
-            }
-            Object::Table(_) => self.put("#<hash-table>"),
-            Object::Port(_) => self.put("#<port>"),
-            Object::Continuation(_) => self.put("#<continuation>"),
-            Object::Part(_, Part::Machine) => self.put("#<machine>"),
-            Object::Part(_, Part::Stack) => self.put("#<stack>"),
-            Object::Part(_, Part::Register(_, name)) => self.put(format_args!("#<register {name}>")),
-            _ => self.put("#<procedure>"),
-        }
-    }
-
-    fn quoted(&mut self, characters: &[char]) {
-        self.put('"');
-        for &character in characters.iter().take(self.most.bytes) {
-            match character {
-                '"' | '\\' => self.put(format_args!("\\{character}")),
-                _ if character.is_control() => self.put(escaped(character)),
-                _ => self.text.push(character),
-            }
-        }
-        self.put('"');
-    }
 }
 
 impl Store {
+    pub fn is_mutable_pair(&self, value: Value) -> bool {
+        value.kind() == Kind::MutablePair || (value.is_pair() && self.has_r5rs_pairs)
+    }
+
+    /// Whether Racket prints the value as calls, since no quotation would make it.
+    pub(super) fn needs_constructor(&self, value: Value) -> bool {
+        const PARTS_EXAMINED: usize = 100_000;
+        let containers = Containers { heap: &self.heap, dialect: self.dialect };
+        let is_unquotable = |part| {
+            self.is_mutable_pair(part)
+                || matches!(containers.open_record(part), Some((_, Transparency::Transparent)))
+        };
+        containers.any_part(value, PARTS_EXAMINED, is_unquotable) == Some(true)
+    }
+
+    pub(super) fn is_cyclic(&self, value: Value) -> Outcome<bool> {
+        Ok(!cycle_targets(self, self.dialect, value)?.is_empty())
+    }
+
+    /// The value on one line, if that takes no more than `width` characters.
+    pub(super) fn print_within(
+        &self,
+        value: Value,
+        notation: Notation,
+        width: usize,
+    ) -> Outcome<Option<String>> {
+        let most = Abridgement { depth: usize::MAX, items: usize::MAX, bytes: 4 * width };
+        let text = Printer::new(self, self.dialect, most, FxHashMap::default()).run(value, notation)?;
+        Ok((text.chars().count() <= width).then_some(text))
+    }
+
     /// How the dialect's own prompt would show a value.
     pub fn echo_notation(&self) -> Notation {
         if self.dialect == Dialect::Racket { Notation::Expression } else { Notation::Write }

@@ -17,9 +17,11 @@ pub enum Token {
     DatumComment,
     Dot,
     String,
+    /// `#rx"..."` or `#px"..."`.
+    Regexp,
     Character,
     Atom,
-    /// `#lang ...`, to the end of its line.
+    /// `#lang ...` to the end of its line, or the header that DrRacket's teaching languages save.
     Language,
     /// The text ends inside the named thing.
     Unfinished(&'static str),
@@ -31,12 +33,17 @@ pub struct Lexer<'a> {
     pub position: usize,
 }
 
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
+/// Characters that take no room, and come along with text that is copied from a page.
+pub fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{ad}' | '\u{34f}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}')
+}
+
+fn ends_in_escape(text: &str) -> bool {
+    (text.len() - text.trim_end_matches('\\').len()) % 2 == 1
 }
 
 pub fn is_delimiter(character: char) -> bool {
-    is_blank(character)
+    character.is_whitespace()
         || matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | '"' | ';' | '（' | '）' | '；' | '“' | '”')
 }
 
@@ -91,6 +98,22 @@ impl<'a> Lexer<'a> {
         Token::Unfinished("string")
     }
 
+    /// `#reader` is followed by two lists: the language, and its settings.
+    fn reader_header(&mut self) -> Token {
+        for _ in 0..2 {
+            let mut depth = 0usize;
+            while let Some(character) = self.take() {
+                match character {
+                    '(' => depth += 1,
+                    ')' if depth <= 1 => break,
+                    ')' => depth -= 1,
+                    _ => {}
+                }
+            }
+        }
+        Token::Language
+    }
+
     fn atom(&mut self, start: usize) -> Token {
         self.position = start;
         loop {
@@ -99,9 +122,8 @@ impl<'a> Lexer<'a> {
                 return if &self.text[start..self.position] == "." { Token::Dot } else { Token::Atom };
             }
             // A bar with no partner on its line is an ordinary letter, as in prose.
-            if let Some(length) =
-                self.rest().find(['|', '\n']).filter(|&at| self.rest()[at..].starts_with('|'))
-            {
+            let line = self.rest().lines().next().unwrap_or("");
+            if let Some((length, _)) = line.match_indices('|').find(|&(at, _)| !ends_in_escape(&line[..at])) {
                 self.position += length + 1;
             }
         }
@@ -113,7 +135,7 @@ impl Iterator for Lexer<'_> {
 
     fn next(&mut self) -> Option<(Token, Range<usize>)> {
         loop {
-            self.skip_until(|character| !is_blank(character));
+            self.skip_until(|character| !character.is_whitespace() && !is_invisible(character));
             let start = self.position;
             let token = match self.take()? {
                 ';' | '；' => {
@@ -134,11 +156,14 @@ impl Iterator for Lexer<'_> {
                     self.skip_until(|character| matches!(character, '\n' | ';'));
                     Token::Language
                 }
-                // Racket's regular expressions are read as strings, which lets `check-exn` take them.
-                '#' if self.rest().starts_with("rx\"") || self.rest().starts_with("px\"") => {
-                    self.position += 2;
-                    continue;
-                }
+                '#' if self.eat("rx\"") || self.eat("px\"") => match self.string(&['"']) {
+                    Token::String => Token::Regexp,
+                    unfinished => unfinished,
+                },
+                '#' if self.eat("reader") => self.reader_header(),
+                '#' if self.eat("`") => Token::Prefix(Symbol::new("quasisyntax")),
+                '#' if self.eat(",@") => Token::Prefix(Symbol::new("unsyntax-splicing")),
+                '#' if self.eat(",") => Token::Prefix(Symbol::new("unsyntax")),
                 '#' if self.eat("(") => Token::OpenVector,
                 '#' if self.eat(";") => Token::DatumComment,
                 '#' if self.eat("'") => Token::Prefix(Symbol::new("syntax")),

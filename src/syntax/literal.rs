@@ -14,6 +14,7 @@ const CHARACTER_NAMES: &[(&str, char)] = &[
     ("page", '\u{c}'),
     ("altmode", '\u{1b}'),
     ("delete", '\u{7f}'),
+    ("nl", '\n'),
     ("rubout", '\u{7f}'),
     ("escape", '\u{1b}'),
 ];
@@ -85,10 +86,22 @@ fn untypeset(written: &str) -> Cow<'_, str> {
     if written.is_ascii() {
         return Cow::Borrowed(written);
     }
-    let ligatures =
-        [('ﬁ', "fi"), ('ﬂ', "fl"), ('ﬀ', "ff"), ('ﬃ', "ffi"), ('ﬄ', "ffl"), ('∗', "*"), ('\u{ad}', "")];
-    let plain = written.replace(['−', '–', '‐', '‑'], "-");
+    let ligatures = [('ﬁ', "fi"), ('ﬂ', "fl"), ('ﬀ', "ff"), ('ﬃ', "ffi"), ('ﬄ', "ffl"), ('∗', "*")];
+    let plain = written.replace(super::lexer::is_invisible, "").replace(['−', '–', '‐', '‑'], "-");
     Cow::Owned(ligatures.iter().fold(plain, |text, (typeset, typed)| text.replace(*typeset, typed)))
+}
+
+/// A name with its bars taken away and its escapes decoded.
+fn between_bars(written: &str) -> String {
+    let (mut rest, mut name) = (written, String::new());
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        name += &plain.replace('|', "");
+        let known = if escape.starts_with('|') { Some((Some('|'), 1)) } else { escaped(escape) };
+        let (meaning, length) = known.unwrap_or((Some('\\'), 0));
+        name.extend(meaning);
+        rest = &escape[length..];
+    }
+    name + &rest.replace('|', "")
 }
 
 pub fn atom(heap: &mut Heap, written: &str, fold_case: bool) -> Result<Value, String> {
@@ -102,19 +115,25 @@ pub fn atom(heap: &mut Heap, written: &str, fold_case: bool) -> Result<Value, St
     if let Some(number) = number_text::parse(&text, 10) {
         return Ok(heap.number(number));
     }
+    if number_text::is_complex(&text) {
+        return Err(format!("`{text}` is a complex number, and complex numbers are not supported"));
+    }
     if text.starts_with('#') {
         return match text.to_lowercase().as_str() {
             "#t" | "#true" => Ok(Value::TRUE),
             "#f" | "#false" => Ok(Value::FALSE),
+            "#nil" => Ok(Value::GUILE_NIL),
+            "#u8" | "#vu8" => Err("bytevectors are not supported".to_owned()),
             "#!eof" => Ok(Value::EOF),
             "#!default" => Ok(Value::DEFAULT),
             "#!unspecific" | "#!void" => Ok(Value::UNSPECIFIED),
-            name if name[1..].starts_with([':', '%', '!']) => Ok(Value::named(name)),
+            _ if text.starts_with("#:") => Ok(Value::named(&text)),
+            name if name[1..].starts_with(['%', '!']) => Ok(Value::named(name)),
             _ => Err(format!("the syntax `{}` is not supported", &text[..text.floor_char_boundary(40)])),
         };
     }
     Ok(match text.matches('|').count() {
-        2.. => Value::named(&text.replace('|', "")),
+        2.. => Value::named(&between_bars(&text)),
         _ if fold_case => Value::named(&text.to_lowercase()),
         _ => Value::named(&text),
     })

@@ -73,6 +73,8 @@ pub struct Reader<'a> {
     pub fold_case: bool,
     /// The last `#lang` line passed, without the `#lang`.
     pub language: Option<(&'a str, Range<usize>)>,
+    /// The invisible characters that were found in names, with their offsets.
+    pub invisible: Vec<(usize, char)>,
     pending: Vec<(Pending, Range<usize>)>,
     items: Vec<(Value, Range<usize>)>,
     unquotes: usize,
@@ -87,6 +89,7 @@ impl<'a> Reader<'a> {
             file,
             fold_case: false,
             language: None,
+            invisible: Vec::new(),
             pending: Vec::new(),
             items: Vec::new(),
             unquotes: 0,
@@ -175,7 +178,10 @@ impl<'a> Reader<'a> {
                 };
             }
             Token::Language => {
-                self.language = Some((written["#lang".len()..].trim(), range));
+                self.language = Some((
+                    if written.starts_with("#reader") { written } else { written["#lang".len()..].trim() },
+                    range,
+                ));
                 return Ok(None);
             }
             Token::Unfinished(what) => {
@@ -186,8 +192,21 @@ impl<'a> Reader<'a> {
                 self.fold_case = written == "#!fold-case";
                 return Ok(None);
             }
-            Token::String | Token::Character | Token::Atom => {
+            Token::Atom if matches!(written, "#!racket" | "#!racket/base") => {
+                self.language = Some(("racket", range));
+                return Ok(None);
+            }
+            Token::String | Token::Regexp | Token::Character | Token::Atom => {
+                if token == Token::Atom && !written.is_ascii() {
+                    let found =
+                        written.char_indices().find(|&(_, character)| super::lexer::is_invisible(character));
+                    self.invisible.extend(found.map(|(offset, character)| (range.start + offset, character)));
+                }
                 let value = match token {
+                    Token::Regexp => literal::string(&written["#rx".len()..]).map(|text| {
+                        let fields = [heap.string(&text), written.starts_with("#px").into()];
+                        heap.record(sym::REGEXP, &fields)
+                    }),
                     Token::String => literal::string(written).map(|text| heap.string(&text)),
                     Token::Character => literal::character(written).map(Value::character),
                     _ => literal::atom(heap, written, self.fold_case),

@@ -59,7 +59,7 @@ fn spawn_reader() -> Receiver<String> {
     std::thread::spawn(move || {
         let (mut input, mut line) = (io::stdin().lock(), Vec::new());
         while input.by_ref().take(MAX_FILE_BYTES).read_until(b'\n', &mut line).is_ok_and(|count| count > 0)
-            && sender.send(decode(&line).trim_end_matches('\n').to_owned()).is_ok()
+            && sender.send(decode(&line).text.trim_end_matches('\n').to_owned()).is_ok()
         {
             line.clear();
         }

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashSet, FxHasher};
 
-use super::{Heap, Kind, Object, Table, Value};
+use super::{Heap, Kind, Object, Symbol, Table, Transparency, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sameness {
@@ -57,6 +57,12 @@ impl Heap {
                     pending.extend(a.iter().copied().zip(b.iter().copied()));
                     under_way.insert((left, right));
                 }
+                (.., Some(Object::Record(a)), Some(Object::Record(b)))
+                    if a.kind == b.kind && self.is_transparent(a.kind) =>
+                {
+                    pending.extend(a.fields.iter().copied().zip(b.fields.iter().copied()));
+                    under_way.insert((left, right));
+                }
                 (.., Some(Object::String(a)), Some(Object::String(b))) if a == b => continue,
                 _ if self.eqv(left, right) => continue,
                 _ => return false,
@@ -67,6 +73,10 @@ impl Heap {
             }
         }
         true
+    }
+
+    fn is_transparent(&self, kind: Symbol) -> bool {
+        self.record_type(kind).is_some_and(|known| known.transparency != Transparency::Opaque)
     }
 
     fn hash(&self, sameness: Sameness, key: Value) -> u64 {
@@ -82,6 +92,9 @@ impl Heap {
                     pending.extend([self.cdr(value), self.car(value)]);
                 }
                 (_, Some(Object::Vector(items))) if deep => pending.extend(items.iter().take(PARTS_HASHED)),
+                (_, Some(Object::Record(record))) if deep && self.is_transparent(record.kind) => {
+                    pending.extend(&record.fields)
+                }
                 (_, Some(Object::String(characters))) if deep => characters.hash(&mut hasher),
                 (_, Some(Object::Integer(number))) => number.hash(&mut hasher),
                 (_, Some(Object::Ratio(number))) => number.hash(&mut hasher),

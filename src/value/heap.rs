@@ -6,9 +6,11 @@
 
 use std::rc::Weak;
 
+use rustc_hash::FxHashMap;
+
 use super::collect::Bits;
 use super::places::{PlaceTable, Places};
-use super::{CELL, FLOAT, HeapImage, MUTABLE_PAIR, OBJECT, Object, PAIR, Record, Symbol, Value};
+use super::{CELL, FLOAT, HeapImage, MUTABLE_PAIR, OBJECT, Object, PAIR, Record, RecordType, Symbol, Value};
 use crate::source::Span;
 
 /// The most words that one refill hands out, and so the grain at which allocation is counted.
@@ -26,6 +28,7 @@ pub struct Heap {
     pub(super) objects: Vec<Object>,
     pub(super) free_objects: Vec<usize>,
     pub(super) places: PlaceTable,
+    record_types: FxHashMap<Symbol, RecordType>,
     pub(super) images: Vec<Weak<HeapImage>>,
     pub(super) live_bytes: usize,
     pub(super) fresh_bytes: usize,
@@ -43,6 +46,7 @@ impl Default for Heap {
             objects: Vec::new(),
             free_objects: Vec::new(),
             places: PlaceTable::default(),
+            record_types: FxHashMap::default(),
             images: Vec::new(),
             live_bytes: 0,
             fresh_bytes: 0,
@@ -234,7 +238,10 @@ impl Heap {
 
     /// What follows the last pair of a list: a pair, if the list is circular.
     pub fn tail(&self, list: Value) -> Value {
-        self.pairs(list).last().map_or(list, |last| self.cdr(last))
+        match self.pairs(list).last().map_or(list, |last| self.cdr(last)) {
+            Value::GUILE_NIL => Value::NIL,
+            end => end,
+        }
     }
 
     /// The elements of a proper list.
@@ -284,8 +291,30 @@ impl Heap {
 
     pub fn as_record(&self, value: Value, kind: Symbol) -> Option<&[Value]> {
         match self.object(value) {
-            Some(Object::Record(record)) if record.kind == kind => Some(&record.fields),
+            Some(Object::Record(record)) if self.descends_from(record.kind, kind) => Some(&record.fields),
             _ => None,
+        }
+    }
+
+    fn descends_from(&self, kind: Symbol, ancestor: Symbol) -> bool {
+        std::iter::successors(Some(kind), |&kind| self.record_type(kind)?.parent).any(|kind| kind == ancestor)
+    }
+
+    pub fn record_type(&self, kind: Symbol) -> Option<&RecordType> {
+        self.record_types.get(&kind)
+    }
+
+    /// Returns the kind that its records are to have.
+    pub fn add_record_type(&mut self, name: Symbol, description: RecordType) -> Symbol {
+        let kind = name.fresh_copy();
+        self.record_types.insert(kind, description);
+        kind
+    }
+
+    /// Gives a copy of a pair the places of the original.
+    pub fn copy_places(&mut self, original: Value, copy: Value) {
+        if let Some(&places) = self.places_of(original) {
+            self.places.set(copy.index() / 2, places);
         }
     }
 

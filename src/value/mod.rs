@@ -15,7 +15,9 @@ pub use equal::Sameness;
 pub use heap::Heap;
 pub use image::HeapImage;
 pub use number::Number;
-pub use object::{ActivationId, Continuation, Object, Part, Port, Record, RustOperation, Table};
+pub use object::{
+    ActivationId, Continuation, Object, Part, Port, Record, RecordType, RustOperation, Table, Transparency,
+};
 pub use symbol::{Symbol, sym};
 
 /// One 64-bit word.
@@ -101,6 +103,8 @@ impl Value {
     pub const DEFAULT: Value = Value::special(5);
     /// Fills a variable that has no value yet. Programs never see it.
     pub const UNBOUND: Value = Value::special(6);
+    /// Guile's `#nil`, which is both false and an empty list.
+    pub const GUILE_NIL: Value = Value::special(7);
     pub const UNASSIGNED: Value = Value::symbol(sym::UNASSIGNED);
     pub const ZERO: Value = Value(0);
     pub const CODE_ADDRESSES: usize = 1 << 28;

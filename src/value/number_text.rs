@@ -16,6 +16,10 @@ pub enum FloatStyle {
     Racket,
     /// `1.0e21`.
     Guile,
+    /// `1e+21` and `1e-07`, with 15 digits at most.
+    Chicken,
+    /// `1e10`.
+    Chez,
 }
 
 pub fn parse(text: &str, radix: u32) -> Option<Number> {
@@ -45,6 +49,23 @@ pub fn parse(text: &str, radix: u32) -> Option<Number> {
     }
 }
 
+/// Whether it is written as `1+2i`, `-3i` or `1@2`.
+pub fn is_complex(text: &str) -> bool {
+    let is_real = |part: &str| parse_unprefixed(part, 10).is_some();
+    let is_polar = text.split_once('@').is_some_and(|(length, angle)| is_real(length) && is_real(angle));
+    let is_rectangular = text
+        .strip_suffix('i')
+        .and_then(|parts| Some(parts.split_at(parts.rfind(['+', '-'])?)))
+        .is_some_and(|(real, imaginary)| {
+            if real.is_empty() {
+                is_real(imaginary)
+            } else {
+                is_real(real) && (imaginary.len() == 1 || is_real(imaginary))
+            }
+        });
+    is_polar || is_rectangular
+}
+
 fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let sign = if text.starts_with('-') { -1 } else { 1 };
@@ -64,7 +85,9 @@ fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
     }
     match natural(unsigned) {
         Some(whole) => Some(Number::Integer(IBig::from(whole) * sign)),
-        None if radix == 10 => text.parse().ok().map(Number::Float),
+        None if radix == 10 => {
+            text.replace(['s', 'f', 'd', 'l', 'S', 'F', 'D', 'L'], "e").parse().ok().map(Number::Float)
+        }
         None => None,
     }
 }
@@ -94,11 +117,18 @@ fn format_float(number: f64, style: FloatStyle) -> String {
     if number.is_infinite() {
         return if number < 0.0 { "-inf.0" } else { "+inf.0" }.to_owned();
     }
-    let (digits, exponent) = shortest_digits(number.abs());
+    let rounded = if style == FloatStyle::Chicken {
+        format!("{number:.14e}").parse().unwrap_or(number)
+    } else {
+        number
+    };
+    let (digits, exponent) = shortest_digits(f64::abs(rounded));
     let padding = if style == FloatStyle::Mit { "" } else { "0" };
     let trailing_zeros = exponent + 1 - digits.len() as i32;
     let is_scientific = match style {
         FloatStyle::Mit => exponent >= 18 || (exponent < 0 && trailing_zeros < -18),
+        FloatStyle::Chicken => !(-4..15).contains(&exponent),
+        FloatStyle::Chez => !(-3..10).contains(&exponent),
         FloatStyle::Standard => !(-6..21).contains(&exponent),
         FloatStyle::Racket => !(-6..21).contains(&exponent) || (exponent >= 14 && trailing_zeros > 3),
         FloatStyle::Guile => !(-3..21).contains(&exponent) || (exponent >= 7 && trailing_zeros > 3),
@@ -107,8 +137,10 @@ fn format_float(number: f64, style: FloatStyle) -> String {
         let (first, rest) = digits.split_at(1);
         let rest = if rest.is_empty() && style == FloatStyle::Guile { "0" } else { rest };
         let point = if rest.is_empty() { "" } else { "." };
-        let plus = if style == FloatStyle::Racket && exponent > 0 { "+" } else { "" };
-        format!("{first}{point}{rest}e{plus}{exponent}")
+        match style {
+            FloatStyle::Racket | FloatStyle::Chicken => format!("{first}{point}{rest}e{exponent:+03}"),
+            _ => format!("{first}{point}{rest}e{exponent}"),
+        }
     } else if exponent < 0 {
         format!("{padding}.{}{digits}", "0".repeat((-exponent - 1) as usize))
     } else if digits.len() <= exponent as usize + 1 {

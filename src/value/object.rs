@@ -36,6 +36,23 @@ pub struct Record {
     pub fields: Box<[Value]>,
 }
 
+/// What is known of a kind of record that a program has defined.
+pub struct RecordType {
+    pub parent: Option<Symbol>,
+    /// The parent's come first.
+    pub fields: Vec<Symbol>,
+    pub transparency: Transparency,
+}
+
+/// Whether printing and `equal?` look at a record's fields.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Transparency {
+    Opaque,
+    Transparent,
+    /// Transparent, and printed as a constant.
+    Prefab,
+}
+
 /// A hash table. It keeps insertion order, so that no run depends on heap addresses.
 #[derive(Clone)]
 pub struct Table {

@@ -30,7 +30,7 @@ well_known! {
     CONTROLLER "controller" DATA_PATHS "data-paths" START "start" MAKE_MACHINE "make-machine"
     SET_REGISTER "set-register-contents!" GET_REGISTER "get-register-contents"
     PROCEDURE "procedure" PRIMITIVE "primitive" COMPILED_PROCEDURE "compiled-procedure"
-    GLOBAL_ENVIRONMENT "the-global-environment" VALUES "values" CONDITION "condition" OPTIONAL "#!optional" REST "#!rest"
+    GLOBAL_ENVIRONMENT "the-global-environment" VALUES "values" CONDITION "condition" REGEXP "regexp" ENVIRONMENT "environment" OPTIONAL "#!optional" REST "#!rest"
 }
 
 struct Table {

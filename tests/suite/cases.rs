@@ -4,7 +4,7 @@ use crate::{files_in, name_of, read, regsim};
 
 fn works(is_stressed: bool) {
     // Collecting at every call of a recursion a million deep would take hours.
-    let paths = ["tests/cases/works", "tests/cases/own-code"].map(files_in).concat();
+    let paths = ["tests/cases/works", "tests/cases/own-code", "tests/cases/dialects"].map(files_in).concat();
     for path in paths.iter().filter(|path| !(is_stressed && name_of(path) == "redefined-builtins.scm")) {
         let (text, mut command, mut stdin, mut runs) = (read(path), "", String::new(), 0);
         for (key, value) in text.lines().filter_map(|line| line.strip_prefix(";; ")?.split_once(": ")) {
@@ -59,9 +59,13 @@ fn sessions_go_as_recorded() {
 /// The expected files were printed by those Schemes; each program's header has the command.
 #[test]
 fn the_host_agrees_with_other_schemes() {
-    for (program, expected) in
-        [("mit.scm", "mit"), ("guile.scm", "guile"), ("racket.rkt", "racket"), ("r5rs.rkt", "r5rs")]
-    {
+    for (program, expected) in [
+        ("mit.scm", "mit"),
+        ("guile.scm", "guile"),
+        ("racket.rkt", "racket"),
+        ("r5rs.rkt", "r5rs"),
+        ("modules.rkt", "modules"),
+    ] {
         assert_eq!(
             regsim(&format!("eval {program}")).within("tests/dialects").output(),
             read(format!("tests/dialects/{expected}.expected"))

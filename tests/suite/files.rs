@@ -58,7 +58,18 @@ fn what_is_unsupported_is_named() {
         .stdin("#lang racket\n(require web-server/servlet)")
         .ends_with(1, &["library `web-server/servlet` is not supported"]);
     regsim("eval -").stdin("#lang typed/racket").ends_with(1, &["language `typed/racket` is not supported"]);
-    regsim("eval -").stdin("(define-macro (m) 1)").ends_with(1, &["form `define-macro` is not supported"]);
+    regsim("eval -").stdin("(define-class a ())").ends_with(1, &["form `define-class` is not supported"]);
+    for (program, message) in [
+        ("(use-modules (srfi srfi-18))", "library `(srfi srfi-18)` is not supported"),
+        ("(make-bytevector 2)", "regsim has no bytevectors"),
+        ("#u8(1)", "bytevectors are not supported"),
+        ("(display 1+2i)", "complex numbers are not supported"),
+        ("(make-polar 1 1)", "a complex number is not supported"),
+        ("(load-option 'x11)", "the option `x11` is not supported"),
+        ("#lang racket\n(struct a () #:property prop:procedure 0)", "option `#:property` is not supported"),
+    ] {
+        regsim("eval -").stdin(program).ends_with(1, &[message]);
+    }
 }
 
 #[test]

@@ -1,8 +1,8 @@
-//! Vectors, boxes, hash tables and records.
+//! Vectors, boxes and hash tables.
 
 use super::ANY;
 use crate::scheme::Primitive;
-use crate::store::{Dialect, Outcome, Store};
+use crate::store::{Outcome, Store};
 use crate::value::{Kind, Object, Sameness, Table, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -11,7 +11,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("make-vector", 1, 2, |store, args| {
         let length = store.count_argument(args[0])?;
         store.reserve(length, size_of::<Value>())?;
-        let default = if store.dialect == Dialect::Mit { Value::FALSE } else { Value::ZERO };
+        let default = store.dialect.habits().vector_filling;
         Ok(store.heap.add(Object::Vector(vec![args.get(1).copied().unwrap_or(default); length])))
     }),
     Primitive::fixed("vector-length", 1, |store, args| Ok(Value::count(vector(store, args[0])?.len()))),
@@ -59,27 +59,6 @@ pub const PRIMITIVES: &[Primitive] = &[
             entries.into_iter().map(|(key, value)| store.heap.cons(key, value)).collect();
         store.new_list(&entries, Value::NIL)
     }),
-    Primitive::new("%record", 1, ANY, |store, args| {
-        Ok(store.heap.record(store.symbol_argument(args[0])?, &args[1..]))
-    }),
-    Primitive::fixed("%record?", 2, |store, args| {
-        Ok(store.heap.as_record(args[0], store.symbol_argument(args[1])?).is_some().into())
-    }),
-    Primitive::fixed("%record-fields", 2, |store, args| {
-        let fields = fields(store, args)?.to_vec();
-        store.new_list(&fields, Value::NIL)
-    }),
-    Primitive::fixed("%record-ref", 3, |store, args| {
-        let fields = fields(store, args)?;
-        Ok(fields[store.index_argument(args[2], fields.len())?])
-    }),
-    Primitive::fixed("%record-set!", 4, |store, args| {
-        let index = store.index_argument(args[2], fields(store, args)?.len())?;
-        if let Some(Object::Record(record)) = store.heap.object_mut(args[0]) {
-            record.fields[index] = args[3];
-        }
-        Ok(Value::UNSPECIFIED)
-    }),
 ];
 
 fn vector(store: &Store, value: Value) -> Outcome<&[Value]> {
@@ -98,11 +77,4 @@ fn store(store: &mut Store, arguments: &[Value]) -> Outcome {
     table(store, arguments[0])?;
     store.heap.table_set(arguments[0], arguments[1], arguments.get(2).copied());
     Ok(Value::UNSPECIFIED)
-}
-
-/// The arguments begin with a record and the kind that it must be.
-fn fields<'a>(store: &'a Store, arguments: &[Value]) -> Outcome<&'a [Value]> {
-    let kind = store.symbol_argument(arguments[1])?;
-    let wrong = || store.expected(&format!("a {}", kind.name().trim_matches(['<', '>'])), arguments[0]);
-    store.heap.as_record(arguments[0], kind).ok_or_else(wrong)
 }

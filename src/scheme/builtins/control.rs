@@ -2,7 +2,7 @@
 
 use super::ANY;
 use crate::scheme::{Body, Primitive};
-use crate::store::{Dialect, Fault, FaultKind, Notation, Outcome, Store};
+use crate::store::{Fault, FaultKind, Notation, Outcome, Store};
 use crate::value::{Value, sym};
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -26,8 +26,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         };
         Err(FaultKind::Exit(status).into())
     }),
-    Primitive::with_body("%compile", 1, 1, Body::Compile),
-    Primitive::fixed("%racket?", 0, |store, _| Ok((store.dialect == Dialect::Racket).into())),
+    Primitive::with_body("%compile", 2, 2, Body::Compile),
+    // Takes the message, the irritants and the whole report.
+    Primitive::fixed("%fail", 3, |store, args| {
+        let mut fault = Fault::error(store.string_argument(args[2])?);
+        fault.raised = Some(store.heap.record(sym::CONDITION, args));
+        Err(fault)
+    }),
+    Primitive::fixed("%abridged", 2, |store, args| {
+        let notation = if args[1].is_true() { Notation::Expression } else { Notation::Write };
+        Ok(store.heap.string(&store.abridged_irritant(args[0], notation)))
+    }),
 ];
 
 /// Takes `(error "message" irritant ...)` and `(error 'who "message" irritant ...)`, where Racket's
@@ -51,9 +60,7 @@ fn error(store: &mut Store, arguments: &[Value]) -> Outcome {
         text => {
             report += &text.unwrap_or_else(|| store.abridged(message));
             for &irritant in irritants {
-                let is_quoted =
-                    store.dialect == Dialect::Racket && (irritant.is_symbol() || irritant.is_pair());
-                report += &format!(" {}{}", if is_quoted { "'" } else { "" }, store.abridged_code(irritant));
+                report += &format!(" {}", store.abridged_code(irritant));
             }
         }
     }

@@ -4,7 +4,7 @@ use super::ANY;
 
 use crate::scheme::Primitive;
 use crate::store::{Dialect, Fault, Notation, Outcome, Store};
-use crate::value::{Object, Value};
+use crate::value::{Object, Port, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("display", 1, 2, |store, args| show(store, args, Notation::Display, "")),
@@ -12,10 +12,32 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("write", 1, 2, |store, args| show(store, args, Notation::Write, "")),
     Primitive::new("write-line", 1, 2, |store, args| show(store, args, Notation::Write, "\n")),
     Primitive::new("println", 1, 2, |store, args| show(store, args, store.echo_notation(), "\n")),
-    Primitive::new("print", 0, ANY, print),
+    Primitive::new("print", 0, ANY, |store, args| {
+        let text =
+            args.iter().map(|&value| store.print(value, Notation::Display)).collect::<Outcome<String>>()?;
+        store.write_to(None, &(text + "\n"))
+    }),
+    Primitive::new("%print-expression", 1, 2, |store, args| show(store, args, Notation::Expression, "")),
+    Primitive::new("%display-r5rs", 1, 2, |store, args| show_as_r5rs(store, args, Notation::Display)),
+    Primitive::new("%write-r5rs", 1, 2, |store, args| show_as_r5rs(store, args, Notation::Write)),
+    Primitive::new("pretty-print", 1, 2, |store, args| show_pretty(store, args, store.echo_notation())),
+    Primitive::new("pretty-write", 1, 2, |store, args| show_pretty(store, args, Notation::Write)),
+    Primitive::new("pretty-display", 1, 2, |store, args| show_pretty(store, args, Notation::Display)),
+    Primitive::fixed("%echo", 1, |store, args| {
+        for value in store.results(args[0]) {
+            show(store, &[value], store.echo_notation(), "\n")?;
+        }
+        Ok(Value::UNSPECIFIED)
+    }),
     Primitive::new("newline", 0, 1, |store, args| store.write_to(args.first().copied(), "\n")),
     Primitive::new("fresh-line", 0, 1, |store, args| {
-        store.write_to(args.first().copied(), if store.io.cursor.mid_line { "\n" } else { "" })
+        let port = args.first().copied();
+        let is_mid_line = match store.port_argument(port.unwrap_or(store.io.cursor.output_port))? {
+            Port::Output { text, file: None } => text.ends_with(|last| last != '\n'),
+            Port::Output { .. } => return Err(Fault::unsupported("`fresh-line` on a file")),
+            _ => store.io.cursor.mid_line,
+        };
+        store.write_to(port, if is_mid_line { "\n" } else { "" })
     }),
     Primitive::new("format", 1, ANY, format),
     Primitive::new("printf", 1, ANY, |store, args| {
@@ -28,14 +50,15 @@ fn show(store: &mut Store, arguments: &[Value], notation: Notation, ending: &str
     store.write_to(arguments.get(1).copied(), &text)
 }
 
-/// Racket's prints one value. Anywhere else it is the book's operation and Gauche's procedure.
-fn print(store: &mut Store, arguments: &[Value]) -> Outcome {
-    if store.dialect == Dialect::Racket && !arguments.is_empty() {
-        return show(store, arguments, Notation::Expression, "");
-    }
-    let text =
-        arguments.iter().map(|&value| store.print(value, Notation::Display)).collect::<Outcome<String>>()?;
-    store.write_to(None, &(text + "\n"))
+fn show_pretty(store: &mut Store, arguments: &[Value], notation: Notation) -> Outcome {
+    let text = store.pretty(arguments[0], notation)? + "\n";
+    store.write_to(arguments.get(1).copied(), &text)
+}
+
+/// Racket's `r5rs` prints its own pairs in parentheses, where the rest of Racket uses braces.
+fn show_as_r5rs(store: &mut Store, arguments: &[Value], notation: Notation) -> Outcome {
+    let text = store.print_as(Dialect::Sicp, arguments[0], notation)?;
+    store.write_to(arguments.get(1).copied(), &text)
 }
 
 /// The template may come first, as in Racket, or after a destination, as in MIT Scheme and Guile.
@@ -97,6 +120,10 @@ pub fn fill(store: &Store, template: &str, values: &[Value]) -> Outcome<String> 
         } else {
             format!("{piece:<width$}")
         };
+    }
+    // Common Lisp's `format`, which the others follow, allows values to spare.
+    if store.dialect == Dialect::Racket && values.next().is_some() {
+        return Err(Fault::error("the format string has too few places for its values"));
     }
     Ok(text)
 }

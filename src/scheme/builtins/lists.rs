@@ -15,9 +15,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         .inlined(Inline::Is(Value::FALSE)),
     Primitive::fixed("false?", 1, |_, args| Ok((args[0] == Value::FALSE).into()))
         .inlined(Inline::Is(Value::FALSE)),
-    Primitive::fixed("boolean?", 1, |_, args| Ok(matches!(args[0], Value::TRUE | Value::FALSE).into())),
+    Primitive::fixed("boolean?", 1, |_, args| {
+        Ok(matches!(args[0], Value::TRUE | Value::FALSE | Value::GUILE_NIL).into())
+    }),
     Primitive::fixed("null?", 1, |_, args| Ok((args[0] == Value::NIL).into()))
         .inlined(Inline::Is(Value::NIL)),
+    Primitive::fixed("%null-or-nil?", 1, |_, args| {
+        Ok(matches!(args[0], Value::NIL | Value::GUILE_NIL).into())
+    }),
+    Primitive::fixed("%false-or-nil?", 1, |_, args| {
+        Ok(matches!(args[0], Value::FALSE | Value::GUILE_NIL).into())
+    }),
     Primitive::fixed("pair?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IsPair),
     Primitive::fixed("cons", 2, |store, args| Ok(store.heap.cons(args[0], args[1]))).inlined(Inline::Cons),
     Primitive::fixed("car", 1, |store, args| Ok(store.heap.car(pair(store, args[0])?))).inlined(Inline::Car),
@@ -32,15 +40,14 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     // Only Racket has two kinds of pair. In its `sicp` language, all pairs are the mutable kind.
     Primitive::fixed("mcons", 2, |store, args| {
-        Ok(if store.dialect == Dialect::Racket {
+        Ok(if store.dialect == Dialect::Racket && !store.has_r5rs_pairs {
             store.heap.mutable_cons(args[0], args[1])
         } else {
             store.heap.cons(args[0], args[1])
         })
     }),
     Primitive::fixed("mpair?", 1, |store, args| {
-        Ok((args[0].kind() == Kind::MutablePair || (args[0].is_pair() && store.dialect != Dialect::Racket))
-            .into())
+        Ok((store.is_mutable_pair(args[0]) || (args[0].is_pair() && store.dialect != Dialect::Racket)).into())
     }),
     Primitive::new("list", 0, ANY, |store, args| store.new_list(args, Value::NIL)),
     Primitive::new("cons*", 1, ANY, |store, args| {

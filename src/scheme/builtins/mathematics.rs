@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 
 use super::arithmetic::{check_size, combine_numbers, integer};
 use crate::scheme::Primitive;
-use crate::store::{Dialect, Effort, Fault, Outcome, Store};
+use crate::store::{Effort, Fault, Outcome, Store};
 use crate::value::number::Arithmetic;
 use crate::value::{Number, Value, number_text};
 
@@ -69,6 +69,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("expt", 2, power),
     Primitive::new("%random", 1, 1, random),
     Primitive::new("number->string", 1, 2, |store, args| {
+        if store.heap.as_float(args[0]).is_some() && radix(store, args)? != 10 {
+            return Err(Fault::unsupported("writing an inexact number in a radix other than 10"));
+        }
         let text = store.number_text(store.number_argument(args[0])?, radix(store, args)?, store.dialect)?;
         Ok(store.heap.string(&text))
     }),
@@ -80,14 +83,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         let number = store.exert(effort, move || number_text::parse(&text, radix.into()))?;
         Ok(number.map_or(Value::FALSE, |number| store.heap.number(number)))
     }),
-    Primitive::fixed("runtime", 0, |store, _| {
-        let seconds = store.io.seconds();
-        Ok(if store.dialect == Dialect::Sicp {
-            store.heap.integer((seconds * 1e6) as i64)
-        } else {
-            store.heap.float(seconds)
-        })
-    }),
+    Primitive::fixed("runtime", 0, |store, _| Ok(store.heap.float(store.io.seconds()))),
     Primitive::fixed("real-time", 0, |store, _| Ok(store.heap.float(store.io.seconds() * 1e3))),
 ];
 

@@ -3,10 +3,13 @@
 mod arithmetic;
 mod collections;
 mod control;
+mod environments;
 mod format;
 mod lists;
 mod mathematics;
+mod patterns;
 mod ports;
+mod records;
 mod text;
 
 pub use lists::path_of;
@@ -23,6 +26,10 @@ pub const TOPICS: &[&[Primitive]] = &[
     control::PRIMITIVES,
     ports::PRIMITIVES,
     format::PRIMITIVES,
+    environments::PRIMITIVES,
+    patterns::PRIMITIVES,
+    records::PRIMITIVES,
+    super::expand::PRIMITIVES,
 ];
 
 const ANY: usize = Primitive::ANY;

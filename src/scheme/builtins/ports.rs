@@ -4,13 +4,19 @@ use std::path::PathBuf;
 
 use crate::scheme::Primitive;
 use crate::source::decode;
-use crate::store::{Dialect, Fault, FaultKind, Outcome, Store, WriteMode};
+use crate::store::{Dialect, Fault, Outcome, Store, WriteMode};
 use crate::syntax::{Balance, ReadErrorKind, Reader};
 use crate::value::{Object, Port, Symbol, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("read", 0, 1, read),
     Primitive::new("read-line", 0, 2, |store, args| {
+        // These modes all drop the line's end.
+        if let Some(&mode) = args.get(1)
+            && !matches!(store.symbol_argument(mode)?.name(), "any" | "any-one" | "linefeed" | "trim")
+        {
+            return Err(Fault::unsupported(&format!("the mode {}", store.abridged(mode))));
+        }
         take_text(store, args, |store, rest| {
             let line = rest.split('\n').next().unwrap_or(rest);
             Ok((store.heap.string(line), rest.len().min(line.len() + 1)))
@@ -22,7 +28,20 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("peek-char", 0, 1, |store, args| {
         take_text(store, args, |_, rest| Ok((first_character(rest).0, 0)))
     }),
-    Primitive::fixed("eof-object?", 1, |_, args| Ok((args[0] == Value::EOF).into())),
+    Primitive::fixed("eof-object?", 1, |store, args| {
+        if args[0] == Value::EOF {
+            store.io.release_output()?;
+        }
+        Ok((args[0] == Value::EOF).into())
+    }),
+    Primitive::new("char-ready?", 0, 1, |store, args| {
+        match store.port_argument(args.first().copied().unwrap_or(store.io.cursor.input_port))? {
+            Port::Console if store.io.cursor.input == store.io.input.len() => {
+                Err(Fault::unsupported("asking whether the console has input waiting"))
+            }
+            _ => Ok(Value::TRUE),
+        }
+    }),
     Primitive::new("flush-output", 0, 1, |store, _| store.io.flush().map(|()| Value::UNSPECIFIED)),
     Primitive::fixed("input-port?", 1, |store, args| {
         Ok(matches!(store.port_argument(args[0]), Ok(Port::Console | Port::Input { .. } | Port::ClosedInput))
@@ -64,7 +83,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("open-input-file", 1, |store, args| {
         let path = PathBuf::from(store.string_argument(args[0])?);
         let bytes = store.io.read_file(&path).map_err(|error| Fault::of_file(&path, &error))?;
-        Ok(open(store, Port::Input { text: decode::decode(&bytes).into(), position: 0 }))
+        Ok(open(store, Port::Input { text: decode::decode(&bytes).text.into(), position: 0 }))
     }),
     Primitive::new("open-output-file", 1, Primitive::ANY, |store, args| {
         let (path, mode) = (PathBuf::from(store.string_argument(args[0])?), write_mode(store, &args[1..])?);
@@ -152,6 +171,7 @@ fn read_placed_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
 
 fn read_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
     let mut reader = Reader::new(rest, None);
+    reader.fold_case = store.dialect.habits().folds_case;
     loop {
         match reader.read(&mut store.heap) {
             Ok(form) => return Ok((form.map_or(Value::EOF, |form| form.value), reader.position())),
@@ -210,10 +230,12 @@ fn take_from_console(
         store.io.input = input;
         match taken {
             Ok((Value::EOF, _)) if has_more && end == store.io.input.len() => {}
-            Ok((Value::EOF, _)) if !store.io.expects_end_of_input => {
-                return Err(FaultKind::EndOfInput.into());
+            Ok((Value::EOF, _)) => {
+                store.io.consume_input_to(end);
+                return store.io.meet_end_of_input();
             }
             _ => {
+                store.io.release_output()?;
                 store.io.consume_input_to(end);
                 return Ok(taken?.0);
             }

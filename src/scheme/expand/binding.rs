@@ -4,8 +4,9 @@ use super::scope::OpenLambda;
 use super::{Expander, Expansion, Keyword, Special, mistake};
 use crate::scheme::Definition;
 use crate::scheme::ast::{Expr, Lambda, Local};
+use crate::store::{Dialect, Order};
 use crate::syntax::Form;
-use crate::value::{Symbol, Value, sym};
+use crate::value::{Symbol, Value};
 
 /// What a definition gives its name.
 enum Definiens {
@@ -31,53 +32,9 @@ impl Expander<'_> {
         if body.is_empty() {
             return Err(mistake(whole, "this procedure has no body"));
         }
-        let heap = &self.store.heap;
-        let mut required: Vec<Form> =
-            heap.pairs(parameters.value).map(|pair| Form::car_of(heap, pair, parameters.span)).collect();
-        let mut rest = Some(Form { value: heap.tail(parameters.value), ..parameters })
-            .filter(|rest| rest.value != Value::NIL);
-        if let [.., marker, name] = required[..]
-            && marker.value == sym::REST.into()
-        {
-            required.truncate(required.len() - 2);
-            rest = Some(name);
-        }
-        let mut body = body.to_vec();
-        if let Some(first) =
-            required.iter().position(|form| form.value.is_pair() || form.value == sym::OPTIONAL.into())
-        {
-            let extra = Form::unplaced(Symbol::new("optional-arguments").fresh_copy().into());
-            body = vec![self.with_optionals(
-                &required.split_off(first),
-                rest.replace(extra),
-                extra,
-                &body,
-                whole,
-            )];
-        }
-        self.procedure(name, itself, &required, rest, &body)
-    }
-
-    /// Wraps a body in code that takes MIT's or Racket's optional parameters off the list `extra`.
-    fn with_optionals(
-        &mut self,
-        optionals: &[Form],
-        rest: Option<Form>,
-        extra: Form,
-        body: &[Form],
-        whole: Form,
-    ) -> Form {
-        let keyword = self.built_in_name("%with-optionals");
-        let heap = &mut self.store.heap;
-        let optionals =
-            optionals.iter().map(|form| form.value).filter(|&value| value != sym::OPTIONAL.into());
-        let with_default =
-            |value: Value| if value.is_pair() { value } else { heap.list(&[value, Value::DEFAULT]) };
-        let optionals: Vec<Value> = optionals.map(with_default).collect();
-        let optionals = heap.list_ending_in(&optionals, rest.map_or(Value::NIL, |rest| rest.value));
-        let items: Vec<Value> =
-            [keyword, extra.value, optionals].into_iter().chain(body.iter().map(|form| form.value)).collect();
-        Form { value: heap.list(&items), ..whole }
+        let mut parameters = self.parameters(parameters)?;
+        let body = self.simplify(&mut parameters, body, whole);
+        self.procedure(name, itself, &parameters.required, parameters.rest, &body)
     }
 
     fn procedure(
@@ -93,9 +50,6 @@ impl Expander<'_> {
         let mut parameters = Vec::new();
         for &form in required.iter().chain(&rest) {
             let parameter = self.name(form)?;
-            if parameter.name().starts_with("#:") {
-                return Err(mistake(form, "keyword parameters are not supported"));
-            }
             if self.scopes.innermost(parameter).is_some() {
                 return Err(mistake(form, format!("the parameter `{parameter}` appears twice")));
             }
@@ -104,7 +58,18 @@ impl Expander<'_> {
         let body = self.body(body);
         self.scopes.close();
         let free = self.scopes.lambdas.pop().map_or(Vec::new(), |lambda| lambda.free);
-        Ok(Expr::Lambda(Box::new(Lambda { name, itself, parameters, has_rest: rest.is_some(), free, body })))
+        // MIT Scheme gives each procedure that it prints a number of its own.
+        let is_distinct =
+            self.host.globals.dialect(self.module) == Dialect::Mit && !self.scopes.lambdas.is_empty();
+        Ok(Expr::Lambda(Box::new(Lambda {
+            name,
+            itself,
+            parameters,
+            has_rest: rest.is_some(),
+            is_distinct,
+            free,
+            body,
+        })))
     }
 
     fn definition(&mut self, form: Form) -> Expansion<(Symbol, Definiens)> {
@@ -125,11 +90,7 @@ impl Expander<'_> {
             if !name.value.is_pair() {
                 return Ok((self.name(name)?, Definiens::Procedure { parameters, body, whole: form }));
             }
-            let inner = [self.built_in_name("lambda"), parameters.value]
-                .into_iter()
-                .chain(body.iter().map(|form| form.value));
-            (header, body) =
-                (name, vec![Form { value: self.store.heap.list(&inner.collect::<Vec<_>>()), ..form }]);
+            (header, body) = (name, vec![self.lambda_form(parameters, &body, form)]);
         }
         Err(self.malformed(Special::Define, form))
     }
@@ -155,8 +116,7 @@ impl Expander<'_> {
             return Err(mistake(form, "a definition cannot stand here, where a value is needed"));
         }
         let (name, definiens) = self.definition(form)?;
-        let name = self.original(name);
-        let slot = self.host.globals.declare(self.module, name);
+        let (slot, name) = (self.declare_global(name), self.original(name));
         self.definitions.push(Definition { name, slot, span: form.span });
         let value = Box::new(self.defined_value(name, None, definiens));
         Ok(Expr::SetGlobal { slot, value, defines: true, span: form.span })
@@ -164,7 +124,11 @@ impl Expander<'_> {
 
     /// A sequence in which definitions are global at top level, and local anywhere else.
     pub(super) fn block(&mut self, forms: &[Form]) -> Expr {
-        if self.scopes.level() == 0 { Expr::sequence(self.expressions(forms)) } else { self.body(forms) }
+        if self.scopes.level() > 0 {
+            return self.body(forms);
+        }
+        self.declare_introduced(forms);
+        Expr::sequence(self.expressions(forms))
     }
 
     /// A sequence with a scope of its own, whose definitions all see one another.
@@ -189,13 +153,9 @@ impl Expander<'_> {
     /// Expands a form of a body just far enough to find its definitions.
     fn scan(&mut self, form: Form, steps: &mut Vec<Step>, locals: &mut Vec<Local>) -> Expansion<()> {
         match self.keyword_of(form) {
-            Some(Keyword::Macro(rules)) => {
-                let expanded = self.apply_macro(&rules, form)?;
+            Some(keyword @ (Keyword::Rules(_) | Keyword::Procedure(_))) => {
+                let expanded = self.apply_macro(&keyword, form)?;
                 self.nested(form, |expander| expander.scan(expanded, steps, locals))?;
-            }
-            Some(Keyword::Special(Special::Structure)) => {
-                let record_type = self.structure(form)?;
-                self.scan(record_type, steps, locals)?;
             }
             Some(Keyword::Special(Special::Begin)) => {
                 for &inner in &self.items(form)?[1..] {
@@ -254,17 +214,23 @@ impl Expander<'_> {
             self.scopes.open();
             bound.push((self.bind(self.name(name)?), value));
         }
+        if !is_sequential && self.habits().order == Order::RightToLeft {
+            bound.reverse();
+        }
         let body = self.body(body);
         self.scopes.unwind_to(mark);
         Ok(Expr::Let(bound, Box::new(body)))
     }
 
-    pub(super) fn letrec(&mut self, list: Form, body: &[Form]) -> Expansion {
+    pub(super) fn letrec(&mut self, list: Form, body: &[Form], order: Order) -> Expansion {
         let (bindings, mut locals) = (self.bindings(list)?, Vec::new());
         self.scopes.open();
         let mut declared = Vec::new();
         for (name, value) in bindings {
             declared.push((self.declare_local(self.name(name)?, &mut locals), value));
+        }
+        if order == Order::RightToLeft {
+            declared.reverse();
         }
         let mut steps: Vec<Expr> = declared
             .into_iter()
@@ -285,7 +251,7 @@ impl Expander<'_> {
         self.scopes.close();
         let steps = vec![
             Expr::Define(local, Box::new(procedure)),
-            Expr::call(Expr::Local(local, None), operands, whole.span),
+            self.ordered_call(Expr::Local(local, None), operands, whole.span),
         ];
         Ok(Expr::Scope(vec![local], Box::new(Expr::Sequence(steps))))
     }

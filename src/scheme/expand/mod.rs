@@ -3,22 +3,27 @@
 //! A malformed form becomes a `Mistake`, which is an error only when reached. Only a limit or Ctrl-C
 //! makes expansion itself fail.
 
+mod aliases;
 mod binding;
 mod conditional;
+mod parameters;
+mod procedural;
 mod quotation;
 mod rules;
 mod scope;
-mod structure;
+mod syntax_case;
+mod top_level;
 
 use std::rc::Rc;
 
 use super::ast::{Expr, Program, Variable};
 use super::{Definition, Host, ModuleId, Watched};
 use crate::source::{Code, Diagnostic, Span};
-use crate::store::{Fault, Outcome, Store};
+use crate::store::{Fault, FaultKind, Habits, Order, Outcome, Store};
 use crate::syntax::Form;
-use crate::value::{Symbol, Value};
-pub use scope::Aliases;
+use crate::value::{Symbol, Value, sym};
+pub use aliases::Aliases;
+pub use procedural::{MacroCall, PRIMITIVES};
 use scope::{Meaning, Scopes};
 
 /// Expansion and compilation recurse on the Rust stack, and are given room for this depth.
@@ -48,16 +53,23 @@ pub enum Special {
     Let,
     LetStar,
     Letrec,
+    LetrecStar,
     DefineSyntax,
     LetSyntax,
-    Structure,
-    Unsupported,
+    LetrecSyntax,
+    MatchSyntax,
+    Syntax,
+    Quasisyntax,
+    /// A top-level form of a module, whose values are printed.
+    Echoed,
+    ThisModule,
 }
 
 #[derive(Clone)]
 pub enum Keyword {
     Special(Special),
-    Macro(Rc<rules::Macro>),
+    Rules(Rc<rules::Rules>),
+    Procedure(procedural::Transformer),
 }
 
 pub const SPECIAL_FORMS: &[(&str, Special)] = &[
@@ -82,12 +94,15 @@ pub const SPECIAL_FORMS: &[(&str, Special)] = &[
     ("let", Special::Let),
     ("let*", Special::LetStar),
     ("letrec", Special::Letrec),
-    ("letrec*", Special::Letrec),
+    ("letrec*", Special::LetrecStar),
     ("define-syntax", Special::DefineSyntax),
     ("let-syntax", Special::LetSyntax),
-    ("letrec-syntax", Special::LetSyntax),
-    ("%structure", Special::Structure),
-    ("%unsupported", Special::Unsupported),
+    ("letrec-syntax", Special::LetrecSyntax),
+    ("%match-syntax", Special::MatchSyntax),
+    ("%syntax", Special::Syntax),
+    ("%quasisyntax", Special::Quasisyntax),
+    ("%echoed", Special::Echoed),
+    ("%this-module", Special::ThisModule),
 ];
 
 impl Special {
@@ -102,11 +117,18 @@ impl Special {
             Special::Cond => "(TEST EXPRESSION ...) ... (else EXPRESSION ...)",
             Special::Case => "KEY ((DATUM ...) EXPRESSION ...) ... (else EXPRESSION ...)",
             Special::When | Special::Unless => "TEST EXPRESSION ...",
-            Special::Let | Special::LetStar | Special::Letrec => "((NAME VALUE) ...) BODY ...",
+            Special::Let | Special::LetStar | Special::Letrec | Special::LetrecStar => {
+                "((NAME VALUE) ...) BODY ..."
+            }
             Special::DefineSyntax => "NAME (syntax-rules (LITERAL ...) (PATTERN TEMPLATE) ...)",
-            Special::LetSyntax => "((NAME (syntax-rules ...)) ...) BODY ...",
-            Special::Structure => "NAME (FIELD ...)",
-            Special::And | Special::Or | Special::Begin | Special::Unsupported => "EXPRESSION ...",
+            Special::LetSyntax | Special::LetrecSyntax => "((NAME (syntax-rules ...)) ...) BODY ...",
+            Special::Syntax | Special::Quasisyntax => "TEMPLATE",
+            Special::And
+            | Special::Or
+            | Special::Begin
+            | Special::MatchSyntax
+            | Special::Echoed
+            | Special::ThisModule => "EXPRESSION ...",
         }
     }
 }
@@ -124,27 +146,38 @@ struct Expander<'a> {
     bytes: usize,
     /// Once this is set, every form is refused, so that expansion unwinds at once.
     fault: Option<Fault>,
-    has_used_macros: bool,
+    aliases: aliases::Made,
 }
 
 pub fn expand(host: &mut Host, store: &mut Store, form: Form, module: ModuleId) -> Outcome<Program> {
-    let mut expander = Expander {
-        host,
-        store,
-        definitions: Vec::new(),
-        module,
-        scopes: Scopes::default(),
-        variables: Vec::new(),
-        depth: 0,
-        work: 0,
-        bytes: 0,
-        fault: None,
-        has_used_macros: false,
-    };
+    let mut expander = Expander::new(host, store, module);
     let body = expander.expression(form);
+    expander.host.aliases.recycle(expander.aliases);
     match expander.fault {
         Some(fault) => Err(fault),
         None => Ok(Program { variables: expander.variables, definitions: expander.definitions, body }),
+    }
+}
+
+impl<'a> Expander<'a> {
+    fn new(host: &'a mut Host, store: &'a mut Store, module: ModuleId) -> Expander<'a> {
+        Expander {
+            host,
+            store,
+            definitions: Vec::new(),
+            module,
+            scopes: Scopes::default(),
+            variables: Vec::new(),
+            depth: 0,
+            work: 0,
+            bytes: 0,
+            fault: None,
+            aliases: aliases::Made::default(),
+        }
+    }
+
+    fn habits(&self) -> &'static Habits {
+        self.host.globals.dialect(self.module).habits()
     }
 }
 
@@ -216,6 +249,11 @@ impl Expander<'_> {
         Expr::Global(self.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name)), None)
     }
 
+    fn call_built_in(&mut self, name: &str, operands: Vec<Expr>, span: Option<Span>) -> Expr {
+        let operator = self.built_in(name);
+        self.ordered_call(operator, operands, span)
+    }
+
     fn items(&self, form: Form) -> Expansion<Vec<Form>> {
         let items = form.items(&self.store.heap);
         items.ok_or_else(|| {
@@ -242,7 +280,7 @@ impl Expander<'_> {
         if let Some(name) = form.value.as_symbol() {
             return self.reference(name, form);
         }
-        if form.value == Value::NIL {
+        if form.value == Value::NIL && !self.habits().evaluates_empty_list {
             return Err(Box::new(
                 mistake(form, "`()` is not an expression").help("write '() for the empty list"),
             ));
@@ -252,8 +290,8 @@ impl Expander<'_> {
         }
         match self.keyword_of(form) {
             Some(Keyword::Special(special)) => self.special(special, form),
-            Some(Keyword::Macro(rules)) => {
-                let expanded = self.apply_macro(&rules, form)?;
+            Some(keyword) => {
+                let expanded = self.apply_macro(&keyword, form)?;
                 Ok(self.expression(expanded))
             }
             None => self.call(form),
@@ -301,30 +339,59 @@ impl Expander<'_> {
             (Special::And, tests) => Expr::And(self.expressions(tests)),
             (Special::Or, tests) => self.or(tests),
             (Special::Begin, steps) => self.block(steps),
+            (Special::Echoed, &[inner]) => self.echoed(inner)?,
+            (Special::ThisModule, []) => Expr::Constant(Value::count(self.module.0)),
             (Special::Let, [name, bindings, body @ ..]) if name.value.is_symbol() => {
                 self.named_let(*name, *bindings, body, form)?
             }
             (Special::Let | Special::LetStar, [bindings, body @ ..]) if !body.is_empty() => {
                 self.let_form(*bindings, body, special == Special::LetStar)?
             }
-            (Special::Letrec, [bindings, body @ ..]) if !body.is_empty() => self.letrec(*bindings, body)?,
+            (Special::Letrec, [bindings, body @ ..]) if !body.is_empty() => {
+                self.letrec(*bindings, body, self.habits().order)?
+            }
+            (Special::LetrecStar, [bindings, body @ ..]) if !body.is_empty() => {
+                self.letrec(*bindings, body, Order::LeftToRight)?
+            }
+            (Special::DefineSyntax, [header, body @ ..]) if header.value.is_pair() => {
+                let (name, parameters) = self.split(*header);
+                let procedure = self.lambda_form(parameters, body, form);
+                self.define_syntax(name, procedure)?;
+                unspecified()
+            }
             (Special::DefineSyntax, &[name, transformer]) => {
                 self.define_syntax(name, transformer)?;
                 unspecified()
             }
-            (Special::LetSyntax, [bindings, body @ ..]) => self.let_syntax(*bindings, body)?,
-            (Special::Structure, _) => {
-                let record_type = self.structure(form)?;
-                self.expression(record_type)
+            (Special::LetSyntax | Special::LetrecSyntax, [bindings, body @ ..]) => {
+                self.let_syntax(*bindings, body, special == Special::LetrecSyntax)?
             }
-            (Special::Unsupported, &[name]) => return Err(self.unsupported(name.value, form)),
+            (Special::MatchSyntax, &[input, literals, pattern, success, failure]) => {
+                self.match_syntax(input, literals, pattern, success, failure)?
+            }
+            (Special::Syntax, &[template]) => self.syntax(template, Vec::new())?,
+            (Special::Quasisyntax, &[template]) => self.quasisyntax(template)?,
             _ => return Err(self.malformed(special, form)),
         })
     }
 
-    fn unsupported(&self, name: Value, form: Form) -> Box<Diagnostic> {
-        let message = format!("the form `{}` is not supported", self.store.abridged(name));
-        Box::new(Diagnostic::error(Code::Unsupported, message).at(form.span))
+    fn apply_macro(&mut self, keyword: &Keyword, form: Form) -> Expansion<Form> {
+        let value = match keyword {
+            Keyword::Special(_) => form.value,
+            Keyword::Rules(rules) => self.apply_rules(rules, form)?,
+            Keyword::Procedure(transformer) => self.apply_procedure(*transformer, form)?,
+        };
+        Ok(Form { value, span: self.store.heap.list_span(value).or(form.span) })
+    }
+
+    /// An error of the program becomes a mistake in the form. Any other fault ends the expansion.
+    fn refusal(&mut self, fault: Fault, form: Form) -> Box<Diagnostic> {
+        let fault = fault.at(form.span);
+        if let (FaultKind::Error, Some(problem)) = (fault.kind, fault.problems.first()) {
+            return Box::new(problem.clone());
+        }
+        self.fault = Some(fault);
+        mistake(form, "expansion was stopped")
     }
 
     fn split(&self, pair: Form) -> (Form, Form) {
@@ -336,7 +403,30 @@ impl Expander<'_> {
         let items = self.items(form)?;
         let mut operands = self.expressions(&items);
         let operator = self.observed(&mut operands, form.span);
-        Ok(Expr::call(operator, operands, form.span))
+        Ok(self.ordered_call(operator, operands, form.span))
+    }
+
+    /// A call whose operands are evaluated in the dialect's order.
+    fn ordered_call(&mut self, operator: Expr, mut operands: Vec<Expr>, span: Option<Span>) -> Expr {
+        let may_change = |part: &Expr| !matches!(part, Expr::Constant(_) | Expr::Lambda(_));
+        let may_act = |part: &Expr| may_change(part) && !matches!(part, Expr::Local(..) | Expr::Global(..));
+        if self.habits().order == Order::LeftToRight || !(operands.iter().any(may_act) || may_act(&operator))
+        {
+            return Expr::call(operator, operands, span);
+        }
+        // The operand that comes last in that order can stay where it is.
+        let settled = if may_act(&operator) {
+            0
+        } else {
+            operands.iter().position(may_change).map_or(0, |first| first + 1)
+        };
+        let mut early = Vec::new();
+        for operand in operands[settled..].iter_mut().rev().filter(|operand| may_change(operand)) {
+            let held = self.temporary(sym::ARROW);
+            early.push((held, std::mem::replace(operand, Expr::Local(held, None))));
+        }
+        let call = Expr::call(operator, operands, span);
+        if early.is_empty() { call } else { Expr::Let(early, Box::new(call)) }
     }
 
     /// Takes the operator off the front, unless the embedder watches such calls.

@@ -1,44 +1,14 @@
 //! `quote` and `quasiquote`. Both keep the reader's own pairs where they can, since those know their places.
 
-use rustc_hash::FxHashSet;
-
 use super::{Expander, Expansion, mistake};
 use crate::scheme::ast::Expr;
 use crate::syntax::Form;
-use crate::value::{Object, Symbol, Value, sym};
+use crate::value::{Symbol, Value, sym};
 
 impl Expander<'_> {
     pub(super) fn quotation(&mut self, datum: Form) -> Expr {
         let value = self.without_aliases(datum.value);
         Expr::Constant(value)
-    }
-
-    /// Aliases occur only in what a macro built, so they can be replaced in place.
-    fn without_aliases(&mut self, datum: Value) -> Value {
-        let plain = |expander: &Self, value: Value| {
-            value.as_symbol().map_or(value, |name| expander.original(name).into())
-        };
-        let (mut pending, mut seen) = (vec![datum], FxHashSet::default());
-        while self.has_used_macros
-            && let Some(part) = pending.pop()
-        {
-            if !seen.insert(part) {
-                continue;
-            }
-            if let Some((car, cdr)) = self.store.heap.split(part) {
-                let (car, cdr) = (plain(self, car), plain(self, cdr));
-                self.store.heap.set_car(part, car);
-                self.store.heap.set_cdr(part, cdr);
-                pending.extend([cdr, car]);
-            } else if let Some(items) = self.store.heap.as_vector(part) {
-                let items: Vec<Value> = items.iter().map(|&item| plain(self, item)).collect();
-                pending.extend(&items);
-                if let Some(vector) = self.store.heap.object_mut(part) {
-                    *vector = Object::Vector(items);
-                }
-            }
-        }
-        plain(self, datum)
     }
 
     /// The keyword and operand of `,x`, `,@x` or a backquoted `x`.
@@ -104,15 +74,15 @@ impl Expander<'_> {
         for (item, is_spliced, code) in parts {
             let code = code.unwrap_or_else(|| self.quotation(item));
             if is_spliced || run.len() == RUN {
-                segments.push(Expr::call(self.built_in("list"), std::mem::take(&mut run), None));
+                segments.push(self.call_built_in("list", std::mem::take(&mut run), None));
             }
             if is_spliced { segments.push(code) } else { run.push(code) }
         }
         run.push(tail.unwrap_or_else(|| self.quotation(rest)));
-        segments.push(Expr::call(self.built_in("cons*"), run, None));
+        segments.push(self.call_built_in("cons*", run, None));
         Ok(Some(match segments.len() {
             1 => Expr::sequence(segments),
-            _ => Expr::call(self.built_in("append"), segments, template.span),
+            _ => self.call_built_in("append", segments, template.span),
         }))
     }
 }

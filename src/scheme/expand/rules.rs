@@ -1,40 +1,46 @@
-//! `syntax-rules`.
+//! `syntax-rules`, and the patterns and templates that `syntax-case` shares with it.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::aliases::{Mark, Origin};
 use super::scope::{Environment, Meaning};
 use super::{Expander, Expansion, Keyword, Special, mistake};
 use crate::syntax::Form;
 use crate::value::{Object, Symbol, Value, sym};
 
-pub struct Macro {
-    environment: Environment,
-    ellipsis: Symbol,
-    literals: Vec<Symbol>,
+pub struct Rules {
+    vocabulary: Vocabulary,
     /// Patterns, without their keyword, and templates.
     rules: Vec<(Value, Value)>,
 }
 
+/// What the names in patterns and templates mean.
+pub struct Vocabulary {
+    pub environment: Environment,
+    pub ellipsis: Symbol,
+    pub literals: Vec<Symbol>,
+}
+
 #[derive(Clone)]
-enum Match {
+pub enum Match {
     One(Value),
     /// With the number of ellipses that follow the variable in the pattern.
     Each(usize, Rc<[Match]>),
 }
 
-type Matches = FxHashMap<Symbol, Match>;
+pub type Matches = FxHashMap<Symbol, Match>;
 
-const BYTES_PER_ALIAS: usize = 64;
+const BYTES_PER_ALIAS: usize = 128;
 /// What one matched item takes, until the use of the macro is over.
 const BYTES_PER_MATCH: usize = 256;
 
 /// One use of a macro.
-struct Use<'a> {
-    rules: &'a Macro,
-    form: Form,
-    renamed: FxHashMap<Symbol, Symbol>,
+pub struct Use<'a> {
+    pub vocabulary: &'a Vocabulary,
+    pub form: Form,
+    pub mark: Mark,
 }
 
 impl Expander<'_> {
@@ -44,6 +50,20 @@ impl Expander<'_> {
         {
             return Ok(other);
         }
+        if !self
+            .store
+            .heap
+            .try_car(form.value)
+            .is_some_and(|head| self.is_word(head, Symbol::new("syntax-rules")))
+        {
+            return match self.keyword_of(form) {
+                Some(keyword @ (Keyword::Rules(_) | Keyword::Procedure(_))) => {
+                    let expanded = self.apply_macro(&keyword, form)?;
+                    self.nested(form, |expander| expander.transformer(expanded))
+                }
+                _ => self.procedural_transformer(form),
+            };
+        }
         let items = self.items(form)?;
         let malformed = || {
             Box::new(
@@ -52,9 +72,6 @@ impl Expander<'_> {
             )
         };
         let (ellipsis, literals, clauses) = match &items[..] {
-            [kind, ..] if !self.is_word(kind.value, Symbol::new("syntax-rules")) => {
-                return Err(self.unsupported(kind.value, form));
-            }
             [_, ellipsis, literals, clauses @ ..] if ellipsis.value.is_symbol() => {
                 (self.name(*ellipsis)?, literals, clauses)
             }
@@ -69,48 +86,60 @@ impl Expander<'_> {
             _ => None,
         };
         let rules = clauses.iter().map(rule).collect::<Option<_>>().ok_or_else(malformed)?;
-        self.host.constants.push(form.value);
-        Ok(Keyword::Macro(Rc::new(Macro {
-            environment: self.environment(),
-            ellipsis: self.original(ellipsis),
-            literals,
-            rules,
-        })))
+        let vocabulary =
+            Vocabulary { environment: self.environment(), ellipsis: self.original(ellipsis), literals };
+        Ok(Keyword::Rules(Rc::new(Rules { vocabulary, rules })))
     }
 
     pub(super) fn define_syntax(&mut self, name: Form, transformer: Form) -> Expansion<()> {
         let (name, keyword) = (self.name(name)?, self.transformer(transformer)?);
         if self.scopes.level() > 0 {
             self.scopes.bind(name, Meaning::Keyword(keyword));
-        } else {
-            let name = self.original(name);
-            let globals = &mut self.host.globals;
-            let slot = globals.declare(self.module, name);
-            globals.entries[slot.index()].keyword = Some(keyword);
+            return Ok(());
         }
+        match &keyword {
+            Keyword::Rules(rules) => self
+                .host
+                .constants
+                .extend(rules.rules.iter().flat_map(|&(pattern, template)| [pattern, template])),
+            Keyword::Procedure(transformer) => self.host.constants.push(transformer.procedure),
+            Keyword::Special(_) => {}
+        }
+        self.aliases.must_be_kept = true;
+        let slot = self.declare_global(name);
+        self.host.globals.entries[slot.index()].keyword = Some(keyword);
         Ok(())
     }
 
-    pub(super) fn let_syntax(&mut self, list: Form, body: &[Form]) -> Expansion {
-        self.scopes.open();
+    /// Unless they are recursive, the macros are defined outside the scope that has their names.
+    pub(super) fn let_syntax(&mut self, list: Form, body: &[Form], is_recursive: bool) -> Expansion {
+        if is_recursive {
+            self.scopes.open();
+        }
+        let mut keywords = Vec::new();
         for (name, transformer) in self.bindings(list)? {
-            self.define_syntax(name, transformer)?;
+            keywords.push((self.name(name)?, self.transformer(transformer)?));
+        }
+        if !is_recursive {
+            self.scopes.open();
+        }
+        for (name, keyword) in keywords {
+            self.scopes.bind(name, Meaning::Keyword(keyword));
         }
         let body = self.body(body);
         self.scopes.close();
         Ok(body)
     }
 
-    pub(super) fn apply_macro(&mut self, rules: &Macro, form: Form) -> Expansion<Form> {
-        self.has_used_macros = true;
-        let mut usage = Use { rules, form, renamed: FxHashMap::default() };
-        let bytes_before = self.bytes;
+    pub(super) fn apply_rules(&mut self, rules: &Rules, form: Form) -> Expansion<Value> {
+        let usage = Use { vocabulary: &rules.vocabulary, form, mark: self.host.aliases.new_mark() };
+        let (bytes_before, aliases_before) = (self.bytes, self.aliases.symbols.len());
         for &(pattern, template) in &rules.rules {
             let mut matches = Matches::default();
             if self.matches(&usage, pattern, self.store.heap.cdr(form.value), &mut matches)? {
-                let value = self.instantiate(&mut usage, template, &matches, false)?;
-                self.bytes = bytes_before + usage.renamed.len() * BYTES_PER_ALIAS;
-                return Ok(Form { value, span: self.store.heap.list_span(value).or(form.span) });
+                let value = self.instantiate(&usage, template, &matches, false)?;
+                self.bytes = bytes_before + (self.aliases.symbols.len() - aliases_before) * BYTES_PER_ALIAS;
+                return Ok(value);
             }
         }
         let name = self.store.heap.head(form.value).map_or("", Symbol::name);
@@ -118,9 +147,9 @@ impl Expander<'_> {
     }
 
     /// What follows the ellipsis, if `list` begins with one.
-    fn after_ellipsis(&self, rules: &Macro, list: Value) -> Option<Value> {
+    fn after_ellipsis(&self, vocabulary: &Vocabulary, list: Value) -> Option<Value> {
         let heap = &self.store.heap;
-        (self.original(heap.head(list)?) == rules.ellipsis).then(|| heap.cdr(list))
+        (self.original(heap.head(list)?) == vocabulary.ellipsis).then(|| heap.cdr(list))
     }
 
     fn vector_as_list(&mut self, value: Value) -> Option<Value> {
@@ -128,7 +157,7 @@ impl Expander<'_> {
         Some(self.store.heap.list(&items))
     }
 
-    fn matches(
+    pub(super) fn matches(
         &mut self,
         usage: &Use,
         mut pattern: Value,
@@ -137,7 +166,7 @@ impl Expander<'_> {
     ) -> Expansion<bool> {
         while let Some((first, rest)) = self.store.heap.split(pattern) {
             let heap = &self.store.heap;
-            let after = self.after_ellipsis(usage.rules, rest);
+            let after = self.after_ellipsis(usage.vocabulary, rest);
             let wanted =
                 after.map_or(1, |after| heap.pairs(input).count().saturating_sub(heap.pairs(after).count()));
             let mut rounds = Vec::new();
@@ -153,21 +182,12 @@ impl Expander<'_> {
             }
             match after {
                 None => found.extend(rounds.into_iter().flatten()),
-                Some(_) => found.extend(self.symbols_in(usage.rules, first).into_iter().filter_map(
-                    |(name, depth)| {
-                        let is_variable = !usage.rules.literals.contains(&name)
-                            && self.original(name) != usage.rules.ellipsis;
-                        is_variable.then(|| {
-                            (
-                                name,
-                                Match::Each(
-                                    depth + 1,
-                                    rounds.iter().filter_map(|round| round.get(&name).cloned()).collect(),
-                                ),
-                            )
-                        })
-                    },
-                )),
+                Some(_) => {
+                    for (name, depth) in self.pattern_variables(usage.vocabulary, first) {
+                        let each = rounds.iter().filter_map(|round| round.get(&name).cloned());
+                        found.insert(name, Match::Each(depth + 1, each.collect()));
+                    }
+                }
             }
             pattern = after.unwrap_or(rest);
         }
@@ -175,9 +195,9 @@ impl Expander<'_> {
             return self.matches(usage, pattern, input, found);
         }
         Ok(match pattern.as_symbol() {
-            Some(name) if usage.rules.literals.contains(&name) => {
-                input.as_symbol().is_some_and(|other| self.original(other) == self.original(name))
-            }
+            Some(name) if usage.vocabulary.literals.contains(&name) => input
+                .as_symbol()
+                .is_some_and(|other| self.means_the_same(other, name, usage.vocabulary.environment)),
             Some(name) => {
                 found.extend((self.original(name) != sym::WILDCARD).then_some((name, Match::One(input))));
                 true
@@ -186,8 +206,16 @@ impl Expander<'_> {
         })
     }
 
+    pub(super) fn pattern_variables(&self, vocabulary: &Vocabulary, pattern: Value) -> Vec<(Symbol, usize)> {
+        let mut symbols = self.symbols_in(vocabulary, pattern);
+        symbols.retain(|&(name, _)| {
+            !vocabulary.literals.contains(&name) && self.original(name) != vocabulary.ellipsis
+        });
+        symbols
+    }
+
     /// Each symbol in a pattern or template, with the number of ellipses that repeat it there.
-    fn symbols_in(&self, rules: &Macro, tree: Value) -> Vec<(Symbol, usize)> {
+    pub(super) fn symbols_in(&self, vocabulary: &Vocabulary, tree: Value) -> Vec<(Symbol, usize)> {
         let heap = &self.store.heap;
         let (mut pending, mut symbols) = (vec![(tree, 0)], Vec::new());
         for _ in 0..2 * heap.longest_list() {
@@ -198,8 +226,10 @@ impl Expander<'_> {
                     .map(|name| (name, depth)),
             );
             if let Some((first, rest)) = heap.split(part) {
-                let ellipses =
-                    heap.pairs(rest).take_while(|&later| self.after_ellipsis(rules, later).is_some()).count();
+                let ellipses = heap
+                    .pairs(rest)
+                    .take_while(|&later| self.after_ellipsis(vocabulary, later).is_some())
+                    .count();
                 pending.extend([(rest, depth), (first, depth + ellipses)]);
             }
             pending.extend(heap.as_vector(part).into_iter().flatten().map(|&item| (item, depth)));
@@ -207,9 +237,9 @@ impl Expander<'_> {
         symbols
     }
 
-    fn instantiate(
+    pub(super) fn instantiate(
         &mut self,
-        usage: &mut Use,
+        usage: &Use,
         template: Value,
         found: &Matches,
         is_escaped: bool,
@@ -220,11 +250,9 @@ impl Expander<'_> {
                 Some(Match::Each(..)) => {
                     Err(mistake(usage.form, format!("the macro's template needs `...` after `{name}`")))
                 }
-                None => Ok((*usage
-                    .renamed
-                    .entry(name)
-                    .or_insert_with(|| self.alias(name, usage.rules.environment)))
-                .into()),
+                None => Ok(self
+                    .alias(Origin { name, environment: usage.vocabulary.environment, mark: usage.mark })
+                    .into()),
             };
         }
         self.nested(usage.form, |expander| {
@@ -234,7 +262,7 @@ impl Expander<'_> {
                 return Ok(expander.store.heap.add(Object::Vector(items)));
             }
             let escaped = expander
-                .after_ellipsis(usage.rules, template)
+                .after_ellipsis(usage.vocabulary, template)
                 .and_then(|rest| expander.store.heap.try_car(rest));
             match escaped {
                 Some(literal) if !is_escaped => expander.instantiate(usage, literal, found, true),
@@ -246,7 +274,7 @@ impl Expander<'_> {
 
     fn instantiate_list(
         &mut self,
-        usage: &mut Use,
+        usage: &Use,
         mut template: Value,
         found: &Matches,
         is_escaped: bool,
@@ -254,7 +282,7 @@ impl Expander<'_> {
         let mut items = Vec::new();
         while let Some((first, mut rest)) = self.store.heap.split(template) {
             let mut ellipses = 0;
-            while !is_escaped && let Some(after) = self.after_ellipsis(usage.rules, rest) {
+            while !is_escaped && let Some(after) = self.after_ellipsis(usage.vocabulary, rest) {
                 (ellipses, rest) = (ellipses + 1, after);
             }
             self.repeat(usage, first, found, (ellipses, is_escaped), &mut items)?;
@@ -267,7 +295,7 @@ impl Expander<'_> {
     /// Instantiates a template that `ellipses` ellipses follow.
     fn repeat(
         &mut self,
-        usage: &mut Use,
+        usage: &Use,
         template: Value,
         found: &Matches,
         (ellipses, is_escaped): (usize, bool),
@@ -278,13 +306,14 @@ impl Expander<'_> {
                 items.push(expander.instantiate(usage, template, found, is_escaped)?);
                 return Ok(());
             }
-            let repeated = expander.symbols_in(usage.rules, template).into_iter().filter_map(
-                |(name, inner)| match found.get(&name)? {
-                    // A variable that the inner ellipses use up is the same in every round of this one.
-                    Match::Each(depth, each) if *depth >= inner + ellipses => Some((name, each)),
-                    _ => None,
-                },
-            );
+            let repeated =
+                expander.symbols_in(usage.vocabulary, template).into_iter().filter_map(|(name, inner)| {
+                    match found.get(&name)? {
+                        // A variable that the inner ellipses use up is the same in every round of this one.
+                        Match::Each(depth, each) if *depth >= inner + ellipses => Some((name, each)),
+                        _ => None,
+                    }
+                });
             let repeated: Vec<(Symbol, &Rc<[Match]>)> = repeated.collect();
             let count = repeated.iter().map(|(_, each)| each.len()).min();
             let count = count.ok_or_else(|| {

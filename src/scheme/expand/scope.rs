@@ -1,20 +1,20 @@
 //! What a name means at a point in the code.
-//!
-//! Macros are hygienic by renaming: each name that a template brings in becomes a fresh alias. Unless
-//! the expansion binds that alias, it means what the name meant where the macro was defined.
 
 use rustc_hash::FxHashMap;
 
 use super::{Expander, Expansion, Keyword, mistake};
 use crate::scheme::ast::{Expr, Local, Variable};
-use crate::scheme::{ModuleId, Slot};
+use crate::scheme::{Inline, ModuleId, Slot, library};
 use crate::source::Span;
+use crate::store::Dialect;
 use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone)]
 pub enum Meaning {
     Local(Local),
+    /// A variable of a `syntax-case` pattern, with the number of ellipses that follow it.
+    Pattern(Local, usize),
     Global(Slot),
     Keyword(Keyword),
 }
@@ -26,7 +26,12 @@ pub struct Environment {
     pub level: usize,
 }
 
-pub type Aliases = FxHashMap<Symbol, (Symbol, Environment)>;
+/// Which binding a name refers to, as far as is needed to tell two apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Binding {
+    Local { name: Symbol, level: usize },
+    Global { name: Symbol },
+}
 
 /// A `lambda` whose body is being expanded.
 pub struct OpenLambda {
@@ -96,55 +101,86 @@ impl Expander<'_> {
         Environment { module: self.module, level: self.scopes.level() }
     }
 
-    pub(super) fn alias(&mut self, name: Symbol, environment: Environment) -> Symbol {
-        let alias = name.fresh_copy();
-        self.host.aliases.insert(alias, (name, environment));
-        alias
-    }
-
-    /// A name for a built-in that no binding can capture.
-    pub(super) fn built_in_name(&mut self, name: &str) -> Value {
-        self.alias(Symbol::new(name), Environment { module: ModuleId::BUILT_IN, level: 0 }).into()
-    }
-
-    /// The symbol that an alias was made from.
-    pub(super) fn original(&self, mut name: Symbol) -> Symbol {
-        while let Some(&(renamed, _)) = self.host.aliases.get(&name) {
-            name = renamed;
+    /// Follows aliases back to a binding, or else to a name that is free in a module.
+    fn trace_back(
+        &self,
+        mut name: Symbol,
+        mut environment: Environment,
+    ) -> (Symbol, ModuleId, Option<&(usize, Meaning)>) {
+        loop {
+            let local = self.scopes.find(name, environment.level);
+            match self.host.aliases.origin(name) {
+                Some(origin)
+                    if local.is_none() && self.host.globals.find(environment.module, name).is_none() =>
+                {
+                    (name, environment) = (origin.name, origin.environment)
+                }
+                _ => return (name, environment.module, local),
+            }
         }
-        name
+    }
+
+    fn binding(&self, name: Symbol, environment: Environment) -> Binding {
+        match self.trace_back(name, environment) {
+            (name, _, Some(&(level, _))) => Binding::Local { name, level },
+            // A built-in may have been imported under another name.
+            (name, module, None) => {
+                let source = self.host.globals.source_of(module, name).unwrap_or(name);
+                Binding::Global { name: Symbol::new(Dialect::of_name(source.name()).1) }
+            }
+        }
+    }
+
+    /// Whether a name here means what a literal meant where its macro was defined.
+    pub(super) fn means_the_same(&self, name: Symbol, literal: Symbol, environment: Environment) -> bool {
+        self.binding(name, self.environment()) == self.binding(literal, environment)
     }
 
     /// Whether the value is this word of the syntax, such as `else`, and not a variable of that name.
     pub(super) fn is_word(&self, value: Value, word: Symbol) -> bool {
-        value.as_symbol().is_some_and(|name| {
-            self.scopes.find(name, usize::MAX).is_none() && self.original(name).lower_case() == word
-        })
+        value.as_symbol().is_some_and(|name| matches!(self.trace_back(name, self.environment()), (name, _, None) if name.lower_case() == word))
+    }
+
+    pub(super) fn pattern_variable(&self, name: Symbol) -> Option<(Local, usize)> {
+        if let Some(&(_, Meaning::Pattern(local, depth))) = self.trace_back(name, self.environment()).2 {
+            Some((local, depth))
+        } else {
+            None
+        }
     }
 
     pub(super) fn resolve(&mut self, written: Symbol, span: Option<Span>) -> Meaning {
-        let (mut name, mut environment) = (written, self.environment());
-        loop {
-            if let Some((_, meaning)) = self.scopes.find(name, environment.level) {
-                return meaning.clone();
-            }
-            let Some(&renamed) = self.host.aliases.get(&name) else { break };
-            (name, environment) = renamed;
+        let (name, module) = match self.trace_back(written, self.environment()) {
+            (.., Some((_, meaning))) => return meaning.clone(),
+            (name, module, None) => (name, module),
+        };
+        let slot = self.host.globals.slot(module, name);
+        // The library's procedures can wait for one another until they run.
+        let is_needed_now = if module == ModuleId::BUILT_IN {
+            library::is_syntax(name.name())
+        } else {
+            !self.host.globals.is_declared(slot)
+        };
+        if is_needed_now && let Err(fault) = self.host.fill(self.store, slot) {
+            self.fault = Some(fault);
         }
-        let globals = &mut self.host.globals;
-        let slot = globals.slot(environment.module, name);
+        let globals = &self.host.globals;
         if let Some(keyword) = &globals.entries[slot.index()].keyword {
             return Meaning::Keyword(keyword.clone());
         }
-        if environment.module == ModuleId::BUILT_IN
+        if module == ModuleId::BUILT_IN
             || globals.is_declared(slot)
             || globals.values[slot.index()] != Value::UNBOUND
         {
             return Meaning::Global(slot);
         }
         // A global in another case is looked for when the code runs, since it may not be defined yet.
-        let keyword = Some(name.lower_case()).filter(|&lower| globals.is_keyword(environment.module, lower));
-        match keyword.or_else(|| name.in_other_case(self.scopes.bindings.keys().copied())) {
+        let keyword =
+            Some(name.lower_case()).filter(|&lower| lower != name && globals.is_keyword(module, lower));
+        match keyword.or_else(|| {
+            name.in_other_case(self.scopes.bindings.keys().copied())
+                .filter(|other| other.name() != name.name())
+        }) {
             Some(other) => {
                 self.store.warn_of_case(name, other, span);
                 self.resolve(other, span)
@@ -166,7 +202,7 @@ impl Expander<'_> {
     }
 
     /// Notes a use of the variable, which every `lambda` between here and its binding must capture.
-    fn mention(&mut self, local: Local) {
+    pub(super) fn mention(&mut self, local: Local) {
         let variable = &mut self.variables[local.0];
         let crossed = &mut self.scopes.lambdas[variable.lambda_depth..];
         let is_within_own_lambda = crossed.first().is_some_and(|lambda| lambda.itself == Some(local));
@@ -186,10 +222,39 @@ impl Expander<'_> {
             Meaning::Global(_) if name.name().starts_with("#:") => {
                 Ok(Expr::Constant(self.original(name).into()))
             }
+            Meaning::Global(_) if self.habits().has_colon_keywords && name.name().starts_with(':') => {
+                Ok(Expr::Constant(self.original(name).into()))
+            }
+            Meaning::Global(slot) if let Some(variant) = self.variant_for_nil(slot) => {
+                Ok(self.built_in(variant))
+            }
             Meaning::Global(slot) => Ok(Expr::Global(slot, form.span)),
+            Meaning::Pattern(..) => Err(mistake(
+                form,
+                format!("`{name}` is a pattern variable, so it belongs in a template: write #'{name}"),
+            )),
+            Meaning::Keyword(keyword @ Keyword::Procedure(transformer))
+                if transformer.environment.module != ModuleId::BUILT_IN =>
+            {
+                let expanded = self.apply_macro(&keyword, form)?;
+                Ok(self.expression(expanded))
+            }
             Meaning::Keyword(_) => {
                 Err(mistake(form, format!("`{name}` is a special form, so it has no value")))
             }
+        }
+    }
+
+    /// The built-in that takes the place of `null?` or `not` in a program that has `#nil`.
+    fn variant_for_nil(&self, slot: Slot) -> Option<&'static str> {
+        let globals = &self.host.globals;
+        if !self.store.has_guile_nil || globals.is_declared(slot) {
+            return None;
+        }
+        match self.host.primitives[globals.values[slot.index()].as_primitive()?].inline? {
+            Inline::Is(Value::NIL) => Some("%null-or-nil?"),
+            Inline::Is(Value::FALSE) => Some("%false-or-nil?"),
+            _ => None,
         }
     }
 

@@ -1,9 +1,5 @@
 ;;; Continuations, handlers, promises, parameters and evaluation.
 
-;; Innermost first. The host looks at %handlers when an error occurs.
-(define %handlers '())
-(define %winders '())
-
 (define (dynamic-wind before thunk after)
   (before)
   (set! %winders (cons (cons before after) %winders))
@@ -67,7 +63,6 @@
 (define (error-object-message condition) (%record-ref condition 'condition 0))
 (define (error-object-irritants condition) (%record-ref condition 'condition 1))
 (define (condition/report-string condition) (%record-ref condition 'condition 2))
-(define (assert holds . details) (if (not holds) (apply error "assertion failed" details)))
 
 (define (promise? object) (%record? object 'promise))
 (define (make-promise value) (if (promise? value) value (%record 'promise #t value)))
@@ -111,12 +106,6 @@
             ((null? (cdr given)) (set! value (convert (car given))))
             (else (set! value (car given)))))))
 
-;; Sets a parameter, and returns a thunk that puts its old value back.
-(define (%rebind! parameter value)
-  (if (eq? parameter current-output-port)
-      (let ((old (%swap-output-port! value))) (lambda () (%swap-output-port! old)))
-      (let ((old (parameter))) (parameter value) (lambda () (parameter old 'as-it-is)))))
-
 (define (%parameterize parameters new-values thunk)
   (let ((undo '()))
     (dynamic-wind (lambda () (set! undo (map %rebind! parameters new-values)))
@@ -137,20 +126,68 @@
                 values
                 procedures))
 
-(define (curry procedure . early) (lambda late (apply procedure (append early late))))
 (define (const value) (lambda ignored value))
 (define (default-object? value) (eq? value #!default))
-(define (%field-index field fields) (- (length fields) (length (memq field fields))))
-(define (%field-value field names given) (and (memq field names) (list-ref given (%field-index field names))))
 
-;; There is one environment to evaluate in: that of the file that is running.
-(define system-global-environment (%record 'environment))
-(define (interaction-environment . version) system-global-environment)
-(define (eval expression . environment) ((%compile expression)))
+(define (assert holds . details) (or holds (apply error "assertion failed" details)))
 
-(%aliases (call-with-current-continuation call/cc call-with-escape-continuation call/ec)
-          (error? error-object? condition? exn? exn:fail?) (condition/report-string exn-message)
-          (system-global-environment user-initial-environment) (car stream-car stream-first)
-          (stream-cdr stream-rest) (null? empty-stream?) (void load-option trace untrace)
-          (interaction-environment scheme-report-environment null-environment nearest-repl/environment
-                                   the-environment make-base-namespace current-namespace current-module))
+;; Sets a parameter, and returns a thunk that puts its old value back.
+(define (%rebind! parameter value)
+  (define (swapping swap!) (let ((old (swap! value))) (lambda () (swap! old))))
+  (cond ((eq? parameter current-output-port) (swapping %swap-output-port!))
+        ((eq? parameter current-input-port) (swapping %swap-input-port!))
+        (else (let ((old (parameter))) (parameter value) (lambda () (parameter old 'as-it-is))))))
+
+;; The first application waits for more, unless the procedure could take no more. Later ones call it when they can.
+(define (curry procedure . early)
+  (define (waiting given)
+    (lambda late
+      (let ((all (append given late)))
+        (if (or (%accepts? procedure (length all)) (not (takes-more-than? (length all))))
+            (apply procedure all)
+            (waiting all)))))
+  (define (takes-more-than? count) (any (lambda (more) (%accepts? procedure (+ count more))) (iota 32 1)))
+  (cond ((null? early) (lambda early (if (null? early) ((waiting '())) (apply curry procedure early))))
+        ((takes-more-than? (length early)) (waiting early))
+        (else (apply procedure early))))
+
+;; In MIT Scheme's layout. `wrap` makes what stands in for the procedure.
+(define (%trace-with wrap procedure)
+  (unless (assq procedure %traced)
+    (let ((traced (wrap procedure)))
+      (unless (%replace-procedure! procedure traced) (%unsupported "tracing what is not defined at top level"))
+      (set! %traced (acons traced procedure %traced)))))
+
+(define (trace procedure)
+  (define (show-call given)
+    (write procedure)
+    (for-each (lambda (argument index) (format #t (if (= index 0) "\n    Args: ~s" "\n          ~s") argument))
+              given
+              (iota (length given)))
+    (display "]\n"))
+  (%trace-with (lambda (procedure)
+                 (lambda given
+                   (fresh-line)
+                   (display "[Entering ")
+                   (show-call given)
+                   (let ((result (apply procedure given)))
+                     (fresh-line)
+                     (format #t "[~s\n      <== " result)
+                     (show-call given)
+                     result)))
+               procedure))
+
+(define (untrace . procedures)
+  (for-each (lambda (entry)
+              (when (or (null? procedures) (memq (car entry) procedures))
+                (%replace-procedure! (car entry) (cdr entry))
+                (set! %traced (delq entry %traced))))
+            %traced))
+
+(define (load-option name . quietly)
+  (unless (memq name '(format hash-table stream))
+    (%unsupported (format "the option `~a`" name))))
+
+(aliases (call-with-current-continuation call/cc call-with-escape-continuation call/ec)
+         (error? error-object? condition? exn? exn:fail?) (condition/report-string exn-message)
+         (car stream-car stream-first) (stream-cdr stream-rest) (null? empty-stream?))

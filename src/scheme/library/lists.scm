@@ -1,8 +1,4 @@
-;;; List procedures that call other procedures, and other dialects' names for the rest.
-
-(%aliases (car first) (cadr second) (caddr third) (cadddr fourth) (cdr rest) (null? empty? stream-null?)
-          (pair? cons?) (list-head take) (list-tail drop) (reverse reverse!) (cons* list*)
-          (nil null empty the-empty-stream stream-nil))
+;;; Lists, as SRFI 1 and MIT Scheme have them, and other dialects' names for the same.
 
 (define (fifth items) (list-ref items 4))
 (define (sixth items) (list-ref items 5))
@@ -64,7 +60,6 @@
 (define (zip . lists) (%rows lists))
 (define (append-map procedure . lists) (apply append (apply map procedure lists)))
 (define (filter-map procedure . lists) (filter identity (apply map procedure lists)))
-(define (count test items) (length (filter test items)))
 
 (define (filter keep? items)
   (cond ((null? items) '())
@@ -72,7 +67,6 @@
         (else (filter keep? (cdr items)))))
 
 (define (filter-not drop? items) (filter (lambda (item) (not (drop? item))) items))
-(define (partition test items) (values (filter test items) (filter-not test items)))
 
 (define (find-tail test items)
   (cond ((null? items) #f)
@@ -96,27 +90,8 @@
 (define (assoc key entries . same)
   (if (null? same) (%assoc key entries) (find (lambda (entry) ((car same) key (car entry))) entries)))
 
-(define (index-of items item) (list-index (lambda (other) (equal? item other)) items))
-
-;; SRFI 1 takes a test and a list; Guile's own takes a list and an item.
-(define (list-index test items)
-  (if (procedure? test)
-      (let ((tail (find-tail test items))) (and tail (- (length items) (length tail))))
-      (index-of test items)))
-
-;; SRFI 1 removes what passes a test; Racket removes the first match of an item.
-(define (remove what items #!optional (same? equal?))
-  (cond ((procedure? what) (filter-not what items))
-        ((null? items) '())
-        ((same? what (car items)) (cdr items))
-        (else (cons (car items) (remove what (cdr items) same?)))))
-
 (define (delete item items #!optional (same? equal?)) (filter-not (lambda (other) (same? item other)) items))
 (define (delq item items) (delete item items eq?))
-(define (remq item items) (remove item items eq?))
-(define (remove* unwanted items) (filter-not (lambda (item) (member item unwanted)) items))
-(define (del-assoc key entries) (filter-not (lambda (entry) (equal? key (car entry))) entries))
-(define (del-assq key entries) (filter-not (lambda (entry) (eq? key (car entry))) entries))
 
 (define (delete-duplicates items #!optional (same? equal?))
   (reverse (fold (lambda (item kept) (if (any (lambda (old) (same? old item)) kept) kept (cons item kept))) '() items)))
@@ -149,24 +124,82 @@
         ((less? (car right) (car left)) (cons (car right) (merge left (cdr right) less?)))
         (else (cons (car left) (merge (cdr left) right less?)))))
 
-;; Stable. The sequence and the order may come either way round, and Racket's #:key may follow.
-(define (sort items less? #!optional keyword key)
-  (cond ((procedure? items) (sort less? items))
-        ((procedure? key) (sort items (lambda (a b) (less? (key a) (key b)))))
-        ((vector? items) (list->vector (sort (vector->list items) less?)))
+(define (count test . lists) (length (apply filter-map test lists)))
+(define (remove drop? items) (filter-not drop? items))
+(define (remq item items) (%remove-first item items eq?))
+(define (remove* unwanted items #!optional (same? equal?)) (remove (lambda (item) (member item unwanted same?)) items))
+(define (index-of items item #!optional (same? equal?)) (list-index (lambda (other) (same? other item)) items))
+(define (split-at items count) (values (list-head items count) (list-tail items count)))
+
+(define (%remove-first item items same?)
+  (cond ((null? items) '())
+        ((same? item (car items)) (cdr items))
+        (else (cons (car items) (%remove-first item (cdr items) same?)))))
+
+(define (partition test items)
+  (let sort-out ((items items) (passed '()) (failed '()))
+    (cond ((null? items) (values (reverse passed) (reverse failed)))
+          ((test (car items)) (sort-out (cdr items) (cons (car items) passed) failed))
+          (else (sort-out (cdr items) passed (cons (car items) failed))))))
+
+(define (list-index test . lists)
+  (let* ((rows (%rows lists)) (tail (find-tail (%spreading test) rows)))
+    (and tail (- (length rows) (length tail)))))
+
+(define (%keyed-by key same?) (lambda (entry) (same? key (car entry))))
+(define (alist-delete key entries #!optional (same? equal?)) (remove (%keyed-by key same?) entries))
+(define (del-assq key entries) (alist-delete key entries eq?))
+(define (del-assv key entries) (alist-delete key entries eqv?))
+(define (del-assoc key entries) (alist-delete key entries equal?))
+
+;; These change the list. What is dropped from its front is gone only from the result.
+(define (filter! keep? items)
+  (let ((start (find-tail keep? items)))
+    (let link ((kept start))
+      (when kept
+        (let ((next (find-tail keep? (cdr kept))))
+          (set-cdr! kept (or next '()))
+          (link next))))
+    (or start '())))
+
+(define (remove! drop? items) (filter! (lambda (item) (not (drop? item))) items))
+(define (delete! item items #!optional (same? equal?)) (remove! (lambda (other) (same? item other)) items))
+(define (delq! item items) (delete! item items eq?))
+(define (alist-delete! key entries #!optional (same? equal?)) (remove! (%keyed-by key same?) entries))
+(define (del-assq! key entries) (alist-delete! key entries eq?))
+(define (del-assv! key entries) (alist-delete! key entries eqv?))
+(define (del-assoc! key entries) (alist-delete! key entries equal?))
+
+(define (except-last-pair! items)
+  (if (pair? (cdr items))
+      (begin (set-cdr! (list-tail items (- (length items) 2)) '()) items)
+      '()))
+
+(define (reverse! items)
+  (let turn ((items items) (reversed '()))
+    (if (null? items)
+        reversed
+        (let ((later (cdr items)))
+          (set-cdr! items reversed)
+          (turn later items)))))
+
+;; Stable.
+(define (sort items less?)
+  (cond ((vector? items) (list->vector (sort (vector->list items) less?)))
         ((or (null? items) (null? (cdr items))) items)
         (else (let ((half (quotient (length items) 2)))
                 (merge (sort (list-head items half) less?) (sort (list-tail items half) less?) less?)))))
 
-(define (sort! items less?)
-  (if (vector? items)
-      (begin (for-each (lambda (index item) (vector-set! items index item))
-                       (iota (vector-length items))
-                       (sort (vector->list items) less?))
-             items)
-      (sort items less?)))
+(define (list-sort less? items) (sort items less?))
 
-(%aliases (fold foldl) (fold-right foldr) (any ormap) (every andmap) (delete-duplicates remove-duplicates)
-          (find findf) (find-tail memf) (sort list-sort stable-sort) (delete delete!) (delq delq!)
-          (remove remove!) (filter filter!) (del-assq del-assv del-assq!) (del-assoc del-assoc! alist-delete)
-          (build-list list-tabulate make-initialized-list) (map map-in-order) (except-last-pair except-last-pair!))
+(define (sort! items less?)
+  (let fill ((sorted (sort (if (vector? items) (vector->list items) (list-copy items)) less?)) (place items) (index 0))
+    (cond ((null? sorted) items)
+          ((vector? items) (vector-set! items index (car sorted)) (fill (cdr sorted) place (+ index 1)))
+          (else (set-car! place (car sorted)) (fill (cdr sorted) (cdr place) (+ index 1))))))
+
+(aliases (car first) (cadr second) (caddr third) (cadddr fourth) (cdr rest) (null? empty? stream-null?)
+         (pair? cons?) (list-head take) (list-tail drop) (cons* list*) (nil null empty the-empty-stream stream-nil)
+         (fold foldl) (fold-right foldr) (any ormap) (every andmap) (delete-duplicates remove-duplicates)
+         (find findf) (find-tail memf) (sort stable-sort) (build-list list-tabulate make-initialized-list)
+         (map map-in-order))

@@ -1,0 +1,95 @@
+;;; The rest of numbers, vectors and hash tables.
+
+(define pi 3.141592653589793)
+(define (imag-part number) (* 0 number))
+(define (angle number) (if (negative? number) pi 0))
+(define (nan? number) (not (= number number)))
+(define (exact-rational? object) (and (rational? object) (exact? object)))
+(define (exact-nonnegative-integer? object) (and (exact-integer? object) (>= object 0)))
+(define (arithmetic-shift number places) (floor (* number (expt 2 places))))
+(define (current-milliseconds) (exact (round (real-time))))
+
+(define (random #!optional (bound 1.0) upper)
+  (if (number? upper) (+ bound (%random (- upper bound))) (%random bound)))
+
+(define (rationalize number tolerance)
+  (define (simplest low high)
+    (let ((whole (floor low)))
+      (cond ((= whole low) whole)
+            ((< whole (floor high)) (+ whole 1))
+            (else (+ whole (/ (simplest (/ (- high whole)) (/ (- low whole)))))))))
+  (let ((low (- number (abs tolerance))) (high (+ number (abs tolerance))))
+    (cond ((positive? low) (simplest low high))
+          ((negative? high) (- (simplest (- high) (- low))))
+          (else (- low low)))))
+
+(define (vector-map procedure . vectors) (list->vector (apply map procedure (map vector->list vectors))))
+(define (vector-for-each procedure . vectors) (apply for-each procedure (map vector->list vectors)))
+(define (vector-copy items . bounds) (list->vector (apply vector->list items bounds)))
+(define (vector-append . vectors) (list->vector (append-map vector->list vectors)))
+(define (vector-grow items length) (vector-append items (make-vector (- length (vector-length items)))))
+(define (build-vector length procedure) (list->vector (build-list length procedure)))
+
+(define %absent (string->uninterned-symbol "absent"))
+(define (hash-table-contains? table key) (not (eq? (hash-table-ref/default table key %absent) %absent)))
+(define (hash-table-keys table) (map car (hash-table->alist table)))
+(define (hash-table-values table) (map cdr (hash-table->alist table)))
+(define (hash-map table procedure) (map procedure (hash-table-keys table) (hash-table-values table)))
+(define (hash-table-walk table procedure) (hash-map table procedure) (void))
+(define (hash-table-clear! table) (for-each (lambda (key) (hash-table-delete! table key)) (hash-table-keys table)))
+
+(define (hash-table-update! table key change . missing)
+  (hash-table-set! table key (change (apply hash-table-ref table key missing))))
+
+(define (hash-table-update!/default table key change default)
+  (hash-table-set! table key (change (hash-table-ref/default table key default))))
+
+(define (boolean=? first . others) (every (lambda (other) (eq? other first)) others))
+(define (make-rectangular real imaginary) (if (eq? imaginary 0) real (%unsupported "a complex number")))
+(define (make-polar length angle) (if (or (eq? angle 0) (eq? length 0)) length (%unsupported "a complex number")))
+
+(define (vector-fill! items fill #!optional (start 0) (end (vector-length items)))
+  (for-each (lambda (index) (vector-set! items index fill)) (iota (- end start) start)))
+
+(define (hash-table-ref table key #!optional (fail (lambda () (error "the hash table has no key" key))) (succeed identity))
+  (let ((found (hash-table-ref/default table key %absent)))
+    (if (eq? found %absent) (fail) (succeed found))))
+
+;; What stands in for a missing key may be a value or a thunk.
+(define (hash-ref table key #!optional (missing (lambda () (error "hash-ref: no value found for key" key))))
+  (hash-table-ref table key (if (procedure? missing) missing (const missing))))
+
+(define (hash-update! table key change . missing) (hash-table-set! table key (change (apply hash-ref table key missing))))
+(define (hash-table-get table key . default) (apply hash-table-ref table key (map const default)))
+
+(define (%filled table entries)
+  (for-each (lambda (entry) (hash-table-set! table (car entry) (cdr entry))) entries)
+  table)
+
+(define (make-hash #!optional (entries '())) (%filled (make-equal-hash-table) entries))
+(define (make-hasheq #!optional (entries '())) (%filled (make-strong-eqv-hash-table) entries))
+
+;; It takes a size, or a test of sameness or its name.
+(define (make-hash-table #!optional (same? equal?) hash)
+  (cond ((memv same? (list eq? eqv? char=? 'eq? 'eqv?)) (make-strong-eqv-hash-table))
+        ((or (number? same?) (memv same? (list equal? string=? = 'equal? 'string=?))) (make-equal-hash-table))
+        (else (%unsupported "a hash table with a test of its own"))))
+
+;; MIT Scheme's table with two keys, on which the book's `put` and `get` are often built.
+(define (2d-put! row column value)
+  (unless (hash-table-contains? %two-key-table row) (hash-table-set! %two-key-table row (make-strong-eqv-hash-table)))
+  (hash-table-set! (hash-table-ref %two-key-table row) column value))
+
+(define (2d-get row column)
+  (hash-table-ref %two-key-table row (const #f) (lambda (columns) (hash-table-ref/default columns column #f))))
+
+(aliases (number? complex? real?) (inexact->exact exact) (exact->inexact inexact) (square sqr) (abs magnitude)
+         (identity real-part) (remainder truncate-remainder) (quotient truncate-quotient) (modulo floor-remainder)
+         (real-time current-inexact-milliseconds) (bitwise-ior bitwise-or)
+         (vector-copy subvector) (build-vector make-initialized-vector) (make-equal-hash-table make-string-hash-table)
+         (make-strong-eqv-hash-table make-eqv-hash-table make-eq-hash-table)
+         (hash-table-set! hash-set! hash-table/put! hash-table-put!) (hash-table-ref/default hash-table/get)
+         (hash-table-delete! hash-remove! hash-table/remove!) (hash-table-contains? hash-has-key? hash-table-exists?)
+         (hash-table-count hash-count hash-table-size) (hash-table-keys hash-keys hash-table/key-list)
+         (hash-table-values hash-values) (hash-table? hash?) (hash-table->alist hash->list)
+         (hash-table-walk hash-for-each))

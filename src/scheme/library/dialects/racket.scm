@@ -1,0 +1,65 @@
+;;; Where Racket differs from the common library.
+
+(define (racket:error first . more)
+  (let ((report (cond ((string? first) (string-join (cons first (map (lambda (value) (%abridged value #t)) more))))
+                      ((null? more) (format "error: ~a" first))
+                      (else (format "~a: ~a" first (apply format #f more))))))
+    (%fail report '() report)))
+
+(define (racket:remove item items #!optional (same? equal?)) (%remove-first item items same?))
+(define (racket:string-prefix? text part) (string-prefix? part text))
+(define (racket:string-suffix? text part) (string-suffix? part text))
+
+(define (racket:sort items less? #:key (key identity) #:cache-keys? (is-cached #f))
+  (if is-cached
+      (map cdr (racket:sort (map (lambda (item) (cons (key item) item)) items) less? #:key car))
+      (sort items (lambda (a b) (less? (key a) (key b))))))
+
+(define (racket:remove-duplicates items #:key (key identity) #!optional (same? equal?))
+  (delete-duplicates items (lambda (a b) (same? (key a) (key b)))))
+
+(define (racket:write-string text #!optional (port (current-output-port)))
+  (display text port)
+  (string-length text))
+
+(define (racket:string-trim text #!optional (part #f) #:left? (left? #t) #:right? (right? #t) #:repeat? (repeat? #f))
+  (define (from-left text part)
+    (cond ((not part) (string-trim-left text))
+          ((or (string-null? part) (not (string-prefix? part text))) text)
+          (repeat? (from-left (substring text (string-length part)) part))
+          (else (substring text (string-length part)))))
+  (let ((text (if left? (from-left text part) text)))
+    (if right? (string-reverse (from-left (string-reverse text) (and part (string-reverse part)))) text)))
+
+(define (racket:string-split text #!optional (separator #f) #:trim? (trim? #t) #:repeat? (repeat? #f))
+  (cond ((not separator) (if trim? (string-split text) (%unsupported "`#:trim? #f` with no separator")))
+        ((not (string? separator)) (%unsupported "splitting at a regular expression"))
+        (else (let* ((text (if trim? (racket:string-trim text separator #:repeat? repeat?) text))
+                     (parts (if (string-null? text) '() (string-split text separator))))
+                (if (or repeat? (string-null? separator)) (remove string-null? parts) parts)))))
+
+(define (racket:trace . procedures) (for-each (lambda (procedure) (%trace-with %traced-in-racket procedure)) procedures))
+
+(define (%trace-margin mark depth)
+  (if (< depth 10)
+      (list->string (build-list (+ depth 1) (lambda (column) (if (even? column) mark #\space))))
+      (format "~a ~a ~a ~a[~a] " mark mark mark mark depth)))
+
+(define (%call-traced procedure given)
+  (set! %traced-frame (%frame-number))
+  (apply procedure given))
+
+;; A tail call from one traced procedure to another is shown at the same depth, and has no result of its own.
+(define (%traced-in-racket procedure)
+  (lambda given
+    (let ((is-tail-call (eqv? (%frame-number) %traced-frame)))
+      (printf "~a(~a)\n"
+              (%trace-margin #\> (if is-tail-call (- %trace-depth 1) %trace-depth))
+              (string-join (cons (string (%procedure-name procedure)) (map (lambda (value) (format "~v" value)) given))))
+      (if is-tail-call
+          (apply procedure given)
+          (let ((result (fluid-let ((%trace-depth (+ %trace-depth 1)) (%traced-frame #f)) (%call-traced procedure given))))
+            (printf "~a~v\n" (%trace-margin #\< %trace-depth) result)
+            result)))))
+
+(aliases (%print-expression racket:print))

@@ -1,0 +1,4 @@
+#lang racket
+(provide (struct-out point))
+(struct point (x y))
+(displayln "required first")
