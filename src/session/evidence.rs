@@ -21,7 +21,7 @@ const PROGRAMS: &[(Dialect, &[&str])] = &[
 ];
 
 /// Names that one Scheme has and the others lack. The book's own, such as `true` and `cons-stream`, are
-/// in the `sicp` language too.
+/// in the `sicp` language too. `-1+` stays, though Chez Scheme has it, which promises no order of evaluation.
 #[rustfmt::skip]
 const OWN_NAMES: &[(Dialect, &str)] = &[
     (Dialect::Mit,
@@ -38,7 +38,7 @@ const OWN_NAMES: &[(Dialect, &str)] = &[
      define-public make-hook run-hook hashq-ref hashq-set! hashv-ref hashv-set! assq-set! simple-format
      *unspecified*"),
     (Dialect::Gauche, "add-load-path hash-table-put! x->string"),
-    (Dialect::Chicken, "require-extension ir-macro-transformer print*"),
+    (Dialect::Chicken, "ir-macro-transformer print*"),
     (Dialect::Chez, "top-level-bound? top-level-value define-top-level-value"),
     (Dialect::Racket, "#%require #%provide"),
 ];

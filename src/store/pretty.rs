@@ -44,7 +44,11 @@ impl Layout<'_> {
 
     /// The value's text, if it fits between this column and the parentheses that will follow it.
     fn flat(&self, value: Value, column: usize, closers: usize) -> Outcome<Option<String>> {
-        let longest = if self.store.dialect == Dialect::Guile { 49 } else { LINE };
+        let longest = match self.store.dialect {
+            Dialect::Guile => 49,
+            Dialect::Chez => 60,
+            _ => LINE,
+        };
         self.store.print_within(value, self.notation, LINE.saturating_sub(column + closers).min(longest))
     }
 
@@ -115,6 +119,7 @@ impl Layout<'_> {
                 }
                 Shape::Aligned
             }
+            _ if self.store.dialect == Dialect::Chez => Shape::Body(0),
             None | Some("else") => Shape::Column,
             Some(_) if is_racket => Shape::Column,
             Some(name) if name.chars().count() > SHORT_OPERATOR => Shape::Body(0),

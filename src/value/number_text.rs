@@ -130,7 +130,7 @@ fn format_float(number: f64, style: FloatStyle) -> String {
         FloatStyle::Chicken => !(-4..15).contains(&exponent),
         FloatStyle::Chez => !(-3..10).contains(&exponent),
         FloatStyle::Standard => !(-6..21).contains(&exponent),
-        FloatStyle::Racket => !(-6..21).contains(&exponent) || (exponent >= 14 && trailing_zeros > 3),
+        FloatStyle::Racket => !(-4..21).contains(&exponent) || (exponent >= 14 && trailing_zeros > 3),
         FloatStyle::Guile => !(-3..21).contains(&exponent) || (exponent >= 7 && trailing_zeros > 3),
     };
     let magnitude = if is_scientific {
@@ -138,7 +138,8 @@ fn format_float(number: f64, style: FloatStyle) -> String {
         let rest = if rest.is_empty() && style == FloatStyle::Guile { "0" } else { rest };
         let point = if rest.is_empty() { "" } else { "." };
         match style {
-            FloatStyle::Racket | FloatStyle::Chicken => format!("{first}{point}{rest}e{exponent:+03}"),
+            FloatStyle::Racket => format!("{first}{point}{rest}e{exponent:+}"),
+            FloatStyle::Chicken => format!("{first}{point}{rest}e{exponent:+03}"),
             _ => format!("{first}{point}{rest}e{exponent}"),
         }
     } else if exponent < 0 {

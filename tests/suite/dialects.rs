@@ -142,3 +142,19 @@ fn awkward_files_are_explained() {
         .ends_with(0, &["U+200B", "<stdin>:1:25"]);
     assert_eq!(ran.stdout, "1");
 }
+
+/// These are in Gauche, the `sicp` language or older MIT Schemes, so no Scheme in `names.rs` answers for them.
+#[test]
+fn names_with_no_oracle_do_as_their_manuals_say() {
+    let gauche = "(use srfi-1) (add-load-path \".\") (define t (make-hash-table 'equal?)) (hash-table-put! t \"a\" 1)
+            (define (f a :optional (b 2) :key (c 3)) (list a b c))
+            (print (hash-table-get t \"a\") (hash-table-get t 2 0) (hash-table-count t) (x->string 'a) (f 1 5 :c 4) (sort '(2 1))) (flush)";
+    assert_eq!(output_of(gauche), "101a(1 5 4)(1 2)\n");
+    let others = "(add-to-load-path \".\") (require-extension (srfi 1)) (define (unused) (-1+ 1))
+            (display (list nil stream-nil (list-search-positive '(1 2) even?) (keep-matching-items '(1 2) odd?) (bitwise-or 1 2)))";
+    assert_eq!(output_of(others), "(() () 2 (1) 3)");
+    assert_eq!(output_of("#lang sicp\n(list (exact? (runtime)) (error? 1))"), "(#t #f)\n");
+    for form in "(class) (define-class) (define-method) (define-module) (define-library) (define/contract) (syntax-parse)".split(' ') {
+regsim("eval -").stdin(form).ends_with(1, &["is not supported"]);
+}
+}

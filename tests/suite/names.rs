@@ -131,8 +131,8 @@ fn every_name_of_the_library_is_in_a_test() {
             .collect()
     };
     let folders = ["tests/dialects", "tests/dialects/names", "tests/cases/dialects"];
-    let tested: BTreeSet<String> =
-        folders.map(files_in).concat().iter().flat_map(|path| words(&read(path))).collect();
+    let programs = [folders.map(files_in).concat(), vec!["tests/suite/dialects.rs".into()]].concat();
+    let tested: BTreeSet<String> = programs.iter().flat_map(|path| words(&read(path))).collect();
     let (mut untested, mut count) = (BTreeSet::new(), 0);
     for text in ["src/scheme/library", "src/scheme/library/dialects"].map(files_in).concat().iter().map(read)
     {

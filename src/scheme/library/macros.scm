@@ -1,7 +1,7 @@
 ;;; Macros that are procedures. A syntax object is a datum whose symbols may have been renamed.
 
 (aliases (%syntax syntax) (%quasisyntax quasisyntax) (define define-for-syntax) (begin begin-for-syntax)
-         (symbol? identifier?) (eq? bound-identifier=?) (syntax->datum syntax-object->datum strip-syntax))
+         (symbol? identifier?) (eq? bound-identifier=?) (syntax->datum strip-syntax))
 
 (define-syntax eval-when (syntax-rules () ((_ situations body ...) (begin body ...))))
 

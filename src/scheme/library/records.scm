@@ -47,9 +47,8 @@
      (let ((fields (map (lambda (field) (if (pair? field) (car field) field)) #'(field ...)))
            (type (format-id #'name "<~a>" #'name))
            (made (lambda (template . parts) (apply format-id #'name template #'name parts))))
-       #`(begin (define-record-type #,type #,(made "make-~a") #,(made "~a?")
-                  #,@(map (lambda (field) (list field (made "~a-~a" field) (made "set-~a-~a!" field))) fields))
-                (define (#,(made "copy-~a") record) (apply %record #,type (%record-fields record #,type))))))
+       #`(define-record-type #,type #,(made "make-~a") #,(made "~a?")
+           #,@(map (lambda (field) (list field (made "~a-~a" field) (made "set-~a-~a!" field))) fields))))
     (_ (%unsupported "`define-structure` with options"))))
 
 (define-syntax (struct form)

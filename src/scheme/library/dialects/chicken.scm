@@ -15,3 +15,7 @@
          (%list-match-lambda chicken:match-lambda) (%list-match-let chicken:match-let))
 
 (unsupported "tracing in Chicken's layout" chicken:trace)
+
+(define (chicken:make-polar length angle) (inexact (make-polar length angle)))
+
+(aliases (fold-left chicken:foldl) (guile:angle chicken:angle))

@@ -10,3 +10,5 @@
          (%list-match guile:match) (%list-match-lambda guile:match-lambda) (%list-match-let guile:match-let))
 
 (unsupported "tracing in Guile's layout" guile:trace)
+
+(define (guile:angle number) (inexact (angle number)))

@@ -63,3 +63,8 @@
             result)))))
 
 (aliases (%print-expression racket:print))
+
+(define (racket:make-parameter initial . guard)
+  (let ((is-made #f))
+    (begin0 (make-parameter initial (lambda (value) (if (and is-made (pair? guard)) ((car guard) value) value)))
+            (set! is-made #t))))
