@@ -37,6 +37,7 @@ mod picture;
 mod properties;
 mod repl;
 
+mod replay;
 mod scheme;
 mod session;
 mod source;

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::controller::{Action, Controller, Operand, Operation, Source};
+use crate::controller::{Action, Controller, Operand};
 use crate::source::joined;
 use crate::store::Store;
 use crate::value::{Register, Symbol};
@@ -14,6 +14,22 @@ pub enum Feed {
     Constant(String),
     Label(String),
     Operation(Symbol, Vec<Feed>),
+}
+
+impl Feed {
+    /// What an `assign`, a `test` or a `perform` computes.
+    pub fn of_action(store: &Store, action: &Action) -> Option<Feed> {
+        let mut inputs = action.operands().iter().map(|operand| match *operand {
+            Operand::Register(register) => Feed::Register(register),
+            Operand::Constant(value) => Feed::Constant(store.abridged_code(value)),
+            Operand::Label(label) => Feed::Label(store.names.label(label)),
+        });
+        match (action, action.operation()) {
+            (_, Some(operation)) => Some(Feed::Operation(operation.name, inputs.collect())),
+            (Action::Assign(..), None) => inputs.next(),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -37,28 +53,17 @@ impl DataPaths {
             names: controller.registers.iter().copied().collect(),
             ..DataPaths::default()
         };
-        let operand = |operand: &Operand| match *operand {
-            Operand::Register(register) => Feed::Register(register),
-            Operand::Constant(value) => Feed::Constant(store.abridged_code(value)),
-            Operand::Label(label) => Feed::Label(store.names.label(label)),
-        };
-        let operation = |operation: &Operation| {
-            Feed::Operation(operation.name, operation.operands.iter().map(operand).collect())
-        };
         for (_, instruction) in controller.listing() {
-            match &instruction.action {
-                Action::Assign(target, Source::Operand(source)) => {
-                    paths.sources.entry(*target).or_default().insert(operand(source))
+            match (&instruction.action, Feed::of_action(store, &instruction.action)) {
+                (Action::Assign(target, _), Some(feed)) => {
+                    paths.sources.entry(*target).or_default().insert(feed)
                 }
-                Action::Assign(target, Source::Operation(source)) => {
-                    paths.sources.entry(*target).or_default().insert(operation(source))
-                }
-                Action::Test(test) => paths.tests.insert(operation(test)),
-                Action::Perform(action) => paths.actions.insert(operation(action)),
-                Action::Save(register) => paths.saved.insert(*register),
-                Action::Restore(register) => paths.restored.insert(*register),
-                Action::Goto(Operand::Register(register)) => paths.entry_points.insert(*register),
-                Action::Goto(_) | Action::Branch(_) => false,
+                (Action::Test(_), Some(feed)) => paths.tests.insert(feed),
+                (Action::Perform(_), Some(feed)) => paths.actions.insert(feed),
+                (Action::Save(register), _) => paths.saved.insert(*register),
+                (Action::Restore(register), _) => paths.restored.insert(*register),
+                (Action::Goto(Operand::Register(register)), _) => paths.entry_points.insert(*register),
+                _ => false,
             };
         }
         paths

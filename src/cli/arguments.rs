@@ -1,8 +1,9 @@
 //! What the command line accepts.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use super::bounds::Bounds;
 use crate::commands::Choice;
@@ -14,11 +15,12 @@ use crate::commands::grade::{self, Grade};
 use crate::commands::run::Run;
 use crate::commands::stats::Sweep;
 use crate::commands::test::Test;
+use crate::commands::view::View;
 use crate::session::{Session, Starter};
 use crate::source::Code;
 use crate::store::{Fault, Input, Outcome, World};
 
-/// The register-machine simulator of SICP chapter 5. With no command, it starts the REPL.
+/// The register-machine simulator of SICP chapter 5. With no command it starts the REPL, and `regsim FILE` runs the file.
 #[derive(Parser)]
 #[command(name = "regsim", version, after_help = "Try: regsim run gcd --set a=206 b=40")]
 pub struct Arguments {
@@ -93,10 +95,27 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
-    /// Draw the data paths or the controller
+    /// Write a web page that plays a run back, step by step
+    View {
+        /// A file, `-` for standard input, or the name of a bundled machine
+        file: Option<PathBuf>,
+        /// Set registers before the run
+        #[arg(long = "set", value_name = "R=V", num_args = 1..)]
+        settings: Vec<String>,
+        #[command(flatten)]
+        view: View,
+        #[command(flatten)]
+        choice: Choice,
+        #[command(flatten)]
+        bounds: Bounds,
+    },
+    /// Draw the data paths, the controller, or the lists or memory that a run leaves
     Draw {
         /// A file, `-` for standard input, or the name of a bundled machine
-        file: PathBuf,
+        file: Option<PathBuf>,
+        /// Set registers before the run, for the views that show one
+        #[arg(long = "set", value_name = "R=V", num_args = 1..)]
+        settings: Vec<String>,
         #[command(flatten)]
         drawing: Drawing,
         #[command(flatten)]
@@ -149,6 +168,22 @@ pub struct Repl {
     pub bounds: Bounds,
 }
 
+/// The process's arguments, with `run` put before a file that stands in the place of a command.
+pub fn with_implied_run(world: &dyn World) -> Vec<OsString> {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if let Some(first) = words.get(1)
+        && first != "help"
+        && Arguments::command().find_subcommand(first).is_none()
+    {
+        let looks_like_a_path =
+            first.to_str().is_none_or(|word| !word.starts_with('-') && word.contains(['.', '/']));
+        if looks_like_a_path || crate::session::names_an_input(world, Path::new(first)) {
+            words.insert(1, "run".into());
+        }
+    }
+    words
+}
+
 impl Command {
     pub fn plain_repl() -> Command {
         Command::Repl(Repl::default())
@@ -165,6 +200,7 @@ impl Command {
             | Command::Grade { bounds, .. }
             | Command::GradeOne { bounds }
             | Command::Draw { bounds, .. }
+            | Command::View { bounds, .. }
             | Command::Compile { bounds, .. }
             | Command::Translate { bounds, .. } => *bounds,
             Command::Exercises { .. }
@@ -198,7 +234,8 @@ impl Command {
             Command::Eval { options, .. } => options.files.iter().collect(),
             Command::Check { options, .. } => options.files.iter().collect(),
             Command::Compile { options, .. } => vec![&options.program],
-            Command::Draw { file, .. } | Command::Translate { file, .. } => vec![file],
+            Command::Draw { file, .. } | Command::View { file, .. } => file.iter().collect(),
+            Command::Translate { file, .. } => vec![file],
             Command::Exercises { .. }
             | Command::Explain { .. }
             | Command::New { .. }
@@ -219,7 +256,9 @@ impl Command {
                     &mut options.get,
                 );
             }
-            Command::Repl(Repl { file, settings, .. }) => {
+            Command::Repl(Repl { file, settings, .. })
+            | Command::Draw { file, settings, .. }
+            | Command::View { file, settings, .. } => {
                 reclaim_file(world, file, &mut [settings], &mut Vec::new())
             }
             Command::Test { file, options, .. } => {

@@ -18,7 +18,9 @@ use arguments::{Arguments, Command, required};
 const STACK_BYTES: usize = 512 << 20;
 
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command.unwrap_or_else(Command::plain_repl);
+    let command = Arguments::parse_from(arguments::with_implied_run(&System::new(NoTerminal, None)))
+        .command
+        .unwrap_or_else(Command::plain_repl);
     let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || execute(command));
     match worker.map(|worker| worker.join()) {
         Ok(status) => ExitCode::from(status.unwrap_or(Status::FAILURE).0),
@@ -52,6 +54,12 @@ fn execute(mut command: Command) -> Status {
 
 fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command) -> Outcome<Report> {
     command.refuse_idle_options()?;
+    if terminal.is_interactive()
+        && matches!(command, Command::Run { .. } | Command::Eval { .. } | Command::Compile { .. })
+    {
+        crate::repl::edit_program_input(terminal);
+        session.core_mut().machines.recovers_from_runaways = true;
+    }
     match command {
         Command::Run { file, options, .. } => {
             let input = required(session, file.as_deref());
@@ -101,10 +109,13 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             }
             Ok(options.conclude(tally))
         }
-        Command::Draw { file, drawing, choice, .. } => {
-            let input = session.find_input(&file)?;
-            let candidate = choice.inspect(session, &input)?;
-            drawing.draw(session, candidate, input.stem())
+        Command::Draw { file, settings, drawing, choice, .. } => {
+            let input = required(session, file.as_deref())?;
+            drawing.on_file(session, &input, &choice, &settings)
+        }
+        Command::View { file, settings, view, choice, .. } => {
+            let input = required(session, file.as_deref())?;
+            view.on_file(session, &input, &choice, &settings)
         }
         Command::Compile { options, .. } => compile::compile(session, &options),
         Command::Translate { file, from, .. } => {

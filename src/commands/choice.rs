@@ -1,9 +1,10 @@
 //! Which of a file's machines a command is about.
 
+use super::setting::Setting;
 use crate::guest::Guest;
 use crate::session::{Purpose, Session};
 use crate::source::Diagnostic;
-use crate::store::{Input, Outcome};
+use crate::store::{FaultKind, Input, Outcome};
 
 /// Which of a file's machines is wanted.
 #[derive(clap::Args, Clone, Default)]
@@ -35,6 +36,34 @@ impl Choice {
             session.store().note(&format!("using machine {chosen}; --machine picks another: {others}"));
         }
         Ok(index)
+    }
+
+    /// Loads a file silently, and sets up its machine on the built-in simulator as `run` would.
+    pub fn ready_to_run(&self, session: &mut Session, input: &Input, settings: &[String]) -> Outcome<usize> {
+        let settings = Setting::parse_arguments(session, settings)?;
+        self.prepare(session);
+        let ((_, ending), _) = session.capturing(|session| session.load(input, self.from, Purpose::Evaluate));
+        if let Err(fault) = ending {
+            // A run of the file's own may have failed, which is just what is to be looked at.
+            if fault.machine.is_none() && !matches!(fault.kind, FaultKind::EndOfInput | FaultKind::Exit(0)) {
+                return Err(fault);
+            }
+            session.abandon_dynamic_state();
+            let stopped = fault.machine.filter(|_| fault.kind == FaultKind::Error);
+            stopped.into_iter().for_each(|id| session.core_mut().rewind(id));
+            if let Some(candidate) = session
+                .candidates()
+                .iter()
+                .position(|candidate| stopped.is_some() && candidate.machine == stopped)
+            {
+                session.apply_written_settings(candidate)?;
+            }
+        }
+        let candidate = self.pick(session)?;
+        session.apply_presets(candidate)?;
+        session.fall_back_on_twin(candidate)?;
+        Setting::apply_to_candidate(session, candidate, &settings)?;
+        Ok(candidate)
     }
 
     /// Loads a file only to find its machines, and picks one.

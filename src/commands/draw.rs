@@ -5,12 +5,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::Report;
+use super::{Choice, Report};
 use crate::analysis::DataPaths;
+use crate::machine::Core;
 use crate::picture::flow_chart::Chart;
-use crate::picture::{dot, schematic};
-use crate::session::Session;
-use crate::store::Outcome;
+use crate::picture::{boxes, dot, memory, schematic};
+use crate::session::{Session, Wanted};
+use crate::store::{Fault, Input, Outcome};
+use crate::value::{MachineId, Symbol};
 
 #[derive(Args)]
 pub struct Drawing {
@@ -30,6 +32,10 @@ enum View {
     #[default]
     DataPaths,
     Controller,
+    /// The vectors of list memory, after a run
+    Memory,
+    /// The lists in the registers, after a run
+    Boxes,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -38,17 +44,83 @@ enum Format {
     Dot,
 }
 
+fn memory_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
+    let contents = |name: &str| {
+        Some(core.contents(id, core.machines[id].controller().find_register(Symbol::new(name))?))
+    };
+    let cells = |name| {
+        Some(
+            core.store
+                .heap
+                .as_vector(contents(name)?)?
+                .iter()
+                .take(memory::MOST_CELLS)
+                .map(|&cell| core.store.abridged(cell))
+                .collect(),
+        )
+    };
+    let halves = memory::HALVES.into_iter().filter_map(|names| {
+        Some(memory::Half { names, cells: [cells(names[0])?, cells(names[1])?], pointers: Vec::new() })
+    });
+    let mut halves: Vec<memory::Half> = halves.collect();
+    let working = halves
+        .first_mut()
+        .ok_or_else(|| Fault::error("the machine has no vectors in `the-cars` and `the-cdrs`"))?;
+    working.pointers.extend(
+        memory::POINTERS
+            .into_iter()
+            .filter_map(|name| Some((name, memory::index_in(&core.store.abridged(contents(name)?))?))),
+    );
+    Ok(memory::svg(&halves, title))
+}
+
+fn boxes_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
+    let controller = core.machines[id].controller();
+    let roots: Vec<_> = controller
+        .data_registers()
+        .map(|register| (controller.register_name(register).shown(), core.contents(id, register)))
+        .collect();
+    boxes::svg(&core.store, &roots, title).ok_or_else(|| Fault::error("no register holds a list"))
+}
+
 impl Drawing {
+    pub fn on_file(
+        &self,
+        session: &mut Session,
+        input: &Input,
+        choice: &Choice,
+        settings: &[String],
+    ) -> Outcome<Report> {
+        let candidate = if matches!(self.view, View::Memory | View::Boxes) {
+            let candidate = choice.ready_to_run(session, input, settings)?;
+            let (trial, _) = session.capturing(|session| session.try_candidate(candidate, Wanted::Answer));
+            trial?.fault.map_or(Ok(candidate), Err)?
+        } else if settings.is_empty() {
+            session.core_mut().machines.accepts_unknown_operations = true;
+            choice.inspect(session, input)?
+        } else {
+            return Err(Fault::usage("--set cannot apply, since this view runs nothing"));
+        };
+        self.draw(session, candidate, input.stem())
+    }
+
     pub fn draw(&self, session: &mut Session, candidate: usize, title: &str) -> Outcome<Report> {
         let id = session.build(candidate)?;
         let (store, controller) = (session.store(), session.core().machines[id].controller());
         let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
         let implied = if matches!(extension, Some("dot" | "gv")) { Format::Dot } else { Format::Svg };
         let text = match (self.view, self.format.unwrap_or(implied)) {
-            (View::DataPaths, Format::Svg) => schematic::svg(&DataPaths::of(store, controller), title),
+            (View::DataPaths, Format::Svg) => {
+                schematic::diagram(&DataPaths::of(store, controller), title).svg
+            }
             (View::DataPaths, Format::Dot) => dot::data_paths(&DataPaths::of(store, controller), title),
             (View::Controller, Format::Svg) => Chart::of(store, controller).svg(title),
             (View::Controller, Format::Dot) => dot::controller(&Chart::of(store, controller), title),
+            (View::Memory, Format::Svg) => memory_picture(session.core(), id, title)?,
+            (View::Boxes, Format::Svg) => boxes_picture(session.core(), id, title)?,
+            (View::Memory | View::Boxes, Format::Dot) => {
+                return Err(Fault::usage("this view has no DOT form"));
+            }
         };
         let mut report = Report::default();
         match self.file() {

@@ -17,6 +17,7 @@ pub mod run;
 pub mod setting;
 pub mod stats;
 pub mod test;
+pub mod view;
 pub mod worker;
 
 pub use choice::Choice;

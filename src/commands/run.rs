@@ -29,6 +29,9 @@ pub struct Run {
     /// Print each instruction, with its labels, as it is executed
     #[arg(long)]
     pub trace: bool,
+    /// As --trace, with the registers and the stack after each instruction
+    #[arg(long)]
+    pub trace_state: bool,
     /// Print one JSON object and nothing else
     #[arg(long)]
     pub json: bool,
@@ -40,7 +43,7 @@ impl Run {
     /// Whether the options ask for a run of regsim's own, even if the file has started its machines.
     fn asks_for_report(&self) -> bool {
         let has_values = [&self.settings, &self.get, &self.expect].iter().any(|values| !values.is_empty());
-        has_values || self.stats || self.json || self.choice.machine.is_some()
+        has_values || self.trace_state || self.stats || self.json || self.choice.machine.is_some()
     }
 }
 
@@ -125,10 +128,11 @@ fn load_and_run(
         .collect::<Outcome<Vec<_>>>()?;
     session.apply_presets(candidate)?;
     Setting::apply_to_candidate(session, candidate, &settings)?;
-    if options.trace {
+    if options.trace || options.trace_state {
         session.fall_back_on_twin(candidate)?;
         let id = session.build(candidate)?;
-        session.core_mut().hooks_mut(id).traces_instructions = true;
+        let hooks = session.core_mut().hooks_mut(id);
+        (hooks.traces_instructions, hooks.traces_state) = (true, options.trace_state);
     }
     let trial = subject.trial.insert(session.try_candidate(candidate, Wanted::AnswerAndFigures)?);
     let (figures, has_finished) = (trial.figures, trial.fault.is_none());

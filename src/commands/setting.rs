@@ -1,6 +1,7 @@
 //! `R=V`, on the command line and at the prompt.
 
 use crate::session::Session;
+use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Outcome};
 use crate::syntax::Reader;
 use crate::value::{MachineId, Symbol, Value, sym};
@@ -47,9 +48,39 @@ impl Setting {
                 return Err(Fault::usage(format!("cannot read `{argument}`"))
                     .help("write REGISTER=VALUE, with one value; a list needs parentheses"));
             }
+            for setting in &parsed {
+                setting.advise(session, argument)?;
+            }
             settings.extend(parsed);
         }
         Ok(settings)
+    }
+
+    /// Catches what was probably meant otherwise.
+    pub fn advise(&self, session: &mut Session, written: &str) -> Outcome<()> {
+        let value = self.value(session);
+        if value.is_symbol()
+            && self.datum.split_once(',').is_some_and(|(_, rest)| rest.contains('=') || rest.is_empty())
+            && !self.datum.contains('|')
+        {
+            return Err(Fault::usage(format!("cannot read `{}`", written.trim())).help(format!(
+                "put spaces between settings, not commas: {}",
+                written.trim().replace(", ", " ").replace(',', " ")
+            )));
+        }
+        let heap = &session.store().heap;
+        if let Some(head) = heap.head(value).filter(|head| matches!(head.name(), "list" | "cons" | "vector"))
+        {
+            let message = format!(
+                "a value is not evaluated, so `{}` holds a list that begins with the symbol `{head}`",
+                self.name
+            );
+            session.store_mut().warn(
+                Diagnostic::hint(Code::Usage, message)
+                    .help("write the data itself, as in (1 2), (1 . 2) or #(1 2)"),
+            );
+        }
+        Ok(())
     }
 
     /// A leading quote is allowed, and means nothing.

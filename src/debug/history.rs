@@ -208,12 +208,19 @@ impl Debugger<'_> {
     }
 
     /// Shows the state at an earlier time, keeping the later checkpoints.
-    pub(super) fn visit(&mut self, id: MachineId, time: u64) -> Outcome<()> {
+    pub fn visit(&mut self, id: MachineId, time: u64) -> Outcome<()> {
         let checkpoints = self.owner.history().map_or(&[][..], |history| &history.checkpoints);
         match checkpoints.iter().rposition(|checkpoint| checkpoint.time <= time) {
             Some(index) => self.replay(id, index, time, None),
             None => Ok(()),
         }
+    }
+
+    /// Makes sure that the present can be visited again. Returns the times at which the run was changed from outside.
+    pub fn disturbances(&mut self, id: MachineId) -> Vec<u64> {
+        self.fuel_before_checkpoint(id);
+        let checkpoints = self.owner.history().into_iter().flat_map(|history| &history.checkpoints);
+        checkpoints.filter(|checkpoint| checkpoint.is_pinned).map(|checkpoint| checkpoint.time).collect()
     }
 
     /// Lets `inquire` move about in the past, then returns to the present.

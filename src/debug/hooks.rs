@@ -2,8 +2,10 @@
 
 use super::Debugger;
 use crate::controller::Instruction;
+use crate::evaluator::Legible;
 use crate::machine::{Condition, Core, Observer, Owner, Trigger};
 use crate::scheme::{self, ModuleId};
+use crate::source::joined;
 use crate::store::{FaultKind, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value, sym};
@@ -74,6 +76,9 @@ impl Observer for Watcher {
         {
             trace_write(core, id, written, old, core.contents(id, written))?;
         }
+        if self.prints_traces && !core.store.io.is_muted && core.machines[id].hooks.traces_state {
+            trace_state(core, id)?;
+        }
         self.hit = match watchpoint_met(core, id) {
             Some(hit) => Some(hit),
             None => breakpoint_here(owner, id)?,
@@ -120,6 +125,24 @@ impl Debugger<'_> {
         let Condition { procedure, register_count } = self.condition(id, expression)?;
         call_with_registers(self.owner, id, procedure, register_count, false)
     }
+}
+
+fn trace_state(core: &mut Core, id: MachineId) -> Outcome<()> {
+    const ENTRIES_SHOWN: usize = 20;
+    let (controller, entries, legible) =
+        (core.machines[id].controller(), core.cpu_of(id).stack.entries(), Legible::of(core, id));
+    let assigned =
+        controller.data_registers().filter(|&register| core.contents(id, register) != Value::UNASSIGNED);
+    let registers = joined(
+        assigned.map(|register| {
+            format!("{} = {}", controller.register_name(register), legible.text(core.contents(id, register)))
+        }),
+        ", ",
+    );
+    let more = (entries.len() > ENTRIES_SHOWN).then(|| format!("and {} more", entries.len() - ENTRIES_SHOWN));
+    let stack =
+        joined(entries.iter().rev().take(ENTRIES_SHOWN).map(|&entry| legible.text(entry)).chain(more), ", ");
+    core.store.io.say(format!("      {registers}; stack [{stack}]"))
 }
 
 fn trace_write(core: &mut Core, id: MachineId, register: Register, old: Value, new: Value) -> Outcome<()> {

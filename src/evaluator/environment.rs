@@ -106,7 +106,7 @@ fn unbound(store: &Store, name: Value) -> Fault {
     Diagnostic::error(Code::Unbound, format!("unbound variable `{}`", store.abridged(name))).into()
 }
 
-fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome {
+pub(super) fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome {
     let [name, value, environment] = [arguments[0], arguments[1], arguments[2]];
     let frame = store
         .heap
@@ -165,7 +165,7 @@ fn lexical_binding(store: &Store, address: Value, environment: Value) -> Outcome
     found.ok_or_else(|| store.expected("a lexical address within the environment", address))
 }
 
-fn global_environment(core: &Core) -> Value {
+pub(super) fn global_environment(core: &Core) -> Value {
     core.host.globals.value(core.host.module, sym::GLOBAL_ENVIRONMENT).unwrap_or(Value::NIL)
 }
 
@@ -183,9 +183,15 @@ fn setup_environment(core: &mut Core) -> Value {
     }
     names.extend(["true", "false", "nil"].map(Value::named));
     values.extend([Value::TRUE, Value::FALSE, Value::NIL]);
+    let environment = core.store.heap.list(&[Value::NIL]);
+    for (name, procedure) in super::library::bindings(core, environment) {
+        names.push(name);
+        values.push(procedure);
+    }
     let (names, values) = (core.store.heap.list(&names), core.store.heap.list(&values));
     let frame = core.store.heap.cons(names, values);
-    core.store.heap.list(&[frame])
+    core.store.heap.set_car(environment, frame);
+    environment
 }
 
 /// Compiled code calls every procedure that is not primitive through this. For an interpreted one it

@@ -84,6 +84,7 @@ impl Core {
             ambient: machine.operations_from,
             host: &self.host,
             delegate: machine.delegate,
+            accepts_unknown: self.machines.accepts_unknown_operations,
         };
         let Program { controller, steps, shortcuts, roots } = Rc::make_mut(&mut machine.program);
         let start = controller.add_text(&mut self.store, &operations, text)?;

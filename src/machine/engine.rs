@@ -118,7 +118,12 @@ pub fn run(
     core.activate(id);
     core.machines.running.push(id);
     core.machines.should_yield = false;
-    let stop = run_slices(owner, id, fuel, keeps_time, observer);
+    let mut stop = run_slices(owner, id, fuel, keeps_time, observer);
+    if let Err(fault) = &stop
+        && owner.core_mut().recover_from_runaway(id, fault)
+    {
+        stop = Ok(Stop::OutOfFuel);
+    }
     let core = owner.core_mut();
     let stop =
         stop.map_err(|fault| core.explain(id, fault)).map_err(|fault| core.store.unless_input_ended(fault));

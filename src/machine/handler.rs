@@ -3,8 +3,8 @@
 use super::Core;
 use crate::controller::Role;
 use crate::source::{Code, Severity};
-use crate::store::{Fault, FaultKind, Outcome};
-use crate::value::MachineId;
+use crate::store::{Fault, FaultKind, Limit, Outcome};
+use crate::value::{MachineId, Value};
 
 enum Culprit {
     /// The program that an evaluator is running.
@@ -39,6 +39,30 @@ impl Core {
         }
         (self.cpu.pc, self.cpu.last_error) = (handler, self.store.heap.string(&message));
         Ok(())
+    }
+
+    /// Sends an interrupted or exhausted run to its error handler, if that is wanted. Returns whether it did.
+    #[cold]
+    pub(super) fn recover_from_runaway(&mut self, id: MachineId, fault: &Fault) -> bool {
+        let is_runaway = matches!(fault.kind, FaultKind::Interrupted | FaultKind::Limit(Limit::Memory));
+        let (Some(handler), true) =
+            (self.cpu_of(id).error_handler, is_runaway && self.machines.recovers_from_runaways)
+        else {
+            return false;
+        };
+        let (message, registers) =
+            (self.store.heap.string(fault.message()), self.machines[id].controller().data_registers());
+        self.with_cpu(id, |cpu| {
+            // What filled the memory must become garbage.
+            for register in registers {
+                if cpu.get(id, register).as_label().is_none() {
+                    cpu.set(register, Value::UNASSIGNED);
+                }
+            }
+            cpu.stack.initialize();
+            (cpu.pc, cpu.last_error) = (handler, message);
+        });
+        true
     }
 
     fn culprit(&self, id: MachineId, fault: &Fault) -> Culprit {

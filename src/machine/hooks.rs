@@ -25,6 +25,8 @@ pub struct StopPoint {
 #[derive(Default)]
 pub struct Hooks {
     pub traces_instructions: bool,
+    /// Whether each traced instruction is followed by the registers and the stack.
+    pub traces_state: bool,
     pub traced: Vec<Register>,
     pub points: Vec<StopPoint>,
     points_made: usize,

@@ -102,6 +102,10 @@ pub struct Machines {
     pub should_yield: bool,
     /// Turns off blocks, which tests compare with stepping.
     pub steps_only: bool,
+    /// For a machine that is only to be drawn, and never run.
+    pub accepts_unknown_operations: bool,
+    /// Whether Ctrl-C and a lack of memory go to the controller's error handler, as at an evaluator's prompt.
+    pub recovers_from_runaways: bool,
     #[cfg(test)]
     pub executed_in_blocks: u64,
 

@@ -35,15 +35,12 @@ pub(super) struct Resolver<'a> {
     pub ambient: Option<ModuleId>,
     pub host: &'a Host,
     pub delegate: Option<Value>,
+    pub accepts_unknown: bool,
 }
 
-impl ResolveOperation for Resolver<'_> {
-    fn listed(&self, name: Symbol) -> Option<Value> {
-        self.table.get(&name).copied()
-    }
-
+impl Resolver<'_> {
     /// The file's definition of the name, or else the built-in.
-    fn ambient(&self, name: Symbol) -> Option<Value> {
+    fn defined(&self, name: Symbol) -> Option<Value> {
         let (globals, module) = (&self.host.globals, self.ambient?);
         let is_own = globals.find(module, name).is_some_and(|slot| globals.is_declared(slot));
         match (globals.value(module, name), built_in_for(name)) {
@@ -51,6 +48,17 @@ impl ResolveOperation for Resolver<'_> {
             (_, Some(built_in)) => globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)),
             (visible, None) => visible,
         }
+    }
+}
+
+impl ResolveOperation for Resolver<'_> {
+    fn listed(&self, name: Symbol) -> Option<Value> {
+        self.table.get(&name).copied()
+    }
+
+    fn ambient(&self, name: Symbol) -> Option<Value> {
+        let stand_in = || self.host.globals.value(ModuleId::BUILT_IN, Symbol::new("void"));
+        self.defined(name).or_else(|| self.accepts_unknown.then(stand_in).flatten())
     }
 
     fn is_in_library(&self, name: Symbol) -> bool {

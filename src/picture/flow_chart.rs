@@ -31,6 +31,8 @@ pub struct Step {
     pub labels: String,
     pub lines: Vec<String>,
     pub leaving: Leaving,
+    /// Whether it is drawn in a chart of several columns, where room is short.
+    is_compact: bool,
 }
 
 pub struct Chart {
@@ -99,7 +101,18 @@ impl Chart {
                 labels,
                 lines: line.iter().map(|line| shortened(line, LONGEST_LINE)).collect(),
                 leaving,
+                is_compact: false,
             });
+        }
+        let is_long = chart.height() > TALLEST_SINGLE_COLUMN;
+        for index in 0..chart.steps.len() {
+            chart.steps[index].is_compact = is_long;
+            if let Leaving::Jumps(target) = chart.steps[index].leaving
+                && (is_long || chart.steps[index].lines.is_empty())
+            {
+                let line = format!("goto {}", chart.steps[chart.step_at(target)].labels);
+                chart.steps[index].lines.push(shortened(&line, LONGEST_LINE));
+            }
         }
         chart.returns.sort_unstable();
         chart.returns.dedup();
@@ -120,6 +133,10 @@ impl Chart {
         }
     }
 
+    fn height(&self) -> f64 {
+        self.steps.iter().map(|step| step.height() + SPACING).sum()
+    }
+
     pub fn step_at(&self, address: usize) -> usize {
         self.steps.partition_point(|step| step.address <= address) - 1
     }
@@ -131,16 +148,15 @@ impl Chart {
 
     pub fn svg(&self, title: &str) -> String {
         let mut canvas = Canvas::default();
-        let total: f64 = self.steps.iter().map(|step| step.height() + SPACING).sum();
-        let is_wrapped = total > TALLEST_SINGLE_COLUMN;
+        let (total, is_wrapped) = (self.height(), self.steps.iter().any(|step| step.is_compact));
         let column_height =
-            if is_wrapped { (total * 420.0).sqrt().max(TALLEST_SINGLE_COLUMN / 2.0) } else { f64::INFINITY };
+            if is_wrapped { (total * 480.0).sqrt().max(TALLEST_SINGLE_COLUMN / 2.0) } else { f64::INFINITY };
         let (mut first, mut left) = (0, 0.0);
         while first < self.steps.len() {
             let (mut tops, mut y) = (Vec::new(), 56.0);
             for step in &self.steps[first..] {
                 tops.push(y);
-                y += step.height() + SPACING + if is_wrapped && !step.falls() { 24.0 } else { 0.0 };
+                y += step.height() + SPACING;
                 if y > column_height * if step.falls() { 1.5 } else { 1.0 } {
                     break;
                 }
@@ -151,7 +167,7 @@ impl Chart {
             column.draw_steps(&mut canvas);
             left += 2.0 * half
                 + if is_wrapped {
-                    column.name_jumps(&mut canvas)
+                    column.name_jumps(&mut canvas, half)
                 } else {
                     column.draw_lanes(&mut canvas, half)
                 };
@@ -168,12 +184,20 @@ impl Step {
 
     fn height(&self) -> f64 {
         self.lines.len().max(1) as f64 * LINE_HEIGHT
-            + if let Leaving::Branches(_) = self.leaving { 26.0 } else { 14.0 }
+            + match self.leaving {
+                Leaving::Branches(_) if self.is_compact => 4.0,
+                Leaving::Branches(_) => 26.0,
+                _ => 14.0,
+            }
     }
 
     fn width(&self) -> f64 {
         let text = self.lines.iter().map(|line| text_width(line)).fold(40.0, f64::max);
-        if let Leaving::Branches(_) = self.leaving { text * 1.4 + 50.0 } else { text + 24.0 }
+        if let (Leaving::Branches(_), false) = (self.leaving, self.is_compact) {
+            text * 1.4 + 50.0
+        } else {
+            text + 24.0
+        }
     }
 }
 
@@ -194,7 +218,20 @@ impl Column<'_> {
         for (step, &top) in self.steps.iter().zip(&self.tops) {
             let (half, bottom) = (step.width() / 2.0, top + step.height());
             let centre = (top + bottom) / 2.0;
+            canvas.begin_group(&format!("data-address=\"{}\"", step.address));
             match step.leaving {
+                Leaving::Branches(_) if step.is_compact => {
+                    let (left, right) = (x - half, x + half);
+                    let outline = [
+                        (left, centre),
+                        (left + 10.0, top),
+                        (right - 10.0, top),
+                        (right, centre),
+                        (right - 10.0, bottom),
+                        (left + 10.0, bottom),
+                    ];
+                    canvas.polygon(&outline, INK, "#e6f4ea")
+                }
                 Leaving::Branches(_) => canvas.polygon(
                     &[(x, top), (x + half, centre), (x, bottom), (x - half, centre)],
                     INK,
@@ -216,6 +253,7 @@ impl Column<'_> {
                     ),
                 }
             }
+            canvas.end_group();
             if !step.labels.is_empty() {
                 canvas.bold_text(
                     (x + 9.0, top - 10.0),
@@ -235,27 +273,19 @@ impl Column<'_> {
     }
 
     /// Returns the room that the names take on the right.
-    fn name_jumps(&self, canvas: &mut Canvas) -> f64 {
-        let mut room: f64 = 120.0;
+    fn name_jumps(&self, canvas: &mut Canvas, half: f64) -> f64 {
+        let mut room: f64 = 0.0;
         for (step, &top) in self.steps.iter().zip(&self.tops) {
-            let name =
-                |address| shortened(&self.chart.steps[self.chart.step_at(address)].labels, LONGEST_LINE);
-            let (x, bottom) = (self.middle, top + step.height());
-            match step.leaving {
-                Leaving::Branches(target) => {
-                    let (corner, y) = (x + step.width() / 2.0, (top + bottom) / 2.0);
-                    canvas.arrow(&[(corner, y), (corner + 36.0, y)], INK, false);
-                    canvas.text((corner + 40.0, y), Anchor::Start, COLOURS[0], &name(target));
-                    room = room.max(text_width(&name(target)) + 70.0);
-                }
-                Leaving::Jumps(target) => {
-                    canvas.arrow(&[(x, bottom), (x, bottom + 14.0)], INK, false);
-                    canvas.text((x, bottom + 22.0), Anchor::Middle, COLOURS[0], &name(target));
-                }
-                _ => {}
+            room = room.max(text_width(&shortened(&step.labels, LONGEST_LINE)) + 9.0 - half);
+            if let Leaving::Branches(target) = step.leaving {
+                let name = shortened(&self.chart.steps[self.chart.step_at(target)].labels, LONGEST_LINE);
+                let (corner, y) = (self.middle + step.width() / 2.0, top + step.height() / 2.0);
+                canvas.arrow(&[(corner, y), (corner + 36.0, y)], INK, false);
+                canvas.text((corner + 40.0, y), Anchor::Start, COLOURS[0], &name);
+                room = room.max(step.width() / 2.0 + 40.0 + text_width(&name) - half);
             }
         }
-        room
+        room + SPACING
     }
 
     /// Jumps to one place share a lane, as do all the returns through one register.

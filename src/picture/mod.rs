@@ -1,7 +1,11 @@
 //! Diagrams and plots, as SVG and DOT.
 
+pub mod boxes;
+mod compact;
 pub mod dot;
 pub mod flow_chart;
+pub mod memory;
+pub mod parts;
 pub mod plot;
 pub mod schematic;
 mod svg;

@@ -2,10 +2,11 @@
 //!
 //! Each source of a register stands in a column above it, with its button between them. A register's
 //! contents go up to a wire of its own colour, from which operations take them, so lines only ever cross
-//! at right angles. A large machine wraps into several such bands.
+//! at right angles. A machine that needs more than two such bands gets the compact layout.
 
 use indexmap::IndexMap;
 
+use super::parts::{Diagram, Part, Parts, name_register};
 use super::svg::{Anchor, Canvas, INK, text_width};
 use super::{COLOURS, shortened};
 use crate::analysis::{DataPaths, Feed};
@@ -39,13 +40,14 @@ struct Group<'a> {
 
 struct Band<'a> {
     canvas: &'a mut Canvas,
+    parts: &'a mut Parts,
     paths: &'a DataPaths,
     /// Each wire's height, and the places where something joins it.
     wires: IndexMap<Register, (f64, Vec<f64>)>,
     top: f64,
 }
 
-fn caption(paths: &DataPaths, feed: &Feed) -> String {
+pub(super) fn caption(paths: &DataPaths, feed: &Feed) -> String {
     match feed {
         Feed::Register(register) => shortened(paths.name(*register), LONGEST_NAME),
         Feed::Constant(text) | Feed::Label(text) => shortened(text, LONGEST_NAME),
@@ -98,7 +100,7 @@ impl Group<'_> {
             {
                 text_width(paths.name(register)).max(140.0)
             }
-            Role::Register(register) => text_width(paths.name(register)).max(50.0),
+            Role::Register(register) => text_width(paths.name(register)).max(80.0),
             _ => 0.0,
         };
         self.feeds.iter().map(|feed| self.column_width(paths, feed)).sum::<f64>().max(least + GAP)
@@ -136,9 +138,20 @@ fn bands(paths: &DataPaths) -> Vec<Vec<Group<'_>>> {
     bands
 }
 
-pub fn svg(paths: &DataPaths, title: &str) -> String {
-    let (mut canvas, mut y) = (Canvas::default(), 0.0);
-    for groups in bands(paths) {
+pub fn diagram(paths: &DataPaths, title: &str) -> Diagram {
+    const MOST_BANDS: usize = 2;
+    let (mut canvas, mut parts, bands) = (Canvas::default(), Parts::default(), bands(paths));
+    if bands.len() > MOST_BANDS {
+        super::compact::draw(&mut canvas, &mut parts, paths)
+    } else {
+        draw(&mut canvas, &mut parts, paths, bands)
+    }
+    Diagram { svg: canvas.finish(&format!("Data paths of {title}")), parts }
+}
+
+fn draw(canvas: &mut Canvas, parts: &mut Parts, paths: &DataPaths, bands: Vec<Vec<Group>>) {
+    let mut y = 0.0;
+    for groups in bands {
         let read = groups.iter().flat_map(|group| &group.feeds).flat_map(|feed| inputs(feed));
         let mut read: Vec<Register> = read
             .filter_map(|input| if let Feed::Register(register) = input { Some(*register) } else { None })
@@ -151,12 +164,11 @@ pub fn svg(paths: &DataPaths, title: &str) -> String {
             .map(|(position, &register)| (register, (y + position as f64 * WIRE_SPACING, Vec::new())))
             .collect();
         let top = y + read.len().saturating_sub(1) as f64 * WIRE_SPACING;
-        y = Band { canvas: &mut canvas, paths, wires, top }.draw(&groups) + 50.0;
+        y = Band { canvas, parts, paths, wires, top }.draw(&groups) + 50.0;
     }
-    canvas.finish(&format!("Data paths of {title}"))
 }
 
-fn colour(register: Register) -> &'static str {
+pub(super) fn colour(register: Register) -> &'static str {
     COLOURS[(register.index() + COLOURS.len() - 2) % COLOURS.len()]
 }
 
@@ -167,7 +179,16 @@ impl Band<'_> {
         for group in groups {
             let mut x = left;
             for feed in &group.feeds {
+                self.parts.begin(
+                    self.canvas,
+                    match group.role {
+                        Role::Register(target) => Part::Assignment(target, (*feed).clone()),
+                        Role::Test => Part::Test((*feed).clone()),
+                        Role::Action => Part::Action((*feed).clone()),
+                    },
+                );
                 self.column(x + body_width(self.paths, feed) / 2.0, feed, group.role);
+                self.canvas.end_group();
                 x += group.column_width(self.paths, feed);
             }
             let right = left + group.width(self.paths);
@@ -180,6 +201,7 @@ impl Band<'_> {
             left = right + 3.0 * GAP;
         }
         for (&register, (y, joints)) in &self.wires {
+            self.parts.begin(self.canvas, Part::Wire(register));
             let end = joints.iter().copied().fold(0.0, f64::max);
             self.canvas.line(&[(0.0, *y), (end, *y)], colour(register), false);
             self.canvas.bold_text(
@@ -189,6 +211,7 @@ impl Band<'_> {
                 &shortened(self.paths.name(register), LONGEST_NAME),
             );
             joints.iter().for_each(|&x| self.canvas.dot((x, *y), colour(register)));
+            self.canvas.end_group();
         }
         let (Some([left, _]), Some([_, right])) = (stacked.first(), stacked.last()) else {
             return self.top
@@ -218,33 +241,36 @@ impl Band<'_> {
         let (top, bottom, tint) = (self.top + REGISTER_TOP, self.top + REGISTER_BOTTOM, colour(register));
         let middle = (top + bottom) / 2.0;
         self.canvas.rectangle((left, top), (right, bottom), tint, "#f7f9fc");
-        self.canvas.bold_text(
+        name_register(
+            self.canvas,
             ((left + right) / 2.0, middle),
-            Anchor::Middle,
-            tint,
+            right - left,
+            register,
             self.paths.name(register),
         );
         if let Some((y, joints)) = self.wires.get_mut(&register) {
             joints.push(right + GAP);
+            self.parts.begin(self.canvas, Part::Wire(register));
             self.canvas.line(&[(right, middle), (right + GAP, middle), (right + GAP, *y)], tint, false);
+            self.canvas.end_group();
         }
         let (is_saved, is_restored) =
             (self.paths.saved.contains(&register), self.paths.restored.contains(&register));
         let ways = [
-            (is_saved, 14.0, "save", [bottom, self.top + STACK_TOP]),
-            (is_restored, 80.0, "restore", [self.top + STACK_TOP, bottom]),
+            (is_saved, Part::Save(register), 14.0, "save", [bottom, self.top + STACK_TOP]),
+            (is_restored, Part::Restore(register), 80.0, "restore", [self.top + STACK_TOP, bottom]),
         ];
-        for (_, offset, name, [from, to]) in ways.into_iter().filter(|way| way.0) {
+        for (_, part, offset, name, [from, to]) in ways.into_iter().filter(|way| way.0) {
+            self.parts.begin(self.canvas, part);
             self.canvas.arrow(&[(left + offset, from), (left + offset, to)], INK, false);
             self.button(left + offset, (from + to) / 2.0, name);
+            self.canvas.end_group();
         }
         is_saved || is_restored
     }
 
     fn button(&mut self, x: f64, y: f64, name: &str) {
-        self.canvas.ellipse((x, y), (7.0, 7.0), INK, "white");
-        self.canvas.line(&[(x - 5.0, y - 5.0), (x + 5.0, y + 5.0)], INK, false);
-        self.canvas.line(&[(x - 5.0, y + 5.0), (x + 5.0, y - 5.0)], INK, false);
+        self.canvas.button((x, y));
         if !name.is_empty() {
             self.canvas.text((x + 11.0, y), Anchor::Start, INK, name);
         }

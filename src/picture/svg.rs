@@ -39,6 +39,15 @@ impl Canvas {
         self.body.extend([&element, "\n"]);
     }
 
+    /// What is drawn until `end_group` belongs together. The attributes are regsim's own, never a user's text.
+    pub fn begin_group(&mut self, attributes: &str) {
+        self.body += &format!("<g {attributes}>\n");
+    }
+
+    pub fn end_group(&mut self) {
+        self.body += "</g>\n";
+    }
+
     fn coordinates(points: &[Point]) -> String {
         joined(points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")), " ")
     }
@@ -112,6 +121,15 @@ impl Canvas {
             "<ellipse cx=\"{x:.1}\" cy=\"{y:.1}\" rx=\"{across:.1}\" ry=\"{down:.1}\" stroke=\"{stroke}\" fill=\"{fill}\" stroke-width=\"1.5\"/>"
         );
         self.add(&[(x - across, y - down), (x + across, y + down)], element);
+    }
+
+    /// The book's crossed circle.
+    pub fn button(&mut self, (x, y): Point) {
+        self.begin_group("class=\"button\"");
+        self.ellipse((x, y), (7.0, 7.0), INK, "white");
+        self.line(&[(x - 5.0, y - 5.0), (x + 5.0, y + 5.0)], INK, false);
+        self.line(&[(x - 5.0, y + 5.0), (x + 5.0, y - 5.0)], INK, false);
+        self.end_group();
     }
 
     pub fn dot(&mut self, at: Point, colour: &str) {

@@ -49,7 +49,7 @@ fn texts_in(svg: &str) -> Vec<String> {
 
 fn assert_drawn(session: &Session, id: MachineId) {
     let (store, controller) = (session.store(), session.core().machines[id].controller());
-    let data_paths = texts_in(&schematic::svg(&DataPaths::of(store, controller), "test"));
+    let data_paths = texts_in(&schematic::diagram(&DataPaths::of(store, controller), "test").svg);
     for name in controller.data_registers().map(|register| controller.register_name(register).name()) {
         let is_plain =
             name.len() < 12 && !name.is_empty() && name.chars().all(|letter| letter.is_ascii_graphic());

@@ -9,13 +9,16 @@ use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::history::DefaultHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{CompletionType, Config, Context};
+use rustyline::{
+    Cmd, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext, EventHandler,
+    KeyCode, KeyEvent, Modifiers, RepeatCount,
+};
 
 use super::command::{self, Command};
+use crate::controller::Action;
 use crate::session::bundled;
 use crate::store::Line;
 use crate::syntax::{Balance, Lexer, Token, is_delimiter};
-use crate::terminal::history_file;
 
 const HISTORY_ENTRIES: usize = 2000;
 
@@ -49,13 +52,13 @@ pub fn is_unfinished(entry: &str, balance: &mut Balance) -> bool {
 }
 
 impl Editor {
-    pub fn new() -> Option<Editor> {
+    pub fn new(history_file: Option<PathBuf>) -> Option<Editor> {
         let config = Config::builder()
             .completion_type(CompletionType::List)
             .max_history_size(HISTORY_ENTRIES)
             .ok()?
             .build();
-        let (mut editor, history_file) = (rustyline::Editor::with_config(config).ok()?, history_file());
+        let mut editor = rustyline::Editor::with_config(config).ok()?;
         editor.set_helper(Some(Helper::default()));
         // There is no history before the first use.
         if let Some(file) = &history_file {
@@ -73,6 +76,12 @@ impl Editor {
     pub fn read(&mut self, prompt: &str, is_program_input: bool) -> Line {
         if let Some(helper) = self.editor.helper_mut() {
             helper.is_program_input = is_program_input;
+        }
+        let enter = KeyEvent(KeyCode::Enter, Modifiers::NONE);
+        if is_program_input {
+            self.editor.unbind_sequence(enter);
+        } else {
+            self.editor.bind_sequence(enter, EventHandler::Conditional(Box::new(Indenter)));
         }
         match self.editor.readline(&(
             prompt,
@@ -92,6 +101,29 @@ impl Editor {
             }
             Err(_) => Line::End,
         }
+    }
+}
+
+/// Makes Enter, in an unfinished entry, begin a line that is indented within the innermost open list.
+struct Indenter;
+
+impl ConditionalEventHandler for Indenter {
+    fn handle(&self, _: &Event, _: RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
+        let (before, mut open) = (&context.line()[..context.pos()], Vec::new());
+        if !is_unfinished(context.line(), &mut Balance::starting_at(0)) {
+            return None;
+        }
+        for (token, range) in Lexer::new(before, 0) {
+            match token {
+                Token::Open(_) | Token::OpenVector => open.push(range.start),
+                Token::Close(_) => drop(open.pop()),
+                // Spaces would become part of a string.
+                Token::Unfinished(_) => return None,
+                _ => {}
+            }
+        }
+        let column = before[..*open.last()?].rsplit('\n').next()?.chars().count();
+        Some(Cmd::Insert(1, format!("\n{}", " ".repeat(column + 2))))
     }
 }
 
@@ -134,7 +166,14 @@ impl Completer for Helper {
                 suffix = "=";
                 registers.clone()
             }
-            _ => [&registers[..], labels, variables].concat(),
+            _ => [
+                &registers[..],
+                labels,
+                variables,
+                &Action::KEYWORDS,
+                &["controller", "op", "reg", "const", "label"],
+            ]
+            .concat(),
         };
         let mut names: Vec<&str> = names.into_iter().filter(|name| name.starts_with(word)).collect();
         names.sort_unstable();

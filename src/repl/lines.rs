@@ -1,5 +1,7 @@
 //! The one source of lines that the REPL and the programs it runs share.
 
+use std::collections::VecDeque;
+
 use super::command;
 use super::editor::{Editor, is_unfinished};
 use crate::store::Line;
@@ -14,17 +16,37 @@ pub struct Lines {
     pub postponed: Option<String>,
     /// How many lines have been read from a pipe.
     count: usize,
+    /// Lines that were pasted together, and have not had their turn.
+    pasted: VecDeque<String>,
 }
 
 impl Lines {
     pub fn new(terminal: &ProcessTerminal) -> Lines {
-        let editor = if terminal.is_interactive() { Editor::new() } else { None };
-        Lines { terminal: terminal.clone(), editor, postponed: None, count: 0 }
+        let editor =
+            if terminal.is_interactive() { Editor::new(crate::terminal::history_file()) } else { None };
+        Lines { terminal: terminal.clone(), editor, postponed: None, count: 0, pasted: VecDeque::new() }
     }
 
-    fn piped(&mut self) -> Line {
-        self.count += 1;
-        self.terminal.plain_line(None)
+    /// Ctrl-C drops the rest of a paste, as a terminal drops what was typed ahead.
+    pub fn forget_pasted(&mut self) {
+        self.pasted.clear();
+    }
+
+    /// The next line, whether it is piped, pasted or typed.
+    fn next(&mut self, prompt: &str, is_program_input: bool) -> Line {
+        let Some(editor) = &mut self.editor else {
+            self.count += 1;
+            return self.terminal.plain_line(None);
+        };
+        if self.pasted.is_empty() {
+            match editor.read(prompt, is_program_input) {
+                Line::Text(text) => {
+                    self.pasted.extend(text.trim_end_matches('\n').split('\n').map(str::to_owned))
+                }
+                other => return other,
+            }
+        }
+        self.pasted.pop_front().map_or(Line::End, Line::Text)
     }
 
     /// A command or some Scheme, which may span lines, and the number of its first line.
@@ -32,14 +54,11 @@ impl Lines {
         if let Some(command) = self.postponed.take() {
             return (Line::Text(command), self.count.max(1));
         }
-        if let Some(editor) = &mut self.editor {
-            return (editor.read("regsim> ", false), 1);
-        }
-        let (mut entry, first_line) = (self.piped(), self.count);
+        let (mut entry, first_line) = (self.next("regsim> ", false), self.count.max(1));
         let mut balance = Balance::starting_at(0);
         while let Line::Text(text) = &mut entry
             && is_unfinished(text, &mut balance)
-            && let Line::Text(more) = self.piped()
+            && let Line::Text(more) = self.next("   ...> ", true)
         {
             text.extend(["\n", &more]);
         }
@@ -48,11 +67,7 @@ impl Lines {
 
     /// The editor redraws its whole line, so what the program has printed on it becomes the prompt.
     pub fn for_program(&mut self, open_line: &str) -> Line {
-        let line = match &mut self.editor {
-            Some(editor) => editor.read(if open_line.is_empty() { "input> " } else { open_line }, true),
-            None => self.piped(),
-        };
-        match line {
+        match self.next(if open_line.is_empty() { "input> " } else { open_line }, true) {
             Line::Text(text) if text.trim_start().starts_with(':') && command::split(&text).is_some() => {
                 self.postponed = Some(text);
                 Line::Interrupted
@@ -60,4 +75,19 @@ impl Lines {
             line => line,
         }
     }
+}
+
+/// Gives line editing to the input of a program that runs outside the REPL.
+pub fn edit_program_input(terminal: &ProcessTerminal) {
+    let (shared, mut lines) = (terminal.clone(), None);
+    terminal.share_input(Box::new(move |open_line| {
+        let fresh = || Lines {
+            terminal: shared.clone(),
+            editor: Editor::new(None),
+            postponed: None,
+            count: 0,
+            pasted: VecDeque::new(),
+        };
+        lines.get_or_insert_with(fresh).next(open_line, true)
+    }));
 }

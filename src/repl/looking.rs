@@ -100,7 +100,7 @@ impl Repl<'_> {
         let (machine, entries) =
             (&self.session.core().machines[id], self.session.core().cpu_of(id).stack.entries());
         let rows = entries.iter().enumerate().rev().zip(&savers).map(|((index, &value), saver)| {
-            let mut row = vec![(index + 1).to_string(), self.session.store().abridged(value)];
+            let mut row = vec![(index + 1).to_string(), self.legible(id, value)];
             row.extend(match *saver {
                 Some((time, address)) => vec![
                     self.instruction_text(id, address),
@@ -154,6 +154,7 @@ impl Repl<'_> {
         }
         let mut lines = layout::columns(&rows, |_| false);
         lines.extend(Some(saved.count()).filter(|&more| more > 0).map(|more| format!("... and {more} more")));
+        lines.extend(self.current_expression(id));
         self.say_lines(lines)
     }
 
@@ -165,7 +166,7 @@ impl Repl<'_> {
             let mut lines = vec![format!(
                 "{} = {}",
                 name(register),
-                self.session.store().abridged(self.session.core().contents(id, register))
+                self.legible(id, self.session.core().contents(id, register))
             )];
             lines.extend(causes.into_iter().map(|cause| match cause {
                 Cause::Instruction { time, address, inputs } => {

@@ -1,6 +1,6 @@
 //! Commands that load and choose machines, and set and show their registers.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::{Operands, Repl};
 use crate::commands::listings::bundled_listing;
@@ -13,12 +13,7 @@ use crate::value::{MachineId, Register, Symbol};
 
 impl Repl<'_> {
     pub(super) fn load(&mut self, operands: Operands) -> Outcome<()> {
-        let written = operands.text.trim().trim_matches(['"', '\'']).replace("\\ ", " ");
-        let home = written.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-        match written.as_str() {
-            "" | "-" => Err(operands.misuse()),
-            _ => self.open(&home.unwrap_or(PathBuf::from(written)), None, Vec::new()),
-        }
+        self.open(&operands.path()?, None, Vec::new())
     }
 
     pub(super) fn open(&mut self, path: &Path, wanted: Option<&str>, settings: Vec<Setting>) -> Outcome<()> {
@@ -124,6 +119,9 @@ impl Repl<'_> {
     pub(super) fn set(&mut self, operands: Operands) -> Outcome<()> {
         let end = crate::syntax::Lexer::new(operands.text, 0).last().ok_or_else(|| operands.misuse())?.1.end;
         let (id, settings) = (self.machine()?, Setting::parse_all(self.session, &operands.text[..end])?);
+        for setting in &settings {
+            setting.advise(self.session, operands.text)?;
+        }
         Setting::apply_all(self.session, id, &settings)?;
         if !self.session.core().is_under_way(id) {
             self.settings.retain(|old| settings.iter().all(|new| new.name != old.name));
@@ -161,7 +159,7 @@ impl Repl<'_> {
             format!(
                 "{} = {}",
                 machine.controller().register_name(register),
-                self.session.store().abridged(self.session.core().contents(id, register))
+                self.legible(id, self.session.core().contents(id, register))
             )
         };
         let mut lines: Vec<String> =

@@ -2,6 +2,8 @@
 
 mod command;
 mod editor;
+mod environment;
+mod layout;
 mod lines;
 mod looking;
 mod machine;
@@ -9,6 +11,7 @@ mod memory;
 mod moving;
 mod stopping;
 mod tools;
+mod typed;
 
 use rustc_hash::FxHashSet;
 
@@ -30,6 +33,7 @@ use crate::value::{MachineId, Symbol};
 use command::{Command, Entry};
 use editor::Vocabulary;
 use lines::Lines;
+pub use lines::edit_program_input;
 
 struct Repl<'a> {
     session: &'a mut Session,
@@ -44,6 +48,8 @@ struct Repl<'a> {
     settings: Vec<Setting>,
     /// What an empty line does.
     repeated: Option<String>,
+    typed: typed::Typed,
+    shows_layout: bool,
     has_failed: bool,
     announced_twins: FxHashSet<MachineId>,
 }
@@ -60,6 +66,16 @@ impl<'a> Operands<'a> {
     /// Without any comment.
     fn words(self) -> Vec<&'a str> {
         self.text.split(';').next().unwrap_or("").split_whitespace().collect()
+    }
+
+    fn path(self) -> Outcome<PathBuf> {
+        let written = self.text.trim().trim_matches(['"', '\'']).replace("\\ ", " ");
+        let home = written.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        if matches!(written.as_str(), "" | "-") {
+            Err(self.misuse())
+        } else {
+            Ok(home.unwrap_or(PathBuf::from(written)))
+        }
     }
 
     fn misuse(self) -> Fault {
@@ -107,6 +123,8 @@ pub fn run(
         forced_guest: file.map(Path::to_owned).zip(choice.from),
         settings: Vec::new(),
         repeated: None,
+        typed: typed::Typed::default(),
+        shows_layout: false,
         has_failed: false,
         announced_twins: FxHashSet::default(),
     };
@@ -185,6 +203,9 @@ impl Repl<'_> {
         let Err(fault) = outcome else { return Ok(()) };
         self.session.abandon_dynamic_state();
         let fault = self.session.advised(fault, None);
+        if fault.kind == FaultKind::Interrupted && self.lines.borrow().postponed.is_none() {
+            self.lines.borrow_mut().forget_pasted();
+        }
         match fault.kind {
             FaultKind::Exit(_) | FaultKind::OutputClosed => return Err(fault),
             FaultKind::Interrupted if self.lines.borrow().postponed.is_some() => {}
@@ -235,11 +256,14 @@ impl Repl<'_> {
         self.command(Operands { entry, text: rest, file })
     }
 
-    /// A name that was once free for programs to use yields to their variable, unless it follows a colon.
+    /// A colon always makes it the command.
     fn is_shadowed(&self, entry: &Entry, text: &str) -> bool {
-        let has_variable =
-            || self.session.core().host.globals.value(ModuleId::USER, Symbol::new(entry.name)).is_some();
-        entry.command == Command::Test && !text.trim_start().starts_with(':') && has_variable()
+        let word = text
+            .split(|letter: char| letter.is_whitespace() || letter == ';')
+            .find(|word| !word.is_empty())
+            .unwrap_or("");
+        command::yields_to_a_variable(word, entry.command)
+            && self.session.core().host.globals.is_changed(ModuleId::USER, Symbol::new(word))
     }
 
     fn command(&mut self, operands: Operands) -> Outcome<()> {
@@ -288,6 +312,17 @@ impl Repl<'_> {
             Command::Trace => self.trace(operands),
             Command::Memory => self.memory(operands),
             Command::Profile => self.profile(),
+            Command::View => self.view(operands),
+            Command::Save => self.save(operands),
+            Command::Goto => self.go_to(operands),
+            Command::Env => self.environment(operands),
+            Command::Layout => self.set_layout(operands),
+            Command::Info => match operands.words()[..] {
+                ["registers" | "reg" | "r"] => self.registers(),
+                ["breakpoints" | "watchpoints" | "break" | "b"] => self.list_stop_points(),
+                ["stack" | "frame" | "s" | "f"] => self.return_chain(),
+                _ => Err(operands.misuse()),
+            },
         }
     }
 
@@ -307,13 +342,7 @@ impl Repl<'_> {
     }
 
     fn evaluate(&mut self, file: FileId, text: &str) -> Outcome<()> {
-        let outcome = self.session.for_each_form(file, |session, form| {
-            if session.define_bare_controller(form) {
-                return Ok(());
-            }
-            let value = session.evaluate(form, ModuleId::USER)?;
-            session.store_mut().say_value(value)
-        });
+        let outcome = self.session.for_each_form(file, |session, form| self.typed.evaluate(session, form));
         let word = text.split_whitespace().next().unwrap_or("").trim_start_matches(':');
         outcome.map_err(|fault| {
             fault.amend(|problem| match problem.code {

@@ -13,13 +13,11 @@ const STACK_ENTRIES_AT_A_STOP: usize = 3;
 
 impl Repl<'_> {
     /// As text, since the values may not survive a run.
-    fn register_texts(&self, id: MachineId) -> Vec<(Register, String)> {
+    pub(super) fn register_texts(&self, id: MachineId) -> Vec<(Register, String)> {
         let registers =
             self.session.core().machines[id].controller().data_registers().chain([Register::FLAG]);
         registers
-            .map(|register| {
-                (register, self.session.store().abridged(self.session.core().contents(id, register)))
-            })
+            .map(|register| (register, self.legible(id, self.session.core().contents(id, register))))
             .collect()
     }
 
@@ -30,6 +28,9 @@ impl Repl<'_> {
         let pause = go(self, id)?;
         if let Pause::Hit(hit) = &pause {
             self.show_hit(hit)?;
+        }
+        if self.shows_layout {
+            return self.show_layout(id, &before);
         }
         self.show_position(id)?;
         let changed = before.iter().zip(self.register_texts(id)).filter(|((_, old), (_, new))| old != new);
@@ -42,17 +43,14 @@ impl Repl<'_> {
         });
         let entries = self.session.core().cpu_of(id).stack.entries();
         let top = joined(
-            entries
-                .iter()
-                .rev()
-                .take(STACK_ENTRIES_AT_A_STOP)
-                .map(|&entry| self.session.store().abridged(entry)),
+            entries.iter().rev().take(STACK_ENTRIES_AT_A_STOP).map(|&entry| self.legible(id, entry)),
             ", ",
         );
         let more = if entries.len() > STACK_ENTRIES_AT_A_STOP { ", ..." } else { "" };
         let stack = (!entries.is_empty())
             .then(|| format!("    stack ({} deep, top first): {top}{more}", entries.len()));
-        let lines: Vec<String> = lines.chain(stack).collect();
+        let lines: Vec<String> =
+            lines.chain(stack).chain(self.current_expression(id).map(|line| format!("    {line}"))).collect();
         lines.into_iter().try_for_each(|line| self.say(line))
     }
 
@@ -162,6 +160,34 @@ impl Repl<'_> {
         self.moving(|repl, id| {
             repl.go_back(id, repl.session.core().cpu_of(id).clock.checked_sub(count)).map(|()| Pause::Arrived)
         })
+    }
+
+    /// Breakpoints on the way are passed.
+    pub(super) fn go_to(&mut self, operands: Operands) -> Outcome<()> {
+        if operands.words().is_empty() {
+            return Err(operands.misuse());
+        }
+        let time = operands.count(0)?;
+        self.moving(|repl, id| {
+            repl.ensure_run(id)?;
+            if time < repl.session.core().cpu_of(id).clock {
+                repl.go_back(id, Some(time))?;
+                return Ok(Pause::Arrived);
+            }
+            while let Pause::Hit(_) = {
+                let fuel = time - repl.session.core().cpu_of(id).clock;
+                repl.session.debugger().advance(id, fuel, None)?
+            } {}
+            Ok(Pause::Arrived)
+        })
+    }
+
+    /// Begins a run, unless the machine has one that is recorded.
+    pub(super) fn ensure_run(&mut self, id: MachineId) -> Outcome<()> {
+        if self.session.debugger().earliest_time(id).is_none() {
+            self.forward(id, 0, None)?;
+        }
+        Ok(())
     }
 
     pub(super) fn reverse_continue(&mut self) -> Outcome<()> {

@@ -1,4 +1,4 @@
-//! `stats`, `check` and `draw` at the prompt, with the options that they have on the command line.
+//! `stats`, `test`, `check`, `draw` and `view` at the prompt, with the options that they have on the command line.
 
 use clap::{Args, Command, FromArgMatches};
 
@@ -6,6 +6,7 @@ use super::{Operands, Repl};
 use crate::commands::draw::Drawing;
 use crate::commands::stats::Sweep;
 use crate::commands::test::Test;
+use crate::commands::view::View;
 use crate::commands::{Choice, Report, Status, check};
 use crate::store::{Fault, Outcome};
 
@@ -79,6 +80,15 @@ impl Repl<'_> {
     pub(super) fn check(&mut self) -> Outcome<()> {
         let (candidate, name) = (self.candidate()?, self.machine_name());
         let report = check::machine(self.session, candidate, &name)?;
+        self.deliver(report)
+    }
+
+    pub(super) fn view(&mut self, operands: Operands) -> Outcome<()> {
+        let mut view: View = options(operands, "-o")?;
+        view.open |= view.output.is_none() && self.is_interactive();
+        let (id, name) = (self.machine()?, self.machine_name());
+        self.ensure_run(id)?;
+        let report = view.at_present(self.session, id, &name)?;
         self.deliver(report)
     }
 

@@ -8,8 +8,8 @@ use crate::controller::operation_names;
 use crate::machine::Blueprint;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, Span, joined};
-use crate::store::{Fault, Outcome};
+use crate::source::{Code, Diagnostic, Severity, Span, joined};
+use crate::store::{Fault, FaultKind, Outcome};
 use crate::syntax::Form;
 use crate::value::{MachineId, Symbol, Value, sym};
 
@@ -83,6 +83,30 @@ impl Session {
         self.core.machines[id].hooks.traces_instructions = self.purpose() == Purpose::Drive { traces: true };
         self.candidates[index].machine = Some(id);
         Ok(id)
+    }
+
+    /// Reports the mistakes of a controller that was just typed. Its operations may be defined later, so it
+    /// is built again when it is needed.
+    pub fn check_newest_controller(&mut self) -> Outcome<()> {
+        let Some(index) =
+            self.candidates.len().checked_sub(1).filter(|&last| self.candidates[last].machine.is_none())
+        else {
+            return Ok(());
+        };
+        let built = self.build(index);
+        self.candidates[index].machine = None;
+        match built {
+            Err(fault)
+                if fault.kind == FaultKind::Error
+                    && fault.problems.iter().all(|problem| problem.code == Code::UndefinedOperation) =>
+            {
+                for problem in fault.into_problems() {
+                    self.core.store.warn(Diagnostic { severity: Severity::Warning, ..problem });
+                }
+                Ok(())
+            }
+            built => built.map(drop),
+        }
     }
 
     /// Makes `(define NAME (controller ...))` define a machine. One with errors reports them when chosen.

@@ -194,6 +194,11 @@ impl Session {
         result
     }
 
+    /// Keeps the value until the innermost `holding` ends.
+    pub fn hold(&mut self, value: Value) {
+        self.held.push(value);
+    }
+
     /// Runs `body` with these values safe from collection.
     pub fn holding<T>(
         &mut self,

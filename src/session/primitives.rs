@@ -37,7 +37,11 @@ pub fn table() -> &'static Table {
         for &primitive in builtins::TOPICS.iter().chain(evaluator::TOPICS).copied().flatten() {
             table.add(primitive, None, None);
         }
-        for operation in guest::operations().into_iter().chain([evaluator::CORE_OPERATIONS]).flatten() {
+        for operation in guest::operations()
+            .into_iter()
+            .chain([evaluator::CORE_OPERATIONS, evaluator::library::OPERATIONS])
+            .flatten()
+        {
             table.add(operation.declaration, Some(operation.body), None);
         }
         let topics = [

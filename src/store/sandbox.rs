@@ -76,6 +76,10 @@ impl<W: World> World for Sandbox<W> {
         self.outer.seed()
     }
 
+    fn open_page(&self, path: &Path) -> io::Result<()> {
+        self.outer.open_page(path)
+    }
+
     fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished> {
         self.outer.run_tool(program, arguments, input)
     }

@@ -75,6 +75,10 @@ impl<T: Terminal> World for System<T> {
         self.seed
     }
 
+    fn open_page(&self, path: &Path) -> io::Result<()> {
+        open::that_detached(std::path::absolute(path)?)
+    }
+
     fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished> {
         let mut command = Command::new(program);
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());

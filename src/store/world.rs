@@ -36,6 +36,9 @@ pub trait World {
 
     fn seed(&self) -> u64;
 
+    /// Shows a page that the user asked for in their browser.
+    fn open_page(&self, path: &Path) -> io::Result<()>;
+
     /// Runs a program that regsim itself needs. No user's program can reach this.
     fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished>;
 }

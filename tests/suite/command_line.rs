@@ -104,3 +104,28 @@ fn machines_and_completions_are_printed() {
     regsim("machines gdc").ends_with(1, &["did you mean `gcd`"]);
     assert!(regsim("completions bash").output().contains("--max-steps"));
 }
+
+#[test]
+fn a_file_alone_is_run_and_misspelt_settings_get_a_hint() {
+    assert_eq!(regsim("machines/gcd.scm --set a=206 b=40 --get a").output(), "2\n");
+    regsim("run gcd --set a=206,b=40").ends_with(2, &["a=206 b=40"]);
+    assert!(regsim("run count-leaves --set 'tree=(list 1 2)'").run().stderr.contains("(1 2)"));
+    assert!(regsim("run factorial --set n=2 --trace-state").output().contains("stack"));
+}
+
+#[test]
+fn the_evaluator_maps_and_loads() {
+    let folder = crate::folder_with(&[("square.scm", "(define (square x) (* x x))")]);
+    let typed = "(load \"square.scm\") (for-each display (map square '(11 12)))";
+    assert!(regsim("run eceval").within(folder.path()).stdin(typed).output().contains("121144"));
+}
+
+#[test]
+fn saved_definitions_load_again() {
+    let folder = crate::folder_with(&[]);
+    regsim("repl")
+        .within(folder.path())
+        .stdin("(define (twice x)\n (* 2 x))\n(twice 1)\nsave mine.scm")
+        .output();
+    assert_eq!(regsim("eval mine.scm -e '(twice 4)'").within(folder.path()).output(), "8\n");
+}

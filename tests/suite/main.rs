@@ -18,6 +18,7 @@ mod limits;
 mod marking;
 mod names;
 mod own_code;
+mod pictures;
 mod released;
 mod terminal;
 mod world;

@@ -76,3 +76,29 @@ fn a_bad_byte_in_the_history_loses_nothing_else() {
     exchange(session, "(* 111 4)\r", "444");
     assert!(crate::read(home.path().join("history")).ends_with("(* 111 3)\n(* 111 2)\n(* 111 4)\n"));
 }
+
+#[test]
+fn pasted_lines_and_lines_typed_ahead_are_each_obeyed() {
+    let home = folder_with(&[]);
+    let session = &mut open(home.path());
+    exchange(session, "\x1b[200~load gcd\nset a=206 b=40\nstart\x1b[201~\r", "done after 26");
+    exchange(session, "(* 11 11)\r(* 12 12)\r(* 13 13)\r", "169");
+}
+
+#[test]
+fn the_evaluator_keeps_its_definitions_through_runaways() {
+    let mut command = Command::new(BINARY);
+    command.args(["run", "eceval", "--max-memory", "16M"]).env("TERM", "xterm").env("NO_COLOR", "1");
+    let session = &mut spawn_command(command, Some(60_000)).unwrap();
+    let mut answer = |typed: &str, answer: &str| {
+        session.send(typed).unwrap();
+        session.flush().unwrap();
+        session.exp_string(answer).unwrap();
+    };
+    answer("", "input:");
+    answer("(define (deep n) (+ 1 (deep n))) (define (spin) (spin)) (define kept 111)\r", "ok");
+    answer("(deep 1)\r", "memory");
+    answer("(spin)\r", "Ctrl-C stops");
+    answer("\x03", "input:");
+    answer("(* kept 3)\r", "333");
+}

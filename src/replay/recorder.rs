@@ -1,0 +1,225 @@
+//! Running a stretch of a run again, one instruction at a time, and noting what each one changes.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+use serde_json::{Value as Json, json};
+
+use super::graph::{Graph, Node};
+use crate::controller::{Effects, Resources};
+use crate::machine;
+use crate::session::Session;
+use crate::store::{FaultKind, Outcome};
+use crate::value::{MachineId, Register, Value};
+
+/// With the controller, its diagrams and the script, that keeps a page under 5 MB.
+const MOST_BYTES: usize = 3_600_000;
+/// Of a stack that is already deep when the recording begins, this many entries are kept.
+const MOST_EARLIER_ENTRIES: usize = 10_000;
+
+#[derive(Clone, Copy)]
+pub enum Change {
+    Register(Register, Node),
+    Push(Node),
+    Depth(usize),
+    Part {
+        node: Node,
+        position: usize,
+        value: Node,
+    },
+    /// The length of all the output so far, in UTF-16 units.
+    Output(usize),
+}
+
+impl Change {
+    fn numbers(self) -> Vec<usize> {
+        match self {
+            Change::Register(register, value) => vec![0, register.index(), value.0],
+            Change::Push(value) => vec![1, value.0],
+            Change::Depth(depth) => vec![2, depth],
+            Change::Part { node, position, value } => vec![3, node.0, position, value.0],
+            Change::Output(length) => vec![4, length],
+        }
+    }
+}
+
+pub enum Ending {
+    /// The run goes on beyond the recording.
+    Cut,
+    Done,
+    WantsInput,
+    Failed(String),
+}
+
+impl Ending {
+    pub fn is_final(&self) -> bool {
+        !matches!(self, Ending::Cut)
+    }
+
+    pub fn json(&self) -> Json {
+        match self {
+            Ending::Cut => json!({"kind": "cut"}),
+            Ending::Done => json!({"kind": "done"}),
+            Ending::WantsInput => json!({"kind": "input"}),
+            Ending::Failed(message) => json!({"kind": "failed", "message": message}),
+        }
+    }
+}
+
+pub struct Recording {
+    pub first: u64,
+    /// For each state, its pc and then what led to it. The first builds the state from nothing.
+    pub steps: Vec<Vec<usize>>,
+    pub nodes: Vec<Json>,
+    pub visited: FxHashSet<usize>,
+    pub output: String,
+    pub ending: Ending,
+}
+
+struct Recorder {
+    id: MachineId,
+    recording: Recording,
+    graph: Graph,
+    bytes: usize,
+    output_length: usize,
+    registers: Vec<(Value, Option<Node>)>,
+    /// The stack from `stack_base` up, as the page has it.
+    stack: Vec<Value>,
+    stack_base: usize,
+}
+
+pub fn record(session: &mut Session, id: MachineId, steps: Range<u64>) -> Outcome<Recording> {
+    let mut starts = session.debugger().disturbances(id);
+    starts.retain(|&time| steps.start < time && time <= steps.end);
+    starts.insert(0, steps.start);
+    let recording = Recording {
+        first: steps.start,
+        steps: Vec::new(),
+        nodes: Vec::new(),
+        visited: FxHashSet::default(),
+        output: String::new(),
+        ending: Ending::Cut,
+    };
+    let mut recorder = Recorder {
+        id,
+        recording,
+        graph: Graph::new(),
+        bytes: 0,
+        output_length: 0,
+        registers: Vec::new(),
+        stack: Vec::new(),
+        stack_base: 0,
+    };
+    let max_steps = session.store_mut().budget.limits.max_steps.take();
+    let recorded = session.holding([], |session| -> Outcome<()> {
+        // What was done by hand cannot be run again, so each stretch begins from its own checkpoint.
+        for (&start, &end) in starts.iter().zip(starts.iter().skip(1).chain([&steps.end])) {
+            if start == recorder.time() || recorder.recording.steps.is_empty() {
+                session.debugger().visit(id, start)?;
+                session.unobserved(|session| recorder.stretch(session, end))?;
+            }
+        }
+        Ok(())
+    });
+    session.store_mut().budget.limits.max_steps = max_steps;
+    recorded.map(|()| Recording { nodes: recorder.graph.nodes, ..recorder.recording })
+}
+
+impl Recorder {
+    fn time(&self) -> u64 {
+        self.recording.first + (self.recording.steps.len() as u64).saturating_sub(1)
+    }
+
+    fn stretch(&mut self, session: &mut Session, end: u64) -> Outcome<()> {
+        let changes = self.changes(session, Effects::FOREIGN.changes);
+        let earlier = self.recording.steps.pop().map_or(Vec::new(), |step| step[1..].to_vec());
+        self.add_step(session, earlier, changes);
+        self.recording.ending = loop {
+            let Some(instruction) = session.core().next_instruction(self.id) else { break Ending::Done };
+            let touched = instruction
+                .action
+                .operation()
+                .map_or(Resources::NOTHING, |operation| operation.effects.changes);
+            if self.bytes + self.graph.bytes > MOST_BYTES {
+                break Ending::Cut;
+            }
+            // The instruction after the last is tried too, since it may be the one that fails.
+            let (outcome, output) = session.capturing(|session| machine::run(session, self.id, &mut 1, None));
+            match outcome {
+                Err(fault) if fault.ends_the_command() => return Err(fault),
+                Err(fault) if fault.kind == FaultKind::EndOfInput => break Ending::WantsInput,
+                Err(fault) if fault.problems.is_empty() => break Ending::Done,
+                Err(fault) => {
+                    let fault = session.advised(fault, None);
+                    break Ending::Failed(fault.problems[0].render(&session.store().sources, false));
+                }
+                Ok(_) if self.time() >= end => break Ending::Cut,
+                Ok(_) => {}
+            }
+            let mut changes = self.changes(session, touched);
+            if !output.is_empty() {
+                let kept = &output[..output.floor_char_boundary(MOST_BYTES / 100)];
+                self.output_length += kept.encode_utf16().count();
+                self.bytes += json!(kept).to_string().len() + 5 * kept.matches('<').count();
+                self.recording.output += kept;
+                changes.push(Change::Output(self.output_length));
+            }
+            self.add_step(session, Vec::new(), changes);
+        };
+        Ok(())
+    }
+
+    fn add_step(&mut self, session: &Session, earlier: Vec<usize>, changes: Vec<Change>) {
+        /// A line of a controller that is too long to be listed whole.
+        const BYTES_PER_LINE: usize = 200;
+        let pc = session.core().cpu_of(self.id).pc;
+        let step: Vec<usize> =
+            [pc].into_iter().chain(earlier).chain(changes.into_iter().flat_map(Change::numbers)).collect();
+        self.bytes +=
+            2 + step.iter().map(|number| number.checked_ilog10().unwrap_or(0) as usize + 2).sum::<usize>();
+        self.bytes += if self.recording.visited.insert(pc) { BYTES_PER_LINE } else { 0 };
+        self.recording.steps.push(step);
+    }
+
+    fn changes(&mut self, session: &mut Session, touched: Resources) -> Vec<Change> {
+        let (mut changes, may_have_mutated) = (Vec::new(), touched.overlaps(Resources::DATA));
+        if may_have_mutated {
+            self.graph.note_mutation();
+        }
+        self.registers
+            .resize(session.core().machines[self.id].controller().registers.len(), (Value::UNBOUND, None));
+        for (index, known) in self.registers.iter_mut().enumerate().skip(Register::FLAG.index()) {
+            let register = Register(index as u32);
+            let value = session.core().contents(self.id, register);
+            if may_have_mutated || known.0 != value {
+                let node = self.graph.refresh(session, value, &mut changes);
+                changes.extend((known.1 != Some(node)).then_some(Change::Register(register, node)));
+                *known = (value, Some(node));
+            }
+        }
+        self.follow_stack(session, touched, &mut changes);
+        changes
+    }
+
+    fn follow_stack(&mut self, session: &mut Session, touched: Resources, changes: &mut Vec<Change>) {
+        let entries = session.core().cpu_of(self.id).stack.entries();
+        let old_depth = self.stack_base + self.stack.len();
+        if entries.len() < self.stack_base || entries.len() > old_depth + MOST_EARLIER_ENTRIES {
+            self.stack.clear();
+            self.stack_base = entries.len().saturating_sub(MOST_EARLIER_ENTRIES);
+            changes.push(Change::Depth(self.stack_base));
+        }
+        let entries = &entries[self.stack_base..];
+        let mut kept = entries.len().min(self.stack.len());
+        if touched.overlaps(Resources::STACK) && entries[..kept] != self.stack[..kept] {
+            kept = entries.iter().zip(&self.stack).take_while(|(now, then)| now == then).count();
+        }
+        changes.extend((kept < self.stack.len()).then_some(Change::Depth(self.stack_base + kept)));
+        self.stack.truncate(kept);
+        self.stack.extend_from_slice(&entries[kept..]);
+        for index in kept..self.stack.len() {
+            let node = self.graph.refresh(session, self.stack[index], changes);
+            changes.push(Change::Push(node));
+        }
+    }
+}
