@@ -32,6 +32,8 @@ mod experiment;
 mod guest;
 mod machine;
 mod marking;
+#[cfg(feature = "jit")]
+mod native;
 mod picture;
 #[cfg(test)]
 mod properties;

@@ -55,18 +55,18 @@ fn workloads(workshop: &Workshop) -> Vec<Workload> {
     let fib = workshop.file("fib.txt", &(read("tests/programs/fib.scm") + "(fib 25)\n"));
     let gcd_output = workshop.file("start.ss", "(display \"a = 2\\nb = 0\\nt = 0\\n\")");
     vec![
-        on_chez("fibonacci", "12 x Chez"),
-        on_chez("lists", "10 x Chez, under 32 MiB"),
-        on_chez("scheme-operations", "2 x Chez"),
+        on_chez("fibonacci", "50 x Chez"),
+        on_chez("lists", "30 x Chez, under 32 MiB"),
+        on_chez("scheme-operations", "6 x Chez"),
         Workload {
-            name: "plain Scheme",
-            target: "0.7 x Guile",
+            name: "own simulator",
+            target: "0.6 x Chez",
             ours: Job::regsim(&["eval", &plain]),
-            theirs: Job::new("guile", &[&plain]),
+            theirs: chez("own", &baseline("fibonacci")),
         },
         Workload {
             name: "evaluator",
-            target: "4 x Chez",
+            target: "30 x Chez",
             ours: Job::regsim(&["run", "eceval"]).reading(&fib),
             theirs: chez("evaluator", &evaluator_for_baseline()).reading(&fib),
         },
@@ -82,10 +82,9 @@ fn workloads(workshop: &Workshop) -> Vec<Workload> {
 /// Returns regsim's median time.
 fn compare(workshop: &Workshop, workload: &Workload) -> Option<f64> {
     let Workload { name, target, ours, theirs } = workload;
-    // This first run also lets Guile compile the program into its cache.
     let Some(expected) = workshop.run(theirs) else {
         println!(
-            "| {name} | skipped: `{}` did not run. On Debian: apt-get install chezscheme guile-3.0 |",
+            "| {name} | skipped: `{}` did not run. On Debian: apt-get install chezscheme lua5.4 |",
             theirs.program
         );
         return None;

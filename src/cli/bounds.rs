@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
-use crate::store::{Dialect, FileKind, Limits, Sandbox, System, World};
+use crate::store::{Dialect, FileKind, Limits, Sandbox, System, Tier, World};
 use crate::terminal::ProcessTerminal;
 
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -22,6 +22,9 @@ pub struct Bounds {
     /// Let the program write no file, and read only its own folder and the working directory
     #[arg(long)]
     sandbox: bool,
+    /// Compile nothing to native code, as with --sandbox
+    #[arg(long)]
+    no_jit: bool,
     /// Make `random` give the same numbers every time
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
@@ -37,6 +40,7 @@ impl Bounds {
             max_memory: self.max_memory.unwrap_or(Limits::default().max_memory),
             max_time: self.max_time,
             collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(),
+            tier: if self.no_jit || self.sandbox { Tier::Blocks } else { Tier::Native },
             ..Limits::default()
         }
     }

@@ -1,5 +1,6 @@
 //! The process that marks one submission for `regsim grade`, in a sandbox.
 
+use crate::store::Tier;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -56,7 +57,11 @@ pub fn grade_one(session: &mut Session) -> Outcome<Report> {
     for file in files {
         let own = &mut Session::new(
             Rc::clone(&world),
-            Limits { max_time: session.store().time_left(), ..session.store().budget.limits },
+            Limits {
+                tier: Tier::Blocks,
+                max_time: session.store().time_left(),
+                ..session.store().budget.limits
+            },
         );
         own.choose_dialect(session.chosen_dialect());
         let marked = Submission { file: String::new(), tests: mark_file(own, &spec, &file)? };

@@ -8,6 +8,7 @@ use crate::scheme::builtins::path_of;
 use crate::scheme::{ModuleId, Primitive};
 use crate::source::{Code, Diagnostic, counted};
 use crate::store::{Fault, Outcome, Store};
+use crate::value::Inline;
 use crate::value::{Heap, Symbol, Value, sym};
 
 const OK: Value = Value::symbol(sym::OK);
@@ -24,7 +25,8 @@ const PRIMITIVE_NAMES: &str = "
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("lookup-variable-value", 2, |store, args| {
         Ok(store.heap.car(binding(store, args[0], args[1])?))
-    }),
+    })
+    .inlined(Inline::LookUp),
     Primitive::fixed("set-variable-value!", 3, |store, args| {
         store.heap.set_car(binding(store, args[0], args[2])?, args[1]);
         Ok(OK)

@@ -1,9 +1,10 @@
 //! The syntax operations of sections 4.1.2 and 5.4, under the book's names.
 
 use crate::compiler::derived::{self, malformed};
+use crate::scheme::Primitive;
 use crate::scheme::builtins::path_of;
-use crate::scheme::{Inline, Primitive};
 use crate::store::{Notation, Outcome, Store};
+use crate::value::Inline;
 use crate::value::{Symbol, Value, sym};
 
 macro_rules! tagged {
@@ -11,7 +12,7 @@ macro_rules! tagged {
         $crate::scheme::Primitive::fixed($name, 1, |store, args| {
             Ok((store.heap.head(args[0]) == Some($tag)).into())
         })
-        .inlined($crate::scheme::Inline::IsTagged(Value::symbol($tag)))
+        .inlined($crate::value::Inline::IsTagged(Value::symbol($tag)))
     };
 }
 
@@ -23,11 +24,7 @@ macro_rules! selector {
                 .follow(args[0], const { path_of($path) })
                 .ok_or_else(|| $crate::compiler::derived::malformed(store, args[0]))
         })
-        .inlined(match path_of($path) {
-            0b10 => $crate::scheme::Inline::Car,
-            0b11 => $crate::scheme::Inline::Cdr,
-            path => $crate::scheme::Inline::Path(path),
-        })
+        .inlined($crate::value::Inline::Path(path_of($path)))
     };
 }
 
@@ -47,8 +44,8 @@ const fn is_last(name: &'static str) -> Primitive {
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("self-evaluating?", 1, |_, args| Ok(args[0].is_self_evaluating().into()))
         .inlined(Inline::IsSelfEvaluating),
-    Primitive::fixed("variable?", 1, |_, args| Ok(args[0].is_symbol().into())).inlined(Inline::IsSymbol),
-    Primitive::fixed("application?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IsPair),
+    Primitive::fixed("variable?", 1, |_, args| Ok(args[0].is_symbol().into())).inlined(Inline::IS_SYMBOL),
+    Primitive::fixed("application?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IS_PAIR),
     tagged!("quoted?", sym::QUOTE),
     tagged!("assignment?", sym::SET),
     tagged!("definition?", sym::DEFINE),
@@ -110,8 +107,8 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("or->if", 1, |store, args| derived::or(store, args[0])),
     Primitive::fixed("true?", 1, |_, args| Ok(args[0].is_true().into())).inlined(Inline::IsTrue),
     Primitive::fixed("label?", 1, |_, args| Ok(args[0].as_label().is_some().into())),
-    Primitive::fixed("empty-arglist", 0, |_, _| Ok(Value::NIL)),
-    Primitive::fixed("adjoin-arg", 2, adjoin_argument),
+    Primitive::fixed("empty-arglist", 0, |_, _| Ok(Value::NIL)).inlined(Inline::List),
+    Primitive::fixed("adjoin-arg", 2, adjoin_argument).inlined(Inline::AdjoinArgument),
     Primitive::fixed("prompt-for-input", 1, |store, args| {
         store.write_output(&format!("\n\n{}\n", store.print(args[0], Notation::Display)?))
     }),

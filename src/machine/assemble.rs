@@ -59,6 +59,8 @@ impl Core {
                 steps: Vec::new(),
                 shortcuts: Vec::new(),
                 roots: Vec::new(),
+                #[cfg(feature = "jit")]
+                native: Default::default(),
             }),
             hooks: Hooks::default(),
 
@@ -86,7 +88,7 @@ impl Core {
             delegate: machine.delegate,
             accepts_unknown: self.machines.accepts_unknown_operations,
         };
-        let Program { controller, steps, shortcuts, roots } = Rc::make_mut(&mut machine.program);
+        let Program { controller, steps, shortcuts, roots, .. } = Rc::make_mut(&mut machine.program);
         let start = controller.add_text(&mut self.store, &operations, text)?;
         for instruction in (start.address..).map_while(|address| controller.instruction(address)) {
             let constants = instruction.action.operands().iter().filter_map(|operand| operand.constant());

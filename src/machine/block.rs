@@ -4,15 +4,16 @@
 //! pushed by each exit is known when it is built, so it counts nothing as it runs. It handles only the
 //! common case of each instruction. For anything else it exits just before that instruction, having
 //! changed nothing of it, and the engine runs the instruction's own closure. The exception is an
-//! operation that is already under way, whose fault or suspended call that closure then takes over.
+//! operation that is already under way, which it hands over.
 
+use super::handover::Handover;
 use super::links::{self, Near};
 use super::step::Primitives;
 use super::{Controller, Core};
 use crate::controller::{Action, Operand, Source};
 use crate::value::{MachineId, Register};
 
-pub type Block = Box<dyn Fn(&mut Core) -> Exit>;
+pub type Block = Box<dyn Fn(&mut Core, &mut Handover) -> Exit>;
 
 /// No way through a block executes more instructions than this.
 pub const LONGEST_BLOCK: u64 = 40;
@@ -84,10 +85,10 @@ impl Builder<'_> {
     fn from(&self, here: Exit, reach: u64) -> Block {
         let has_looped = here.address() == self.start && here.executed() > LONGEST_BLOCK / 2;
         if reach < 2 || has_looped {
-            return Box::new(move |_| here);
+            return Box::new(move |_, _| here);
         }
         let declined = here.declined();
-        self.link(here, reach).unwrap_or_else(|| Box::new(move |_| declined))
+        self.link(here, reach).unwrap_or_else(|| Box::new(move |_, _| declined))
     }
 
     /// The rest of the block after a `branch` at `here`. The way less often taken gets the smaller share.

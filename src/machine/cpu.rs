@@ -20,10 +20,11 @@ pub struct Statistics {
 
 #[derive(Clone, Default)]
 pub struct Stack {
-    /// As long as the stack has ever been, so that one bounds check also keeps the maximum depth.
     /// Slots from `depth` on are dead, and may hold freed values.
     slots: Vec<Value>,
     depth: usize,
+    /// There are at least this many slots.
+    deepest: usize,
     pub total_pushes: u64,
     deepest_elsewhere: usize,
     /// The pushes and the greatest depth from before the stack was last initialized.
@@ -42,14 +43,33 @@ impl Stack {
     #[inline(always)]
     pub fn push_within_depth(&mut self, value: Value) -> Option<()> {
         let depth = self.depth;
+        if depth >= self.deepest {
+            return None;
+        }
         *self.slots.get_mut(depth)? = value;
         self.depth = depth + 1;
         Some(())
     }
 
     pub fn push_deeper(&mut self, value: Value) {
-        self.slots.push(value);
+        // Native code goes deeper by itself while there are spare slots.
+        const MOST_SPARE: usize = 4096;
+        if self.slots.len() == self.depth {
+            self.slots.resize(self.depth + self.depth.clamp(16, MOST_SPARE), Value::ZERO);
+        }
+        self.slots[self.depth] = value;
         self.depth += 1;
+        self.deepest = self.depth;
+    }
+
+    #[cfg(feature = "jit")]
+    #[inline(always)]
+    pub fn lend(&mut self) -> crate::native::StackMemory<'_> {
+        crate::native::StackMemory {
+            slots: &mut self.slots,
+            depth: &mut self.depth,
+            deepest: &mut self.deepest,
+        }
     }
 
     #[inline(always)]
@@ -66,7 +86,7 @@ impl Stack {
     }
 
     pub fn maximum_depth(&self) -> usize {
-        self.slots.len().max(self.deepest_elsewhere)
+        self.deepest.max(self.deepest_elsewhere)
     }
 
     pub fn entries_mut(&mut self) -> &mut [Value] {
@@ -86,7 +106,7 @@ impl Stack {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.slots[..])
+        self.deepest * size_of::<Value>()
     }
 
     /// In the book's words.

@@ -1,5 +1,7 @@
 //! The one way to run a machine: `run`, with fuel.
 
+use super::handover::Reason;
+use super::step::take_over;
 use std::rc::Rc;
 
 use super::block::{self, LONGEST_BLOCK};
@@ -47,40 +49,47 @@ impl Core {
     fn add_shortcut(&mut self, id: MachineId, program: &Program, address: usize) {
         const BYTES_PER_BLOCK: usize = 4096;
         let shortcut = &program.shortcuts[address];
-        shortcut.visits.set(0);
         // Blocks are a luxury, and must not be what takes a run over its memory limit.
-        if !self.machines.steps_only && self.machines.code_bytes < self.store.budget.limits.max_memory / 4 {
+        let limits = &self.store.budget.limits;
+        if limits.tier.has_blocks() && self.machines.code_bytes < limits.max_memory / 4 {
             shortcut.block.get_or_init(|| block::build(id, &program.controller, self.primitives(), address));
             self.machines.code_bytes += BYTES_PER_BLOCK;
         }
     }
 
-    /// The hot loop. Returns whether it ended because a block declined an instruction.
+    /// The hot loop of closures. It stops at any address that is `taken` by something faster.
     #[inline(always)]
-    fn run_blocks(&mut self, program: &Program, left: &mut u64) -> bool {
+    fn run_blocks(&mut self, program: &Program, left: &mut u64, is_taken: impl Fn(usize) -> bool) -> Reason {
         let (mut pc, mut fuel, mut pushes, mut is_declined) = (self.cpu.pc, *left, 0, false);
-        let shortcuts = &program.shortcuts[..];
+        let (shortcuts, mut handover) = (&program.shortcuts[..], None);
         while fuel >= LONGEST_BLOCK
             && !is_declined
+            && !is_taken(pc)
             && let Some(block) = shortcuts.get(pc).and_then(|shortcut| shortcut.block.get()?.as_ref())
         {
-            let exit = block(self);
+            let exit = block(self, &mut handover);
             (pc, is_declined) = (exit.address(), exit.is_declined());
             fuel -= exit.executed();
             pushes += exit.pushes();
         }
-        if fuel != *left {
-            self.cpu.trail.clear();
-        }
-        self.cpu.pc = pc;
-        self.cpu.stack.total_pushes += pushes;
-        self.count(*left - fuel);
         #[cfg(test)]
         {
             self.machines.executed_in_blocks += *left - fuel;
         }
-        *left = fuel;
-        is_declined
+        self.settle(pc, *left - fuel, pushes, left);
+        Reason::new(is_declined, handover)
+    }
+
+    /// Brings the machine up to date with what a fast path has done.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, pc: usize, executed: u64, pushes: u64, left: &mut u64) {
+        if executed > 0 {
+            self.cpu.trail.clear();
+        }
+        self.cpu.pc = pc;
+        self.cpu.stack.total_pushes += pushes;
+        self.count(executed);
+        *left -= executed;
     }
 
     #[inline(always)]
@@ -181,24 +190,67 @@ fn run_slices(
 }
 
 fn slice(owner: &mut dyn Owner, id: MachineId, program: &Program, left: &mut u64) -> Outcome<()> {
+    #[cfg(feature = "jit")]
+    let mut native = super::native::Slice::begin(owner.core_mut(), id, program, *left);
+    #[cfg(not(feature = "jit"))]
+    let mut native = NoNativeCode;
+    let outcome = slice_with(&mut native, owner, id, program, left);
+    #[cfg(feature = "jit")]
+    native.end(*left);
+    outcome
+}
+
+/// What a slice needs of native code. These defaults are for a build that has none.
+pub(super) trait NativeCode {
+    /// Whether blocks must keep away from this address.
+    fn takes(&self, _address: usize) -> bool {
+        false
+    }
+
+    fn run(&mut self, _core: &mut Core, _left: &mut u64) -> Reason {
+        Reason::Elsewhere
+    }
+}
+
+#[cfg(not(feature = "jit"))]
+struct NoNativeCode;
+
+#[cfg(not(feature = "jit"))]
+impl NativeCode for NoNativeCode {}
+
+#[inline(always)]
+fn slice_with(
+    native: &mut impl NativeCode,
+    owner: &mut dyn Owner,
+    id: MachineId,
+    program: &Program,
+    left: &mut u64,
+) -> Outcome<()> {
     let mut core = owner.core_mut();
     loop {
-        let is_declined = core.run_blocks(program, left);
+        let mut reason = core.run_blocks(program, left, |address| native.takes(address));
+        if let Reason::Elsewhere = reason {
+            reason = native.run(core, left);
+        }
         let pc = core.cpu.pc;
         let Some(Some(step)) = program.steps.get(pc) else { return Ok(()) };
         if *left == 0 {
             return Ok(());
         }
         let shortcut = &program.shortcuts[pc];
-        if !is_declined
-            && shortcut.block.get().is_none()
-            && shortcut.visits.replace(shortcut.visits.get() + 1) >= VISITS_BEFORE_BLOCK
-        {
-            core.add_shortcut(id, program, pc);
-        }
-        let outcome = match core.machines.pending_fault.take() {
-            Some(fault) => Err(fault),
-            None => step(owner),
+        let visits = program.count_visit(pc);
+        let outcome = match reason {
+            Reason::Elsewhere => {
+                if visits > VISITS_BEFORE_BLOCK && shortcut.block.get().is_none() && !native.takes(pc) {
+                    core.add_shortcut(id, program, pc);
+                }
+                step(owner)
+            }
+            Reason::Declined => {
+                shortcut.was_declined.set(true);
+                step(owner)
+            }
+            Reason::Unfinished(operation) => take_over(owner, id, operation),
         };
         core = owner.core_mut();
         if core.finish_step(pc, outcome, left)? {

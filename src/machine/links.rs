@@ -4,11 +4,12 @@
 
 use super::Core;
 use super::block::{Block, Exit};
+use super::handover::Handover;
 use super::step::{Callee, Primitives};
 use crate::controller::{Operand, Operation};
-use crate::scheme::{Comparison, Inline, Primitive};
-use crate::store::Outcome;
-use crate::value::{MachineId, Register, Value, sym};
+use crate::value::Comparison;
+use crate::value::Inline;
+use crate::value::{MachineId, Register, Value};
 
 /// A register that a byte can name.
 #[derive(Clone, Copy)]
@@ -46,9 +47,15 @@ impl Input {
 
 trait Fetch: Copy + 'static {
     fn get(self, core: &Core) -> Value;
+
+    fn as_input(self) -> Input;
 }
 
 impl Fetch for Near {
+    fn as_input(self) -> Input {
+        Input::Register(self)
+    }
+
     #[inline(always)]
     fn get(self, core: &Core) -> Value {
         core.cpu.near[usize::from(self.0)]
@@ -59,6 +66,10 @@ impl Fetch for Near {
 struct Constant(Value);
 
 impl Fetch for Constant {
+    fn as_input(self) -> Input {
+        Input::Constant(self.0)
+    }
+
     #[inline(always)]
     fn get(self, _: &Core) -> Value {
         self.0
@@ -66,6 +77,10 @@ impl Fetch for Constant {
 }
 
 impl Fetch for Input {
+    fn as_input(self) -> Input {
+        self
+    }
+
     #[inline(always)]
     fn get(self, core: &Core) -> Value {
         match self {
@@ -77,7 +92,7 @@ impl Fetch for Input {
 
 /// What becomes of a computed value. A computation that returns `None` declines the instruction.
 pub trait Sink {
-    fn taking(self, compute: impl Fn(&mut Core) -> Option<Value> + 'static) -> Block;
+    fn taking(self, compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static) -> Block;
 }
 
 pub struct Put {
@@ -87,12 +102,12 @@ pub struct Put {
 }
 
 impl Sink for Put {
-    fn taking(self, compute: impl Fn(&mut Core) -> Option<Value> + 'static) -> Block {
+    fn taking(self, compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static) -> Block {
         let Put { to, declined, next } = self;
-        Box::new(move |core| {
-            let Some(value) = compute(core) else { return declined };
+        Box::new(move |core, handover| {
+            let Some(value) = compute(core, handover) else { return declined };
             to.set(core, value);
-            next(core)
+            next(core, handover)
         })
     }
 }
@@ -105,47 +120,67 @@ pub struct Decide {
 }
 
 impl Sink for Decide {
-    fn taking(self, compute: impl Fn(&mut Core) -> Option<Value> + 'static) -> Block {
+    fn taking(self, compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static) -> Block {
         let Decide { declined, ways: (if_true, if_false) } = self;
-        Box::new(move |core| {
-            let Some(value) = compute(core) else { return declined };
+        Box::new(move |core, handover| {
+            let Some(value) = compute(core, handover) else { return declined };
             Near::FLAG.set(core, value);
-            if value.is_true() { if_true(core) } else { if_false(core) }
+            if value.is_true() { if_true(core, handover) } else { if_false(core, handover) }
         })
     }
 }
 
 pub fn branch((if_true, if_false): (Block, Block)) -> Block {
-    Box::new(move |core| if Near::FLAG.get(core).is_true() { if_true(core) } else { if_false(core) })
+    Box::new(
+        move |core, handover| {
+            if Near::FLAG.get(core).is_true() { if_true(core, handover) } else { if_false(core, handover) }
+        },
+    )
 }
 
 pub fn goto(machine: MachineId, register: Near, here: Exit) -> Block {
     let (after, declined) = (here.then(0), here.declined());
-    Box::new(move |core| register.get(core).address_in(machine).map_or(declined, |address| after.at(address)))
+    Box::new(move |core, _| {
+        register.get(core).address_in(machine).map_or(declined, |address| after.at(address))
+    })
 }
 
 pub fn save(register: Near, next: Block) -> Block {
     /// Out of line, so that the usual case needs no stack frame.
     #[inline(never)]
-    fn save_deeper(core: &mut Core, value: Value, next: &Block) -> Exit {
+    fn save_deeper(core: &mut Core, handover: &mut Handover, value: Value, next: &Block) -> Exit {
         core.cpu.stack.push_deeper(value);
-        next(core)
+        next(core, handover)
     }
-    Box::new(move |core| match core.cpu.stack.push_within_depth(register.get(core)) {
-        Some(()) => next(core),
-        None => save_deeper(core, register.get(core), &next),
+    Box::new(move |core, handover| match core.cpu.stack.push_within_depth(register.get(core)) {
+        Some(()) => next(core, handover),
+        None => save_deeper(core, handover, register.get(core), &next),
     })
 }
 
 pub fn restore(put: Put) -> Block {
-    put.taking(|core| core.cpu.stack.pop())
+    put.taking(|core, _| core.cpu.stack.pop())
 }
 
 pub fn copy(input: Input, put: Put) -> Block {
     match input {
-        Input::Register(register) => put.taking(move |core| Some(register.get(core))),
-        Input::Constant(value) => put.taking(move |_| Some(value)),
+        Input::Register(register) => put.taking(move |core, _| Some(register.get(core))),
+        Input::Constant(value) => put.taking(move |_, _| Some(value)),
     }
+}
+
+/// A closure for each of the listed primitives, in which all but its own lowering is compiled away.
+macro_rules! specialised {
+    ($call:ident, $sink:ident, [$($input:ident),+], $inputs:expr, {$($($name:ident)::+ $(($detail:ident))?),+}) => {{
+        let fetch = move |core: &Core| [$($input.get(core)),+];
+        match $call.inline {
+            $(Some($($name)::+ $(($detail))?) => $sink.taking(move |core, _| {
+                let operands = fetch(core);
+                $($name)::+ $(($detail))?.compute(&mut core.store.heap, &operands)
+            }),)+
+            _ => $call.general($inputs, $sink),
+        }
+    }};
 }
 
 /// An operation that a block can make, with at most four operands.
@@ -160,154 +195,79 @@ impl Call {
         let inputs: Vec<Input> =
             operation.operands.iter().map(|&operand| Input::of(operand)).collect::<Option<_>>()?;
         let primitive = operation.procedure.as_primitive().map(|index| &primitives.declarations[index]);
-        let inline = primitive
-            .and_then(|primitive| primitive.inline)
-            .filter(|inline| inline.operand_count() == inputs.len());
+        let inline = primitive.and_then(|primitive| primitive.inline_for(inputs.len()));
         let callee = primitives.callee(operation);
         let is_possible = match callee {
-            Callee::Other(procedure) => inline.is_some() || procedure.closure_entry().is_some(),
+            Callee::Other(procedure) => {
+                inline == Some(Inline::ApplyPrimitive) || procedure.closure_entry().is_some()
+            }
             Callee::OnStore(..) | Callee::OnCore(..) => true,
         };
         (is_possible && inputs.len() <= 4).then_some(Call { callee, inline, inputs })
     }
 
     pub fn into_block(self, sink: impl Sink) -> Block {
-        match (self.inline, &self.inputs[..]) {
-            (Some(inline), &[Input::Register(a)]) => self.unary(inline, a, sink),
-            (Some(inline), &[Input::Register(a), Input::Register(b)]) => self.binary(inline, a, b, sink),
-            (Some(inline), &[Input::Register(a), Input::Constant(b)]) => {
-                self.binary(inline, a, Constant(b), sink)
-            }
-            (Some(inline), &[Input::Constant(a), Input::Register(b)]) => {
-                self.binary(inline, Constant(a), b, sink)
-            }
-            (_, &[]) => self.general::<Near, 0>([], sink),
-            (_, &[Input::Register(a)]) => self.general([a], sink),
-            (_, &[Input::Register(a), Input::Register(b)]) => self.general([a, b], sink),
-            (_, &[a]) => self.general([a], sink),
-            (_, &[a, b]) => self.general([a, b], sink),
-            (_, &[a, b, c]) => self.general([a, b, c], sink),
-            (_, inputs) => self.general([inputs[0], inputs[1], inputs[2], inputs[3]], sink),
+        match self.inputs[..] {
+            [] => self.general::<Near, 0>([], sink),
+            [Input::Register(a)] => self.unary(a, sink),
+            [Input::Register(a), Input::Register(b)] => self.binary(a, b, sink),
+            [Input::Register(a), Input::Constant(b)] => self.binary(a, Constant(b), sink),
+            [Input::Constant(a), Input::Register(b)] => self.binary(Constant(a), b, sink),
+            [a] => self.general([a], sink),
+            [a, b] => self.general([a, b], sink),
+            [a, b, c] => self.general([a, b, c], sink),
+            ref inputs => self.general([inputs[0], inputs[1], inputs[2], inputs[3]], sink),
         }
     }
 
     fn general<F: Fetch, const COUNT: usize>(&self, inputs: [F; COUNT], sink: impl Sink) -> Block {
+        let fetch = move |core: &Core| inputs.map(|input| input.get(core));
         match self.callee {
-            Callee::OnStore(primitive, body) => sink.taking(move |core| {
+            Callee::OnStore(primitive, body) => sink.taking(move |core, handover| {
                 let body = move |core: &mut Core, values: &[Value]| body(&mut core.store, values);
-                call_primitive(core, primitive, body, inputs.map(|input| input.get(core)))
+                out_of_line(fetch(core), |values| {
+                    core.call_primitive_quickly(handover, primitive, body, values)
+                })
             }),
-            Callee::OnCore(primitive, body) => sink.taking(move |core| {
-                call_primitive(core, primitive, body, inputs.map(|input| input.get(core)))
+            Callee::OnCore(primitive, body) => sink.taking(move |core, handover| {
+                out_of_line(fetch(core), |values| {
+                    core.call_primitive_quickly(handover, primitive, body, values)
+                })
             }),
-            Callee::Other(procedure) => {
-                sink.taking(move |core| call_closure(core, procedure, inputs.map(|input| input.get(core))))
+            Callee::Other(_) if self.inline == Some(Inline::ApplyPrimitive) => {
+                sink.taking(move |core, handover| {
+                    out_of_line(fetch(core), |values| core.apply_primitive_quickly(handover, values))
+                })
             }
+            Callee::Other(procedure) => sink.taking(move |core, handover| {
+                out_of_line(fetch(core), |values| core.call_closure_quickly(handover, procedure, values))
+            }),
         }
     }
 
-    fn unary(&self, inline: Inline, a: Near, sink: impl Sink) -> Block {
-        match inline {
-            Inline::Car => sink.taking(move |core| core.store.heap.try_car(a.get(core))),
-            Inline::Cdr => sink.taking(move |core| core.store.heap.try_cdr(a.get(core))),
-            Inline::Path(path) => sink.taking(move |core| core.store.heap.follow(a.get(core), path)),
-            Inline::Is(value) => self.binary(Inline::Eq, a, Constant(value), sink),
-            Inline::IsPair => sink.taking(move |core| Some(a.get(core).is_pair().into())),
-            Inline::IsSymbol => sink.taking(move |core| Some(a.get(core).is_symbol().into())),
-            Inline::IsTagged(tag) => {
-                sink.taking(move |core| Some((core.store.heap.try_car(a.get(core)) == Some(tag)).into()))
-            }
-            Inline::IsLast => {
-                sink.taking(move |core| Some((core.store.heap.try_cdr(a.get(core))? == Value::NIL).into()))
-            }
-            Inline::IsTrue => sink.taking(move |core| Some(a.get(core).is_true().into())),
-            Inline::IsSelfEvaluating => {
-                sink.taking(move |core| Some(a.get(core).is_self_evaluating().into()))
-            }
-            Inline::IsZero => self.binary(Inline::Compare(Comparison::EQUAL), a, Constant(Value::ZERO), sink),
-            Inline::Increment(by) => self.binary(Inline::Add, a, Constant(Value::small(by.into())), sink),
-            _ => self.general([a], sink),
-        }
+    fn unary(&self, a: Near, sink: impl Sink) -> Block {
+        use Inline::*;
+        specialised!(self, sink, [a], [a], {
+            Inline::CAR, Inline::CDR, Path(path), Is(value), Inline::IS_PAIR, Inline::IS_SYMBOL, IsTagged(tag), IsLast,
+            IsTrue, IsSelfEvaluating, CompareWithZero(comparison), Increment(by), HasLowestBit(bit)
+        })
     }
 
-    fn binary(&self, inline: Inline, a: impl Fetch, b: impl Fetch, sink: impl Sink) -> Block {
-        macro_rules! comparing {
-            ($holds:tt) => {
-                sink.taking(move |core| a.get(core).both_fixnums(b.get(core)).map(|(a, b)| (a $holds b).into()))
-            };
-        }
-        match inline {
-            Inline::Add => sink.taking(move |core| a.get(core).fixnum_add(b.get(core))),
-            Inline::Subtract => sink.taking(move |core| a.get(core).fixnum_subtract(b.get(core))),
-            Inline::Multiply => sink.taking(move |core| a.get(core).fixnum_multiply(b.get(core))),
-            Inline::Remainder => sink.taking(move |core| a.get(core).fixnum_remainder(b.get(core))),
-            Inline::Compare(Comparison::EQUAL) => comparing!(==),
-            Inline::Compare(Comparison::LESS) => comparing!(<),
-            Inline::Compare(Comparison::GREATER) => comparing!(>),
-            Inline::Compare(Comparison::AT_MOST) => comparing!(<=),
-            Inline::Compare(Comparison::AT_LEAST) => comparing!(>=),
-            Inline::Eq => sink.taking(move |core| Some((a.get(core) == b.get(core)).into())),
-            Inline::Cons => sink.taking(move |core| {
-                let (car, cdr) = (a.get(core), b.get(core));
-                core.store.heap.cons_in_current_run(car, cdr)
-            }),
-            Inline::ApplyPrimitive => {
-                sink.taking(move |core| apply_primitive(core, a.get(core), b.get(core)))
-            }
-            _ => sink.taking(|_| None),
-        }
+    fn binary(&self, a: impl Fetch, b: impl Fetch, sink: impl Sink) -> Block {
+        use Comparison::*;
+        use Inline::{Compare, Cons, Eq, Modulo};
+        specialised!(self, sink, [a, b], [a.as_input(), b.as_input()], {
+            Inline::ADD, Inline::SUBTRACT, Inline::MULTIPLY, Inline::QUOTIENT, Inline::REMAINDER, Modulo, Eq, Cons,
+            Compare(Equal), Compare(Less), Compare(Greater), Compare(AtMost), Compare(AtLeast)
+        })
     }
 }
 
-/// Kept out of line, since arguments on the caller's frame would stop its last call from being a jump.
+/// Arguments on the caller's frame would stop its last call from being a jump.
 #[inline(never)]
-fn call_primitive<const COUNT: usize>(
-    core: &mut Core,
-    primitive: &Primitive,
-    body: impl FnOnce(&mut Core, &[Value]) -> Outcome,
+fn out_of_line<const COUNT: usize>(
     arguments: [Value; COUNT],
+    call: impl FnOnce(&[Value]) -> Option<Value>,
 ) -> Option<Value> {
-    // A primitive may allocate any amount, so none is called while a safe point is due.
-    if core.store.wants_safe_point() {
-        return None;
-    }
-    let outcome = body(core, &arguments).map_err(|fault| primitive.blame(fault));
-    or_pending(core, outcome)
-}
-
-/// If the closure needs more than the interpreter's loop, the instruction's own closure takes it up.
-#[inline(never)]
-fn call_closure<const COUNT: usize>(
-    core: &mut Core,
-    procedure: Value,
-    arguments: [Value; COUNT],
-) -> Option<Value> {
-    if core.store.wants_safe_point() {
-        None
-    } else {
-        core.host.try_call(&mut core.store, procedure, &arguments)
-    }
-}
-
-#[inline(never)]
-fn apply_primitive(core: &mut Core, procedure: Value, arguments: Value) -> Option<Value> {
-    let (tag, rest) = core.store.heap.split(procedure)?;
-    if tag != sym::PRIMITIVE.into() || core.store.wants_safe_point() {
-        return None;
-    }
-    let implementation = core.store.heap.try_car(rest)?;
-    let outcome = core.host.try_apply_simple(&mut core.store, implementation, arguments)?;
-    or_pending(core, outcome)
-}
-
-/// Leaves a fault for the instruction's own closure to take over.
-#[inline(always)]
-fn or_pending(core: &mut Core, outcome: Outcome) -> Option<Value> {
-    match outcome {
-        Ok(value) => Some(value),
-        Err(fault) => {
-            core.machines.pending_fault = Some(fault);
-            None
-        }
-    }
+    call(&arguments)
 }

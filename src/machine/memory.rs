@@ -25,6 +25,7 @@ impl Core {
     pub fn measure(&mut self) -> usize {
         self.store.budget.bytes_outside_heap = self.machine_stack_bytes()
             + self.machines.code_bytes
+            + self.machines.native_bytes
             + self.host.stack_bytes()
             + self.host.code_bytes()
             + self.store.io.bytes()

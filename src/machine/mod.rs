@@ -8,9 +8,12 @@ mod engine;
 mod explain;
 
 mod handler;
+mod handover;
 mod hooks;
 mod links;
 mod memory;
+#[cfg(feature = "jit")]
+mod native;
 mod operations;
 mod program;
 mod snapshot;
@@ -34,7 +37,7 @@ pub use step::empty_stack;
 use self::step::Primitives;
 use crate::controller::{Controller, Instruction};
 use crate::scheme::{Embedder, Foreign, ForeignBody, Host, ModuleId};
-use crate::store::{Fault, Outcome, Store};
+use crate::store::{Outcome, Store};
 use crate::value::{Live, MachineId, Marker, Register, Symbol, Value};
 
 /// All that instructions work on. Fast paths take this, and so can neither collect nor call out.
@@ -96,20 +99,19 @@ pub struct Machines {
     active: Option<MachineId>,
     /// The runs under way, outermost first.
     running: Vec<MachineId>,
-    /// The error of an operation that was called from within a block.
-    pending_fault: Option<Fault>,
     /// Asks the engine to return early, because the hooks have changed.
     pub should_yield: bool,
-    /// Turns off blocks, which tests compare with stepping.
-    pub steps_only: bool,
     /// For a machine that is only to be drawn, and never run.
     pub accepts_unknown_operations: bool,
     /// Whether Ctrl-C and a lack of memory go to the controller's error handler, as at an evaluator's prompt.
     pub recovers_from_runaways: bool,
     #[cfg(test)]
     pub executed_in_blocks: u64,
+    #[cfg(test)]
+    pub executed_natively: u64,
 
     pub code_bytes: usize,
+    pub native_bytes: usize,
     pub parked_stack_bytes: usize,
 }
 

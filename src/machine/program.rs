@@ -11,7 +11,9 @@ use crate::value::Value;
 #[derive(Default)]
 pub(super) struct Shortcut {
     pub block: OnceCell<Option<Block>>,
+    /// How often it was stepped through.
     pub visits: Cell<u32>,
+    pub was_declined: Cell<bool>,
 }
 
 impl Clone for Shortcut {
@@ -28,4 +30,18 @@ pub struct Program {
     pub(super) shortcuts: Vec<Shortcut>,
     /// The texts, constants and procedures that the closures hold.
     pub(super) roots: Vec<Value>,
+    #[cfg(feature = "jit")]
+    pub(super) native: super::native::Native,
+}
+
+impl Program {
+    /// Returns the address's visits so far.
+    #[inline(always)]
+    pub(super) fn count_visit(&self, address: usize) -> u32 {
+        let visits = &self.shortcuts[address].visits;
+        visits.set(visits.get().saturating_add(1));
+        #[cfg(feature = "jit")]
+        self.native.note_visit(visits.get());
+        visits.get()
+    }
 }

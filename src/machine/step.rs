@@ -1,6 +1,7 @@
 //! One execution procedure per instruction. These define what instructions mean; blocks are only a
 //! faster way.
 
+use super::handover::Unfinished;
 use std::rc::Rc;
 
 use super::{Core, Owner};
@@ -80,6 +81,16 @@ pub fn make_execution_procedure(machine: MachineId, action: &Action, primitives:
         Action::Restore(register) => make_restore(machine, register),
         Action::Perform(ref operation) => make_operation(machine, None, operation, primitives),
     }
+}
+
+/// Finishes the instruction at the pc, whose operation a fast path has begun.
+pub fn take_over(owner: &mut dyn Owner, machine: MachineId, operation: Unfinished) -> Outcome<()> {
+    let target = owner.core().next_instruction(machine).and_then(|instruction| instruction.action.writes());
+    let result = match operation {
+        Unfinished::Failed(fault) => return Err(fault),
+        Unfinished::Suspended(call) => scheme::resume(owner, call)?,
+    };
+    owner.core_mut().store_and_advance_pc(machine, target, result)
 }
 
 fn on_core(execute: impl Fn(&mut Core) -> Outcome<()> + 'static) -> Step {

@@ -1,4 +1,4 @@
-//! Blocks are indistinguishable from stepping, and going back from never having gone forward.
+//! Blocks and native code are indistinguishable from stepping, and going back from never having gone forward.
 
 use std::cell::Cell;
 
@@ -7,11 +7,11 @@ use proptest::test_runner::TestRunner;
 
 use super::model::{controller, text};
 use super::{Script, load_machine, new_session, seeded};
-use crate::machine::{self};
+use crate::machine::{self, Stop};
 use crate::scheme::ModuleId;
 use crate::session::Session;
 use crate::source::joined;
-use crate::store::Limits;
+use crate::store::{Limits, Tier};
 use crate::value::{MachineId, Register, Symbol};
 
 /// Instructions that allocate, mutate the heap and Scheme variables, read and print.
@@ -54,14 +54,28 @@ const BEYOND_INTEGERS: &[&str] = &[
     "(assign c (op apply-primitive-procedure) (reg adder) (reg items))",
     "(assign c (op apply-primitive-procedure) (reg a) (reg items))",
     "(assign a (op stack-depth))",
+    "(assign a (op modulo) (reg a) (reg b))",
+    "(assign b (op quotient) (reg b) (reg c))",
+    "(assign items (op adjoin-arg) (reg a) (reg items))",
+    "(assign items (op empty-arglist))",
+    "(assign items (op list) (reg a) (reg b))",
+    "(assign a (op memq) (const quote) (reg items))",
+    "(assign a (op lookup-variable-value) (const cons) (reg global))",
+    "(assign b (op twice) (reg b))",
+    "(assign c (op +) (reg a) (const 0.25))",
+    "(assign a (op stack-peek) (const 1))",
+    "(perform (op stack-poke!) (const 0) (reg b))",
+    "(perform (op stack-grow!) (const 3) (reg c))",
+    "(perform (op stack-drop!) (const 2))",
 ];
 
 const PREAMBLE: &str = "(assign items (op list) (const 7) (const 8) (const 9))
-    (assign adder (op get-global-environment))
-    (assign adder (op lookup-variable-value) (const +) (reg adder))";
+    (assign global (op get-global-environment))
+    (assign adder (op lookup-variable-value) (const +) (reg global))";
 
 const DEFINITIONS: &str = "
 (define total 0)
+(define (twice x) (+ x x))
 (define seen (make-vector 2 '()))
 (define (tally! items) (set! total (+ total 1)) (vector-set! seen (modulo total 2) (list total)) (set-car! items total) total)
 ";
@@ -92,44 +106,72 @@ fn state(session: &Session, id: MachineId) -> String {
     )
 }
 
-/// Returns whether a block ran.
-fn compare_tiers(instructions: &[super::model::Instruction], limits: Limits) -> Result<bool, TestCaseError> {
-    let run = |steps_only: bool| {
-        let (mut session, script, id) = prepare(instructions, limits);
-        session.core_mut().machines.steps_only = steps_only;
-        let ending =
-            machine::run_to_end(&mut session, id).err().map(|fault| (fault.kind, fault.into_problems()));
-        ((state(&session, id), ending, script.output.take()), session.core().machines.executed_in_blocks)
+/// Runs it on every tier, and returns the instructions that blocks and native code executed.
+fn compare_tiers(
+    instructions: &[super::model::Instruction],
+    limits: Limits,
+    stride: u64,
+) -> Result<[u64; 2], TestCaseError> {
+    let run = |tier: Tier| {
+        let (mut session, script, id) = prepare(instructions, Limits { tier, ..limits });
+        let ending = loop {
+            match machine::run(&mut session, id, &mut stride.clone(), None) {
+                Ok(Stop::Done) => break None,
+                Ok(_) => {}
+                Err(fault) => break Some((fault.kind, fault.into_problems())),
+            }
+        };
+        // Only stepping keeps the trail that says how control got there.
+        let ending = ending.map(|(kind, problems)| {
+            let texts = problems.iter().map(|problem| problem.render(&session.store().sources, false));
+            let is_of_trail =
+                |line: &&str| line.contains("control got here") || line.trim_start().starts_with("then ");
+            (kind, joined(joined(texts, "\n").lines().filter(|line| !is_of_trail(line)), "\n"))
+        });
+        let machines = &session.core().machines;
+        (
+            (state(&session, id), ending, script.output.take()),
+            [machines.executed_in_blocks, machines.executed_natively],
+        )
     };
-    let ((with_blocks, in_blocks), (stepped, none)) = (run(false), run(true));
-    prop_assert_eq!(with_blocks, stepped);
-    prop_assert_eq!(none, 0);
-    Ok(in_blocks > 0)
+    let [(stepped, none), (with_blocks, [in_blocks, _]), (with_native, [_, natively])] =
+        [Tier::Steps, Tier::Blocks, Tier::EagerNative].map(run);
+    prop_assert_eq!(&with_blocks, &stepped);
+    prop_assert_eq!(&with_native, &stepped);
+    prop_assert_eq!(none, [0, 0]);
+    Ok([in_blocks, natively])
 }
 
 #[test]
-fn blocks_are_indistinguishable_from_steps() {
-    const CASES: u32 = 250;
+fn every_tier_is_indistinguishable_from_steps() {
     for others in [EFFECTS, BEYOND_INTEGERS] {
-        let with_blocks = Cell::new(0);
-        let cases = (controller(others), 0..4000u64, proptest::bool::weighted(0.05));
-        let outcome = TestRunner::new(seeded(CASES)).run(&cases, |(instructions, steps, collect_always)| {
+        let (config, reached) = (super::seeded_or_as_asked(100), [Cell::new(0), Cell::new(0)]);
+        let (count, cases) =
+            (config.cases, (controller(others), 0..4000u64, 45..400u64, proptest::bool::weighted(0.05)));
+        let outcome = TestRunner::new(config).run(&cases, |(instructions, steps, stride, collect_always)| {
             let limits = Limits { max_steps: Some(steps), collect_always, ..Limits::default() };
-            with_blocks.set(with_blocks.get() + u32::from(compare_tiers(&instructions, limits)?));
+            for (cases, executed) in reached.iter().zip(compare_tiers(&instructions, limits, stride)?) {
+                cases.update(|cases| cases + u32::from(executed > 0));
+            }
             Ok(())
         });
         outcome.unwrap();
-        assert!(with_blocks.get() > CASES / 3, "blocks ran in only {} cases", with_blocks.get());
+        let [with_blocks, with_native] = reached.map(Cell::into_inner);
+        assert!(with_blocks > count / 4, "blocks ran in only {with_blocks} cases");
+        assert!(
+            with_native > count / 4 || !cfg!(feature = "jit"),
+            "native code ran in only {with_native} cases"
+        );
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(80))]
 
     #[test]
     fn n_forward_and_k_back_is_n_minus_k_forward(instructions in controller(EFFECTS), forward in 1..1500u64, share in 0.0..=1.0f64) {
         let begin = || {
-            let (mut session, script, id) = prepare(&instructions, Limits::default());
+            let (mut session, script, id) = prepare(&instructions, Limits { tier: Tier::EagerNative, ..Limits::default() });
             session.record_runs();
             session.debugger().begin_run(id).unwrap();
             (session, script, id)

@@ -4,6 +4,8 @@ mod engine;
 mod evaluators;
 mod guests;
 mod model;
+#[cfg(feature = "jit")]
+mod procedures;
 mod robustness;
 
 use std::cell::RefCell;
@@ -19,6 +21,16 @@ use crate::value::MachineId;
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }
+}
+
+/// For a long search: `REGSIM_CASES=N REGSIM_SEED=S cargo test --release --lib every_tier`.
+fn seeded_or_as_asked(cases: u32) -> Config {
+    let asked = |name| std::env::var(name).ok().and_then(|number| number.parse::<u32>().ok());
+    let usual = seeded(asked("REGSIM_CASES").unwrap_or(cases));
+    Config {
+        rng_seed: asked("REGSIM_SEED").map_or(usual.rng_seed, |seed| RngSeed::Fixed(seed.into())),
+        ..usual
+    }
 }
 
 /// A console whose input is given, and whose output is kept.

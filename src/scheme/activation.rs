@@ -1,6 +1,6 @@
 //! One call from Rust into Scheme: safe points, foreign calls, `apply`, continuations and handlers.
 
-use super::calls::{ARGUMENTS, CALLS_PER_POLL, PendingCall, Position};
+use super::calls::{ARGUMENTS, Attempt, CALLS_PER_POLL, PendingCall, Position, Suspended};
 use super::code::Lifetime;
 use super::interpret::Exit;
 use super::op::{CALLEE, return_word, split_return_word};
@@ -24,15 +24,19 @@ struct Activation<'a> {
     at: Position,
 }
 
-/// Calls a procedure, or goes on with the call that `try_call` has just left. This is a safe point.
+/// This is a safe point.
 pub fn call(embedder: &mut dyn Embedder, procedure: Value, arguments: &[Value]) -> Outcome {
     let (host, store) = embedder.host_and_store();
-    if host.suspended.is_none()
-        && let Some(value) = host.try_call(store, procedure, arguments)
-    {
-        return Ok(value);
+    match host.try_call(store, procedure, arguments) {
+        Attempt::Returned(value) => Ok(value),
+        Attempt::Suspended(call) => resume(embedder, call),
+        Attempt::NotBegun => activate(embedder, procedure, arguments, false),
     }
-    activate(embedder, procedure, arguments, false)
+}
+
+/// Finishes a call that a fast path began. This is a safe point.
+pub fn resume(embedder: &mut dyn Embedder, call: Suspended) -> Outcome {
+    drive(embedder, call, false)
 }
 
 pub(super) fn activate(
@@ -42,7 +46,16 @@ pub(super) fn activate(
     is_top_level: bool,
 ) -> Outcome {
     let (host, _) = embedder.host_and_store();
-    let (bottom, caller, suspended) = (host.top, host.caller, host.suspended.take());
+    let at = Position { pc: 0, frame: host.top };
+    host.make_room(at.frame + 1 + ARGUMENTS + arguments.len());
+    host.stack[at.frame] = Value::ZERO;
+    let exit = Exit::Call(host.stage(at, 1, procedure, arguments));
+    drive(embedder, Suspended { at, exit }, is_top_level)
+}
+
+fn drive(embedder: &mut dyn Embedder, Suspended { at, exit }: Suspended, is_top_level: bool) -> Outcome {
+    let (host, _) = embedder.host_and_store();
+    let (bottom, caller) = (host.top, host.caller);
     if host.activations.len() >= MOST_ACTIVATIONS {
         let message = format!("operations and loads are nested more than {MOST_ACTIVATIONS} deep");
         return Err(Fault::limit(Limit::Size, message));
@@ -50,12 +63,6 @@ pub(super) fn activate(
     host.activations_begun += 1;
     let id = ActivationId { number: host.activations_begun, is_top_level };
     host.activations.push(id);
-    let (at, exit) = suspended.unwrap_or_else(|| {
-        let at = Position { pc: 0, frame: bottom };
-        host.make_room(bottom + 1 + ARGUMENTS + arguments.len());
-        host.stack[bottom] = Value::ZERO;
-        (at, Exit::Call(host.stage(at, 1, procedure, arguments)))
-    });
     let result =
         room::with(room::FOR_ONE_CALL, || Activation { embedder, id, frames_of: id, bottom, at }.drive(exit));
     let (host, _) = embedder.host_and_store();

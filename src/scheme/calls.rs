@@ -28,26 +28,45 @@ pub struct PendingCall {
 
 pub const ARGUMENTS: usize = FIRST_ARGUMENT as usize;
 
+/// A call that has begun and needs more than the interpreter's loop. `resume` must be the next thing done.
+pub struct Suspended {
+    pub(super) at: Position,
+    pub(super) exit: Exit,
+}
+
+pub enum Attempt {
+    Returned(Value),
+    NotBegun,
+    Suspended(Suspended),
+}
+
 impl Host {
-    /// Calls a closure, as far as that needs no safe point, so that a block of instructions can do it.
-    /// After `None`, the next thing done must be to `call` it with the same arguments.
+    /// Where the closure's code begins, if it takes exactly this many arguments.
     #[inline(always)]
-    pub fn try_call(&mut self, store: &mut Store, procedure: Value, arguments: &[Value]) -> Option<Value> {
-        let entry = procedure.closure_entry()?;
-        if !matches!(self.code.get(entry), Some(&Op::Enter { required }) if usize::from(required) == arguments.len())
-        {
-            return None;
+    pub fn entry_for(&self, procedure: Value, count: usize) -> Option<usize> {
+        let takes_them = |&entry: &usize| matches!(self.code.get(entry), Some(&Op::Enter { required }) if usize::from(required) == count);
+        procedure.closure_entry().filter(takes_them)
+    }
+
+    /// Calls a closure, as far as that needs no safe point, so that a block of instructions can do it.
+    #[inline(always)]
+    pub fn try_call(&mut self, store: &mut Store, procedure: Value, arguments: &[Value]) -> Attempt {
+        let Some(mut at) = self.begin_call(procedure, arguments) else { return Attempt::NotBegun };
+        match self.resume(store, &mut at) {
+            Exit::Finished(value) => Attempt::Returned(value),
+            exit => Attempt::Suspended(Suspended { at, exit }),
         }
-        self.ticks = self.ticks.checked_sub(1)?;
+    }
+
+    #[inline(always)]
+    fn begin_call(&mut self, procedure: Value, arguments: &[Value]) -> Option<Position> {
+        let entry = self.entry_for(procedure, arguments.len())?;
+        let ticks = self.ticks.checked_sub(1)?;
         let (header, slots) = self.stack.get_mut(self.top..)?.split_first_chunk_mut()?;
         *header = [Value::ZERO, return_word(0, 1), procedure];
         slots.get_mut(..arguments.len())?.copy_from_slice(arguments);
-        let mut at = Position { pc: entry + 1, frame: self.top + 1 };
-        match self.resume(store, &mut at) {
-            Exit::Finished(value) => return Some(value),
-            exit => self.suspended = Some((at, exit)),
-        }
-        None
+        self.ticks = ticks;
+        Some(Position { pc: entry + 1, frame: self.top + 1 })
     }
 
     /// Calls a primitive that is known to be simple and to take these arguments.
@@ -62,6 +81,7 @@ impl Host {
     pub fn try_simple(&self, store: &mut Store, index: usize, arguments: &[Value]) -> Option<Outcome> {
         let primitive = &self.primitives[index];
         match (primitive.body, arguments) {
+            _ if let Some(value) = primitive.on_fixnums(store, arguments) => Some(Ok(value)),
             (Body::Apply, &[procedure, list]) => self.try_apply_simple(store, procedure, list),
             _ => Some(
                 primitive.simple_for(arguments.len())?(store, arguments)
@@ -78,6 +98,9 @@ impl Host {
         while list != Value::NIL {
             (*arguments.get_mut(count)?, list) = store.heap.split(list)?;
             count += 1;
+        }
+        if let Some(value) = primitive.on_fixnums(store, &arguments[..count]) {
+            return Some(Ok(value));
         }
         Some(primitive.simple_for(count)?(store, &arguments[..count]).map_err(|fault| primitive.blame(fault)))
     }

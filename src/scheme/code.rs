@@ -88,6 +88,8 @@ impl Host {
         let addresses = entry..entry + code.len();
         Rc::make_mut(&mut self.code)[addresses.clone()].copy_from_slice(code);
         self.spans[addresses].copy_from_slice(spans);
+        #[cfg(feature = "jit")]
+        self.native.note_new_code(entry..entry + code.len(), store.budget.limits.tier);
         store.names.add_procedure(entry, name);
         match lifetime {
             Lifetime::Permanent => self.constants.extend(code.iter().filter_map(|op| op.heap_value())),
@@ -96,6 +98,25 @@ impl Host {
                 store.heap.charge(code.len() * BYTES_PER_OP);
             }
         }
+    }
+
+    /// How many parameters the procedure at this address requires, and whether it takes more. `None` if
+    /// there is none there, as after its code has been freed.
+    #[cfg(feature = "jit")]
+    pub(super) fn parameters_at(&self, entry: usize) -> Option<(usize, bool)> {
+        match *self.code.get(entry)? {
+            _ if self.recycling.is_free(entry) => None,
+            Op::Enter { required } => Some((required.into(), false)),
+            Op::EnterWithRest { required } => Some((required.into(), true)),
+            _ => None,
+        }
+    }
+
+    /// Changes an op that may already have run.
+    pub(super) fn patch(&mut self, pc: usize, op: Op) {
+        Rc::make_mut(&mut self.code)[pc] = op;
+        #[cfg(feature = "jit")]
+        self.native.discard();
     }
 
     /// Keeps the procedure that includes this address for good.
@@ -137,7 +158,10 @@ impl Host {
 
     pub fn code_bytes(&self) -> usize {
         const BYTES_PER_GLOBAL: usize = 96;
-        (self.code.len() - self.recycling.free_ops) * BYTES_PER_OP
-            + self.globals.values.len() * BYTES_PER_GLOBAL
+        let bytes = (self.code.len() - self.recycling.free_ops) * BYTES_PER_OP
+            + self.globals.values.len() * BYTES_PER_GLOBAL;
+        #[cfg(feature = "jit")]
+        let bytes = bytes + self.native.bytes;
+        bytes
     }
 }

@@ -1,13 +1,12 @@
 //! Calls of built-ins compiled in line, and their undoing when a program redefines the name.
 
-use std::rc::Rc;
-
 use super::ast::{Call, Expr};
 use super::code::Lifetime;
 use super::codegen::{Generator, Target};
 use super::op::{FIRST_ARGUMENT, Fallback, Op, Reg};
-use super::{Host, Inline, ModuleId, Slot};
+use super::{Host, ModuleId, Slot};
 use crate::store::Store;
+use crate::value::Inline;
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -45,9 +44,7 @@ impl Generator<'_> {
             _ => return None,
         };
         let index = value.as_primitive()?;
-        let inline = self.host.primitives[index]
-            .inline
-            .filter(|inline| inline.operand_count() == call.operands.len())?;
+        let inline = self.host.primitives[index].inline_for(call.operands.len())?;
         Some(Candidate { inline, fallback: index as Fallback, guard })
     }
 
@@ -66,9 +63,9 @@ impl Generator<'_> {
 
     /// Returns whether the call was one that an op can compute.
     pub fn inline_value(&mut self, call: &Call, target: Target) -> bool {
-        use Inline::{Add, Car, Cdr, Cons, Multiply, Path, Subtract};
+        use Inline::{Cons, Path};
         let Some(Candidate {
-            inline: inline @ (Add | Subtract | Multiply | Cons | Car | Cdr | Path(_)),
+            inline: inline @ (Inline::ADD | Inline::SUBTRACT | Inline::MULTIPLY | Cons | Path(_)),
             fallback,
             guard,
         }) = self.candidate(call)
@@ -79,12 +76,12 @@ impl Generator<'_> {
         let second = call.operands.get(1).map(|operand| self.operand(operand));
         let (to, right) = (self.destination(target), second.unwrap_or(left));
         let op = match inline {
-            Add => Op::Add { to, left, right, fallback },
-            Subtract => Op::Subtract { to, left, right, fallback },
-            Multiply => Op::Multiply { to, left, right, fallback },
+            Inline::ADD => Op::Add { to, left, right, fallback },
+            Inline::SUBTRACT => Op::Subtract { to, left, right, fallback },
+            Inline::MULTIPLY => Op::Multiply { to, left, right, fallback },
             Cons => Op::Cons { to, car: left, cdr: right },
-            Car => Op::Car { to, from: left, fallback },
-            Path(path) => Op::Path { to, from: left, path, fallback },
+            Inline::CAR => Op::Car { to, from: left, fallback },
+            Path(path) if inline != Inline::CDR => Op::Path { to, from: left, path, fallback },
             _ => Op::Cdr { to, from: left, fallback },
         };
         self.emit_site(op, call, guard, [Some(Operand::Register(left)), second.map(Operand::Register)], to);
@@ -94,8 +91,8 @@ impl Generator<'_> {
 
     /// The jump that is taken if the call's truth is `when`, if an op can test it.
     pub fn inline_test(&mut self, call: &Call, when: bool) -> Option<usize> {
-        use Inline::{Compare, Eq, Is, IsPair, IsSymbol};
-        let Candidate { inline: inline @ (Compare(_) | Eq | Is(_) | IsPair | IsSymbol), fallback, guard } =
+        use Inline::{Compare, Eq, HasTag, Is};
+        let Candidate { inline: inline @ (Compare(_) | Eq | Is(_) | HasTag(_)), fallback, guard } =
             self.candidate(call)?
         else {
             return None;
@@ -113,7 +110,7 @@ impl Generator<'_> {
                 Op::JumpIfCompare { left: tested, right, comparison, fallback, when, by: 0 }
             }
             (_, Some(Operand::Register(right))) => Op::JumpIfSame { left: tested, right, when, by: 0 },
-            (IsPair, None) => Op::JumpIfPair { tested, when, by: 0 },
+            (Inline::IS_PAIR, None) => Op::JumpIfPair { tested, when, by: 0 },
             (_, None) => Op::JumpIfSymbol { tested, when, by: 0 },
         };
         Some(self.emit_site(op, call, guard, [Some(Operand::Register(tested)), second], 0))
@@ -158,6 +155,6 @@ impl Host {
         detour.push(Op::Jump { by: distance(start + detour.len(), site.pc + 1) });
         let (spans, name) = (vec![self.spans[site.pc]; detour.len()], store.names.procedure_at(site.pc));
         self.write_code(store, start, &detour, &spans, name, Lifetime::Permanent);
-        Rc::make_mut(&mut self.code)[site.pc] = Op::Jump { by: distance(site.pc, start) };
+        self.patch(site.pc, Op::Jump { by: distance(site.pc, start) });
     }
 }

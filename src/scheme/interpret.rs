@@ -6,6 +6,7 @@ use super::trace::LibraryCall;
 use super::{Host, Slot};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Outcome, Store};
+use crate::value::Inline;
 use crate::value::{Symbol, Value};
 
 pub enum Exit {
@@ -74,10 +75,14 @@ pub fn interpret(
         };
     }
     macro_rules! compute {
-        ($to:expr, $quick:expr, $fallback:expr, $($argument:expr),+) => {
-            slot!($to) = match $quick {
+        ($inline:expr, $fallback:expr, $($argument:expr),+) => {
+            match $inline.compute(&mut store.heap, &[$(slot!($argument)),+]) {
                 Some(value) => value,
-                None => attempt!(fall_back(host, store, $fallback, &[$(slot!($argument)),+])),
+                None => {
+                    #[cfg(feature = "jit")]
+                    host.native.note_fallback(pc - 1);
+                    attempt!(fall_back(host, store, $fallback, &[$(slot!($argument)),+]))
+                }
             }
         };
     }
@@ -110,6 +115,28 @@ pub fn interpret(
             move_to_frame!(frame - base);
         }};
     }
+    // `pc` must be at the beginning of a procedure's body.
+    macro_rules! try_native_code {
+        () => {
+            #[cfg(feature = "jit")]
+            if host.native.is_hot(pc - 1, store.budget.limits.tier) {
+                match super::native::run(host, store, stack, pc - 1, frame) {
+                    super::native::Ran::Returned(value) => {
+                        move_to_frame!(frame);
+                        return_value!(value)
+                    }
+                    super::native::Ran::Left(position) => {
+                        pc = position.pc;
+                        move_to_frame!(position.frame);
+                    }
+                    super::native::Ran::Failed(position, fault) => {
+                        *at = position;
+                        return Exit::Failed(fault);
+                    }
+                }
+            }
+        };
+    }
     macro_rules! read_cell {
         ($to:expr, $cell:expr, $name:expr) => {
             slot!($to) = match store.heap.car($cell) {
@@ -130,6 +157,8 @@ pub fn interpret(
     macro_rules! call {
         ($callee:expr, $base:expr, $count:expr, $last:expr, $is_tail:literal) => {{
             let (callee, base, count): (Value, Reg, Reg) = ($callee, $base, $count);
+            #[cfg(feature = "jit")]
+            host.native.note_callee(pc - 1, callee);
             // The last two arguments' slots, which for a short call are those of the callee and return word.
             let (last, places) = ([slot!($last[0]), slot!($last[1])], [count, count.wrapping_add(1)]);
             if let Some(entry) = callee.closure_entry()
@@ -147,6 +176,7 @@ pub fn interpret(
                 [slot!(places[0]), slot!(places[1])] = last;
                 [slots[0], slot!(CALLEE)] = [back, callee];
                 pc = entry + 1;
+                try_native_code!();
             } else {
                 [slot!(base.wrapping_add(places[0])), slot!(base.wrapping_add(places[1]))] = last;
                 slot!(base.wrapping_add(CALLEE)) = callee;
@@ -156,11 +186,13 @@ pub fn interpret(
                         move_arguments_down!(base, count + FIRST_ARGUMENT);
                         slot!(CALLEE) = callee;
                         pc = entry as usize + 1;
+                        try_native_code!();
                     }
                     Ok(Quick::Enters { entry, .. }) => {
                         slot!(base) = return_word(pc, base.into());
                         pc = entry as usize + 1;
                         move_to_frame!(frame + usize::from(base));
+                        try_native_code!();
                     }
                     Ok(Quick::Declined) => {
                         leave!(Exit::Call(PendingCall { base: base.into(), count: count.into(), is_tail: $is_tail }))
@@ -171,6 +203,9 @@ pub fn interpret(
         }};
     }
 
+    if let Some(Op::Enter { .. } | Op::EnterWithRest { .. }) = code.get(pc.wrapping_sub(1)) {
+        try_native_code!();
+    }
     loop {
         let op = &code[pc];
         pc += 1;
@@ -220,6 +255,7 @@ pub fn interpret(
                 host.ticks -= 1;
                 move_arguments_down!(base, count.wrapping_add(FIRST_ARGUMENT));
                 pc = pc.wrapping_add_signed(by as isize);
+                try_native_code!();
             }
             Op::Return { from } => return_value!(slot!(from)),
             Op::ReturnConstant { value } => return_value!(value),
@@ -232,33 +268,20 @@ pub fn interpret(
             Op::JumpIfPair { tested, when, by } => jump_if!(slot!(tested).is_pair() == when, by),
             Op::JumpIfSymbol { tested, when, by } => jump_if!(slot!(tested).is_symbol() == when, by),
             Op::JumpIfCompare { left, right, comparison, fallback, when, by } => {
-                let holds = match slot!(left).both_fixnums(slot!(right)) {
-                    Some((left, right)) => comparison.holds(left.cmp(&right)),
-                    None => {
-                        attempt!(fall_back(host, store, fallback, &[slot!(left), slot!(right)])).is_true()
-                    }
-                };
+                let holds = compute!(Inline::Compare(comparison), fallback, left, right).is_true();
                 jump_if!(holds == when, by);
             }
-            Op::Add { to, left, right, fallback } => {
-                compute!(to, slot!(left).fixnum_add(slot!(right)), fallback, left, right)
-            }
+            Op::Add { to, left, right, fallback } => slot!(to) = compute!(Inline::ADD, fallback, left, right),
             Op::Subtract { to, left, right, fallback } => {
-                compute!(to, slot!(left).fixnum_subtract(slot!(right)), fallback, left, right)
+                slot!(to) = compute!(Inline::SUBTRACT, fallback, left, right)
             }
             Op::Multiply { to, left, right, fallback } => {
-                compute!(to, slot!(left).fixnum_multiply(slot!(right)), fallback, left, right)
+                slot!(to) = compute!(Inline::MULTIPLY, fallback, left, right)
             }
             Op::Cons { to, car, cdr } => slot!(to) = store.heap.cons(slot!(car), slot!(cdr)),
-            Op::Car { to, from, fallback } => {
-                compute!(to, store.heap.try_car(slot!(from)), fallback, from)
-            }
-            Op::Cdr { to, from, fallback } => {
-                compute!(to, store.heap.try_cdr(slot!(from)), fallback, from)
-            }
-            Op::Path { to, from, path, fallback } => {
-                compute!(to, store.heap.follow(slot!(from), path), fallback, from)
-            }
+            Op::Car { to, from, fallback } => slot!(to) = compute!(Inline::CAR, fallback, from),
+            Op::Cdr { to, from, fallback } => slot!(to) = compute!(Inline::CDR, fallback, from),
+            Op::Path { to, from, path, fallback } => slot!(to) = compute!(Inline::Path(path), fallback, from),
         }
     }
 }

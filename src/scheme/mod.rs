@@ -13,6 +13,8 @@ mod inline;
 mod interpret;
 mod isolated;
 mod library;
+#[cfg(feature = "jit")]
+mod native;
 mod op;
 mod primitive;
 mod trace;
@@ -21,10 +23,13 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use activation::call;
+pub use activation::{call, resume};
+pub use calls::{Attempt, Suspended};
 pub use embedder::{Definition, Embedder, Watch, Watched};
 pub use globals::{Export, Globals, ModuleId, Slot};
-pub use primitive::{Body, Comparison, Foreign, ForeignBody, Inline, Primitive, SimpleBody};
+#[cfg(feature = "jit")]
+pub use op::return_word;
+pub use primitive::{Body, Foreign, ForeignBody, Primitive, SimpleBody};
 
 use crate::source::{Diagnostic, Span};
 use crate::store::{Names, Outcome, Store, room};
@@ -67,8 +72,8 @@ pub struct Host {
     activations_begun: u64,
     /// Where Scheme last called a primitive that may call back.
     caller: calls::Position,
-    /// A call that `try_call` began and could not finish.
-    suspended: Option<(calls::Position, interpret::Exit)>,
+    #[cfg(feature = "jit")]
+    pub native: native::Native,
 }
 
 impl Host {
@@ -96,7 +101,8 @@ impl Host {
             activations: Vec::new(),
             activations_begun: 0,
             caller: calls::Position { pc: 0, frame: 0 },
-            suspended: None,
+            #[cfg(feature = "jit")]
+            native: native::Native::default(),
         }
     }
 

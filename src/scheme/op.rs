@@ -1,6 +1,7 @@
 //! The register code that Scheme compiles to.
 
-use super::{Comparison, Slot};
+use super::Slot;
+use crate::value::Comparison;
 use crate::value::{Symbol, Value};
 
 /// A slot of the current frame.

@@ -1,10 +1,8 @@
 //! Procedures written in Rust.
 
-use std::cmp::Ordering;
-
 use crate::source::{Code, Diagnostic, counted};
 use crate::store::{Dialect, Fault, FaultKind, Outcome, Store};
-use crate::value::Value;
+use crate::value::{Inline, Value};
 
 pub type SimpleBody = fn(&mut Store, &[Value]) -> Outcome;
 
@@ -23,63 +21,6 @@ pub enum Body {
     Compile,
     Apply,
     CallWithContinuation,
-}
-
-/// The orderings for which a comparison holds, one bit each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Comparison(u8);
-
-impl Comparison {
-    pub const LESS: Comparison = Comparison(1);
-    pub const EQUAL: Comparison = Comparison(2);
-    pub const AT_MOST: Comparison = Comparison(3);
-    pub const GREATER: Comparison = Comparison(4);
-    pub const AT_LEAST: Comparison = Comparison(6);
-
-    #[inline(always)]
-    pub fn holds(self, ordering: Ordering) -> bool {
-        self.0 >> (ordering as i8 + 1) & 1 == 1
-    }
-}
-
-/// What a primitive does in its commonest case, for the compilers to do in line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Inline {
-    Add,
-    Subtract,
-    Multiply,
-    Remainder,
-    Increment(i8),
-    Compare(Comparison),
-    IsZero,
-    Eq,
-    /// `null?` and `not`.
-    Is(Value),
-    IsPair,
-    IsSymbol,
-    /// Whether it is a list that begins with this symbol.
-    IsTagged(Value),
-    /// Whether it is the last pair of a list.
-    IsLast,
-    IsTrue,
-    IsSelfEvaluating,
-    /// The evaluator's `apply-primitive-procedure`, which is simple whenever the primitive is.
-    ApplyPrimitive,
-    Cons,
-    Car,
-    Cdr,
-    /// From the lowest bit up, 0 for `car` and 1 for `cdr`, then a closing 1.
-    Path(u8),
-}
-
-impl Inline {
-    pub fn operand_count(self) -> usize {
-        use Inline::{Add, ApplyPrimitive, Compare, Cons, Eq, Multiply, Remainder, Subtract};
-        1 + usize::from(matches!(
-            self,
-            Add | Subtract | Multiply | Remainder | Compare(_) | Eq | Cons | ApplyPrimitive
-        ))
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -121,6 +62,21 @@ impl Primitive {
     #[inline(always)]
     pub fn accepts(&self, count: usize) -> bool {
         self.fewest <= count && count <= self.most
+    }
+
+    pub fn inline_for(&self, count: usize) -> Option<Inline> {
+        self.inline.filter(|inline| inline.takes(count))
+    }
+
+    /// Arithmetic on small integers, for which the body would make big ones.
+    #[inline]
+    pub fn on_fixnums(&self, store: &mut Store, arguments: &[Value]) -> Option<Value> {
+        match (self.inline?, arguments) {
+            (Inline::Arithmetic(operation), &[left, right]) => operation.on(left, right),
+            (Inline::Modulo, [_, _]) => Inline::Modulo.compute(&mut store.heap, arguments),
+            (Inline::HasLowestBit(bit), [_]) => Inline::HasLowestBit(bit).compute(&mut store.heap, arguments),
+            _ => None,
+        }
     }
 
     /// The body, if it is simple and takes that many arguments.

@@ -1,7 +1,5 @@
 //! Explaining errors in Scheme code: the place, the chain of calls, the name that was meant.
 
-use std::rc::Rc;
-
 use super::calls::Position;
 use super::op::{Op, split_return_word};
 use super::primitive::arity_text;
@@ -126,9 +124,11 @@ impl Host {
         let (name, module) = (globals.name(slot), globals.entries[slot.index()].module);
         let variables = globals.names(module).filter(|&other| !globals.is_keyword(module, other));
         let Some(other) = name.in_other_case(variables) else { return false };
-        if let Some(used) = Rc::make_mut(&mut self.code)[pc].global_mut() {
+        let mut op = self.code[pc];
+        if let Some(used) = op.global_mut() {
             *used = globals.slot(module, other);
         }
+        self.patch(pc, op);
         store.warn_of_case(name, other, span);
         true
     }

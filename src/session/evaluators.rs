@@ -8,10 +8,11 @@ use crate::compiler::{self, Addressing, Linkage};
 use crate::controller::{Action, Operand};
 use crate::machine;
 use crate::machine::Blueprint;
+use crate::scheme::ModuleId;
 use crate::scheme::builtins::path_of;
-use crate::scheme::{Inline, ModuleId};
 use crate::store::{Fault, FaultKind, Input, Outcome};
 use crate::syntax::Form;
+use crate::value::Inline;
 use crate::value::{Label, MachineId, Register, Symbol, Value, sym};
 
 pub const PROCEDURES: &[SessionProcedure] = &[

@@ -5,6 +5,30 @@ use std::time::Duration;
 
 use super::{Fault, Limit, Outcome, Store};
 
+/// The fastest way of running that is allowed. All give the same results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tier {
+    #[cfg(test)]
+    Steps,
+    Blocks,
+    Native,
+    /// Compiles whatever has run twice.
+    #[cfg(test)]
+    EagerNative,
+}
+
+impl Tier {
+    pub fn has_blocks(self) -> bool {
+        self >= Tier::Blocks
+    }
+
+    /// How much work must be done before compiling, given what normally must.
+    #[cfg(feature = "jit")]
+    pub fn patience(self, normal: u32) -> u32 {
+        if self > Tier::Native { 2 } else { normal }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub max_steps: Option<u64>,
@@ -16,6 +40,7 @@ pub struct Limits {
     pub max_effort: Option<u64>,
     /// Collect at every chance, so that a missing root shows at once.
     pub collect_always: bool,
+    pub tier: Tier,
 }
 
 impl Limits {
@@ -32,6 +57,7 @@ impl Default for Limits {
             max_calls: None,
             max_effort: None,
             collect_always: false,
+            tier: Tier::Native,
         }
     }
 }

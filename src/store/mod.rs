@@ -22,7 +22,7 @@ mod sandbox;
 mod system;
 mod world;
 
-pub use budget::{Budget, Limits};
+pub use budget::{Budget, Limits, Tier};
 pub use dialect::{Dialect, Habits, Order};
 pub use dice::Dice;
 pub use effort::Effort;

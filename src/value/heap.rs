@@ -84,9 +84,17 @@ impl Heap {
         self.cursor - words
     }
 
+    /// For native code: the words, where the next allocation goes, and where that run ends.
+    #[cfg(feature = "jit")]
+    #[inline(always)]
+    pub fn lend(&mut self) -> (&mut [Value], &mut usize, usize) {
+        (&mut self.words, &mut self.cursor, self.run_end)
+    }
+
+    /// Moves on to a run with room for this many words.
     #[cold]
     #[inline(never)]
-    fn find_run(&mut self, words: usize) {
+    pub fn find_run(&mut self, words: usize) {
         let longest = RUN_WORDS.max(words);
         loop {
             let start = self.occupied.next_clear(self.run_end / 2);

@@ -4,21 +4,27 @@ mod collect;
 mod equal;
 mod heap;
 mod image;
+mod inline;
 pub mod number;
 pub mod number_text;
 mod object;
 mod places;
 mod symbol;
+mod words;
 
 pub use collect::{Live, Marker};
 pub use equal::Sameness;
 pub use heap::Heap;
 pub use image::HeapImage;
+pub use inline::{Inline, Leftover, StackAccess};
 pub use number::Number;
 pub use object::{
     ActivationId, Continuation, Object, Part, Port, Record, RecordType, RustOperation, Table, Transparency,
 };
 pub use symbol::{Symbol, sym};
+pub use words::{Comparison, FixnumOperation, Side};
+#[cfg(feature = "jit")]
+pub use words::{MOST_ROUNDS, Tag, Words};
 
 /// One 64-bit word.
 ///
@@ -26,6 +32,7 @@ pub use symbol::{Symbol, sym};
 /// has its tag in the low byte and, mostly, an index in the high half. The heap never moves anything,
 /// so a value can be copied into a closure, provided that something else keeps it reachable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct Value(u64);
 
 const PAIR: u8 = 0x01;
@@ -91,6 +98,9 @@ pub struct Label {
 impl Label {
     pub const ALIASES: usize = 1 << 10;
     pub const ADDRESSES: usize = 1 << 26;
+    /// The bits of a label that hold its tag and its machine, and where its address begins.
+    pub const KIND_MASK: u32 = 0x0fff_ffff;
+    pub const ADDRESS_SHIFT: u32 = 38;
 }
 
 impl Value {
@@ -105,6 +115,9 @@ impl Value {
     pub const UNBOUND: Value = Value::special(6);
     /// Guile's `#nil`, which is both false and an empty list.
     pub const GUILE_NIL: Value = Value::special(7);
+    /// What native code and its helpers return when they have no value to give.
+    #[cfg(feature = "jit")]
+    pub const DECLINED: Value = Value::special(255);
     pub const UNASSIGNED: Value = Value::symbol(sym::UNASSIGNED);
     pub const ZERO: Value = Value(0);
     pub const CODE_ADDRESSES: usize = 1 << 28;
@@ -173,6 +186,12 @@ impl Value {
         Value((entry as u64) << 4 | CLOSURE as u64)
     }
 
+    /// For native code, which knows the layout described above.
+    #[cfg(feature = "jit")]
+    pub const fn bits(self) -> i64 {
+        self.0 as i64
+    }
+
     #[inline(always)]
     pub fn is_true(self) -> bool {
         self != Value::FALSE
@@ -223,14 +242,15 @@ impl Value {
         (self.tag() == LABEL).then(|| Label {
             machine: MachineId((self.0 >> 8) as u32 % MachineId::COUNT as u32),
             alias: (self.0 >> 28) as usize % Label::ALIASES,
-            address: (self.0 >> 38) as usize,
+            address: (self.0 >> Label::ADDRESS_SHIFT) as usize,
         })
     }
 
     /// Where this label points, if it is a label of `machine`.
     #[inline(always)]
     pub fn address_in(self, machine: MachineId) -> Option<usize> {
-        (self.0 as u32 & 0x0fff_ffff == machine.0 << 8 | LABEL as u32).then_some((self.0 >> 38) as usize)
+        (self.0 as u32 & Label::KIND_MASK == machine.0 << 8 | LABEL as u32)
+            .then_some((self.0 >> Label::ADDRESS_SHIFT) as usize)
     }
 
     /// A number that no other live value of its kind has.
@@ -261,30 +281,6 @@ impl Value {
     #[inline(always)]
     pub fn both_fixnums(self, other: Value) -> Option<(i64, i64)> {
         ((self.0 | other.0) & 1 == 0).then_some((self.0 as i64, other.0 as i64))
-    }
-
-    #[inline(always)]
-    pub fn fixnum_add(self, other: Value) -> Option<Value> {
-        let (left, right) = self.both_fixnums(other)?;
-        left.checked_add(right).map(|sum| Value(sum as u64))
-    }
-
-    #[inline(always)]
-    pub fn fixnum_subtract(self, other: Value) -> Option<Value> {
-        let (left, right) = self.both_fixnums(other)?;
-        left.checked_sub(right).map(|difference| Value(difference as u64))
-    }
-
-    #[inline(always)]
-    pub fn fixnum_multiply(self, other: Value) -> Option<Value> {
-        let (left, right) = self.both_fixnums(other)?;
-        left.checked_mul(right >> 1).map(|product| Value(product as u64))
-    }
-
-    #[inline(always)]
-    pub fn fixnum_remainder(self, other: Value) -> Option<Value> {
-        let (left, right) = self.both_fixnums(other)?;
-        left.checked_rem(right).map(|remainder| Value(remainder as u64))
     }
 }
 
@@ -323,9 +319,9 @@ mod tests {
     fn fixnum_arithmetic_declines_at_the_edge() {
         let largest = Value::fixnum((1 << 62) - 1).unwrap();
         assert_eq!(Value::fixnum(1 << 62), None);
-        assert_eq!(largest.fixnum_add(Value::small(1)), None);
-        assert_eq!(largest.fixnum_multiply(Value::small(2)), None);
-        assert_eq!(Value::small(-7).fixnum_remainder(Value::small(2)), Some(Value::small(-1)));
-        assert_eq!(largest.fixnum_remainder(Value::ZERO), None);
+        assert_eq!(FixnumOperation::Add.on(largest, Value::small(1)), None);
+        assert_eq!(FixnumOperation::Multiply.on(largest, Value::small(2)), None);
+        assert_eq!(FixnumOperation::Remainder.on(Value::small(-7), Value::small(2)), Some(Value::small(-1)));
+        assert_eq!(FixnumOperation::Remainder.on(largest, Value::ZERO), None);
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const LAYERS: &[&[&str]] = &[
     &["source", "value", "syntax"],
     &["store"],
-    &["controller"],
+    &["controller", "native"],
     &["scheme"],
     &["machine"],
     &["analysis", "experiment", "picture", "compiler", "guest"],

@@ -9,6 +9,7 @@ use super::table;
 use crate::guest::stack::{integer, slot};
 use crate::machine::{Core, CoreOperation};
 use crate::store::Outcome;
+use crate::value::FixnumOperation;
 use crate::value::Value;
 
 /// Lua's own limit.
@@ -103,7 +104,7 @@ fn register<'a>(core: &'a mut Core, operands: &[Value], position: usize) -> Outc
 }
 
 fn absolute(core: &Core, base: Value, offset: Value) -> Outcome {
-    base.fixnum_add(offset).ok_or_else(|| core.store.expected("a place in the stack", base))
+    FixnumOperation::Add.on(base, offset).ok_or_else(|| core.store.expected("a place in the stack", base))
 }
 
 fn upvalue(core: &Core, closure: Value, index: Value) -> Outcome {

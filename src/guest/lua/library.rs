@@ -6,6 +6,7 @@ use super::table::{self, Table, metamethod};
 use crate::machine::{Core, CoreOperation};
 use crate::scheme::ModuleId;
 use crate::store::{Fault, Outcome};
+use crate::value::FixnumOperation;
 use crate::value::{Symbol, Value};
 
 const ANY: usize = crate::scheme::Primitive::ANY;
@@ -41,8 +42,8 @@ pub const OPERATIONS: &[CoreOperation] = &[
         Ok(core.store.heap.list(&[built_in(core, "lua-ipairs-step"), args[0], Value::ZERO]))
     }),
     CoreOperation::new("lua-ipairs-step", 2, ANY, |core, args| {
-        let index = args[1]
-            .fixnum_add(Value::small(1))
+        let index = FixnumOperation::Add
+            .on(args[1], Value::small(1))
             .ok_or_else(|| bad_argument(core, "ipairs", "an integer", args[1]))?;
         let value = table::index(core, args[0], index)?;
         calls::then(core, value, Then::Ipairs, index)

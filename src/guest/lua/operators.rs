@@ -4,8 +4,8 @@ use super::calls::{Then, attempt, call_then, error, type_name};
 use super::number::Num;
 use super::table::{Table, metamethod};
 use crate::machine::{Core, CoreOperation};
-use crate::scheme::Comparison;
 use crate::store::Outcome;
+use crate::value::Comparison;
 use crate::value::{Object, Value};
 
 /// In the order of their numbers in a chunk.
@@ -40,8 +40,8 @@ pub const OPERATIONS: &[CoreOperation] = &[
     operator!("shl", 2, bitwise, shift_left),
     operator!("shr", 2, bitwise, |a, b| shift_left(a, b.saturating_neg())),
     operator!("bnot", 1, bitwise, |a, _| !a),
-    operator!("lt", 2, order, Comparison::LESS),
-    operator!("le", 2, order, Comparison::AT_MOST),
+    operator!("lt", 2, order, Comparison::Less),
+    operator!("le", 2, order, Comparison::AtMost),
     CoreOperation::fixed("lua-eq", 2, |core, args| {
         let are_tables = args[0] != args[1] && args.iter().all(|&operand| Table::of(core, operand).is_some());
         match (

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use crate::guest::stack::integer;
 use crate::machine::{Core, CoreOperation};
-use crate::scheme::Comparison;
 use crate::store::{Fault, Outcome};
+use crate::value::Comparison;
 use crate::value::{Object, Value};
 
 const ONE: Value = Value::small(1);
@@ -66,10 +66,10 @@ pub const OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("xvm-jne", 2, |core, args| {
         Ok((args[0] != Value::NIL && !are_equal(core, args)).into())
     }),
-    ordered!("xvm-jg", GREATER),
-    ordered!("xvm-jl", LESS),
-    ordered!("xvm-jge", AT_LEAST),
-    ordered!("xvm-jle", AT_MOST),
+    ordered!("xvm-jg", Greater),
+    ordered!("xvm-jl", Less),
+    ordered!("xvm-jge", AtLeast),
+    ordered!("xvm-jle", AtMost),
     CoreOperation::fixed("xvm-concat", 2, |core, args| {
         let Some(text) = core.store.heap.as_string(args[0]) else { return Ok(args[0]) };
         core.store.reserve(text.len(), 4 * size_of::<char>())?;

@@ -6,8 +6,11 @@ use dashu_base::{BitTest, Gcd, UnsignedAbs};
 use dashu_int::IBig;
 
 use super::ANY;
-use crate::scheme::{Comparison, Inline, Primitive};
+use crate::scheme::Primitive;
 use crate::store::{Effort, Fault, FaultKind, Limit, Outcome, Store};
+use crate::value::Comparison;
+use crate::value::FixnumOperation;
+use crate::value::Inline;
 use crate::value::number::Arithmetic::{self, Add, Divide, Multiply, Subtract};
 use crate::value::{Number, Value};
 
@@ -30,15 +33,15 @@ macro_rules! comparison {
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("+", 0, ANY, |store, args| fold(store, Add, Value::ZERO, args)).inlined(Inline::Add),
-    Primitive::new("-", 1, ANY, subtract).inlined(Inline::Subtract),
-    Primitive::new("*", 0, ANY, |store, args| fold(store, Multiply, ONE, args)).inlined(Inline::Multiply),
+    Primitive::new("+", 0, ANY, |store, args| fold(store, Add, Value::ZERO, args)).inlined(Inline::ADD),
+    Primitive::new("-", 1, ANY, subtract).inlined(Inline::SUBTRACT),
+    Primitive::new("*", 0, ANY, |store, args| fold(store, Multiply, ONE, args)).inlined(Inline::MULTIPLY),
     Primitive::new("/", 1, ANY, |store, args| fold(store, Divide, ONE, args)),
-    comparison!("=", EQUAL),
-    comparison!("<", LESS),
-    comparison!(">", GREATER),
-    comparison!("<=", AT_MOST),
-    comparison!(">=", AT_LEAST),
+    comparison!("=", Equal),
+    comparison!("<", Less),
+    comparison!(">", Greater),
+    comparison!("<=", AtMost),
+    comparison!(">=", AtLeast),
     increment("1+"),
     increment("inc"),
     increment("add1"),
@@ -48,30 +51,38 @@ pub const PRIMITIVES: &[Primitive] = &[
     decrement("sub1"),
     Primitive::fixed("square", 1, |store, args| combine(store, Multiply, args[0], args[0])),
     Primitive::fixed("cube", 1, |store, args| fold(store, Multiply, ONE, &[args[0]; 3])),
-    Primitive::fixed("zero?", 1, |store, args| ordered(store, Comparison::EQUAL, &[args[0], Value::ZERO]))
-        .inlined(Inline::IsZero),
+    Primitive::fixed("zero?", 1, |store, args| ordered(store, Comparison::Equal, &[args[0], Value::ZERO]))
+        .inlined(Inline::CompareWithZero(Comparison::Equal)),
     Primitive::fixed("positive?", 1, |store, args| {
-        ordered(store, Comparison::GREATER, &[args[0], Value::ZERO])
-    }),
-    Primitive::fixed("negative?", 1, |store, args| ordered(store, Comparison::LESS, &[args[0], Value::ZERO])),
-    Primitive::fixed("even?", 1, |store, args| Ok((integer(store, args[0])? % 2i8 == 0).into())),
-    Primitive::fixed("odd?", 1, |store, args| Ok((integer(store, args[0])? % 2i8 != 0).into())),
+        ordered(store, Comparison::Greater, &[args[0], Value::ZERO])
+    })
+    .inlined(Inline::CompareWithZero(Comparison::Greater)),
+    Primitive::fixed("negative?", 1, |store, args| ordered(store, Comparison::Less, &[args[0], Value::ZERO]))
+        .inlined(Inline::CompareWithZero(Comparison::Less)),
+    Primitive::fixed("even?", 1, |store, args| Ok((integer(store, args[0])? % 2i8 == 0).into()))
+        .inlined(Inline::HasLowestBit(0)),
+    Primitive::fixed("odd?", 1, |store, args| Ok((integer(store, args[0])? % 2i8 != 0).into()))
+        .inlined(Inline::HasLowestBit(1)),
     Primitive::new("max", 1, ANY, |store, args| extreme(store, Ordering::Greater, args)),
     Primitive::new("min", 1, ANY, |store, args| extreme(store, Ordering::Less, args)),
-    Primitive::fixed("abs", 1, |store, args| match store.number_argument(args[0])?.sign() {
-        Some(Ordering::Less) => subtract(store, args),
-        _ => Ok(args[0]),
+    Primitive::fixed("abs", 1, |store, args| {
+        match ordered(store, Comparison::Less, &[args[0], Value::ZERO])? {
+            Value::TRUE => subtract(store, args),
+            _ => Ok(args[0]),
+        }
     }),
     Primitive::fixed("quotient", 2, |store, args| {
         divide(store, args, |dividend, divisor| dividend / divisor)
-    }),
+    })
+    .inlined(Inline::QUOTIENT),
     Primitive::fixed("remainder", 2, |store, args| {
         divide(store, args, |dividend, divisor| dividend % divisor)
     })
-    .inlined(Inline::Remainder),
+    .inlined(Inline::REMAINDER),
     Primitive::fixed("modulo", 2, |store, args| {
         divide(store, args, |dividend, divisor| (dividend % &divisor + &divisor) % divisor)
-    }),
+    })
+    .inlined(Inline::Modulo),
     Primitive::new("gcd", 0, ANY, |store, args| fold_integers(store, 0, Effort::of_gcd, args, gcd)),
     Primitive::new("lcm", 0, ANY, |store, args| {
         fold_integers(store, 1, Effort::of_gcd, args, |a, b| {
@@ -108,16 +119,31 @@ pub fn division_by_zero() -> Fault {
 #[inline]
 pub fn combine(store: &mut Store, operation: Arithmetic, left: Value, right: Value) -> Outcome {
     let quick = match operation {
-        Add => left.fixnum_add(right),
-        Subtract => left.fixnum_subtract(right),
-        Multiply => left.fixnum_multiply(right),
+        Add => FixnumOperation::Add.on(left, right),
+        Subtract => FixnumOperation::Subtract.on(left, right),
+        Multiply => FixnumOperation::Multiply.on(left, right),
         Divide => None,
     };
     quick.map_or_else(|| combine_any(store, operation, left, right), Ok)
 }
 
+/// Two floats, or one and an integer that a float holds exactly.
+#[inline]
+fn as_floats(store: &Store, left: Value, right: Value) -> Option<(f64, f64)> {
+    let exactly = |value: Value| Some(value.as_fixnum().filter(|number| number.abs() < 1 << 53)? as f64);
+    match (store.heap.as_float(left), store.heap.as_float(right)) {
+        (Some(left), Some(right)) => Some((left, right)),
+        (Some(left), None) => Some((left, exactly(right)?)),
+        (None, right) => exactly(left).zip(right),
+    }
+}
+
 fn combine_any(store: &mut Store, operation: Arithmetic, left: Value, right: Value) -> Outcome {
-    if let (Some(left), Some(right)) = (store.heap.as_float(left), store.heap.as_float(right)) {
+    // Exact zero has rules of its own.
+    if left != Value::ZERO
+        && right != Value::ZERO
+        && let Some((left, right)) = as_floats(store, left, right)
+    {
         return Ok(store.heap.float(operation.on(left, right)));
     }
     let (left, right) = (store.number_argument(left)?, store.number_argument(right)?);
@@ -184,6 +210,7 @@ fn ordered(store: &mut Store, comparison: Comparison, operands: &[Value]) -> Out
     for pair in operands.windows(2) {
         let ordering = match pair[0].both_fixnums(pair[1]) {
             Some((left, right)) => Some(left.cmp(&right)),
+            None if let Some((left, right)) = as_floats(store, pair[0], pair[1]) => left.partial_cmp(&right),
             None => compare(store, store.number_argument(pair[0])?, store.number_argument(pair[1])?)?,
         };
         holds &= ordering.is_some_and(|ordering| comparison.holds(ordering));

@@ -3,10 +3,11 @@
 use super::ANY;
 use crate::scheme::{Body, Primitive};
 use crate::store::{Fault, FaultKind, Notation, Outcome, Store};
+use crate::value::Inline;
 use crate::value::{Value, sym};
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::with_body("apply", 1, ANY, Body::Apply),
+    Primitive::with_body("apply", 1, ANY, Body::Apply).inlined(Inline::Apply),
     Primitive::with_body("%call/cc", 1, 1, Body::CallWithContinuation),
     Primitive::fixed("procedure?", 1, |store, args| Ok(store.is_procedure(args[0]).into())),
     Primitive::new("values", 0, ANY, |store, args| Ok(store.multiple_values(args))),

@@ -1,16 +1,20 @@
 //! Pairs, and the list procedures that call no other procedure.
 
 use super::ANY;
-use crate::scheme::{Inline, Primitive};
+use crate::scheme::Primitive;
 use crate::store::{Dialect, Fault, Outcome, Store};
+use crate::value::Inline;
+use crate::value::Side;
 use crate::value::{Kind, Sameness, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("eq?", 2, |_, args| Ok((args[0] == args[1]).into())).inlined(Inline::Eq),
-    Primitive::fixed("eqv?", 2, |store, args| Ok(store.heap.same(Sameness::Eqv, args[0], args[1]).into())),
+    Primitive::fixed("eqv?", 2, |store, args| Ok(store.heap.same(Sameness::Eqv, args[0], args[1]).into()))
+        .inlined(Inline::Alike),
     Primitive::fixed("equal?", 2, |store, args| {
         Ok(store.heap.same(Sameness::Equal, args[0], args[1]).into())
-    }),
+    })
+    .inlined(Inline::Alike),
     Primitive::fixed("not", 1, |_, args| Ok((args[0] == Value::FALSE).into()))
         .inlined(Inline::Is(Value::FALSE)),
     Primitive::fixed("false?", 1, |_, args| Ok((args[0] == Value::FALSE).into()))
@@ -26,18 +30,20 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("%false-or-nil?", 1, |_, args| {
         Ok(matches!(args[0], Value::FALSE | Value::GUILE_NIL).into())
     }),
-    Primitive::fixed("pair?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IsPair),
+    Primitive::fixed("pair?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IS_PAIR),
     Primitive::fixed("cons", 2, |store, args| Ok(store.heap.cons(args[0], args[1]))).inlined(Inline::Cons),
-    Primitive::fixed("car", 1, |store, args| Ok(store.heap.car(pair(store, args[0])?))).inlined(Inline::Car),
-    Primitive::fixed("cdr", 1, |store, args| Ok(store.heap.cdr(pair(store, args[0])?))).inlined(Inline::Cdr),
+    Primitive::fixed("car", 1, |store, args| Ok(store.heap.car(pair(store, args[0])?))).inlined(Inline::CAR),
+    Primitive::fixed("cdr", 1, |store, args| Ok(store.heap.cdr(pair(store, args[0])?))).inlined(Inline::CDR),
     Primitive::fixed("set-car!", 2, |store, args| {
         store.heap.set_car(pair(store, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
-    }),
+    })
+    .inlined(Inline::SetPart(Side::Car)),
     Primitive::fixed("set-cdr!", 2, |store, args| {
         store.heap.set_cdr(pair(store, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
-    }),
+    })
+    .inlined(Inline::SetPart(Side::Cdr)),
     // Only Racket has two kinds of pair. In its `sicp` language, all pairs are the mutable kind.
     Primitive::fixed("mcons", 2, |store, args| {
         Ok(if store.dialect == Dialect::Racket && !store.has_r5rs_pairs {
@@ -49,7 +55,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("mpair?", 1, |store, args| {
         Ok((store.is_mutable_pair(args[0]) || (args[0].is_pair() && store.dialect != Dialect::Racket)).into())
     }),
-    Primitive::new("list", 0, ANY, |store, args| store.new_list(args, Value::NIL)),
+    Primitive::new("list", 0, ANY, |store, args| store.new_list(args, Value::NIL)).inlined(Inline::List),
     Primitive::new("cons*", 1, ANY, |store, args| {
         store.new_list(&args[..args.len() - 1], args[args.len() - 1])
     }),
@@ -100,12 +106,15 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("tagged-list?", 2, |store, args| {
         Ok((store.heap.try_car(args[0]) == Some(args[1])).into())
     }),
-    Primitive::fixed("memq", 2, |store, args| member(store, Sameness::Eq, args)),
-    Primitive::fixed("memv", 2, |store, args| member(store, Sameness::Eqv, args)),
-    Primitive::fixed("%member", 2, |store, args| member(store, Sameness::Equal, args)),
-    Primitive::fixed("assq", 2, |store, args| association(store, Sameness::Eq, args)),
+    Primitive::fixed("memq", 2, |store, args| member(store, Sameness::Eq, args)).inlined(Inline::Member),
+    Primitive::fixed("memv", 2, |store, args| member(store, Sameness::Eqv, args)).inlined(Inline::Member),
+    Primitive::fixed("%member", 2, |store, args| member(store, Sameness::Equal, args))
+        .inlined(Inline::Member),
+    Primitive::fixed("assq", 2, |store, args| association(store, Sameness::Eq, args))
+        .inlined(Inline::Associate),
     Primitive::fixed("assv", 2, |store, args| association(store, Sameness::Eqv, args)),
-    Primitive::fixed("%assoc", 2, |store, args| association(store, Sameness::Equal, args)),
+    Primitive::fixed("%assoc", 2, |store, args| association(store, Sameness::Equal, args))
+        .inlined(Inline::Associate),
 ];
 
 /// Reads the letters between `c` and `r`, last first, into the bits of an `Inline::Path`.

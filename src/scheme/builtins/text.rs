@@ -1,8 +1,10 @@
 //! Symbols, characters and strings.
 
 use super::ANY;
-use crate::scheme::{Comparison, Inline, Primitive};
+use crate::scheme::Primitive;
 use crate::store::{Notation, Outcome, Store};
+use crate::value::Comparison;
+use crate::value::Inline;
 use crate::value::{Kind, Object, Symbol, Value};
 
 macro_rules! ordering {
@@ -17,11 +19,11 @@ macro_rules! ordering {
 macro_rules! with_orderings {
     ([$($prefix:literal $key:expr),*] $($other:expr,)*) => {
         &[$(
-            ordering!(concat!($prefix, "=?"), EQUAL, $key),
-            ordering!(concat!($prefix, "<?"), LESS, $key),
-            ordering!(concat!($prefix, ">?"), GREATER, $key),
-            ordering!(concat!($prefix, "<=?"), AT_MOST, $key),
-            ordering!(concat!($prefix, ">=?"), AT_LEAST, $key),
+            ordering!(concat!($prefix, "=?"), Equal, $key),
+            ordering!(concat!($prefix, "<?"), Less, $key),
+            ordering!(concat!($prefix, ">?"), Greater, $key),
+            ordering!(concat!($prefix, "<=?"), AtMost, $key),
+            ordering!(concat!($prefix, ">=?"), AtLeast, $key),
         )* $($other),*]
     };
 }
@@ -40,7 +42,7 @@ pub const PRIMITIVES: &[Primitive] = with_orderings! {
         "string-ci" |store: &Store, value| store.string_argument(value).map(|text| text.to_lowercase()),
         "symbol" |store: &Store, value| store.symbol_argument(value).map(Symbol::name)
     ]
-    Primitive::fixed("symbol?", 1, |_, args| Ok(args[0].is_symbol().into())).inlined(Inline::IsSymbol),
+    Primitive::fixed("symbol?", 1, |_, args| Ok(args[0].is_symbol().into())).inlined(Inline::IS_SYMBOL),
     Primitive::fixed("symbol->string", 1, |store, args| Ok(store.heap.string(store.symbol_argument(args[0])?.name()))),
     Primitive::fixed("string->symbol", 1, |store, args| Ok(Value::named(&store.string_argument(args[0])?))),
     Primitive::fixed("string->uninterned-symbol", 1, |store, args| Ok(Symbol::new(&store.string_argument(args[0])?).fresh_copy().into())),

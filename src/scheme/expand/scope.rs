@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::{Expander, Expansion, Keyword, mistake};
 use crate::scheme::ast::{Expr, Local, Variable};
-use crate::scheme::{Inline, ModuleId, Slot, library};
+use crate::scheme::{ModuleId, Slot, library};
 use crate::source::Span;
 use crate::store::Dialect;
 use crate::syntax::Form;
+use crate::value::Inline;
 use crate::value::{Symbol, Value};
 
 #[derive(Clone)]

@@ -1,0 +1,267 @@
+//! Hot procedures as native code.
+//!
+//! It keeps the interpreter's frames, so wherever it meets something uncommon it can leave, and the
+//! interpreter goes on. Collection, continuations and errors therefore never see it.
+
+mod calls;
+mod state;
+mod translate;
+
+use super::Host;
+use super::calls::{Position, Suspended};
+use super::interpret::Exit;
+use super::op::Op;
+use super::trace::LibraryCall;
+use crate::native::{self, Departure, MEMORY_SHARE, Memory, Procedures, Runtime};
+use crate::store::{Fault, Store, Tier};
+use crate::value::{Comparison, Heap, Inline, Value};
+
+/// Calls and rounds of a loop that take about as long as compiling does.
+const ENTRIES_BEFORE_COMPILING: u32 = 20_000;
+const DEPARTURES_BEFORE_RECOMPILING: u32 = 500;
+
+/// What the interpreter has seen of one op.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Seen {
+    #[default]
+    Nothing,
+    /// Of a call: always this primitive, or a closure of this code.
+    Only(Value),
+    Closures,
+    /// Primitives among other procedures; or, of arithmetic, numbers other than fixnums.
+    Anything,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Site {
+    seen: Seen,
+    /// Of a procedure's first op: its entries or, once it is compiled, its departures.
+    heat: u32,
+    compilations: u8,
+    /// `Native::lessons` when it was last compiled.
+    lessons: u32,
+}
+
+#[derive(Default)]
+pub struct Native {
+    /// By address. It is empty if native code is not to be used.
+    sites: Vec<Site>,
+    procedures: Procedures,
+    /// How often what has been seen has changed.
+    lessons: u32,
+    pub bytes: usize,
+    #[cfg(test)]
+    pub entries: u64,
+}
+
+impl Native {
+    pub(super) fn note_new_code(&mut self, addresses: std::ops::Range<usize>, tier: Tier) {
+        if tier >= Tier::Native {
+            self.sites.resize(self.sites.len().max(addresses.end), Site::default());
+            self.sites[addresses].fill(Site::default());
+        }
+    }
+
+    /// For when an op has been changed, of which any procedure may have a copy.
+    pub(super) fn discard(&mut self) {
+        self.procedures.clear();
+        self.bytes = 0;
+    }
+
+    #[inline(always)]
+    pub(super) fn note_callee(&mut self, pc: usize, callee: Value) {
+        let Some(site) = self.sites.get_mut(pc) else { return };
+        let (entry, seen) = (callee.closure_entry(), site.seen);
+        let callee = entry.map_or(callee, Value::bare_closure);
+        site.seen = match seen {
+            Seen::Only(known) if known == callee => return,
+            Seen::Closures if entry.is_some() => return,
+            Seen::Anything => return,
+            _ if callee == Value::UNBOUND => return,
+            Seen::Nothing if entry.is_some() || callee.as_primitive().is_some() => Seen::Only(callee),
+            Seen::Only(known) if entry.is_some() && known.closure_entry().is_some() => Seen::Closures,
+            _ => Seen::Anything,
+        };
+        self.lessons = self.lessons.wrapping_add(1);
+    }
+
+    pub(super) fn note_fallback(&mut self, pc: usize) {
+        if let Some(site) = self.sites.get_mut(pc)
+            && std::mem::replace(&mut site.seen, Seen::Anything) != Seen::Anything
+        {
+            self.lessons = self.lessons.wrapping_add(1);
+        }
+    }
+
+    /// Counts an entry to the procedure, and returns whether to try native code.
+    #[inline(always)]
+    pub(super) fn is_hot(&mut self, entry: usize, tier: Tier) -> bool {
+        let Some(site) = self.sites.get_mut(entry) else { return false };
+        if self.procedures.has(entry) {
+            return true;
+        }
+        site.heat = site.heat.saturating_add(1);
+        site.heat >> site.compilations >= tier.patience(ENTRIES_BEFORE_COMPILING)
+    }
+}
+
+pub(super) enum Ran {
+    Returned(Value),
+    Left(Position),
+    Failed(Position, Fault),
+}
+
+struct Interpreting<'a> {
+    host: &'a mut Host,
+    store: &'a mut Store,
+    stack: &'a mut [Value],
+    frame: usize,
+    fault: Option<Fault>,
+}
+
+impl Runtime for Interpreting<'_> {
+    #[inline(always)]
+    fn heap_and_ticks(&mut self) -> (&mut Heap, &mut u32) {
+        (&mut self.store.heap, &mut self.host.ticks)
+    }
+
+    #[inline(always)]
+    fn memory(&mut self) -> Memory<'_> {
+        Memory { frames: self.stack, frame: self.frame, ..self.host.memory_for_operations() }
+    }
+
+    fn note_library_call(&mut self, pc: usize, frame: usize, return_word: Value) {
+        self.host.note_library_call(pc, frame, return_word);
+    }
+
+    #[inline(always)]
+    fn call_from_scheme(&mut self, procedure: Value, arguments: &[Value]) -> Option<Value> {
+        self.host.call_for_native_code(self.store, procedure, arguments, &mut self.fault)
+    }
+}
+
+/// Runs the hot procedure at `entry`, whose frame is ready, for as long as native code can.
+#[inline(never)]
+pub(super) fn run(
+    host: &mut Host,
+    store: &mut Store,
+    stack: &mut [Value],
+    entry: usize,
+    frame: usize,
+) -> Ran {
+    if !host.native.procedures.has(entry) {
+        host.compile_natively(store, entry);
+    }
+    let mut runtime = Interpreting { host, store, stack, frame, fault: None };
+    let outcome = native::run_procedure(&mut runtime, entry);
+    let fault = runtime.fault;
+    #[cfg(test)]
+    {
+        host.native.entries += u64::from(!matches!(outcome, Err(None)));
+    }
+    match outcome {
+        Ok(value) => Ran::Returned(value),
+        Err(None) => Ran::Left(Position { pc: entry + 1, frame }),
+        Err(Some(departure)) => match host.take_back(store, departure, fault) {
+            Suspended { at, exit: Exit::Failed(fault) } => Ran::Failed(at, fault),
+            Suspended { at, .. } => Ran::Left(at),
+        },
+    }
+}
+
+impl Host {
+    #[cold]
+    fn compile_natively(&mut self, store: &Store, entry: usize) {
+        const MOST_DOUBLINGS: u8 = 24;
+        let Native { sites, lessons, bytes, .. } = &mut self.native;
+        let site = &mut sites[entry];
+        *site = Site {
+            heat: 0,
+            compilations: MOST_DOUBLINGS.min(site.compilations + 1),
+            lessons: *lessons,
+            ..*site
+        };
+        if *bytes >= store.budget.limits.max_memory / MEMORY_SHARE {
+            return;
+        }
+        self.prepare_for_native_calls();
+        let mut copied = Vec::new();
+        let Some(code) = native::compile(|emitter| translate::procedure(emitter, self, entry, &mut copied))
+        else {
+            return;
+        };
+        let arguments =
+            if let Op::Enter { required } = self.code[entry] { Some(required.into()) } else { None };
+        self.native.procedures.install(entry, arguments, code);
+        self.native.bytes = self.native.procedures.bytes();
+        // Their addresses must never come to mean other code.
+        for address in copied {
+            self.keep_code_at(address);
+        }
+    }
+
+    pub fn prepare_for_native_calls(&mut self) {
+        self.native.procedures.cover(self.code.len(), self.globals.values.len());
+    }
+
+    /// Takes over a call that native code has left, and compiles again a procedure that keeps leaving.
+    pub fn take_back(
+        &mut self,
+        store: &Store,
+        Departure { pc, frame, procedure }: Departure,
+        fault: Option<Fault>,
+    ) -> Suspended {
+        /// With fewer ticks than this, it has probably left only for a safe point.
+        const FEW_TICKS: u32 = 32;
+        let site = &mut self.native.sites[procedure];
+        site.heat = site.heat.saturating_add(u32::from(self.ticks > FEW_TICKS));
+        let patience = store.budget.limits.tier.patience(DEPARTURES_BEFORE_RECOMPILING);
+        if site.heat >> site.compilations >= patience && site.lessons != self.native.lessons {
+            self.compile_natively(store, procedure);
+        }
+        match fault {
+            Some(fault) => Suspended { at: Position { pc: pc + 1, frame }, exit: Exit::Failed(fault) },
+            None => Suspended { at: Position { pc, frame }, exit: Exit::Poll(0) },
+        }
+    }
+
+    /// The frame is that which `try_call` would make.
+    #[inline(always)]
+    pub fn memory_for_operations(&mut self) -> Memory<'_> {
+        Memory::of_scheme(&mut self.globals.values, &self.native.procedures, &mut self.stack, self.top)
+    }
+
+    #[inline(always)]
+    pub fn ticks_mut(&mut self) -> &mut u32 {
+        &mut self.ticks
+    }
+
+    pub fn note_library_call(&mut self, pc: usize, frame: usize, return_word: Value) {
+        self.library_call = Some(LibraryCall { at: Position { pc, frame }, return_word });
+    }
+
+    #[inline(always)]
+    pub fn call_for_native_code(
+        &mut self,
+        store: &mut Store,
+        procedure: Value,
+        arguments: &[Value],
+        fault: &mut Option<Fault>,
+    ) -> Option<Value> {
+        let outcome = self.try_simple(store, procedure.as_primitive()?, arguments)?;
+        if store.wants_safe_point() {
+            self.poll_soon();
+        }
+        outcome.map_err(|error| *fault = Some(error)).ok()
+    }
+
+    /// Those that simulators and evaluators mostly `apply`.
+    pub fn commonest_primitives(&self) -> Vec<(Value, Inline)> {
+        let comparisons = [Comparison::Equal, Comparison::Less, Comparison::Greater].map(Inline::Compare);
+        let with_value = |inline| {
+            let index = self.primitives.iter().position(|primitive| primitive.inline == Some(inline))?;
+            Some((Value::primitive(index), inline))
+        };
+        [Inline::ADD, Inline::SUBTRACT].into_iter().chain(comparisons).filter_map(with_value).collect()
+    }
+}
