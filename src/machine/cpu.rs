@@ -80,6 +80,10 @@ impl Stack {
         Some(value)
     }
 
+    pub fn truncate(&mut self, depth: usize) {
+        self.depth = self.depth.min(depth);
+    }
+
     /// Bottom first.
     pub fn entries(&self) -> &[Value] {
         &self.slots[..self.depth]

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Code, Context, Entry, Knowledge, PROCESSOR};
 use crate::store::room;
-use crate::value::Value;
+use crate::value::{Shortcut, Value};
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -283,6 +283,19 @@ impl Emitter<'_> {
         let address = self.field(helper);
         let call = self.builder.ins().call_indirect(self.helper, address, &operands);
         self.builder.inst_results(call)[0]
+    }
+
+    pub fn call_shortcut(&mut self, shortcut: Shortcut, operands: &[Word]) -> Option<Word> {
+        let signature = self.builder.import_signature(signature(PROCESSOR.as_ref()?.default_call_conv(), 4));
+        let mut values = vec![self.field(offset_of!(Context, objects))];
+        values.extend(
+            (0..3).map(|position| {
+                self.value(operands.get(position).copied().unwrap_or(Word::Known(Value::ZERO)))
+            }),
+        );
+        let address = self.number(shortcut as usize as i64);
+        let call = self.builder.ins().call_indirect(signature, address, &values);
+        Some(self.unless_declined(self.builder.inst_results(call)[0]))
     }
 
     pub fn unless_declined(&mut self, result: ir::Value) -> Word {

@@ -21,7 +21,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 use rustc_hash::FxHashMap;
 
-use crate::value::{Heap, Value};
+use crate::value::{Heap, Objects, Value};
 
 /// The most that a helper can be given.
 pub const MOST_ARGUMENTS: usize = 8;
@@ -152,7 +152,7 @@ pub trait Runtime {
 
     fn note_library_call(&mut self, pc: usize, frame: usize, return_word: Value);
 
-    /// It must leave `memory` as it is, as must the next.
+    /// It must not move any of `memory`, nor must the next.
     fn call_from_scheme(&mut self, procedure: Value, arguments: &[Value]) -> Option<Value>;
 
     fn call_simple_operation(&mut self, _procedure: Value, _arguments: &[Value]) -> Option<Value> {
@@ -173,6 +173,7 @@ pub struct Context {
     pub words: *mut Value,
     /// The index of the last word.
     pub last_word: usize,
+    pub objects: *mut Objects,
     pub cursor: usize,
     pub run_end: usize,
     pub ticks: u32,
@@ -230,7 +231,7 @@ impl Context {
         let none = null_mut();
         #[rustfmt::skip]
         let context = Context {
-            words: none, last_word: 0, cursor: 0, run_end: 0, ticks: 0, arguments: [Value::ZERO; MOST_ARGUMENTS],
+            words: none, objects: null_mut(), last_word: 0, cursor: 0, run_end: 0, ticks: 0, arguments: [Value::ZERO; MOST_ARGUMENTS],
             globals: none, entries: null(), entry_count: 0, frames: none, first_frame: none, last_frame: none,
             lowest_native_stack: (&raw const none).addr().saturating_sub(NATIVE_STACK_BYTES),
             left_frame: none, left_address: 0, library_call: 0, library_frame: none, library_return: Value::ZERO,
@@ -245,6 +246,7 @@ impl Context {
     #[inline(always)]
     fn borrow_heap(&mut self, runtime: &mut impl Runtime) {
         let (heap, ticks) = runtime.heap_and_ticks();
+        self.objects = &raw mut heap.objects;
         let (words, cursor, run_end) = heap.lend();
         (self.words, self.last_word) = (words.as_mut_ptr(), words.len() - 1);
         (self.cursor, self.run_end, self.ticks) = (*cursor, run_end.min(words.len()), *ticks);

@@ -27,6 +27,7 @@ const EFFECTS: &[&str] = &[
     "(assign c (op 1+) (reg c))",
     "(assign b (op tally!) (reg items))",
     "(assign b (op read))",
+    "(assign a (op vector-ref) (const #(4 5 6)) (reg c))",
     "(perform (op print) (reg c))",
 ];
 

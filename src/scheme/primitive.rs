@@ -2,7 +2,7 @@
 
 use crate::source::{Code, Diagnostic, counted};
 use crate::store::{Dialect, Fault, FaultKind, Outcome, Store};
-use crate::value::{Inline, Value};
+use crate::value::{Inline, Shortcut, Value};
 
 pub type SimpleBody = fn(&mut Store, &[Value]) -> Outcome;
 
@@ -24,19 +24,23 @@ pub enum Body {
 }
 
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only native code reads the last two fields"))]
 pub struct Primitive {
     pub name: &'static str,
     pub fewest: usize,
     pub most: usize,
     pub body: Body,
     pub inline: Option<Inline>,
+    /// Of a foreign one: whether it neither uses nor moves any stack, which makes it cheaper to call.
+    pub is_off_stack: bool,
+    pub shortcut: Option<Shortcut>,
 }
 
 impl Primitive {
     pub const ANY: usize = usize::MAX;
 
     pub const fn with_body(name: &'static str, fewest: usize, most: usize, body: Body) -> Primitive {
-        Primitive { name, fewest, most, body, inline: None }
+        Primitive { name, fewest, most, body, inline: None, is_off_stack: false, shortcut: None }
     }
 
     pub const fn new(name: &'static str, fewest: usize, most: usize, body: SimpleBody) -> Primitive {
@@ -62,6 +66,10 @@ impl Primitive {
     #[inline(always)]
     pub fn accepts(&self, count: usize) -> bool {
         self.fewest <= count && count <= self.most
+    }
+
+    pub const fn with_shortcut(self, shortcut: Shortcut) -> Primitive {
+        Primitive { shortcut: Some(shortcut), ..self }
     }
 
     pub fn inline_for(&self, count: usize) -> Option<Inline> {
@@ -115,6 +123,14 @@ impl<Context> Foreign<Context> {
 
     pub const fn fixed(name: &'static str, count: usize, body: ForeignBody<Context>) -> Self {
         Foreign::new(name, count, count, body)
+    }
+
+    pub const fn with_shortcut(self, shortcut: Shortcut) -> Self {
+        Foreign { declaration: self.declaration.with_shortcut(shortcut), body: self.body }
+    }
+
+    pub const fn off_stack(self) -> Self {
+        Foreign { declaration: Primitive { is_off_stack: true, ..self.declaration }, body: self.body }
     }
 
     pub const fn inlined(self, inline: Inline) -> Self {

@@ -15,6 +15,9 @@ impl Store {
 
     /// A length or an index. One too large for a fixnum is as good as the largest.
     pub fn count_argument(&self, value: Value) -> Outcome<usize> {
+        if let Some(count @ 0..) = value.as_fixnum() {
+            return Ok(count as usize);
+        }
         let count = match self.heap.as_number(value) {
             Some(Number::Integer(count)) if count >= 0.into() => usize::try_from(count).unwrap_or(usize::MAX),
             _ => return Err(self.expected("a whole number that is not negative", value)),
@@ -23,8 +26,7 @@ impl Store {
     }
 
     pub fn index_argument(&self, value: Value, length: usize) -> Outcome<usize> {
-        let quick = value.as_fixnum().and_then(|index| usize::try_from(index).ok());
-        match quick.map_or_else(|| self.count_argument(value), Ok)? {
+        match self.count_argument(value)? {
             index if index < length => Ok(index),
             _ => Err(Fault::error(format!(
                 "index {} is out of range for length {length}",

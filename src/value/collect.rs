@@ -124,7 +124,7 @@ impl Marker<'_> {
         if value.tag() == FLOAT {
             self.live.granules.insert(index / 2);
         } else if value.tag() == OBJECT && self.live.objects.insert(index) {
-            self.heap.objects[index].for_each_child(|child| {
+            self.heap.objects.0[index].for_each_child(|child| {
                 if child.is_on_heap() {
                     self.pending.push(child);
                 }
@@ -173,7 +173,7 @@ impl Value {
 impl Heap {
     pub fn marker(&self) -> Marker<'_> {
         let granules = Bits::with_room(self.words.len() / 2);
-        let live = Live { granules, objects: Bits::with_room(self.objects.len()), code: Bits::default() };
+        let live = Live { granules, objects: Bits::with_room(self.objects.0.len()), code: Bits::default() };
         Marker { heap: self, live, pending: Vec::new(), code_reached: Vec::new(), root_count: 0 }
     }
 
@@ -182,7 +182,7 @@ impl Heap {
     /// The next collection is due after as many bytes as this one had to look at, which keeps its
     /// share of the time constant, or sooner if that would pass `room` bytes in all.
     pub fn sweep(&mut self, mut live: Live, root_bytes: usize, room: usize) {
-        let object_bytes: usize = live.objects.iter().map(|index| self.objects[index].bytes()).sum();
+        let object_bytes: usize = live.objects.iter().map(|index| self.objects.0[index].bytes()).sum();
         self.live_bytes = live.granules.count() * 2 * size_of::<Value>() + object_bytes;
         self.images.retain(|image| image.strong_count() > 0);
         for image in self.images.iter().filter_map(|image| image.upgrade()) {
@@ -192,10 +192,10 @@ impl Heap {
         }
         self.live_bytes += self.places.retain(|granule| live.granules.contains(granule));
 
-        self.objects.truncate(live.objects.end());
+        self.objects.0.truncate(live.objects.end());
         self.free_objects.clear();
-        for index in (0..self.objects.len()).rev().filter(|&index| !live.objects.contains(index)) {
-            self.objects[index] = Object::Free;
+        for index in (0..self.objects.0.len()).rev().filter(|&index| !live.objects.contains(index)) {
+            self.objects.0[index] = Object::Free;
             self.free_objects.push(index);
         }
 

@@ -17,6 +17,26 @@ use crate::source::Span;
 const RUN_WORDS: usize = 2048;
 pub(super) const SMALLEST_ALLOWANCE: usize = 2 << 20;
 
+/// The objects that exist. Whoever has only this cannot allocate, and so cannot move the heap's words.
+#[derive(Default)]
+pub struct Objects(pub(super) Vec<Object>);
+
+/// The common case of an operation of up to three operands, which native code can call at little cost.
+/// For any other case it changes nothing, and returns `Value::DECLINED`.
+pub type Shortcut = extern "C" fn(&mut Objects, Value, Value, Value) -> Value;
+
+impl Objects {
+    #[inline(always)]
+    pub fn get(&self, value: Value) -> Option<&Object> {
+        if value.tag() == OBJECT { self.0.get(value.index()) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn get_mut(&mut self, value: Value) -> Option<&mut Object> {
+        if value.tag() == OBJECT { self.0.get_mut(value.index()) } else { None }
+    }
+}
+
 pub struct Heap {
     /// The first granule is never used: index 0 means that a closure captures nothing.
     pub(super) words: Vec<Value>,
@@ -25,7 +45,7 @@ pub struct Heap {
     /// The granules that allocation must step around.
     pub(super) occupied: Bits,
     pub(super) code_in_use: Bits,
-    pub(super) objects: Vec<Object>,
+    pub objects: Objects,
     pub(super) free_objects: Vec<usize>,
     pub(super) places: PlaceTable,
     record_types: FxHashMap<Symbol, RecordType>,
@@ -43,7 +63,7 @@ impl Default for Heap {
             run_end: 2,
             occupied: Bits::default(),
             code_in_use: Bits::default(),
-            objects: Vec::new(),
+            objects: Objects::default(),
             free_objects: Vec::new(),
             places: PlaceTable::default(),
             record_types: FxHashMap::default(),
@@ -260,27 +280,28 @@ impl Heap {
     pub fn add(&mut self, object: Object) -> Value {
         self.fresh_bytes += object.bytes();
         let index = self.free_objects.pop().unwrap_or_else(|| {
-            self.objects.push(Object::Free);
-            self.objects.len() - 1
+            self.objects.0.push(Object::Free);
+            self.objects.0.len() - 1
         });
-        self.objects[index] = object;
+        self.objects.0[index] = object;
         Value::tagged(OBJECT, index)
     }
 
     #[inline(always)]
     pub fn object(&self, value: Value) -> Option<&Object> {
-        (value.tag() == OBJECT).then(|| &self.objects[value.index()])
+        self.objects.get(value)
     }
 
     #[inline(always)]
     pub fn object_mut(&mut self, value: Value) -> Option<&mut Object> {
-        (value.tag() == OBJECT).then(|| &mut self.objects[value.index()])
+        self.objects.get_mut(value)
     }
 
     pub fn string(&mut self, text: &str) -> Value {
         self.add(Object::String(text.chars().collect()))
     }
 
+    #[inline(always)]
     pub fn as_characters(&self, value: Value) -> Option<&[char]> {
         if let Some(Object::String(characters)) = self.object(value) { Some(characters) } else { None }
     }
@@ -289,6 +310,7 @@ impl Heap {
         self.as_characters(value).map(String::from_iter)
     }
 
+    #[inline(always)]
     pub fn as_vector(&self, value: Value) -> Option<&[Value]> {
         if let Some(Object::Vector(items)) = self.object(value) { Some(items) } else { None }
     }

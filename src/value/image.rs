@@ -22,7 +22,7 @@ impl Heap {
         for granule in live.granules.iter() {
             words.extend_from_slice(&self.words[2 * granule..][..2]);
         }
-        let objects: Vec<Object> = live.objects.iter().map(|index| self.objects[index].clone()).collect();
+        let objects: Vec<Object> = live.objects.iter().map(|index| self.objects.0[index].clone()).collect();
         let copied = size_of_val(&words[..]) + objects.iter().map(Object::bytes).sum::<usize>();
         // The originals cannot be freed while the copy exists, so they count too.
         let bytes = 2 * copied + self.words.len() / 16;
@@ -36,7 +36,7 @@ impl Heap {
             self.words[2 * granule..][..2].copy_from_slice(saved);
         }
         for (index, saved) in image.live.objects.iter().zip(&image.objects) {
-            self.objects[index] = saved.clone();
+            self.objects.0[index] = saved.clone();
         }
     }
 }

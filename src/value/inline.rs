@@ -58,6 +58,7 @@ pub enum StackAccess {
 }
 
 /// What is left over for the primitive itself.
+#[cfg(feature = "jit")]
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Leftover {
     Errors,
@@ -89,6 +90,7 @@ impl Inline {
         }
     }
 
+    #[cfg(feature = "jit")]
     pub fn leftover(self) -> Leftover {
         use Inline::*;
         match self {

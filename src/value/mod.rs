@@ -14,9 +14,11 @@ mod words;
 
 pub use collect::{Live, Marker};
 pub use equal::Sameness;
-pub use heap::Heap;
+pub use heap::{Heap, Objects, Shortcut};
 pub use image::HeapImage;
-pub use inline::{Inline, Leftover, StackAccess};
+#[cfg(feature = "jit")]
+pub use inline::Leftover;
+pub use inline::{Inline, StackAccess};
 pub use number::Number;
 pub use object::{
     ActivationId, Continuation, Object, Part, Port, Record, RecordType, RustOperation, Table, Transparency,
@@ -116,7 +118,6 @@ impl Value {
     /// Guile's `#nil`, which is both false and an empty list.
     pub const GUILE_NIL: Value = Value::special(7);
     /// What native code and its helpers return when they have no value to give.
-    #[cfg(feature = "jit")]
     pub const DECLINED: Value = Value::special(255);
     pub const UNASSIGNED: Value = Value::symbol(sym::UNASSIGNED);
     pub const ZERO: Value = Value(0);

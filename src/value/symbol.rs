@@ -31,6 +31,7 @@ well_known! {
     SET_REGISTER "set-register-contents!" GET_REGISTER "get-register-contents"
     PROCEDURE "procedure" PRIMITIVE "primitive" COMPILED_PROCEDURE "compiled-procedure"
     GLOBAL_ENVIRONMENT "the-global-environment" VALUES "values" CONDITION "condition" REGEXP "regexp" ENVIRONMENT "environment" OPTIONAL "#!optional" REST "#!rest"
+    LUA_FUNCTION "lua-function" LUA_REQUEST "lua-request" LUA_TABLE "lua-table"
 }
 
 struct Table {

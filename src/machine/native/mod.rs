@@ -44,7 +44,9 @@ pub struct Native {
     heat: Cell<u64>,
     is_surveying: Cell<bool>,
     busy_addresses: Cell<u64>,
-    compilations: Cell<u32>,
+    /// How many there were at the last compilation, and how many compilations have found no more.
+    busy_when_compiled: Cell<u64>,
+    futile_compilations: Cell<u32>,
 }
 
 impl Clone for Native {
@@ -68,13 +70,15 @@ impl Native {
         if !self.is_surveying.get() {
             let size = OVERHEAD + self.busy_addresses.get().min(LARGEST_REGION as u64);
             let cost = size * u64::from(tier.patience(RUNS_PER_INSTRUCTION));
-            if tier >= Tier::Native && heat >> self.compilations.get().min(MOST_DOUBLINGS) >= cost {
+            if tier >= Tier::Native && heat >> self.futile_compilations.get().min(MOST_DOUBLINGS) >= cost {
                 self.is_surveying.set(true);
                 self.heat.set(0);
             }
         } else if heat >= tier.patience(SURVEY_LENGTH).into() {
             self.is_surveying.set(false);
-            self.compilations.update(|count| count + 1);
+            let has_grown =
+                self.busy_when_compiled.replace(self.busy_addresses.get()) < self.busy_addresses.get();
+            self.futile_compilations.update(|count| count + u32::from(!has_grown));
             self.compile(core, id, program);
         }
     }
@@ -206,16 +210,26 @@ impl Runtime for Running<'_> {
 
     #[inline(always)]
     fn call_simple_operation(&mut self, procedure: Value, arguments: &[Value]) -> Option<Value> {
-        let primitive = &self.core.host.primitives[procedure.as_primitive()?];
-        let Body::Simple(body) = primitive.body else {
-            return self.core.apply_primitive_quickly(&mut self.handover, arguments);
-        };
-        self.core.call_primitive_quickly(
-            &mut self.handover,
-            primitive,
-            |core, values| body(&mut core.store, values),
-            arguments,
-        )
+        let (core, handover, index) = (&mut *self.core, &mut self.handover, procedure.as_primitive()?);
+        let primitive = &core.host.primitives[index];
+        match (primitive.body, core.operations[index]) {
+            (_, Some(body)) => {
+                let slots = core.cpu.stack.lend().slots.as_ptr_range();
+                let result = core.call_primitive_quickly(handover, primitive, body, arguments);
+                assert!(
+                    slots == core.cpu.stack.lend().slots.as_ptr_range(),
+                    "an operation that is declared off the stack has moved it"
+                );
+                result
+            }
+            (Body::Simple(body), _) => core.call_primitive_quickly(
+                handover,
+                primitive,
+                |core, values| body(&mut core.store, values),
+                arguments,
+            ),
+            _ => core.apply_primitive_quickly(handover, arguments),
+        }
     }
 
     #[inline(always)]

@@ -54,8 +54,8 @@ impl Translator<'_, '_> {
             _ => {}
         }
         let entry = core.host.entry_for(operation.procedure, operands.len());
-        let sees_machine =
-            entry.is_some() || matches!(core.primitives().callee(operation), Callee::OnCore(..));
+        let sees_machine = entry.is_some()
+            || matches!(core.primitives().callee(operation), Callee::OnCore(primitive, _) if !primitive.is_off_stack);
         if sees_machine {
             self.expose_machine(address);
         }
@@ -71,10 +71,18 @@ impl Translator<'_, '_> {
             let result = emitter.call_helper(helper, procedure, &operands);
             emitter.unless_declined(result)
         };
+        let shortcut =
+            operation.procedure.as_primitive().and_then(|index| core.host.primitives[index].shortcut);
         let (result, _) = match (entry, inline, &operands[..]) {
             (Some(entry), ..) => self
                 .emitter
                 .or_else(|emitter| Some(call_compiled(emitter, procedure, entry, &operands, left)), call)?,
+            _ if let Some(shortcut) = shortcut => {
+                let outcome =
+                    self.emitter.or_else(|emitter| emitter.call_shortcut(shortcut, &operands), call)?;
+                self.forget_what_was_loaded();
+                outcome
+            }
             (_, Some(Inline::ApplyPrimitive), &[procedure, list]) => {
                 self.emitter.or_else(|emitter| apply_primitive(emitter, core, procedure, list), call)?
             }

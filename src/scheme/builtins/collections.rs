@@ -3,6 +3,7 @@
 use super::ANY;
 use crate::scheme::Primitive;
 use crate::store::{Outcome, Store};
+use crate::value::Objects;
 use crate::value::{Kind, Object, Sameness, Table, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -18,14 +19,16 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("vector-ref", 2, |store, args| {
         let items = vector(store, args[0])?;
         Ok(items[store.index_argument(args[1], items.len())?])
-    }),
+    })
+    .with_shortcut(vector_ref),
     Primitive::fixed("vector-set!", 3, |store, args| {
         let index = store.index_argument(args[1], vector(store, args[0])?.len())?;
         if let Some(Object::Vector(items)) = store.heap.object_mut(args[0]) {
             items[index] = args[2];
         }
         Ok(Value::UNSPECIFIED)
-    }),
+    })
+    .with_shortcut(vector_set),
     Primitive::new("vector->list", 1, 3, |store, args| {
         let items = vector(store, args[0])?;
         let part = items[store.range_arguments(&args[1..], items.len())?].to_vec();
@@ -77,4 +80,17 @@ fn store(store: &mut Store, arguments: &[Value]) -> Outcome {
     table(store, arguments[0])?;
     store.heap.table_set(arguments[0], arguments[1], arguments.get(2).copied());
     Ok(Value::UNSPECIFIED)
+}
+
+extern "C" fn vector_ref(objects: &mut Objects, vector: Value, index: Value, _: Value) -> Value {
+    item(objects, vector, index).map_or(Value::DECLINED, |item| *item)
+}
+
+extern "C" fn vector_set(objects: &mut Objects, vector: Value, index: Value, value: Value) -> Value {
+    item(objects, vector, index).map(|item| *item = value).map_or(Value::DECLINED, |()| Value::UNSPECIFIED)
+}
+
+fn item(objects: &mut Objects, vector: Value, index: Value) -> Option<&mut Value> {
+    let Object::Vector(items) = objects.get_mut(vector)? else { return None };
+    items.get_mut(usize::try_from(index.as_fixnum()?).ok()?)
 }

@@ -111,6 +111,12 @@ impl Translator<'_, '_> {
                 result
             }
             Some(inline) => self.compute_or_call(site.pc, body.offset, inline, procedure, arguments)?,
+            None if is_simple && let Some(shortcut) = primitive.shortcut => {
+                // It declines only what is an error, which the interpreter then reports.
+                let result = self.emitter.call_shortcut(shortcut, arguments)?;
+                self.state.checkpoint = None;
+                result
+            }
             None if is_simple => self.call_helper(site.pc, body.offset, Word::Known(procedure), arguments),
             None => return Some(self.leave()),
         };
