@@ -54,6 +54,16 @@ fn workloads(workshop: &Workshop) -> Vec<Workload> {
     let plain = workshop.file("plain.scm", &(baseline("simulator") + &baseline("fibonacci")));
     let fib = workshop.file("fib.txt", &(read("tests/programs/fib.scm") + "(fib 25)\n"));
     let gcd_output = workshop.file("start.ss", "(display \"a = 2\\nb = 0\\nt = 0\\n\")");
+    let on_lua = |name: &'static str| {
+        let program =
+            format!("{}/benches/{}.lua", env!("CARGO_MANIFEST_DIR"), name.to_lowercase().replace(' ', "/"));
+        Workload {
+            name,
+            target: "0.33 x lua5.4",
+            ours: Job::regsim(&["run", &program]),
+            theirs: Job::new("lua5.4", &[&program]),
+        }
+    };
     vec![
         on_chez("fibonacci", "50 x Chez"),
         on_chez("lists", "30 x Chez, under 32 MiB"),
@@ -76,6 +86,9 @@ fn workloads(workshop: &Workshop) -> Vec<Workload> {
             ours: Job::regsim(&["run", "gcd", "--set", "a=206", "b=40"]),
             theirs: Job::new(&workshop.chez, &["--script", &gcd_output]),
         },
+        on_lua("Lua calls"),
+        on_lua("Lua fields"),
+        on_lua("Lua arrays"),
     ]
 }
 
@@ -99,7 +112,7 @@ fn compare(workshop: &Workshop, workload: &Workload) -> Option<f64> {
     let (seconds, ratio) = (of(|pair| pair.0.seconds), of(|pair| pair.1.seconds / pair.0.seconds));
     let (our_peak, their_peak) = (workshop.peak_memory(ours), workshop.peak_memory(theirs));
     println!(
-        "| {name} | {seconds:.3} s | {:.3} s | {ratio:.1} | {target} | {our_peak} | {their_peak} |",
+        "| {name} | {seconds:.3} s | {:.3} s | {ratio:.2} | {target} | {our_peak} | {their_peak} |",
         of(|pair| pair.1.seconds)
     );
     Some(seconds)

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::source::{Diagnostic, SourceMap, Span};
-use crate::store::Outcome;
+use crate::store::{Outcome, Store};
 use crate::syntax::{Form, Reader};
 use crate::value::{Heap, Value, sym};
 
@@ -11,6 +11,8 @@ use crate::value::{Heap, Value, sym};
 pub struct Emitter {
     /// Labels and instructions, each with the guest line that it came from.
     statements: Vec<(String, Option<Span>)>,
+    /// What is rarely run, until `put_asides`. The two lists change places while it is emitted.
+    asides: Vec<(String, Option<Span>)>,
     pub place: Option<Span>,
     labels_made: usize,
     problems: Vec<Diagnostic>,
@@ -42,6 +44,21 @@ impl Emitter {
     /// A label, or an instruction as text. Names from the guest must have been checked to be plain ones.
     pub fn put(&mut self, statement: impl Into<String>) {
         self.statements.push((statement.into(), self.place));
+    }
+
+    /// What follows, up to `end_aside`, goes out of line under this label. It must end in a `goto`.
+    pub fn begin_aside(&mut self, label: &str) {
+        std::mem::swap(&mut self.statements, &mut self.asides);
+        self.put(label);
+    }
+
+    pub fn end_aside(&mut self) {
+        std::mem::swap(&mut self.statements, &mut self.asides);
+    }
+
+    /// Control must not fall to here.
+    pub fn put_asides(&mut self) {
+        self.statements.append(&mut self.asides);
     }
 
     pub fn fresh_label(&mut self, purpose: &str) -> String {
@@ -92,14 +109,19 @@ impl Emitter {
         self.perform("error", &[&constant(quoted(message))]);
     }
 
-    /// An error in the guest's text. Translation goes on, so as to find them all.
+    /// An error or a warning about the guest's text. Translation goes on, so as to find them all.
     pub fn refuse(&mut self, problem: Diagnostic) {
         self.problems.push(problem);
     }
 
-    pub fn finish(mut self) -> Outcome<Emitter> {
+    /// Gives the warnings, unless there are errors.
+    pub fn finish(mut self, store: &mut Store) -> Outcome<Emitter> {
         self.problems.sort_by_key(|problem| problem.span);
-        if self.problems.is_empty() { Ok(self) } else { Err(self.problems.into()) }
+        if self.problems.iter().any(Diagnostic::is_error) {
+            return Err(self.problems.into());
+        }
+        std::mem::take(&mut self.problems).into_iter().for_each(|warning| store.warn(warning));
+        Ok(self)
     }
 
     pub fn text(&self, sources: &SourceMap) -> String {

@@ -89,9 +89,9 @@ impl Guest {
             Guest::Hack => hack::translate(store, input, &mut emitter),
             Guest::Cmm => cmm::translate(&mut store.sources, input, &mut emitter),
             Guest::Xvm => xvm::translate(&mut store.sources, input, &mut emitter),
-            Guest::Lua => lua::translate(store, input, &mut emitter),
+            Guest::Lua => lua::translate(store, input, &[], &mut emitter),
         }?;
-        emitter.finish()
+        emitter.finish(store)
     }
 
     /// A file that `regsim run` accepts, with each guest line as a comment.

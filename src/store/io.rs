@@ -185,6 +185,20 @@ impl Io {
         Ok(())
     }
 
+    /// Output that need not be UTF-8. Only the terminal gets it exactly.
+    pub fn write_bytes(&mut self, bytes: &[u8]) -> Outcome<()> {
+        let text = String::from_utf8_lossy(bytes);
+        if text.as_bytes() == bytes || self.is_muted || self.captured.is_some() {
+            return self.write(&text);
+        }
+        self.cursor.mid_line = !bytes.ends_with(b"\n");
+        if self.timeline != Timeline::Unrecorded && self.was_shown(bytes) {
+            return Ok(());
+        }
+        self.terminal_mid_line = self.cursor.mid_line;
+        self.terminal().write_bytes(bytes).map_err(output_fault)
+    }
+
     fn was_shown(&mut self, text: &[u8]) -> bool {
         let start = self.cursor.output;
         self.cursor.output += text.len();

@@ -72,6 +72,10 @@ impl<W: World> World for Sandbox<W> {
         self.outer.elapsed()
     }
 
+    fn began(&self) -> Duration {
+        self.outer.began()
+    }
+
     fn seed(&self) -> u64 {
         self.outer.seed()
     }

@@ -71,6 +71,10 @@ impl<T: Terminal> World for System<T> {
         self.started.elapsed()
     }
 
+    fn began(&self) -> Duration {
+        std::time::UNIX_EPOCH.elapsed().unwrap_or_default().saturating_sub(self.elapsed())
+    }
+
     fn seed(&self) -> u64 {
         self.seed
     }

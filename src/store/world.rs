@@ -34,6 +34,9 @@ pub trait World {
     /// The time since the world began.
     fn elapsed(&self) -> Duration;
 
+    /// How long after the start of 1970 it began.
+    fn began(&self) -> Duration;
+
     fn seed(&self) -> u64;
 
     /// Shows a page that the user asked for in their browser.
@@ -98,6 +101,11 @@ pub enum Line {
 pub trait Terminal {
     fn write(&self, _text: &str) -> io::Result<()> {
         Ok(())
+    }
+
+    /// For output that is not UTF-8.
+    fn write_bytes(&self, bytes: &[u8]) -> io::Result<()> {
+        self.write(&String::from_utf8_lossy(bytes))
     }
 
     fn write_error(&self, _text: &str) {}

@@ -166,6 +166,11 @@ impl Terminal for ProcessTerminal {
         streams.result()
     }
 
+    fn write_bytes(&self, bytes: &[u8]) -> io::Result<()> {
+        self.0.borrow_mut().buffer.extend_from_slice(bytes);
+        self.write("")
+    }
+
     fn write_error(&self, text: &str) {
         let streams = &mut *self.0.borrow_mut();
         streams.drain();

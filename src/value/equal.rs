@@ -125,12 +125,6 @@ impl Heap {
         position.map(|position| table.buckets[&hash][position].1)
     }
 
-    /// The key's bucket, and its place in that.
-    pub fn table_position(&self, table: &Table, key: Value) -> Option<(usize, usize)> {
-        let (hash, position) = self.probe(table, key);
-        table.buckets.get_index_of(&hash).zip(position)
-    }
-
     /// Sets the key, or removes it if there is no value. Does nothing unless `table` is one.
     pub fn table_set(&mut self, table: Value, key: Value, value: Option<Value>) {
         let Some((hash, position)) = self.as_table(table).map(|table| self.probe(table, key)) else { return };

@@ -117,7 +117,8 @@ fn every_impl_is_in_the_folder_of_its_type() {
     let mut checked = 0;
     for file in &files {
         for name in file.code.lines().filter_map(implemented_type) {
-            let is_at_home = homes.get(name).is_some_and(|homes| homes.contains(file.folder.as_str()));
+            // A type of the standard library has no folder.
+            let is_at_home = homes.get(name).is_none_or(|homes| homes.contains(file.folder.as_str()));
             assert!(is_at_home, "{:?} has an impl for `{name}`", file.path);
             checked += 1;
         }

@@ -12,6 +12,7 @@ mod documents;
 mod experiments;
 mod files;
 mod guests;
+mod hack;
 mod layers;
 mod library;
 mod limits;
@@ -83,7 +84,7 @@ impl Regsim {
         // The program may end without reading it all.
         std::thread::spawn(move || pipe.write_all(&self.stdin));
         let output = child.wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
         Ran {
             stdout: text(output.stdout),
             stderr: text(output.stderr),

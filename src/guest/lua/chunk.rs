@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::values::from_bytes;
+
 const HEADER_REST: &[u8] = b"\x00\x19\x93\r\n\x1a\n\x04\x08\x08\x78\x56\0\0\0\0\0\0\0\0\0\0\0\x28\x77\x40";
 /// Lua's own parser stops at 200.
 const DEEPEST_FUNCTION: usize = 250;
@@ -55,6 +57,10 @@ pub struct Function {
     pub upvalues: Vec<(bool, u8)>,
     /// Indexes into the chunk's functions.
     pub children: Vec<usize>,
+    pub is_vararg: bool,
+    /// In order of declaration, each with the instructions in its scope. A stripped chunk has no names.
+    pub locals: Vec<(String, std::ops::Range<usize>)>,
+    pub upvalue_names: Vec<String>,
 }
 
 pub struct Chunk {
@@ -160,7 +166,8 @@ impl<'a> Cursor<'a> {
         self.chunk.source_name =
             self.chunk.source_name.take().or(name.strip_prefix(['@', '=']).map(str::to_owned));
         self.chunk.functions.push(Function::default());
-        let (mut line, _, [parameters, _, registers]) = (self.number()?, self.number()?, self.array()?);
+        let (mut line, _, [parameters, is_vararg, registers]) =
+            (self.number()?, self.number()?, self.array()?);
         let (mut code, constants) = (self.list(Self::word)?, self.list(Self::constant)?);
         let upvalues =
             self.list(|cursor| cursor.array().map(|[is_register, index, _]| (is_register == 1, index)))?;
@@ -168,13 +175,24 @@ impl<'a> Cursor<'a> {
         let steps = self.list(|cursor| cursor.byte().map(|byte| byte as i8))?;
         let absolute: BTreeMap<usize, usize> =
             self.list(|cursor| Ok((cursor.number()?, cursor.number()?)))?.into_iter().collect();
-        self.list(|cursor| Ok((cursor.string()?, cursor.number()?, cursor.number()?)))?;
-        self.list(Self::string)?;
+        let locals =
+            self.list(|cursor| Ok((from_bytes(cursor.string()?), cursor.number()?..cursor.number()?)))?;
+        let upvalue_names = self.list(|cursor| cursor.string().map(from_bytes))?;
         for (pc, (word, step)) in code.iter_mut().zip(steps).enumerate() {
             line = absolute.get(&pc).copied().unwrap_or(line.saturating_add_signed(step.into()));
             word.line = line;
         }
-        self.chunk.functions[index] = Function { parameters, registers, code, constants, upvalues, children };
+        self.chunk.functions[index] = Function {
+            parameters,
+            registers,
+            code,
+            constants,
+            upvalues,
+            children,
+            is_vararg: is_vararg != 0,
+            locals,
+            upvalue_names,
+        };
         Ok(index)
     }
 }
@@ -198,4 +216,18 @@ impl Chunk {
             _ => (chunk_name.to_owned(), text),
         }
     }
+}
+
+/// Where an instruction may jump, other than to the next.
+pub fn jump_target(pc: usize, word: Word) -> Option<i64> {
+    let distance = match word.opcode {
+        Opcode::Jmp => word.ax - 16_777_215,
+        Opcode::ForLoop | Opcode::TForLoop => -word.bx,
+        Opcode::ForPrep => word.bx + 1,
+        Opcode::TForPrep => word.bx,
+        Opcode::LFalseSkip => 1,
+        test if (Opcode::Eq..=Opcode::TestSet).contains(&test) => 1,
+        _ => return None,
+    };
+    Some(pc as i64 + 1 + distance)
 }

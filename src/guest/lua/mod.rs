@@ -1,16 +1,26 @@
 //! Lua 5.4 bytecode.
 //!
-//! A call's registers are on the machine's stack, from `base`. An operation that needs a Lua function to
-//! run, for a call or a metamethod, returns a request, and the controller's `invoke` routine jumps to it.
+//! A call's registers are on the machine's stack. An operation that needs a function to run, or has an error
+//! to raise, returns a request, and `control` works out where the controller is to go.
 
-mod calls;
 mod chunk;
-mod frames;
+mod control;
+mod coroutines;
+mod float_text;
+mod frame;
 mod generate;
+mod indexing;
 mod library;
+mod names;
 mod number;
+mod operations;
 mod operators;
+mod requests;
+mod state;
 mod table;
+mod trouble;
+mod values;
+mod version_1;
 
 use std::path::Path;
 
@@ -20,7 +30,7 @@ use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
 use crate::store::{Input, Outcome, Store, World};
 
 pub const TOPICS: &[&[CoreOperation]] =
-    &[calls::OPERATIONS, frames::OPERATIONS, operators::OPERATIONS, table::OPERATIONS, library::OPERATIONS];
+    &[operations::OPERATIONS, version_1::OPERATIONS, version_1::BASE_FUNCTIONS];
 
 /// Finds the place of each instruction.
 struct Places<'a> {
@@ -29,6 +39,18 @@ struct Places<'a> {
 }
 
 impl Places<'_> {
+    /// As a message of Lua's begins. It keeps the end of a long name.
+    fn position(&self, line: usize) -> String {
+        const LONGEST_NAME: usize = 59;
+        let name = self.sources.file(self.file).name.as_bytes();
+        let (dots, kept) = if name.len() > LONGEST_NAME {
+            ("...", &name[name.len() + 3 - LONGEST_NAME..])
+        } else {
+            ("", name)
+        };
+        format!("{dots}{}:{line}: ", values::from_bytes(kept))
+    }
+
     fn line(&self, line: usize) -> Option<Span> {
         let source = Some(self.sources.file(self.file)).filter(|source| source.lines().contains(&line))?;
         let (text, start) = (source.line(line), source.line_start(line));
@@ -36,24 +58,35 @@ impl Places<'_> {
     }
 }
 
-pub fn translate(store: &mut Store, input: &Input, out: &mut Emitter) -> Outcome<()> {
+pub fn translate(store: &mut Store, input: &Input, arguments: &[String], out: &mut Emitter) -> Outcome<()> {
     let (sources, world) = (&mut store.sources, &*store.io.world);
     let is_chunk = input.bytes.starts_with(b"\x1b") || input.name.ends_with(".luac");
     let source = (!is_chunk).then(|| sources.add(&input.name, &input.text()));
-    let bytes = source.map_or(Ok(input.bytes.to_vec()), |file| compile(world, &Places { sources, file }))?;
+    let bytes =
+        source.map_or(Ok(input.bytes.to_vec()), |file| compile(world, input, &Places { sources, file }))?;
     let mut chunk = chunk::parse(&bytes)
         .map_err(|reason| Diagnostic::error(Code::Read, format!("cannot load `{}`: {reason}", input.name)))?;
     let file = source.unwrap_or_else(|| {
         let (name, listing) = chunk.listing(&input.name);
         sources.add(name, &listing)
     });
-    generate::program(&chunk, &Places { sources, file }, out);
+    generate::program(
+        &chunk,
+        &Places { sources, file },
+        &[std::slice::from_ref(&input.name), arguments].concat(),
+        out,
+    );
     Ok(())
 }
 
 /// The source goes to the compiler on its standard input, so no file name is ever taken for an option.
-fn compile(world: &dyn World, places: &Places) -> Outcome<Vec<u8>> {
-    let source = places.sources.file(places.file).text.as_bytes();
+fn compile(world: &dyn World, input: &Input, places: &Places) -> Outcome<Vec<u8>> {
+    // A string is the file's own bytes, in whatever encoding, unless that is UTF-16, which Lua cannot read.
+    let source = if input.bytes.contains(&0) {
+        places.sources.file(places.file).text.as_bytes()
+    } else {
+        &input.bytes
+    };
     let run = |name| world.run_tool(Path::new(name), &["-o", "-", "-"], source).ok();
     let finished = ["luac5.4", "luac"].into_iter().find_map(run).ok_or_else(|| {
         let problem =

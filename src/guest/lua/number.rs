@@ -12,6 +12,7 @@ pub enum Num {
 }
 
 impl Num {
+    #[inline(always)]
     pub fn of(core: &Core, value: Value) -> Option<Num> {
         match core.store.heap.object(value) {
             Some(Object::Integer(large)) => i64::try_from(large).ok().map(Num::Integer),
@@ -23,6 +24,7 @@ impl Num {
     }
 
     /// A number, or a string that spells one.
+    #[inline(always)]
     pub fn coerced(core: &Core, value: Value) -> Option<Num> {
         Num::of(core, value).or_else(|| Num::parse(&core.store.heap.as_string(value)?))
     }
@@ -58,11 +60,15 @@ impl Num {
                 Number::Float(number.to_float())
             }
         };
-        exact(self).compare(&exact(other))
+        match (self, other) {
+            (Num::Integer(left), Num::Integer(right)) => Some(left.cmp(&right)),
+            _ if self.to_float() != other.to_float() => self.to_float().partial_cmp(&other.to_float()),
+            _ => exact(self).compare(&exact(other)),
+        }
     }
 
-    fn parse(text: &str) -> Option<Num> {
-        let text = text.trim_ascii().to_ascii_lowercase();
+    pub fn parse(text: &str) -> Option<Num> {
+        let text = text.trim_matches(is_space).to_ascii_lowercase();
         let (sign, unsigned) = split_sign(&text);
         let Some(hex) = unsigned.strip_prefix("0x") else {
             if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
@@ -86,6 +92,11 @@ impl Num {
     }
 }
 
+/// As C's `isspace`.
+pub fn is_space(byte: char) -> bool {
+    matches!(byte, ' ' | '\t'..='\r')
+}
+
 pub fn split_sign(text: &str) -> (i64, &str) {
     (if text.starts_with('-') { -1 } else { 1 }, text.strip_prefix(['+', '-']).unwrap_or(text))
 }
@@ -100,23 +111,19 @@ pub fn digits_in(text: &str, radix: u32) -> Option<i64> {
 /// A float is written as C's `%.14g` does, with `.0` added to what looks like an integer.
 impl std::fmt::Display for Num {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let number = match *self {
-            Num::Integer(number) => return write!(out, "{number}"),
-            Num::Float(number) if number.is_nan() => {
-                return out.write_str(if number.is_sign_negative() { "-nan" } else { "nan" });
+        match *self {
+            Num::Integer(number) => write!(out, "{number}"),
+            Num::Float(number) => {
+                let (sign, digits) = (
+                    if number.is_sign_negative() { "-" } else { "" },
+                    super::float_text::general(number.abs(), 14, false),
+                );
+                write!(
+                    out,
+                    "{sign}{digits}{}",
+                    if digits.bytes().all(|byte| byte.is_ascii_digit()) { ".0" } else { "" }
+                )
             }
-            Num::Float(number) if number.is_infinite() => return write!(out, "{number}"),
-            Num::Float(number) => number,
-        };
-        let scientific = format!("{number:.13e}");
-        let (mantissa, exponent) = scientific
-            .split_once('e')
-            .map_or(("0", 0), |(mantissa, exponent)| (mantissa, exponent.parse().unwrap_or(0)));
-        if !(-4..14).contains(&exponent) {
-            return write!(out, "{}e{exponent:+03}", mantissa.trim_end_matches('0').trim_end_matches('.'));
         }
-        let plain = format!("{number:.*}", (13 - exponent) as usize);
-        let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
-        write!(out, "{whole}.{:0<1}", fraction.trim_end_matches('0'))
     }
 }

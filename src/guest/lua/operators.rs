@@ -1,83 +1,49 @@
 //! Arithmetic, comparison, concatenation and length, each with its metamethod.
 
-use super::calls::{Then, attempt, call_then, error, type_name};
 use super::number::Num;
+use super::requests::{Step, call_metamethod};
 use super::table::{Table, metamethod};
-use crate::machine::{Core, CoreOperation};
-use crate::store::Outcome;
-use crate::value::Comparison;
-use crate::value::{Object, Value};
+use super::trouble::{Cause, Lua, OPERAND, attempt, failure};
+use super::values::{IntoLua, Type, are_same, type_name};
+use crate::machine::Core;
+use crate::value::{Comparison, Value};
 
-/// In the order of their numbers in a chunk.
-pub const EVENTS: [&str; 12] =
-    ["add", "sub", "mul", "mod", "pow", "div", "idiv", "band", "bor", "bxor", "shl", "shr"];
-
-/// A unary operator's operand is given twice, as its metamethod expects.
-macro_rules! operator {
-    ($event:literal, $count:literal, $kind:ident, $($operation:expr),+) => {
-        CoreOperation::fixed(concat!("lua-", $event), $count, |core, args| $kind(core, concat!("__", $event), [args[0], args[$count - 1]], $($operation),+))
-    };
+pub struct Event {
+    pub name: &'static str,
+    /// `None` from it means a division by zero.
+    integers: Option<fn(i64, i64) -> Option<i64>>,
+    /// A bitwise operator has none.
+    floats: Option<fn(f64, f64) -> f64>,
 }
 
-pub const OPERATIONS: &[CoreOperation] = &[
-    operator!("add", 2, arithmetic, Some(|a, b| Some(a.wrapping_add(b))), |a, b| a + b),
-    operator!("sub", 2, arithmetic, Some(|a, b| Some(a.wrapping_sub(b))), |a, b| a - b),
-    operator!("mul", 2, arithmetic, Some(|a, b| Some(a.wrapping_mul(b))), |a, b| a * b),
-    operator!(
-        "mod",
-        2,
-        arithmetic,
-        Some(|a, b| Some(a.wrapping_sub(floor_quotient(a, b)?.wrapping_mul(b)))),
-        float_modulo
-    ),
-    operator!("idiv", 2, arithmetic, Some(floor_quotient), |a, b| (a / b).floor()),
-    operator!("pow", 2, arithmetic, None, f64::powf),
-    operator!("div", 2, arithmetic, None, |a, b| a / b),
-    operator!("unm", 1, arithmetic, Some(|a, _| Some(a.wrapping_neg())), |a, _| -a),
-    operator!("band", 2, bitwise, |a, b| a & b),
-    operator!("bor", 2, bitwise, |a, b| a | b),
-    operator!("bxor", 2, bitwise, |a, b| a ^ b),
-    operator!("shl", 2, bitwise, shift_left),
-    operator!("shr", 2, bitwise, |a, b| shift_left(a, b.saturating_neg())),
-    operator!("bnot", 1, bitwise, |a, _| !a),
-    operator!("lt", 2, order, Comparison::Less),
-    operator!("le", 2, order, Comparison::AtMost),
-    CoreOperation::fixed("lua-eq", 2, |core, args| {
-        let are_tables = args[0] != args[1] && args.iter().all(|&operand| Table::of(core, operand).is_some());
-        match (
-            Num::of(core, args[0]).zip(Num::of(core, args[1])),
-            are_tables.then(|| handler(core, "__eq", [args[0], args[1]])).flatten(),
-        ) {
-            (Some((a, b)), _) => Ok(a.compare(b).is_some_and(|ordering| ordering.is_eq()).into()),
-            (_, Some(handler)) => call_then(core, handler, args, Then::Truth),
-            _ => Ok(core.store.heap.equal(args[0], args[1]).into()),
-        }
-    }),
-    CoreOperation::fixed("lua-concat", 2, |core, args| {
-        let text = |value| {
-            core.store
-                .heap
-                .as_characters(value)
-                .map(<[char]>::to_vec)
-                .or_else(|| Some(Num::of(core, value)?.to_string().chars().collect()))
-        };
-        match (text(args[0]), text(args[1])) {
-            (Some(left), Some(right)) => {
-                core.store.reserve(left.len() + right.len(), 2 * size_of::<char>())?;
-                Ok(core.store.heap.add(Object::String([left, right].concat())))
-            }
-            (left, _) => fall_back(core, "__concat", [args[0], args[1]], "concatenate", left.is_some()),
-        }
-    }),
-    CoreOperation::fixed("lua-len", 1, |core, args| {
-        match (core.store.heap.as_characters(args[0]).map(<[char]>::len), Table::of(core, args[0])) {
-            (Some(length), _) => Ok(Value::count(length)),
-            (_, Some(table)) if metamethod(core, args[0], "__len").is_none() => {
-                Ok(Value::count(table.sequence(core).len()))
-            }
-            _ => fall_back(core, "__len", [args[0]; 2], "get length of", false),
-        }
-    }),
+const fn numeric(
+    name: &'static str,
+    integers: Option<fn(i64, i64) -> Option<i64>>,
+    floats: fn(f64, f64) -> f64,
+) -> Event {
+    Event { name, integers, floats: Some(floats) }
+}
+
+const fn bitwise(name: &'static str, integers: fn(i64, i64) -> Option<i64>) -> Event {
+    Event { name, integers: Some(integers), floats: None }
+}
+
+/// In the order of their numbers in a chunk.
+pub const EVENTS: [Event; 14] = [
+    numeric("__add", Some(|a, b| Some(a.wrapping_add(b))), |a, b| a + b),
+    numeric("__sub", Some(|a, b| Some(a.wrapping_sub(b))), |a, b| a - b),
+    numeric("__mul", Some(|a, b| Some(a.wrapping_mul(b))), |a, b| a * b),
+    numeric("__mod", Some(|a, b| Some(a.wrapping_sub(floor_quotient(a, b)?.wrapping_mul(b)))), float_modulo),
+    numeric("__pow", None, f64::powf),
+    numeric("__div", None, |a, b| a / b),
+    numeric("__idiv", Some(floor_quotient), |a, b| (a / b).floor()),
+    bitwise("__band", |a, b| Some(a & b)),
+    bitwise("__bor", |a, b| Some(a | b)),
+    bitwise("__bxor", |a, b| Some(a ^ b)),
+    bitwise("__shl", |a, b| Some(shift_left(a, b))),
+    bitwise("__shr", |a, b| Some(shift_left(a, b.saturating_neg()))),
+    numeric("__unm", Some(|a, _| Some(a.wrapping_neg())), |a, _| -a),
+    bitwise("__bnot", |a, _| Some(!a)),
 ];
 
 fn floor_quotient(a: i64, b: i64) -> Option<i64> {
@@ -94,61 +60,117 @@ fn shift_left(bits: i64, places: i64) -> i64 {
     (if places < 0 { (bits as u64).unbounded_shr(count) } else { (bits as u64).unbounded_shl(count) }) as i64
 }
 
-fn handler(core: &mut Core, event: &str, operands: [Value; 2]) -> Option<Value> {
-    operands.into_iter().find_map(|operand| metamethod(core, operand, event))
+fn by_metamethod(core: &mut Core, event: &str, operands: [Value; 2], step: Step) -> Option<Lua> {
+    let handler = operands.into_iter().find_map(|operand| metamethod(core, operand, event))?;
+    Some(call_metamethod(core, event, handler, &operands, step))
 }
 
-fn fall_back(core: &mut Core, event: &str, operands: [Value; 2], action: &str, is_left_fit: bool) -> Outcome {
-    let handler = handler(core, event, operands)
-        .ok_or_else(|| attempt(core, action, operands[usize::from(is_left_fit)]))?;
-    call_then(core, handler, &operands, Then::First)
-}
-
-/// `None` from the integer operation means a division by zero.
-fn arithmetic(
-    core: &mut Core,
-    event: &str,
-    operands: [Value; 2],
-    integers: Option<fn(i64, i64) -> Option<i64>>,
-    floats: fn(f64, f64) -> f64,
-) -> Outcome {
-    let result = match (operands.map(|operand| Num::coerced(core, operand)), integers) {
-        ([Some(Num::Integer(a)), Some(Num::Integer(b))], Some(operation)) => {
-            let sign = if event == "__mod" { "%%" } else { "//" };
-            Num::Integer(
-                operation(a, b)
-                    .ok_or_else(|| error(format!("attempt to perform 'n{sign}0': division by zero")))?,
-            )
+#[inline(always)]
+pub fn arithmetic(core: &mut Core, event: &Event, operands: [Value; 2]) -> Lua {
+    let number = |operand| {
+        if event.floats.is_some() {
+            Num::coerced(core, operand)
+        } else {
+            Num::of(core, operand)?.to_integer().map(Num::Integer)
         }
-        ([Some(a), Some(b)], _) => Num::Float(floats(a.to_float(), b.to_float())),
-        ([left, _], _) => {
-            return fall_back(core, event, operands, "perform arithmetic on", left.is_some());
+    };
+    let result = match (number(operands[0]), number(operands[1]), event.integers, event.floats) {
+        (Some(Num::Integer(a)), Some(Num::Integer(b)), Some(operation), _) => {
+            let by_zero =
+                if event.name == "__mod" { "attempt to perform 'n%0'" } else { "attempt to divide by zero" };
+            Num::Integer(operation(a, b).ok_or_else(|| failure(by_zero))?)
+        }
+        (Some(a), Some(b), _, Some(operation)) => Num::Float(operation(a.to_float(), b.to_float())),
+        _ => {
+            return by_metamethod(core, event.name, operands, Step::First)
+                .unwrap_or_else(|| refuse_operands(core, event, operands));
         }
     };
     Ok(result.value(core))
 }
 
-fn bitwise(core: &mut Core, event: &str, operands: [Value; 2], operation: fn(i64, i64) -> i64) -> Outcome {
-    match operands.map(|operand| Num::of(core, operand).map(Num::to_integer)) {
-        [Some(Some(a)), Some(Some(b))] => Ok(core.store.heap.integer(operation(a, b))),
-        [Some(_), Some(_)] => Err(error("number has no integer representation")),
-        [left, _] => fall_back(core, event, operands, "perform bitwise operation on", left.is_some()),
-    }
+#[cold]
+fn refuse_operands(core: &Core, event: &Event, operands: [Value; 2]) -> Lua {
+    let types = operands.map(|operand| Type::of(core, operand));
+    let culprit = usize::from(types[0] == Type::Number);
+    Err(match (event.floats, types) {
+        (Some(_), [left, right]) if types.contains(&Type::String) => {
+            failure(format!("attempt to {} a '{}' with a '{}'", &event.name[2..], left.name(), right.name()))
+        }
+        (Some(_), _) => attempt(core, "perform arithmetic on", operands[culprit], Some(culprit)),
+        (None, [Type::Number, Type::Number]) => {
+            let is_left_whole = Num::of(core, operands[0]).and_then(Num::to_integer).is_some();
+            Cause::Operation(
+                format!("number{OPERAND} has no integer representation"),
+                Some(is_left_whole.into()),
+            )
+            .into()
+        }
+        (None, _) => attempt(core, "perform bitwise operation on", operands[culprit], Some(culprit)),
+    })
 }
 
-fn order(core: &mut Core, event: &str, operands: [Value; 2], comparison: Comparison) -> Outcome {
+pub fn order(core: &mut Core, comparison: Comparison, operands: [Value; 2]) -> Lua {
     let [left, right] = operands;
     let numbers = Num::of(core, left).zip(Num::of(core, right)).map(|(a, b)| a.compare(b));
-    if let Some(ordering) = numbers.or_else(|| {
-        Some(Some(core.store.heap.as_characters(left)?.cmp(core.store.heap.as_characters(right)?)))
-    }) {
+    let strings =
+        || Some(Some(core.store.heap.as_characters(left)?.cmp(core.store.heap.as_characters(right)?)));
+    if let Some(ordering) = numbers.or_else(strings) {
         return Ok(ordering.is_some_and(|ordering| comparison.holds(ordering)).into());
     }
-    let handler = handler(core, event, operands).ok_or_else(|| {
-        match operands.map(|operand| type_name(core, operand)) {
-            [left, right] if left == right => error(format!("attempt to compare two {left} values")),
-            [left, right] => error(format!("attempt to compare {left} with {right}")),
+    let event = if comparison == Comparison::Less { "__lt" } else { "__le" };
+    if let Some(result) = by_metamethod(core, event, operands, Step::Truth) {
+        return result;
+    }
+    // Lua is usually built to take `a <= b` as `not (b < a)` when there is no `__le`.
+    if comparison == Comparison::AtMost
+        && let Some(result) = by_metamethod(core, "__lt", [right, left], Step::Falsity)
+    {
+        return result;
+    }
+    Err(failure(match operands.map(|operand| type_name(core, operand)) {
+        [left, right] if left == right => format!("attempt to compare two {left} values"),
+        [left, right] => format!("attempt to compare {left} with {right}"),
+    }))
+}
+
+pub fn equal(core: &mut Core, operands: [Value; 2]) -> Lua {
+    let are_same = are_same(core, operands[0], operands[1]);
+    if !are_same && operands.iter().all(|&operand| Table::of(core, operand).is_some()) {
+        return by_metamethod(core, "__eq", operands, Step::Truth).unwrap_or(Ok(Value::FALSE));
+    }
+    Ok(are_same.into())
+}
+
+pub fn concatenate(core: &mut Core, operands: [Value; 2]) -> Lua {
+    let is_text = operands.map(|operand| matches!(Type::of(core, operand), Type::String | Type::Number));
+    if is_text != [true; 2] {
+        let culprit = usize::from(is_text[0]);
+        return by_metamethod(core, "__concat", operands, Step::First)
+            .unwrap_or_else(|| Err(attempt(core, "concatenate", operands[culprit], Some(culprit))));
+    }
+    let length = operands
+        .iter()
+        .map(|&operand| core.store.heap.as_characters(operand).map_or(24, <[char]>::len))
+        .sum();
+    core.store.reserve(length, 2 * size_of::<char>())?;
+    let mut joined = Vec::with_capacity(length);
+    for operand in operands {
+        match Num::of(core, operand) {
+            Some(number) => joined.extend(number.to_string().chars()),
+            None => joined.extend_from_slice(core.store.heap.as_characters(operand).unwrap_or_default()),
         }
-    })?;
-    call_then(core, handler, &operands, Then::Truth)
+    }
+    Ok(joined.into_lua(core))
+}
+
+pub fn length(core: &mut Core, operand: Value) -> Lua {
+    match (core.store.heap.as_characters(operand).map(<[char]>::len), Table::of(core, operand)) {
+        (Some(length), _) => Ok(Value::count(length)),
+        (_, Some(table)) if metamethod(core, operand, "__len").is_none() => {
+            Ok(Value::count(table.sequence(core).len()))
+        }
+        _ => by_metamethod(core, "__len", [operand; 2], Step::First)
+            .unwrap_or_else(|| Err(attempt(core, "get length of", operand, Some(0)))),
+    }
 }

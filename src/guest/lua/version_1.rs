@@ -1,29 +1,80 @@
-//! Registers on the stack, upvalues, to-be-closed variables and numeric loops.
+//! The operations that only saved translations of version 1 use. Those keep a call's registers on the stack
+//! from `base`, have only the base functions, and cannot catch errors.
 //!
 //! An upvalue is a pair: its index in the stack while it is open, or `#f` and its value once it is closed.
 //! `open` is a pair of two lists, each highest first: the open upvalues, and the indexes to be closed.
 
-use super::calls::{self, CLOSURE, Then, error};
+use std::cell::Cell;
+
+use super::library;
 use super::number::Num;
+use super::requests::{self, Request, Step, call_metamethod, concluded};
 use super::table;
+use super::trouble::{Lua, failure, fault as error};
+use super::values::{entry_of, is_true};
 use crate::guest::stack::{integer, slot};
 use crate::machine::{Core, CoreOperation};
 use crate::store::Outcome;
-use crate::value::FixnumOperation;
-use crate::value::Value;
+use crate::value::{FixnumOperation, Value, sym};
 
 /// Lua's own limit.
 const MOST_SLOTS: usize = 1_000_000;
 /// An instruction's fields are bytes.
 const MOST_REGISTERS: usize = 256;
 
+macro_rules! base_functions {
+    ($($operation:literal $name:literal),*) => {
+        &[$(CoreOperation::new($operation, 0, crate::scheme::Primitive::ANY, |core, args| {
+            let (function, arguments) = (library::function(core, $name, &[]), core.store.heap.list(args));
+            call(core, function, arguments)
+        })),*]
+    };
+}
+
+pub const BASE_FUNCTIONS: &[CoreOperation] = base_functions!(
+    "lua:print" "_G.print", "lua:type" "_G.type", "lua:tostring" "_G.tostring", "lua:tonumber" "_G.tonumber", "lua:next" "_G.next",
+    "lua:pairs" "_G.pairs", "lua:ipairs" "_G.ipairs", "lua-ipairs-step" "ipairs step", "lua:select" "_G.select", "lua:error" "_G.error",
+    "lua:assert" "_G.assert", "lua:setmetatable" "_G.setmetatable", "lua:getmetatable" "_G.getmetatable"
+);
+
 pub const OPERATIONS: &[CoreOperation] = &[
+    CoreOperation::fixed("lua-main", 2, |core, args| {
+        let globals = library::globals_of_version_1(core);
+        let environment = core.store.heap.cons(Value::FALSE, globals.0);
+        let main = core.store.heap.list(&[sym::LUA_FUNCTION.into(), args[0], environment]);
+        let arguments = if args[1] == Value::NIL { Value::NIL } else { core.store.heap.list(&args[1..]) };
+        call(core, main, arguments)
+    }),
+    CoreOperation::fixed("lua-call", 2, |core, args| call(core, args[0], args[1])),
+    CoreOperation::fixed("lua-plain-call?", 1, |core, args| {
+        Ok((!request(core, args[0])?.steps.is_pair()).into())
+    }),
+    CoreOperation::fixed("lua-callee", 1, |core, args| Ok(request(core, args[0])?.callee)),
+    CoreOperation::fixed("lua-entry", 1, |core, args| {
+        entry_of(core, request(core, args[0])?.callee)
+            .ok_or_else(|| core.store.expected("a request for a Lua function", args[0]))
+    }),
+    CoreOperation::fixed("lua-resume", 2, |core, args| {
+        let steps: Vec<Value> = core
+            .store
+            .heap
+            .pairs(request(core, args[0])?.steps)
+            .map(|pair| core.store.heap.car(pair))
+            .collect();
+        steps.into_iter().try_fold(args[1], |results, step| {
+            let known = core.store.heap.split(step).and_then(|(mark, datum)| Some((Step::of(mark)?, datum)));
+            let (step, datum) = known.ok_or_else(|| core.store.expected("a step of a request", step))?;
+            let result = requests::then(core, results, step, datum);
+            concluded(core, result)
+        })
+    }),
+    CoreOperation::fixed("lua-true?", 1, |_, args| Ok(is_true(args[0]).into())),
     CoreOperation::fixed("lua-no-open-variables", 0, |core, _| {
         Ok(core.store.heap.cons(Value::NIL, Value::NIL))
     }),
     CoreOperation::fixed("lua-push-frame!", 3, |core, args| {
         let (mut arguments, parameters) =
-            (calls::request(core, args[0])?[1], core.store.count_argument(args[1])?);
+            (request(core, args[0])?.arguments, core.store.count_argument(args[1])?);
         if core.cpu.stack.entries().len() > MOST_SLOTS {
             return Err(error("stack overflow"));
         }
@@ -70,7 +121,7 @@ pub const OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("lua-closure", 5, make_closure),
     CoreOperation::fixed("lua-mark-to-close!", 3, |core, args| {
         let (value, (_, marked)) = (*slot(core, args[1], args[2])?, open_lists(core, args[0])?);
-        if calls::is_true(value) {
+        if is_true(value) {
             table::metamethod(core, value, "__close")
                 .ok_or_else(|| error("a to-be-closed variable got a non-closable value"))?;
             let index = absolute(core, args[1], args[2])?;
@@ -97,6 +148,28 @@ pub const OPERATIONS: &[CoreOperation] = &[
     }),
 ];
 
+fn request(core: &Core, value: Value) -> Outcome<Request> {
+    Request::of(core, value).ok_or_else(|| core.store.expected("a request to call a Lua function", value))
+}
+
+fn call(core: &mut Core, callee: Value, arguments: Value) -> Outcome {
+    let results = call_in_place(core, callee, arguments);
+    concluded(core, results)
+}
+
+/// These controllers can enter only Lua functions, so built-ins call one another on the Rust stack.
+pub fn call_in_place(core: &mut Core, callee: Value, arguments: Value) -> Lua {
+    const DEEPEST_NESTING: usize = 100;
+    thread_local!(static NESTING: Cell<usize> = const { Cell::new(0) });
+    if NESTING.get() >= DEEPEST_NESTING {
+        return Err(failure("stack overflow"));
+    }
+    NESTING.set(NESTING.get() + 1);
+    let results = requests::call_now(core, callee, arguments);
+    NESTING.set(NESTING.get() - 1);
+    results
+}
+
 /// The operands begin with `base` and a register's number. This is the register `position` after that.
 fn register<'a>(core: &'a mut Core, operands: &[Value], position: usize) -> Outcome<&'a mut Value> {
     let first = absolute(core, operands[0], operands[1])?;
@@ -108,7 +181,12 @@ fn absolute(core: &Core, base: Value, offset: Value) -> Outcome {
 }
 
 fn upvalue(core: &Core, closure: Value, index: Value) -> Outcome {
-    let cell = calls::closure(core, closure)?[1..].get(core.store.count_argument(index)?).copied();
+    let cell = core
+        .store
+        .heap
+        .pairs(closure)
+        .nth(2 + core.store.index_argument(index, MOST_REGISTERS)?)
+        .map(|pair| core.store.heap.car(pair));
     cell.filter(|cell| cell.is_pair())
         .ok_or_else(|| error("the chunk is corrupt: it uses an upvalue that the function does not have"))
 }
@@ -131,7 +209,7 @@ fn take_open(core: &mut Core, open: Value, level: Value) -> Outcome<Vec<Value>> 
 
 fn make_closure(core: &mut Core, operands: &[Value]) -> Outcome {
     let &[entry, captures, enclosing, open, base] = operands else { return Ok(Value::NIL) };
-    let (mut fields, mut own) = (vec![entry], take_open(core, open, base)?);
+    let (mut fields, mut own) = (vec![sym::LUA_FUNCTION.into(), entry], take_open(core, open, base)?);
     for capture in core.store.list_argument(captures)? {
         let (is_register, index) =
             core.store.heap.split(capture).ok_or_else(|| core.store.expected("a capture", capture))?;
@@ -148,7 +226,7 @@ fn make_closure(core: &mut Core, operands: &[Value]) -> Outcome {
     own.sort_by_key(|&cell| std::cmp::Reverse(core.store.heap.car(cell).as_fixnum()));
     let cells = core.store.heap.list_ending_in(&own, core.store.heap.car(open));
     core.store.heap.set_car(open, cells);
-    Ok(core.store.heap.record(*CLOSURE, &fields))
+    Ok(core.store.heap.list(&fields))
 }
 
 /// Closes the upvalues, then asks for the newest `__close` that is due, if any is.
@@ -168,8 +246,9 @@ fn close(core: &mut Core, operands: &[Value]) -> Outcome {
         core.store.heap.set_cdr(open, earlier);
         let value = *slot(core, index, Value::ZERO)?;
         let handler = table::metamethod(core, value, "__close").unwrap_or(Value::NIL);
-        let outcome = calls::call_then(core, handler, &[value, Value::NIL], Then::First)?;
-        if calls::as_request(core, outcome).is_some() {
+        let outcome = call_metamethod(core, "__close", handler, &[value, Value::NIL], Step::First);
+        let outcome = concluded(core, outcome)?;
+        if Request::of(core, outcome).is_some() {
             return Ok(outcome);
         }
     }
@@ -179,7 +258,7 @@ fn close(core: &mut Core, operands: &[Value]) -> Outcome {
 fn loop_numbers(core: &mut Core, operands: &[Value]) -> Outcome<[Num; 3]> {
     let mut number = |position, name| {
         let value = *register(core, operands, position)?;
-        Num::coerced(core, value).ok_or_else(|| error(format!("'for' {name} must be a number")))
+        Num::coerced(core, value).ok_or_else(|| error(&format!("'for' {name} must be a number")))
     };
     Ok([number(0, "initial value")?, number(1, "limit")?, number(2, "step")?])
 }
