@@ -1,6 +1,7 @@
 //! Saying where a machine was, and with what values, when it stopped on a fault.
 
 use super::Core;
+use crate::controller::Role;
 use crate::controller::{Action, Instruction};
 use crate::source::{Diagnostic, joined};
 use crate::store::{Fault, FaultKind};
@@ -20,6 +21,12 @@ impl Core {
         }
         let Some(instruction) = self.next_instruction(id) else { return fault };
         let is_error = fault.kind == FaultKind::Error;
+        // A guest's author has its own line and message, and did not write the instructions.
+        let is_of_a_guest =
+            instruction.action.operation().is_some_and(|operation| operation.effects.role == Role::OfAGuest);
+        if is_error && is_of_a_guest && instruction.line_behind(&self.store.sources).is_some() {
+            return fault.at(instruction.span);
+        }
         fault.amend(|mut problem| {
             if problem.notes.len() >= MOST_NOTES {
                 return problem;
