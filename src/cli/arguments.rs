@@ -131,13 +131,16 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
-    /// Print a Hack VM, CMM, XVM or Lua program as controller text
+    /// Print a Hack, CMM, XVM or Lua program as controller text, or Hack VM code as assembly
     Translate {
         /// A file, a folder of .vm files, or `-` for standard input
         file: PathBuf,
         /// Which guest it is for, if its name and content do not tell
         #[arg(long, value_enum)]
         from: Option<crate::guest::Guest>,
+        /// What to print
+        #[arg(long, value_enum, default_value_t)]
+        to: crate::commands::listings::Target,
         #[command(flatten)]
         bounds: Bounds,
     },

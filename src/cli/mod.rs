@@ -118,9 +118,9 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             view.on_file(session, &input, &choice, &settings)
         }
         Command::Compile { options, .. } => compile::compile(session, &options),
-        Command::Translate { file, from, .. } => {
+        Command::Translate { file, from, to, .. } => {
             let input = session.find_input(&file)?;
-            listings::translate(session.store_mut(), &input, from)
+            listings::translate(session.store_mut(), &input, from, to)
         }
         Command::New { starter, output } => new::new(&*session.store().io.world, starter, output.as_deref()),
         Command::Machines { name } => listings::machines(name.as_deref()),

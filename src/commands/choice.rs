@@ -1,7 +1,7 @@
 //! Which of a file's machines a command is about.
 
 use super::setting::Setting;
-use crate::guest::Guest;
+use crate::guest::{self, Guest};
 use crate::session::{Purpose, Session};
 use crate::source::Diagnostic;
 use crate::store::{FaultKind, Input, Outcome};
@@ -18,11 +18,14 @@ pub struct Choice {
     /// Take the file as a guest program, whatever its name
     #[arg(long, value_enum)]
     pub from: Option<Guest>,
+    #[command(flatten)]
+    pub guest: guest::Options,
 }
 
 impl Choice {
     /// Call this before the file is loaded.
     pub fn prepare(&self, session: &mut Session) {
+        session.give_guest(self.guest.clone());
         if self.native {
             session.keep_built_in_simulator();
         }

@@ -18,10 +18,22 @@ pub fn machines(name: Option<&str>) -> Outcome<Report> {
     }))
 }
 
-pub fn translate(store: &mut Store, input: &Input, from: Option<Guest>) -> Outcome<Report> {
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+pub enum Target {
+    #[default]
+    Controller,
+    /// From a .vm file or a folder of them
+    HackAsm,
+}
+
+pub fn translate(store: &mut Store, input: &Input, from: Option<Guest>, to: Target) -> Outcome<Report> {
     let guest = from.or_else(|| Guest::recognise(input)).ok_or_else(|| {
         Fault::usage(format!("`{}` is not recognised as a guest program", input.name))
             .help("say which with --from")
     })?;
-    Ok(Report::of_text(guest.translate(store, input)?))
+    let text = match to {
+        Target::Controller => guest.translate(store, input, &Default::default())?,
+        Target::HackAsm => guest.to_hack_assembly(store, input)?,
+    };
+    Ok(Report::of_text(text.trim_end()))
 }

@@ -31,7 +31,7 @@ impl Status {
 enum Item {
     Line(String),
     Problems(Vec<Diagnostic>),
-    File(PathBuf, String),
+    File(PathBuf, Vec<u8>),
 }
 
 #[derive(Default)]
@@ -56,8 +56,8 @@ impl Report {
         self.items.push(Item::Problems(problems));
     }
 
-    pub fn file(&mut self, path: PathBuf, text: String) {
-        self.items.push(Item::File(path, text));
+    pub fn file(&mut self, path: PathBuf, contents: impl Into<Vec<u8>>) {
+        self.items.push(Item::File(path, contents.into()));
     }
 
     /// Shows it through the store whose sources its problems refer to.
@@ -66,15 +66,10 @@ impl Report {
             match item {
                 Item::Line(text) => store.io.say(text)?,
                 Item::Problems(problems) => store.report(&problems),
-                Item::File(path, text) => {
-                    store.io.world.write_result(&path, WriteMode::Replace, text.as_bytes()).map_err(
-                        |error| {
-                            Diagnostic::error(
-                                Code::File,
-                                format!("cannot write `{}`: {error}", path.display()),
-                            )
-                        },
-                    )?;
+                Item::File(path, contents) => {
+                    store.io.world.write_result(&path, WriteMode::Replace, &contents).map_err(|error| {
+                        Diagnostic::error(Code::File, format!("cannot write `{}`: {error}", path.display()))
+                    })?;
                 }
             }
         }

@@ -5,11 +5,12 @@ use serde_json::json;
 use super::setting::Setting;
 use super::{Choice, Report, Status};
 use crate::experiment::Figure;
+use crate::guest::Screen;
 use crate::machine::Figures;
 use crate::session::{Purpose, Session, Simulator, Trial, Wanted};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, FaultKind, Input, Outcome};
-use crate::value::{Symbol, Value};
+use crate::value::{MachineId, Symbol, Value};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -35,6 +36,9 @@ pub struct Run {
     /// Print one JSON object and nothing else
     #[arg(long)]
     pub json: bool,
+    /// Save a Hack program's screen as a picture, however the run ends
+    #[arg(long, value_name = "OUT.png")]
+    pub screen: Option<std::path::PathBuf>,
     #[command(flatten)]
     pub choice: Choice,
 }
@@ -43,7 +47,12 @@ impl Run {
     /// Whether the options ask for a run of regsim's own, even if the file has started its machines.
     fn asks_for_report(&self) -> bool {
         let has_values = [&self.settings, &self.get, &self.expect].iter().any(|values| !values.is_empty());
-        has_values || self.trace_state || self.stats || self.json || self.choice.machine.is_some()
+        has_values
+            || self.screen.is_some()
+            || self.trace_state
+            || self.stats
+            || self.json
+            || self.choice.machine.is_some()
     }
 }
 
@@ -67,6 +76,7 @@ pub fn run(session: &mut Session, input: Outcome<Input>, options: &Run) -> Repor
     let fault = load_and_run(session, input, options, &mut progress, &mut report).err();
     let fault =
         fault.map(|fault| session.advised(fault, progress.subject.as_ref().map(|subject| subject.candidate)));
+    let fault = fault.or(show_screen(session, &progress, options, &mut report).err());
     let mut shown_already = 0;
     if let Some(output) = session.store_mut().io.captured.take() {
         report.line(json_report(session, &progress, &output, fault.as_ref()).to_string());
@@ -78,6 +88,26 @@ pub fn run(session: &mut Session, input: Outcome<Input>, options: &Run) -> Repor
         report.problems(fault.into_problems().into_iter().skip(shown_already).collect());
     }
     report
+}
+
+fn hack_machine(session: &Session, candidate: usize) -> Option<MachineId> {
+    session.candidates()[candidate].machine.filter(|&id| Screen::belongs_to(session.core(), id))
+}
+
+fn show_screen(session: &Session, progress: &Progress, options: &Run, report: &mut Report) -> Outcome<()> {
+    let subject = progress.subject.as_ref().filter(|_| progress.hides_registers);
+    let Some(id) = subject.and_then(|subject| hack_machine(session, subject.candidate)) else {
+        return Ok(());
+    };
+    let screen = Screen::of(session.core(), id);
+    match &options.screen {
+        Some(path) => report.file(path.clone(), screen.png()?),
+        None if screen.is_blank() => {}
+        None => session.store().note(
+            "the program has drawn on its screen: --screen OUT.png saves it, and `regsim view` shows it",
+        ),
+    }
+    Ok(())
 }
 
 /// The end of input and a call of `exit` end the program, but not the report that was asked for.
@@ -116,6 +146,11 @@ fn load_and_run(
     let candidate = options.choice.pick(session)?;
     let all = session.register_names(candidate)?;
     session.ensure_drivable(candidate)?;
+    if options.screen.is_some()
+        && session.build(candidate).ok().and_then(|_| hack_machine(session, candidate)).is_none()
+    {
+        return Err(Fault::usage("--screen cannot apply, since this is not a Hack program"));
+    }
     let subject = progress.subject.insert(Subject { candidate, trial: None });
     let shown = options
         .get

@@ -80,6 +80,15 @@ pub fn is_recognised(text: &str) -> bool {
 
 pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Outcome<()> {
     let text = input.text();
+    if text.contains(['{', ';']) && text.contains('(') && !is_recognised(&text) {
+        let message = format!(
+            "`{}` is in CMM's C-like source language, and regsim runs the instructions of its VM",
+            input.name
+        );
+        return Err(Diagnostic::error(Code::Read, message)
+            .help("compile it with the CMM compiler, and run the .asm file that it writes")
+            .into());
+    }
     let mut program: Vec<(Line, &str, i32)> = Vec::new();
     for line in lines(sources.add(&input.name, &text), &text, |line| line) {
         match parse(line.text) {

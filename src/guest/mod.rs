@@ -10,12 +10,13 @@ mod xvm;
 use std::path::Path;
 
 use crate::machine::CoreOperation;
-use crate::store::{Input, Outcome, Store};
+use crate::store::{Fault, Input, Outcome, Store};
 use crate::syntax::Form;
 
 use crate::source::{Code, Diagnostic, FileId, Span};
 use emitter::Emitter;
-pub use hack::is_program_folder;
+use hack::Platform;
+pub use hack::{Screen, is_program_folder};
 
 pub fn operations() -> Vec<&'static [CoreOperation]> {
     [&[stack::OPERATIONS, cmm::OPERATIONS, hack::OPERATIONS, xvm::OPERATIONS], lua::TOPICS].concat()
@@ -24,9 +25,35 @@ pub fn operations() -> Vec<&'static [CoreOperation]> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Guest {
     Hack,
+    HackAsm,
     Cmm,
     Xvm,
     Lua,
+}
+
+/// What a guest program is given.
+#[derive(clap::Args, Clone, Default)]
+#[group(skip)]
+pub struct Options {
+    /// Keys for a Hack program to find pressed, one after another, as in 'ab{left}{enter}'
+    #[arg(long, value_name = "TEXT")]
+    keys: Option<String>,
+    /// Arguments for a Lua program
+    #[arg(last = true, value_name = "ARGUMENT")]
+    arguments: Vec<String>,
+}
+
+impl Options {
+    /// `None` stands for Scheme.
+    pub fn refuse_if_idle(&self, guest: Option<Guest>) -> Outcome<()> {
+        if self.keys.is_some() && !matches!(guest, Some(Guest::Hack | Guest::HackAsm)) {
+            return Err(Fault::usage("--keys cannot apply, since this is not a Hack program"));
+        }
+        if !self.arguments.is_empty() && guest != Some(Guest::Lua) {
+            return Err(Fault::usage("arguments after `--` cannot apply, since this is not a Lua program"));
+        }
+        Ok(())
+    }
 }
 
 /// A line of a guest's text, without its comment or surrounding blanks.
@@ -67,6 +94,9 @@ impl Guest {
             _ if input.bytes.starts_with(b"\x1bLua") => Some(Guest::Lua),
             _ if input.is_folder() => Some(Guest::Hack),
             Some("vm" | "tst") => Some(Guest::Hack),
+            _ if xvm::is_executable(input) => Some(Guest::Xvm),
+            Some("hack") => Some(Guest::HackAsm),
+            Some("asm") if hack::is_assembly(&input.text(), true) => Some(Guest::HackAsm),
             Some("cmm" | "asm") if !xvm::is_recognised(&input.text()) => Some(Guest::Cmm),
             Some("xasm") => Some(Guest::Xvm),
             Some("lua" | "luac") => Some(Guest::Lua),
@@ -75,6 +105,7 @@ impl Guest {
                 let text = input.text();
                 let tests = [
                     (Guest::Hack, hack::is_recognised as fn(&str) -> bool),
+                    (Guest::HackAsm, |text| hack::is_assembly(text, false)),
                     (Guest::Cmm, cmm::is_recognised),
                     (Guest::Xvm, xvm::is_recognised),
                 ];
@@ -83,24 +114,34 @@ impl Guest {
         }
     }
 
-    fn emit(self, store: &mut Store, input: &Input) -> Outcome<Emitter> {
-        let mut emitter = Emitter::default();
+    fn emit(self, store: &mut Store, input: &Input, options: &Options) -> Outcome<Emitter> {
+        let (mut emitter, keys) = (Emitter::default(), options.keys.as_deref().unwrap_or(""));
         match self {
-            Guest::Hack => hack::translate(store, input, &mut emitter),
+            Guest::Hack => hack::translate(store, input, Platform::Vm, keys, &mut emitter),
+            Guest::HackAsm => hack::translate(store, input, Platform::Cpu, keys, &mut emitter),
             Guest::Cmm => cmm::translate(&mut store.sources, input, &mut emitter),
             Guest::Xvm => xvm::translate(&mut store.sources, input, &mut emitter),
-            Guest::Lua => lua::translate(store, input, &[], &mut emitter),
+            Guest::Lua => lua::translate(store, input, &options.arguments, &mut emitter),
         }?;
         emitter.finish(store)
     }
 
     /// A file that `regsim run` accepts, with each guest line as a comment.
-    pub fn translate(self, store: &mut Store, input: &Input) -> Outcome<String> {
-        Ok(self.emit(store, input)?.text(&store.sources))
+    pub fn translate(self, store: &mut Store, input: &Input, options: &Options) -> Outcome<String> {
+        Ok(self.emit(store, input, options)?.text(&store.sources))
+    }
+
+    pub fn to_hack_assembly(self, store: &mut Store, input: &Input) -> Outcome<String> {
+        if self != Guest::Hack {
+            return Err(Fault::usage("only a Hack VM program can become Hack assembly"));
+        }
+        let mut problems = Emitter::default();
+        let text = hack::to_assembly(store, input, &mut problems)?;
+        problems.finish(store).map(|_| text)
     }
 
     /// The translation as a bare controller, whose instructions have the places of the guest's lines.
-    pub fn controller(self, store: &mut Store, input: &Input) -> Outcome<Form> {
-        self.emit(store, input)?.controller(&mut store.heap)
+    pub fn controller(self, store: &mut Store, input: &Input, options: &Options) -> Outcome<Form> {
+        self.emit(store, input, options)?.controller(&mut store.heap)
     }
 }

@@ -31,6 +31,7 @@ const SCRIPTS: &[&str] = &[
     include_str!("page/text.js"),
     include_str!("page/boxes.js"),
     include_str!("page/memory.js"),
+    include_str!("page/screen.js"),
     include_str!("page/evaluator.js"),
     include_str!("page/machine.js"),
     include_str!("page/timeline.js"),

@@ -1,5 +1,6 @@
 //! Running a stretch of a run again, one instruction at a time, and noting what each one changes.
 
+use crate::guest::Screen;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
@@ -29,6 +30,8 @@ pub enum Change {
     },
     /// The length of all the output so far, in UTF-16 units.
     Output(usize),
+    /// A word of a Hack program's screen.
+    Pixels(usize, u16),
 }
 
 impl Change {
@@ -39,6 +42,7 @@ impl Change {
             Change::Depth(depth) => vec![2, depth],
             Change::Part { node, position, value } => vec![3, node.0, position, value.0],
             Change::Output(length) => vec![4, length],
+            Change::Pixels(index, word) => vec![5, index, word.into()],
         }
     }
 }
@@ -86,6 +90,8 @@ struct Recorder {
     /// The stack from `stack_base` up, as the page has it.
     stack: Vec<Value>,
     stack_base: usize,
+    /// As the page has it, if the machine has one.
+    screen: Option<Vec<Value>>,
 }
 
 pub fn record(session: &mut Session, id: MachineId, steps: Range<u64>) -> Outcome<Recording> {
@@ -109,6 +115,7 @@ pub fn record(session: &mut Session, id: MachineId, steps: Range<u64>) -> Outcom
         registers: Vec::new(),
         stack: Vec::new(),
         stack_base: 0,
+        screen: Screen::belongs_to(session.core(), id).then(Vec::new),
     };
     let max_steps = session.store_mut().budget.limits.max_steps.take();
     let recorded = session.holding([], |session| -> Outcome<()> {
@@ -198,6 +205,9 @@ impl Recorder {
             }
         }
         self.follow_stack(session, touched, &mut changes);
+        if let Some(known) = self.screen.as_mut().filter(|_| may_have_mutated) {
+            follow_screen(Screen::of(session.core(), self.id), known, &mut changes);
+        }
         changes
     }
 
@@ -220,6 +230,22 @@ impl Recorder {
         for index in kept..self.stack.len() {
             let node = self.graph.refresh(session, self.stack[index], changes);
             changes.push(Change::Push(node));
+        }
+    }
+}
+
+fn follow_screen(screen: Screen, known: &mut Vec<Value>, changes: &mut Vec<Change>) {
+    const WORDS_AT_ONCE: usize = 256;
+    known.resize(screen.0.len(), Value::ZERO);
+    for (part, (now, then)) in screen.0.chunks(WORDS_AT_ONCE).zip(known.chunks_mut(WORDS_AT_ONCE)).enumerate()
+    {
+        // With no early exit, the comparison is done many words at a time.
+        if now.iter().zip(&*then).fold(false, |differs, (new, old)| differs | (new != old)) {
+            let changed = (0..now.len())
+                .filter(|&index| now[index] != then[index])
+                .map(|index| part * WORDS_AT_ONCE + index);
+            changes.extend(changed.map(|index| Change::Pixels(index, screen.word(index))));
+            then.copy_from_slice(now);
         }
     }
 }

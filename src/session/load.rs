@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::notes::{Contents, Item};
 use super::{Session, SessionProcedure, evidence};
-use crate::guest::Guest;
+use crate::guest::{self, Guest};
 use crate::scheme::ModuleId;
 use crate::source::decode::{Decoded, decode};
 use crate::source::{Code, Diagnostic, FileId, Span, joined};
@@ -99,15 +99,23 @@ impl Session {
     /// Loads a guest program or a Scheme file, whichever the input is, in the user's module.
     pub fn load(&mut self, input: &Input, from: Option<Guest>, purpose: Purpose) -> (Load, Outcome<()>) {
         let guest = from.or_else(|| Guest::recognise(input));
+        // The options are for the first file, and stay for when the REPL loads it again.
+        let refusal =
+            if self.candidates.is_empty() { self.guest_options.refuse_if_idle(guest).err() } else { None };
         self.loading_for(purpose, |session| match guest {
+            _ if let Some(fault) = refusal => Err(fault),
             Some(guest) => {
-                let controller = guest.controller(&mut session.core.store, input)?;
+                let controller = guest.controller(&mut session.core.store, input, &session.guest_options)?;
                 session.hide_registers();
                 session.define_bare_controller(controller);
                 Ok(())
             }
             None => session.run_file(input, ModuleId::USER, Entry::Main).map(drop),
         })
+    }
+
+    pub fn give_guest(&mut self, options: guest::Options) {
+        self.guest_options = options;
     }
 
     /// Runs a Scheme file, whatever its name.

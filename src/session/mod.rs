@@ -48,6 +48,7 @@ pub struct Session {
     history: Option<History>,
     /// Values that Rust code holds across a safe point.
     held: Vec<Value>,
+    guest_options: crate::guest::Options,
     /// The machines that the program has defined, in order.
     candidates: Vec<Candidate>,
     /// The load of a file that the user named, while it is under way.
@@ -78,6 +79,7 @@ impl Session {
             core,
             history: None,
             held: Vec::new(),
+            guest_options: Default::default(),
             candidates: Vec::new(),
             load: None,
             open_files: Vec::new(),

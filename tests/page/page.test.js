@@ -119,6 +119,15 @@ test("a failed run opens at its failure, and the program's text stays text", asy
   assert.equal(await page.locator("img").count(), 0);
 });
 
+test("a Hack program's screen follows the run", async (context) => {
+  writeFileSync(join(folder, "dot.asm"), "@SCREEN\nM=1\n");
+  const { page } = await view(context, ["dot.asm"]);
+  const firstPixel = () => page.$eval("#screen", (canvas) => canvas.getContext("2d").getImageData(0, 0, 1, 1).data[3]);
+  assert.equal(await firstPixel(), 0);
+  await page.keyboard.press("End");
+  assert.equal(await firstPixel(), 255);
+});
+
 test("a part of a long run says which, and fits a phone", async (context) => {
   const words = ["fibonacci", "--set", "n=20", "--steps", "200000..200100"];
   const { page } = await view(context, words, { viewport: { width: 375, height: 700 } });

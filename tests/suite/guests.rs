@@ -9,10 +9,10 @@ fn programs_print_what_their_references_do_directly_and_as_translated_text() {
             .iter()
             .filter(|path| name_of(path).ends_with(extension))
         {
-            let (program, expected) =
-                (format!("tests/guests/{guest}/{}", name_of(path)), read(path.with_extension("expected")));
+            let program = format!("tests/guests/{guest}/{}", name_of(path));
+            let expected = read(path.with_extension("expected"));
             let input = std::fs::read(path.with_extension("in")).unwrap_or_default();
-            let status = i32::from(name_of(path) == "corners.luac");
+            let status = i32::from(["corners.luac", "close-on-error.luac"].contains(&name_of(path)));
             assert_eq!(
                 regsim(&format!("run {program}")).stdin(input.clone()).ends_with(status, &[]).stdout,
                 expected,
@@ -22,7 +22,7 @@ fn programs_print_what_their_references_do_directly_and_as_translated_text() {
                 folder_with(&[("translated.scm", &regsim(&format!("translate {program}")).output())]);
             let translated = regsim("run translated.scm").within(&folder).stdin(input);
             // The other Lua programs recurse too deeply to collect at every step.
-            let is_small = guest != "lua" || name_of(path) == "meta.luac";
+            let is_small = guest != "lua" || ["meta.luac", "library.luac"].contains(&name_of(path));
             assert_eq!(
                 if is_small { translated.collecting_always() } else { translated }
                     .ends_with(status, &[])
@@ -74,7 +74,19 @@ fn errors_refer_to_the_guests_own_lines() {
             "push constant 1\npush constant 0\ncall Math.divide 2",
             &["division by zero", "<stdin>:3:1"],
         ),
-        ("hack", "call Screen.clearScreen 0", &["no built-in Screen"]),
+        (
+            "hack",
+            "push constant 600\npush constant 0\ncall Screen.drawPixel 2",
+            &["off the screen", "<stdin>:3:1"],
+        ),
+        (
+            "hack-asm",
+            "@1\nD=M+D+1\nAX=1\n@1x",
+            &["cannot compute `M+D+1`", "not a destination", "<stdin>:4:1"],
+        ),
+        ("hack-asm", "@30000\nD=M", &["address 30000 is outside", "<stdin>:2:1"]),
+        ("cmm", "int main() {\n  output(1);\n}", &["C-like source language", ".asm file"]),
+        ("xvm", "XSE0\0\u{8}", &["an executable", ".xasm file"]),
         ("cmm", "LDC 1\nPUSH\n\nLDC 0\nDIV", &["division by zero", "<stdin>:5:1"]),
         ("cmm", "LDC 9\nALD", &["index 9 is outside the stack"]),
         ("cmm", "JMP -1", &["before the first instruction"]),
@@ -126,4 +138,34 @@ fn the_cost_table_is_current() {
             format!("| {} | {} | {} |", cell("instructions"), cell("total_pushes"), cell("maximum_depth"));
         assert!(page.contains(&row), "{program}: {row}");
     }
+}
+
+#[test]
+fn lua_takes_arguments_and_says_what_it_lacks() {
+    assert_eq!(regsim("run tests/guests/lua/arg.luac -- 5 x").output(), "5\t2\n");
+    regsim("run gcd -- 5").ends_with(2, &["not a Lua program"]);
+    let bytes =
+        std::process::Command::new(BINARY).args(["run", "tests/guests/lua/raw-bytes.luac"]).output().unwrap();
+    assert_eq!(bytes.stdout, b"\xc8\xff\n");
+}
+
+#[test]
+#[ignore = "needs lua5.4"]
+fn against_lua_itself() {
+    for program in ["random-patterns", "random-formats"].map(|name| format!("tests/guests/lua/{name}.lua")) {
+        let theirs = std::process::Command::new("lua5.4").args([&program, "7", "20000"]).output().unwrap();
+        let (theirs, ours) = (
+            String::from_utf8(theirs.stdout).unwrap(),
+            regsim(&format!("run {program} -- 7 20000")).output(),
+        );
+        assert_eq!(ours.lines().zip(theirs.lines()).find(|(ours, theirs)| ours != theirs), None);
+        assert!(theirs.lines().count() >= 20_000 && ours.len() == theirs.len());
+    }
+    regsim("run - --from lua")
+        .stdin("local t = nil\npcall(require, 'x')")
+        .ends_with(1, &["`require` is not supported", "<stdin>:2:1"]);
+    regsim("run - --from lua")
+        .stdin("local t = {}\nprint(t.a.b)")
+        .ends_with(1, &["a nil value (field 'a')", "<stdin>:2:1"]);
+    assert_eq!(regsim("run tests/guests/lua/latin1-source.lua").output(), "4\n");
 }

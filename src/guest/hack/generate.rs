@@ -1,186 +1,157 @@
 //! From VM commands to controller text.
 
-use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
-
+use super::driver::{self, PAUSE};
 use super::operations::OPERATIONS;
-use super::parse::{self, Command, File, Segment};
+use super::os::{defines, library};
+use super::parse::{Command, File, Segment};
+use super::program::Program;
+use super::scope::{Scope, function_label};
+use super::screen;
 use super::script::Script;
-use crate::guest::emitter::{Emitter, constant, reg};
+use crate::guest::emitter::{Emitter, constant, quoted, reg};
 use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, Span, counted};
+use crate::source::{Code, Diagnostic, counted};
 
 const RAM: &str = "(reg ram)";
 const X: &str = "(reg x)";
-const FIRST_STATIC: u32 = 16;
-const STATICS_END: u32 = 256;
 /// Return addresses are kept in 16-bit cells.
 const MOST_CALLS: usize = 65_535;
 
-type Commands = Vec<(Command, Option<Span>)>;
-
 struct Generator<'a> {
     out: &'a mut Emitter,
-    /// Each function, with where it is defined. The built-in OS has no places.
-    functions: IndexMap<String, Option<Span>>,
+    program: &'a Program<'a>,
+    script: Option<&'a Script>,
     calls: Vec<String>,
-    counts_steps: bool,
 }
 
-fn problem(span: Option<Span>, message: String) -> Diagnostic {
-    Diagnostic::error(Code::Syntax, message).at(span)
-}
-
-fn defines(files: &[File], wanted: &str) -> bool {
-    files
-        .iter()
-        .flat_map(|file| &file.commands)
-        .any(|(command, _)| matches!(command, Command::Function(name, _) if name == wanted))
-}
-
-fn parse_library(text: &str) -> Commands {
-    parse::without_comments(text)
-        .split([';', '\n'])
-        .filter_map(|command| Some((parse::command(command).ok()?, None)))
-        .collect()
-}
-
-/// The functions of the built-in OS that the program needs and does not bring.
-fn library(files: &[File], needs_start: bool) -> File {
-    let mut spare: Vec<Commands> = include_str!("os.vm").split("\n\n").map(parse_library).collect();
-    let inits = ["Memory", "Math", "Screen", "Output", "Keyboard"]
-        .into_iter()
-        .filter(|class| defines(files, &format!("{class}.init")));
-    let inits: String = inits.map(|class| format!("call {class}.init 0; pop temp 1;")).collect();
-    let mut commands = if needs_start {
-        parse_library(&format!("function Sys.init 0; {inits} call Main.main 0; call Sys.halt 0"))
-    } else {
-        Vec::new()
-    };
-    loop {
-        let calls = |name: &str| {
-            files
-                .iter()
-                .flat_map(|file| &file.commands)
-                .chain(&commands)
-                .any(|(command, _)| matches!(command, Command::Call(called, _) if called == name))
-        };
-        let is_needed = |function: &Commands| matches!(function.first(), Some((Command::Function(name, _), _)) if calls(name) && !defines(files, name));
-        let Some(position) = spare.iter().position(is_needed) else {
-            return File { class: "OS".to_owned(), commands };
-        };
-        commands.extend(spare.remove(position));
-    }
-}
-
-pub fn program(files: &[File], script: Option<&Script>, out: &mut Emitter) {
+pub fn program(files: &[File], script: Option<&Script>, keys: &[i16], out: &mut Emitter) {
     let has_init = defines(files, "Sys.init");
     let needs_start = !has_init && (files.len() > 1 || defines(files, "Main.main"));
     if needs_start && !defines(files, "Main.main") {
-        return out.refuse(problem(
-            None,
-            "a program of several files needs a function `Sys.init` or `Main.main`".to_owned(),
+        return out.refuse(Diagnostic::error(
+            Code::Syntax,
+            "a program of several files needs a function `Sys.init` or `Main.main`",
         ));
     }
     let library = library(files, needs_start);
-    let mut generator =
-        Generator { out, functions: IndexMap::new(), calls: Vec::new(), counts_steps: script.is_some() };
-    for (command, span) in files.iter().chain([&library]).flat_map(|file| &file.commands) {
-        if let Command::Function(name, _) = command
-            && generator.functions.insert(name.clone(), *span).is_some()
-        {
-            generator.out.refuse(problem(*span, format!("the function `{name}` is defined twice")));
-        }
-    }
+    let program = Program::link(files.iter().chain([&library]), out);
+    let mut generator = Generator { out, program: &program, script, calls: Vec::new() };
     generator.out.goto("power-on");
     generator.out.put("begin");
     if has_init || needs_start {
         generator.out.goto(&function_label("Sys.init"));
+    } else if let Some((Command::Label(_), span)) = files[0].commands.first() {
+        generator.out.place = *span;
+        generator.count_step();
     }
-    let mut statics = FIRST_STATIC;
-    for (number, file) in files.iter().chain([&library]).enumerate() {
-        statics = generator.file(number, file, statics);
+    for (number, &(file, statics)) in program.files.iter().enumerate() {
+        Scope::all_in(file, number).for_each(|scope| generator.scope(&scope, statics));
         generator.out.place = None;
         generator.out.goto("halt");
     }
-    generator.power_on(script);
-}
-
-/// A VM name may be one that Scheme would take for a number or a dot.
-fn function_label(name: &str) -> String {
-    if name.starts_with('.') {
-        format!("function{name}")
-    } else {
-        name.to_owned() + if name.contains('.') { "" } else { "." }
-    }
+    generator.power_on(keys);
 }
 
 impl Generator<'_> {
     /// It comes last in the text, since only then are the return points known.
-    fn power_on(self, script: Option<&Script>) {
+    fn power_on(self, keys: &[i16]) {
         let out = self.out;
         out.put("power-on");
-        out.assign("x", "given-or", &["(reg n)", "(const 0)"]);
-        out.assign("ram", "hack-ram", &[X]);
+        driver::power_on(keys, self.script, out);
         out.assign("returns", "make-vector", &[&constant(self.calls.len()), "(const #f)"]);
         for (token, label) in self.calls.iter().enumerate() {
             out.perform("vector-set!", &["(reg returns)", &constant(token), &format!("(label {label})")]);
         }
         out.copy("calls", "(const 0)");
-        script.iter().for_each(|script| script.emit_before(out));
-        out.goto("begin");
+        out.goto(if self.script.is_some() { "script-prepares" } else { "begin" });
         out.put("halt");
-        script.iter().for_each(|script| script.emit_after(out));
+        if let Some(script) = self.script {
+            out.copy("resume", "(label halt)");
+            out.copy("halted", "(const #t)");
+            out.goto(PAUSE);
+            out.put("script-prepares");
+            out.copy("resume", "(label begin)");
+            script.registers.iter().for_each(|register| out.copy(register, "(const \"\")"));
+            driver::emit(script, out);
+        }
     }
 
-    /// Returns where the next file's statics begin.
-    fn file(&mut self, number: usize, file: &File, statics: u32) -> u32 {
-        let mut statics_end = statics;
-        for scope in file.commands.chunk_by(|_, (next, _)| !matches!(next, Command::Function(..))) {
-            let prefix = if let Command::Function(name, _) = &scope[0].0 {
-                function_label(name)
-            } else {
-                format!("file{number}")
-            };
-            let mut labels = FxHashSet::default();
-            for (command, span) in scope {
-                match command {
-                    Command::Label(name) if !labels.insert(name.as_str()) => {
-                        self.out.refuse(problem(*span, format!("the label `{name}` is defined twice")))
-                    }
-                    Command::Push(Segment::Static, index) | Command::Pop(Segment::Static, index) => {
-                        statics_end = statics_end.max(statics + u32::from(*index) + 1);
-                        if statics + u32::from(*index) >= STATICS_END {
-                            self.out.refuse(problem(
-                                *span,
-                                format!(
-                                    "the statics of `{}` do not fit below address {STATICS_END}",
-                                    file.class
-                                ),
-                            ));
-                        }
-                    }
-                    _ => {}
+    /// The built-in OS costs a script no steps.
+    fn count_step(&mut self) {
+        if self.script.is_some() && self.out.place.is_some() {
+            let here = self.out.fresh_label("step");
+            self.out.put(&here);
+            self.out.copy("resume", &format!("(label {here})"));
+            driver::count_step(self.out);
+        }
+    }
+
+    /// Sets one of a script's variables, if the script looks at it.
+    fn tell_script(&mut self, variable: &str, text: &str) {
+        if self.script.is_some_and(|script| script.registers.contains(&variable)) {
+            self.out.copy(variable, &constant(quoted(text)));
+        }
+    }
+
+    fn warn(&mut self, message: &str) {
+        self.out.perform("hack-warn", &[&constant(quoted(message))]);
+    }
+
+    fn scope(&mut self, scope: &Scope, statics: u32) {
+        let (name, mut number) = (scope.function.map_or("", |(name, _)| name), 0);
+        for (position, (command, span)) in scope.commands.iter().enumerate() {
+            self.out.place = *span;
+            match command {
+                Command::Label(label) => {
+                    self.label(scope, position, label);
+                    continue;
                 }
+                Command::Function(..) => self.out.put(function_label(name)),
+                _ => {}
             }
-            for (position, (command, span)) in scope.iter().enumerate() {
-                self.out.place = *span;
-                let mut labels_before = scope[..position].iter().rev().map_while(|(earlier, _)| {
-                    if let Command::Label(name) = earlier { Some(name) } else { None }
-                });
-                match command {
-                    Command::Goto(name) | Command::IfGoto(name) if !labels.contains(name.as_str()) => {
-                        self.out.refuse(
-                            problem(*span, format!("there is no label `{name}` in this function"))
-                                .maybe_help(did_you_mean(name, labels.iter().copied())),
-                        );
-                    }
-                    Command::Goto(name) if labels_before.any(|label| label == name) => self.out.goto("halt"),
-                    _ => self.command(command, &prefix, statics),
+            self.count_step();
+            self.tell_script("line", &format!("{name}.{number}"));
+            self.tell_script("currentFunction", name);
+            number += 1;
+            // A script may yet change what an idle loop looks at.
+            let is_unattended = self.script.is_none_or(|script| script.has_endless_loop);
+            let halts =
+                scope.jumps_to_itself(position) || (is_unattended && scope.halts_by_jumping(position));
+            let target = |label: &str| if halts { "halt".to_owned() } else { scope.label(label) };
+            match command {
+                Command::Goto(label) => self.out.goto(&target(label)),
+                Command::IfGoto(label) => {
+                    self.pop("x");
+                    self.out.branch(&target(label), "hack-true?", &[X]);
                 }
+                Command::Call(callee, count) => {
+                    self.call(callee, *count);
+                    self.tell_script("currentFunction", name);
+                }
+                _ => self.command(command, scope, statics),
             }
         }
-        statics_end
+        let may_fall_out = !matches!(scope.commands.last(), Some((Command::Return | Command::Goto(_), _)));
+        let is_whole_program = self.program.functions.len() == 1;
+        if may_fall_out && scope.function.is_some() && self.out.place.is_some() && !is_whole_program {
+            self.warn(&format!("`{name}` ends without a `return`"));
+        }
+    }
+
+    /// In the emulator, a jump that lands between two labels spends a step on the second.
+    fn label(&mut self, scope: &Scope, position: usize, name: &str) {
+        if !scope.defines_label_at(name, position) {
+            return;
+        }
+        if self.script.is_some() && matches!(scope.commands.get(position + 1), Some((Command::Label(_), _))) {
+            let past = self.out.fresh_label("past");
+            self.out.goto(&past);
+            self.out.put(scope.label(name));
+            self.count_step();
+            self.out.put(past);
+        } else {
+            self.out.put(scope.label(name));
+        }
     }
 
     fn pop(&mut self, register: &str) {
@@ -192,49 +163,43 @@ impl Generator<'_> {
     }
 
     /// The operand for a cell's address.
-    fn address(&mut self, segment: Segment, index: u16, statics: u32) -> String {
-        match segment {
-            Segment::Based(pointer) => {
-                self.out.assign("address", "hack-address", &[RAM, &constant(pointer), &constant(index)]);
-                reg("address")
-            }
-            Segment::Fixed(first) => constant(first + index),
-            Segment::Static | Segment::Constant => constant(statics + u32::from(index)),
+    fn address(&mut self, segment: Segment, index: u16, scope: &Scope, statics: u32) -> String {
+        let pointer = match segment {
+            Segment::Based(pointer) => pointer,
+            Segment::Fixed(first) => return constant(first + index),
+            Segment::Static | Segment::Constant => return constant(statics + u32::from(index)),
+        };
+        if let (1, Some((name, locals))) = (pointer, scope.function)
+            && index >= locals
+        {
+            self.warn(&format!("there is no `local {index}`: `{name}` has {}", counted(locals, "local")));
         }
+        let operands = [RAM, &constant(pointer), &constant(index), "(const \"once\")"];
+        if self.out.place.is_some() && (pointer > 2 || (pointer == 2 && scope.function.is_some())) {
+            self.out.assign("address", "hack-checked-address", &operands);
+        } else {
+            self.out.assign("address", "hack-address", &operands[..3]);
+        }
+        reg("address")
     }
 
-    fn command(&mut self, command: &Command, prefix: &str, statics: u32) {
-        match command {
-            Command::Label(name) => return self.out.put(format!("{prefix}${name}")),
-            Command::Function(name, _) => self.out.put(function_label(name)),
-            _ => {}
-        }
-        // The built-in OS costs a script no steps.
-        if self.counts_steps && self.out.place.is_some() {
-            self.out.branch("halt", "<=", &["(reg steps)", "(const 0)"]);
-            self.out.assign("steps", "-", &["(reg steps)", "(const 1)"]);
-        }
+    fn command(&mut self, command: &Command, scope: &Scope, statics: u32) {
         match *command {
             Command::Push(Segment::Constant, number) => self.push(&constant(number)),
             Command::Push(segment, index) => {
-                let address = self.address(segment, index, statics);
+                let address = self.address(segment, index, scope, statics);
                 self.out.assign("x", "Memory.peek", &[RAM, &address]);
                 self.push(X);
             }
             Command::Pop(segment, index) => {
-                let address = self.address(segment, index, statics);
+                let address = self.address(segment, index, scope, statics);
                 self.pop("x");
                 self.out.perform("Memory.poke", &[RAM, &address, X]);
             }
+            Command::Discard => self.pop("x"),
             Command::Unary(name) => self.operate(&format!("hack-{name}"), 1, &[]),
             Command::Binary(name) => self.operate(&format!("hack-{name}"), 2, &[]),
-            Command::Goto(ref name) => self.out.goto(&format!("{prefix}${name}")),
-            Command::IfGoto(ref name) => {
-                self.pop("x");
-                self.out.branch(&format!("{prefix}${name}"), "hack-true?", &[X]);
-            }
             Command::Function(_, locals) => self.out.perform("hack-push-zeros!", &[RAM, &constant(locals)]),
-            Command::Call(ref name, count) => self.call(name, count),
             Command::Return => {
                 self.out.assign("x", "hack-leave-frame!", &[RAM]);
                 self.out.branch("halt", "=", &["(reg calls)", "(const 0)"]);
@@ -242,7 +207,7 @@ impl Generator<'_> {
                 self.out.assign("continue", "hack-return-point", &["(reg returns)", X]);
                 self.out.go_back();
             }
-            Command::Label(_) => {}
+            Command::Label(_) | Command::Goto(_) | Command::IfGoto(_) | Command::Call(..) => {}
         }
     }
 
@@ -259,31 +224,51 @@ impl Generator<'_> {
         self.push(X);
     }
 
+    fn refuse(&mut self, message: String, help: Option<String>) {
+        self.out.refuse(Diagnostic::error(Code::Syntax, message).at(self.out.place).maybe_help(help));
+    }
+
     fn call(&mut self, name: &str, count: u16) {
-        let native = OPERATIONS
-            .iter()
-            .map(|operation| &operation.declaration)
-            .find(|primitive| primitive.name == name && name.contains('.'));
-        match native {
-            _ if name == "Sys.halt" => self.out.goto("halt"),
-            _ if self.calls.len() >= MOST_CALLS => self.out.refuse(problem(self.out.place, format!("a program may have at most {MOST_CALLS} calls"))),
-            _ if self.functions.contains_key(name) => {
-                let back = self.out.fresh_label("returned");
-                self.out.perform("hack-enter-frame!", &[RAM, &constant(self.calls.len()), &constant(count)]);
-                self.out.assign("calls", "+", &["(reg calls)", "(const 1)"]);
-                self.out.return_to(&back);
-                self.out.goto(&function_label(name));
-                self.out.put(&back);
-                self.calls.push(back);
-            }
-            Some(native) if native.accepts(usize::from(count) + 1) => self.operate(name, count.into(), &[RAM]),
-            Some(native) => self.out.refuse(problem(self.out.place, format!("`{name}` takes {}", counted(native.fewest - 1, "argument")))),
-            None if name.starts_with("Screen.") => self.out.fail(&format!("`{name}` has no implementation: there is no built-in Screen, so put a Screen.vm beside the program")),
-            None if ["Math", "Memory", "Output", "Keyboard"].iter().any(|class| name.strip_suffix(".init") == Some(class)) => self.push("(const 0)"),
+        if !self.program.functions.contains(name) {
+            return self.call_built_in(name, count);
+        }
+        if self.calls.len() >= MOST_CALLS {
+            return self.refuse(format!("a program may have at most {MOST_CALLS} calls"), None);
+        }
+        let back = self.out.fresh_label("returned");
+        self.tell_script("currentFunction", name);
+        self.out.perform("hack-enter-frame!", &[RAM, &constant(self.calls.len()), &constant(count)]);
+        self.out.assign("calls", "+", &["(reg calls)", "(const 1)"]);
+        self.out.return_to(&back);
+        self.out.goto(&function_label(name));
+        self.out.put(&back);
+        self.calls.push(back);
+    }
+
+    fn call_built_in(&mut self, name: &str, count: u16) {
+        let operations = OPERATIONS.iter().map(|operation| {
+            (operation.declaration.name.to_owned(), operation.declaration.fewest.saturating_sub(1))
+        });
+        let drawing = screen::FUNCTIONS.iter().map(|&(name, count)| (format!("Screen.{name}"), count.into()));
+        let starting =
+            ["Math", "Memory", "Screen", "Output", "Keyboard"].map(|class| (format!("{class}.init"), 0));
+        let known: Vec<(String, usize)> =
+            operations.filter(|(name, _)| name.contains('.')).chain(drawing).chain(starting).collect();
+        match known.iter().find(|(known, _)| known == name).map(|&(_, wanted)| wanted) {
+            None if name == "Sys.halt" => self.out.goto("halt"),
             None => {
-                let known = self.functions.keys().map(String::as_str).chain(OPERATIONS.iter().map(|operation| &operation.declaration).map(|primitive| primitive.name));
-                self.out.refuse(problem(self.out.place, format!("there is no function `{name}`")).maybe_help(did_you_mean(name, known)));
+                let names =
+                    self.program.functions.iter().copied().chain(known.iter().map(|(name, _)| name.as_str()));
+                self.refuse(format!("there is no function `{name}`"), did_you_mean(name, names));
             }
+            Some(wanted) if wanted != usize::from(count) => {
+                self.refuse(format!("`{name}` takes {}", counted(wanted, "argument")), None)
+            }
+            Some(_) if name.ends_with(".init") => self.push("(const 0)"),
+            Some(_) if let Some(function) = name.strip_prefix("Screen.") => {
+                self.operate("hack-screen!", 0, &[RAM, &constant(function)])
+            }
+            Some(_) => self.operate(name, count.into(), &[RAM]),
         }
     }
 }

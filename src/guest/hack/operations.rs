@@ -1,21 +1,14 @@
 //! The data work of the Hack VM, and the OS functions that call no other.
 
+use super::keyboard::KEYBOARD;
+use super::ram::{BACKSPACE, Device, HEAP, NEW_LINE, RAM_WORDS, Ram, STACK};
+use super::report;
+use crate::controller::Operand;
 use crate::guest::stack::integer;
 use crate::machine::{Core, CoreOperation};
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::source::{Code, Diagnostic};
+use crate::store::{Fault, Outcome};
 use crate::value::{Object, Value};
-
-const RAM_WORDS: usize = 24_577;
-const STACK: std::ops::Range<i16> = 256..2048;
-const HEAP: std::ops::Range<i16> = 2048..16_384;
-const NEW_LINE: i16 = 128;
-const BACKSPACE: i16 = 129;
-
-/// The core, seen as a Hack machine with this memory.
-pub struct Ram<'a> {
-    core: &'a mut Core,
-    words: Value,
-}
 
 macro_rules! on_words {
     ($name:literal, |$($word:ident),*| $result:expr) => {
@@ -23,6 +16,7 @@ macro_rules! on_words {
             let [$($word),*] = words(core, args)?;
             Ok(Value::small(i16::into($result)))
         })
+        .off_stack()
     };
 }
 
@@ -35,17 +29,18 @@ macro_rules! on_ram {
             let result: Outcome<i16> = $result;
             Ok(Value::small(result?.into()))
         })
+        .off_stack()
     };
 }
 
 pub const OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("hack-ram", 1, |core, args| {
         let [given] = words(core, args)?;
-        let mut cells = vec![Value::ZERO; RAM_WORDS];
+        let mut cells = vec![Value::ZERO; RAM_WORDS + Device::FirstKey as usize];
         (cells[0], cells[5]) = (Value::small(STACK.start.into()), Value::small(given.into()));
         Ok(core.store.heap.add(Object::Vector(cells)))
     }),
-    CoreOperation::fixed("hack-true?", 1, |_, args| Ok((args[0] != Value::ZERO).into())),
+    CoreOperation::fixed("hack-true?", 1, |_, args| Ok((args[0] != Value::ZERO).into())).off_stack(),
     CoreOperation::fixed("hack-return-point", 2, |core, args| {
         let [token] = words(core, &args[1..])?;
         let point =
@@ -54,8 +49,40 @@ pub const OPERATIONS: &[CoreOperation] = &[
             Fault::error(format!("the frame's return address has been overwritten with {token}"))
         })
     }),
-    CoreOperation::fixed("hack-row", 2, super::script::row),
-    CoreOperation::fixed("hack-output", 3, super::script::output),
+    CoreOperation::fixed("hack-keys!", 3, |core, args| {
+        let (keys, ram) = (core.store.list_argument(args[1])?, &mut Ram::new(core, args[0]));
+        *ram.device(Device::IsBounded)? = Value::count(args[2].is_true().into());
+        ram.cells()?.extend(keys);
+        Ok(Value::UNSPECIFIED)
+    }),
+    CoreOperation::fixed("hack-screen!", 2, super::screen::draw),
+    CoreOperation::fixed("hack-checked-address", 4, checked_address).off_stack(),
+    CoreOperation::fixed("hack-warn", 1, |core, args| {
+        let message = core.store.string_argument(args[0])?;
+        warn_once(core, args[0], message);
+        Ok(Value::UNSPECIFIED)
+    }),
+    // The label of an instruction of the CPU, or `#f` beyond the program.
+    CoreOperation::fixed("hack-instruction", 2, |core, args| {
+        let address = integer(core, args[1])?;
+        let address = usize::try_from(address)
+            .map_err(|_| Fault::error(format!("cannot jump to the address {address}")))?;
+        Ok(core
+            .store
+            .heap
+            .as_vector(args[0])
+            .and_then(|labels| labels.get(address).copied())
+            .unwrap_or(Value::FALSE))
+    }),
+    CoreOperation::fixed("hack-summary", 1, report::summary),
+    CoreOperation::fixed("hack-echo", 1, |core, args| {
+        core.store.io.write_error(&(crate::source::defused(&core.store.string_argument(args[0])?) + "\n"));
+        Ok(Value::UNSPECIFIED)
+    }),
+    CoreOperation::fixed("hack-column", 3, report::add_column),
+    CoreOperation::fixed("hack-report", 2, report::report),
+    CoreOperation::fixed("hack-row", 2, report::row),
+    CoreOperation::fixed("hack-output", 3, report::output),
     on_words!("hack-add", |x, y| x.wrapping_add(y)),
     on_words!("hack-sub", |x, y| x.wrapping_sub(y)),
     on_words!("hack-and", |x, y| x & y),
@@ -83,7 +110,7 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_ram!("Math.sqrt", |ram, x| x
         .checked_isqrt()
         .map_or_else(|| ram.error(4, "square root of a negative number"), Ok)),
-    on_ram!("Memory.peek", |ram, address| ram.get(address)),
+    on_ram!("Memory.peek", |ram, address| ram.peek(address)),
     on_ram!("Memory.poke", |ram, address, word| ram.set(address, word)),
     on_ram!("Memory.alloc", |ram, size| ram.allocate(size)),
     on_ram!("Memory.deAlloc", |ram, block| ram
@@ -127,7 +154,7 @@ pub const OPERATIONS: &[CoreOperation] = &[
         (0..23, 0..64) => ram.print(if ram.core.store.io.cursor.mid_line { "\n" } else { "" }),
         _ => ram.error(20, "there is no such cursor position"),
     }),
-    on_ram!("Keyboard.keyPressed", |ram| ram.get(RAM_WORDS as i16 - 1)),
+    on_ram!("Keyboard.keyPressed", |ram| ram.peek(KEYBOARD)),
     on_ram!("Keyboard.nextKey", |ram| ram.next_key()),
     on_ram!("Sys.wait", |ram, duration| if duration < 0 { ram.error(1, "a negative wait") } else { Ok(0) }),
     on_ram!("Sys.error", |ram, code| ram.error(code, "the program halted with an error")),
@@ -141,148 +168,40 @@ fn words<const COUNT: usize>(core: &Core, values: &[Value]) -> Outcome<[i16; COU
     Ok(words)
 }
 
-impl<'a> Ram<'a> {
-    pub fn new(core: &'a mut Core, words: Value) -> Ram<'a> {
-        Ram { core, words }
+/// `mark` is a string that only this instruction has. That finds its line, and emptying it keeps it quiet.
+fn warn_once(core: &mut Core, mark: Value, message: String) {
+    let Some(Object::String(text)) = core.store.heap.object_mut(mark) else { return };
+    if std::mem::take(text).is_empty() {
+        return;
     }
+    let span = core.machines.innermost_running().and_then(|id| {
+        let controller = core.machines[id].controller();
+        let mut instructions =
+            (0..controller.address_count()).filter_map(|address| controller.instruction(address));
+        instructions
+            .find(|instruction| instruction.action.operands().contains(&Operand::Constant(mark)))?
+            .span
+    });
+    core.store
+        .warn(Diagnostic::warning(Code::RunTime, message).at(span).note("the course's emulator stops here"));
+}
 
-    fn cell(&mut self, address: i16) -> Outcome<&mut Value> {
-        let Some(Object::Vector(cells)) = self.core.store.heap.object_mut(self.words) else {
-            return Err(Fault::error("`ram` is not a vector"));
-        };
-        cells
-            .get_mut(usize::from(address as u16))
-            .ok_or_else(|| Fault::error(format!("address {address} is outside the memory")))
-    }
-
-    pub fn get(&mut self, address: i16) -> Outcome<i16> {
-        Ok(self.cell(address)?.as_fixnum().unwrap_or(0) as i16)
-    }
-
-    /// Returns 0, as a function with no result does.
-    fn set(&mut self, address: i16, word: i16) -> Outcome<i16> {
-        *self.cell(address)? = Value::small(word.into());
-        Ok(0)
-    }
-
-    fn push(&mut self, word: i16) -> Outcome<i16> {
-        let top = self.get(0)?;
-        if !STACK.contains(&top) {
-            return Err(Fault::error(format!(
-                "stack overflow: SP is {top}, and the stack is from 256 to 2047"
-            )));
+/// The operands are the memory, the address of a segment's pointer, an index, and a mark for `warn_once`.
+fn checked_address(core: &mut Core, operands: &[Value]) -> Outcome {
+    let ([pointer, index], ram) = (words(core, &operands[1..])?, &mut Ram::new(core, operands[0]));
+    let base = ram.get(pointer)?;
+    let (address, arguments) = (base.wrapping_add(index), i32::from(ram.get(1)?) - 5 - i32::from(base));
+    let complaint = match pointer {
+        // A frame that a script has made by hand may have any shape.
+        2 if (0..=index.into()).contains(&arguments) => {
+            Some(format!("there is no `argument {index}`: the call passed {arguments}"))
         }
-        self.core.cpu.stack.count_push_elsewhere((top - STACK.start + 1) as usize);
-        self.set(top, word)?;
-        self.set(0, top + 1)
-    }
-
-    fn pop(&mut self) -> Outcome<i16> {
-        let top = Some(self.get(0)?)
-            .filter(|&top| top > STACK.start)
-            .ok_or_else(|| Fault::error("the stack is empty"))?;
-        self.set(0, top - 1)?;
-        self.get(top - 1)
-    }
-
-    fn enter_frame(&mut self, token: i16, count: i16) -> Outcome<i16> {
-        let arguments = self.get(0)?.wrapping_sub(count);
-        self.push(token)?;
-        (1..=4).try_for_each(|pointer| self.get(pointer).and_then(|saved| self.push(saved)).map(drop))?;
-        self.set(2, arguments)?;
-        self.get(0).and_then(|top| self.set(1, top))
-    }
-
-    /// Returns the return address. A function that was never called has no frame to take down.
-    fn leave_frame(&mut self) -> Outcome<i16> {
-        let (frame, arguments) = (self.get(1)?, self.get(2)?);
-        if frame == 0 {
-            return Ok(0);
+        3 if !HEAP.contains(&address) => Some(format!("`this` is {base}, which is not in the heap")),
+        4 if !(HEAP.start..=KEYBOARD).contains(&address) => {
+            Some(format!("`that` is {base}, which is not in the heap or the screen"))
         }
-        let (token, result) = (self.get(frame.wrapping_sub(5))?, self.pop()?);
-        self.set(arguments, result)?;
-        self.set(0, arguments + 1)?;
-        (1..=4).try_for_each(|pointer| {
-            self.get(frame - 5 + pointer).and_then(|saved| self.set(pointer, saved)).map(drop)
-        })?;
-        Ok(token)
-    }
-
-    fn print(&mut self, text: impl ToString) -> Outcome<i16> {
-        self.core.store.write_output(&text.to_string()).map(|_| 0)
-    }
-
-    fn error(&mut self, code: i16, meaning: &str) -> Outcome<i16> {
-        self.print(format!("ERR{code}"))?;
-        Err(Fault::error(format!("{meaning} (error code {code})")))
-    }
-
-    fn next_key(&mut self) -> Outcome<i16> {
-        while self.core.store.io.cursor.input == self.core.store.io.input.len()
-            && self.core.store.fetch_line()?
-        {}
-        let console = &mut self.core.store.io;
-        let key = console.input[console.cursor.input..].chars().next().ok_or(FaultKind::EndOfInput)?;
-        console.consume_input_to(console.cursor.input + key.len_utf8());
-        Ok(if key == '\n' { NEW_LINE } else { key as i16 })
-    }
-
-    /// First fit. The word before a block is its size with that word, negative if the block is free;
-    /// zero marks the untouched rest of the heap.
-    fn allocate(&mut self, size: i16) -> Outcome<i16> {
-        if size < 1 {
-            return self.error(5, "a block must have at least one word");
-        }
-        let (needed, mut header, mut next) = (size.saturating_add(1), HEAP.start, HEAP.start);
-        while next - header < needed && next < HEAP.end {
-            match self.get(next)? {
-                0 => next = HEAP.end,
-                used @ 1.. => (header, next) = (next.saturating_add(used), next.saturating_add(used)),
-                free => next = next.saturating_sub(free).min(HEAP.end),
-            }
-        }
-        if next - header < needed {
-            return self.error(6, "the heap is full");
-        }
-        if next - header > needed {
-            self.set(header + needed, header + needed - next)?;
-        }
-        self.set(header, needed).map(|_| header + 1)
-    }
-
-    /// A string is its capacity, its length, then its characters.
-    fn length(&mut self, string: i16) -> Outcome<i16> {
-        self.get(string.wrapping_add(1))
-    }
-
-    fn character(&mut self, string: i16, index: i16, code: i16) -> Outcome<i16> {
-        if (0..self.length(string)?).contains(&index) {
-            Ok(string.wrapping_add(2).wrapping_add(index))
-        } else {
-            self.error(code, "a bad index into a string")
-        }
-    }
-
-    fn append(&mut self, string: i16, letter: i16, code: i16) -> Outcome<i16> {
-        let length = self.length(string)?;
-        if length >= self.get(string)? {
-            return self.error(code, "the string is full");
-        }
-        self.set(string + 1, length + 1)?;
-        self.character(string, length, code).and_then(|address| self.set(address, letter)).map(|_| string)
-    }
-
-    fn int_value(&mut self, string: i16) -> Outcome<i16> {
-        let letters = (0..self.length(string)?)
-            .map(|index| self.get(string.wrapping_add(2).wrapping_add(index)))
-            .collect::<Outcome<Vec<i16>>>()?;
-        let is_negative = letters.first() == Some(&b'-'.into());
-        let digits = letters
-            .iter()
-            .skip(is_negative.into())
-            .map(|letter| letter.wrapping_sub(b'0'.into()))
-            .take_while(|digit| (0..10).contains(digit));
-        let number = digits.fold(0i16, |number, digit| number.wrapping_mul(10).wrapping_add(digit));
-        Ok(if is_negative { number.wrapping_neg() } else { number })
-    }
+        _ => None,
+    };
+    complaint.into_iter().for_each(|message| warn_once(core, operands[3], message));
+    Ok(Value::small(address.into()))
 }

@@ -28,6 +28,8 @@ pub enum Command {
     Function(String, u16),
     Call(String, u16),
     Return,
+    /// Only the built-in OS has this, since it must leave `temp` alone.
+    Discard,
 }
 
 pub struct File {
@@ -42,9 +44,12 @@ const OTHERS: [&str; 8] = ["push", "pop", "label", "goto", "if-goto", "function"
 /// Puts blanks in place of comments, so that every offset stays.
 pub fn without_comments(text: &str) -> String {
     let (mut kept, mut rest) = (String::new(), text);
-    while let Some(start) =
-        rest.match_indices('/').map(|(at, _)| at).find(|&at| rest[at + 1..].starts_with(['/', '*']))
-    {
+    // A script's `echo` may have slashes between its quotes.
+    let begins_comment = |rest: &str, at: usize| {
+        rest[at + 1..].starts_with(['/', '*'])
+            && rest[..at].rsplit('\n').next().is_none_or(|line| line.matches('"').count() % 2 == 0)
+    };
+    while let Some(start) = rest.match_indices('/').map(|(at, _)| at).find(|&at| begins_comment(rest, at)) {
         let comment = &rest[start..];
         let length = if comment.starts_with("//") {
             comment.find('\n')
@@ -64,14 +69,6 @@ fn number(word: &str) -> Result<u16, String> {
         .ok()
         .filter(|&number| number <= 32767)
         .ok_or_else(|| format!("expected a number from 0 to 32767, but found `{word}`"))
-}
-
-fn name(word: &str) -> Result<String, String> {
-    let is_plain = word.chars().all(|letter| letter.is_ascii_alphanumeric() || "_.:$".contains(letter));
-    let is_name = is_plain && !word.starts_with(|first: char| first.is_ascii_digit());
-    is_name.then(|| word.to_owned()).ok_or_else(|| {
-        format!("`{word}` is not a name: use letters, digits, `_`, `.` and `:`, and no digit first")
-    })
 }
 
 fn segment(word: &str, index: u16) -> Result<Segment, String> {
@@ -98,11 +95,11 @@ pub fn command(text: &str) -> Result<Command, String> {
         ["pop", "constant", _] => return Err("nothing can be popped into `constant`".to_owned()),
         ["push", place, index] => Command::Push(segment(place, number(index)?)?, number(index)?),
         ["pop", place, index] => Command::Pop(segment(place, number(index)?)?, number(index)?),
-        ["label", label] => Command::Label(name(label)?),
-        ["goto", label] => Command::Goto(name(label)?),
-        ["if-goto", label] => Command::IfGoto(name(label)?),
-        ["function", function, locals] => Command::Function(name(function)?, number(locals)?),
-        ["call", function, arguments] => Command::Call(name(function)?, number(arguments)?),
+        ["label", label] => Command::Label(label.to_owned()),
+        ["goto", label] => Command::Goto(label.to_owned()),
+        ["if-goto", label] => Command::IfGoto(label.to_owned()),
+        ["function", function, locals] => Command::Function(function.to_owned(), number(locals)?),
+        ["call", function, arguments] => Command::Call(function.to_owned(), number(arguments)?),
         ["return"] => Command::Return,
         [word] if let Some(&known) = UNARY.iter().find(|&&known| known == word) => Command::Unary(known),
         [word] if let Some(&known) = BINARY.iter().find(|&&known| known == word) => Command::Binary(known),
@@ -134,4 +131,17 @@ pub fn file(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> File {
             .ok()
     });
     File { class: input.stem().to_owned(), commands: parsed.collect() }
+}
+
+impl File {
+    /// How many statics it has room for: one more than the highest index that it uses.
+    pub fn static_count(&self) -> u32 {
+        let count = |(command, _): &(Command, _)| match command {
+            Command::Push(Segment::Static, index) | Command::Pop(Segment::Static, index) => {
+                u32::from(*index) + 1
+            }
+            _ => 0,
+        };
+        self.commands.iter().map(count).max().unwrap_or(0)
+    }
 }

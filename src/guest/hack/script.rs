@@ -1,239 +1,295 @@
-//! The course's `*VME.tst` scripts. What comes before the steps is translated to run before the program,
-//! and what comes after them to run when it halts.
+//! The text of the course's test scripts, for the VM emulator and for the CPU emulator.
 
 use std::path::{Path, PathBuf};
 
-use super::operations::Ram;
 use super::parse::{pointer_address, without_comments};
 use crate::guest::Line;
-use crate::guest::emitter::{Emitter, constant, quoted};
-use crate::machine::Core;
-use crate::source::{Span, joined};
-use crate::store::{Fault, Input, Outcome, Store};
-use crate::value::Value;
+use crate::source::Span;
+use crate::store::{Input, Outcome, Store};
 
-enum Action {
-    Set(Cell, i16),
-    Header(String),
-    /// The columns, as text.
-    Output(Vec<String>),
+const DEEPEST_LOOP: usize = 50;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Platform {
+    Vm,
+    Cpu,
 }
 
-/// An address, which is added to the contents of `pointer` if there is one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Variable {
+    /// An address, which is added to the contents of `pointer` if there is one.
+    Cell { pointer: Option<u16>, address: i16 },
+    /// One that the controller keeps in a register of this name.
+    Register(&'static str, Platform),
+}
+
 #[derive(Clone, Copy)]
-struct Cell {
-    pointer: Option<u16>,
-    address: i16,
+pub struct Format {
+    pub radix: char,
+    /// Blanks on the left, the value's width, blanks on the right.
+    pub widths: [usize; 3],
 }
 
-struct Column<'a> {
-    variable: &'a str,
-    cell: Cell,
-    radix: char,
-    /// Blanks on the left, the value's width, blanks on the right.
-    widths: [usize; 3],
+#[derive(Clone)]
+pub struct Column {
+    pub name: String,
+    pub variable: Variable,
+    pub format: Format,
 }
+
+#[derive(Clone, Copy)]
+pub enum Term {
+    Number(i16),
+    Variable(Variable),
+}
+
+pub enum Loop {
+    Times(u32),
+    Forever,
+    While(Term, &'static str, Term),
+}
+
+pub enum Command {
+    Set(Variable, i16),
+    Header(Vec<Column>),
+    Output(Vec<Column>),
+    Echo(String),
+    Step,
+    Loop(Loop, Block),
+}
+
+pub type Block = Vec<(Command, Span)>;
 
 #[derive(Default)]
 pub struct Script {
-    pub program: PathBuf,
+    pub folder: PathBuf,
+    /// The name after `load`, and where it is.
+    pub program: Option<String>,
     pub load_span: Option<Span>,
-    actions: Vec<(Action, Span)>,
-    /// How many of the actions come before the first step.
-    before: Option<usize>,
-    steps: u64,
+    /// What its commands and variables are for, if any of them tells.
+    pub platform: Option<Platform>,
+    pub commands: Block,
     /// The lines of the `.cmp` file.
-    expected: Option<Vec<String>>,
+    pub expected: Option<Vec<String>>,
+    pub registers: Vec<&'static str>,
+    pub has_endless_loop: bool,
 }
 
-fn cell(variable: &str) -> Option<Cell> {
-    let Some((name, index)) = variable.strip_suffix(']').and_then(|indexed| indexed.split_once('[')) else {
-        let address = if variable.eq_ignore_ascii_case("sp") { 0 } else { pointer_address(variable)? };
-        return Some(Cell { pointer: None, address: address as i16 });
-    };
-    let address = index.parse().ok().filter(|&index| index >= 0)?;
-    match name {
-        "RAM" => Some(Cell { pointer: None, address }),
-        "temp" => Some(Cell { pointer: None, address: address.checked_add(5)? }),
-        _ => Some(Cell { pointer: Some(pointer_address(name)?), address }),
+impl Variable {
+    fn parse(text: &str) -> Option<Variable> {
+        let Some((name, index)) = text.strip_suffix(']').and_then(|indexed| indexed.split_once('[')) else {
+            let registers = [
+                ("A", Platform::Cpu),
+                ("D", Platform::Cpu),
+                ("PC", Platform::Cpu),
+                ("time", Platform::Cpu),
+                ("currentFunction", Platform::Vm),
+                ("line", Platform::Vm),
+            ];
+            if let Some((name, platform)) = registers.into_iter().find(|(name, _)| *name == text) {
+                return Some(Variable::Register(name, platform));
+            }
+            let address = if text.eq_ignore_ascii_case("sp") { 0 } else { pointer_address(text)? };
+            return Some(Variable::Cell { pointer: None, address: address as i16 });
+        };
+        let address: i16 = index.parse().ok().filter(|&index| index >= 0)?;
+        Some(match name {
+            "RAM" => Variable::Cell { pointer: None, address },
+            "temp" => Variable::Cell { pointer: None, address: address.checked_add(5)? },
+            _ => Variable::Cell { pointer: Some(pointer_address(name)?), address },
+        })
     }
 }
 
-fn column(text: &str) -> Option<Column<'_>> {
-    let (variable, format) = text.split_once('%').unwrap_or((text, "D1.6.1"));
-    let radix = format.chars().next().filter(|&radix| "DXBS".contains(radix))?;
-    let widths: Vec<usize> = format[1..]
-        .split('.')
-        .map(|width| width.parse::<u8>().ok().map(usize::from))
-        .collect::<Option<_>>()?;
-    Some(Column { variable, cell: cell(variable)?, radix, widths: widths.try_into().ok()? })
+impl Format {
+    pub fn parse(text: &str) -> Option<Format> {
+        let radix = text.chars().next().filter(|&radix| "DXBS".contains(radix))?;
+        let widths: Vec<usize> = text[1..]
+            .split('.')
+            .map(|width| width.parse::<u8>().ok().map(usize::from))
+            .collect::<Option<_>>()?;
+        Some(Format { radix, widths: widths.try_into().ok()? })
+    }
+}
+
+impl Column {
+    pub fn parse(text: &str) -> Option<Column> {
+        let (name, format) = text.split_once('%').unwrap_or((text, "D1.6.1"));
+        Some(Column {
+            name: name.to_owned(),
+            variable: Variable::parse(name)?,
+            format: Format::parse(format)?,
+        })
+    }
+}
+
+fn number(text: &str) -> Option<i16> {
+    let bits = |digits, radix| u16::from_str_radix(digits, radix).ok().map(|bits| bits as i16);
+    match text.split_at_checked(2) {
+        Some(("%X", digits)) => bits(digits, 16),
+        Some(("%B", digits)) => bits(digits, 2),
+        _ => text.trim_start_matches("%D").parse().ok(),
+    }
+}
+
+struct Parser<'a> {
+    store: &'a mut Store,
+    script: Script,
+    columns: Vec<Column>,
+    /// Each command, with the mark that ends it.
+    pieces: std::vec::IntoIter<(Line<'a>, Option<char>)>,
 }
 
 pub fn parse(store: &mut Store, input: &Input) -> Outcome<Script> {
     let text = input.text();
     let (file, code) = (store.sources.add(&input.name, &text), without_comments(&text));
-    let folder = input
-        .path()
-        .and_then(Path::parent)
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let (mut script, mut columns, mut repeats, mut offset) =
-        (Script { program: folder.to_owned(), ..Script::default() }, Vec::new(), None, 0);
-    for piece in code.split_inclusive([',', ';', '!', '{', '}']) {
+    let (mut offset, mut is_quoted) = (0, false);
+    let ends_command = |letter: char| {
+        is_quoted ^= letter == '"';
+        !is_quoted && ",;!{}".contains(letter)
+    };
+    let pieces = code.split_inclusive(ends_command).map(|piece| {
+        let end = piece.chars().last().filter(|&last| ",;!{}".contains(last));
         let (command, start) = (
-            piece.trim_end_matches([',', ';', '!', '{', '}']).trim(),
+            piece[..piece.len() - usize::from(end.is_some())].trim(),
             offset + piece.len() - piece.trim_start().len(),
         );
-        let line = Line { text: command, span: Span::new(file, start, start + command.len()) };
         offset += piece.len();
-        let action = match command.split_whitespace().collect::<Vec<_>>()[..] {
-            [] | ["output-file", _] | ["echo" | "clear-echo", ..] => None,
-            ["load", ref name @ ..]
-                if name.len() <= 1
-                    && name.iter().all(|name| !name.ends_with(".asm") && !name.ends_with(".hack")) =>
-            {
-                (script.program, script.load_span) =
-                    (name.iter().fold(folder.to_owned(), |path, name| path.join(name)), Some(line.span));
+        (Line { text: command, span: Span::new(file, start, start + command.len()) }, end)
+    });
+    let folder = input.path().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
+    let script = Script { folder: folder.unwrap_or(Path::new(".")).to_owned(), ..Script::default() };
+    let mut parser =
+        Parser { store, script, columns: Vec::new(), pieces: pieces.collect::<Vec<_>>().into_iter() };
+    let commands = parser.block(None, 0)?;
+    Ok(Script { commands, ..parser.script })
+}
+
+impl Parser<'_> {
+    fn block(&mut self, opening: Option<Line>, depth: usize) -> Outcome<Block> {
+        let mut block = Block::new();
+        while let Some((line, end)) = self.pieces.next() {
+            let command = match end {
+                Some('{') if depth < DEEPEST_LOOP => {
+                    Some(Command::Loop(self.loop_head(line)?, self.block(Some(line), depth + 1)?))
+                }
+                Some('{') => {
+                    return Err(line.error(format!("loops may be nested {DEEPEST_LOOP} deep")).into());
+                }
+                _ => self.command(line)?,
+            };
+            block.extend(command.map(|command| (command, line.span)));
+            if end == Some('}') {
+                return if opening.is_some() {
+                    Ok(block)
+                } else {
+                    Err(line.error("this `}` closes no loop").into())
+                };
+            }
+        }
+        opening.map_or(Ok(block), |line| Err(line.error("this loop has no `}`").into()))
+    }
+
+    fn needs(&mut self, platform: Platform, line: Line) -> Outcome<()> {
+        if *self.script.platform.get_or_insert(platform) != platform {
+            return Err(line
+                .error("a script is for the VM emulator or for the CPU emulator, and this mixes the two")
+                .into());
+        }
+        Ok(())
+    }
+
+    fn uses(&mut self, variable: Variable, line: Line) -> Outcome<Variable> {
+        if let Variable::Register(name, platform) = variable {
+            self.needs(platform, line)?;
+            self.script.registers.push(name);
+        }
+        Ok(variable)
+    }
+
+    fn loop_head(&mut self, line: Line) -> Outcome<Loop> {
+        let malformed = || line.error("a loop begins with `repeat N {` or `while VARIABLE <> N {`");
+        if let Some(count) = line.text.strip_prefix("repeat").map(str::trim) {
+            self.script.has_endless_loop |= count.is_empty();
+            return Ok(if count.is_empty() {
+                Loop::Forever
+            } else {
+                Loop::Times(count.parse().map_err(|_| malformed())?)
+            });
+        }
+        let condition = line.text.strip_prefix("while").ok_or_else(malformed)?;
+        let split = |relation| condition.split_once(relation).map(|(left, right)| (left, relation, right));
+        let (left, relation, right) =
+            ["<>", "<=", ">=", "=", "<", ">"].into_iter().find_map(split).ok_or_else(malformed)?;
+        let mut term = |text: &str| match (number(text.trim()), Variable::parse(text.trim())) {
+            (Some(number), _) => Ok(Term::Number(number)),
+            (_, Some(variable)) if !matches!(variable, Variable::Register(_, Platform::Vm)) => {
+                self.uses(variable, line).map(Term::Variable)
+            }
+            _ => Err(malformed().into()),
+        };
+        Ok(Loop::While(term(left)?, relation, term(right)?))
+    }
+
+    fn command(&mut self, line: Line) -> Outcome<Option<Command>> {
+        Ok(match line.text.split_whitespace().collect::<Vec<_>>()[..] {
+            [] | ["output-file", _] | ["clear-echo"] => None,
+            ["echo", ..] => {
+                Some(Command::Echo(line.text["echo".len()..].trim().trim_matches('"').to_owned()))
+            }
+            ["load", ..] if self.script.load_span.is_some() => {
+                return Err(line.error("a second `load` is not supported").into());
+            }
+            ["load", ref name @ ..] if name.len() <= 1 => {
+                (self.script.program, self.script.load_span) =
+                    (name.first().map(|&name| name.to_owned()), Some(line.span));
+                match name
+                    .first()
+                    .and_then(|name| name.rsplit_once('.'))
+                    .map(|(_, extension)| extension.to_lowercase())
+                    .as_deref()
+                {
+                    Some("asm" | "hack") => self.needs(Platform::Cpu, line)?,
+                    Some("hdl") => {
+                        return Err(line
+                            .error("this script is for the hardware simulator, which regsim is not")
+                            .into());
+                    }
+                    _ => {}
+                }
                 None
             }
             ["compare-to", name] => {
-                let expected = Input::file(&mut store.io, &folder.join(name))
-                    .map_err(|fault| fault.at(Some(line.span)))?
-                    .text();
-                script.expected = Some(expected.trim_end().lines().map(str::to_owned).collect());
+                let path = super::file_in(&self.store.io, &self.script.folder, name);
+                let expected =
+                    Input::file(&mut self.store.io, &path).map_err(|fault| fault.at(Some(line.span)))?.text();
+                self.script.expected = Some(expected.trim_end().lines().map(str::to_owned).collect());
                 None
             }
-            ["repeat", count]
-                if let (Ok(count), None, true) = (count.parse::<u32>(), repeats, piece.ends_with('{')) =>
+            ["vmstep"] => self.needs(Platform::Vm, line).map(|()| Some(Command::Step))?,
+            ["ticktock"] => self.needs(Platform::Cpu, line).map(|()| Some(Command::Step))?,
+            ["set", "time" | "line" | "currentFunction", _] => {
+                return Err(line.error("this variable cannot be set").into());
+            }
+            ["set", variable, value]
+                if let (Some(variable), Some(value)) = (Variable::parse(variable), number(value)) =>
             {
-                repeats = Some(u64::from(count));
-                None
+                Some(Command::Set(self.uses(variable, line)?, value))
             }
-            ["vmstep"] if *script.before.get_or_insert(script.actions.len()) == script.actions.len() => {
-                script.steps += repeats.unwrap_or(1);
-                None
-            }
-            ["vmstep"] => {
-                return Err(line
-                    .error("a script that steps again after a `set` or an `output` is not supported")
-                    .into());
-            }
-            ["set", variable, number] if let (Some(cell), Ok(number)) = (cell(variable), number.parse()) => {
-                Some(Action::Set(cell, number))
-            }
-            ["output"] => Some(Action::Output(columns.clone())),
+            ["output"] => Some(Command::Output(self.columns.clone())),
             ["output-list", ref listed @ ..]
-                if let Some(parsed) = listed.iter().map(|text| column(text)).collect::<Option<Vec<_>>>() =>
+                if let Some(columns) =
+                    listed.iter().map(|text| Column::parse(text)).collect::<Option<Vec<_>>>() =>
             {
-                columns = listed.iter().map(|&text| text.to_owned()).collect();
-                let headings = parsed.iter().map(|column| {
-                    format!("{0:^1$.1$}|", column.variable, column.widths.iter().sum::<usize>())
-                });
-                Some(Action::Header(format!("|{}", headings.collect::<String>())))
+                columns.iter().try_for_each(|column| self.uses(column.variable, line).map(drop))?;
+                self.columns = columns.clone();
+                Some(Command::Header(columns))
             }
             _ => {
                 return Err(line
-                    .error("this is not a command of a VM test script")
-                    .note("scripts for the VM emulator have names that end in VME.tst")
+                    .error("this is not a command of a test script for the VM emulator or the CPU emulator")
                     .into());
             }
-        };
-        if action.is_some() && repeats.is_some() {
-            return Err(line.error("only `vmstep` is supported inside `repeat`").into());
-        }
-        script.actions.extend(action.map(|action| (action, line.span)));
-        if piece.ends_with('}') {
-            repeats = None;
-        }
-    }
-    Ok(script)
-}
-
-impl Script {
-    pub fn emit_before(&self, out: &mut Emitter) {
-        out.copy("steps", &constant(self.steps));
-        self.emit(0..self.before.unwrap_or(0), out);
-    }
-
-    pub fn emit_after(&self, out: &mut Emitter) {
-        self.emit(self.before.unwrap_or(0)..self.actions.len(), out);
-        if self
-            .expected
-            .as_ref()
-            .is_some_and(|expected| expected.len() > self.lines_before(self.actions.len()))
-        {
-            out.fail("the output ends before the .cmp file does");
-        }
-    }
-
-    fn lines_before(&self, position: usize) -> usize {
-        self.actions[..position].iter().filter(|(action, _)| !matches!(action, Action::Set(..))).count()
-    }
-
-    fn emit(&self, positions: std::ops::Range<usize>, out: &mut Emitter) {
-        for (position, (action, span)) in positions.clone().zip(&self.actions[positions]) {
-            out.place = Some(*span);
-            match action {
-                Action::Set(Cell { pointer, address }, number) => {
-                    out.copy("address", &constant(address));
-                    pointer.iter().for_each(|pointer| {
-                        out.assign(
-                            "address",
-                            "hack-address",
-                            &["(reg ram)", &constant(pointer), "(reg address)"],
-                        )
-                    });
-                    out.perform("Memory.poke", &["(reg ram)", "(reg address)", &constant(number)]);
-                    continue;
-                }
-                Action::Header(text) => out.copy("x", &constant(quoted(text))),
-                Action::Output(columns) => {
-                    out.assign("x", "hack-row", &["(reg ram)", &constant(quoted(&joined(columns, " ")))])
-                }
-            }
-            let number = self.lines_before(position);
-            let expected = self
-                .expected
-                .as_ref()
-                .map_or("#f".to_owned(), |lines| quoted(lines.get(number).map_or("", String::as_str)));
-            out.perform("hack-output", &["(reg x)", &constant(expected), &constant(number + 1)]);
-        }
-    }
-}
-
-/// A line of values, from the memory and the columns of an `output-list`.
-pub fn row(core: &mut Core, arguments: &[Value]) -> Outcome {
-    let (columns, mut line) = (core.store.string_argument(arguments[1])?, "|".to_owned());
-    let ram = &mut Ram::new(core, arguments[0]);
-    for text in columns.split_whitespace() {
-        let Column { cell, radix, widths: [left, width, right], .. } =
-            column(text).ok_or_else(|| Fault::error("malformed column"))?;
-        let base = cell.pointer.map_or(Ok(0), |pointer| ram.get(pointer as i16))?;
-        let word = ram.get(base.wrapping_add(cell.address))?;
-        let digits = match radix {
-            'X' => format!("{:>width$}", format!("{word:04x}")),
-            'B' => format!("{:>width$}", format!("{word:016b}")),
-            'S' => format!("{word:<width$}"),
-            _ => format!("{word:>width$}"),
-        };
-        line += &format!("{:left$}{}{:right$}|", "", &digits[digits.len() - width..], "");
-    }
-    Ok(core.store.heap.string(&line))
-}
-
-/// Prints a line, and compares it with the expected one, in which `*` matches any character.
-pub fn output(core: &mut Core, arguments: &[Value]) -> Outcome {
-    let line = core.store.string_argument(arguments[0])?;
-    core.store.write_output(&format!("{line}\n"))?;
-    let matches = |expected: &String| {
-        expected.len() == line.len()
-            && expected.bytes().zip(line.bytes()).all(|(wanted, found)| wanted == found || wanted == b'*')
-    };
-    match core.store.heap.as_string(arguments[1]).filter(|expected| !matches(expected)) {
-        Some(expected) => Err(Fault::error(format!(
-            "comparison failure at line {}: the .cmp file has {expected}",
-            core.store.abridged(arguments[2])
-        ))),
-        None => Ok(Value::UNSPECIFIED),
+        })
     }
 }

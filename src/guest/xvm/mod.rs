@@ -44,7 +44,18 @@ struct Generator<'a> {
     function: &'a Function<'a>,
 }
 
+pub fn is_executable(input: &Input) -> bool {
+    input.bytes.starts_with(b"XSE0") || input.name.to_lowercase().ends_with(".xse")
+}
+
 pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Outcome<()> {
+    if is_executable(input) {
+        let message =
+            format!("`{}` is an executable that XASM has made, and regsim runs XVM assembly", input.name);
+        return Err(Diagnostic::error(Code::Read, message)
+            .help("run the .xasm file that it was assembled from")
+            .into());
+    }
     let text = input.text();
     let program = parse::program(sources.add(&input.name, &text), &text, out);
     if !program.functions.contains_key(MAIN) {

@@ -6,6 +6,7 @@ import { showExpression } from "./evaluator.js";
 import { MachineView } from "./machine.js";
 import { hasMemory, showMemory } from "./memory.js";
 import { Player } from "./recording.js";
+import { showScreen } from "./screen.js";
 import { plotDepths } from "./timeline.js";
 /** @import { Recording } from "./recording.js" */
 
@@ -15,8 +16,8 @@ const { first, evaluator, ending } = recording;
 const player = new Player(recording);
 const slider = /** @type {HTMLInputElement} */ (byId("time"));
 const speed = /** @type {HTMLSelectElement} */ (byId("speed"));
-const { depths, hasLists } = player.survey();
-const showsBoxes = hasLists && !evaluator && !hasMemory(player);
+const { depths, hasLists, hasScreen } = player.survey();
+const showsBoxes = hasLists && !hasScreen && !evaluator && !hasMemory(player);
 const machine = new MachineView(player, (address) => jumpTo(player.find(address, 1) ?? player.find(address, -1)));
 
 /** @type {number | undefined} */
@@ -36,6 +37,7 @@ function show(step) {
   slider.value = String(time);
   if (evaluator) showExpression(player, evaluator);
   if (hasMemory(player)) showMemory(player);
+  if (hasScreen) showScreen(player);
   if (showsBoxes) showBoxes(player);
   machine.show();
   // Browsers refuse to change the address many times a second.
@@ -141,6 +143,7 @@ Object.assign(slider, { min: first, max: first + player.lastStep });
 for (const id of ["expression-section", "expression-back", "expression-forward"]) byId(id).hidden = !evaluator;
 byId("memory-section").hidden = !hasMemory(player);
 byId("stack-section").hidden = depths.every((depth) => depth === 0);
+byId("screen-section").hidden = !hasScreen;
 byId("boxes-section").hidden = !showsBoxes;
 byId("output-section").hidden = recording.output === "";
 byId("failure").textContent = ending.message ?? "";

@@ -23,8 +23,10 @@ const SET_REGISTER = 0;
 const PUSH = 1;
 const SET_DEPTH = 2;
 const SET_PART = 3;
+const SET_PIXELS = 5;
+const SCREEN_WORDS = 8192;
 /** How many numbers a change of each kind takes up. */
-const WIDTHS = [3, 2, 2, 4, 2];
+const WIDTHS = [3, 2, 2, 4, 2, 3];
 const [DEPTH, OUTPUT_LENGTH] = [0, 1];
 
 export class Player {
@@ -41,6 +43,7 @@ export class Player {
     this.pushedAt = [];
     /** The stack's depth and the output's length, as cells so that they are undone like the rest. */
     this.counts = [0, 0];
+    this.screen = Array.from({ length: SCREEN_WORDS }, () => 0);
     /** Every change made so far. Parallel arrays keep a jump of 100,000 steps quick. */
     this.log = { cells: /** @type {number[][]} */ ([]), indexes: /** @type {number[]} */ ([]), olds: /** @type {number[]} */ ([]) };
     /** @type {number[]} Where each step's changes begin in the log. */
@@ -96,18 +99,19 @@ export class Player {
     return undefined;
   }
 
-  /** The stack's depth at each step, and whether a register ever holds a list, without playing anything. */
+  /** The stack's depth at each step, and whether there are ever lists or a drawing, without playing anything. */
   survey() {
-    let [depth, hasLists] = [0, false];
+    let [depth, hasLists, hasScreen] = [0, false, false];
     const depths = this.recording.steps.map((numbers) => {
       for (let at = 1; at < numbers.length; at += WIDTHS[numbers[at]]) {
         if (numbers[at] === PUSH) depth += 1;
         else if (numbers[at] === SET_DEPTH) depth = numbers[at + 1];
+        else if (numbers[at] === SET_PIXELS) hasScreen = true;
         else if (numbers[at] === SET_REGISTER) hasLists ||= Array.isArray(this.nodes[numbers[at + 2]]);
       }
       return depth;
     });
-    return { depths, hasLists };
+    return { depths, hasLists, hasScreen };
   }
 
   /** @param {number} id */
@@ -138,6 +142,8 @@ export class Player {
         this.#change(this.registers, numbers[at + 1], numbers[at + 2]);
       } else if (kind === SET_PART) {
         this.#change(this.partsOf(numbers[at + 1]), numbers[at + 2], numbers[at + 3]);
+      } else if (kind === SET_PIXELS) {
+        this.#change(this.screen, numbers[at + 1], numbers[at + 2]);
       } else if (kind === PUSH) {
         this.#change(this.stack, this.depth, numbers[at + 1]);
         this.#change(this.pushedAt, this.depth, this.step);
