@@ -125,7 +125,12 @@ impl Sink for Decide {
         Box::new(move |core, handover| {
             let Some(value) = compute(core, handover) else { return declined };
             Near::FLAG.set(core, value);
-            if value.is_true() { if_true(core, handover) } else { if_false(core, handover) }
+            if value.is_true() {
+                // Keeps this a branch: choosing the closure by arithmetic would make the jump wait for the test.
+                std::hint::black_box(());
+                return if_true(core, handover);
+            }
+            if_false(core, handover)
         })
     }
 }
