@@ -18,6 +18,8 @@ use crate::value::{Comparison, Heap, Inline, Value};
 
 /// Calls and rounds of a loop that take about as long as compiling does.
 const ENTRIES_BEFORE_COMPILING: u32 = 20_000;
+const CALLS_WORTH_ENTERING_FOR: u32 = 6;
+const ENTRIES_OF_REST: u16 = 5000;
 const DEPARTURES_BEFORE_RECOMPILING: u32 = 500;
 
 /// What the interpreter has seen of one op.
@@ -38,8 +40,21 @@ struct Site {
     /// Of a procedure's first op: its entries or, once it is compiled, its departures.
     heat: u32,
     compilations: u8,
+    /// How many times in a row its native code has left almost at once, and the entries to let pass for that.
+    false_starts: u8,
+    rest: u16,
     /// `Native::lessons` when it was last compiled.
     lessons: u32,
+}
+
+impl Site {
+    /// A procedure that soon needs the interpreter, as for `call/cc`, is quicker there from the start.
+    fn note_run(&mut self, was_false_start: bool) {
+        self.false_starts = if was_false_start { self.false_starts.wrapping_add(1) } else { 0 };
+        if self.false_starts == u8::MAX {
+            self.rest = ENTRIES_OF_REST;
+        }
+    }
 }
 
 #[derive(Default)]
@@ -97,6 +112,10 @@ impl Native {
     #[inline(always)]
     pub(super) fn is_hot(&mut self, entry: usize, tier: Tier) -> bool {
         let Some(site) = self.sites.get_mut(entry) else { return false };
+        if site.rest > 0 {
+            site.rest -= 1;
+            return false;
+        }
         if self.procedures.has(entry) {
             return true;
         }
@@ -152,6 +171,7 @@ pub(super) fn run(
     if !host.native.procedures.has(entry) {
         host.compile_natively(store, entry);
     }
+    let ticks = host.ticks;
     let mut runtime = Interpreting { host, store, stack, frame, fault: None };
     let outcome = native::run_procedure(&mut runtime, entry);
     let fault = runtime.fault;
@@ -159,6 +179,8 @@ pub(super) fn run(
     {
         host.native.entries += u64::from(!matches!(outcome, Err(None)));
     }
+    host.native.sites[entry]
+        .note_run(outcome.is_err() && ticks.saturating_sub(host.ticks) < CALLS_WORTH_ENTERING_FOR);
     match outcome {
         Ok(value) => Ran::Returned(value),
         Err(None) => Ran::Left(Position { pc: entry + 1, frame }),
