@@ -24,6 +24,7 @@ macro_rules! binary {
             let ($top, $ax) = (integer(core, args[0])? as i32, integer(core, args[1])? as i32);
             Ok(Value::small($result.into()))
         })
+        .off_stack()
     };
 }
 
@@ -39,7 +40,7 @@ pub const OPERATIONS: &[CoreOperation] = &[
     binary!("cmm-ge", |top, ax| top >= ax),
     binary!("cmm-eq", |top, ax| top == ax),
     binary!("cmm-ne", |top, ax| top != ax),
-    CoreOperation::fixed("cmm-nonzero?", 1, |_, args| Ok((args[0] != Value::ZERO).into())),
+    CoreOperation::fixed("cmm-nonzero?", 1, |_, args| Ok((args[0] != Value::ZERO).into())).off_stack(),
     CoreOperation::fixed("cmm-in", 1, |core, args| Ok(read_number(core)?.map_or(args[0], Value::small))),
 ];
 

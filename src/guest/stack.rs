@@ -10,13 +10,16 @@ const SMALL_GROWTH: usize = 1024;
 pub const OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("stack-depth", 0, |core, _| Ok(Value::count(core.cpu.stack.entries().len())))
         .inlined(Inline::Stack(StackAccess::Depth)),
-    CoreOperation::fixed("stack-ref", 2, |core, args| Ok(*slot(core, args[0], args[1])?)),
+    CoreOperation::fixed("stack-ref", 2, |core, args| Ok(*slot(core, args[0], args[1])?))
+        .inlined(Inline::Stack(StackAccess::Read)),
     CoreOperation::fixed("stack-set!", 3, |core, args| {
         slot(core, args[0], args[1]).map(|slot| *slot = args[2]).map(|()| Value::UNSPECIFIED)
-    }),
+    })
+    .inlined(Inline::Stack(StackAccess::Write)),
     CoreOperation::fixed("stack-top", 0, |core, _| {
         core.cpu.stack.entries().last().copied().ok_or_else(|| Fault::error("the stack is empty"))
-    }),
+    })
+    .inlined(Inline::Stack(StackAccess::Top)),
     CoreOperation::fixed("stack-grow!", 2, |core, args| {
         let count = core.store.count_argument(args[0])?;
         if count > SMALL_GROWTH {

@@ -68,6 +68,9 @@ const BEYOND_INTEGERS: &[&str] = &[
     "(perform (op stack-poke!) (const 0) (reg b))",
     "(perform (op stack-grow!) (const 3) (reg c))",
     "(perform (op stack-drop!) (const 2))",
+    "(assign b (op stack-ref) (reg a) (const -1))",
+    "(perform (op stack-set!) (const 0) (reg c) (reg a))",
+    "(assign c (op stack-top))",
 ];
 
 const PREAMBLE: &str = "(assign items (op list) (const 7) (const 8) (const 9))

@@ -47,13 +47,18 @@ pub enum Inline {
     Stack(StackAccess),
 }
 
-/// Operations on the running machine's stack. All but the last take a count of entries first.
+/// Operations on the running machine's stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StackAccess {
+    /// These take a count of entries from the top.
     Peek,
     Poke,
     Drop,
     Grow,
+    /// These take two numbers, whose sum counts from the bottom.
+    Read,
+    Write,
+    Top,
     Depth,
 }
 
@@ -82,8 +87,9 @@ impl Inline {
         use Inline::*;
         match self {
             List => count <= 4,
-            Stack(StackAccess::Depth) => count == 0,
-            Stack(StackAccess::Poke | StackAccess::Grow) => count == 2,
+            Stack(StackAccess::Depth | StackAccess::Top) => count == 0,
+            Stack(StackAccess::Write) => count == 3,
+            Stack(StackAccess::Poke | StackAccess::Grow | StackAccess::Read) => count == 2,
             Arithmetic(_) | Modulo | Compare(_) | Eq | Alike | Cons | SetPart(_) | Member | Associate
             | AdjoinArgument | LookUp | Apply | ApplyPrimitive => count == 2,
             _ => count == 1,

@@ -8,16 +8,21 @@ use crate::guest::stack::integer;
 use crate::machine::{Core, CoreOperation};
 use crate::source::{Code, Diagnostic};
 use crate::store::{Fault, Outcome};
-use crate::value::{Object, Value};
+use crate::value::{Object, Objects, Value};
 
 macro_rules! on_words {
-    ($name:literal, |$($word:ident),*| $result:expr) => {
+    ($name:literal, |$($word:ident),*| $result:expr) => {{
+        extern "C" fn shortcut(_: &mut Objects, first: Value, second: Value, _: Value) -> Value {
+            let [$(Some($word),)* ..] = [first, second].map(as_word) else { return Value::DECLINED };
+            Value::small(i16::into($result))
+        }
         CoreOperation::fixed($name, [$(stringify!($word)),*].len(), |core, args| {
             let [$($word),*] = words(core, args)?;
             Ok(Value::small(i16::into($result)))
         })
         .off_stack()
-    };
+        .with_shortcut(shortcut)
+    }};
 }
 
 /// Its first operand is the memory.
@@ -110,8 +115,8 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_ram!("Math.sqrt", |ram, x| x
         .checked_isqrt()
         .map_or_else(|| ram.error(4, "square root of a negative number"), Ok)),
-    on_ram!("Memory.peek", |ram, address| ram.peek(address)),
-    on_ram!("Memory.poke", |ram, address, word| ram.set(address, word)),
+    on_ram!("Memory.peek", |ram, address| ram.peek(address)).with_shortcut(peek),
+    on_ram!("Memory.poke", |ram, address, word| ram.set(address, word)).with_shortcut(poke),
     on_ram!("Memory.alloc", |ram, size| ram.allocate(size)),
     on_ram!("Memory.deAlloc", |ram, block| ram
         .get(block.wrapping_sub(1))
@@ -159,6 +164,30 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_ram!("Sys.wait", |ram, duration| if duration < 0 { ram.error(1, "a negative wait") } else { Ok(0) }),
     on_ram!("Sys.error", |ram, code| ram.error(code, "the program halted with an error")),
 ];
+
+fn as_word(value: Value) -> Option<i16> {
+    value.as_fixnum().map(|number| number as i16)
+}
+
+/// Any cell but the keyboard's.
+fn plain_cell(objects: &mut Objects, ram: Value, address: Value) -> Option<&mut Value> {
+    let Object::Vector(cells) = objects.get_mut(ram)? else { return None };
+    cells.get_mut(..KEYBOARD as usize)?.get_mut(usize::try_from(address.as_fixnum()?).ok()?)
+}
+
+extern "C" fn peek(objects: &mut Objects, ram: Value, address: Value, _: Value) -> Value {
+    plain_cell(objects, ram, address)
+        .and_then(|cell| as_word(*cell))
+        .map_or(Value::DECLINED, |word| Value::small(word.into()))
+}
+
+extern "C" fn poke(objects: &mut Objects, ram: Value, address: Value, word: Value) -> Value {
+    let Some((cell, word)) = plain_cell(objects, ram, address).zip(as_word(word)) else {
+        return Value::DECLINED;
+    };
+    *cell = Value::small(word.into());
+    Value::ZERO
+}
 
 fn words<const COUNT: usize>(core: &Core, values: &[Value]) -> Outcome<[i16; COUNT]> {
     let mut words = [0; COUNT];

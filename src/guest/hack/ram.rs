@@ -31,6 +31,7 @@ impl<'a> Ram<'a> {
         Ram { core, words }
     }
 
+    #[inline(always)]
     pub fn cells(&mut self) -> Outcome<&mut Vec<Value>> {
         match self.core.store.heap.object_mut(self.words) {
             Some(Object::Vector(cells)) if cells.len() >= RAM_WORDS + Device::FirstKey as usize => Ok(cells),
@@ -49,6 +50,7 @@ impl<'a> Ram<'a> {
             .ok_or_else(|| Fault::error(format!("address {address} is outside the memory")))
     }
 
+    #[inline]
     pub fn get(&mut self, address: i16) -> Outcome<i16> {
         Ok(self.cell(address)?.as_fixnum().unwrap_or(0) as i16)
     }

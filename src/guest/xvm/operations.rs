@@ -13,6 +13,7 @@ const ONE: Value = Value::small(1);
 macro_rules! arithmetic {
     ($name:literal, $integers:expr, $floats:expr) => {
         CoreOperation::fixed($name, 2, |core, args| arithmetic(core, args[0], args[1], $integers, $floats))
+            .off_stack()
     };
 }
 
@@ -23,6 +24,7 @@ macro_rules! on_integers {
             Some(_) => arithmetic(core, args[0], args[$count - 1], $operation, |d, _| d),
             None => Ok(args[0]),
         })
+        .off_stack()
     };
 }
 
@@ -31,6 +33,7 @@ macro_rules! ordered {
         CoreOperation::fixed($name, 2, |core, args| {
             Ok(order(core, args)?.is_some_and(|ordering| Comparison::$comparison.holds(ordering)).into())
         })
+        .off_stack()
     };
 }
 
@@ -46,13 +49,16 @@ pub const OPERATIONS: &[CoreOperation] = &[
     ),
     CoreOperation::fixed("xvm-neg", 1, |core, args| {
         arithmetic(core, args[0], ONE, |d, _| Some(d.wrapping_neg()), |d, _| -d)
-    }),
+    })
+    .off_stack(),
     CoreOperation::fixed("xvm-inc", 1, |core, args| {
         arithmetic(core, args[0], ONE, |d, s| Some(d.wrapping_add(s)), |d, s| d + s)
-    }),
+    })
+    .off_stack(),
     CoreOperation::fixed("xvm-dec", 1, |core, args| {
         arithmetic(core, args[0], ONE, |d, s| Some(d.wrapping_sub(s)), |d, s| d - s)
-    }),
+    })
+    .off_stack(),
     on_integers!("xvm-mod", 2, |d, s| (s != 0).then(|| d.wrapping_rem(s))),
     on_integers!("xvm-and", 2, |d, s| Some(d & s)),
     on_integers!("xvm-or", 2, |d, s| Some(d | s)),
@@ -62,10 +68,12 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_integers!("xvm-shr", 2, |d, s| Some(d.wrapping_shr(s as u32))),
     CoreOperation::fixed("xvm-je", 2, |core, args| {
         Ok((args[0] != Value::NIL && are_equal(core, args)).into())
-    }),
+    })
+    .off_stack(),
     CoreOperation::fixed("xvm-jne", 2, |core, args| {
         Ok((args[0] != Value::NIL && !are_equal(core, args)).into())
-    }),
+    })
+    .off_stack(),
     ordered!("xvm-jg", Greater),
     ordered!("xvm-jl", Less),
     ordered!("xvm-jge", AtLeast),
@@ -95,7 +103,8 @@ pub const OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("xvm-element", 3, |core, args| {
         let index = index_within(integer(core, args[2])?, core.store.count_argument(args[1])?)?;
         Ok(core.store.heap.integer(integer(core, args[0])? + index as i64))
-    }),
+    })
+    .off_stack(),
     CoreOperation::fixed("xvm-print", 1, |core, args| core.store.write_output(&to_text(core, args[0])?)),
     CoreOperation::fixed("xvm-report-exit", 1, |core, args| {
         let code = to_integer(core, args[0]);

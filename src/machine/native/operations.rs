@@ -112,9 +112,10 @@ impl Translator<'_, '_> {
         self.emitter.declined = self.exit_before(address);
     }
 
-    /// `None`, with nothing emitted, unless the count is a small constant.
+    /// `None`, with nothing emitted, if it takes a count that is not a small constant.
     fn access_stack(&mut self, access: StackAccess, operands: &[Word]) -> Option<Word> {
         let count = match operands.first() {
+            _ if let StackAccess::Read | StackAccess::Write = access => 0,
             Some(Word::Known(count)) => isize::try_from(count.as_fixnum()?)
                 .ok()
                 .filter(|count| (0..MOST_ENTRIES_IN_LINE).contains(count))?,
@@ -122,7 +123,15 @@ impl Translator<'_, '_> {
             None => 0,
         };
         match access {
-            StackAccess::Peek => return Some(self.peek(count)),
+            StackAccess::Peek | StackAccess::Top => return Some(self.peek(count)),
+            StackAccess::Read => {
+                return self.entry_address(operands).map(|place| self.emitter.load_slot(place, 0));
+            }
+            StackAccess::Write => {
+                let place = self.entry_address(operands)?;
+                self.emitter.store_slot(place, 0, operands[2]);
+                self.progress.entries.clear();
+            }
             StackAccess::Poke => self.poke(count, operands[1]),
             StackAccess::Drop => self.drop_entries(count),
             StackAccess::Grow if count <= MOST_PUSHES_IN_LINE => self.push(operands[1], count),

@@ -1,5 +1,6 @@
 //! The code that uses a machine's stack. Within a stretch, the top is a constant distance from a known one.
 
+use crate::value::Inline;
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -70,6 +71,19 @@ impl Translator<'_, '_> {
     pub fn drop_entries(&mut self, count: isize) {
         self.require_entries(count);
         self.progress.height -= count;
+    }
+
+    /// Of the entry whose index is the sum of the first two operands. Declines if there is none.
+    pub fn entry_address(&mut self, operands: &[Word]) -> Option<ir::Value> {
+        let (index, depth) = (Inline::ADD.lower(self.emitter, &operands[..2])?, self.depth());
+        let (index, depth) = (self.emitter.value(index), self.emitter.value(depth));
+        let is_within = self.emitter.builder.ins().icmp(IntCC::UnsignedLessThan, index, depth);
+        self.emitter.guard(is_within, true);
+        let (bottom, bytes) = (
+            self.emitter.field(offset_of!(Context, bottom)),
+            self.emitter.builder.ins().ishl_imm_u(index, 2),
+        );
+        Some(self.emitter.builder.ins().iadd(bottom, bytes))
     }
 
     pub fn depth(&mut self) -> Word {
