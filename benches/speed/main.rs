@@ -126,16 +126,20 @@ fn main() {
     println!(
         "| Workload | regsim | Baseline | Ratio | Target | regsim's peak | Baseline's peak |\n|---|---:|---:|---:|---|---:|---:|"
     );
-    let mut fibonacci_seconds = None;
+    let (mut fibonacci, mut start_up) = (None, None);
     for workload in workloads(&workshop).iter().filter(|workload| is_wanted(workload.name)) {
         let seconds = compare(&workshop, workload);
-        fibonacci_seconds = fibonacci_seconds.or(seconds.filter(|_| workload.name == "fibonacci"));
+        match workload.name {
+            "fibonacci" => fibonacci = seconds,
+            "start-up" => start_up = seconds,
+            _ => {}
+        }
     }
-    if let Some(seconds) = fibonacci_seconds {
+    if let Some((seconds, start_up)) = fibonacci.zip(start_up) {
         let limit = median((0..PAIRS).map(|_| by_hand::seconds()));
         println!(
-            "\nThe Fibonacci machine written by hand in Rust takes {limit:.3} s; regsim takes {:.1} times that.",
-            seconds / limit
+            "\nThe Fibonacci machine written by hand in Rust takes {limit:.4} s. Less its start-up, regsim takes {:.1} times that.",
+            (seconds - start_up) / limit
         );
     }
     if is_wanted("growth") {

@@ -230,7 +230,12 @@ fn slice_with(
     loop {
         let mut reason = core.run_blocks(program, left, |address| native.takes(address));
         if let Reason::Elsewhere = reason {
+            let before = *left;
             reason = native.run(core, left);
+            // A fresh slice is quicker than stepping through what is left of this one.
+            if matches!(reason, Reason::Elsewhere) && *left < before.min(LONGEST_BLOCK) {
+                return Ok(());
+            }
         }
         let pc = core.cpu.pc;
         let Some(Some(step)) = program.steps.get(pc) else { return Ok(()) };

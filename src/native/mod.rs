@@ -12,8 +12,8 @@ use cranelift_codegen::settings::{self, Configurable};
 pub use emit::{Emitter, Fork, Word, compile};
 pub use heap::Knowledge;
 pub use runtime::{
-    Code, Context, Departure, Entry, FRAME_SLOTS, MOST_ARGUMENTS, Memory, Procedures, Runtime, StackMemory,
-    run_procedure, run_region,
+    Code, Context, Departure, Entry, FRAME_SLOTS, MOST_ARGUMENTS, Memory, PUSH_BITS, Procedures, Runtime,
+    StackMemory, run_procedure, run_region,
 };
 
 /// Generated code may take this share of the memory limit, for machines and again for Scheme.

@@ -27,6 +27,8 @@ use crate::value::{Heap, Objects, Value};
 pub const MOST_ARGUMENTS: usize = 8;
 /// How many slots a procedure may use, with those of the procedures compiled into it.
 pub const FRAME_SLOTS: usize = (1 << 16) + 256;
+/// Enough for the most fuel that a region is given, though one instruction may push many values.
+pub const PUSH_BITS: u32 = 24;
 /// Procedures call one another on the Rust stack until they have used this much, and then leave.
 const NATIVE_STACK_BYTES: usize = 48 << 10;
 
@@ -203,7 +205,7 @@ pub struct Context {
     pub heads: *const u16,
     pub head_count: usize,
     pub pc: usize,
-    /// The fuel, with the pushes made in the 16 bits below it.
+    /// The fuel, with the pushes made in the `PUSH_BITS` below it.
     pub counter: u64,
 
     pub find_run: Helper,
@@ -419,11 +421,12 @@ pub fn run_region<R: Runtime>(
         heads: heads.as_ptr(),
         head_count: heads.len(),
         pc,
-        counter: u64::from(fuel) << 16,
+        counter: u64::from(fuel) << PUSH_BITS,
         ..Context::new::<R>()
     };
     let registers = context.borrow_all(runtime)?;
     let is_declined = context.call(runtime, code.address, registers)?.is_true();
-    let (executed, pushes) = (u64::from(fuel) - (context.counter >> 16), context.counter & 0xffff);
+    let (executed, pushes) =
+        (u64::from(fuel) - (context.counter >> PUSH_BITS), context.counter % (1 << PUSH_BITS));
     Some(RegionExit { pc: context.pc, executed, pushes, is_declined, departure: context.departure() })
 }

@@ -153,3 +153,10 @@ fn a_runaway_form_is_skipped_and_the_rest_of_the_file_is_looked_at() {
         .stdin("(let loop () (loop)) (controller x)")
         .ends_with(0, &["skipped a form"]);
 }
+
+#[test]
+fn pushes_are_counted_exactly_when_each_instruction_makes_many() {
+    let controller = "(controller again (perform (op stack-grow!) (const 32) (const 0)) (perform (op stack-drop!) (const 32)) (goto (label again)))";
+    let report = regsim("run - --max-steps 900000 --json").stdin(controller).json(3);
+    assert_eq!((&report["instructions"], &report["total_pushes"]), (&900_000.into(), &9_600_000.into()));
+}

@@ -133,7 +133,7 @@ impl<'a> Slice<'a> {
     }
 
     pub fn end(self, fuel_left: u64) {
-        // The end of every slice is left to the other tiers, and that is no reason to compile again.
+        // Every slice enters and leaves native code, and that is no reason to compile again.
         const USUAL_REMAINDER: u64 = 200;
         let allowed = if self.region.is_some() { USUAL_REMAINDER } else { 0 };
         self.native.heat.update(|heat| heat + self.heat.saturating_sub(fuel_left + allowed));

@@ -13,7 +13,7 @@ use crate::native::{Context, Emitter, MOST_ARGUMENTS, Word};
 use crate::scheme::return_word;
 use crate::value::{Inline, Leftover, StackAccess, Value, Words, sym};
 
-fn inline_of(core: &Core, operation: &Operation) -> Option<Inline> {
+pub fn inline_of(core: &Core, operation: &Operation) -> Option<Inline> {
     core.host.primitives[operation.procedure.as_primitive()?].inline_for(operation.operands.len())
 }
 

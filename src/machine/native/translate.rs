@@ -16,11 +16,14 @@ use crate::controller::{Action, Operand, Source};
 use crate::machine::block::LONGEST_BLOCK;
 use crate::machine::links::Near;
 use crate::machine::{Core, Program};
-use crate::native::{Context, Emitter, Fork, Knowledge, Word};
+use crate::native::{Context, Emitter, Fork, Knowledge, PUSH_BITS, Word};
 use crate::value::{Label, MachineId, Register, Value, Words};
 
 /// A `goto` through a register compares it with the labels that it is given, if there are no more than this.
 const MOST_GUESSES: usize = 3;
+/// Stretches go on into copies of others for this far, and share this many copied instructions among them.
+const LONGEST_WAY: usize = 20;
+const MOST_COPIED: usize = 160;
 
 /// The state within a stretch.
 #[derive(Clone)]
@@ -28,6 +31,7 @@ pub struct Progress {
     /// `Context::counter` at the head, and what is to be added to it.
     counter: ir::Value,
     pub change: i64,
+    executed: usize,
     /// A top of the stack, and how many entries have been pushed since. It is `None` just after a helper
     /// that may have moved the stack.
     pub top: Option<ir::Value>,
@@ -52,6 +56,8 @@ pub struct Translator<'a, 'b> {
     dispatch: Block,
     leave: Block,
     pub progress: Progress,
+    /// How many more instructions may be copied into the present stretch.
+    copies_left: usize,
     exits: Vec<(Block, usize, Progress)>,
     labels_assigned: FxHashMap<Register, Vec<Label>>,
 }
@@ -128,6 +134,7 @@ pub fn region(
         leave: emitter.cold_block(4),
         progress: Progress::at_head(counter, top),
         exits: Vec::new(),
+        copies_left: 0,
         emitter,
         core,
         program,
@@ -149,6 +156,7 @@ impl Progress {
         Progress {
             counter,
             change: 0,
+            executed: 0,
             top: Some(top),
             height: 0,
             reach: 0..0,
@@ -230,30 +238,54 @@ impl Translator<'_, '_> {
         [self.emitter.add(self.progress.counter, self.progress.change), self.stack_address(0)]
     }
 
-    fn go_to(&mut self, address: usize) {
-        match self.head_at(address).checked_sub(INSIDE + 1) {
-            Some(index) => {
-                let arguments = self.settled();
-                self.emitter.jump(self.blocks[usize::from(index)], &arguments);
-            }
-            None => self.leave_at(address, false),
+    fn stretch_from(&self, head: usize) -> std::ops::Range<usize> {
+        head..(head + 1..self.heads.len())
+            .find(|&address| self.heads[address] != INSIDE)
+            .unwrap_or(self.heads.len())
+    }
+
+    /// Goes on into a copy of the stretch there, if that is short and calls nothing, so as to keep what is known.
+    fn go_to(&mut self, address: usize) -> Option<()> {
+        let Some(index) = self.head_at(address).checked_sub(INSIDE + 1) else {
+            self.leave_at(address, false);
+            return Some(());
+        };
+        let length = self.stretch_from(address).len();
+        let mut operations = self
+            .stretch_from(address)
+            .filter_map(|address| self.program.controller.action(address)?.operation());
+        let is_short = length <= self.copies_left && self.progress.executed + length <= LONGEST_WAY;
+        if is_short
+            && operations.all(|operation| super::operations::inline_of(self.core, operation).is_some())
+        {
+            self.copies_left -= length;
+            return self.instructions(address);
         }
+        let arguments = self.settled();
+        self.emitter.jump(self.blocks[usize::from(index)], &arguments);
+        Some(())
     }
 
     fn stretch(&mut self, block: Block, head: usize) -> Option<()> {
         let [counter, top] = self.emitter.enter(block);
         (self.progress, self.emitter.knowledge) = (Progress::at_head(counter, top), Knowledge::default());
-        let end = (head + 1..).find(|&address| self.head_at(address) != INSIDE)?;
+        self.copies_left = (MOST_COPIED / self.blocks.len()).min(2 * LONGEST_WAY);
         let (out_of_fuel, fuelled) = (self.emitter.cold_block(0), self.emitter.block(0));
+        let needed = self.stretch_from(head).len().max(LONGEST_WAY);
         let is_short = self.emitter.builder.ins().icmp_imm_s(
             IntCC::SignedLessThan,
             counter,
-            ((end - head) << 16) as i64,
+            (needed << PUSH_BITS) as i64,
         );
         self.emitter.builder.ins().brif(is_short, out_of_fuel, &[], fuelled, &[]);
         self.emitter.enter::<0>(out_of_fuel);
         self.leave_at(head, false);
         self.emitter.enter::<0>(fuelled);
+        self.instructions(head)
+    }
+
+    fn instructions(&mut self, head: usize) -> Option<()> {
+        let end = self.stretch_from(head).end;
         for address in head..end {
             self.emitter.declined = self.exit_before(address);
             match *self.program.controller.action(address)? {
@@ -265,12 +297,12 @@ impl Translator<'_, '_> {
                 }
             }
         }
-        self.go_to(end);
-        Some(())
+        self.go_to(end)
     }
 
     fn count_instruction(&mut self) {
-        self.progress.change -= 1 << 16;
+        self.progress.change -= 1 << PUSH_BITS;
+        self.progress.executed += 1;
     }
 
     pub fn fetch(&mut self, operand: Operand) -> Word {
@@ -325,7 +357,7 @@ impl Translator<'_, '_> {
             self.progress.registers.insert(Register::FLAG, Word::Known(Value::TRUE));
         }
         self.emitter.resume(taken);
-        self.go_to(target);
+        self.go_to(target)?;
         self.emitter.resume(fallen);
         self.progress = after;
         Some(())
@@ -337,19 +369,18 @@ impl Translator<'_, '_> {
             && let Some(address) = value.address_in(self.machine)
         {
             self.count_instruction();
-            self.go_to(address);
-            return Some(());
+            return self.go_to(address);
         }
         self.count_instruction();
         let guesses = destination.register().and_then(|register| self.labels_assigned.get(&register));
         for label in guesses.filter(|labels| labels.len() <= MOST_GUESSES).cloned().unwrap_or_default() {
             let is_it = self.emitter.same(word, Word::Known(Value::label(label)));
             if let Fork::Both([right, wrong]) = self.emitter.fork(is_it) {
-                let before = self.progress.clone();
+                let before = (self.progress.clone(), self.emitter.declined);
                 self.emitter.resume(right);
-                self.go_to(label.address);
+                self.go_to(label.address)?;
                 self.emitter.resume(wrong);
-                self.progress = before;
+                (self.progress, self.emitter.declined) = before;
             }
         }
         // The fields are as `Value::address_in` reads them.
