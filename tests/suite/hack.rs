@@ -53,6 +53,7 @@ fn cpu_scripts_run_assembly_and_binaries() {
         "| RAM[2] |RAM[2]|  PC  |\n|    -42 | ffd6 | 1101 |\n|      6 | 0006 | 1100 |\n"
     );
     assert_eq!(run("Odd.hack --get A D PC").ends_with(0, &["R5 = 7"]).stdout, "5\n-5\n4\n");
+    regsim("run - --max-steps 1000").stdin("@END\n(END)\n0;JMP").ends_with(0, &["has halted"]);
     let stopped = regsim("repl Mult.asm").within(&folder).stdin("break END\nstart\nget D").output();
     assert!(stopped.contains("Mult.asm:15") && stopped.ends_with("-1\n"), "{stopped}");
 }

@@ -51,6 +51,9 @@ pub fn program(rom: &Rom, script: Option<&Script>, keys: &[i16], out: &mut Emitt
     }
     out.place = None;
     out.copy("target", &constant(rom.words.len()));
+    out.goto("cpu-jumps");
+    out.put("cpu-jumps-or-halts");
+    out.branch("cpu-halts", "=", &["(reg target)", PC]);
     out.put("cpu-jumps");
     out.copy("PC", "(reg target)");
     out.put("cpu-fetches");
@@ -108,6 +111,7 @@ fn compute(word: u16, address: usize, loaded: Option<usize>, has_script: bool, o
             "cpu-halts".to_owned()
         }
         Some(target) if !has_script => label(target),
+        _ if word >> 3 & 7 == 0 => "cpu-jumps-or-halts".to_owned(),
         _ => "cpu-jumps".to_owned(),
     };
     if jump != 0 && (has_script || loaded.is_none()) {
