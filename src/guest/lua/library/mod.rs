@@ -134,6 +134,9 @@ pub fn start(core: &mut Core, operands: &[Value]) -> Outcome {
     let [string, math, utf8, io, file] =
         ["string", "math", "utf8", "io", "file"].map(|name| library_named(core, globals, name));
     globals.set_field(core, "file", Value::NIL);
+    // A program that adds to these then gets as far as being told about `require`.
+    let package = library_named(core, globals, "package");
+    ["path", "cpath"].into_iter().for_each(|name| package.set_field(core, name, ""));
     let (string_metatable, thread) = (Table::new(core, 1), coroutines::main_thread(core));
     string_metatable.set_field(core, "__index", string);
     for (field, value) in [
