@@ -22,7 +22,8 @@ fn programs_print_what_their_references_do_directly_and_as_translated_text() {
                 folder_with(&[("translated.scm", &regsim(&format!("translate {program}")).output())]);
             let translated = regsim("run translated.scm").within(&folder).stdin(input);
             // The other Lua programs recurse too deeply to collect at every step.
-            let is_small = guest != "lua" || ["meta.luac", "library.luac"].contains(&name_of(path));
+            let is_small =
+                guest != "lua" || ["meta.luac", "library.luac", "proxies.luac"].contains(&name_of(path));
             assert_eq!(
                 if is_small { translated.collecting_always() } else { translated }
                     .ends_with(status, &[])

@@ -49,9 +49,9 @@ marks! {
         Print = 'p',
         /// The datum is the index that `ipairs` has reached.
         Ipairs = 'i',
-        Format = '%',
         Substitute = 'g',
-        Sort = 'o',
+        /// The datum is a built-in's call, which is to be made again with one more answer.
+        Again = 'a',
         /// The datum is `xpcall`'s handler, or nil.
         Protect = 'P',
         /// The result is an error object, which a handler has dealt with.
@@ -196,9 +196,9 @@ pub fn then(core: &mut Core, results: Value, step: Step, datum: Value) -> Lua {
         // It follows a `First`, so it is given one value.
         Step::Ipairs if results == Value::NIL => Ok(core.store.heap.list(&[results])),
         Step::Ipairs => Ok(core.store.heap.list(&[datum, results])),
-        Step::Format => library::format_again(core, datum, first),
         Step::Substitute => library::substitute_again(core, datum, results),
-        Step::Sort => library::sort_again(core, datum, results.is_true()),
+        // It follows a step that gives one value.
+        Step::Again => library::call_again(core, datum, results),
         Step::Protect => Ok(core.store.heap.cons(Value::TRUE, results)),
         Step::Resumed => {
             super::coroutines::finish(core, datum, None);

@@ -28,6 +28,8 @@ pub enum Cause {
     Thrown(Value),
     /// A limit, or something that regsim lacks. No program may catch it.
     Fatal(Fault),
+    /// Not an error: a built-in has stopped with this request. It never leaves the library.
+    Waiting(Value),
 }
 
 impl From<Cause> for Trouble {
@@ -89,6 +91,7 @@ impl Trouble {
     pub fn at(self, core: &mut Core, site: Value) -> Result<Value, Fault> {
         let (level, message) = match *self.0 {
             Cause::Fatal(fault) => return Err(fault),
+            Cause::Waiting(_) => return Err(fault("a built-in's request was not carried out")),
             Cause::Thrown(value) => return Ok(value),
             Cause::Message(message, level) => (level, message),
             Cause::Operation(message, operand) => {

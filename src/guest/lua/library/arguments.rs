@@ -1,6 +1,7 @@
 //! One call of a built-in: its arguments, checked with Lua's complaints, and its results. Positions count from 1.
 
 use super::KEPT;
+use super::journal::Journal;
 use crate::guest::lua::number::Num;
 use crate::guest::lua::table::Table;
 use crate::guest::lua::trouble::{Cause, Lua, Trouble};
@@ -14,6 +15,7 @@ pub struct Call<'a> {
     pub(super) name: &'static str,
     pub arguments: &'a [Value],
     pub(super) list: Value,
+    pub(super) journal: &'a mut Journal,
 }
 
 impl Call<'_> {

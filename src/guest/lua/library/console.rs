@@ -55,7 +55,7 @@ pub const FUNCTIONS: &[Function] =
         ("file.setvbuf", |call| file_argument(call).and_then(|_| call.give(true))),
         ("lines step", |call| {
             let formats = call.core.store.list_argument(call.kept(0))?;
-            read(&mut Call { core: call.core, arguments: &formats, ..*call }, 1)
+            read(&mut Call { core: call.core, journal: call.journal, arguments: &formats, ..*call }, 1)
         }),
     ];
 

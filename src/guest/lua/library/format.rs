@@ -3,7 +3,7 @@
 use super::Call;
 use crate::guest::lua::float_text;
 use crate::guest::lua::number::Num;
-use crate::guest::lua::requests::{Step, call_then, request};
+use crate::guest::lua::requests::{Step, call_then};
 use crate::guest::lua::table::metamethod;
 use crate::guest::lua::trouble::{Lua, complaint};
 use crate::guest::lua::values::{Type, address_of, plain_text};
@@ -123,19 +123,7 @@ pub fn format(call: &mut Call) -> Lua {
             'e' | 'E' | 'f' | 'g' | 'G' => call.float(position).map(drop)?,
             _ => {}
         }
-        let (layout, value) = (Layout::parse(modifiers, letter)?, call.optional(position));
-        if letter == 's'
-            && let Some(handler) = metamethod(call.core, value, "__tostring")
-        {
-            let datum =
-                call.core.store.heap.list_ending_in(&[Value::count(position), call.function], call.list);
-            return call_then(
-                call.core,
-                handler,
-                &[value],
-                &[(Step::Text, Value::NIL), (Step::Format, datum)],
-            );
-        }
+        let layout = Layout::parse(modifiers, letter)?;
         let text = converted(call, position, &layout, letter)?;
         result += &if letter.is_ascii_uppercase() { text.to_ascii_uppercase() } else { text };
         call.core.store.reserve(result.len(), size_of::<char>())?;
@@ -144,16 +132,18 @@ pub fn format(call: &mut Call) -> Lua {
     call.give(result + rest)
 }
 
-/// Begins again, with an argument replaced by what its `__tostring` gave.
-pub fn format_again(core: &mut Core, datum: Value, text: Value) -> Lua {
-    let mut parts = core.store.list_argument(datum)?;
-    let position = parts[0].to_count();
-    parts[position + 1] = text;
-    let arguments = core.store.heap.list(&parts[2..]);
-    Ok(request(core, parts[1], arguments, &[]))
+/// As `tostring` gives it.
+fn shown(call: &mut Call, value: Value) -> Lua<String> {
+    let text = call.ask(|core| match metamethod(core, value, "__tostring") {
+        Some(handler) => {
+            call_then(core, handler, &[value], &[(Step::Text, Value::NIL), (Step::First, Value::NIL)])
+        }
+        None => Ok(value),
+    })?;
+    Ok(plain_text(call.core, text))
 }
 
-fn converted(call: &Call, position: usize, layout: &Layout, letter: char) -> Lua<String> {
+fn converted(call: &mut Call, position: usize, layout: &Layout, letter: char) -> Lua<String> {
     let value = call.optional(position);
     Ok(match letter {
         'c' => layout.padded("", &char::from(call.integer(position)? as u8).to_string(), false),
@@ -164,7 +154,7 @@ fn converted(call: &Call, position: usize, layout: &Layout, letter: char) -> Lua
         'p' => layout.padded("", &address_of(value), false),
         's' => {
             let (text, is_plain) = (
-                plain_text(call.core, value),
+                shown(call, value)?,
                 layout.flags.is_empty() && layout.width == 0 && layout.precision.is_none(),
             );
             call.check(is_plain || !text.contains('\0'), position, "string contains zeros")?;

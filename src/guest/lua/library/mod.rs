@@ -5,6 +5,7 @@ mod base;
 mod console;
 mod dates;
 mod format;
+mod journal;
 mod math;
 mod pattern;
 mod searching;
@@ -15,14 +16,14 @@ mod utf8;
 
 pub use arguments::Call;
 pub use base::print_from;
-pub use format::format_again;
+pub use journal::call_again;
 pub use searching::substitute_again;
-pub use sort::sort_again;
 
+use self::journal::Journal;
 use super::coroutines;
 use super::state::{Shared, State};
 use super::table::Table;
-use super::trouble::{Cause, Lua, OPERAND, Trouble, unsupported};
+use super::trouble::{Cause, Lua, OPERAND, unsupported};
 use super::values::{BUILT_IN, IntoLua, fields_of, text_of};
 use crate::machine::Core;
 use crate::store::Outcome;
@@ -68,6 +69,10 @@ pub fn function(core: &mut Core, name: &str, kept: &[Value]) -> Value {
 
 /// `None` if it is not a built-in.
 pub fn call(core: &mut Core, function: Value, list: Value) -> Option<Lua> {
+    call_with(core, function, list, &mut Journal::default())
+}
+
+fn call_with(core: &mut Core, function: Value, list: Value, journal: &mut Journal) -> Option<Lua> {
     const FEW: usize = 4;
     let &[library, number, ..] = fields_of(&core.store.heap, function, *BUILT_IN)? else { return None };
     let &(name, body) = LIBRARIES.get(library.to_count())?.get(number.to_count())?;
@@ -79,17 +84,14 @@ pub fn call(core: &mut Core, function: Value, list: Value) -> Option<Lua> {
         count += 1;
     }
     let many = if rest == Value::NIL { None } else { Some(core.store.heap.items(list)?) };
-    let results =
-        body(&mut Call { core, function, name, arguments: many.as_deref().unwrap_or(&few[..count]), list });
-    Some(results.map_err(without_position))
-}
-
-/// An operator that fails within a built-in has no line of its own.
-fn without_position(trouble: Trouble) -> Trouble {
-    match *trouble.0 {
-        Cause::Operation(message, _) => Cause::Message(message.replace(OPERAND, ""), 0).into(),
-        other => other.into(),
-    }
+    let arguments = many.as_deref().unwrap_or(&few[..count]);
+    let mut call = Call { core, function, name, arguments, list, journal };
+    Some(body(&mut call).or_else(|trouble| match *trouble.0 {
+        Cause::Waiting(request) => call.wait_for(request),
+        // An operator that fails within a built-in has no line of its own.
+        Cause::Operation(message, _) => Err(Cause::Message(message.replace(OPERAND, ""), 0).into()),
+        other => Err(other.into()),
+    }))
 }
 
 fn library_named(core: &mut Core, globals: Table, name: &str) -> Table {
