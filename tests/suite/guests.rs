@@ -153,7 +153,9 @@ fn lua_takes_arguments_and_says_what_it_lacks() {
 #[test]
 #[ignore = "needs lua5.4"]
 fn against_lua_itself() {
-    for program in ["random-patterns", "random-formats"].map(|name| format!("tests/guests/lua/{name}.lua")) {
+    for program in ["random-patterns", "random-formats", "random-packing"]
+        .map(|name| format!("tests/guests/lua/{name}.lua"))
+    {
         let theirs = std::process::Command::new("lua5.4").args([&program, "7", "20000"]).output().unwrap();
         let (theirs, ours) = (
             String::from_utf8(theirs.stdout).unwrap(),

@@ -7,6 +7,7 @@ mod dates;
 mod format;
 mod journal;
 mod math;
+mod packing;
 mod pattern;
 mod searching;
 mod sort;
@@ -38,6 +39,7 @@ const LIBRARIES: &[&[Function]] = &[
     coroutines::FUNCTIONS,
     strings::FUNCTIONS,
     searching::FUNCTIONS,
+    packing::FUNCTIONS,
     tables::FUNCTIONS,
     math::FUNCTIONS,
     utf8::FUNCTIONS,
@@ -48,8 +50,8 @@ const LIBRARIES: &[&[Function]] = &[
     })],
 ];
 
-const LEFT_OUT: &str = "_G.require _G.load _G.loadfile _G.dofile package.searchpath package.loadlib string.dump string.pack \
-    string.packsize string.unpack io.open io.popen io.tmpfile io.close os.execute os.getenv os.remove os.rename os.tmpname \
+const LEFT_OUT: &str = "_G.require _G.load _G.loadfile _G.dofile package.searchpath package.loadlib string.dump \
+    io.open io.popen io.tmpfile io.close os.execute os.getenv os.remove os.rename os.tmpname \
     os.setlocale file.seek file.close debug.debug debug.gethook debug.getinfo debug.getlocal debug.getmetatable debug.getregistry \
     debug.getupvalue debug.getuservalue debug.sethook debug.setlocal debug.setmetatable debug.setupvalue debug.setuservalue \
     debug.traceback debug.upvalueid debug.upvaluejoin";
