@@ -32,13 +32,14 @@ const OWN_NAMES: &[(Dialect, &str)] = &[
      hash-table/get hash-table/put! make-equal-hash-table make-strong-eqv-hash-table make-string-hash-table
      2d-put! 2d-get string-search-forward string-search-all condition/report-string
      generate-uninterned-symbol make-initialized-vector make-initialized-list sc-macro-transformer
-     rsc-macro-transformer"),
+     rsc-macro-transformer with-timings make-1d-table association-procedure list-transform-positive
+     list-transform-negative"),
     (Dialect::Guile,
      "use-modules add-to-load-path load-from-path primitive-load primitive-eval defined? define* lambda*
      define-public make-hook run-hook hashq-ref hashq-set! hashv-ref hashv-set! assq-set! simple-format
-     *unspecified*"),
-    (Dialect::Gauche, "add-load-path hash-table-put! x->string"),
-    (Dialect::Chicken, "ir-macro-transformer print*"),
+     *unspecified* false-if-exception"),
+    (Dialect::Gauche, "add-load-path hash-table-put! hash-table-push! x->string let1 rlet1 if-let1 debug-print"),
+    (Dialect::Chicken, "ir-macro-transformer print* string-intersperse handle-exceptions"),
     (Dialect::Chez, "top-level-bound? top-level-value define-top-level-value"),
     (Dialect::Racket, "#%require #%provide"),
 ];

@@ -55,6 +55,7 @@ impl Store {
                 return text;
             }
             Some(Object::Record(record)) => record.kind.shown().trim_matches(['<', '>']),
+            Some(Object::Table(table)) if table.kind.is_set() => table.kind.name(),
             Some(Object::Table(_)) => "hash-table",
             Some(Object::Port(_)) => "port",
             Some(Object::Continuation(_)) => "continuation",

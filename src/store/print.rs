@@ -5,7 +5,9 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dialect, Effort, Fault, Outcome, Store};
-use crate::value::{Heap, Kind, Number, Object, Record, Transparency, Value, number_text, sym};
+use crate::value::{
+    Heap, Kind, Number, Object, Record, Sameness, Table, TableKind, Transparency, Value, number_text, sym,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
@@ -130,7 +132,7 @@ impl<'a> Containers<'a> {
 
     fn entries(self, value: Value) -> Option<Vec<(Value, Value)>> {
         let table = self.heap.as_table(value)?;
-        (self.dialect == Dialect::Racket).then(|| table.buckets.values().flatten().copied().collect())
+        (self.dialect == Dialect::Racket).then(|| table.entries().collect())
     }
 
     fn includes(self, value: Value) -> bool {
@@ -211,6 +213,14 @@ pub(super) fn abbreviation(heap: &Heap, value: Value) -> Option<(&'static str, V
     };
     let (quoted, rest) = heap.split(heap.cdr(value))?;
     (rest == Value::NIL).then_some((mark, quoted))
+}
+
+fn set_constructor(set: &Table) -> &'static str {
+    match (set.kind, set.sameness) {
+        (kind, Sameness::Equal) => kind.name(),
+        (TableKind::MutableSet, _) => "mutable-seteq",
+        _ => "seteq",
+    }
 }
 
 impl<'a> Printer<'a> {
@@ -304,8 +314,8 @@ impl<'a> Printer<'a> {
             _ if let Some((record, transparency)) = containers.open_record(value) => {
                 self.record(record, transparency, depth, notation)
             }
-            _ if let Some(entries) = containers.entries(value) => {
-                self.table(value, &entries, depth, notation)
+            _ if let Some((table, entries)) = heap.as_table(value).zip(containers.entries(value)) => {
+                self.table(table, &entries, depth, notation)
             }
             _ => self.store.put_atom(
                 &mut self.text,
@@ -326,8 +336,11 @@ impl<'a> Printer<'a> {
         let (name, parts) = match (heap.object(value), heap.items(value)) {
             (Some(Object::Record(record)), _) => (record.kind.name(), record.fields.to_vec()),
             (Some(Object::Vector(items)), _) => ("vector", items.clone()),
+            (Some(Object::Table(table)), _) if table.kind.is_set() => {
+                (set_constructor(table), table.entries().map(|(member, _)| member).collect())
+            }
             (Some(Object::Table(table)), _) => {
-                ("hash", table.buckets.values().flatten().flat_map(|&(key, value)| [key, value]).collect())
+                ("hash", table.entries().flat_map(|(key, value)| [key, value]).collect())
             }
             _ if value.kind() == Kind::Cell => ("box", vec![heap.car(value)]),
             _ if self.is_braced(value) => ("mcons", vec![heap.car(value), heap.cdr(value)]),
@@ -357,13 +370,16 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn table(&mut self, table: Value, entries: &[(Value, Value)], depth: usize, notation: Notation) {
-        let is_equal = self
-            .store
-            .heap
-            .as_table(table)
-            .is_some_and(|table| table.sameness == crate::value::Sameness::Equal);
-        self.put(if is_equal { "#hash(" } else { "#hasheq(" });
+    fn table(&mut self, table: &Table, entries: &[(Value, Value)], depth: usize, notation: Notation) {
+        if table.kind.is_set() {
+            self.put(format_args!("#<{}:", set_constructor(table)));
+            self.tasks.push(Task::Text(">"));
+            for &(value, _) in entries.iter().rev() {
+                self.tasks.extend([Task::Value { value, depth, notation }, Task::Text(" ")]);
+            }
+            return;
+        }
+        self.put(if table.sameness == Sameness::Equal { "#hash(" } else { "#hasheq(" });
         self.tasks.push(Task::Text(")"));
         for (position, &(key, value)) in entries.iter().enumerate().rev() {
             let [key, value] = [key, value].map(|value| Task::Value { value, depth, notation });
@@ -426,6 +442,8 @@ impl Store {
         let containers = Containers { heap: &self.heap, dialect: self.dialect };
         let is_unquotable = |part| {
             self.is_mutable_pair(part)
+                || containers.includes(part)
+                    && self.heap.as_table(part).is_some_and(|table| table.kind.is_set())
                 || matches!(containers.open_record(part), Some((_, Transparency::Transparent)))
         };
         containers.any_part(value, PARTS_EXAMINED, is_unquotable) == Some(true)

@@ -165,6 +165,7 @@ impl Iterator for Lexer<'_> {
                 '#' if self.eat(",@") => Token::Prefix(Symbol::new("unsyntax-splicing")),
                 '#' if self.eat(",") => Token::Prefix(Symbol::new("unsyntax")),
                 '#' if self.eat("(") => Token::OpenVector,
+                '#' if self.eat("?=") => Token::Prefix(Symbol::new("debug-print")),
                 '#' if self.eat(";") => Token::DatumComment,
                 '#' if self.eat("'") => Token::Prefix(Symbol::new("syntax")),
                 '#' if self.eat("\\") => {

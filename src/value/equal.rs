@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashSet, FxHasher};
 
-use super::{Heap, Kind, Object, Symbol, Table, Transparency, Value};
+use super::{Heap, Kind, Object, Symbol, Table, TableKind, Transparency, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sameness {
@@ -38,6 +38,11 @@ impl Heap {
 
     /// Ends on cyclic data too: a comparison that is already under way is taken to hold.
     pub fn equal(&self, left: Value, right: Value) -> bool {
+        self.equal_within(left, right, &[])
+    }
+
+    /// `enclosing` has the pairs of tables whose keys are being compared.
+    fn equal_within(&self, left: Value, right: Value, enclosing: &[(Value, Value)]) -> bool {
         // Remembering one comparison in so many still ends every cycle, and spares long lists the memory.
         const REMEMBER_EVERY: usize = 61;
         let (mut pending, mut under_way) = (Vec::new(), FxHashSet::default());
@@ -63,6 +68,14 @@ impl Heap {
                     pending.extend(a.fields.iter().copied().zip(b.fields.iter().copied()));
                     under_way.insert((left, right));
                 }
+                (.., Some(Object::Table(a)), Some(Object::Table(b))) if a.kind != TableKind::Plain => {
+                    if !enclosing.contains(&(left, right)) {
+                        let enclosing = [enclosing, &[(left, right)]].concat();
+                        let Some(values) = self.values_by_key(a, b, &enclosing) else { return false };
+                        pending.extend(values);
+                    }
+                    under_way.insert((left, right));
+                }
                 (.., Some(Object::String(a)), Some(Object::String(b))) if a == b => continue,
                 _ if self.eqv(left, right) => continue,
                 _ => return false,
@@ -73,6 +86,29 @@ impl Heap {
             }
         }
         true
+    }
+
+    /// The two tables' values for each key, if they are of one kind and have the same keys.
+    fn values_by_key(
+        &self,
+        left: &Table,
+        right: &Table,
+        enclosing: &[(Value, Value)],
+    ) -> Option<Vec<(Value, Value)>> {
+        // Keys are compared on the Rust stack, so tables within keys deeper than this must be the very same.
+        const DEEPEST_KEYS: usize = 100;
+        if (left.kind, left.sameness, left.count()) != (right.kind, right.sameness, right.count()) {
+            return None;
+        }
+        let are_same = |key, other| match left.sameness {
+            Sameness::Equal if enclosing.len() < DEEPEST_KEYS => self.equal_within(key, other, enclosing),
+            _ => self.eqv(key, other),
+        };
+        let with_other_value = |(key, value)| {
+            let bucket = right.buckets.get(&self.hash(right.sameness, key))?;
+            bucket.iter().find(|&&(other, _)| are_same(key, other)).map(|&(_, other)| (value, other))
+        };
+        left.entries().map(with_other_value).collect()
     }
 
     fn is_transparent(&self, kind: Symbol) -> bool {
@@ -95,6 +131,9 @@ impl Heap {
                 (_, Some(Object::Record(record))) if deep && self.is_transparent(record.kind) => {
                     pending.extend(&record.fields)
                 }
+                (_, Some(Object::Table(table))) if deep && table.kind != TableKind::Plain => {
+                    table.count().hash(&mut hasher)
+                }
                 (_, Some(Object::String(characters))) if deep => characters.hash(&mut hasher),
                 (_, Some(Object::Integer(number))) => number.hash(&mut hasher),
                 (_, Some(Object::Ratio(number))) => number.hash(&mut hasher),
@@ -105,8 +144,8 @@ impl Heap {
         hasher.finish()
     }
 
-    pub fn table(&mut self, sameness: Sameness) -> Value {
-        self.add(Object::Table(Box::new(Table { sameness, buckets: Default::default() })))
+    pub fn table(&mut self, kind: TableKind, sameness: Sameness) -> Value {
+        self.add(Object::Table(Box::new(Table { kind, sameness, buckets: Default::default() })))
     }
 
     pub fn as_table(&self, value: Value) -> Option<&Table> {

@@ -21,7 +21,8 @@ pub use inline::Leftover;
 pub use inline::{Inline, StackAccess};
 pub use number::Number;
 pub use object::{
-    ActivationId, Continuation, Object, Part, Port, Record, RecordType, RustOperation, Table, Transparency,
+    ActivationId, Continuation, Object, Part, Port, Record, RecordType, RustOperation, Table, TableKind,
+    Transparency,
 };
 pub use symbol::{Symbol, sym};
 pub use words::{Comparison, FixnumOperation, Side};

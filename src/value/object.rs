@@ -56,8 +56,53 @@ pub enum Transparency {
 /// A hash table. It keeps insertion order, so that no run depends on heap addresses.
 #[derive(Clone)]
 pub struct Table {
+    pub kind: TableKind,
     pub sameness: Sameness,
     pub buckets: IndexMap<u64, Vec<(Value, Value)>, FxBuildHasher>,
+}
+
+impl Table {
+    pub fn entries(&self) -> impl Iterator<Item = (Value, Value)> {
+        self.buckets.values().flatten().copied()
+    }
+
+    pub fn count(&self) -> usize {
+        self.buckets.values().map(Vec::len).sum()
+    }
+}
+
+/// All but the first are Racket's, which `equal?` compares by their contents. A set's members are its keys.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TableKind {
+    Plain,
+    MutableHash,
+    ImmutableHash,
+    MutableSet,
+    ImmutableSet,
+}
+
+impl TableKind {
+    pub const ALL: [TableKind; 5] = [
+        TableKind::Plain,
+        TableKind::MutableHash,
+        TableKind::ImmutableHash,
+        TableKind::MutableSet,
+        TableKind::ImmutableSet,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            TableKind::Plain => "hash-table",
+            TableKind::MutableHash => "mutable-hash",
+            TableKind::ImmutableHash => "hash",
+            TableKind::MutableSet => "mutable-set",
+            TableKind::ImmutableSet => "set",
+        }
+    }
+
+    pub fn is_set(self) -> bool {
+        matches!(self, TableKind::MutableSet | TableKind::ImmutableSet)
+    }
 }
 
 #[derive(Clone)]
@@ -138,7 +183,7 @@ impl Object {
             Object::Vector(items) => items.iter().copied().for_each(visit),
             Object::Record(record) => record.fields.iter().copied().for_each(visit),
             Object::Continuation(continuation) => continuation.frames.iter().copied().for_each(visit),
-            Object::Table(table) => table.buckets.values().flatten().for_each(|&(key, value)| {
+            Object::Table(table) => table.entries().for_each(|(key, value)| {
                 visit(key);
                 visit(value);
             }),

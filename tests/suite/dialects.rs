@@ -154,7 +154,47 @@ fn names_with_no_oracle_do_as_their_manuals_say() {
             (display (list nil stream-nil (list-search-positive '(1 2) even?) (keep-matching-items '(1 2) odd?) (bitwise-or 1 2)))";
     assert_eq!(output_of(others), "(() () 2 (1) 3)");
     assert_eq!(output_of("#lang sicp\n(list (exact? (runtime)) (error? 1))"), "(#t #f)\n");
-    for form in "(class) (define-class) (define-method) (define-module) (define-library) (define/contract) (syntax-parse)".split(' ') {
-regsim("eval -").stdin(form).ends_with(1, &["is not supported"]);
+    let older_mit =
+        "(display (list (list-transform-positive '(1 2) odd?) (list-transform-negative '(1 2) odd?)
+            (delete-matching-items '(1 2) even?)))";
+    assert_eq!(output_of(older_mit), "((1) (2) (1))");
 }
+
+#[test]
+fn gauche_has_its_everyday_forms() {
+    let forms = "(define stack '()) (define n 0) (define t (make-hash-table))
+        (dolist (x '(1 2)) (push! stack x)) (dotimes (i 2) (hash-table-push! t 'k i)) (dotimes (3) (inc! n))
+        (until (= n 1) (dec! n)) (while (< n 5) (inc! n 2))
+        (let1 top (pop! stack) (print top stack n (rlet1 v (vector 0) (vector-set! v 0 1)) (if-let1 m #f m 'no)))
+        (hash-table-for-each t (^ (key value) (print key value (hash-table-map t list) (integer? (sys-time)))))";
+    assert_eq!(output_of(forms), "2(1)5#(1)no\nk(1 0)((k (1 0)))#t\n");
+    // The reader makes a `debug-print` of this.
+    assert_eq!(regsim("eval -").stdin("(print #?=(+ 1 2))").ends_with(0, &["#?=(+ 1 2)"]).stdout, "3\n");
+    let tests = "(use gauche.test) (test-start \"a\") (test-section \"b\") (test* \"c\" 1 1) (test* \"d\" 1 2) (test-end)";
+    let report = output_of(tests);
+    assert!(
+        report.contains("test c, expects 1 ==> ok\ntest d, expects 1 ==> ERROR: GOT 2\nfailed."),
+        "{report}"
+    );
+}
+
+#[test]
+fn what_regsim_lacks_is_not_blamed_on_the_reader() {
+    let forms = "(class) (define-class) (define-method) (define-module) (define-library) (define/contract) (syntax-parse)";
+    for form in forms.split(' ') {
+        regsim("eval -").stdin(form).ends_with(1, &["is not supported"]);
+    }
+    regsim("eval -").stdin("#lang racket\n(print-as-expression #f)").ends_with(1, &["is not supported"]);
+    regsim("eval --dialect mit -").stdin("(cd \"..\")").ends_with(1, &["is not supported"]);
+}
+
+#[test]
+fn a_dialects_own_names_stay_out_of_other_files_and_yield_to_definitions() {
+    regsim("eval -").stdin("(set 1)").ends_with(1, &["unbound variable `set`"]);
+    let own = "#lang racket\n(define (f) (list (time 1) (thunk 2) (set 3))) (define (time x) x) (define thunk -) (define set -) (f)";
+    assert_eq!(output_of(own), "'(1 -2 -3)\n");
+    regsim("eval --dialect guile -")
+        .stdin("(throw 'oops 1)")
+        .ends_with(1, &["throw to `oops`", "<stdin>:1:1"]);
+    regsim("eval --dialect guile -").stdin("(quit 4)").ends_with(4, &[]);
 }

@@ -1,10 +1,10 @@
-//! Vectors, boxes and hash tables.
+//! Vectors and boxes.
 
 use super::ANY;
 use crate::scheme::Primitive;
 use crate::store::{Outcome, Store};
 use crate::value::Objects;
-use crate::value::{Kind, Object, Sameness, Table, Value};
+use crate::value::{Kind, Object, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("vector?", 1, |store, args| Ok(store.heap.as_vector(args[0]).is_some().into())),
@@ -44,24 +44,6 @@ pub const PRIMITIVES: &[Primitive] = &[
         store.heap.set_car(cell(store, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
     }),
-    Primitive::new("make-equal-hash-table", 0, 1, |store, _| Ok(store.heap.table(Sameness::Equal))),
-    Primitive::new("make-strong-eqv-hash-table", 0, 1, |store, _| Ok(store.heap.table(Sameness::Eqv))),
-    Primitive::fixed("hash-table?", 1, |store, args| Ok(store.heap.as_table(args[0]).is_some().into())),
-    Primitive::fixed("hash-table-ref/default", 3, |store, args| {
-        Ok(store.heap.table_get(table(store, args[0])?, args[1]).unwrap_or(args[2]))
-    }),
-    Primitive::fixed("hash-table-set!", 3, store),
-    Primitive::fixed("hash-table-delete!", 2, store),
-    Primitive::fixed("hash-table-count", 1, |store, args| {
-        Ok(Value::count(table(store, args[0])?.buckets.values().map(Vec::len).sum()))
-    }),
-    Primitive::fixed("hash-table->alist", 1, |store, args| {
-        let entries: Vec<(Value, Value)> =
-            table(store, args[0])?.buckets.values().flatten().copied().collect();
-        let entries: Vec<Value> =
-            entries.into_iter().map(|(key, value)| store.heap.cons(key, value)).collect();
-        store.new_list(&entries, Value::NIL)
-    }),
 ];
 
 fn vector(store: &Store, value: Value) -> Outcome<&[Value]> {
@@ -70,16 +52,6 @@ fn vector(store: &Store, value: Value) -> Outcome<&[Value]> {
 
 fn cell(store: &Store, value: Value) -> Outcome {
     if value.kind() == Kind::Cell { Ok(value) } else { Err(store.expected("a box", value)) }
-}
-
-fn table(store: &Store, value: Value) -> Outcome<&Table> {
-    store.heap.as_table(value).ok_or_else(|| store.expected("a hash table", value))
-}
-
-fn store(store: &mut Store, arguments: &[Value]) -> Outcome {
-    table(store, arguments[0])?;
-    store.heap.table_set(arguments[0], arguments[1], arguments.get(2).copied());
-    Ok(Value::UNSPECIFIED)
 }
 
 extern "C" fn vector_ref(objects: &mut Objects, vector: Value, index: Value, _: Value) -> Value {

@@ -10,6 +10,7 @@ mod mathematics;
 mod patterns;
 mod ports;
 mod records;
+mod tables;
 mod text;
 
 pub use lists::path_of;
@@ -23,6 +24,7 @@ pub const TOPICS: &[&[Primitive]] = &[
     lists::PATHS,
     text::PRIMITIVES,
     collections::PRIMITIVES,
+    tables::PRIMITIVES,
     control::PRIMITIVES,
     ports::PRIMITIVES,
     format::PRIMITIVES,

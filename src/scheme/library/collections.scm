@@ -9,6 +9,22 @@
 (define (arithmetic-shift number places) (floor (* number (expt 2 places))))
 (define (current-milliseconds) (exact (round (real-time))))
 
+(define (floor-quotient number divisor) (quotient (- number (modulo number divisor)) divisor))
+(define (floor/ number divisor) (values (floor-quotient number divisor) (modulo number divisor)))
+(define (truncate/ number divisor) (values (quotient number divisor) (remainder number divisor)))
+(define (%exactly rounding) (lambda (number) (exact (rounding number))))
+(define exact-round (%exactly round))
+(define exact-floor (%exactly floor))
+(define exact-ceiling (%exactly ceiling))
+(define (%seconds) (exact-floor (runtime)))
+
+(define (exact-integer-sqrt number)
+  (unless (exact-nonnegative-integer? number) (error "expected an exact integer that is not negative, but got" number))
+  (let improve ((root number))
+    (if (<= (square root) number)
+        (values root (- number (square root)))
+        (improve (quotient (+ root (quotient number root)) 2)))))
+
 (define (random #!optional (bound 1.0) upper)
   (if (number? upper) (+ bound (%random (- upper bound))) (%random bound)))
 
@@ -29,6 +45,12 @@
 (define (vector-append . vectors) (list->vector (append-map vector->list vectors)))
 (define (vector-grow items length) (vector-append items (make-vector (- length (vector-length items)))))
 (define (build-vector length procedure) (list->vector (build-list length procedure)))
+
+(define (vector-count test . vectors) (apply count test (map vector->list vectors)))
+
+(define (vector-copy! target at source . bounds)
+  (let ((items (apply vector->list source bounds)))
+    (for-each (lambda (item index) (vector-set! target index item)) items (iota (length items) at))))
 
 (define %absent (string->uninterned-symbol "absent"))
 (define (hash-table-contains? table key) (not (eq? (hash-table-ref/default table key %absent) %absent)))
@@ -66,8 +88,13 @@
   (for-each (lambda (entry) (hash-table-set! table (car entry) (cdr entry))) entries)
   table)
 
-(define (make-hash #!optional (entries '())) (%filled (make-equal-hash-table) entries))
-(define (make-hasheq #!optional (entries '())) (%filled (make-strong-eqv-hash-table) entries))
+(define (make-hash #!optional (entries '())) (%filled (%copy-table (make-equal-hash-table) 'mutable-hash) entries))
+
+(define (make-hasheq #!optional (entries '()))
+  (%filled (%copy-table (make-strong-eqv-hash-table) 'mutable-hash) entries))
+
+(define (alist->hash-table entries . test) (%filled (apply make-hash-table test) (reverse entries)))
+(define (hash-table-copy table) (%copy-table table 'hash-table))
 
 ;; It takes a size, or a test of sameness or its name.
 (define (make-hash-table #!optional (same? equal?) hash)

@@ -97,7 +97,9 @@
         ((keep? (car stream)) (cons-stream (car stream) (stream-filter keep? (stream-cdr stream))))
         (else (stream-filter keep? (stream-cdr stream)))))
 
-(define (stream-for-each procedure stream) (%for-rows procedure (list stream)))
+(define (stream-for-each procedure . streams)
+  (%every-row (lambda row (apply procedure row) #t) streams)
+  (void))
 
 (define (make-parameter initial #!optional (convert identity))
   (let ((value (convert initial)))
@@ -183,6 +185,16 @@
                 (%replace-procedure! (car entry) (cdr entry))
                 (set! %traced (delq entry %traced))))
             %traced))
+
+;; `report` is given the milliseconds that the thunk took. regsim keeps no separate time for the processor or collector.
+(define (%timed thunk report)
+  (let* ((start (real-time)) (result (thunk)))
+    (report (exact-round (- (real-time) start)))
+    result))
+
+(define-syntax %time
+  (syntax-rules ()
+    ((_ body ...) (%timed (lambda () body ...) (lambda (taken) (eprintf "real time: ~a ms\n" taken))))))
 
 (define (load-option name . quietly)
   (unless (memq name '(format hash-table stream))

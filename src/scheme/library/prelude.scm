@@ -23,3 +23,6 @@
 ;; While `run-tests` runs: a list of successes, failures and errors.
 (define %tally #f)
 (define %escape-from-case #f)
+
+;; Since Gauche's `test-start`, latest first.
+(define %failed-tests '())

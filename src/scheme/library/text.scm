@@ -9,8 +9,7 @@
 (define (substring? part text) (and (string-search-forward part text) #t))
 (define (string-contains? text part) (substring? part text))
 
-(define (string-join parts #!optional (separator " "))
-  (if (null? parts) "" (apply string-append (cdr (append-map (lambda (part) (list separator part)) parts)))))
+(define (string-join parts #!optional (separator " ")) (string-concatenate (%interspersed parts separator)))
 
 (define (string-pad-left text width #!optional (fill #\space))
   (let ((spare (- width (string-length text))))
@@ -63,6 +62,14 @@
 (define (%character-test wanted) (if (char? wanted) (lambda (letter) (char=? letter wanted)) wanted))
 (define (string-index text wanted) (list-index (%character-test wanted) (string->list text)))
 
+(define (string-concatenate texts) (apply string-append texts))
+(define (string-map procedure . texts) (list->string (apply map procedure (map string->list texts))))
+(define (string-count text wanted) (count (%character-test wanted) (string->list text)))
+(define (string-take-right text length) (substring text (- (string-length text) length)))
+(define (string-drop-right text length) (substring text 0 (- (string-length text) length)))
+(define (symbol=? first . others) (every (lambda (other) (eq? other first)) others))
+(define (%written object) (format "~s" object))
+
 (define (string-search-all part text)
   (let search ((start 0))
     (let ((found (and (<= start (string-length text)) (string-search-forward part text start))))
@@ -92,6 +99,7 @@
   (apply string (append-map (lambda (letter) (if (string-index "\\^$.|?*+()[]" letter) (list #\\ letter) (list letter)))
                             (string->list text))))
 
-(aliases (substring string-copy string-tail) (string-pad-left string-pad) (gensym generate-uninterned-symbol)
+(aliases (substring string-copy string-tail string-drop) (string-head string-take)
+         (string-pad-left string-pad) (gensym generate-uninterned-symbol)
          (string->symbol intern) (display write-string write-char) (write-line writeln) (pretty-print pp)
          (flush-output flush-output-port force-output flush) (format simple-format))

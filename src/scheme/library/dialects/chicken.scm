@@ -19,3 +19,21 @@
 (define (chicken:make-polar length angle) (inexact (make-polar length angle)))
 
 (aliases (fold-left chicken:foldl) (guile:angle chicken:angle))
+
+(define (chicken:sprintf template . given) (apply format #f template given))
+(define (chicken:flip procedure) (lambda (first second) (procedure second first)))
+
+(define (chicken:alist-ref key entries #!optional (same? eqv?) (default #f))
+  (cond ((assoc key entries same?) => cdr) (else default)))
+
+(define (chicken:alist-update! key value entries #!optional (same? eqv?))
+  ((%alist-setter (lambda (key entries) (assoc key entries same?))) entries key value))
+
+(define-syntax chicken:handle-exceptions
+  (syntax-rules () ((_ name handling body ...) (guard (name (#t handling)) body ...))))
+
+(aliases (string chicken:conc chicken:->string) (string-join chicken:string-intersperse) (%time chicken:time)
+         (%interspersed chicken:intersperse) (except-last-pair chicken:butlast) (not-pair? chicken:atom?)
+         (const chicken:constantly) (%negation chicken:complement) (compose chicken:o) (%seconds chicken:current-seconds))
+
+(unsupported "kinds of condition" chicken:condition-case)

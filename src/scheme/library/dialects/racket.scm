@@ -68,3 +68,42 @@
   (let ((is-made #f))
     (begin0 (make-parameter initial (lambda (value) (if (and is-made (pair? guard)) ((car guard) value) value)))
             (set! is-made #t))))
+
+(define-syntax racket:time
+  (syntax-rules ()
+    ((_ body ...)
+     (%timed (lambda () body ...) (lambda (taken) (printf "cpu time: ~a real time: ~a gc time: 0\n" taken taken))))))
+
+(define (racket:~s . values) (string-join (map %written values)))
+(define (racket:~v . values) (string-join (map (lambda (value) (format "~v" value)) values)))
+(define (racket:non-empty-string? object) (and (string? object) (not (string-null? object))))
+(define (racket:sgn number) (if (zero? number) number (/ number (abs number))))
+(define (racket:exact-positive-integer? object) (and (exact-integer? object) (positive? object)))
+(define (racket:vector-member item items) (index-of (vector->list items) item))
+
+(define (racket:string-replace text old new #:all? (is-everywhere #t))
+  (let ((at (if (and (string? old) (not (string-null? old)))
+                (string-contains text old)
+                (%unsupported "replacing a regular expression or nothing"))))
+    (if at
+        (let ((rest (substring text (+ at (string-length old)))))
+          (string-append (substring text 0 at) new (if is-everywhere (racket:string-replace rest old new) rest)))
+        text)))
+
+(define (racket:raise-argument-error name expected given)
+  (racket:error name "contract violation\n  expected: ~a\n  given: ~v" expected given))
+
+(aliases (exact-nonnegative-integer? racket:natural?) (%seconds racket:current-seconds))
+
+(unsupported "settings for the printer or the reader"
+  racket:print-as-expression racket:print-mpair-curly-braces racket:print-pair-curly-braces racket:print-graph
+  racket:print-struct racket:error-print-width racket:pretty-print-columns racket:read-case-sensitive)
+
+(unsupported "kinds of error narrower than `exn:fail?`"
+  racket:exn:fail:contract? racket:exn:fail:contract:arity? racket:exn:fail:contract:divide-by-zero?
+  racket:exn:fail:contract:variable? racket:exn:fail:user? racket:exn:fail:syntax? racket:exn:break?)
+
+(unsupported "streams but those of `cons-stream`" racket:stream-cons racket:empty-stream racket:stream-empty?)
+(unsupported "dictionaries but hash tables and lists" racket:dict-ref racket:dict-set racket:dict-has-key? racket:in-dict)
+(unsupported "threads" racket:thread racket:sleep racket:make-semaphore racket:make-channel)
+(unsupported "tests but those of `rackunit`" racket:check-expect racket:check-error)
