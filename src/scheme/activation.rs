@@ -254,7 +254,7 @@ impl Activation<'_> {
             self.at.pc = pc;
             return Ok(());
         }
-        let advice = self.embedder.advise_on_unbound(name);
+        let advice = self.embedder.advise_on_unbound(name, span);
         let (host, store) = self.embedder.host_and_store();
         Err(host.unbound(store, slot, advice).at(span).into())
     }

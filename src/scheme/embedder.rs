@@ -22,7 +22,7 @@ pub trait Embedder {
     fn supply(&mut self, module: ModuleId, name: Symbol) -> Outcome<bool>;
 
     /// Better advice about an unbound variable than the host's own.
-    fn advise_on_unbound(&self, name: Symbol) -> Option<&'static str>;
+    fn advise_on_unbound(&self, name: Symbol, span: Option<Span>) -> Option<&'static str>;
 }
 
 #[derive(Clone, Copy)]

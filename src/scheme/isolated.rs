@@ -1,6 +1,7 @@
 //! Running Scheme in the middle of compiling it: a macro's procedure, or a definition of the library.
 
 use super::{Definition, Embedder, Host, ModuleId};
+use crate::source::Span;
 use crate::store::{Fault, Outcome, Store};
 use crate::value::{Symbol, Value};
 
@@ -41,7 +42,7 @@ impl Embedder for Isolated<'_> {
         Ok(false)
     }
 
-    fn advise_on_unbound(&self, _: Symbol) -> Option<&'static str> {
+    fn advise_on_unbound(&self, _: Symbol, _: Option<Span>) -> Option<&'static str> {
         None
     }
 }

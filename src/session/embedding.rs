@@ -7,8 +7,16 @@ use crate::controller::Action;
 use crate::debug::{Debuggee, History};
 use crate::machine::{self, Core, Owner};
 use crate::scheme::{Definition, Embedder, Host, ModuleId};
+use crate::source::Span;
 use crate::store::{Outcome, Store};
+use crate::syntax::is_delimiter;
 use crate::value::{Live, Object, Symbol, Value};
+
+fn begins_with_instruction(text: &str) -> bool {
+    let code = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(';'));
+    let head = code.and_then(|line| line.strip_prefix(['(', '['])?.split(is_delimiter).next());
+    head.is_some_and(|head| Action::KEYWORDS.contains(&head))
+}
 
 impl Embedder for Session {
     fn host_and_store(&mut self) -> (&mut Host, &mut Store) {
@@ -44,10 +52,13 @@ impl Embedder for Session {
         Session::supply(self, module, name)
     }
 
-    fn advise_on_unbound(&self, name: Symbol) -> Option<&'static str> {
+    fn advise_on_unbound(&self, name: Symbol, span: Option<Span>) -> Option<&'static str> {
         let is_machine_word =
             Action::KEYWORDS.contains(&name.name()) || matches!(name.name(), "op" | "reg" | "label");
-        is_machine_word
+        let is_label = span.is_some_and(|span| {
+            begins_with_instruction(&self.core.store.sources.file(span.file).text[span.end as usize..])
+        });
+        (is_machine_word || is_label)
             .then_some("instructions are data: put a quote before the controller, as in '((assign ...) ...)")
     }
 }

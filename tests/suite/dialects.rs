@@ -185,6 +185,8 @@ fn what_regsim_lacks_is_not_blamed_on_the_reader() {
         regsim("eval -").stdin(form).ends_with(1, &["is not supported"]);
     }
     regsim("eval -").stdin("#lang racket\n(print-as-expression #f)").ends_with(1, &["is not supported"]);
+    let unknown_form = regsim("eval -").stdin("(unheard-of (x 1) (display x))");
+    assert_eq!(unknown_form.ends_with(1, &["unbound variable `unheard-of`"]).stdout, "");
     regsim("eval --dialect mit -").stdin("(cd \"..\")").ends_with(1, &["is not supported"]);
 }
 

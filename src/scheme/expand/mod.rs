@@ -403,7 +403,17 @@ impl Expander<'_> {
         let items = self.items(form)?;
         let mut operands = self.expressions(&items);
         let operator = self.observed(&mut operands, form.span);
-        Ok(self.ordered_call(operator, operands, form.span))
+        let trial = self.trial_of(&operator);
+        let call = self.ordered_call(operator, operands, form.span);
+        Ok(Expr::sequence(trial.into_iter().chain([call]).collect()))
+    }
+
+    /// An operator that nothing defines yet may be a form that regsim lacks, whose parts are not expressions.
+    /// So it is looked up before they run, and the error is about it.
+    fn trial_of(&self, operator: &Expr) -> Option<Expr> {
+        let &Expr::Global(slot, span) = operator else { return None };
+        let is_unknown = self.host.globals.is_empty(slot) && !self.host.globals.is_declared(slot);
+        (is_unknown && self.module != ModuleId::BUILT_IN).then_some(Expr::Global(slot, span))
     }
 
     /// A call whose operands are evaluated in the dialect's order.
