@@ -59,7 +59,8 @@ struct Evidence {
 pub fn of_language(language: &str, span: Span) -> Outcome<Dialect> {
     match language.split(['/', ' ']).next() {
         _ if language.starts_with("#reader") && language.contains("htdp") => Ok(Dialect::Racket),
-        _ if language.contains("sicp") || language.starts_with("r5rs") => Ok(Dialect::Sicp),
+        _ if language.contains("sicp") => Ok(Dialect::Sicp),
+        _ if language.starts_with("r5rs") => Ok(Dialect::R5rs),
         Some("racket" | "scheme" | "mzscheme") => Ok(Dialect::Racket),
         _ => Err(Diagnostic::error(Code::Unsupported, format!("the language `{language}` is not supported"))
             .at(span)

@@ -23,6 +23,8 @@ pub enum Library {
     PartOfRacket,
     /// `r5rs` or `sicp`.
     MutablePairs,
+    /// Racket's `rnrs/base-6`, whose pairs are mutable too, but which leaves printing as it is.
+    R6rsBase,
     Srfi1,
     Other,
 }
@@ -35,6 +37,7 @@ impl Session {
             words.filter(|word| !matches!(*word, "" | "only" | "lib" | "prefix" | "rename" | "except"));
         match (words.next().unwrap_or(""), words.next()) {
             ("sicp" | "r5rs", _) => Ok(Library::MutablePairs),
+            ("rnrs", Some("base")) if written.is_symbol() => Ok(Library::R6rsBase),
             ("planet", _) if name.contains("sicp") => Ok(Library::MutablePairs),
             ("racket" | "scheme" | "mzscheme", None | Some("base")) if written.is_symbol() => {
                 Ok(Library::Racket)
@@ -63,7 +66,7 @@ impl Session {
             Library::Racket | Library::PartOfRacket => &[Dialect::Racket],
             Library::MutablePairs => &[Dialect::Sicp],
             Library::Srfi1 => &[],
-            Library::Other => own,
+            Library::R6rsBase | Library::Other => own,
         };
         let wanted: Vec<Symbol> = match library {
             _ if is_whole => globals.built_in_names(tables).collect(),

@@ -251,7 +251,8 @@ impl Session {
         let result = self.read_in_dialect(input, file, module, entry).and_then(|contents| {
             let echoes = match entry {
                 Entry::Main | Entry::Required => {
-                    !contents.is_notes && contents.language.as_ref().is_some_and(|(name, _)| name != "r5rs")
+                    let is_silent = self.core.host.globals.dialect(module) == Dialect::R5rs;
+                    !contents.is_notes && contents.language.is_some() && !is_silent
                 }
                 Entry::Included => self.open_files.last().is_some_and(|file| file.echoes),
                 Entry::Loaded => false,
@@ -316,7 +317,7 @@ impl Session {
                     Dialect::Standard | Dialect::Unmarked if contents.has_bare_controller => {
                         Dialect::Standard
                     }
-                    Dialect::Standard | Dialect::Racket | Dialect::Sicp => Dialect::Unmarked,
+                    earlier if earlier == Dialect::Standard || earlier.is_of_racket() => Dialect::Unmarked,
                     earlier => earlier,
                 };
                 self.detect_dialect(input, &text, &forms).unwrap_or(otherwise)
@@ -337,13 +338,11 @@ impl Session {
     fn dialect_of_language(&mut self, language: &str, span: Span, entry: Entry) -> Outcome<Dialect> {
         let dialect = evidence::of_language(language, span)?;
         match self.chosen_dialect {
-            Some(chosen) if entry == Entry::Main && !matches!(chosen, Dialect::Racket | Dialect::Sicp) => {
-                Err(Fault::usage(format!(
-                    "--dialect {} cannot apply to a file that names its own language",
-                    chosen.name()
-                ))
-                .at(Some(span)))
-            }
+            Some(chosen) if entry == Entry::Main && !chosen.is_of_racket() => Err(Fault::usage(format!(
+                "--dialect {} cannot apply to a file that names its own language",
+                chosen.name()
+            ))
+            .at(Some(span))),
             _ => Ok(dialect),
         }
     }

@@ -152,7 +152,9 @@ impl Session {
                 let library = self.library(specification)?;
                 let is_in_racket = self.core.host.globals.dialect(self.core.host.module) == Dialect::Racket;
                 self.core.store.has_r5rs_pairs |=
-                    library == Library::MutablePairs && is_in_racket && depth == 0;
+                    matches!(library, Library::MutablePairs | Library::R6rsBase)
+                        && is_in_racket
+                        && depth == 0;
                 return Ok((self.core.store.abridged(specification), self.names_in(library, depth > 0)));
             }
             // Macros and the program share one set of names, so only files need to be brought in.

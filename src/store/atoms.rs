@@ -94,7 +94,7 @@ fn put_string(text: &mut String, dialect: Dialect, characters: &[char]) {
             ('"' | '\\', _) => text.extend(['\\', character]),
             _ if !character.is_control() => text.push(character),
             ('\n' | '\t' | '\r', _) => *text += &escaped(character),
-            (_, Dialect::Racket | Dialect::Sicp) => *text += &format!("\\u{:04X}", character as u32),
+            _ if dialect.is_of_racket() => *text += &format!("\\u{:04X}", character as u32),
             (_, Dialect::Guile | Dialect::Chicken) => *text += &format!("\\x{:02x}", character as u32),
             _ => *text += &escaped(character),
         }

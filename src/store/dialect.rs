@@ -20,6 +20,9 @@ pub enum Dialect {
     Chez,
     Racket,
     Sicp,
+    /// Racket's `#lang r5rs`.
+    #[value(skip)]
+    R5rs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -161,7 +164,14 @@ const RACKET: Habits = Habits {
 
 const SICP: Habits = Habits { tables: &[Dialect::Sicp, Dialect::Unmarked], ..RACKET };
 
+const R5RS: Habits = Habits { folds_case: true, ..SICP };
+
 impl Dialect {
+    /// Whether Racket runs it.
+    pub fn is_of_racket(self) -> bool {
+        matches!(self, Dialect::Racket | Dialect::Sicp | Dialect::R5rs)
+    }
+
     pub fn habits(self) -> &'static Habits {
         match self {
             Dialect::Standard => &STANDARD,
@@ -173,6 +183,7 @@ impl Dialect {
             Dialect::Chez => &CHEZ,
             Dialect::Racket => &RACKET,
             Dialect::Sicp => &SICP,
+            Dialect::R5rs => &R5RS,
         }
     }
 
@@ -188,6 +199,7 @@ impl Dialect {
             Dialect::Chez => "chez",
             Dialect::Racket => "racket",
             Dialect::Sicp => "sicp",
+            Dialect::R5rs => "r5rs",
         }
     }
 

@@ -102,7 +102,7 @@ impl Layout<'_> {
     fn shape(&self, operator: Option<&str>, items: &[Value], closers: usize) -> Outcome<Shape> {
         /// Guile and Chicken align the operands of an operator that is no longer than this.
         const SHORT_OPERATOR: usize = 5;
-        let is_racket = matches!(self.store.dialect, Dialect::Racket | Dialect::Sicp);
+        let is_racket = self.store.dialect.is_of_racket();
         Ok(match operator {
             Some("let") if items.get(1).is_some_and(|name| name.is_symbol()) => Shape::Body(2),
             Some("define" | "lambda" | "named-lambda" | "let" | "let*" | "letrec" | "case") => Shape::Body(1),

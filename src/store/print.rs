@@ -126,7 +126,7 @@ impl<'a> Containers<'a> {
     fn open_record(self, value: Value) -> Option<(&'a Record, Transparency)> {
         let Some(Object::Record(record)) = self.heap.object(value) else { return None };
         let transparency = self.heap.record_type(record.kind)?.transparency;
-        let shows_fields = matches!(self.dialect, Dialect::Racket | Dialect::Sicp | Dialect::Guile);
+        let shows_fields = self.dialect.is_of_racket() || self.dialect == Dialect::Guile;
         (shows_fields && transparency != Transparency::Opaque).then_some((record, transparency))
     }
 

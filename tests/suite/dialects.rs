@@ -161,6 +161,18 @@ fn names_with_no_oracle_do_as_their_manuals_say() {
 }
 
 #[test]
+fn lang_r5rs_folds_case_and_lang_sicp_does_not() {
+    assert_eq!(output_of("#lang r5rs\n(display (list 'Done (eq? 'A 'a)))"), "(done #t)");
+    assert_eq!(output_of("#lang sicp\n(display (list 'Done (eq? 'A 'a)))"), "(Done #f)");
+}
+
+#[test]
+fn pairs_are_mutable_under_rnrs_in_racket() {
+    let program = "#lang racket\n(require rnrs/base-6 rnrs/mutable-pairs-6) (define x (list 1)) (set-car! x 3) x (display x)";
+    assert_eq!(output_of(program), "(mcons 3 '())\n{3}");
+}
+
+#[test]
 fn gauche_has_its_everyday_forms() {
     let forms = "(define stack '()) (define n 0) (define t (make-hash-table))
         (dolist (x '(1 2)) (push! stack x)) (dotimes (i 2) (hash-table-push! t 'k i)) (dotimes (3) (inc! n))
