@@ -54,6 +54,7 @@ impl Store {
                 put_string(&mut text, Dialect::Racket, source.unwrap_or_default());
                 return text;
             }
+            Some(Object::Record(record)) if self.dialect == Dialect::Chicken => record.kind.shown(),
             Some(Object::Record(record)) => record.kind.shown().trim_matches(['<', '>']),
             Some(Object::Table(table)) if table.kind.is_set() => table.kind.name(),
             Some(Object::Table(_)) => "hash-table",

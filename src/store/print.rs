@@ -361,7 +361,7 @@ impl<'a> Printer<'a> {
             let opener = if transparency == Transparency::Prefab { "#s(" } else { "#(struct:" };
             return self.headed(opener, name, &record.fields, depth, notation);
         }
-        self.put(format_args!("#<{}", name.trim_matches(['<', '>'])));
+        self.put(format_args!("#<{name}"));
         self.tasks.push(Task::Text(">"));
         let names = self.store.heap.record_type(record.kind).map_or(&[][..], |known| &known.fields);
         for (field, &value) in names.iter().zip(&record.fields).rev() {

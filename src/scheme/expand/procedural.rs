@@ -130,6 +130,7 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::of_host("%expanding-top-level?", 0, |host, store, _| {
         resuming(host, store, |expander, _| Ok((expander.scopes.level() == 0).into()))
     }),
+    Primitive::fixed("%dialect", 0, |store, _| Ok(Value::named(store.dialect.name()))),
     Primitive::fixed("%syntax-error", 2, |store, args| {
         Err(Diagnostic::error(
             Code::Syntax,

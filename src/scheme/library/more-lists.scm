@@ -19,6 +19,10 @@
 (define (take! items count)
   (if (= count 0) '() (begin (set-cdr! (list-tail items (- count 1)) '()) items)))
 
+(define (map! procedure items . more)
+  (pair-for-each (lambda (place results) (set-car! place (car results))) items (apply map procedure items more))
+  items)
+
 (define (circular-list . items)
   (let ((ring (list-copy items)))
     (when (pair? ring) (set-cdr! (last-pair ring) ring))

@@ -33,6 +33,17 @@
           ((member (car items) seen same?) (car items))
           (else (search (cdr items) (cons (car items) seen))))))
 
+(define (racket:cartesian-product . lists)
+  (fold-right (lambda (items rows) (append-map (lambda (item) (map (lambda (row) (cons item row)) rows)) items))
+              '(())
+              lists))
+
+(define (racket:dict-ref dictionary key . missing)
+  (apply hash-ref (if (list? dictionary) (make-hash (reverse dictionary)) dictionary) key missing))
+
+(define (racket:dict-has-key? dictionary key)
+  (if (list? dictionary) (pair? (assoc key dictionary)) (hash-has-key? dictionary key)))
+
 (define (racket:curryr procedure . last) (lambda first (%apply-or-refuse procedure (append first last))))
 
 (define (%apply-or-refuse procedure given)

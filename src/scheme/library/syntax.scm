@@ -39,7 +39,9 @@
 (define-syntax define-values
   (syntax-rules ()
     ((_ (name ...) producer)
-     (begin (define name #f) ... (%set-values! (name ...) (receive all producer all))))))
+     (begin (define name #f) ... (%set-values! (name ...) (receive (name ...) producer (list name ...)))))
+    ((_ (name ... . rest) producer)
+     (define-values (name ... rest) (receive (name ... . rest) producer (values name ... rest))))))
 
 (define-syntax %set-values!
   (syntax-rules ()
@@ -90,6 +92,18 @@
 
 (aliases (require #%require) (provide #%provide) (declare add-load-path add-to-load-path)
          (use-modules use import require-extension) (define define-public))
+
+;; The only feature is the dialect's name.
+(define-syntax (cond-expand form)
+  (define (holds? requirement)
+    (case (and (pair? requirement) (car requirement))
+      ((#f) (memq requirement (list 'else (%dialect))))
+      ((and) (every holds? (cdr requirement)))
+      ((or) (any holds? (cdr requirement)))
+      ((not) (not (holds? (cadr requirement))))
+      (else (%unsupported (format "the requirement `~a`" requirement)))))
+  (let ((clause (find (lambda (clause) (holds? (syntax->datum (car clause)))) (cdr form))))
+    (if clause #`(begin #,@(cdr clause)) (%unsupported "`cond-expand` with no clause for this file's dialect"))))
 
 (define-syntax and-let*
   (syntax-rules ()

@@ -44,6 +44,13 @@
   (let ((swap! (lambda () (set! port (%swap-input-port! port)))))
     (dynamic-wind swap! thunk swap!)))
 
+(define (read-string count . port)
+  (let more ((count count) (letters '()))
+    (let ((letter (and (> count 0) (apply read-char port))))
+      (cond ((char? letter) (more (- count 1) (cons letter letters)))
+            ((and letter (null? letters)) letter)
+            (else (list->string (reverse letters)))))))
+
 (define (call-with-input-string text receiver) (receiver (open-input-string text)))
 (define (with-input-from-file path thunk) (%with-input (open-input-file path) thunk))
 (define (with-input-from-string text thunk) (%with-input (open-input-string text) thunk))

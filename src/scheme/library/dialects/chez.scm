@@ -8,7 +8,7 @@
 
 (aliases (list-sort chez:sort) (delete chez:remove) (delete! chez:remove!) (delq chez:remq))
 
-(unsupported "tracing in Chez Scheme's layout" chez:trace)
+(unsupported "tracing in Chez Scheme's layout" chez:trace chez:trace-define chez:trace-lambda)
 
 (define (chez:mod number divisor) (modulo number (abs divisor)))
 (define (chez:div number divisor) (quotient (- number (chez:mod number divisor)) divisor))

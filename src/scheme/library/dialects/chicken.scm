@@ -29,11 +29,19 @@
 (define (chicken:alist-update! key value entries #!optional (same? eqv?))
   ((%alist-setter (lambda (key entries) (assoc key entries same?))) entries key value))
 
+(define-syntax (chicken:define-record form)
+  (syntax-case form ()
+    ((_ name field ...)
+     (let ((named (lambda (template . parts) (apply format-id #'name template #'name parts))))
+       #`(define-record-type name #t #t
+           #,@(map (lambda (field) (list field (named "~a-~a" field) (named "~a-~a-set!" field))) #'(field ...)))))))
+
 (define-syntax chicken:handle-exceptions
   (syntax-rules () ((_ name handling body ...) (guard (name (#t handling)) body ...))))
 
 (aliases (string chicken:conc chicken:->string) (string-join chicken:string-intersperse) (%time chicken:time)
          (%interspersed chicken:intersperse) (except-last-pair chicken:butlast) (not-pair? chicken:atom?)
-         (const chicken:constantly) (%negation chicken:complement) (compose chicken:o) (%seconds chicken:current-seconds))
+         (const chicken:constantly) (%negation chicken:complement) (compose chicken:o) (%seconds chicken:current-seconds)
+         (define chicken:define-constant chicken:define-inline))
 
 (unsupported "kinds of condition" chicken:condition-case)

@@ -44,6 +44,10 @@
   (guard (raised ((memq wanted (list #t (car (%key-and-details raised)))) (apply handler (%key-and-details raised))))
     (thunk)))
 
+;; With `#:unwind? #t` the handler runs after the thunk has been left, and gives the result.
+(define (guile:with-exception-handler handler thunk #:unwind? (unwinds #f))
+  (if unwinds (%catch thunk handler) (with-exception-handler handler thunk)))
+
 (define-syntax guile:false-if-exception (syntax-rules () ((_ expression) (guard (raised (#t #f)) expression))))
 
 (define-syntax (guile:while form)

@@ -40,6 +40,8 @@
   (fresh-line)
   (printf ";Warning: ~a\n" (string-join (cons message (map %written irritants)))))
 
+(define (mit:symbol . parts) (string->symbol (apply string parts)))
+
 (define (mit:make-cell contents) (%record 'cell contents))
 (define (mit:cell? object) (%record? object 'cell))
 (define (mit:cell-contents cell) (%record-ref cell 'cell 0))
@@ -53,7 +55,8 @@
          (hash-table-ref/default mit:1d-table/get) (hash-table-delete! mit:1d-table/remove!))
 
 (unsupported "condition system but `guard` and `with-exception-handler`"
-  mit:bind-condition-handler mit:access-condition mit:ignore-errors mit:within-continuation mit:bkpt)
+  mit:bind-condition-handler mit:condition-type:error mit:access-condition
+  mit:ignore-errors mit:within-continuation mit:bkpt)
 
 (unsupported "pathnames or working directory of its own"
   mit:pwd mit:cd mit:working-directory-pathname mit:set-working-directory-pathname! mit:with-working-directory-pathname

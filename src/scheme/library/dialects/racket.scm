@@ -40,6 +40,10 @@
 
 (define (racket:trace . procedures) (for-each (lambda (procedure) (%trace-with %traced-in-racket procedure)) procedures))
 
+(define-syntax racket:trace-define
+  (syntax-rules ()
+    ((_ (name . parameters) body ...) (begin (define (name . parameters) body ...) (racket:trace name)))))
+
 (define (%trace-margin mark depth)
   (if (< depth 10)
       (list->string (build-list (+ depth 1) (lambda (column) (if (even? column) mark #\space))))
@@ -90,10 +94,34 @@
           (string-append (substring text 0 at) new (if is-everywhere (racket:string-replace rest old new) rest)))
         text)))
 
+(define (racket:string-join parts #:before-first (opening "") #:before-last (last-separator #f) #:after-last (closing "")
+                            #!optional (separator " "))
+  (string-append opening
+                 (if (and last-separator (> (length parts) 1))
+                     (string-append (string-join (except-last-pair parts) separator) last-separator (last parts))
+                     (string-join parts separator))
+                 closing))
+
+(define (racket:real->decimal-string number #!optional (places 2))
+  (let* ((digits (number->string (round (* (abs (exact number)) (expt 10 places)))))
+         (padded (string-pad-left digits (max (string-length digits) (+ places 1)) #\0)))
+    (string (if (negative? number) "-" "") (string-drop-right padded places) "." (string-take-right padded places))))
+
+(define (racket:port->list #!optional (reader read) (port (current-input-port)))
+  (let ((first (reader port)))
+    (if (eof-object? first) '() (cons first (racket:port->list reader port)))))
+
+(define (racket:integer-sqrt number) (receive (root rest) (exact-integer-sqrt number) root))
+(define (racket:xor first second) (if first (and (not second) first) second))
+(define-syntax racket:nand (syntax-rules () ((_ test ...) (not (and test ...)))))
+(define-syntax racket:nor (syntax-rules () ((_ test ...) (not (or test ...)))))
+(define-syntax racket:local (syntax-rules () ((_ (definition ...) body ...) (let () definition ... (let () body ...)))))
+
 (define (racket:raise-argument-error name expected given)
   (racket:error name "contract violation\n  expected: ~a\n  given: ~v" expected given))
 
-(aliases (exact-nonnegative-integer? racket:natural?) (%seconds racket:current-seconds))
+(aliases (exact-nonnegative-integer? racket:natural?) (%seconds racket:current-seconds)
+         (truncate/ racket:quotient/remainder))
 
 (unsupported "settings for the printer or the reader"
   racket:print-as-expression racket:print-mpair-curly-braces racket:print-pair-curly-braces racket:print-graph
@@ -103,7 +131,7 @@
   racket:exn:fail:contract? racket:exn:fail:contract:arity? racket:exn:fail:contract:divide-by-zero?
   racket:exn:fail:contract:variable? racket:exn:fail:user? racket:exn:fail:syntax? racket:exn:break?)
 
-(unsupported "streams but those of `cons-stream`" racket:stream-cons racket:empty-stream racket:stream-empty?)
-(unsupported "dictionaries but hash tables and lists" racket:dict-ref racket:dict-set racket:dict-has-key? racket:in-dict)
+(unsupported "streams but those of `cons-stream`" racket:stream racket:stream-cons racket:empty-stream racket:stream-empty?)
+(unsupported "general dictionaries" racket:dict-set racket:dict-set! racket:dict-keys racket:in-dict)
 (unsupported "threads" racket:thread racket:sleep racket:make-semaphore racket:make-channel)
 (unsupported "tests but those of `rackunit`" racket:check-expect racket:check-error)
