@@ -141,6 +141,13 @@ pub fn start(core: &mut Core, operands: &[Value]) -> Outcome {
     // A program that adds to these then gets as far as being told about `require`.
     let package = library_named(core, globals, "package");
     ["path", "cpath"].into_iter().for_each(|name| package.set_field(core, name, ""));
+    // Programs read these to learn the system's separator, and whether they were run or required.
+    package.set_field(core, "config", "/\n;\n?\n!\n-\n");
+    let loaded = library_named(core, package, "loaded");
+    for name in ["_G", "coroutine", "debug", "io", "math", "os", "package", "string", "table", "utf8"] {
+        let library = globals.field(core, name);
+        loaded.set_field(core, name, library);
+    }
     let (string_metatable, thread) = (Table::new(core, 1), coroutines::main_thread(core));
     string_metatable.set_field(core, "__index", string);
     for (field, value) in [
