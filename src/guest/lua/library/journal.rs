@@ -5,6 +5,7 @@
 
 use super::Call;
 use crate::guest::lua::requests::{Request, Step, then};
+use crate::guest::lua::table::Table;
 use crate::guest::lua::trouble::{Cause, Lua};
 use crate::machine::Core;
 use crate::value::{Object, Value};
@@ -16,6 +17,8 @@ pub struct Journal {
     position: usize,
     /// The vector that holds the entries while the call waits, once it has had to.
     holder: Option<Value>,
+    /// Whether the call cannot come to wait, so that nothing need be kept.
+    is_needless: bool,
 }
 
 fn swap_entries(core: &mut Core, holder: Value, entries: &mut Vec<Value>) {
@@ -35,9 +38,18 @@ pub fn call_again(core: &mut Core, waiting: Value, answer: Value) -> Lua {
 }
 
 impl Call<'_> {
+    /// Says that only metamethods of these tables can make the call wait. It comes before any question.
+    pub fn depends_only_on(&mut self, tables: &[Table]) {
+        let are_plain = tables.iter().all(|table| table.metatable(self.core) == Value::NIL);
+        self.journal.is_needless = are_plain && self.journal.holder.is_none();
+    }
+
     /// The answer to a question that gives one value, or a request for it. It is asked only once.
     #[inline]
     pub fn ask(&mut self, question: impl FnOnce(&mut Core) -> Lua) -> Lua {
+        if self.journal.is_needless {
+            return question(self.core);
+        }
         if self.journal.position == self.journal.entries.len() {
             let answer = question(self.core)?;
             if Request::of(self.core, answer).is_some() {
@@ -57,6 +69,14 @@ impl Call<'_> {
         first: [Value; SIZE],
         mut round: impl FnMut(&mut Self, [Value; SIZE]) -> Lua<Option<[Value; SIZE]>>,
     ) -> Lua<[Value; SIZE]> {
+        if self.journal.is_needless {
+            let mut state = first;
+            while let Some(next) = round(self, state)? {
+                self.core.store.attend_if_due()?;
+                state = next;
+            }
+            return Ok(state);
+        }
         let (start, end) = (self.journal.position, self.journal.position + SIZE);
         if self.journal.entries.len() < end {
             self.journal.entries.truncate(start);

@@ -17,6 +17,7 @@ const MOST_RESULTS: i128 = 1_000_000;
 pub const FUNCTIONS: &[Function] = &[
     ("table.insert", |call| {
         let table = call.table(1)?;
+        call.depends_only_on(&[table]);
         let end = length(call, table)?.wrapping_add(1);
         let position = match call.arguments.len() {
             2 => end,
@@ -29,6 +30,7 @@ pub const FUNCTIONS: &[Function] = &[
     }),
     ("table.remove", |call| {
         let table = call.table(1)?;
+        call.depends_only_on(&[table]);
         let last = length(call, table)?;
         let position = call.integer_or(2, last)?;
         call.check(
@@ -73,6 +75,7 @@ pub const FUNCTIONS: &[Function] = &[
         let (source, first, last, to) =
             (call.table(1)?, call.integer(2)?, call.integer(3)?, call.integer(4)?);
         let target = if call.has(5) { call.table(5)? } else { source };
+        call.depends_only_on(&[source, target]);
         if first <= last {
             let count = last
                 .checked_add(1)
