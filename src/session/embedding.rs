@@ -12,10 +12,11 @@ use crate::store::{Outcome, Store};
 use crate::syntax::is_delimiter;
 use crate::value::{Live, Object, Symbol, Value};
 
-fn begins_with_instruction(text: &str) -> bool {
+/// The instruction's keyword, if the text begins with one.
+fn leading_instruction(text: &str) -> Option<Symbol> {
     let code = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(';'));
     let head = code.and_then(|line| line.strip_prefix(['(', '['])?.split(is_delimiter).next());
-    head.is_some_and(|head| Action::KEYWORDS.contains(&head))
+    head.filter(|head| Action::KEYWORDS.contains(head)).map(Symbol::new)
 }
 
 impl Embedder for Session {
@@ -55,8 +56,12 @@ impl Embedder for Session {
     fn advise_on_unbound(&self, name: Symbol, span: Option<Span>) -> Option<&'static str> {
         let is_machine_word =
             Action::KEYWORDS.contains(&name.name()) || matches!(name.name(), "op" | "reg" | "label");
-        let is_label = span.is_some_and(|span| {
-            begins_with_instruction(&self.core.store.sources.file(span.file).text[span.end as usize..])
+        let after =
+            span.and_then(|span| self.core.store.sources.file(span.file).text.get(span.end as usize..));
+        // A program may have a `test` or a `save` of its own. Only one that is unbound too marks a label.
+        let (globals, module) = (&self.core.host.globals, self.core.host.module);
+        let is_label = after.and_then(leading_instruction).is_some_and(|keyword| {
+            globals.find(module, keyword).is_some() && !globals.is_known(module, keyword)
         });
         (is_machine_word || is_label)
             .then_some("instructions are data: put a quote before the controller, as in '((assign ...) ...)")

@@ -86,6 +86,9 @@ fn an_unquoted_controller_is_recognised() {
     regsim("run -")
         .stdin("(make-machine '(a) '() (top (goto (label 'top))))")
         .ends_with(1, &["put a quote before the controller"]);
+    for own_test in ["(define (f test) (lenght (test 1))) (f list)", "(define test list) (lenght (test 1))"] {
+        regsim("run -").stdin(own_test).ends_with(1, &["did you mean `length`"]);
+    }
 }
 
 #[test]
