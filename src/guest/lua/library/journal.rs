@@ -78,8 +78,7 @@ impl Call<'_> {
             return Ok(state);
         }
         let (start, end) = (self.journal.position, self.journal.position + SIZE);
-        if self.journal.entries.len() < end {
-            self.journal.entries.truncate(start);
+        if self.journal.entries.len() == start {
             self.journal.entries.extend(first);
         }
         let mut state = std::array::from_fn(|index| self.journal.entries[start + index]);

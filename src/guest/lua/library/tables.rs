@@ -45,6 +45,7 @@ pub const FUNCTIONS: &[Function] = &[
     }),
     ("table.concat", |call| {
         let (table, separator, mut joined) = (call.table(1)?, call.text_or(2, "")?, String::new());
+        call.depends_only_on(&[table]);
         let last = length(call, table).and_then(|length| call.integer_or(4, length))?;
         let indices = call.integer_or(3, 1)?..=last;
         for (count, value) in elements(call, table, indices, check_joinable)?.into_iter().enumerate() {
@@ -58,6 +59,7 @@ pub const FUNCTIONS: &[Function] = &[
     }),
     ("table.unpack", |call| {
         let (first, table) = (call.integer_or(2, 1)?, call.table(1)?);
+        call.depends_only_on(&[table]);
         let last = if call.has(3) { call.integer(3)? } else { length(call, table)? };
         if i128::from(last) - i128::from(first) >= MOST_RESULTS {
             return Err(complaint("too many results to unpack"));
