@@ -39,7 +39,9 @@
               lists))
 
 (define (racket:dict-ref dictionary key . missing)
-  (apply hash-ref (if (list? dictionary) (make-hash (reverse dictionary)) dictionary) key missing))
+  (cond ((not (list? dictionary)) (apply hash-ref dictionary key missing))
+        ((assoc key dictionary) => cdr)
+        (else (apply hash-ref (make-hash) key missing))))
 
 (define (racket:dict-has-key? dictionary key)
   (if (list? dictionary) (pair? (assoc key dictionary)) (hash-has-key? dictionary key)))

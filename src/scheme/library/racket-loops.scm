@@ -25,11 +25,7 @@
 (define (racket:in-inclusive-range start end #!optional (step 1))
   (%numbers start step (lambda (number) (if (< step 0) (< number end) (> number end)))))
 
-(define (racket:in-indexed source)
-  (stream-map values
-              (let lazily ((rest (%sequence source)))
-                (if (null? rest) '() (cons-stream (car rest) (lazily (stream-cdr rest)))))
-              (in-naturals)))
+(define (racket:in-indexed source) (stream-map values (%sequence source) (in-naturals)))
 
 ;; Goes through sequences side by side while the procedure is true of their elements, and says whether it always was.
 (define (%every-row procedure sequences)

@@ -74,7 +74,6 @@
 (define (string-count text wanted) (count (%character-test wanted) (string->list text)))
 (define (string-take-right text length) (substring text (- (string-length text) length)))
 (define (string-drop-right text length) (substring text 0 (- (string-length text) length)))
-(define (symbol=? first . others) (every (lambda (other) (eq? other first)) others))
 (define (%written object) (format "~s" object))
 
 (define (string-search-all part text)
@@ -106,7 +105,7 @@
   (apply string (append-map (lambda (letter) (if (string-index "\\^$.|?*+()[]" letter) (list #\\ letter) (list letter)))
                             (string->list text))))
 
-(aliases (substring string-copy string-tail string-drop) (string-head string-take)
+(aliases (substring string-copy string-tail string-drop) (string-head string-take) (boolean=? symbol=?)
          (string-pad-left string-pad) (gensym generate-uninterned-symbol)
          (string->symbol intern) (display write-string write-char) (write-line writeln) (pretty-print pp)
          (flush-output flush-output-port force-output flush) (format simple-format))

@@ -32,7 +32,7 @@
 (define (guile:throw key . details)
   (%fail guile:throw (cons key details) (format "uncaught throw to `~a`: ~s" key details)))
 
-;; Guile's errors have a key and details too. regsim has them only for calls of `error`, and takes all errors as those.
+;; Guile's errors have a key and details too. regsim gives every one those of a call of `error`.
 (define (%key-and-details raised)
   (cond ((not (error? raised)) (list '%exception raised))
         ((eq? (error-object-message raised) guile:throw) (error-object-irritants raised))
@@ -41,8 +41,10 @@
 (define (guile:catch wanted thunk handler)
   (when (memq wanted '(wrong-type-arg out-of-range numerical-overflow unbound-variable wrong-number-of-args))
     (%unsupported (format "catching errors by the key `~a`" wanted)))
-  (guard (raised ((memq wanted (list #t (car (%key-and-details raised)))) (apply handler (%key-and-details raised))))
-    (thunk)))
+  (%catch thunk
+          (lambda (raised)
+            (let ((thrown (%key-and-details raised)))
+              (if (memq wanted (list #t (car thrown))) (apply handler thrown) (raise raised))))))
 
 ;; With `#:unwind? #t` the handler runs after the thunk has been left, and gives the result.
 (define (guile:with-exception-handler handler thunk #:unwind? (unwinds #f))

@@ -40,8 +40,6 @@
   (fresh-line)
   (printf ";Warning: ~a\n" (string-join (cons message (map %written irritants)))))
 
-(define (mit:symbol . parts) (string->symbol (apply string parts)))
-
 (define (mit:make-cell contents) (%record 'cell contents))
 (define (mit:cell? object) (%record? object 'cell))
 (define (mit:cell-contents cell) (%record-ref cell 'cell 0))
@@ -52,7 +50,8 @@
          (%written mit:write-to-string) (%tree-copy mit:tree-copy) (sort mit:merge-sort) (%seconds mit:current-time)
          (keep-matching-items mit:list-transform-positive) (mit:list-transform-negative mit:delete-matching-items)
          (make-strong-eqv-hash-table mit:make-1d-table) (hash-table-set! mit:1d-table/put!)
-         (hash-table-ref/default mit:1d-table/get) (hash-table-delete! mit:1d-table/remove!))
+         (hash-table-ref/default mit:1d-table/get) (hash-table-delete! mit:1d-table/remove!)
+         (symbol-append mit:symbol))
 
 (unsupported "condition system but `guard` and `with-exception-handler`"
   mit:bind-condition-handler mit:condition-type:error mit:access-condition
