@@ -8,12 +8,19 @@ use serde_json::Value as Json;
 use crate::{read, regsim};
 
 pub const FIRST_RELEASE: &str = "tests/released/812f0e7";
+const SECOND_RELEASE: &str = "tests/released/da45d3c";
 
 /// JSON may gain fields, and the wording of a message may improve.
 fn is_kept(released: &Json, now: &Json) -> bool {
     match (released, now) {
         (Json::Object(released), Json::Object(now)) => released.iter().all(|(key, old)| {
-            now.get(key).is_some_and(|new| if key == "message" { new.is_string() } else { is_kept(old, new) })
+            now.get(key).is_some_and(|new| match key.as_str() {
+    "message" => new.is_string(),
+    "facts" | "clues" => new.is_array(),
+    // More programs may be tried on an evaluator or a compiler.
+    "cases" => new.as_u64() >= old.as_u64(),
+    _ => is_kept(old, new),
+})
         }),
         (Json::Array(released), Json::Array(now)) => {
             released.len() == now.len() && released.iter().zip(now).all(|(old, new)| is_kept(old, new))
@@ -37,12 +44,23 @@ fn first_causes(output: &str) -> String {
 
 /// Covers the command line, the REPL, and text saved from `machines`, `compile` and `translate`.
 #[test]
-fn recorded_commands_give_what_they_gave() {
-    let records = read(format!("{FIRST_RELEASE}/commands.jsonl"));
+fn the_first_release_gives_what_it_gave() {
+    assert_eq!(replay(FIRST_RELEASE), 84);
+}
+
+/// Covers every clause of a spec, the starters, a saved session, and the reports of `test` and `grade`.
+#[test]
+fn the_second_release_gives_what_it_gave() {
+    assert_eq!(replay(SECOND_RELEASE), 32);
+}
+
+/// Runs each recorded command again, and returns how many there were.
+fn replay(release: &str) -> usize {
+    let records = read(format!("{release}/commands.jsonl"));
     for line in records.lines() {
         let record: Json = serde_json::from_str(line).unwrap();
         let [command, stdin, stdout] = ["run", "stdin", "stdout"].map(|key| record[key].as_str().unwrap());
-        let ran = regsim(command).within(FIRST_RELEASE).stdin(stdin).run();
+        let ran = regsim(command).within(release).stdin(stdin).run();
         assert_eq!(ran.status, record["status"], "{command}\n{}", ran.stderr);
         if stdout.starts_with("{\"version\"") {
             let (released, now) = (serde_json::from_str(stdout), serde_json::from_str(&ran.stdout));
@@ -51,7 +69,7 @@ fn recorded_commands_give_what_they_gave() {
             assert_eq!(first_causes(&ran.stdout), first_causes(stdout), "{command}");
         }
     }
-    assert_eq!(records.lines().count(), 84);
+    records.lines().count()
 }
 
 #[test]

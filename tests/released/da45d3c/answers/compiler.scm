@@ -1,0 +1,2 @@
+(define (compile-quoted exp target linkage)
+  (compile-self-evaluating (cadr exp) target linkage))

@@ -1,0 +1,1 @@
+(controller (assign both (op cons) (reg x) (reg y)))

@@ -1,0 +1,3 @@
+(define (twice x) (* 2 x))
+
+(define m (controller (assign a (op twice) (reg a))))

@@ -1,0 +1,10 @@
+(define (total n) (/ (* n (+ n 1)) 2))
+(spec "Every clause of a machine's spec"
+  (define (small? n) (< n 50))
+  (inputs (n (range 0 6) (values 10 60) (random 11 40 2)))
+  (where (small? n))
+  (result (total n) (points 6) (within 0.5))
+  (require "uses no stack" (and (= total-pushes 0) (= maximum-depth 0)) (points 1.5))
+  (require "is short" (< instructions (+ 10 (* 6 n))))
+  (require "makes nothing" (and (= pairs-made 0) inputs-unchanged (= result expected)) (points 0.5))
+  (max-steps 5000))

@@ -1,0 +1,3 @@
+(spec "Lists and trees"
+  (inputs (x lists) (y trees))
+  (result (cons x y)))
