@@ -122,7 +122,7 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             let input = session.find_input(&file)?;
             listings::translate(session.store_mut(), &input, from, to)
         }
-        Command::New { starter, output } => new::new(&*session.store().io.world, starter, output.as_deref()),
+        Command::New { starter, output } => new::new(&session.store().io, starter, output.as_deref()),
         Command::Machines { name } => listings::machines(name.as_deref()),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,10 +1,10 @@
 //! `regsim draw`, and the REPL's command of that name.
 
-use std::path::Path;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::output::OutputFile;
 use super::{Choice, Report};
 use crate::analysis::DataPaths;
 use crate::machine::Core;
@@ -94,7 +94,7 @@ impl Drawing {
         let candidate = if matches!(self.view, View::Memory | View::Boxes) {
             let candidate = choice.ready_to_run(session, input, settings)?;
             let (trial, _) = session.capturing(|session| session.try_candidate(candidate, Wanted::Answer));
-            trial?.fault.map_or(Ok(candidate), Err)?
+            trial?.fault.filter(|fault| !fault.is_normal_end()).map_or(Ok(candidate), Err)?
         } else if settings.is_empty() {
             session.core_mut().machines.accepts_unknown_operations = true;
             choice.inspect(session, input)?
@@ -124,13 +124,13 @@ impl Drawing {
         };
         let mut report = Report::default();
         match self.file() {
-            Some(path) => report.file(path.to_owned(), text),
+            Some(file) => report.file(file, text),
             None => report.line(text.trim_end()),
         }
         Ok(report)
     }
 
-    pub fn file(&self) -> Option<&Path> {
-        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    pub fn file(&self) -> Option<OutputFile> {
+        OutputFile::named_by_user(self.output.as_deref())
     }
 }

@@ -59,6 +59,11 @@ impl Grade {
             ))
             .help(format!("name one, such as {}a", self.spec)));
         };
+        for submission in &self.submissions {
+            session.store_mut().io.note_input(submission);
+        }
+        let output = super::output::OutputFile::named_by_user(self.output.as_deref());
+        output.iter().try_for_each(|file| file.check(&session.store().io))?;
         let worths = Spec::read(session, input)?.marks();
         let identities: Vec<_> = self.submissions.iter().map(|path| world.identity(path)).collect();
         let identified = || self.submissions.iter().zip(&identities);
@@ -91,8 +96,8 @@ impl Grade {
             &self.submissions.iter().zip(results).map(submission).collect::<Vec<_>>(),
         );
         let mut report = Report::default();
-        match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
-            Some(path) => report.file(path.clone(), text + "\n"),
+        match output {
+            Some(file) => report.file(file, text + "\n"),
             None => report.line(text),
         }
         Ok(report)

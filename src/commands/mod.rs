@@ -12,6 +12,7 @@ pub mod grade;
 pub mod listings;
 mod marks;
 pub mod new;
+pub mod output;
 mod report;
 pub mod run;
 pub mod setting;

@@ -3,16 +3,14 @@
 use std::path::Path;
 
 use super::Report;
+use super::output::{OutputFile, Replaces};
 use crate::session::Starter;
-use crate::source::{Code, Diagnostic};
-use crate::store::{Outcome, World, WriteMode};
+use crate::store::{Io, Outcome};
 
-pub fn new(world: &dyn World, starter: Starter, output: Option<&Path>) -> Outcome<Report> {
-    let Some(path) = output.filter(|path| path.as_os_str() != "-") else {
+pub fn new(io: &Io, starter: Starter, output: Option<&Path>) -> Outcome<Report> {
+    let Some(OutputFile { path, .. }) = OutputFile::named_by_user(output) else {
         return Ok(Report::of_text(starter.text().trim_end()));
     };
-    world.write_result(path, WriteMode::Create, starter.text().as_bytes()).map_err(|error| {
-        Diagnostic::error(Code::File, format!("cannot write `{}`: {error}", path.display()))
-    })?;
+    OutputFile { path: path.clone(), replaces: Replaces::Nothing }.write(io, starter.text().as_bytes())?;
     Ok(Report::of_text(format!("wrote {}", path.display())))
 }

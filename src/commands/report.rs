@@ -1,9 +1,8 @@
 //! What a command has to show, and how it ends.
 
-use std::path::PathBuf;
-
-use crate::source::{Code, Diagnostic};
-use crate::store::{Fault, FaultKind, Outcome, Store, WriteMode};
+use super::output::OutputFile;
+use crate::source::Diagnostic;
+use crate::store::{Fault, FaultKind, Outcome, Store};
 
 /// How the process ends.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -31,7 +30,7 @@ impl Status {
 enum Item {
     Line(String),
     Problems(Vec<Diagnostic>),
-    File(PathBuf, Vec<u8>),
+    File(OutputFile, Vec<u8>),
 }
 
 #[derive(Default)]
@@ -56,8 +55,8 @@ impl Report {
         self.items.push(Item::Problems(problems));
     }
 
-    pub fn file(&mut self, path: PathBuf, contents: impl Into<Vec<u8>>) {
-        self.items.push(Item::File(path, contents.into()));
+    pub fn file(&mut self, file: OutputFile, contents: impl Into<Vec<u8>>) {
+        self.items.push(Item::File(file, contents.into()));
     }
 
     /// Shows it through the store whose sources its problems refer to.
@@ -66,11 +65,7 @@ impl Report {
             match item {
                 Item::Line(text) => store.io.say(text)?,
                 Item::Problems(problems) => store.report(&problems),
-                Item::File(path, contents) => {
-                    store.io.world.write_result(&path, WriteMode::Replace, &contents).map_err(|error| {
-                        Diagnostic::error(Code::File, format!("cannot write `{}`: {error}", path.display()))
-                    })?;
-                }
+                Item::File(file, contents) => file.write(&store.io, &contents)?,
             }
         }
         Ok(self.status)

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use super::output::OutputFile;
 use super::setting::Setting;
 use super::{Choice, Report, Status};
 use crate::experiment::Figure;
@@ -101,7 +102,7 @@ fn show_screen(session: &Session, progress: &Progress, options: &Run, report: &m
     };
     let screen = Screen::of(session.core(), id);
     match &options.screen {
-        Some(path) => report.file(path.clone(), screen.png()?),
+        Some(path) => report.file(OutputFile::at(path), screen.png()?),
         None if screen.is_blank() => {}
         None => session.store().note(
             "the program has drawn on its screen: --screen OUT.png saves it, and `regsim view` shows it",
@@ -110,10 +111,6 @@ fn show_screen(session: &Session, progress: &Progress, options: &Run, report: &m
     Ok(())
 }
 
-/// The end of input and a call of `exit` end the program, but not the report that was asked for.
-fn has_ended_well(fault: &Fault) -> bool {
-    matches!(fault.kind, FaultKind::EndOfInput | FaultKind::Exit(0))
-}
 
 fn load_and_run(
     session: &mut Session,
@@ -138,7 +135,7 @@ fn load_and_run(
         );
     }
     match ending {
-        Err(fault) if !(is_asked && has_ended_well(&fault)) => return Err(fault),
+        Err(fault) if !(is_asked && fault.is_normal_end()) => return Err(fault),
         _ if load.runs > 0 && !is_asked => return Ok(()),
         _ => {}
     }
@@ -171,7 +168,7 @@ fn load_and_run(
     }
     let trial = subject.trial.insert(session.try_candidate(candidate, Wanted::AnswerAndFigures)?);
     let (figures, has_finished) = (trial.figures, trial.fault.is_none());
-    if let Some(fault) = trial.fault.take().filter(|fault| !has_ended_well(fault)) {
+    if let Some(fault) = trial.fault.take().filter(|fault| !fault.is_normal_end()) {
         return Err(fault);
     }
 

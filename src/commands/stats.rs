@@ -197,7 +197,7 @@ impl Sweep {
             Format::Json => experiment.json(&session.store().sources).to_string(),
         });
         if let Some(path) = &self.plot {
-            report.file(path.clone(), plot::svg(&experiment));
+            report.file(super::output::OutputFile::at(path), plot::svg(&experiment));
         }
         Ok(report)
     }

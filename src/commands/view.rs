@@ -6,7 +6,8 @@ use super::{Choice, Report};
 use crate::debug::Pause;
 use crate::replay::{self, MOST_STEPS, Request, SIGNATURE};
 use crate::session::Session;
-use crate::store::{Fault, FaultKind, Input, Outcome, WriteMode};
+use crate::store::{Fault, FaultKind, Input, Outcome};
+use super::output::{OutputFile, Replaces};
 use crate::value::MachineId;
 
 /// How far a run is followed, to learn its length and whether it fails.
@@ -97,18 +98,17 @@ impl View {
             )));
         }
         let page = replay::page(session, id, request)?;
-        let path = match &self.output {
+        let file = match &self.output {
             Some(path) if path == Path::new("-") && self.open => {
                 return Err(Fault::usage("--open needs a file"));
             }
             Some(path) if path == Path::new("-") => return Ok(Report::of_text(page.html.trim_end())),
-            Some(path) => path.clone(),
-            None => default_path(session, request.title)?,
+            Some(path) => OutputFile::at(path),
+            None => default_file(request.title),
         };
+        file.write(&session.store().io, page.html.as_bytes())?;
+        let path = file.path;
         let world = &session.store().io.world;
-        world
-            .write_result(&path, WriteMode::Replace, page.html.as_bytes())
-            .map_err(|error| Fault::of_file(&path, &error))?;
         if self.open
             && let Err(error) = world.open_page(&path)
         {
@@ -126,14 +126,8 @@ impl View {
     }
 }
 
-fn default_path(session: &Session, title: &str) -> Outcome<PathBuf> {
+fn default_file(title: &str) -> OutputFile {
     let name = title.replace(|letter: char| !letter.is_alphanumeric() && !"-_.".contains(letter), "");
     let path = PathBuf::from(format!("{}.html", if name.is_empty() { "machine" } else { &name }));
-    match session.store().io.world.read_file(&path) {
-        Ok(old) if !String::from_utf8_lossy(&old).contains(SIGNATURE) => {
-            Err(Fault::usage(format!("`{}` exists, and is not a page of regsim's", path.display()))
-                .help("name the page with -o"))
-        }
-        _ => Ok(path),
-    }
+    OutputFile { path, replaces: Replaces::FileContaining(SIGNATURE) }
 }

@@ -99,8 +99,8 @@ impl Repl<'_> {
             return Err(Fault::usage("name a file for the diagram, as in `draw machine.svg`"));
         }
         let mut report = drawing.draw(self.session, candidate, &name)?;
-        if let Some(path) = drawing.file() {
-            report.line(format!("wrote {}", path.display()));
+        if let Some(file) = drawing.file() {
+            report.line(format!("wrote {}", file.path.display()));
         }
         self.deliver(report)
     }

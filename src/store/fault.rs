@@ -95,6 +95,11 @@ impl Fault {
         matches!(self.kind, FaultKind::Interrupted | FaultKind::Limit(Limit::Time) | FaultKind::OutputClosed)
     }
 
+    /// The end of input and `(exit 0)` end a program, but not the report that was asked for.
+    pub fn is_normal_end(&self) -> bool {
+        matches!(self.kind, FaultKind::EndOfInput | FaultKind::Exit(0))
+    }
+
     pub fn into_problems(self) -> Vec<Diagnostic> {
         self.0.problems
     }

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FileError, FileKind, Io, Timeline, WriteMode};
 
@@ -31,7 +31,37 @@ pub(super) struct Journal {
     pub bytes: usize,
 }
 
+/// The files that have been read, so that no output replaces one.
+#[derive(Default)]
+pub(super) struct FilesRead {
+    /// For each file's identity, the number of its latest reading.
+    latest: FxHashMap<PathBuf, usize>,
+    count: usize,
+}
+
 impl Io {
+    /// Counts the file as an input, whoever reads it.
+    pub fn note_input(&mut self, path: &Path) {
+        if let Some(identity) = self.world.identity(path) {
+            self.files_read.latest.insert(identity, self.files_read.count);
+            self.files_read.count += 1;
+        }
+    }
+
+    pub fn has_read(&self, path: &Path) -> bool {
+        self.world.identity(path).is_some_and(|identity| self.files_read.latest.contains_key(&identity))
+    }
+
+    pub fn files_read(&self) -> usize {
+        self.files_read.count
+    }
+
+    /// The identities of the files read since `files_read` gave this count, in order.
+    pub fn files_read_since(&self, count: usize) -> Vec<PathBuf> {
+        let mut later: Vec<_> = self.files_read.latest.iter().filter(|(_, number)| **number >= count).collect();
+        later.sort_by_key(|(_, number)| **number);
+        later.into_iter().map(|(path, _)| path.clone()).collect()
+    }
     /// The answer that this request had when the run first got here.
     fn recall(&mut self, request: &Request) -> Option<Answer> {
         if self.timeline == Timeline::Unrecorded {
@@ -64,6 +94,7 @@ impl Io {
             return contents;
         }
         let contents = self.world.read_file(path).map(Rc::from);
+        self.note_input(path);
         self.record(&Request::Read(path), Answer::Contents(contents.clone()));
         contents
     }

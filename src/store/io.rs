@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::files::Journal;
+use super::files::{FilesRead, Journal};
 use super::{Dice, Fault, FaultKind, Line, Outcome, Store, Terminal, World};
 use crate::value::{Marker, Value};
 
@@ -63,6 +63,7 @@ pub struct Io {
     transcript: Vec<u8>,
     transcript_start: usize,
     pub(super) journal: Journal,
+    pub(super) files_read: FilesRead,
     pub timeline: Timeline,
     /// Whether input that has been read is kept, because a run may be stepped back.
     pub keeps_input: bool,
@@ -102,6 +103,7 @@ impl Io {
             transcript: Vec::new(),
             transcript_start: 0,
             journal: Journal::default(),
+            files_read: FilesRead::default(),
             timeline: Timeline::Unrecorded,
             keeps_input: false,
             is_muted: false,

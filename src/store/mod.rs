@@ -20,6 +20,7 @@ mod print;
 pub mod room;
 mod sandbox;
 mod system;
+mod whole_file;
 mod world;
 
 pub use budget::{Budget, Limits, Tier};
@@ -33,7 +34,7 @@ pub use names::Names;
 pub use print::Notation;
 pub use sandbox::Sandbox;
 pub use system::System;
-pub use world::{FileError, FileKind, Finished, Line, NoTerminal, Terminal, World, WriteMode};
+pub use world::{FileError, FileKind, Finished, Line, NoTerminal, Overwrite, Terminal, World, WriteMode};
 
 use std::cell::RefCell;
 use std::rc::Rc;

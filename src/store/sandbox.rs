@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{FileError, FileKind, Finished, Terminal, World, WriteMode};
+use super::{FileError, FileKind, Finished, Overwrite, Terminal, World, WriteMode};
 
 pub struct Sandbox<W> {
     outer: W,
@@ -51,8 +51,24 @@ impl<W: World> World for Sandbox<W> {
         Err(FileError::WriteInSandbox)
     }
 
-    fn write_result(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError> {
-        self.outer.write_result(path, mode, bytes)
+    fn write_output(&self, path: &Path, overwrite: Overwrite, bytes: &[u8]) -> Result<(), FileError> {
+        // Whoever wrote the program may have made the link too.
+        if self.is_link(path) && !self.is_stream(path) {
+            return Err(FileError::LinkInSandbox);
+        }
+        self.outer.write_output(path, overwrite, bytes)
+    }
+
+    fn read_earlier_output(&self, path: &Path) -> Result<Vec<u8>, FileError> {
+        self.outer.read_earlier_output(path)
+    }
+
+    fn is_link(&self, path: &Path) -> bool {
+        self.outer.is_link(path)
+    }
+
+    fn is_stream(&self, path: &Path) -> bool {
+        self.outer.is_stream(path)
     }
 
     fn kind_of(&self, path: &Path) -> Option<FileKind> {

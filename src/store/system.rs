@@ -2,13 +2,13 @@
 #![allow(clippy::disallowed_methods)]
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::{FileError, FileKind, Finished, Terminal, World, WriteMode};
-use crate::source::decode::read_bounded;
+use super::{FileError, FileKind, Finished, Overwrite, Terminal, World, WriteMode, whole_file};
+use crate::source::decode::{MAX_FILE_BYTES, read_bounded};
 
 pub struct System<T> {
     terminal: T,
@@ -44,6 +44,24 @@ impl<T: Terminal> World for System<T> {
             WriteMode::Create => File::create_new(path),
         }?;
         Ok(file.write_all(bytes)?)
+    }
+
+    fn write_output(&self, path: &Path, overwrite: Overwrite, bytes: &[u8]) -> Result<(), FileError> {
+        Ok(whole_file::write(path, overwrite, bytes)?)
+    }
+
+    fn read_earlier_output(&self, path: &Path) -> Result<Vec<u8>, FileError> {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn is_link(&self, path: &Path) -> bool {
+        path.is_symlink()
+    }
+
+    fn is_stream(&self, path: &Path) -> bool {
+        whole_file::leads_to_a_stream(path)
     }
 
     fn kind_of(&self, path: &Path) -> Option<FileKind> {

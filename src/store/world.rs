@@ -18,10 +18,16 @@ pub trait World {
 
     fn write_file(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError>;
 
-    /// Writes a file that the user asked regsim for, as with `-o`. No user's program can reach this.
-    fn write_result(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError> {
-        self.write_file(path, mode, bytes)
-    }
+    /// Writes a file that the user asked regsim for, whole or not at all. No user's program can reach this.
+    fn write_output(&self, path: &Path, overwrite: Overwrite, bytes: &[u8]) -> Result<(), FileError>;
+
+    /// Reads the file that an output is about to replace. No user's program can reach this.
+    fn read_earlier_output(&self, path: &Path) -> Result<Vec<u8>, FileError>;
+
+    fn is_link(&self, path: &Path) -> bool;
+
+    /// Whether it leads to a device, a pipe or a standard stream.
+    fn is_stream(&self, path: &Path) -> bool;
 
     fn kind_of(&self, path: &Path) -> Option<FileKind>;
 
@@ -68,6 +74,15 @@ pub enum WriteMode {
     Create,
 }
 
+/// What writing an output does to a file of the same name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Overwrite {
+    Never,
+    /// If the name is a link, the file that it leads to is left alone.
+    NameOnly,
+    ThroughLinks,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum FileError {
     #[error("there is such a file already")]
@@ -76,6 +91,8 @@ pub enum FileError {
     OutsideSandbox,
     #[error("no file may be written in the sandbox")]
     WriteInSandbox,
+    #[error("it is a link, and under --sandbox no output is written through one")]
+    LinkInSandbox,
     #[error("{0}")]
     System(String),
 }

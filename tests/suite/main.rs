@@ -18,6 +18,7 @@ mod library;
 mod limits;
 mod marking;
 mod names;
+mod outputs;
 mod own_code;
 mod pictures;
 mod released;
