@@ -101,7 +101,7 @@ const TABLE: &[(Effects, &str)] = &[
      length list-ref last-pair vector-ref"),
     (effects(DATA, NOTHING),
      "equal? list? list-tail memq memv assq assv tagged-list?
-     vector->list list->vector unbox hash-table-ref/default hash-table-count hash-table->alist
+     vector->list list->vector vector-copy vector-append unbox hash-table-ref/default hash-table-count hash-table->alist
      string->number string->symbol string->uninterned-symbol string-ref substring string-append
      string->list list->string string-upcase string-downcase string-trim string-search-forward
      string-split regexp-match syntax->datum free-identifier=? open-input-string get-output-string string=? string<? string>? string<=? string>=?
@@ -122,7 +122,7 @@ const TABLE: &[(Effects, &str)] = &[
     (effects(DATA, NOTHING).with(Role::GivesEnvironment),
      "get-global-environment"),
     (effects(DATA, DATA),
-     "set-car! set-cdr! append! vector-set! set-box! string-set! hash-table-set! hash-table-delete!
+     "set-car! set-cdr! append! vector-set! vector-fill! set-box! string-set! hash-table-set! hash-table-delete!
      lexical-address-set!"),
     (effects(DATA, NOTHING).with(Role::TakesVariableName),
      "lookup-variable-value"),

@@ -26,7 +26,7 @@ struct Abridgement {
     bytes: usize,
 }
 
-enum Task {
+enum Task<'a> {
     Value {
         value: Value,
         depth: usize,
@@ -39,6 +39,12 @@ enum Task {
         depth: usize,
         notation: Notation,
         closer: char,
+    },
+    /// The later elements of a vector or a record, each to follow a space.
+    Items {
+        items: &'a [Value],
+        depth: usize,
+        notation: Notation,
     },
     Text(&'static str),
 }
@@ -54,7 +60,7 @@ struct Printer<'a> {
     /// The values that cycles lead back to, with their numbers once printed.
     cycle_labels: FxHashMap<Value, Option<usize>>,
     labels_printed: usize,
-    tasks: Vec<Task>,
+    tasks: Vec<Task<'a>>,
     text: String,
 }
 
@@ -253,6 +259,13 @@ impl<'a> Printer<'a> {
             }
             match task {
                 Task::Text(text) => self.text.push_str(text),
+                Task::Items { items, depth, notation } => {
+                    if let [value, items @ ..] = items {
+                        self.put(' ');
+                        self.tasks.push(Task::Items { items, depth, notation });
+                        self.tasks.push(Task::Value { value: *value, depth, notation });
+                    }
+                }
                 Task::Value { value, depth, notation } => self.value(value, depth, notation),
                 Task::Rest { rest, shown, depth, notation, closer } => {
                     self.rest(rest, shown, depth, notation, closer)
@@ -268,7 +281,7 @@ impl<'a> Printer<'a> {
     }
 
     fn value(&mut self, value: Value, depth: usize, mut notation: Notation) {
-        let heap = &self.store.heap;
+        let heap: &'a Heap = &self.store.heap;
         let containers = Containers { heap, dialect: self.dialect };
         match self.cycle_labels.get_mut(&value) {
             Some(&mut Some(number)) => return self.put(format_args!("#{number}#")),
@@ -332,10 +345,13 @@ impl<'a> Printer<'a> {
     }
 
     fn constructor(&mut self, value: Value, depth: usize) {
-        let heap = &self.store.heap;
+        let heap: &'a Heap = &self.store.heap;
+        let notation = Notation::Expression;
         let (name, parts) = match (heap.object(value), heap.items(value)) {
-            (Some(Object::Record(record)), _) => (record.kind.name(), record.fields.to_vec()),
-            (Some(Object::Vector(items)), _) => ("vector", items.clone()),
+            (Some(Object::Record(record)), _) => {
+                return self.headed("(", record.kind.name(), &record.fields, depth, notation);
+            }
+            (Some(Object::Vector(items)), _) => return self.headed("(", "vector", items, depth, notation),
             (Some(Object::Table(table)), _) if table.kind.is_set() => {
                 (set_constructor(table), table.entries().map(|(member, _)| member).collect())
             }
@@ -347,15 +363,19 @@ impl<'a> Printer<'a> {
             (_, Some(items)) => ("list", items),
             _ => ("cons", vec![heap.car(value), heap.cdr(value)]),
         };
-        self.headed("(", name, &parts, depth, Notation::Expression);
+        self.put(format_args!("({name}"));
+        self.tasks.push(Task::Text(if parts.len() > self.most.items { " ...)" } else { ")" }));
+        for &value in parts.iter().take(self.most.items).rev() {
+            self.tasks.extend([Task::Value { value, depth, notation }, Task::Text(" ")]);
+        }
     }
 
-    fn headed(&mut self, opener: &str, name: &str, items: &[Value], depth: usize, notation: Notation) {
+    fn headed(&mut self, opener: &str, name: &str, items: &'a [Value], depth: usize, notation: Notation) {
         let space = if items.is_empty() { "" } else { " " };
         self.sequence(&format!("{opener}{name}{space}"), items, depth, notation);
     }
 
-    fn record(&mut self, record: &Record, transparency: Transparency, depth: usize, notation: Notation) {
+    fn record(&mut self, record: &'a Record, transparency: Transparency, depth: usize, notation: Notation) {
         let name = record.kind.name();
         if self.dialect != Dialect::Guile {
             let opener = if transparency == Transparency::Prefab { "#s(" } else { "#(struct:" };
@@ -388,12 +408,12 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn sequence(&mut self, opener: &str, items: &[Value], depth: usize, notation: Notation) {
+    fn sequence(&mut self, opener: &str, items: &'a [Value], depth: usize, notation: Notation) {
         self.put(opener);
         self.tasks.push(Task::Text(if items.len() > self.most.items { " ...)" } else { ")" }));
-        for (position, &value) in items.iter().enumerate().take(self.most.items).rev() {
-            self.tasks.push(Task::Value { value, depth, notation });
-            self.tasks.extend((position > 0).then_some(Task::Text(" ")));
+        if let [value, items @ ..] = &items[..items.len().min(self.most.items)] {
+            self.tasks.push(Task::Items { items, depth, notation });
+            self.tasks.push(Task::Value { value: *value, depth, notation });
         }
     }
 

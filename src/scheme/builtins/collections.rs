@@ -31,11 +31,31 @@ pub const PRIMITIVES: &[Primitive] = &[
     .with_shortcut(vector_set),
     Primitive::new("vector->list", 1, 3, |store, args| {
         let items = vector(store, args[0])?;
-        let part = items[store.range_arguments(&args[1..], items.len())?].to_vec();
+        let part = &items[store.range_arguments(&args[1..], items.len())?];
+        store.reserve(part.len(), 3 * size_of::<Value>())?;
+        let part = part.to_vec();
         store.new_list(&part, Value::NIL)
     }),
     Primitive::fixed("list->vector", 1, |store, args| {
         Ok(store.heap.add(Object::Vector(store.list_argument(args[0])?)))
+    }),
+    Primitive::new("vector-fill!", 2, 4, |store, args| {
+        let range = store.range_arguments(&args[2..], vector(store, args[0])?.len())?;
+        if let Some(Object::Vector(items)) = store.heap.object_mut(args[0]) {
+            items[range].fill(args[1]);
+        }
+        Ok(Value::UNSPECIFIED)
+    }),
+    Primitive::new("vector-copy", 1, 3, |store, args| {
+        let items = vector(store, args[0])?;
+        let part = &items[store.range_arguments(&args[1..], items.len())?];
+        store.reserve(part.len(), size_of::<Value>())?;
+        Ok(store.heap.add(Object::Vector(part.to_vec())))
+    }),
+    Primitive::new("vector-append", 0, ANY, |store, args| {
+        let parts = args.iter().map(|&part| vector(store, part)).collect::<Outcome<Vec<_>>>()?;
+        store.reserve(parts.iter().map(|part| part.len()).sum(), size_of::<Value>())?;
+        Ok(store.heap.add(Object::Vector(parts.concat())))
     }),
     Primitive::fixed("box", 1, |store, args| Ok(store.heap.cell(args[0]))),
     Primitive::fixed("box?", 1, |_, args| Ok((args[0].kind() == Kind::Cell).into())),

@@ -39,18 +39,26 @@
           ((negative? high) (- (simplest (- high) (- low))))
           (else (- low low)))))
 
-(define (vector-map procedure . vectors) (list->vector (apply map procedure (map vector->list vectors))))
-(define (vector-for-each procedure . vectors) (apply for-each procedure (map vector->list vectors)))
-(define (vector-copy items . bounds) (list->vector (apply vector->list items bounds)))
-(define (vector-append . vectors) (list->vector (append-map vector->list vectors)))
+;; These make no list of the elements, which would take three times the memory of the vector.
+(define (%each-index start end act)
+  (do ((index start (+ index 1))) ((>= index end)) (act index)))
+(define (%shortest vectors) (apply min (map vector-length vectors)))
+(define (%elements-at index vectors) (map (lambda (items) (vector-ref items index)) vectors))
+(define (vector-map procedure . vectors)
+  (build-vector (%shortest vectors) (lambda (index) (apply procedure (%elements-at index vectors)))))
+(define (vector-for-each procedure . vectors)
+  (%each-index 0 (%shortest vectors) (lambda (index) (apply procedure (%elements-at index vectors)))))
 (define (vector-grow items length) (vector-append items (make-vector (- length (vector-length items)))))
-(define (build-vector length procedure) (list->vector (build-list length procedure)))
+(define (build-vector length procedure)
+  (let ((items (make-vector length)))
+    (%each-index 0 length (lambda (index) (vector-set! items index (procedure index))))
+    items))
 
 (define (vector-count test . vectors) (apply count test (map vector->list vectors)))
 
 (define (vector-copy! target at source . bounds)
-  (let ((items (apply vector->list source bounds)))
-    (for-each (lambda (item index) (vector-set! target index item)) items (iota (length items) at))))
+  (let ((items (apply vector-copy source bounds)))
+    (%each-index 0 (vector-length items) (lambda (index) (vector-set! target (+ at index) (vector-ref items index))))))
 
 (define %absent (string->uninterned-symbol "absent"))
 (define (hash-table-contains? table key) (not (eq? (hash-table-ref/default table key %absent) %absent)))
@@ -69,9 +77,6 @@
 (define (boolean=? first . others) (every (lambda (other) (eq? other first)) others))
 (define (make-rectangular real imaginary) (if (eq? imaginary 0) real (%unsupported "a complex number")))
 (define (make-polar length angle) (if (or (eq? angle 0) (eq? length 0)) length (%unsupported "a complex number")))
-
-(define (vector-fill! items fill #!optional (start 0) (end (vector-length items)))
-  (for-each (lambda (index) (vector-set! items index fill)) (iota (- end start) start)))
 
 (define (hash-table-ref table key #!optional (fail (lambda () (error "the hash table has no key" key))) (succeed identity))
   (let ((found (hash-table-ref/default table key %absent)))

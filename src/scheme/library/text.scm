@@ -5,7 +5,7 @@
 (define (string-null? text) (= (string-length text) 0))
 (define (string-head text end) (substring text 0 end))
 (define (string-reverse text) (list->string (reverse (string->list text))))
-(define (string-fill! text fill) (for-each (lambda (index) (string-set! text index fill)) (iota (string-length text))))
+(define (string-fill! text fill) (%each-index 0 (string-length text) (lambda (index) (string-set! text index fill))))
 (define (substring? part text) (and (string-search-forward part text) #t))
 (define (string-contains? text part) (substring? part text))
 
