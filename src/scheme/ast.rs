@@ -15,6 +15,8 @@ pub struct Variable {
     /// mentioned before its definition has run.
     pub needs_cell: bool,
     pub is_defined: bool,
+    /// How many `lambda`s had been begun when it was last mentioned. Those still open have captured it.
+    pub lambdas_at_last_mention: usize,
 }
 
 pub enum Expr {

@@ -45,7 +45,8 @@ impl Expander<'_> {
         rest: Option<Form>,
         body: &[Form],
     ) -> Expansion {
-        self.scopes.lambdas.push(OpenLambda { itself, free: Vec::new() });
+        self.scopes.lambdas.push(OpenLambda { number: self.scopes.lambdas_begun, itself, free: Vec::new() });
+        self.scopes.lambdas_begun += 1;
         self.scopes.open();
         let mut parameters = Vec::new();
         for &form in required.iter().chain(&rest) {

@@ -36,6 +36,8 @@ enum Binding {
 
 /// A `lambda` whose body is being expanded.
 pub struct OpenLambda {
+    /// How many `lambda`s were begun before it.
+    pub number: usize,
     pub itself: Option<Local>,
     pub free: Vec<Local>,
 }
@@ -46,6 +48,7 @@ pub struct Scopes {
     bindings: FxHashMap<Symbol, Vec<(usize, Meaning)>>,
     levels: Vec<Vec<Symbol>>,
     pub lambdas: Vec<OpenLambda>,
+    pub lambdas_begun: usize,
 }
 
 impl Scopes {
@@ -192,7 +195,7 @@ impl Expander<'_> {
 
     pub(super) fn temporary(&mut self, name: Symbol) -> Local {
         let lambda_depth = self.scopes.lambdas.len();
-        self.variables.push(Variable { name, lambda_depth, needs_cell: false, is_defined: true });
+        self.variables.push(Variable { name, lambda_depth, needs_cell: false, is_defined: true, lambdas_at_last_mention: 0 });
         Local(self.variables.len() - 1)
     }
 
@@ -208,7 +211,8 @@ impl Expander<'_> {
         let crossed = &mut self.scopes.lambdas[variable.lambda_depth..];
         let is_within_own_lambda = crossed.first().is_some_and(|lambda| lambda.itself == Some(local));
         variable.needs_cell |= !variable.is_defined && !is_within_own_lambda;
-        for lambda in crossed.iter_mut().rev().take_while(|lambda| !lambda.free.contains(&local)) {
+        let last_mention = std::mem::replace(&mut variable.lambdas_at_last_mention, self.scopes.lambdas_begun);
+        for lambda in crossed.iter_mut().rev().take_while(|lambda| lambda.number >= last_mention) {
             lambda.free.push(local);
         }
     }
