@@ -88,7 +88,13 @@ fn build(
 }
 
 /// `None` where native code cannot be had, or if `translate` gives up.
-pub fn compile(translate: impl FnOnce(&mut Emitter) -> Option<()>) -> Option<Code> {
+///
+/// # Safety
+///
+/// The emitter can emit any access to memory, and the result is run by safe functions. So what `translate`
+/// emits must keep to invariants 2 and 3 of `runtime`.
+#[allow(unsafe_code)]
+pub unsafe fn compile(translate: impl FnOnce(&mut Emitter) -> Option<()>) -> Option<Code> {
     if super::runtime::is_available() { build(signature(CallConv::Tail, 2), translate) } else { None }
 }
 

@@ -1,6 +1,6 @@
-//! The one module with `unsafe`: it owns executable memory, calls generated code, and is called back by it.
+//! Owns executable memory, calls generated code, and is called back by it.
 //!
-//! It rests on these invariants.
+//! It rests on these invariants. Whoever calls `compile` or implements `Runtime` promises to keep them.
 //!
 //! 1. A `Code` is made only by `emit::compile`, so it has the signature `(context, slots) -> word`.
 //! 2. Generated code touches only the `Context` and what that points to, and compares every index with the
@@ -146,7 +146,12 @@ pub struct Memory<'a> {
 }
 
 /// What generated code works on. A call that returns `None` makes it leave.
-pub trait Runtime {
+///
+/// # Safety
+///
+/// Generated code keeps pointers into `memory` across these methods, so each must leave in place what its
+/// own comment says. `memory` and `heap_and_ticks` must give the same objects every time.
+pub unsafe trait Runtime {
     /// The heap, and the calls that Scheme may make before its next safe point.
     fn heap_and_ticks(&mut self) -> (&mut Heap, &mut u32);
 
@@ -167,7 +172,9 @@ pub trait Runtime {
     }
 }
 
-type Helper = extern "C" fn(*mut Context, Value, usize) -> Value;
+/// Only generated code calls one. It passes on the context that it was given, whose helpers were chosen for
+/// the type of its runtime.
+type Helper = unsafe extern "C" fn(*mut Context, Value, usize) -> Value;
 
 /// What generated code reads and writes, by offset.
 #[repr(C)]
@@ -325,60 +332,75 @@ pub(super) fn is_available() -> bool {
     DOOR.with(Option::is_some)
 }
 
+/// # Safety
+///
+/// `context` must be the one that `Context::call` gave to the code that is running, for a runtime of type `R`.
 #[inline(always)]
-fn helping<R: Runtime>(
+unsafe fn helping<R: Runtime>(
     context: *mut Context,
     help: impl FnOnce(&mut Context, &mut R) -> Option<Value>,
 ) -> Value {
-    // SAFETY: generated code passes on the context that `Context::call` gave it, whose helpers were chosen
-    // for the type of its runtime. That caller is waiting, and uses neither until the code returns.
+    // SAFETY: `Context::call` is waiting, and uses neither the context nor the runtime until the code returns.
     let (context, runtime) = unsafe { (&mut *context, &mut *(*context).runtime.cast::<R>()) };
     help(context, runtime).unwrap_or(Value::DECLINED)
 }
 
+/// # Safety
+///
+/// As for `helping`.
 #[inline(always)]
-fn helping_with_heap<R: Runtime>(
+unsafe fn helping_with_heap<R: Runtime>(
     context: *mut Context,
     help: impl FnOnce(&mut R, &[Value; MOST_ARGUMENTS]) -> Option<Value>,
 ) -> Value {
-    helping(context, |context, runtime: &mut R| {
+    let with_heap = |context: &mut Context, runtime: &mut R| {
         context.return_heap(runtime);
         let result = help(runtime, &context.arguments);
         context.borrow_heap(runtime);
         result
-    })
+    };
+    // SAFETY: the caller has promised the same.
+    unsafe { helping(context, with_heap) }
 }
 
-extern "C" fn find_run<R: Runtime>(context: *mut Context, _: Value, words: usize) -> Value {
-    helping_with_heap(context, |runtime: &mut R, _| {
+unsafe extern "C" fn find_run<R: Runtime>(context: *mut Context, _: Value, words: usize) -> Value {
+    let help = |runtime: &mut R, _: &[Value; MOST_ARGUMENTS]| {
         runtime.heap_and_ticks().0.find_run(words);
         None
-    })
+    };
+    // SAFETY: see `Helper`.
+    unsafe { helping_with_heap(context, help) }
 }
 
-extern "C" fn call_from_scheme<R: Runtime>(context: *mut Context, procedure: Value, count: usize) -> Value {
-    helping_with_heap(context, |runtime: &mut R, arguments| {
+unsafe extern "C" fn call_from_scheme<R: Runtime>(context: *mut Context, procedure: Value, count: usize) -> Value {
+    let help = |runtime: &mut R, arguments: &[Value; MOST_ARGUMENTS]| {
         runtime.call_from_scheme(procedure, &arguments[..count])
-    })
+    };
+    // SAFETY: see `Helper`.
+    unsafe { helping_with_heap(context, help) }
 }
 
-extern "C" fn call_simple_operation<R: Runtime>(
+unsafe extern "C" fn call_simple_operation<R: Runtime>(
     context: *mut Context,
     procedure: Value,
     count: usize,
 ) -> Value {
-    helping_with_heap(context, |runtime: &mut R, arguments| {
+    let help = |runtime: &mut R, arguments: &[Value; MOST_ARGUMENTS]| {
         runtime.call_simple_operation(procedure, &arguments[..count])
-    })
+    };
+    // SAFETY: see `Helper`.
+    unsafe { helping_with_heap(context, help) }
 }
 
-extern "C" fn call_operation<R: Runtime>(context: *mut Context, procedure: Value, count: usize) -> Value {
-    helping(context, |context, runtime: &mut R| {
+unsafe extern "C" fn call_operation<R: Runtime>(context: *mut Context, procedure: Value, count: usize) -> Value {
+    let help = |context: &mut Context, runtime: &mut R| {
         context.return_all(runtime);
         let result = runtime.call_operation(procedure, &context.arguments[..count]);
         context.borrow_all(runtime);
         result
-    })
+    };
+    // SAFETY: see `Helper`.
+    unsafe { helping(context, help) }
 }
 
 /// Runs the procedure at this address, whose frame is ready. An error with no departure means that it did not run.

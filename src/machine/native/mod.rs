@@ -98,9 +98,10 @@ impl Native {
         }
         core.host.prepare_for_native_calls();
         let mut heads = Vec::new();
-        let Some(code) =
-            native::compile(|emitter| translate::region(emitter, core, id, program, &busy, &mut heads))
-        else {
+        // SAFETY: `region` reaches registers only by a byte, and compares every other index with its length.
+        #[allow(unsafe_code)]
+        let code = unsafe { native::compile(|emitter| translate::region(emitter, core, id, program, &busy, &mut heads)) };
+        let Some(code) = code else {
             return;
         };
         core.machines.native_bytes += code.bytes;
@@ -182,7 +183,10 @@ struct Running<'a> {
     fault_in_procedure: Option<Fault>,
 }
 
-impl Runtime for Running<'_> {
+// SAFETY: simple operations have only the store, so they cannot move frames, registers or the stack. Other
+// operations leave the registers in `Core::cpu`, where they are.
+#[allow(unsafe_code)]
+unsafe impl Runtime for Running<'_> {
     #[inline(always)]
     fn heap_and_ticks(&mut self) -> (&mut Heap, &mut u32) {
         (&mut self.core.store.heap, self.core.host.ticks_mut())

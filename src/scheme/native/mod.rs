@@ -138,7 +138,9 @@ struct Interpreting<'a> {
     fault: Option<Fault>,
 }
 
-impl Runtime for Interpreting<'_> {
+// SAFETY: the only primitives that it calls have nothing but the store, so they cannot move the frames.
+#[allow(unsafe_code)]
+unsafe impl Runtime for Interpreting<'_> {
     #[inline(always)]
     fn heap_and_ticks(&mut self) -> (&mut Heap, &mut u32) {
         (&mut self.store.heap, &mut self.host.ticks)
@@ -208,8 +210,10 @@ impl Host {
         }
         self.prepare_for_native_calls();
         let mut copied = Vec::new();
-        let Some(code) = native::compile(|emitter| translate::procedure(emitter, self, entry, &mut copied))
-        else {
+        // SAFETY: `procedure` checks its frame on entry, and compares every other index with its length.
+        #[allow(unsafe_code)]
+        let code = unsafe { native::compile(|emitter| translate::procedure(emitter, self, entry, &mut copied)) };
+        let Some(code) = code else {
             return;
         };
         let arguments =
