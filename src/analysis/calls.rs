@@ -5,7 +5,7 @@
 use super::checks::{Checker, REACH};
 use super::flow::Flow;
 use super::unset::uses;
-use crate::controller::{Action, Operand};
+use crate::controller::{Action, Call, Operand};
 use crate::source::{Code, Diagnostic};
 use crate::value::Register;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -39,22 +39,11 @@ impl Checker<'_> {
             .filter_map(|(_, instruction)| instruction.action.procedure_entry())
             .collect();
         let (mut routines, mut work) = (FxHashMap::default(), 0);
-        for (address, instruction) in controller.listing() {
-            let Some((link, back)) = instruction
-                .action
-                .label_assignment()
-                .filter(|(link, _)| flow.return_registers.contains(link))
-            else {
+        for (call, _) in controller.listing() {
+            let Some(Call { link, returns_to: back, entry }) = controller.call_at(call) else { continue };
+            if !flow.return_registers.contains(&link) {
                 continue;
-            };
-            let jump = self
-                .straight_from(address + 1)
-                .find(|(_, action)| matches!(action, Action::Goto(_)) || action.writes() == Some(link));
-            let (call, entry) = match jump {
-                Some((call, Action::Goto(Operand::Label(label)))) => (call, Some(label.address)),
-                Some((call, Action::Goto(through))) if through.register() != Some(link) => (call, None),
-                _ => continue,
-            };
+            }
             if work > MOST_WORK {
                 return;
             }

@@ -10,21 +10,13 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::controller::{Action, Controller, Operand, Role, Source};
 use crate::value::Register;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Duty {
-    /// Just assigned: no subroutine has been entered with it yet.
-    Fresh,
-    /// A subroutine has still to return to it, and this is the only copy.
-    Owed,
-    /// Jumped through, saved or copied.
-    Spent,
-}
 
 /// A label in a register or on the stack. With no address, it is the return address of an unknown caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Held {
     pub address: Option<usize>,
-    pub duty: Duty,
+    /// Whether a subroutine has still to return to it: it has not been jumped through, saved or copied.
+    pub is_awaited: bool,
 }
 
 /// Sorted by register.
@@ -130,7 +122,7 @@ impl<'a> Flow<'a> {
                 if let Operand::Label(label) = operand
                     && !reached.contains(&label.address)
                 {
-                    self.enter_from_outside(label.address, Duty::Spent);
+                    self.enter_from_outside(label.address, false);
                     done = self.explore_from(done)?;
                 }
             }
@@ -151,18 +143,12 @@ impl<'a> Flow<'a> {
         self.holdings[state.holdings].iter().find(|holding| holding.0 == register).map(|holding| holding.1)
     }
 
-    /// The labels that are held, whatever their duties.
+    /// The labels that are held, awaited or not.
     pub fn labels_held(&self, state: State) -> Vec<(Register, Option<usize>)> {
         self.holdings[state.holdings].iter().map(|&(register, held)| (register, held.address)).collect()
     }
 
-    fn reach(&mut self, from: Option<usize>, address: usize, mut holdings: Holdings, top: Top) {
-        for (_, held) in holdings
-            .iter_mut()
-            .filter(|(_, held)| held.duty == Duty::Fresh && !self.controller.labels_at(address).is_empty())
-        {
-            held.duty = Duty::Owed;
-        }
+    fn reach(&mut self, from: Option<usize>, address: usize, holdings: Holdings, top: Top) {
         self.work_left = self.work_left.saturating_sub(1 + holdings.len() / 4);
         let entry =
             self.states.entry(State { address, holdings: self.holdings.insert_full(holdings).0, top });
@@ -173,11 +159,11 @@ impl<'a> Flow<'a> {
         }
     }
 
-    fn enter_from_outside(&mut self, address: usize, duty: Duty) {
+    fn enter_from_outside(&mut self, address: usize, is_awaited: bool) {
         if self.unset.is_some() {
             return;
         }
-        let caller = Held { address: None, duty };
+        let caller = Held { address: None, is_awaited };
         self.reach(
             None,
             address,
@@ -203,11 +189,11 @@ impl<'a> Flow<'a> {
         for (_, held) in
             holdings.iter_mut().filter(|(register, _)| action.reads().any(|read| read == *register))
         {
-            held.duty = Duty::Spent;
+            held.is_awaited = false;
         }
         let assigned = match *action {
             Action::Assign(_, Source::Operand(Operand::Label(label))) => {
-                Some(Held { address: Some(label.address), duty: Duty::Fresh })
+                Some(Held { address: Some(label.address), is_awaited: true })
             }
             Action::Assign(_, Source::Operand(Operand::Register(source))) => self.held(state, source),
             // A label that a wrong `restore` puts among the data would multiply the paths to no purpose.
@@ -250,16 +236,16 @@ impl<'a> Flow<'a> {
             for operand in &operation.operands {
                 if let Operand::Label(label) = operand {
                     let is_called = action.procedure_entry().is_some();
-                    self.enter_from_outside(label.address, if is_called { Duty::Owed } else { Duty::Spent });
+                    self.enter_from_outside(label.address, is_called);
                 }
             }
             if operation.effects.role == Role::EmptiesStack {
-                holdings.iter_mut().for_each(|(_, held)| held.duty = Duty::Spent);
+                holdings.iter_mut().for_each(|(_, held)| held.is_awaited = false);
                 top = Top::Empty;
             }
             if operation.effects.role == Role::NeverReturns {
                 // It does not return, but what follows it is not a mistake.
-                return self.enter_from_outside(next, Duty::Spent);
+                return self.enter_from_outside(next, false);
             }
         }
         self.reach(from, next, holdings, top);
@@ -279,10 +265,10 @@ impl<'a> Flow<'a> {
         }
         let owed = holdings
             .iter()
-            .filter(|(register, held)| held.duty != Duty::Spent && self.return_registers.contains(register));
+            .filter(|(register, held)| held.is_awaited && self.return_registers.contains(register));
         let returns: Vec<usize> = owed.filter_map(|(_, held)| held.address).collect();
         holdings.iter_mut().for_each(|(register, held)| {
-            held.duty = if self.return_registers.contains(register) { Duty::Spent } else { held.duty }
+            held.is_awaited &= !self.return_registers.contains(register);
         });
         returns.into_iter().for_each(|address| self.reach(Some(index), address, holdings.clone(), state.top));
     }

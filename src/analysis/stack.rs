@@ -1,7 +1,7 @@
 //! Checks of `save`, `restore` and return addresses.
 
 use super::checks::{Checker, REACH};
-use super::flow::{Duty, Flow, Held, State, Top};
+use super::flow::{Flow, Held, State, Top};
 use crate::controller::{Action, Operand, Role, Source};
 use crate::source::{Code, Diagnostic, Severity, counted};
 use crate::value::{Label, Register};
@@ -141,8 +141,9 @@ impl Checker<'_> {
             flow.actions().filter(is_first_label).map(|(_, state, _)| state.address).collect();
         flow.actions().find_map(|(index, state, action)| {
             let &Action::Assign(register, Source::Operand(Operand::Label(new))) = action else { return None };
-            let Held { address, duty } = flow.held(state, register)?;
-            if duty != Duty::Owed
+            let Held { address, is_awaited } = flow.held(state, register)?;
+            if !is_awaited
+                || self.controller.is_preparing_call(state.address, register)
                 || address == Some(new.address)
                 || !flow.return_registers.contains(&register)
                 || drivers.contains(&state.address)

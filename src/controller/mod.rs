@@ -1,6 +1,7 @@
 //! A parsed controller, as plain data. The assembler, the checks and the pictures all start from it.
 
 pub mod buttons;
+mod calls;
 mod effects;
 mod foreign;
 mod generated;
@@ -13,6 +14,7 @@ mod rewrite;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+pub use calls::Call;
 pub use effects::{Effects, Resources, Role};
 pub use instruction::{Action, Instruction, Operand, Operation, Source};
 pub use parse::ResolveOperation;

@@ -1,21 +1,10 @@
-//! Recognising calls and returns, which the machine language has no instructions for.
+//! Following a run over a call, or out of one.
 
 use crate::controller::{Action, Controller, Instruction, Operand};
 use crate::machine::{Observer, Owner};
 use crate::store::Outcome;
 use crate::value::{MachineId, Register};
 
-/// If the instruction at `address` is a call, where that call returns. A call is a `goto` that follows,
-/// in a straight line, the assignment of a label to a register other than the one it jumps through.
-fn return_point(controller: &Controller, address: usize) -> Option<usize> {
-    let Action::Goto(destination) = controller.instruction(address)?.action else { return None };
-    let straight = (0..address).rev().take_while(|&earlier| controller.labels_at(earlier + 1).is_empty());
-    let mut earlier = straight
-        .map_while(|earlier| controller.instruction(earlier))
-        .take_while(|instruction| !matches!(instruction.action, Action::Goto(_)));
-    let (register, point) = earlier.find_map(|instruction| instruction.action.label_assignment())?;
-    (destination != Operand::Register(register)).then_some(point)
-}
 
 /// Stops a run when a call has been stepped over, or when the current subroutine has returned.
 pub struct CallFollower {
@@ -47,7 +36,7 @@ impl Observer for CallFollower {
             }
             return Ok(has_returned && self.returns_through.is_none());
         }
-        self.awaited = return_point(owner.core().machines[self.machine].controller(), address)
+        self.awaited = owner.core().machines[self.machine].controller().call_at(address).map(|call| call.returns_to)
             .filter(|&point| point != pc)
             .map(|point| (point, depth));
         Ok(self.awaited.is_none()
