@@ -22,11 +22,13 @@
 
 mod analysis;
 mod api;
+mod book;
 mod cli;
 mod commands;
 mod compiler;
 mod controller;
 mod debug;
+mod document;
 mod evaluator;
 mod experiment;
 mod guest;
@@ -39,6 +41,7 @@ mod picture;
 mod properties;
 mod repl;
 
+mod render;
 mod replay;
 mod scheme;
 mod session;
@@ -47,6 +50,7 @@ mod store;
 mod syntax;
 mod terminal;
 mod value;
+mod workbench;
 
 pub use api::{Builder, Error, ErrorKind, Machine, Status};
 /// The S-expression type that controllers and register contents are exchanged in.

@@ -10,7 +10,6 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::controller::{Action, Controller, Operand, Role, Source};
 use crate::value::Register;
 
-
 /// A label in a register or on the stack. With no address, it is the return address of an unknown caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Held {

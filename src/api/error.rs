@@ -26,7 +26,10 @@ pub enum ErrorKind {
 impl Error {
     pub(super) fn new(fault: &Fault, session: &Session) -> Error {
         let rendered = || {
-            joined(fault.problems.iter().map(|problem| problem.render(&session.store().sources, false)), "\n")
+            joined(
+                fault.problems.iter().map(|problem| session.store().sources.problem(problem).render(false)),
+                "\n",
+            )
         };
         match fault.kind {
             FaultKind::Limit(_) => Error { kind: ErrorKind::Limit, report: rendered() },

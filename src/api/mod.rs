@@ -8,8 +8,8 @@ pub use error::{Error, ErrorKind};
 
 use crate::machine::{self, Blueprint, Statistics, Stop};
 use crate::scheme::ModuleId;
-use crate::session::{Purpose, Session, bundled, export, import, import_owned};
-use crate::store::{Limits, NoTerminal, Outcome, Store, System};
+use crate::session::{Purpose, Scope, Session, bundled, export, import, import_owned};
+use crate::store::{Fault, Limits, NoTerminal, Outcome, Output, Store, System};
 use crate::syntax::Form;
 use crate::value::{MachineId, Object, RustOperation, Symbol, Value};
 
@@ -27,6 +27,8 @@ pub struct Builder {
 pub struct Machine {
     session: Box<Session>,
     id: MachineId,
+    /// What it has printed, and `take_output` has not yet taken.
+    output: String,
 }
 
 /// Whether a machine has instructions left to execute.
@@ -95,7 +97,7 @@ impl Machine {
     /// One of the machines that `regsim machines` lists, such as `factorial`.
     pub fn bundled(name: &str) -> Result<Machine, Error> {
         Machine::made_by(Limits::default(), |session| {
-            session.load(&bundled::input(name)?, None, Purpose::Evaluate).1?;
+            session.loader().load(&bundled::input(name)?, None, Purpose::Evaluate).1?;
             session.build(session.choose(None)?)
         })
     }
@@ -105,13 +107,13 @@ impl Machine {
         make: impl FnOnce(&mut Session) -> Outcome<MachineId>,
     ) -> Result<Machine, Error> {
         let mut session = Box::new(Session::new(Rc::new(System::new(NoTerminal, None)), limits));
-        session.store_mut().io.captured = Some(String::new());
-        let id = make(&mut session).map_err(|fault| Error::new(&fault, &session))?;
-        Ok(Machine { session, id })
+        let mut output = String::new();
+        let id = keeping_output(&mut session, &mut output, make)?;
+        Ok(Machine { session, id, output })
     }
 
     fn attempt<T>(&mut self, action: impl FnOnce(&mut Session, MachineId) -> Outcome<T>) -> Result<T, Error> {
-        action(&mut self.session, self.id).map_err(|fault| Error::new(&fault, &self.session))
+        keeping_output(&mut self.session, &mut self.output, |session| action(session, self.id))
     }
 
     /// Sets a register.
@@ -176,6 +178,19 @@ impl Machine {
 
     /// What the machine has printed since this was last called.
     pub fn take_output(&mut self) -> String {
-        self.session.store_mut().io.captured.replace(String::new()).unwrap_or_default()
+        std::mem::take(&mut self.output)
     }
+}
+
+fn keeping_output<T>(
+    session: &mut Session,
+    output: &mut String,
+    action: impl FnOnce(&mut Session) -> Outcome<T>,
+) -> Result<T, Error> {
+    let finished = session.within(Scope::new().output(Output::Diverted), action);
+    let outcome = finished.map_err(Fault::from).and_then(|finished| {
+        output.push_str(&finished.printed);
+        Ok(finished.result?)
+    });
+    outcome.map_err(|fault| Error::new(&fault, session))
 }

@@ -317,7 +317,7 @@ fn reclaim_file(
 }
 
 pub fn required(session: &mut Session, file: Option<&Path>) -> Outcome<Input> {
-    session.find_input(file.ok_or_else(|| {
+    session.loader().find_input(file.ok_or_else(|| {
         Fault::usage("no file was named").help("name a file, `-`, or one of `regsim machines`")
     })?)
 }

@@ -7,8 +7,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::commands::check::Tally;
-use crate::commands::{Report, Status, compile, eval, exercises, explain, listings, new, run, worker};
+use crate::commands::check::{self, Check, Checked};
+use crate::commands::output::Delivered;
+use crate::commands::{Status, compile, eval, exercises, explain, listings, worker};
+use crate::render::{self, Report};
 use crate::session::Session;
 use crate::store::{FaultKind, NoTerminal, Outcome, System, Terminal};
 use crate::terminal::ProcessTerminal;
@@ -32,14 +34,15 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(mut command: Command) -> Status {
-    let (bounds, terminal) = (command.own_bounds(), ProcessTerminal::new());
+    let bounds = command.own_bounds();
+    let terminal = ProcessTerminal::new();
     command.reclaim_file(&System::new(NoTerminal, None));
     // The REPL has definitions to lose, so it is never ended by force.
     if !matches!(command, Command::Repl(_)) {
         terminal.end_if_unresponsive(bounds.limits().max_time);
     }
     let session = &mut Session::new(bounds.world(&terminal, &command.files()), bounds.limits());
-    session.choose_dialect(command.bounds().dialect);
+    session.loader().choose_dialect(command.bounds().dialect);
     let outcome = dispatch(session, &terminal, command);
     let released = session.store_mut().io.release_output();
     let outcome = released.and(outcome).and_then(|report| report.deliver(session.store_mut()));
@@ -63,71 +66,97 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
     match command {
         Command::Run { file, options, .. } => {
             let input = required(session, file.as_deref());
-            Ok(run::run(session, input, &options))
+            Ok(render::run(&options.run(session, input)?, options.json))
         }
         Command::Test { file, options, .. } => {
             let input = match required(session, file.as_deref()) {
                 Err(fault) if fault.kind == FaultKind::Usage => return Err(fault),
                 input => input,
             };
-            options.on_file(session, input, &file.unwrap_or_default())
+            let tested = options.on_file(session, input, &file.unwrap_or_default())?;
+            Ok(render::verdict::report(&tested, options.json))
         }
         Command::Grade { options, bounds } => {
-            options.grade(session, bounds.limits(), bounds.seed.unwrap_or(0))
+            let marks = options.grade(session, bounds.limits(), bounds.seed.unwrap_or(0))?;
+            let text = render::marks::document(options.format, &marks);
+            let delivered = Delivered::to(options.output_file().as_ref(), &session.store().io, text)?;
+            Ok(render::delivered(&delivered, false))
         }
-        Command::GradeOne { .. } => worker::grade_one(session),
-        Command::Explain { code } => Ok(explain::explain(code)),
-        Command::Exercises { number } => exercises::describe(number.as_deref()),
-        Command::Eval { options, .. } => eval::eval(session, &options),
+        Command::GradeOne { .. } => Ok(Report::of_document(&render::json(&worker::grade_one(session)?))),
+        Command::Explain { code: Some(code) } => Ok(render::listings::explanation(&explain::one(code))),
+        Command::Explain { code: None } => Ok(render::listings::explanations(&explain::all())),
+        Command::Exercises { number: Some(number) } => {
+            Ok(render::listings::exercise(&exercises::one(&number)?))
+        }
+        Command::Exercises { number: None } => Ok(render::listings::exercises(&exercises::all())),
+        Command::Eval { options, .. } => eval::eval(session, &options).map(|()| Report::default()),
         Command::Repl(options) => {
-            let mut report = Report::default();
-            report.status = crate::repl::run(
+            let status = crate::repl::run(
                 session,
                 terminal,
                 options.file.as_deref(),
                 &options.settings,
                 options.choice,
             )?;
-            Ok(report)
+            Ok(Report::default().with_status(status))
         }
         Command::Stats { file, sweep, choice, .. } => {
             let input = required(session, file.as_deref())?;
-            sweep.on_file(session, &input, &choice)
+            Ok(render::experiment::report(&sweep.on_file(session, &input, &choice)?, sweep.format))
         }
-        Command::Check { options, .. } => {
-            let mut tally = Tally::default();
-            for file in &options.files {
-                let own = &mut session.sibling();
-                match options.file(own, file, &mut tally) {
-                    Ok(report) => report.deliver(own.store_mut())?,
-                    // Its places are in that file's own session, so it is reported there.
-                    Err(fault) => {
-                        own.store().report(&fault.problems);
-                        return Err(fault.kind.into());
-                    }
-                };
-            }
-            Ok(options.conclude(tally))
-        }
+        Command::Check { options, .. } => check_files(session, &options),
         Command::Draw { file, settings, drawing, choice, .. } => {
             let input = required(session, file.as_deref())?;
-            drawing.on_file(session, &input, &choice, &settings)
+            Ok(render::delivered(&drawing.on_file(session, &input, &choice, &settings)?, false))
         }
         Command::View { file, settings, view, choice, .. } => {
             let input = required(session, file.as_deref())?;
-            view.on_file(session, &input, &choice, &settings)
+            Ok(render::view(&view.on_file(session, &input, &choice, &settings)?))
         }
-        Command::Compile { options, .. } => compile::compile(session, &options),
+        Command::Compile { options, .. } => Ok(compile::compile(session, &options)?
+            .map_or_else(Report::default, |text| Report::of_document(&text))),
         Command::Translate { file, from, to, .. } => {
-            let input = session.find_input(&file)?;
-            listings::translate(session.store_mut(), &input, from, to)
+            let input = session.loader().find_input(&file)?;
+            Ok(Report::of_document(&listings::translate(session.store_mut(), &input, from, to)?))
         }
-        Command::New { starter, output } => new::new(&session.store().io, starter, output.as_deref()),
-        Command::Machines { name } => listings::machines(name.as_deref()),
+        Command::New { starter, output } => {
+            Ok(render::delivered(&listings::new(&session.store().io, starter, output.as_deref())?, true))
+        }
+        Command::Machines { name: Some(name) } => Ok(Report::of_document(&listings::machine_text(&name)?)),
+        Command::Machines { name: None } => {
+            Ok(Report::of_text(render::listings::machines(&listings::bundled_machines())))
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "regsim", &mut script);
-            Ok(Report::of_text(String::from_utf8_lossy(&script).trim_end()))
+            Ok(Report::of_document(&String::from_utf8_lossy(&script)))
         }
     }
+}
+
+/// Each file's findings are shown as soon as they are known.
+fn check_files(session: &mut Session, options: &Check) -> Outcome<Report> {
+    let mut all = Checked::default();
+    for file in &options.files {
+        let own = &mut session.sibling();
+        let checked = options.file(own, file).map_err(|fault| {
+            // Its places are in that file's own session, so it is reported there.
+            own.store().report(&fault.problems);
+            fault.kind
+        })?;
+        let report = match options.format {
+            _ if options.json => Report::default(),
+            check::Format::Long => render::check::long(&checked, true),
+            check::Format::Short => render::check::short(&checked, &file.to_string_lossy()),
+        };
+        report.deliver(session.store_mut())?;
+        all.problems.extend(checked.problems);
+        all.machines.extend(checked.machines);
+    }
+    let report = match options.format {
+        _ if options.json => Report::of_json(&all),
+        check::Format::Long => Report::of_text(render::check::tally(&all.problems)),
+        check::Format::Short => Report::default(),
+    };
+    Ok(report.with_status(options.status(&all)))
 }

@@ -1,20 +1,19 @@
 //! `regsim check`, and the REPL's command of that name.
 
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::Args;
-use serde_json::json;
+use indexmap::IndexMap;
+use serde::Serialize;
 
-use super::{Report, Status};
+use super::Status;
 use crate::analysis;
 use crate::guest::Guest;
-use crate::session::{Purpose, Session};
-use crate::source::{Diagnostic, Severity, counted};
-use crate::store::{Fault, Outcome};
+use crate::session::{CandidateId, Purpose, Scope, Session};
+use crate::source::{Diagnostic, Problem, Severity};
+use crate::store::{Fault, Input, Outcome, Stopped};
 use crate::value::MachineId;
 
-#[derive(Args)]
+#[derive(clap::Args)]
 #[group(skip)]
 pub struct Check {
     /// Files, `-` for standard input, or names of bundled machines
@@ -22,10 +21,10 @@ pub struct Check {
     pub files: Vec<PathBuf>,
     /// Print one JSON object and nothing else
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     /// `short` prints each problem on one line, as file:line:column: severity: message
     #[arg(long, value_enum, default_value_t, conflicts_with = "json")]
-    format: Format,
+    pub format: Format,
     /// Fail on warnings too; hints never fail
     #[arg(long)]
     deny_warnings: bool,
@@ -35,125 +34,83 @@ pub struct Check {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+pub enum Format {
     #[default]
     Long,
     Short,
 }
 
-/// What has been found in the files so far. Each file has a session of its own, so that none sees
-/// another's definitions.
-#[derive(Default)]
-pub struct Tally {
-    severities: Vec<Severity>,
-    problems_json: Vec<serde_json::Value>,
-    machines_json: Vec<serde_json::Value>,
+#[derive(Default, Serialize)]
+pub struct Checked {
+    pub problems: Vec<Problem>,
+    pub machines: Vec<Summary>,
+}
+
+/// The four lists of exercise 5.12.
+#[derive(Serialize)]
+pub struct Summary {
+    pub name: String,
+    pub instructions: IndexMap<String, Vec<String>>,
+    pub entry_point_registers: Vec<String>,
+    pub stacked_registers: Vec<String>,
+    pub sources: IndexMap<String, Vec<String>>,
 }
 
 impl Check {
-    pub fn file(&self, session: &mut Session, file: &Path, tally: &mut Tally) -> Outcome<Report> {
-        let (machines, problems) = examine(session, file)?;
-        tally.severities.extend(problems.iter().map(|problem| problem.severity));
-        let mut report = Report::default();
-        if self.format == Format::Short {
-            problems.iter().for_each(|problem| {
-                report.line(problem.short(&session.store().sources, &file.to_string_lossy()))
-            });
-            return Ok(report);
-        }
-        if !self.quiet {
-            for (index, id) in machines {
-                let title = format!("{}, machine {}", file.display(), session.candidate_title(index));
-                if self.json {
-                    tally.machines_json.push(summary_json(session, id, &title));
-                } else {
-                    report.line(summary_text(session, id, &title));
-                }
+    /// Give each file a session of its own, so that none sees another's definitions.
+    pub fn file(&self, session: &mut Session, file: &Path) -> Outcome<Checked> {
+        let (machines, problems) = match session.loader().find_input(file) {
+            Ok(input) => examine(session, &input)?,
+            Err(fault) => (Vec::new(), fault.into_problems()),
+        };
+        let mut checked =
+            Checked { problems: session.store().sources.problems(&problems), machines: Vec::new() };
+        if !self.quiet && self.format == Format::Long {
+            for (candidate, id) in machines {
+                let title = session.candidates().title(session.core(), candidate);
+                checked.machines.push(summary(session, id, format!("{}, machine {title}", file.display())));
             }
         }
-        if self.json {
-            tally.problems_json.extend(problems.iter().map(|problem| problem_json(session, problem)));
-        } else {
-            report.problems(problems.into_iter().map(with_pointer).collect());
-        }
-        Ok(report)
+        Ok(checked)
     }
 
-    pub fn conclude(&self, tally: Tally) -> Report {
-        let mut report = Report::default();
-        if self.json {
-            report.line(
-                json!({"version": 1, "problems": tally.problems_json, "machines": tally.machines_json})
-                    .to_string(),
-            );
-        } else if self.format == Format::Long {
-            report.line(verdict(&tally.severities));
-        }
+    pub fn status(&self, checked: &Checked) -> Status {
         let mildest_failure = if self.deny_warnings { Severity::Warning } else { Severity::Error };
-        if tally.severities.iter().any(|&severity| severity <= mildest_failure) {
-            report.status = Status::FAILURE;
-        }
-        report
+        let has_failed = checked.problems.iter().any(|problem| problem.severity <= mildest_failure);
+        if has_failed { Status::FAILURE } else { Status::SUCCESS }
     }
 }
 
 /// For a machine that is loaded already.
-pub fn machine(session: &mut Session, candidate: usize, title: &str) -> Outcome<Report> {
+pub fn machine(session: &mut Session, candidate: CandidateId, title: &str) -> Outcome<Checked> {
     let id = session.build(candidate)?;
-    let mut report = Report::of_text(summary_text(session, id, title));
-    let problems = [session.core().machines[id].controller().warnings.clone(), session.findings(id)].concat();
-    let severities: Vec<Severity> = problems.iter().map(|problem| problem.severity).collect();
-    report.problems(problems);
-    report.line(verdict(&severities));
-    Ok(report)
+    let mut problems = session.controller(id).warnings.clone();
+    problems.extend(session.inspector().findings(id));
+    let machines = vec![summary(session, id, title.to_owned())];
+    Ok(Checked { problems: session.store().sources.problems(&problems), machines })
 }
 
-fn with_pointer(problem: Diagnostic) -> Diagnostic {
-    let pointer =
-        (!problem.is_error()).then(|| format!("`regsim explain {}` has an example", problem.code.name()));
-    problem.maybe_help(pointer)
-}
+type Machines = Vec<(CandidateId, MachineId)>;
 
-fn problem_json(session: &Session, problem: &Diagnostic) -> serde_json::Value {
-    let mut object = serde_json::Map::from_iter([
-        ("severity".to_owned(), problem.severity.name().into()),
-        ("code".to_owned(), problem.code.name().into()),
-    ]);
-    object.extend(problem.json(&session.store().sources).as_object().cloned().unwrap_or_default());
-    object.into()
-}
-
-type Machines = Vec<(usize, MachineId)>;
-
-fn examine(session: &mut Session, file: &Path) -> Outcome<(Machines, Vec<Diagnostic>)> {
-    let input = match session.find_input(file) {
-        Ok(input) => input,
-        Err(fault) => return Ok((Vec::new(), fault.into_problems())),
-    };
-    let (load, ending) = session.load(&input, None, Purpose::Inspect);
-    let mut problems = match ending {
-        Err(fault) if fault.ends_the_command() => return Err(fault),
-        Err(fault) => fault.into_problems(),
-        Ok(()) => Vec::new(),
-    };
+fn examine(session: &mut Session, input: &Input) -> Outcome<(Machines, Vec<Diagnostic>)> {
+    let (load, ending) = session.loader().load(input, None, Purpose::Inspect);
+    let mut problems = Stopped::sift(ending)?.err().map_or(Vec::new(), Stopped::into_problems);
     let mut machines = Vec::new();
-    session.store_mut().gather_warnings();
-    for index in 0..session.candidates().len() {
-        match session.build(index) {
-            Ok(id) => machines.push((index, id)),
-            Err(mut fault) => problems.append(&mut fault.problems),
+    let mut warnings = load.findings;
+    for candidate in session.candidates().ids().collect::<Vec<_>>() {
+        let built = session.within(Scope::new().gathering_warnings(), |session| session.build(candidate))?;
+        warnings.extend(built.warnings);
+        match built.result {
+            Ok(id) => machines.push((candidate, id)),
+            Err(stopped) => problems.extend(stopped.into_problems()),
         }
     }
-    problems.extend(load.findings);
-    problems.extend(session.store_mut().take_warnings());
-    problems.extend(machines.iter().flat_map(|&(_, id)| session.findings(id)));
+    problems.extend(warnings);
+    problems.extend(machines.iter().flat_map(|&(_, id)| session.inspector().findings(id)));
     let sources = &session.store().sources;
-    if let Some(file) = sources
-        .files()
-        .find(|&file| sources.file(file).name == input.name)
-        .filter(|_| Guest::recognise(&input).is_none())
-    {
-        problems.extend(session.redefinitions(file));
+    let main_file = sources.files().find(|&file| sources.file(file).name == input.name);
+    if let Some(file) = main_file.filter(|_| Guest::recognise(input).is_none()) {
+        problems.extend(session.inspector().redefinitions(file));
     }
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
         let no_machine = session.choose(None).err().into_iter().flat_map(Fault::into_problems);
@@ -164,41 +121,17 @@ fn examine(session: &mut Session, file: &Path) -> Outcome<(Machines, Vec<Diagnos
     Ok((machines, problems))
 }
 
-fn verdict(severities: &[Severity]) -> String {
-    let count = |wanted: Severity| {
-        Some(severities.iter().filter(|&&severity| severity == wanted).count()).filter(|&count| count > 0)
+fn summary(session: &Session, id: MachineId, name: String) -> Summary {
+    let lists = analysis::summary(session.store(), session.controller(id));
+    let by_name = |lists: Vec<(&str, Vec<String>)>| {
+        lists.into_iter().map(|(key, texts)| (key.to_owned(), texts)).collect()
     };
-    let counts: Vec<String> = [Severity::Error, Severity::Warning, Severity::Hint]
-        .into_iter()
-        .filter_map(|severity| Some(counted(count(severity)?, severity.name())))
-        .collect();
-    if counts.is_empty() { "no problems found".to_owned() } else { counts.join(", ") }
-}
-
-fn summary_text(session: &Session, id: MachineId, title: &str) -> String {
-    let summary = analysis::summary(session.store(), session.core().machines[id].controller());
-    let listed = |names: &[&str]| if names.is_empty() { "none".to_owned() } else { names.join(" ") };
-    let mut lines = vec![title.to_owned(), "  instructions by type".to_owned()];
-    lines.extend(summary.instructions.iter().flat_map(|(_, texts)| texts).map(|text| format!("    {text}")));
-    lines.push(format!("  entry-point registers: {}", listed(&summary.entry_points)));
-    lines.push(format!("  stacked registers: {}", listed(&summary.stacked)));
-    for (name, sources) in &summary.sources {
-        lines.push(format!("  sources of {name}{}", if sources.is_empty() { ": none" } else { "" }));
-        lines.extend(sources.iter().map(|source| format!("    {source}")));
+    let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
+    Summary {
+        name,
+        instructions: by_name(lists.instructions),
+        entry_point_registers: owned(lists.entry_points),
+        stacked_registers: owned(lists.stacked),
+        sources: by_name(lists.sources),
     }
-    lines.join("\n")
-}
-
-fn summary_json(session: &Session, id: MachineId, title: &str) -> serde_json::Value {
-    let summary = analysis::summary(session.store(), session.core().machines[id].controller());
-    let object = |lists: &[(&str, Vec<String>)]| {
-        serde_json::Map::from_iter(lists.iter().map(|(key, texts)| (key.to_string(), json!(texts))))
-    };
-    json!({
-        "name": title,
-        "instructions": object(&summary.instructions),
-        "entry_point_registers": summary.entry_points,
-        "stacked_registers": summary.stacked,
-        "sources": object(&summary.sources),
-    })
 }

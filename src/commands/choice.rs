@@ -1,10 +1,8 @@
 //! Which of a file's machines a command is about.
 
-use super::setting::Setting;
 use crate::guest::{self, Guest};
-use crate::session::{Purpose, Session};
-use crate::source::Diagnostic;
-use crate::store::{FaultKind, Input, Outcome};
+use crate::session::{CandidateId, Driver, Purpose, Scope, Session, Setting};
+use crate::store::{Input, Outcome, Stopped};
 
 /// Which of a file's machines is wanted.
 #[derive(clap::Args, Clone, Default)]
@@ -25,57 +23,47 @@ pub struct Choice {
 impl Choice {
     /// Call this before the file is loaded.
     pub fn prepare(&self, session: &mut Session) {
-        session.give_guest(self.guest.clone());
+        session.loader().give_guest(self.guest.clone());
         if self.native {
-            session.keep_built_in_simulator();
+            session.loader().keep_built_in_simulator();
         }
     }
 
-    /// The candidate. When there are several and none was named, says which it is.
-    pub fn pick(&self, session: &Session) -> Outcome<usize> {
-        let index = session.choose(self.machine.as_deref())?;
+    /// When there are several candidates and none was named, says which is taken.
+    pub fn pick(&self, session: &Session) -> Outcome<CandidateId> {
+        let candidate = session.choose(self.machine.as_deref())?;
         if self.machine.is_none() && session.candidates().len() > 1 {
-            let (chosen, others) = (session.candidate_title(index), session.candidate_titles(Some(index)));
+            let chosen = session.candidates().title(session.core(), candidate);
+            let others = session.candidates().titles(session.core(), Some(candidate));
             session.store().note(&format!("using machine {chosen}; --machine picks another: {others}"));
         }
-        Ok(index)
-    }
-
-    /// Loads a file silently, and sets up its machine on the built-in simulator as `run` would.
-    pub fn ready_to_run(&self, session: &mut Session, input: &Input, settings: &[String]) -> Outcome<usize> {
-        let settings = Setting::parse_arguments(session, settings)?;
-        self.prepare(session);
-        let ((_, ending), _) = session.capturing(|session| session.load(input, self.from, Purpose::Evaluate));
-        if let Err(fault) = ending {
-            // A run of the file's own may have failed, which is just what is to be looked at.
-            if fault.machine.is_none() && !matches!(fault.kind, FaultKind::EndOfInput | FaultKind::Exit(0)) {
-                return Err(fault);
-            }
-            session.abandon_dynamic_state();
-            let stopped = fault.machine.filter(|_| fault.kind == FaultKind::Error);
-            stopped.into_iter().for_each(|id| session.core_mut().rewind(id));
-            if let Some(candidate) = session
-                .candidates()
-                .iter()
-                .position(|candidate| stopped.is_some() && candidate.machine == stopped)
-            {
-                session.apply_written_settings(candidate)?;
-            }
-        }
-        let candidate = self.pick(session)?;
-        session.apply_presets(candidate)?;
-        session.fall_back_on_twin(candidate)?;
-        Setting::apply_to_candidate(session, candidate, &settings)?;
         Ok(candidate)
     }
 
-    /// Loads a file only to find its machines, and picks one.
-    pub fn inspect(&self, session: &mut Session, input: &Input) -> Outcome<usize> {
+    /// Loads a file silently, and sets up its machine on the built-in simulator as `run` would.
+    pub fn ready_to_run(&self, session: &mut Session, input: &Input, settings: &[String]) -> Outcome<Driver> {
+        let settings = Setting::parse_arguments(session, settings)?;
         self.prepare(session);
-        let (load, ending) = session.load(input, self.from, Purpose::Inspect);
+        let loaded = session
+            .within(Scope::muted(), |session| session.loader().load(input, self.from, Purpose::Evaluate).1)?;
+        match loaded.result {
+            // A run of the file's own may have failed, which is just what is to be looked at.
+            Err(Stopped::Failed(fault) | Stopped::OutOfWork(fault)) if fault.machine.is_some() => {}
+            Err(stopped) if !stopped.is_normal_end() => return Err(stopped.into()),
+            _ => {}
+        }
+        let candidate = self.pick(session)?;
+        let driver = Driver::ready(session, candidate)?.on_built_in(session)?;
+        driver.set_all(session, &settings)?;
+        Ok(driver)
+    }
+
+    /// Loads a file only to find its machines, and picks one.
+    pub fn inspect(&self, session: &mut Session, input: &Input) -> Outcome<CandidateId> {
+        self.prepare(session);
+        let (load, ending) = session.loader().load(input, self.from, Purpose::Inspect);
         ending?;
-        let (errors, warnings): (Vec<_>, Vec<_>) = load.findings.into_iter().partition(Diagnostic::is_error);
-        session.store().report(&warnings);
-        if errors.is_empty() { self.pick(session) } else { Err(errors.into()) }
+        session.loader().report_findings(load)?;
+        self.pick(session)
     }
 }

@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Report;
-use crate::session::{Evaluator, Session, compiled};
-
 use crate::compiler::{self, Addressing};
+use crate::session::{Evaluator, Session, compiled};
 use crate::store::Outcome;
 
 #[derive(clap::Args)]
@@ -21,16 +19,17 @@ pub struct Compile {
     pub lexical: bool,
 }
 
-pub fn compile(session: &mut Session, options: &Compile) -> Outcome<Report> {
+/// Gives the controller text, unless it is run instead.
+pub fn compile(session: &mut Session, options: &Compile) -> Outcome<Option<String>> {
     let addressing = if options.lexical { Addressing::Lexical } else { Addressing::ByName };
     let evaluator = options.run.then(|| Evaluator::bundled(session)).transpose()?;
-    let input = session.find_input(&options.program)?;
-    let program = session.read_program(&input)?;
+    let input = session.loader().find_input(&options.program)?;
+    let program = session.loader().read_program(&input)?;
     match evaluator {
         Some(evaluator) => {
-            let code = compiled(session, &program, addressing)?;
-            evaluator.go(session, code).map(|_| Report::default())
+            let code = compiled(session.store_mut(), &program, addressing)?;
+            evaluator.go(session, code).map(|_| None)
         }
-        None => compiler::controller_text(session.store_mut(), &program, addressing).map(Report::of_text),
+        None => compiler::controller_text(session.store_mut(), &program, addressing).map(Some),
     }
 }

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::output::OutputFile;
-use super::{Choice, Report};
+use super::Choice;
+use super::output::{Delivered, OutputFile};
 use crate::analysis::DataPaths;
 use crate::machine::Core;
 use crate::picture::flow_chart::Chart;
 use crate::picture::{boxes, dot, memory, schematic};
-use crate::session::{Session, Wanted};
+use crate::session::{CandidateId, Scope, Session, Wanted};
 use crate::store::{Fault, Input, Outcome};
 use crate::value::{MachineId, Symbol};
 
@@ -90,11 +90,14 @@ impl Drawing {
         input: &Input,
         choice: &Choice,
         settings: &[String],
-    ) -> Outcome<Report> {
+    ) -> Outcome<Delivered> {
         let candidate = if matches!(self.view, View::Memory | View::Boxes) {
-            let candidate = choice.ready_to_run(session, input, settings)?;
-            let (trial, _) = session.capturing(|session| session.try_candidate(candidate, Wanted::Answer));
-            trial?.fault.filter(|fault| !fault.is_normal_end()).map_or(Ok(candidate), Err)?
+            let driver = choice.ready_to_run(session, input, settings)?;
+            let trial = session.complete(Scope::muted(), |session| driver.run(session, Wanted::Answer))?;
+            match trial.stopped {
+                Some(stopped) if !stopped.is_normal_end() => return Err(stopped.into()),
+                _ => driver.candidate,
+            }
         } else if settings.is_empty() {
             session.core_mut().machines.accepts_unknown_operations = true;
             choice.inspect(session, input)?
@@ -104,9 +107,10 @@ impl Drawing {
         self.draw(session, candidate, input.stem())
     }
 
-    pub fn draw(&self, session: &mut Session, candidate: usize, title: &str) -> Outcome<Report> {
+    pub fn draw(&self, session: &mut Session, candidate: CandidateId, title: &str) -> Outcome<Delivered> {
         let id = session.build(candidate)?;
-        let (store, controller) = (session.store(), session.core().machines[id].controller());
+        let store = session.store();
+        let controller = session.controller(id);
         let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
         let implied = if matches!(extension, Some("dot" | "gv")) { Format::Dot } else { Format::Svg };
         let text = match (self.view, self.format.unwrap_or(implied)) {
@@ -122,15 +126,6 @@ impl Drawing {
                 return Err(Fault::usage("this view has no DOT form"));
             }
         };
-        let mut report = Report::default();
-        match self.file() {
-            Some(file) => report.file(file, text),
-            None => report.line(text.trim_end()),
-        }
-        Ok(report)
-    }
-
-    pub fn file(&self) -> Option<OutputFile> {
-        OutputFile::named_by_user(self.output.as_deref())
+        Delivered::to(OutputFile::named_by_user(self.output.as_deref()).as_ref(), &store.io, text)
     }
 }

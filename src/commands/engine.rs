@@ -7,7 +7,7 @@ use super::stats::measurement;
 use crate::compiler::{self, Addressing, Linkage};
 use crate::experiment::Measurement;
 use crate::machine::Figures;
-use crate::session::{Evaluator, Session, Simulator, Wanted};
+use crate::session::{Evaluator, Scope, Session, Simulator, Wanted};
 use crate::source::joined;
 use crate::store::{Fault, FaultKind, Outcome};
 use crate::syntax::Form;
@@ -46,7 +46,7 @@ impl Engine {
                     ]);
                 }
                 _ => {
-                    let input = session.find_input(path).map_err(|mut fault| {
+                    let input = session.loader().find_input(path).map_err(|mut fault| {
                         fault.kind = FaultKind::Usage;
                         fault.help(
                             "--on takes eceval, compiled, both, a bundled evaluator, or a file with one",
@@ -84,7 +84,7 @@ impl Engine {
                 drop(compiler::compile(session.store_mut(), program, Linkage::Next, Addressing::ByName)?)
             }
             // It gets the program afresh with each call.
-            Kind::Other if session.is_on_own_simulator(self.evaluator.candidate) => return Ok(()),
+            Kind::Other if self.evaluator.driver.is_own() => return Ok(()),
             Kind::Other => {}
         }
         program.iter().try_for_each(|form| {
@@ -99,16 +99,14 @@ impl Engine {
         call: Value,
         shown: &[Symbol],
     ) -> Outcome<Measurement> {
-        let candidate = self.evaluator.candidate;
-        if session.is_on_own_simulator(candidate) {
+        let driver = self.evaluator.driver;
+        if driver.is_own() {
             return self.measure_on_own_simulator(session, program, call, shown);
         }
         self.evaluator.interpret(session, call)?;
-        let id = session.build(candidate)?;
-        let text = |&name: &Symbol| {
-            session.read_register(candidate, name).and_then(|value| session.store().written(value))
-        };
-        let registers = shown.iter().map(text).collect::<Outcome<_>>()?;
+        let id = session.build(driver.candidate)?;
+        let registers =
+            shown.iter().map(|&name| driver.read_text(session, name, None)).collect::<Outcome<_>>()?;
         Ok(Measurement { figures: session.core().cpu_of(id).statistics().into(), registers })
     }
 
@@ -123,16 +121,16 @@ impl Engine {
         let expressions: Vec<Value> = program.iter().map(|form| form.value).chain([call]).collect();
         let texts =
             expressions.iter().map(|&value| session.store().written(value)).collect::<Outcome<Vec<_>>>()?;
-        let (mut row, is_alike) = session.unobserved(|session| -> Outcome<_> {
+        let (mut row, is_alike) = session.complete(Scope::experiment(), |session| {
             let (mut trial, output) =
                 self.evaluator.converse(session, &joined(texts, "\n"), Wanted::AnswerAndFigures)?;
             let is_alike = trial.simulator == Simulator::Twin;
             trial.figures = Figures::in_output(&output);
-            Ok((measurement(session, self.evaluator.candidate, trial, shown)?, is_alike))
+            Ok((measurement(session, self.evaluator.driver, trial, shown)?, is_alike))
         })?;
         if is_alike {
             expressions.iter().try_for_each(|&expression| self.evaluator.interpret(session, expression))?;
-            let id = session.build(self.evaluator.candidate)?;
+            let id = session.build(self.evaluator.driver.candidate)?;
             let twins = Figures::from(session.core().cpu_of(id).statistics());
             if twins.fits(row.figures) {
                 row.figures = twins;

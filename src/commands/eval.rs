@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use super::Report;
-
 use crate::scheme::ModuleId;
 use crate::session::Session;
 use crate::store::Outcome;
@@ -21,26 +19,27 @@ pub struct Eval {
     pub native: bool,
 }
 
-pub fn eval(session: &mut Session, options: &Eval) -> Outcome<Report> {
-    evaluate_all(session, options).map_err(|fault| session.advised(fault, None))
+/// It has no result: the values of the expressions are printed among the program's own output.
+pub fn eval(session: &mut Session, options: &Eval) -> Outcome<()> {
+    evaluate_all(session, options).map_err(|fault| session.inspector().advised(fault, None))
 }
 
-fn evaluate_all(session: &mut Session, options: &Eval) -> Outcome<Report> {
+fn evaluate_all(session: &mut Session, options: &Eval) -> Outcome<()> {
     if options.native {
-        session.keep_built_in_simulator();
+        session.loader().keep_built_in_simulator();
     }
     // The text is added first, since it may show that the program expects the end of input.
     let expressions: Vec<_> =
-        options.expressions.iter().map(|text| session.add_source("<-e>", text)).collect();
+        options.expressions.iter().map(|text| session.loader().add_source("<-e>", text)).collect();
     for file in &options.files {
-        let input = session.find_input(file)?;
-        session.load_scheme(&input)?;
+        let input = session.loader().find_input(file)?;
+        session.loader().load_scheme(&input)?;
     }
     for file in expressions {
-        session.for_each_form(file, |session, form| {
+        session.loader().for_each_form(file, |session, form| {
             let value = session.evaluate(form, ModuleId::USER)?;
             session.store_mut().say_value(value)
         })?;
     }
-    Ok(Report::default())
+    Ok(())
 }

@@ -1,56 +1,41 @@
 //! `regsim exercises`.
 
-use super::Report;
-use crate::marking::{Exercise, exercises, spec_names, specs_named};
-use crate::store::{Fault, Outcome, layout};
+use indexmap::IndexMap;
 
-/// The specs under its number, with those of its parts.
-fn specs_of(exercise: &Exercise) -> Vec<&'static str> {
-    let mut names: Vec<&str> =
-        spec_names().filter(|name| name.trim_end_matches(char::is_alphabetic) == exercise.number).collect();
-    names.sort_unstable();
-    names
+use crate::marking;
+use crate::store::{Fault, Outcome};
+
+#[derive(serde::Serialize)]
+pub struct Exercise {
+    pub number: &'static str,
+    pub topic: &'static str,
+    /// Without `regsim` before them.
+    pub commands: Vec<&'static str>,
+    /// Those under its number, with those of its parts.
+    pub spec_names: Vec<&'static str>,
+    /// By name, for the exercise or part that was asked about.
+    pub spec_texts: IndexMap<String, String>,
 }
 
-fn commands_of(exercise: &Exercise) -> Vec<String> {
-    let tests = specs_of(exercise).into_iter().map(|name| format!("test FILE --spec {name}"));
-    tests
-        .chain(exercise.commands.iter().map(|&command| command.to_owned()))
-        .map(|command| format!("regsim {command}"))
-        .collect()
-}
-
-pub fn describe(wanted: Option<&str>) -> Outcome<Report> {
-    let Some(wanted) = wanted else {
-        let row = |exercise: Exercise| {
-            let specs = specs_of(&exercise);
-            let mut commands: Vec<String> = exercise
-                .commands
-                .iter()
-                .filter_map(|command| command.split(' ').next())
-                .map(str::to_owned)
-                .collect();
-            commands.dedup();
-            commands.retain(|command| specs.is_empty() || command != "test");
-            commands.extend((!specs.is_empty()).then(|| format!("test --spec {}", specs.join("|"))));
-            vec![exercise.number.to_owned(), exercise.topic.to_owned(), commands.join(", ")]
-        };
-        let mut report =
-            Report::of_text(layout::columns(&exercises().map(row).collect::<Vec<_>>(), |_| false).join("\n"));
-        report.line("\n`regsim exercises NUMBER` gives one exercise's commands in full, and its specs.");
-        return Ok(report);
+pub fn all() -> Vec<Exercise> {
+    let describe = |marking::Exercise { number, topic, commands }| {
+        let mut spec_names: Vec<&str> =
+            marking::spec_names().filter(|name| without_part(name) == number).collect();
+        spec_names.sort_unstable();
+        Exercise { number, topic, commands, spec_names, spec_texts: IndexMap::new() }
     };
-    let exercise =
-        exercises().find(|exercise| exercise.number == wanted.trim_end_matches(char::is_alphabetic));
-    let exercise = exercise.ok_or_else(|| {
-        Fault::usage(format!("there is no exercise `{wanted}`")).help("they go from 5.1 to 5.52")
-    })?;
-    let mut report = Report::of_text(format!("{}  {}\n", exercise.number, exercise.topic));
-    for command in commands_of(&exercise) {
-        report.line(format!("  {command}"));
-    }
-    for spec in specs_named(wanted) {
-        report.line(format!("\n;; The spec {}\n{}", spec.name, spec.text().trim_end()));
-    }
-    Ok(report)
+    marking::exercises().map(describe).collect()
+}
+
+pub fn one(wanted: &str) -> Outcome<Exercise> {
+    let Some(exercise) = all().into_iter().find(|exercise| exercise.number == without_part(wanted)) else {
+        return Err(Fault::usage(format!("there is no exercise `{wanted}`")).help("they go from 5.1 to 5.52"));
+    };
+    let spec_texts =
+        marking::specs_named(wanted).iter().map(|spec| (spec.name.clone(), spec.text())).collect();
+    Ok(Exercise { spec_texts, ..exercise })
+}
+
+fn without_part(name: &str) -> &str {
+    name.trim_end_matches(char::is_alphabetic)
 }

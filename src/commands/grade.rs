@@ -1,5 +1,6 @@
 //! `regsim grade`. Each submission is marked by a process of its own, so that none can harm another.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -7,11 +8,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use serde_json::{Value as Json, json};
-
-use super::Report;
-use super::marks::{self, Format, Scored, Submission, untested};
+use super::marks::{Marks, Scored, Submission, untested};
+use super::output::OutputFile;
 use super::test::find_specs;
+use super::worker::Job;
 use crate::marking::Spec;
 use crate::session::Session;
 use crate::store::{Fault, FileKind, Limits, NoTerminal, Outcome, System, World};
@@ -30,7 +30,7 @@ pub struct Grade {
     #[arg(required = true)]
     submissions: Vec<PathBuf>,
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    pub format: Format,
     /// How many to mark at once [default: one for each core]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -42,9 +42,22 @@ pub struct Grade {
     output: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    Csv,
+    Json,
+    Junit,
+    Gradescope,
+}
+
 impl Grade {
+    pub fn output_file(&self) -> Option<OutputFile> {
+        OutputFile::named_by_user(self.output.as_deref())
+    }
     /// The limits are each submission's.
-    pub fn grade(&self, session: &mut Session, limits: Limits, seed: u64) -> Outcome<Report> {
+    pub fn grade(&self, session: &mut Session, limits: Limits, seed: u64) -> Outcome<Marks> {
         if self.format == Format::Gradescope && self.submissions.len() > 1 {
             return Err(Fault::usage("Gradescope's format holds one submission"));
         }
@@ -62,8 +75,7 @@ impl Grade {
         for submission in &self.submissions {
             session.store_mut().io.note_input(submission);
         }
-        let output = super::output::OutputFile::named_by_user(self.output.as_deref());
-        output.iter().try_for_each(|file| file.check(&session.store().io))?;
+        self.output_file().iter().try_for_each(|file| file.check(&session.store().io))?;
         let worths = Spec::read(session, input)?.marks();
         let identities: Vec<_> = self.submissions.iter().map(|path| world.identity(path)).collect();
         let identified = || self.submissions.iter().zip(&identities);
@@ -72,40 +84,32 @@ impl Grade {
             // With nothing but one file to read, there is nothing to hide.
             let has_more = !self.allow.is_empty() || world.kind_of(submission) == Some(FileKind::Folder);
             let hidden: Vec<_> = if has_more {
-                others.map(PathBuf::as_path).chain(input.path()).map(path_json).collect()
+                others.map(PathBuf::as_path).chain(input.path()).map(OsString::from).collect()
             } else {
                 Vec::new()
             };
-            json!({
-                "spec": {"name": input.name, "text": input.text()},
-                "submission": path_json(submission),
-                "allowed": self.allow.iter().map(|folder| path_json(folder)).collect::<Vec<_>>(),
-                "hidden": hidden,
-                "seed": seed,
-            })
-            .to_string()
+            let job = Job {
+                spec_name: input.name.clone(),
+                spec_text: input.text(),
+                submission: submission.into(),
+                allowed: self.allow.iter().map(OsString::from).collect(),
+                hidden,
+                seed,
+            };
+            serde_json::to_string(&job).expect("a job has only strings as keys")
         };
         let jobs: Vec<String> = identified().map(job).collect();
         let results = self.run_workers(session, &jobs, limits)?;
-        let submission = |(path, result): (&PathBuf, Result<Vec<Scored>, String>)| Submission {
-            file: path.to_string_lossy().into_owned(),
-            tests: result.unwrap_or_else(|reason| untested(&worths, &reason)),
+        let submission = |(path, result): (&PathBuf, Result<Vec<Scored>, String>)| {
+            let tests = result.unwrap_or_else(|reason| untested(&worths, &reason));
+            Submission::new(path.to_string_lossy().into_owned(), tests)
         };
-        let text = marks::render(
-            self.format,
-            &self.submissions.iter().zip(results).map(submission).collect::<Vec<_>>(),
-        );
-        let mut report = Report::default();
-        match output {
-            Some(file) => report.file(file, text + "\n"),
-            None => report.line(text),
-        }
-        Ok(report)
+        Ok(Marks { submissions: self.submissions.iter().zip(results).map(submission).collect() })
     }
 
     fn run_workers(
         &self,
-        session: &Session,
+        session: &mut Session,
         jobs: &[String],
         limits: Limits,
     ) -> Outcome<Vec<Result<Vec<Scored>, String>>> {
@@ -118,11 +122,13 @@ impl Grade {
             format!("--max-memory={}", limits.max_memory),
         ];
         arguments.extend(limits.max_steps.map(|steps| format!("--max-steps={steps}")));
-        arguments.extend(session.chosen_dialect().map(|dialect| format!("--dialect={}", dialect.name())));
+        arguments
+            .extend(session.loader().chosen_dialect().map(|dialect| format!("--dialect={}", dialect.name())));
         let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
         let workers =
             self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(jobs.len());
-        let (next, (sender, receiver)) = (AtomicUsize::new(0), channel());
+        let next = AtomicUsize::new(0);
+        let (sender, receiver) = channel();
         let mut results = vec![Err("it was not marked".to_owned()); jobs.len()];
         std::thread::scope(|scope| {
             for _ in 0..workers {
@@ -152,7 +158,10 @@ impl Grade {
                     return Err(fault);
                 }
                 match receiver.recv_timeout(Duration::from_millis(50)) {
-                    Ok((index, result)) => (results[index], done) = (result, done + 1),
+                    Ok((index, result)) => {
+                        results[index] = result;
+                        done += 1;
+                    }
                     Err(RecvTimeoutError::Timeout) => {}
                     Err(RecvTimeoutError::Disconnected) => return Ok(results),
                 }
@@ -161,15 +170,10 @@ impl Grade {
     }
 }
 
-fn path_json(path: &Path) -> Json {
-    json!(path.to_string_lossy())
-}
-
 fn run_worker(program: &Path, arguments: &[&str], job: &str) -> Result<Vec<Scored>, String> {
     let finished = System::new(NoTerminal, Some(0)).run_tool(program, arguments, job.as_bytes());
     let finished = finished.map_err(|error| format!("it could not be marked: {error}"))?;
-    let tests = serde_json::from_slice::<Vec<Json>>(&finished.output).ok();
-    tests.and_then(|tests| tests.iter().map(Scored::from_json).collect()).ok_or_else(|| {
+    serde_json::from_slice(&finished.output).map_err(|_| {
         let errors = String::from_utf8_lossy(&finished.errors);
         format!(
             "marking it was stopped: {}",

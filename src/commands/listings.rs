@@ -1,21 +1,33 @@
-//! `regsim machines` and `regsim translate`, which print text for people to keep.
+//! `regsim machines`, `new` and `translate`, which give text for people to keep.
 
-use super::Report;
+use std::path::Path;
+
+use super::output::{Delivered, OutputFile, Replaces};
 use crate::guest::Guest;
-use crate::session::bundled;
-use crate::store::{Fault, Input, Outcome, Store, layout};
+use crate::session::{Starter, bundled};
+use crate::store::{Fault, Input, Io, Outcome, Store};
 
-pub fn bundled_listing() -> String {
-    let rows: Vec<Vec<String>> =
-        bundled::MACHINES.iter().map(|machine| vec![machine.name().to_owned(), machine.summary()]).collect();
-    layout::columns(&rows, |_| false).join("\n")
+#[derive(serde::Serialize)]
+pub struct BundledMachine {
+    pub name: &'static str,
+    pub summary: String,
 }
 
-pub fn machines(name: Option<&str>) -> Outcome<Report> {
-    Ok(Report::of_text(match name {
-        None => bundled_listing(),
-        Some(name) => bundled::input(name)?.text().trim_end_matches('\n').to_owned(),
-    }))
+pub fn bundled_machines() -> Vec<BundledMachine> {
+    bundled::MACHINES
+        .iter()
+        .map(|machine| BundledMachine { name: machine.name(), summary: machine.summary() })
+        .collect()
+}
+
+pub fn machine_text(name: &str) -> Outcome<String> {
+    Ok(bundled::input(name)?.text())
+}
+
+pub fn new(io: &Io, starter: Starter, output: Option<&Path>) -> Outcome<Delivered> {
+    let file =
+        OutputFile::named_by_user(output).map(|file| OutputFile { replaces: Replaces::Nothing, ..file });
+    Delivered::to(file.as_ref(), io, starter.text().to_owned())
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -26,14 +38,13 @@ pub enum Target {
     HackAsm,
 }
 
-pub fn translate(store: &mut Store, input: &Input, from: Option<Guest>, to: Target) -> Outcome<Report> {
+pub fn translate(store: &mut Store, input: &Input, from: Option<Guest>, to: Target) -> Outcome<String> {
     let guest = from.or_else(|| Guest::recognise(input)).ok_or_else(|| {
         Fault::usage(format!("`{}` is not recognised as a guest program", input.name))
             .help("say which with --from")
     })?;
-    let text = match to {
-        Target::Controller => guest.translate(store, input, &Default::default())?,
-        Target::HackAsm => guest.to_hack_assembly(store, input)?,
-    };
-    Ok(Report::of_text(text.trim_end()))
+    match to {
+        Target::Controller => guest.translate(store, input, &Default::default()),
+        Target::HackAsm => guest.to_hack_assembly(store, input),
+    }
 }

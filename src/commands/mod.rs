@@ -1,4 +1,4 @@
-//! Each command, once, for both the command line and the REPL. A command returns a `Report`.
+//! Each command, once. It takes a request and gives a result that is plain data; `render` makes that text.
 
 pub mod check;
 mod choice;
@@ -10,16 +10,14 @@ pub mod exercises;
 pub mod explain;
 pub mod grade;
 pub mod listings;
-mod marks;
-pub mod new;
+pub mod marks;
 pub mod output;
-mod report;
 pub mod run;
-pub mod setting;
 pub mod stats;
+mod status;
 pub mod test;
 pub mod view;
 pub mod worker;
 
 pub use choice::Choice;
-pub use report::{Report, Status};
+pub use status::Status;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::source::decode::decode;
 use crate::source::{Code, Diagnostic};
-use crate::store::{FileError, FileKind, Io, Outcome, Overwrite};
+use crate::store::{Fault, FileError, FileKind, Io, Outcome, Overwrite};
 
 /// What an existing file must be for an output to take its place.
 #[derive(Clone)]
@@ -24,6 +24,24 @@ pub enum Replaces {
 pub struct OutputFile {
     pub path: PathBuf,
     pub replaces: Replaces,
+}
+
+/// A document that a command has made.
+#[derive(serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Delivered {
+    /// No file was named, so it is still to be shown.
+    Text(String),
+    /// It has been written to the file of this name.
+    File(String),
+}
+
+impl Delivered {
+    pub fn to(file: Option<&OutputFile>, io: &Io, text: String) -> Outcome<Delivered> {
+        let Some(file) = file else { return Ok(Delivered::Text(text)) };
+        file.write(io, text.as_bytes())?;
+        Ok(Delivered::File(file.path.display().to_string()))
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -70,24 +88,24 @@ impl OutputFile {
 
     /// Refuses now what `write` would refuse, so that no long work is done in vain.
     pub fn check(&self, io: &Io) -> Outcome<()> {
-        self.permission(io).map(drop).map_err(|refusal| self.explain(&refusal).into())
+        self.permission(io).map(drop).map_err(|refusal| self.explain(&refusal))
     }
 
     pub fn write(&self, io: &Io, contents: &[u8]) -> Outcome<()> {
         let written = self
             .permission(io)
             .and_then(|overwrite| Ok(io.world.write_output(&self.path, overwrite, contents)?));
-        written.map_err(|refusal| self.explain(&refusal).into())
+        written.map_err(|refusal| self.explain(&refusal))
     }
 
-    fn explain(&self, refusal: &Refusal) -> Diagnostic {
+    fn explain(&self, refusal: &Refusal) -> Fault {
         let message = format!("cannot write `{}`: {refusal}", self.path.display());
-        let help = match (refusal, &self.replaces) {
-            (Refusal::File(FileError::System(_)), _) => None,
-            (_, Replaces::FileContaining(_)) => Some("name another file with -o"),
-            _ => Some("choose another name, or move that file away first"),
-        };
-        Diagnostic::error(Code::File, message).maybe_help(help.map(str::to_owned))
+        let failure = Diagnostic::error(Code::File, &message);
+        match (refusal, &self.replaces) {
+            (Refusal::File(FileError::System(_)), _) => failure.into(),
+            (_, Replaces::FileContaining(_)) => Fault::usage(message).help("name another file with -o"),
+            _ => failure.help("choose another name, or move that file away first").into(),
+        }
     }
 
     fn permission(&self, io: &Io) -> Result<Overwrite, Refusal> {
@@ -100,7 +118,9 @@ impl OutputFile {
             return Ok(Overwrite::ThroughLinks);
         }
         let old = match world.kind_of(&self.path) {
-            None if matches!(self.replaces, Replaces::AnythingButSource) => return Ok(Overwrite::ThroughLinks),
+            None if matches!(self.replaces, Replaces::AnythingButSource) => {
+                return Ok(Overwrite::ThroughLinks);
+            }
             None => return Ok(Overwrite::Never),
             Some(FileKind::Folder) => return Err(Refusal::Folder),
             Some(FileKind::Other) => return Err(Refusal::Foreign),
@@ -135,7 +155,8 @@ fn is_source(names: &[&Path], contents: &[u8]) -> bool {
         return false;
     }
     let mut extensions = names.iter().filter_map(|name| name.extension());
-    if extensions.any(|extension| SOURCE_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))) {
+    if extensions.any(|extension| SOURCE_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    {
         return true;
     }
     let text = decode(contents).text.to_lowercase();

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::engine::Engine;
-use super::setting::Setting;
-use super::{Choice, Report, Status};
+use super::output::OutputFile;
+use super::{Choice, Status};
 use crate::experiment::{Experiment, Measurement, Series, Variation};
 use crate::machine::Snapshot;
 use crate::picture::plot;
-use crate::session::{Session, Trial, Wanted};
-use crate::store::{Fault, Input, Outcome};
+use crate::session::{CandidateId, Driver, Scope, Session, Setting, Trial, Wanted};
+use crate::source::Problem;
+use crate::store::{Allowance, Fault, Input, Outcome, Stopped};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
@@ -28,7 +29,7 @@ pub struct Sweep {
     pub get: Vec<String>,
     /// How to print the results
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    pub format: Format,
     /// Also draw the results, as SVG
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
@@ -41,7 +42,7 @@ pub struct Sweep {
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
-enum Format {
+pub enum Format {
     #[default]
     Table,
     Csv,
@@ -49,47 +50,57 @@ enum Format {
     Json,
 }
 
-const FAILURES_EXPLAINED: usize = 5;
+#[derive(serde::Serialize)]
+pub struct Measured {
+    #[serde(flatten)]
+    pub experiment: Experiment,
+    /// Those of the first few rows that failed.
+    #[serde(skip)]
+    pub problems: Vec<Problem>,
+    #[serde(skip)]
+    pub exit: Status,
+}
+
+/// One series, with the status that its last failure calls for.
+struct Swept {
+    series: Series,
+    exit: Status,
+}
 
 impl Sweep {
-    pub fn on_file(&self, session: &mut Session, input: &Input, choice: &Choice) -> Outcome<Report> {
-        // The step limit is for each row, not for loading a file.
-        let max_steps = session.store_mut().budget.limits.max_steps.take();
+    pub fn on_file(&self, session: &mut Session, input: &Input, choice: &Choice) -> Outcome<Measured> {
         let Some(call) = &self.call else {
-            let candidate = choice.inspect(session, input);
-            session.store_mut().budget.limits.max_steps = max_steps;
-            return self.on_machine(session, candidate?, input.stem());
+            let candidate = choice.inspect(session, input)?;
+            return self.on_machine(session, candidate, input.stem());
         };
-        let known = session.candidates().len();
-        let series = session.unobserved(|session| {
-            let engines = Engine::all_named(session, &self.on, choice);
-            session.store_mut().budget.limits.max_steps = max_steps;
-            engines?
-                .iter()
-                .map(|engine| self.measure_program(session, engine, input, call))
-                .collect::<Outcome<_>>()
-        });
-        session.forget_candidates(known..);
-        self.publish(session, series?)
+        let swept = session.complete(Scope::experiment(), |session| {
+            // The step limit is for each row, not for loading an evaluator.
+            let loading = Scope::new().allowing(Allowance::UNLIMITED);
+            let engines =
+                session.complete(loading, |session| Engine::all_named(session, &self.on, choice))?;
+            engines.iter().map(|engine| self.measure_program(session, engine, input, call)).collect()
+        })?;
+        self.conclude(session, swept)
     }
 
     pub fn is_of_program(&self) -> bool {
         self.call.is_some()
     }
 
-    pub fn on_machine(&self, session: &mut Session, candidate: usize, name: &str) -> Outcome<Report> {
-        session.ensure_drivable(candidate)?;
-        let (settings, shown) = (self.fixed_settings(session)?, self.shown_registers(session, candidate)?);
-        session.register_named(candidate, Symbol::new(&self.vary.variable))?;
-        let series = session.unobserved(|session| {
-            Setting::apply_to_candidate(session, candidate, &settings)?;
+    pub fn on_machine(&self, session: &mut Session, candidate: CandidateId, name: &str) -> Outcome<Measured> {
+        let settings = self.fixed_settings(session)?;
+        let swept = session.complete(Scope::experiment(), |session| {
+            let driver = Driver::ready(session, candidate)?;
+            let shown = self.shown_registers(session, driver)?;
+            driver.register_named(session, Symbol::new(&self.vary.variable))?;
+            driver.set_all(session, &settings)?;
             self.measure(session, name, |session, varied| {
-                Setting::apply_to_candidate(session, candidate, varied)?;
-                let trial = session.try_candidate(candidate, Wanted::AnswerAndFigures)?;
-                measurement(session, candidate, trial, &shown)
+                driver.set_all(session, varied)?;
+                let trial = driver.run(session, Wanted::AnswerAndFigures)?;
+                measurement(session, driver, trial, &shown)
             })
         })?;
-        self.publish(session, vec![series])
+        self.conclude(session, vec![swept])
     }
 
     fn fixed_settings(&self, session: &mut Session) -> Outcome<Vec<Setting>> {
@@ -103,8 +114,8 @@ impl Sweep {
         Ok(settings)
     }
 
-    fn shown_registers(&self, session: &mut Session, candidate: usize) -> Outcome<Vec<Symbol>> {
-        self.get.iter().map(|name| session.register_named(candidate, Symbol::new(name))).collect()
+    fn shown_registers(&self, session: &mut Session, driver: Driver) -> Outcome<Vec<Symbol>> {
+        self.get.iter().map(|name| driver.register_named(session, Symbol::new(name))).collect()
     }
 
     fn measure_program(
@@ -113,10 +124,11 @@ impl Sweep {
         engine: &Engine,
         input: &Input,
         call: &str,
-    ) -> Outcome<Series> {
-        let (settings, shown) =
-            (self.fixed_settings(session)?, self.shown_registers(session, engine.evaluator.candidate)?);
-        let (program, call_file) = (session.read_program(input)?, session.add_source("<call>", call));
+    ) -> Outcome<Swept> {
+        let settings = self.fixed_settings(session)?;
+        let shown = self.shown_registers(session, engine.evaluator.driver)?;
+        let program = session.loader().read_program(input)?;
+        let call_file = session.loader().add_source("<call>", call);
         let [Form { value: call, .. }] = session.store_mut().read_forms(call_file, 0)?[..] else {
             return Err(Fault::usage("--call takes one expression"));
         };
@@ -130,7 +142,7 @@ impl Sweep {
             }
         }
         session.holding(program.iter().map(|form| form.value).chain([call]), |session| {
-            session.unobserved(|session| {
+            session.complete(Scope::experiment(), |session| {
                 engine.take_program(session, &program)?;
                 self.measure(session, &engine.name, |session, varied| {
                     let expression = substitute(session, call, &[varied, &settings].concat());
@@ -148,75 +160,74 @@ impl Sweep {
         session: &mut Session,
         name: &str,
         mut run: impl FnMut(&mut Session, &[Setting]) -> Outcome<Measurement>,
-    ) -> Outcome<Series> {
-        let (fresh, mut rows) = (Snapshot::take(session), Vec::new());
+    ) -> Outcome<Swept> {
+        let fresh = Snapshot::take(session);
+        let mut rows = Vec::new();
+        let mut exit = Status::SUCCESS;
         for (position, value) in self.vary.values.iter().enumerate() {
             session.store().io.terminal().set_task(format!(
                 "{name}, row {} of {}",
                 position + 1,
                 self.vary.values.len()
             ));
-            let varied = Setting::parse_arguments(session, &[format!("{}={value}", self.vary.variable)]);
-            let row = varied.and_then(|varied| run(session, &varied));
-            session.core_mut().restore(&fresh);
-            rows.push(match row {
-                Err(fault) if fault.ends_the_command() => return Err(fault),
-                Err(fault) if fault.problems.is_empty() => {
-                    Err(Fault::error("the machine read input or called `exit`, so it never reached its end"))
-                }
-                row => row,
-            });
+            let row = session.within(Scope::new().starting_from(&fresh), |session| {
+                let varied = Setting::parse_arguments(session, &[format!("{}={value}", self.vary.variable)])?;
+                run(session, &varied)
+            })?;
+            rows.push(row.result.map_err(|stopped| {
+                let fault = match stopped {
+                    Stopped::WantsInput | Stopped::Exited(_) => {
+                        Fault::error("the machine read input or called `exit`, so it never reached its end")
+                    }
+                    stopped => stopped.into(),
+                };
+                exit = Status::of(&fault);
+                session.store().sources.problems(&fault.problems)
+            }));
         }
-        Ok(Series::new(name, rows, &self.vary))
+        Ok(Swept { series: Series::new(name, rows, &self.vary), exit })
     }
 
-    fn publish(&self, session: &mut Session, series: Vec<Series>) -> Outcome<Report> {
+    fn conclude(&self, session: &Session, swept: Vec<Swept>) -> Outcome<Measured> {
+        const FAILURES_EXPLAINED: usize = 5;
+        let exit =
+            swept.iter().map(|swept| swept.exit).rfind(|&exit| exit != Status::SUCCESS).unwrap_or_default();
+        let series: Vec<Series> = swept.into_iter().map(|swept| swept.series).collect();
+        let rows = || series.iter().flat_map(|series| series.rows.iter().zip(&self.vary.values));
+        if rows().any(|(row, _)| row.as_ref().is_ok_and(|row| row.figures.instructions.is_none())) {
+            session.store().note(
+                "your simulator does not behave as the built-in one, so the figures that it does not keep are left empty",
+            );
+        }
+        let mut problems = Vec::new();
+        let failures = rows().filter_map(|(row, value)| Some((row.as_ref().err()?, value)));
+        for (failure, value) in failures.take(FAILURES_EXPLAINED) {
+            for mut problem in failure.iter().cloned() {
+                problem.notes.push(format!("in the row {} = {value}", self.vary.variable));
+                problems.push(problem);
+            }
+        }
         let experiment =
             Experiment { variation: self.vary.clone(), register_names: self.get.clone(), series };
-        let failures = experiment.series.iter().flat_map(|series| series.rows.iter().zip(&self.vary.values));
-        let mut report = Report::default();
-        let mut measured = experiment.series.iter().flat_map(|series| &series.rows).flatten();
-        if measured.any(|row| row.figures.instructions.is_none()) {
-            session.store().note("your simulator does not behave as the built-in one, so the figures that it does not keep are left empty");
-        }
-        for (fault, value) in
-            failures.filter_map(|(row, value)| Some((row.as_ref().err()?, value))).take(FAILURES_EXPLAINED)
-        {
-            let problems: Vec<_> = fault
-                .problems
-                .iter()
-                .map(|problem| problem.clone().note(format!("in the row {} = {value}", self.vary.variable)))
-                .collect();
-            report.problems(problems);
-            report.status = Status::of(fault);
-        }
-        report.line(match self.format {
-            Format::Table => experiment.table(),
-            Format::Csv => experiment.csv(),
-            Format::Markdown => experiment.markdown(),
-            Format::Json => experiment.json(&session.store().sources).to_string(),
-        });
         if let Some(path) = &self.plot {
-            report.file(super::output::OutputFile::at(path), plot::svg(&experiment));
+            OutputFile::at(path).write(&session.store().io, plot::svg(&experiment).as_bytes())?;
         }
-        Ok(report)
+        Ok(Measured { experiment, problems, exit })
     }
 }
 
 pub(super) fn measurement(
     session: &mut Session,
-    candidate: usize,
+    driver: Driver,
     mut trial: Trial,
     shown: &[Symbol],
 ) -> Outcome<Measurement> {
-    if let Some(fault) = trial.fault.take() {
-        return Err(fault);
+    if let Some(stopped) = trial.stopped.take() {
+        return Err(stopped.into());
     }
-    let text = |&name: &Symbol| match trial.label_in(name) {
-        Some(label) => Ok(label.to_owned()),
-        None => session.read_register(candidate, name).and_then(|value| session.store().written(value)),
-    };
-    Ok(Measurement { registers: shown.iter().map(text).collect::<Outcome<_>>()?, figures: trial.figures })
+    let registers =
+        shown.iter().map(|&name| driver.read_text(session, name, Some(&trial))).collect::<Outcome<_>>()?;
+    Ok(Measurement { registers, figures: trial.figures })
 }
 
 /// Puts quoted values in place of variables. To the evaluator, either costs no push.

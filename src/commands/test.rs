@@ -2,15 +2,13 @@
 
 use std::path::Path;
 
-use serde_json::json;
-
-use super::{Report, Status};
+use super::marks::{Scored, Standing};
 use crate::experiment::Variation;
-use crate::marking::{self, Domain, Overrides, Spec, Verdict};
-use crate::session::{Purpose, Session};
+use crate::marking::{self, Domain, Failure, Overrides, Spec, Verdict};
+use crate::session::{CandidateId, Purpose, Scope, Session, Setting};
 use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, defused, joined};
-use crate::store::{Fault, FileKind, Input, Outcome, markup};
+use crate::source::{Code, Diagnostic, Problem, joined};
+use crate::store::{Fault, FileKind, Input, Outcome, Stopped, markup};
 use crate::value::Symbol;
 
 #[derive(clap::Args, Default)]
@@ -44,7 +42,32 @@ pub struct Test {
     output: Option<String>,
     /// Print one JSON object and nothing else
     #[arg(long)]
-    json: bool,
+    pub json: bool,
+}
+
+#[derive(serde::Serialize)]
+pub struct Tested {
+    pub status: Standing,
+    pub spec: String,
+    pub cases: usize,
+    pub inputs: Vec<String>,
+    pub output: Option<String>,
+    pub failure: Option<Failure>,
+    pub machine: Option<usize>,
+    pub tests: Vec<Scored>,
+    pub facts: Vec<String>,
+    pub clues: Vec<String>,
+    pub debug: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<Problem>,
+    #[serde(skip)]
+    pub problems: Vec<Problem>,
+    #[serde(skip)]
+    pub title: String,
+    #[serde(skip)]
+    pub machine_title: Option<String>,
+    #[serde(skip)]
+    pub verdict: Verdict,
 }
 
 /// How an answer fared.
@@ -76,15 +99,9 @@ pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
 
 /// Loads an answer silently. Returns the errors that did not stop that, and the forms that were skipped.
 pub fn load_answer(session: &mut Session, input: Outcome<Input>) -> Outcome<Vec<Diagnostic>> {
-    // The step limit is for each case, not for loading the file.
-    let max_steps = session.store_mut().budget.limits.max_steps.take();
-    let loaded = input.and_then(|input| {
-        let (load, ending) = session.load(&input, None, Purpose::Inspect);
-        let matters = |problem: &Diagnostic| problem.is_error() || problem.code == Code::SkippedForm;
-        ending.map(|()| load.findings.into_iter().filter(matters).collect())
-    });
-    session.store_mut().budget.limits.max_steps = max_steps;
-    loaded
+    let (load, ending) = session.loader().load(&input?, None, Purpose::Inspect);
+    let matters = |problem: &Diagnostic| problem.is_error() || problem.code == Code::SkippedForm;
+    ending.map(|()| load.findings.into_iter().filter(matters).collect())
 }
 
 /// Keeps the spec that the answer does best on. If it does not pass, errors in loading it come first.
@@ -95,19 +112,17 @@ pub fn examine(
     loaded: Outcome<Vec<Diagnostic>>,
 ) -> Outcome<Examined> {
     let mut best: Option<Examined> = None;
-    let (can_run, problems) = match loaded {
-        Err(fault) if fault.ends_the_command() => return Err(fault),
+    let (can_run, problems) = match Stopped::sift(loaded)? {
         Err(fault) => (false, fault.into_problems()),
         Ok(problems) => (true, problems),
     };
     let (load_errors, skipped): (Vec<_>, Vec<_>) = problems.into_iter().partition(Diagnostic::is_error);
     for spec in specs {
-        session.store_mut().gather_warnings();
-        let marked =
-            if can_run { marking::mark(session, &spec, overrides) } else { Err(load_errors.clone().into()) };
-        session.store_mut().take_warnings();
-        let verdict = match marked {
-            Err(fault) if fault.ends_the_command() || fault.kind == crate::store::FaultKind::Usage => {
+        let marked = session.within(Scope::new().gathering_warnings(), |session| {
+            if can_run { marking::mark(session, &spec, overrides) } else { Err(load_errors.clone().into()) }
+        })?;
+        let verdict = match marked.result.map_err(Fault::from) {
+            Err(fault) if fault.kind == crate::store::FaultKind::Usage => {
                 return Err(fault);
             }
             Ok(mut verdict) if verdict.merit().1 || load_errors.is_empty() => {
@@ -136,14 +151,14 @@ pub fn examine(
 }
 
 impl Test {
-    pub fn on_file(&self, session: &mut Session, input: Outcome<Input>, path: &Path) -> Outcome<Report> {
+    pub fn on_file(&self, session: &mut Session, input: Outcome<Input>, path: &Path) -> Outcome<Tested> {
         let specs = self.read_specs(session)?;
         let loaded = load_answer(session, input);
         self.conclude(session, specs, loaded, None, Some(path))
     }
 
     /// For the machine that is current at the prompt, unless another is named.
-    pub fn on_loaded(&self, session: &mut Session, current: Option<usize>) -> Outcome<Report> {
+    pub fn on_loaded(&self, session: &mut Session, current: Option<CandidateId>) -> Outcome<Tested> {
         let specs = self.read_specs(session)?;
         self.conclude(session, specs, Ok(Vec::new()), current, None)
     }
@@ -176,8 +191,7 @@ impl Test {
             let mut domain = Domain::default();
             if !matches!(&values[..], [name] if domain.add_named(name, position)) {
                 for value in values {
-                    let mut setting =
-                        super::setting::Setting::parse_arguments(session, &[format!("{variable}={value}")])?;
+                    let mut setting = Setting::parse_arguments(session, &[format!("{variable}={value}")])?;
                     let value = setting.remove(0).value(session);
                     domain.add([session.store().written(value)?]);
                 }
@@ -194,9 +208,9 @@ impl Test {
         session: &mut Session,
         mut specs: Vec<Spec>,
         loaded: Outcome<Vec<Diagnostic>>,
-        current: Option<usize>,
+        current: Option<CandidateId>,
         path: Option<&Path>,
-    ) -> Outcome<Report> {
+    ) -> Outcome<Tested> {
         let has_parts = specs.len() > 1;
         if let Some(expression) = &self.against {
             match (self.comparison(session, expression), &loaded) {
@@ -228,28 +242,49 @@ impl Test {
         if has_parts {
             verdict.facts.push(format!("only part {} was tested; name another part to test that", spec.name));
         }
-        let mut report = Report::of_text(if self.json {
-            as_json(session, self.spec.as_ref().unwrap_or(&spec.name), &verdict, path).to_string()
-        } else {
-            defused(&as_text(session, &spec, &verdict, path))
-        });
-        if verdict.first_failure().is_some() {
-            report.status = Status::FAILURE;
-        }
-        Ok(report)
+        let failure = verdict.first_failure().cloned();
+        Ok(Tested {
+            status: if failure.is_some() { Standing::Failed } else { Standing::Passed },
+            spec: self.spec.clone().unwrap_or(spec.name),
+            cases: verdict.cases,
+            inputs: verdict.inputs.iter().map(|(_, place)| place.clone()).collect(),
+            output: verdict.output.clone(),
+            failure,
+            machine: verdict.candidate.map(|candidate| session.candidates().number(candidate)),
+            tests: verdict.marks.iter().map(Scored::of).collect(),
+            facts: verdict.facts.clone(),
+            clues: verdict.clues.clone(),
+            debug: debugger_command(session, &verdict, path),
+            error: None,
+            problems: Vec::new(),
+            title: spec.title,
+            machine_title: verdict
+                .candidate
+                .map(|candidate| session.candidates().title(session.core(), candidate)),
+            verdict,
+        })
     }
 
-    fn refusal(&self, session: &Session, spec: &str, problems: Vec<Diagnostic>) -> Report {
-        let mut report = Report::default();
-        report.status = Status::FAILURE;
-        if self.json {
-            let error = problems.first().map(|problem| problem.json(&session.store().sources));
-            let spec = self.spec.as_deref().unwrap_or(spec);
-            report.line(json!({"version": 1, "status": "error", "spec": spec, "cases": 0, "inputs": [], "output": null, "failure": null, "error": error}).to_string());
-        } else {
-            report.problems(problems);
+    fn refusal(&self, session: &Session, spec: &str, problems: Vec<Diagnostic>) -> Tested {
+        let problems = session.store().sources.problems(&problems);
+        Tested {
+            status: Standing::Error,
+            spec: self.spec.as_deref().unwrap_or(spec).to_owned(),
+            cases: 0,
+            inputs: Vec::new(),
+            output: None,
+            failure: None,
+            machine: None,
+            tests: Vec::new(),
+            facts: Vec::new(),
+            clues: Vec::new(),
+            debug: None,
+            error: problems.first().cloned(),
+            problems,
+            title: String::new(),
+            machine_title: None,
+            verdict: Verdict::default(),
         }
-        report
     }
 }
 
@@ -261,59 +296,10 @@ fn debugger_command(session: &Session, verdict: &Verdict, path: Option<&Path>) -
     };
     let mut words = vec!["regsim".to_owned(), "repl".to_owned(), path.to_string_lossy().into_owned()];
     if session.candidates().len() > 1 {
-        words.extend(["--machine".to_owned(), (verdict.candidate? + 1).to_string()]);
+        words.extend(["--machine".to_owned(), session.candidates().number(verdict.candidate?).to_string()]);
     }
     if settings.len() > 0 {
         words.push("--set".to_owned());
     }
     Some(joined(words.into_iter().chain(settings).map(|word| markup::shell(&word)), " "))
-}
-
-fn as_text(session: &Session, spec: &Spec, verdict: &Verdict, path: Option<&Path>) -> String {
-    let outcome = if verdict.first_failure().is_some() { "FAILED" } else { "passed" };
-    let mut lines = vec![format!("{outcome}: {}", spec.title)];
-    if let Some(candidate) = verdict.candidate {
-        let mut choices = vec![format!("machine {}", session.candidate_title(candidate))];
-        choices.extend(verdict.inputs.iter().map(|(name, place)| {
-            if name == place { format!("input {name}") } else { format!("input {name} in {place}") }
-        }));
-        choices.extend(verdict.output.iter().map(|output| format!("result in {output}")));
-        lines.push(format!("  {}", choices.join(", ")));
-    }
-    for mark in &verdict.marks {
-        let Some(failure) = &mark.failure else {
-            lines.push(format!("  ok    {}", mark.name));
-            continue;
-        };
-        lines.push(format!("  WRONG {}", mark.name));
-        lines.extend(failure.inputs.iter().map(|(name, value)| format!("        {name} = {value}")));
-        lines.push(format!("        {}", failure.message));
-    }
-    if verdict.first_failure().is_none() && !verdict.tried.is_empty() {
-        lines.push(format!("  tried {}", verdict.tried));
-    }
-    lines.extend(verdict.facts.iter().chain(&verdict.clues).map(|line| format!("  {line}")));
-    lines.extend(debugger_command(session, verdict, path).map(|command| format!("  to debug it: {command}")));
-    lines.join("\n")
-}
-
-fn as_json(session: &Session, spec: &str, verdict: &Verdict, path: Option<&Path>) -> serde_json::Value {
-    let failure = verdict.first_failure().map(|failure| {
-        let inputs: serde_json::Map<_, _> = failure.inputs.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
-        json!({"inputs": inputs, "expected": failure.expected, "got": failure.got, "message": failure.message})
-    });
-    json!({
-        "version": 1,
-        "status": if failure.is_some() { "failed" } else { "passed" },
-        "spec": spec,
-        "cases": verdict.cases,
-        "inputs": verdict.inputs.iter().map(|(_, place)| place).collect::<Vec<_>>(),
-        "output": verdict.output,
-        "failure": failure,
-        "machine": verdict.candidate.map(|candidate| candidate + 1),
-        "tests": verdict.marks.iter().map(super::marks::Scored::of).map(|scored| scored.json()).collect::<Vec<_>>(),
-        "facts": verdict.facts,
-        "clues": verdict.clues,
-        "debug": debugger_command(session, verdict, path),
-    })
 }

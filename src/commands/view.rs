@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Choice, Report};
+use super::Choice;
+use super::output::{Delivered, OutputFile, Replaces};
 use crate::debug::Pause;
 use crate::replay::{self, MOST_STEPS, Request, SIGNATURE};
-use crate::session::Session;
-use crate::store::{Fault, FaultKind, Input, Outcome};
-use super::output::{OutputFile, Replaces};
+use crate::session::{Scope, Session};
+use crate::store::{Fault, Input, Outcome, Output, Stopped};
 use crate::value::MachineId;
 
 /// How far a run is followed, to learn its length and whether it fails.
@@ -27,6 +27,15 @@ pub struct View {
     pub open: bool,
 }
 
+#[derive(serde::Serialize)]
+pub struct Viewed {
+    pub page: Delivered,
+    pub steps: std::ops::Range<u64>,
+    /// Whether it has the run from its beginning to its end.
+    pub is_whole: bool,
+    pub ends_in_failure: bool,
+}
+
 fn parse_steps(text: &str) -> Result<(u64, u64), String> {
     let bounds =
         text.split_once("..").and_then(|(first, last)| Some((first.parse().ok()?, last.parse().ok()?)));
@@ -44,25 +53,24 @@ impl View {
         input: &Input,
         choice: &Choice,
         settings: &[String],
-    ) -> Outcome<Report> {
-        let candidate = choice.ready_to_run(session, input, settings)?;
-        let id = session.build(candidate)?;
+    ) -> Outcome<Viewed> {
+        let driver = choice.ready_to_run(session, input, settings)?;
+        let id = session.build(driver.candidate)?;
         session.record_runs();
-        session.store_mut().is_at_prompt = false;
         session.store_mut().budget.renew();
         session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
         session.core_mut().hooks_mut(id).points.clear();
         let furthest = self.steps.map_or(FURTHEST_FOLLOWED, |(_, last)| last);
         let furthest = session.store().budget.limits.max_steps.map_or(furthest, |most| most.min(furthest));
-        let outer = session.store_mut().io.captured.replace(String::new());
-        let ended =
-            session.debugger().begin_run(id).and_then(|_| session.debugger().advance(id, furthest, None));
-        session.store_mut().io.captured = outer;
+        let finished = session.within(Scope::new().output(Output::Diverted), |session| {
+            session.debugger().begin_run(id)?;
+            session.debugger().advance(id, furthest, None)
+        })?;
         let reached = session.core().cpu_of(id).clock;
-        let (has_failed, has_ended) = match ended {
-            Err(fault) if fault.ends_the_command() => return Err(fault),
-            Err(fault) => (fault.kind == FaultKind::Error, !matches!(fault.kind, FaultKind::Limit(_))),
-            Ok(pause) => (false, matches!(pause, Pause::Done)),
+        let has_failed = matches!(finished.result, Err(Stopped::Failed(_)));
+        let has_ended = match finished.result {
+            Ok(pause) => matches!(pause, Pause::Done),
+            Err(stopped) => !matches!(stopped, Stopped::OutOfWork(_) | Stopped::OutOfTime(_)),
         };
         let first = if has_failed { reached.saturating_sub(MOST_STEPS) } else { 0 };
         let (first, last) = self.steps.unwrap_or((first, first + MOST_STEPS));
@@ -76,9 +84,9 @@ impl View {
     }
 
     /// Of the run that is under way, with what it would do next. The machine stays where it is.
-    pub fn at_present(&self, session: &mut Session, id: MachineId, title: &str) -> Outcome<Report> {
-        let (present, earliest) =
-            (session.core().cpu_of(id).clock, session.debugger().earliest_time(id).unwrap_or(0));
+    pub fn at_present(&self, session: &mut Session, id: MachineId, title: &str) -> Outcome<Viewed> {
+        let present = session.core().cpu_of(id).clock;
+        let earliest = session.debugger().earliest_time(id).unwrap_or(0);
         let first = if present <= MOST_STEPS { 0 } else { present - MOST_STEPS / 2 };
         let (first, last) = self.steps.unwrap_or((first, first + MOST_STEPS));
         let written = self.write(
@@ -89,7 +97,7 @@ impl View {
         session.debugger().visit(id, present).and(written)
     }
 
-    fn write(&self, session: &mut Session, id: MachineId, request: &Request) -> Outcome<Report> {
+    fn write(&self, session: &mut Session, id: MachineId, request: &Request) -> Outcome<Viewed> {
         let reached = session.core().cpu_of(id).clock;
         if request.steps.start > reached {
             return Err(Fault::usage(format!(
@@ -102,27 +110,22 @@ impl View {
             Some(path) if path == Path::new("-") && self.open => {
                 return Err(Fault::usage("--open needs a file"));
             }
-            Some(path) if path == Path::new("-") => return Ok(Report::of_text(page.html.trim_end())),
-            Some(path) => OutputFile::at(path),
-            None => default_file(request.title),
+            Some(path) => OutputFile::named_by_user(Some(path)),
+            None => Some(default_file(request.title)),
         };
-        file.write(&session.store().io, page.html.as_bytes())?;
-        let path = file.path;
-        let world = &session.store().io.world;
-        if self.open
-            && let Err(error) = world.open_page(&path)
+        let store = session.store();
+        let delivered = Delivered::to(file.as_ref(), &store.io, page.html)?;
+        if let Some(file) = file.filter(|_| self.open)
+            && let Err(error) = store.io.world.open_page(&file.path)
         {
-            session.store().note(&format!("no browser could be started ({error}); open the file yourself"));
+            store.note(&format!("no browser could be started ({error}); open the file yourself"));
         }
-        let part =
-            if page.is_whole { "the whole run" } else { "part of the run; --steps A..B chooses another" };
-        let failure = if page.ends_in_failure { "; it ends in an error, which the page shows" } else { "" };
-        Ok(Report::of_text(format!(
-            "wrote {}: steps {} to {}, {part}{failure}",
-            path.display(),
-            page.steps.start,
-            page.steps.end
-        )))
+        Ok(Viewed {
+            page: delivered,
+            steps: page.steps,
+            is_whole: page.is_whole,
+            ends_in_failure: page.ends_in_failure,
+        })
     }
 }
 

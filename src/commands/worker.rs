@@ -1,49 +1,45 @@
 //! The process that marks one submission for `regsim grade`, in a sandbox.
 
-use crate::store::Tier;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use serde_json::Value as Json;
-
-use super::Report;
 use super::marks::{Scored, Standing, Submission, untested};
 use super::test::{Examined, examine, load_answer};
 use crate::marking::{Overrides, Spec};
 use crate::session::Session;
-use crate::store::{Fault, FileKind, Input, InputOrigin, Limits, Outcome, Sandbox, System, Terminal, World};
+use crate::store::{
+    Fault, FileKind, Input, InputOrigin, Limits, Outcome, Sandbox, System, Terminal, Tier, World,
+};
+use serde::{Deserialize, Serialize};
+
+/// What `grade` tells a worker. Paths need not be Unicode.
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    pub spec_name: String,
+    pub spec_text: String,
+    pub submission: OsString,
+    pub allowed: Vec<OsString>,
+    pub hidden: Vec<OsString>,
+    pub seed: u64,
+}
 
 /// The worker's side: marks the submission that standard input describes.
-pub fn grade_one(session: &mut Session) -> Outcome<Report> {
-    let malformed = || Fault::usage("this command is only for `regsim grade` to call");
-    let job: Json =
-        serde_json::from_slice(&Input::standard(&session.store().io)?.bytes).map_err(|_| malformed())?;
-    let paths = |key: &str| {
-        job[key]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .filter_map(Json::as_str)
-            .map(PathBuf::from)
-            .collect::<Vec<_>>()
+pub fn grade_one(session: &mut Session) -> Outcome<Vec<Scored>> {
+    let job: Job = serde_json::from_slice(&Input::standard(&session.store().io)?.bytes)
+        .map_err(|_| Fault::usage("this command is only for `regsim grade` to call"))?;
+    let submission = Path::new(&job.submission);
+    let spec = Input {
+        name: job.spec_name,
+        bytes: job.spec_text.as_bytes().into(),
+        origin: InputOrigin::StandardInput,
     };
-    let (Some(name), Some(text), Some(submission)) = (
-        job["spec"]["name"].as_str(),
-        job["spec"]["text"].as_str(),
-        job["submission"].as_str().map(Path::new),
-    ) else {
-        return Err(malformed());
-    };
-    let spec =
-        Input { name: name.to_owned(), bytes: text.as_bytes().into(), origin: InputOrigin::StandardInput };
-    let readable = [paths("allowed"), vec![submission.to_owned()]].concat();
-    let world: Rc<dyn World> = Rc::new(Sandbox::new(
-        System::new(Watchful(session.store().io.terminal().heartbeat()), job["seed"].as_u64()),
-        &readable,
-        &paths("hidden"),
-    ));
+    let readable: Vec<PathBuf> = job.allowed.iter().chain([&job.submission]).map(PathBuf::from).collect();
+    let hidden: Vec<PathBuf> = job.hidden.iter().map(PathBuf::from).collect();
+    let system = System::new(Watchful(session.store().io.terminal().heartbeat()), Some(job.seed));
+    let world: Rc<dyn World> = Rc::new(Sandbox::new(system, &readable, &hidden));
     let mut files = vec![submission.to_owned()];
     if world.kind_of(submission) == Some(FileKind::Folder) {
         files = world.list_folder(submission).unwrap_or_default();
@@ -63,17 +59,17 @@ pub fn grade_one(session: &mut Session) -> Outcome<Report> {
                 ..session.store().budget.limits
             },
         );
-        own.choose_dialect(session.chosen_dialect());
-        let marked = Submission { file: String::new(), tests: mark_file(own, &spec, &file)? };
+        own.loader().choose_dialect(session.loader().chosen_dialect());
+        let marked = Submission::new(String::new(), mark_file(own, &spec, &file)?);
         let merit = |submission: &Submission| {
-            (submission.score(), submission.tests.iter().all(|test| test.standing != Standing::Error))
+            (submission.score, submission.tests.iter().all(|test| test.status != Standing::Error))
         };
         if best.as_ref().is_none_or(|other| merit(&marked) > merit(other)) {
             best = Some(marked);
         }
     }
     let best = best.ok_or_else(|| Fault::error("the folder has no .scm, .rkt or .ss file"))?;
-    Ok(Report::of_text(Json::from_iter(best.tests.iter().map(Scored::json)).to_string()))
+    Ok(best.tests)
 }
 
 /// A terminal with no streams, for a submission, that still has the process's heartbeat.
@@ -93,7 +89,7 @@ fn mark_file(session: &mut Session, spec: &Input, file: &Path) -> Outcome<Vec<Sc
     Ok(match examine(session, vec![spec], &Overrides::default(), loaded) {
         Ok(Examined { verdict: Ok(verdict), .. }) => verdict.marks.iter().map(Scored::of).collect(),
         Ok(Examined { verdict: Err(problems), .. }) => {
-            let reason = problems.first().map(|problem| problem.located(&session.store().sources));
+            let reason = problems.first().map(|problem| session.store().sources.problem(problem).located());
             untested(&worths, reason.as_deref().unwrap_or("it could not be loaded"))
         }
         Err(_) => untested(&worths, "it used up its time"),

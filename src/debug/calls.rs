@@ -5,7 +5,6 @@ use crate::machine::{Observer, Owner};
 use crate::store::Outcome;
 use crate::value::{MachineId, Register};
 
-
 /// Stops a run when a call has been stepped over, or when the current subroutine has returned.
 pub struct CallFollower {
     machine: MachineId,
@@ -36,7 +35,10 @@ impl Observer for CallFollower {
             }
             return Ok(has_returned && self.returns_through.is_none());
         }
-        self.awaited = owner.core().machines[self.machine].controller().call_at(address).map(|call| call.returns_to)
+        self.awaited = owner.core().machines[self.machine]
+            .controller()
+            .call_at(address)
+            .map(|call| call.returns_to)
             .filter(|&point| point != pc)
             .map(|point| (point, depth));
         Ok(self.awaited.is_none()

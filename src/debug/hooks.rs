@@ -6,11 +6,12 @@ use crate::evaluator::Legible;
 use crate::machine::{Condition, Core, Observer, Owner, Trigger};
 use crate::scheme::{self, ModuleId};
 use crate::source::joined;
-use crate::store::{FaultKind, Outcome};
+use crate::store::{FaultKind, Outcome, Output, Surroundings};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Value, sym};
 
 /// A stop point that has been met.
+#[derive(serde::Serialize)]
 pub struct Hit {
     pub id: usize,
     pub spelling: String,
@@ -50,7 +51,7 @@ impl Observer for Watcher {
         for register in watched.chain(hooks.traced.iter().copied()) {
             hooks.old_values.push((register, core.cpu.get(self.machine, register)));
         }
-        if !self.prints_traces || !hooks.traces_instructions || core.store.io.is_muted {
+        if !self.prints_traces || !hooks.traces_instructions || core.store.io.is_muted() {
             return Ok(());
         }
         let line = instruction.line_behind(&core.store.sources);
@@ -69,14 +70,14 @@ impl Observer for Watcher {
     fn after(&mut self, owner: &mut dyn Owner, _: usize, instruction: &Instruction) -> Outcome<bool> {
         let (id, core) = (self.machine, owner.core_mut());
         if self.prints_traces
-            && !core.store.io.is_muted
+            && !core.store.io.is_muted()
             && let Some(written) = instruction.action.writes()
             && core.machines[id].hooks.traced.contains(&written)
             && let Some(old) = core.machines[id].hooks.old_value(written)
         {
             trace_write(core, id, written, old, core.contents(id, written))?;
         }
-        if self.prints_traces && !core.store.io.is_muted && core.machines[id].hooks.traces_state {
+        if self.prints_traces && !core.store.io.is_muted() && core.machines[id].hooks.traces_state {
             trace_state(core, id)?;
         }
         self.hit = match watchpoint_met(core, id) {
@@ -96,7 +97,7 @@ fn watchpoint_met(core: &Core, id: MachineId) -> Option<Hit> {
             return None;
         }
         let change = Some((core.store.abridged(old), core.store.abridged(new)));
-        Some(Hit { id: point.id, spelling: point.spelling.clone(), change, condition_error: None })
+        Some(Hit { id: point.id, spelling: point.request.to_string(), change, condition_error: None })
     })
 }
 
@@ -171,7 +172,7 @@ pub(super) fn breakpoint_here(owner: &mut dyn Owner, id: MachineId) -> Outcome<O
         let point = owner.core().machines[id].hooks.points.get(index);
         return Ok(point.map(|point| Hit {
             id: point.id,
-            spelling: point.spelling.clone(),
+            spelling: point.request.to_string(),
             change: None,
             condition_error,
         }));
@@ -187,10 +188,11 @@ fn call_with_registers(
     is_muted: bool,
 ) -> Outcome {
     let values: Vec<Value> = (0..count).map(|index| owner.core().contents(id, Register(index))).collect();
-    let (was_muted, cursor) = (owner.core().store.io.is_muted, owner.core().store.io.cursor);
-    owner.core_mut().store.io.is_muted |= is_muted;
+    let cursor = owner.core().store.io.cursor;
+    let output = if is_muted { Output::Muted } else { Output::AsBefore };
+    let outer = owner.core_mut().store.enter(Surroundings { output, ..Surroundings::default() });
     let result = scheme::call(owner, procedure, &values);
-    owner.core_mut().store.io.is_muted = was_muted;
+    owner.core_mut().store.leave(outer);
     if is_muted {
         owner.core_mut().store.io.cursor = cursor;
     }

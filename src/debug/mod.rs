@@ -31,8 +31,9 @@ pub struct Debugger<'a> {
 /// Why a run that did not fail has paused.
 pub enum Pause {
     Done,
-    /// It has gone as far as was asked.
+    /// The observer has stopped it.
     Arrived,
+    OutOfFuel,
     Hit(Hit),
 }
 
@@ -103,6 +104,7 @@ impl Debugger<'_> {
                 (_, Some(hit)) => return Ok(Pause::Hit(hit)),
                 _ if self.core().next_instruction(id).is_none() => return Ok(Pause::Done),
                 (Stop::OutOfFuel, _) if fuel > 0 => {}
+                (Stop::OutOfFuel, _) => return Ok(Pause::OutOfFuel),
                 _ => return Ok(Pause::Arrived),
             }
         }

@@ -75,26 +75,26 @@ pub const CORE_OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("compiled-procedure-entry", 1, procedure_entry),
 ];
 
-/// The pair whose car is the variable's value. `patience` runs out on cyclic data.
+/// The pair whose car is the variable's value. `steps_left` runs out on cyclic data.
 #[inline(always)]
-fn find_in_frame(heap: &Heap, name: Value, frame: Value, patience: &mut usize) -> Option<Value> {
+fn find_in_frame(heap: &Heap, name: Value, frame: Value, steps_left: &mut usize) -> Option<Value> {
     let (mut names, mut values) = heap.split(frame)?;
     while heap.try_car(names)? != name {
-        (names, values, *patience) = (heap.cdr(names), heap.try_cdr(values)?, patience.checked_sub(1)?);
+        (names, values, *steps_left) = (heap.cdr(names), heap.try_cdr(values)?, steps_left.checked_sub(1)?);
     }
     values.is_pair().then_some(values)
 }
 
 #[inline(always)]
 fn binding(store: &Store, name: Value, mut environment: Value) -> Outcome {
-    let mut patience = 2 * store.heap.longest_list();
-    while patience > 0
+    let mut steps_left = 2 * store.heap.longest_list();
+    while steps_left > 0
         && let Some((frame, enclosing)) = store.heap.split(environment)
     {
-        if let Some(cell) = find_in_frame(&store.heap, name, frame, &mut patience) {
+        if let Some(cell) = find_in_frame(&store.heap, name, frame, &mut steps_left) {
             return Ok(cell);
         }
-        (environment, patience) = (enclosing, patience.saturating_sub(1));
+        (environment, steps_left) = (enclosing, steps_left.saturating_sub(1));
     }
     Err(if environment == Value::NIL {
         unbound(store, name)

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::book;
 use crate::controller::{Action, Controller};
 use crate::machine::Core;
 use crate::source::joined;
@@ -22,9 +23,11 @@ pub struct Registers {
 impl Registers {
     /// The book's names are the evaluator's interface, which compiled code relies on too.
     pub fn of(controller: &Controller) -> Option<Registers> {
-        let [expression, environment] =
-            ["exp", "env"].map(|name| controller.find_register(Symbol::new(name)));
-        Some(Registers { expression: expression?, environment: environment? })
+        let find = |name: &str| controller.find_register(Symbol::new(name));
+        if !book::is_evaluator(|name| find(name).is_some()) {
+            return None;
+        }
+        Some(Registers { expression: find(book::EXPRESSION)?, environment: find(book::ENVIRONMENT)? })
     }
 
     /// Where each expression begins: the test of it that most jumps lead to.
@@ -59,7 +62,7 @@ impl<'a> Legible<'a> {
         let heap = &core.store.heap;
         let environment = core.machines[id]
             .controller()
-            .find_register(Symbol::new("env"))
+            .find_register(Symbol::new(book::ENVIRONMENT))
             .map(|register| core.contents(id, register));
         let global_frame =
             environment.and_then(|environment| heap.pairs(environment).last()).map(|last| heap.car(last));

@@ -1,14 +1,14 @@
 //! Stack experiments: the figures of a machine over a range, and the formula behind them.
 
 mod formula;
+mod json;
 mod range;
-pub mod report;
 
 pub use formula::{Law, find as find_law};
 pub use range::Variation;
 
 use crate::machine::Figures;
-use crate::store::Outcome;
+use crate::source::Problem;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Figure {
@@ -44,10 +44,13 @@ pub struct Measurement {
     pub registers: Vec<String>,
 }
 
+/// A row that failed has at least one problem.
+pub type Row = Result<Measurement, Vec<Problem>>;
+
 pub struct Series {
     pub name: String,
     /// One for each value of the variable.
-    pub rows: Vec<Outcome<Measurement>>,
+    pub rows: Vec<Row>,
     /// One for each `Figure`.
     pub laws: [Option<Law>; 3],
 }
@@ -60,7 +63,7 @@ pub struct Experiment {
 
 impl Series {
     /// Finds the formulas that the rows obey.
-    pub fn new(name: &str, rows: Vec<Outcome<Measurement>>, variation: &Variation) -> Series {
+    pub fn new(name: &str, rows: Vec<Row>, variation: &Variation) -> Series {
         let mut series = Series { name: name.to_owned(), rows, laws: [None, None, None] };
         series.laws = Figure::ALL.map(|figure| {
             let numbers =

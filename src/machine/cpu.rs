@@ -208,7 +208,7 @@ impl Cpu {
 }
 
 /// As `Statistics`, for a simulator that may not keep them all.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub struct Figures {
     pub instructions: Option<u64>,
     pub total_pushes: Option<u64>,

@@ -95,7 +95,7 @@ impl Core {
     #[inline(always)]
     fn count(&mut self, instructions: u64) {
         self.cpu.instructions += instructions;
-        self.store.budget.steps += instructions;
+        self.store.budget.spend_steps(instructions);
     }
 
     /// Counts a step, or hands its error to the controller's handler. Returns whether the slice must end.
@@ -165,7 +165,7 @@ fn run_slices(
         }
         let granted = SLICE.min(*fuel).min(core.store.budget.steps_left());
         if granted == 0 {
-            let steps = counted(core.store.budget.steps, "instruction");
+            let steps = counted(core.store.budget.steps(), "instruction");
             return Err(Fault::limit(Limit::Steps, format!("step limit reached: stopped after {steps}")));
         }
         // Read afresh for each slice, since an operation may have assembled more code.

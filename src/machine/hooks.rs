@@ -1,6 +1,48 @@
 //! What a machine has been asked to trace and to stop at. The debugger acts on it.
 
-use crate::value::{Register, Value};
+use std::fmt;
+
+use crate::source::Span;
+use crate::value::{Register, Symbol, Value};
+
+/// A place in a controller as a person names it, which still makes sense after the text is edited.
+#[derive(Clone, PartialEq)]
+pub enum Spot {
+    /// The offset counts instructions from 1.
+    Label { name: Symbol, offset: Option<usize> },
+    /// The first instruction on the line or after it.
+    Line { file: Option<String>, line: usize },
+}
+
+/// What was asked for, so that it can be set again on a machine that replaces this one.
+#[derive(Clone, PartialEq)]
+pub enum StopRequest {
+    Break { spot: Spot, condition: Option<WrittenCondition> },
+    Watch(Symbol),
+}
+
+#[derive(Clone, PartialEq)]
+pub struct WrittenCondition {
+    pub span: Span,
+    pub text: String,
+}
+
+/// As it would follow `break` or `watch`.
+impl fmt::Display for StopRequest {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (spot, condition) = match self {
+            StopRequest::Watch(register) => return write!(out, "{register}"),
+            StopRequest::Break { spot, condition } => (spot, condition),
+        };
+        match spot {
+            Spot::Label { name, offset: None } => write!(out, "{name}"),
+            Spot::Label { name, offset: Some(offset) } => write!(out, "{name} {offset}"),
+            Spot::Line { file: None, line } => write!(out, "{line}"),
+            Spot::Line { file: Some(file), line } => write!(out, "{file}:{line}"),
+        }?;
+        condition.iter().try_for_each(|condition| write!(out, " if {}", condition.text))
+    }
+}
 
 #[derive(Clone)]
 pub struct Condition {
@@ -18,8 +60,7 @@ pub enum Trigger {
 pub struct StopPoint {
     pub id: usize,
     pub trigger: Trigger,
-    /// What would follow `break` or `watch` to set it again.
-    pub spelling: String,
+    pub request: StopRequest,
 }
 
 #[derive(Default)]
@@ -50,9 +91,9 @@ impl Hooks {
         self.traced.extend(is_on.then_some(register));
     }
 
-    pub fn add(&mut self, trigger: Trigger, spelling: String) -> usize {
+    pub fn add(&mut self, trigger: Trigger, request: StopRequest) -> usize {
         self.points_made += 1;
-        self.points.push(StopPoint { id: self.points_made, trigger, spelling });
+        self.points.push(StopPoint { id: self.points_made, trigger, request });
         self.points_made
     }
 }

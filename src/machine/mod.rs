@@ -28,7 +28,7 @@ pub use assemble::Blueprint;
 pub use cpu::{Cpu, Figures, Statistics};
 pub use engine::{Observer, Stop, run, run_to_end};
 
-pub use hooks::{Condition, Hooks, Trigger};
+pub use hooks::{Condition, Hooks, Spot, StopRequest, Trigger, WrittenCondition};
 pub use memory::safe_point;
 pub use program::Program;
 pub use snapshot::Snapshot;

@@ -6,14 +6,14 @@ use super::spec::{Case, Function};
 use super::wiring::{Output, Source};
 use super::{describe, in_a_case};
 use crate::machine::Snapshot;
-use crate::session::{Session, Trial, Wanted};
-use crate::store::{FaultKind, Outcome};
+use crate::session::{Driver, Scope, Session, Trial, Wanted};
+use crate::store::{Outcome, Stopped};
 use crate::value::{Heap, Symbol, Value};
 
 /// One machine, with one way of giving it its inputs.
 pub struct Bench<'a> {
     pub function: &'a Function,
-    pub candidate: usize,
+    pub driver: Driver,
     pub source: Source,
     pub fresh: &'a Snapshot,
 }
@@ -41,12 +41,12 @@ impl Bench<'_> {
     pub fn present(&self, session: &mut Session, case: &Case) -> Outcome<Vec<Value>> {
         let values: Vec<Value> = case.inputs.iter().map(|text| session.store_mut().datum(text)).collect();
         match &self.source {
-            Source::Console => session.store_mut().io.offer_input(&case.inputs.join("\n")),
+            Source::Console => {}
             Source::Registers(names) => session.holding(values.clone(), |session| {
                 names
                     .iter()
                     .zip(&values)
-                    .try_for_each(|(&name, &value)| session.write_register(self.candidate, name, value))
+                    .try_for_each(|(&name, &value)| self.driver.write(session, name, value))
             })?,
         }
         Ok(values)
@@ -64,15 +64,17 @@ impl Bench<'_> {
             let given = self.present(session, case)?;
             let given_pairs = pairs_in(&session.store().heap, &given);
             session.holding(given.iter().chain(&given_pairs).copied(), |session| {
-                let (trial, printed) =
-                    session.capturing(|session| session.try_candidate(self.candidate, wanted));
-                let mut trial = trial?;
-                match trial.fault.take() {
+                let typed = self.typed(case);
+                let finished = session
+                    .within(Scope::muted().reading(&typed), |session| self.driver.run(session, wanted))?;
+                let printed = finished.printed;
+                let mut trial = finished.result?;
+                match trial.stopped.take() {
                     // A machine that reads its inputs may well go round for more.
-                    Some(fault)
-                        if !(self.source == Source::Console && fault.kind == FaultKind::EndOfInput) =>
+                    Some(stopped)
+                        if !(self.source == Source::Console && matches!(stopped, Stopped::WantsInput)) =>
                     {
-                        Err(fault)
+                        Err(stopped.into())
                     }
                     _ => look(session, &Ended { trial, printed, given: &given, given_pairs: &given_pairs }),
                 }
@@ -84,9 +86,14 @@ impl Bench<'_> {
         }
     }
 
+    /// What the machine is to find at the console.
+    pub fn typed(&self, case: &Case) -> String {
+        if self.source == Source::Console { case.inputs.join("\n") } else { String::new() }
+    }
+
     pub fn value_of(&self, session: &mut Session, output: Output, ended: &Ended) -> Outcome {
         match output {
-            Output::Register(name) => session.read_register(self.candidate, name),
+            Output::Register(name) => self.driver.read(session, name),
             Output::Input(position) => Ok(ended.given[position]),
             Output::Printed => {
                 let last_line =

@@ -7,13 +7,10 @@ use rustc_hash::FxHashSet;
 use super::{Failure, describe, programs};
 use crate::controller::{Action, Controller, Operand, Source};
 use crate::scheme::ModuleId;
-use crate::session::Session;
+use crate::session::{OwnCompiler, Session};
 use crate::store::Outcome;
 use crate::syntax::Form;
 use crate::value::{Register, Symbol, Value};
-
-/// A compiled procedure may change these.
-const CHANGED_BY_A_CALL: [&str; 5] = ["env", "proc", "val", "argl", "continue"];
 
 /// These have no parts, so they come first.
 const SIMPLEST: [&str; 7] = ["1", "'s", "a", "(lambda () 1)", "(define a 1)", "(set! a 1)", "(a)"];
@@ -48,8 +45,10 @@ struct Usage {
 /// Follows every way from `start` to the end of the text or a return. A procedure's body is not entered.
 fn usage(controller: &Controller, start: usize) -> Usage {
     const MOST_PATHS: usize = 20_000;
-    let clobbered: Vec<Register> =
-        CHANGED_BY_A_CALL.iter().filter_map(|&name| controller.find_register(Symbol::new(name))).collect();
+    let clobbered: Vec<Register> = crate::book::CHANGED_BY_A_CALL
+        .iter()
+        .filter_map(|&name| controller.find_register(Symbol::new(name)))
+        .collect();
     let return_register = controller.find_register(Symbol::new("continue"));
     let (mut usage, mut seen) = (Usage::default(), FxHashSet::default());
     let mut pending = vec![Path { address: start, changed: BTreeMap::new(), stack: Vec::new() }];
@@ -140,20 +139,17 @@ fn false_claim(
 ) -> Outcome<Option<String>> {
     const MODULE: ModuleId = ModuleId::USER;
     let expression = session.store_mut().datum(expression);
-    let sequence = session.compile_with_own(MODULE, expression, target, linkage)?;
+    let sequence = OwnCompiler { module: MODULE }.compile(session, expression, target, linkage)?;
     session.holding([sequence], |session| {
         let mut claimed = |selector: &str| -> Outcome<Vec<Value>> {
-            let list = session.call_named(MODULE, selector, &[sequence])?;
+            let list = session.toolkit(MODULE).call(selector, &[sequence])?;
             session.store().list_argument(list)
         };
         let (needs, modifies) = (claimed("registers-needed")?, claimed("registers-modified")?);
-        let table = session.core().host.globals.value(MODULE, Symbol::new("eceval-operations"));
-        let (statements, id) = (
-            session.statements(MODULE, sequence)?,
-            session.machine_for_compiled_code(MODULE, table.unwrap_or(Value::NIL))?,
-        );
+        let statements = OwnCompiler { module: MODULE }.statements(session, sequence)?;
+        let id = OwnCompiler { module: MODULE }.machine_for_code(session)?;
         let start = session.core_mut().assemble(id, Form::unplaced(statements))?;
-        let controller = session.core().machines[id].controller();
+        let controller = session.controller(id);
         let usage = usage(controller, start.address);
         let unclaimed = |used: &BTreeSet<Register>, claimed: &[Value]| {
             used.iter()

@@ -7,7 +7,7 @@ use super::spec::Case;
 use super::wiring::Source;
 use crate::controller::{Action, Instruction, Role};
 use crate::machine::{self, Observer, Owner, Stop};
-use crate::session::Session;
+use crate::session::{Scope, Session};
 use crate::source::counted;
 use crate::store::Outcome;
 use crate::value::{MachineId, Register};
@@ -54,28 +54,30 @@ impl Observer for Watch {
 
 /// Runs the case on the built-in simulator or the twin, and undoes that.
 fn watch(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Option<(MachineId, Watch)>> {
-    let Ok(id) = session.build(bench.candidate) else { return Ok(None) };
-    session.unobserved(|session| {
-        session.core_mut().restore(bench.fresh);
+    let Ok(id) = session.build(bench.driver.candidate) else { return Ok(None) };
+    let typed = bench.typed(case);
+    session.complete(Scope::experiment().starting_from(bench.fresh).reading(&typed), |session| {
         bench.present(session, case)?;
-        session.copy_registers_to_twin(bench.candidate, id)?;
+        bench.driver.mirrored(session)?;
         session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
         session.core_mut().rewind(id);
         session.store_mut().budget.renew();
         let (mut watch, mut fuel) = (Watch::default(), STEPS_WATCHED);
-        match machine::run(session, id, &mut fuel, Some(&mut watch)) {
+        match session
+            .within(Scope::new(), |session| machine::run(session, id, &mut fuel, Some(&mut watch)))?
+            .result
+        {
             Ok(Stop::Done) => watch.left_on_stack = Some(session.core().cpu_of(id).stack.entries().len()),
             Ok(_) => watch.is_endless = true,
-            Err(fault) if fault.ends_the_command() => return Err(fault),
-            Err(_) => session.abandon_dynamic_state(),
+            Err(_) => {}
         }
         Ok(Some((id, watch)))
     })
 }
 
 pub fn pair_making_steps(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<u64> {
-    let Ok(id) = session.build(bench.candidate) else { return Ok(0) };
-    if !session.core().machines[id].controller().has_operation(Role::MakesPairs) {
+    let Ok(id) = session.build(bench.driver.candidate) else { return Ok(0) };
+    if !session.controller(id).has_operation(Role::MakesPairs) {
         return Ok(0);
     }
     Ok(watch(session, bench, case)?.map_or(0, |(_, watch)| watch.pair_making_steps))
@@ -84,8 +86,8 @@ pub fn pair_making_steps(session: &mut Session, bench: &Bench, case: &Case) -> O
 pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<String>> {
     session.core_mut().restore(bench.fresh);
     let Some((id, watch)) = watch(session, bench, case)? else { return Ok(Vec::new()) };
-    let mut clues = session.warnings_in_brief(id);
-    let (store, controller) = (session.store(), session.core().machines[id].controller());
+    let mut clues = session.inspector().warnings_in_brief(id);
+    let (store, controller) = (session.store(), session.controller(id));
     if let Source::Registers(names) = &bench.source {
         for &name in names {
             if controller.find_register(name).is_some_and(|register| !watch.used.contains(&register)) {

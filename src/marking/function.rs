@@ -6,9 +6,9 @@ use super::wiring::{self, Output, Source};
 use super::{Failure, Mark, Overrides, Verdict, clues};
 use crate::experiment::{Figure, find_law};
 use crate::machine::{Snapshot, Statistics};
-use crate::session::{Session, Wanted};
+use crate::session::{CandidateId, Driver, Session, Wanted};
 use crate::source::{counted, joined};
-use crate::store::{Fault, Outcome};
+use crate::store::{Fault, Outcome, Stopped};
 use crate::value::{Symbol, Value};
 
 /// Once every output has been wrong, this many cases in all are enough to tell which was meant.
@@ -28,12 +28,11 @@ struct Attempt<'a> {
 pub fn mark(session: &mut Session, function: &Function, overrides: &Overrides) -> Outcome<Verdict> {
     let candidates = match overrides.candidate {
         Some(candidate) => vec![candidate],
-        None => (0..=session.choose(None)?).rev().collect(),
+        None => session.choose(None).map(|_| session.candidates().ids().rev().collect())?,
     };
     let (mut best, mut refusal): (Option<(Verdict, usize)>, _) = (None, None);
     for candidate in candidates {
-        match mark_machine(session, function, candidate, overrides) {
-            Err(fault) if fault.ends_the_command() => return Err(fault),
+        match Stopped::sift(mark_machine(session, function, candidate, overrides))?.map_err(Fault::from) {
             Err(fault) => refusal = refusal.or(Some(fault)),
             Ok((verdict, _)) if verdict.first_failure().is_none() => return Ok(verdict),
             Ok((verdict, matched)) => {
@@ -66,20 +65,18 @@ pub fn mark(session: &mut Session, function: &Function, overrides: &Overrides) -
 fn mark_machine(
     session: &mut Session,
     function: &Function,
-    candidate: usize,
+    candidate: CandidateId,
     overrides: &Overrides,
 ) -> Outcome<(Verdict, usize)> {
-    session.ensure_drivable(candidate)?;
-    session.apply_presets(candidate)?;
-    session.apply_written_settings(candidate)?;
+    let driver = Driver::ready(session, candidate)?;
     let mut registers = |names: &mut dyn Iterator<Item = Symbol>| -> Outcome<Vec<Symbol>> {
-        names.map(|name| session.register_named(candidate, name)).collect()
+        names.map(|name| driver.register_named(session, name)).collect()
     };
     let given_output = registers(&mut overrides.output.map(Symbol::new).into_iter())?.pop();
     let sources = if function.names_registers {
         vec![Source::Registers(registers(&mut function.inputs.iter().copied())?)]
     } else if overrides.inputs.is_empty() {
-        wiring::sources(session, candidate, &function.inputs)?
+        wiring::sources(session, driver, &function.inputs)?
     } else if overrides.inputs.len() == function.inputs.len() {
         vec![Source::Registers(registers(&mut overrides.inputs.iter().map(|name| Symbol::new(name)))?)]
     } else {
@@ -92,7 +89,7 @@ fn mark_machine(
     let outputs: Vec<Output> = match given_output {
         Some(name) => vec![Output::Register(name)],
         None => {
-            let registers = session.register_names(candidate)?.into_iter().map(Output::Register);
+            let registers = driver.registers(session).into_iter().map(Output::Register);
             registers.chain((0..function.inputs.len()).map(Output::Input)).chain([Output::Printed]).collect()
         }
     };
@@ -100,7 +97,7 @@ fn mark_machine(
     let fresh = Snapshot::take(session);
     let mut best: Option<(Attempt, Vec<Mark>)> = None;
     for source in sources {
-        let attempt = Bench { function, candidate, source, fresh: &fresh }.attempt(session, &outputs)?;
+        let attempt = Bench { function, driver, source, fresh: &fresh }.attempt(session, &outputs)?;
         let is_better = best.as_ref().is_none_or(|(other, _)| {
             (attempt.failure.is_none(), attempt.matched) > (other.failure.is_none(), other.matched)
         });
@@ -121,7 +118,7 @@ fn mark_machine(
     verdict
 }
 
-fn without_inputs(function: &Function, candidate: usize) -> Verdict {
+fn without_inputs(function: &Function, candidate: CandidateId) -> Verdict {
     let failure =
         Failure::saying(format!("it has too few registers to take {}", joined(&function.inputs, " and ")));
     let worths = function.requirements.iter().map(|required| (required.name.as_str(), required.points));
@@ -144,10 +141,7 @@ impl<'a> Bench<'a> {
             for &output in outputs {
                 let text =
                     self.value_of(session, output, ended).and_then(|value| session.store().written(value));
-                texts.push(match text {
-                    Err(fault) if fault.ends_the_command() => return Err(fault),
-                    text => text.unwrap_or_else(|_| "a value too large to print".to_owned()),
-                });
+                texts.push(Stopped::sift(text)?.unwrap_or_else(|_| "a value too large to print".to_owned()));
             }
             Ok(texts)
         })
@@ -189,7 +183,7 @@ impl<'a> Bench<'a> {
             });
             wiring::likeness(
                 session,
-                self.candidate,
+                self.driver.candidate,
                 outputs[index],
                 &seen.collect::<Vec<_>>(),
                 matched[index],
@@ -275,7 +269,7 @@ impl Attempt<'_> {
     }
 
     fn verdict(&self, session: &mut Session, marks: Vec<Mark>) -> Outcome<Verdict> {
-        let Bench { function, candidate, source, .. } = &self.bench;
+        let Bench { function, driver, source, .. } = &self.bench;
         let places = match source {
             Source::Registers(names) => names.iter().map(Symbol::to_string).collect(),
             Source::Console => vec!["(read)".to_owned(); function.inputs.len()],
@@ -293,7 +287,7 @@ impl Attempt<'_> {
         };
         let (first, last) = (&function.cases[0], &function.cases[function.cases.len() - 1]);
         let mut verdict = Verdict {
-            candidate: Some(*candidate),
+            candidate: Some(driver.candidate),
             inputs: function.inputs.iter().map(Symbol::to_string).zip(places).collect(),
             output: Some(output),
             cases: function.cases.len(),

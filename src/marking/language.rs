@@ -7,9 +7,9 @@ use super::{Failure, Mark, Overrides, Verdict, claims, describe, in_a_case};
 use crate::controller::Action;
 use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
-use crate::session::Session;
+use crate::session::{Scope, Session};
 use crate::source::{counted, joined};
-use crate::store::{FaultKind, Outcome};
+use crate::store::{Outcome, Stopped};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
@@ -67,7 +67,7 @@ pub fn mark(session: &mut Session, language: &Language, overrides: &Overrides) -
         && let Some(Ok(id)) = subject.candidate().map(|candidate| examiner.session.build(candidate))
     {
         examiner.session.core_mut().restore(&examiner.fresh);
-        verdict.clues = examiner.session.warnings_in_brief(id);
+        verdict.clues = examiner.session.inspector().warnings_in_brief(id);
         verdict.debugger_settings = Some(Vec::new());
     }
     verdict.marks.push(Mark { name: Language::MARK.to_owned(), points: language.points, failure });
@@ -127,7 +127,7 @@ impl Examiner<'_> {
             return Ok(false);
         };
         let mut tests: Vec<Value> = Vec::new();
-        for (_, instruction) in self.session.core().machines[id].controller().listing() {
+        for (_, instruction) in self.session.controller(id).listing() {
             if let Action::Test(test) = &instruction.action
                 && test.operands.len() == 1
             {
@@ -211,10 +211,9 @@ impl Examiner<'_> {
         forms.extend((1..=count).map(|next| format!("(define (f{next}) (f{}))", next - 1)));
         forms.push(format!("(f{count})"));
         let subject = self.subject;
-        match in_a_case(self.session, &self.fresh, |session| subject.inside(session, &forms)) {
-            Err(fault) if fault.ends_the_command() => Err(fault),
-            inside => Ok(inside.ok().map(|inside| inside.figures.maximum_depth)),
-        }
+        let inside =
+            Stopped::sift(in_a_case(self.session, &self.fresh, |session| subject.inside(session, &forms)))?;
+        Ok(inside.ok().map(|inside| inside.figures.maximum_depth))
     }
 
     fn try_program(&mut self, program: &Program) -> Outcome<Option<Failure>> {
@@ -255,15 +254,15 @@ impl Examiner<'_> {
 fn compile_then_interpret(session: &mut Session, program: &Program) -> Outcome<String> {
     let store = session.store_mut();
     let compiled = store.datum(&format!("(begin {})", program.forms.join(" ")));
-    store.io.offer_input(&program.then_interpreted.join("\n"));
-    let expected_end = std::mem::replace(&mut store.io.expects_end_of_input, false);
-    let ending = session.call_named(ModuleId::USER, "compile-and-go", &[compiled]);
-    session.store_mut().io.expects_end_of_input = expected_end;
-    match ending {
-        Err(fault) if fault.kind != FaultKind::EndOfInput => Err(fault),
+    let typed = program.then_interpreted.join("\n");
+    let ending = session.within(Scope::new().reading(&typed), |session| {
+        session.toolkit(ModuleId::USER).call("compile-and-go", &[compiled])
+    })?;
+    match ending.result {
+        Err(stopped) if !matches!(stopped, Stopped::WantsInput) => Err(stopped.into()),
         _ => {
             let evaluator = crate::session::Evaluator::of_program(session, ModuleId::USER)?;
-            let value = session.read_register(evaluator.candidate, Symbol::new("val"))?;
+            let value = evaluator.driver.read(session, Symbol::new("val"))?;
             Ok(session.store().abridged_code(value))
         }
     }

@@ -3,10 +3,10 @@
 use super::domain::{Domain, combinations};
 use super::spec::{Case, Check, Function, Kind, Language, Program, Requirement, Spec};
 use crate::scheme::ModuleId;
-use crate::session::Session;
+use crate::session::{Scope, Session};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, joined};
-use crate::store::{Fault, Input, Outcome};
+use crate::store::{Allowance, Fault, Input, Outcome};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
@@ -231,10 +231,8 @@ impl Parser<'_> {
         const MOST_CALLS: u64 = 200_000_000;
         let store = self.session.store_mut();
         let arguments: Vec<Value> = data.iter().map(|text| store.datum(text)).collect();
-        let max_steps = store.budget.limits.max_steps.replace(MOST_CALLS);
-        store.budget.renew();
-        let outcome = self.session.call(procedure, &arguments);
-        self.session.store_mut().budget.limits.max_steps = max_steps;
+        let scope = Scope::new().allowing(Allowance::of_steps(MOST_CALLS));
+        let outcome = self.session.complete(scope, |session| session.call(procedure, &arguments));
         outcome.map_err(|fault| {
             let fault = if fault.problems.is_empty() {
                 mistake(at, "this reads input or calls `exit`")

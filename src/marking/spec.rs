@@ -3,7 +3,7 @@
 use super::domain::Domain;
 use super::parse::Parser;
 use crate::scheme::ModuleId;
-use crate::session::Session;
+use crate::session::{Scope, Session};
 use crate::store::{Fault, Input, Outcome};
 use crate::value::{Symbol, Value, number_text};
 
@@ -75,12 +75,11 @@ impl Spec {
         let file = session.store_mut().sources.add(&input.name, &input.text());
         let forms = session.store_mut().read_forms(file, 0)?;
         let module = session.core_mut().host.globals.add_module();
-        let (spec, _) = session.capturing(|session| {
+        session.complete(Scope::muted(), |session| {
             session.holding(forms.iter().map(|form| form.value), |session| {
                 Parser { session, module }.file(input, &forms)
             })
-        });
-        spec
+        })
     }
 
     /// The spec that `--against` and `--vary` make, in which the program's own definitions are visible.
@@ -91,7 +90,7 @@ impl Spec {
         };
         let (inputs, domains): (Vec<Symbol>, Vec<Domain>) = inputs.into_iter().unzip();
         let cases = session.holding([form.value], |session| {
-            session.unobserved(|session| {
+            session.complete(Scope::experiment(), |session| {
                 Parser { session, module: ModuleId::USER }.cases(&inputs, &domains, None, form)
             })
         })?;
@@ -156,7 +155,7 @@ impl Spec {
     /// Gives the names in `uses` the values that they have in the answer.
     pub(super) fn bind_uses(&self, session: &mut Session) -> Outcome<()> {
         for &name in &self.uses {
-            let value = session.variable(ModuleId::USER, name.name())?;
+            let value = session.toolkit(ModuleId::USER).borrow(name.name())?;
             let core = session.core_mut();
             let slot = core.host.globals.declare(self.module, name);
             core.host.assign(&mut core.store, slot, value);

@@ -7,8 +7,8 @@ use crate::analysis;
 use crate::controller::Instruction;
 use crate::machine::{self, Observer, Owner, Snapshot, Statistics};
 use crate::scheme::ModuleId;
-use crate::session::{Evaluator, Session, Starter, Wanted};
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::session::{CandidateId, Driver, Evaluator, OwnCompiler, Scope, Session, Starter, Wanted};
+use crate::store::{Fault, Outcome, Stopped};
 use crate::syntax::Form;
 use crate::value::{Label, MachineId, Register, Symbol, Value};
 
@@ -21,9 +21,9 @@ const MODULE: ModuleId = ModuleId::USER;
 #[derive(Clone, Copy)]
 pub enum Subject {
     /// It reads at a prompt. The value is taken from a register if one keeps it, and must also be printed.
-    Prompt { candidate: usize, value: Option<Symbol> },
+    Prompt { candidate: Driver, value: Option<Symbol> },
     /// It evaluates what one register holds, and stops with the value in another.
-    Registers { candidate: usize, expression: Symbol, value: Symbol },
+    Registers { candidate: Driver, expression: Symbol, value: Symbol },
     /// Its code is run on this machine of regsim's.
     Compiler { machine: MachineId },
 }
@@ -48,59 +48,56 @@ fn is_printed(value: &str, output: &str) -> bool {
 
 impl Subject {
     pub fn compiler(session: &mut Session) -> Outcome<Subject> {
-        if session.redefined_part(MODULE, Starter::Compiler).is_none() {
+        if session.toolkit(MODULE).changed_part(Starter::Compiler).is_none() {
             return Err(Fault::error("the file defines no `compile`, nor any part of the compiler")
                 .help("`regsim new compiler` prints one to start from"));
         }
-        let table = session.core().host.globals.value(MODULE, Symbol::new("eceval-operations"));
-        Ok(Subject::Compiler {
-            machine: session.machine_for_compiled_code(MODULE, table.unwrap_or(Value::NIL))?,
-        })
+        Ok(Subject::Compiler { machine: OwnCompiler { module: MODULE }.machine_for_code(session)? })
     }
 
     /// Finds the way in by trying a quoted constant. If no way works, the usual one will show what is wrong.
     pub fn evaluator(session: &mut Session, overrides: &Overrides) -> Outcome<Subject> {
-        let usual = overrides.candidate.or_else(|| session.evaluator_among(0, MODULE));
-        let others = if overrides.candidate.is_some() { 0 } else { session.choose(None)? + 1 };
-        for candidate in usual.into_iter().chain((0..others).rev().filter(|&other| Some(other) != usual)) {
-            match Subject::way_into(session, candidate) {
+        let mut others: Vec<CandidateId> = session.candidates().ids().collect();
+        let usual = overrides.candidate.or_else(|| Evaluator::among(session, &others, MODULE));
+        others.retain(|&other| overrides.candidate.is_none() && Some(other) != usual);
+        for candidate in usual.into_iter().chain(others.into_iter().rev()) {
+            match Stopped::sift(Subject::way_into(session, candidate))? {
                 Ok(Some(subject)) => return Ok(subject),
-                Err(fault) if fault.ends_the_command() || Some(candidate) == usual => return Err(fault),
+                Err(stopped) if Some(candidate) == usual => return Err(stopped.into()),
                 _ => {}
             }
         }
         let candidate = usual.map_or_else(|| session.choose(None), Ok)?;
         session.build(candidate)?;
-        Ok(Subject::Prompt { candidate, value: None })
+        Ok(Subject::Prompt { candidate: Driver::of(session, candidate)?, value: None })
     }
 
-    fn way_into(session: &mut Session, candidate: usize) -> Outcome<Option<Subject>> {
-        session.ensure_drivable(candidate)?;
+    fn way_into(session: &mut Session, candidate: CandidateId) -> Outcome<Option<Subject>> {
+        let candidate = Driver::usable(session, candidate)?;
         let (names, fresh, probe) =
-            (session.register_names(candidate)?, Snapshot::take(session), format!("(quote {MARKER})"));
+            (candidate.registers(session), Snapshot::take(session), format!("(quote {MARKER})"));
         let holder = |session: &mut Session| {
             let marker = session.store_mut().datum(MARKER);
             names
                 .iter()
                 .copied()
-                .find(|&name| session.read_register(candidate, name).is_ok_and(|value| value == marker))
+                .find(|&name| candidate.read(session, name).is_ok_and(|value| value == marker))
         };
         let (value, prints) = in_a_case(session, &fresh, |session| -> Outcome<_> {
             let (_, output) =
-                Evaluator { candidate, module: MODULE }.converse(session, &probe, Wanted::Answer)?;
+                Evaluator { driver: candidate, module: MODULE }.converse(session, &probe, Wanted::Answer)?;
             Ok((holder(session), is_printed(MARKER, &output)))
         })?;
         let mut found = (value.is_some() || prints).then_some(Subject::Prompt { candidate, value });
         if found.is_none()
-            && let Ok(id) = session.build(candidate)
+            && let Some(id) = candidate.machine()
         {
-            for register in analysis::inputs(session.core().machines[id].controller()) {
-                let expression = session.core().machines[id].controller().register_name(register);
+            for register in analysis::inputs(session.controller(id)) {
+                let expression = session.controller(id).register_name(register);
                 let value = in_a_case(session, &fresh, |session| {
-                    run_in_registers(session, candidate, expression, &probe)
-                        .ok()
-                        .and_then(|()| holder(session))
-                });
+                    let ran = Stopped::sift(run_in_registers(session, candidate, expression, &probe))?;
+                    Ok(ran.ok().and_then(|()| holder(session)))
+                })?;
                 found = found.or(value.map(|value| Subject::Registers { candidate, expression, value }));
             }
         }
@@ -108,9 +105,11 @@ impl Subject {
         Ok(found)
     }
 
-    pub fn candidate(self) -> Option<usize> {
+    pub fn candidate(self) -> Option<CandidateId> {
         match self {
-            Subject::Prompt { candidate, .. } | Subject::Registers { candidate, .. } => Some(candidate),
+            Subject::Prompt { candidate, .. } | Subject::Registers { candidate, .. } => {
+                Some(candidate.candidate)
+            }
             Subject::Compiler { .. } => None,
         }
     }
@@ -125,12 +124,12 @@ impl Subject {
     ) -> Outcome<Answer> {
         let outcome = in_a_case(session, fresh, |session| match self {
             Subject::Prompt { candidate, value } => {
-                let (trial, output) = Evaluator { candidate, module: MODULE }.converse(
+                let (trial, output) = Evaluator { driver: candidate, module: MODULE }.converse(
                     session,
                     &forms.join("\n"),
                     Wanted::Answer,
                 )?;
-                trial.fault.map_or(Ok(()), Err)?;
+                trial.stopped.map_or(Ok(()), Err)?;
                 let held = value.map(|name| text_in(session, candidate, name)).transpose()?;
                 Ok(match held {
                     Some(held) if held != expected || is_printed(expected, &output) => Ok(held),
@@ -164,13 +163,13 @@ impl Subject {
                 }
                 Subject::Prompt { candidate, .. } => {
                     let expression = session.store_mut().datum(form);
-                    Evaluator { candidate, module: MODULE }.interpret(session, expression)?;
-                    let id = session.build(candidate)?;
+                    Evaluator { driver: candidate, module: MODULE }.interpret(session, expression)?;
+                    let id = session.build(candidate.candidate)?;
                     session.core().cpu_of(id).graded()
                 }
                 Subject::Registers { candidate, expression, .. } => {
                     prepare_registers(session, candidate, expression, form)?;
-                    let graded = session.try_candidate(candidate, Wanted::AnswerAndFigures)?.graded;
+                    let graded = candidate.run(session, Wanted::AnswerAndFigures)?.graded;
                     graded.ok_or_else(|| Fault::error("its figures cannot be counted"))?
                 }
             };
@@ -182,21 +181,20 @@ impl Subject {
     pub fn register_values(self, session: &mut Session, forms: &[String]) -> Outcome {
         let Some(candidate) = self.candidate() else { return Ok(Value::NIL) };
         let (id, mut seen) = (session.build(candidate)?, Seen::default());
-        match self {
-            Subject::Registers { expression, .. } => {
-                prepare_registers(session, candidate, expression, &format!("(begin {})", forms.join(" ")))?;
-                session.copy_registers_to_twin(candidate, id)?;
-            }
-            _ => session.store_mut().io.offer_input(&forms.join("\n")),
+        if let Subject::Registers { candidate, expression, .. } = self {
+            prepare_registers(session, candidate, expression, &format!("(begin {})", forms.join(" ")))?;
+            candidate.mirrored(session)?;
         }
         session.core_mut().rewind(id);
         session.core_mut().set_contents(id, Register::FLAG, Value::FALSE)?;
-        let expected_end = std::mem::replace(&mut session.store_mut().io.expects_end_of_input, false);
-        let ending = machine::run(session, id, &mut { Seen::MOST_STEPS }, Some(&mut seen));
+        let typed = forms.join("\n");
+        let mut fuel = Seen::MOST_STEPS;
+        let ending = session.within(Scope::new().reading(&typed), |session| {
+            machine::run(session, id, &mut fuel, Some(&mut seen))
+        })?;
         let store = session.store_mut();
-        store.io.expects_end_of_input = expected_end;
-        match ending {
-            Err(fault) if fault.kind != FaultKind::EndOfInput => Err(fault),
+        match ending.result {
+            Err(stopped) if !matches!(stopped, Stopped::WantsInput) => Err(stopped.into()),
             _ => {
                 let values: Vec<Value> = seen.0.iter().map(|text| store.datum(text)).collect();
                 Ok(store.heap.list(&values))
@@ -223,16 +221,21 @@ impl Observer for Seen {
     }
 }
 
-fn text_in(session: &mut Session, candidate: usize, register: Symbol) -> Outcome<String> {
-    let value = session.read_register(candidate, register)?;
+fn text_in(session: &mut Session, candidate: Driver, register: Symbol) -> Outcome<String> {
+    let value = candidate.read(session, register)?;
     Ok(session.store().abridged_code(value))
 }
 
 /// Any other input of an evaluator that has no prompt is its environment.
-fn prepare_registers(session: &mut Session, candidate: usize, expression: Symbol, form: &str) -> Outcome<()> {
-    session.apply_presets(candidate)?;
-    let id = session.build(candidate)?;
-    let controller = session.core().machines[id].controller();
+fn prepare_registers(
+    session: &mut Session,
+    candidate: Driver,
+    expression: Symbol,
+    form: &str,
+) -> Outcome<()> {
+    Driver::ready(session, candidate.candidate)?;
+    let id = session.build(candidate.candidate)?;
+    let controller = session.controller(id);
     let (inputs, returns) = (analysis::inputs(controller), controller.return_registers());
     let others: Vec<Symbol> = inputs
         .into_iter()
@@ -240,29 +243,29 @@ fn prepare_registers(session: &mut Session, candidate: usize, expression: Symbol
         .map(|input| controller.register_name(input))
         .collect();
     for name in others {
-        let environment = session.variable(MODULE, "the-global-environment")?;
-        session.write_register(candidate, name, environment)?;
+        let environment = session.toolkit(MODULE).borrow(crate::book::GLOBAL_ENVIRONMENT)?;
+        candidate.write(session, name, environment)?;
     }
     let value = session.store_mut().datum(form);
-    session.write_register(candidate, expression, value)
+    candidate.write(session, expression, value)
 }
 
-fn run_in_registers(session: &mut Session, candidate: usize, expression: Symbol, form: &str) -> Outcome<()> {
+fn run_in_registers(session: &mut Session, candidate: Driver, expression: Symbol, form: &str) -> Outcome<()> {
     prepare_registers(session, candidate, expression, form)?;
-    session.try_candidate(candidate, Wanted::Answer)?.fault.map_or(Ok(()), Err)
+    Ok(candidate.run(session, Wanted::Answer)?.stopped.map_or(Ok(()), Err)?)
 }
 
 /// Compiles the form with the linkage `return`, and runs it in the global environment. Returns the
 /// statements, which the machine keeps alive.
 fn run_compiled(session: &mut Session, machine: MachineId, form: &str) -> Outcome {
     let expression = session.store_mut().datum(form);
-    let sequence = session.compile_with_own(MODULE, expression, "val", "return")?;
-    let statements = session.statements(MODULE, sequence)?;
+    let sequence = OwnCompiler { module: MODULE }.compile(session, expression, "val", "return")?;
+    let statements = OwnCompiler { module: MODULE }.statements(session, sequence)?;
     let entry = session.core_mut().assemble(machine, Form::unplaced(statements))?;
     session.holding([statements], |session| {
         // Address 0 is the end of the machine's first, empty, text.
         let (end, environment) =
-            (Label { address: 0, ..entry }, session.variable(MODULE, "the-global-environment")?);
+            (Label { address: 0, ..entry }, session.toolkit(MODULE).borrow(crate::book::GLOBAL_ENVIRONMENT)?);
         session.core_mut().rewind(machine);
         for (name, value) in
             [("env", environment), ("continue", Value::label(end)), ("pc", Value::label(entry))]

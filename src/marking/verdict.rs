@@ -3,7 +3,7 @@
 #[derive(Default)]
 pub struct Verdict {
     /// The machine that was tested, if one was.
-    pub candidate: Option<usize>,
+    pub candidate: Option<crate::session::CandidateId>,
     /// Each of the spec's inputs, with where the machine takes it.
     pub inputs: Vec<(String, String)>,
     pub output: Option<String>,
@@ -25,12 +25,22 @@ pub struct Mark {
     pub failure: Option<Failure>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize)]
 pub struct Failure {
+    #[serde(with = "as_object")]
     pub inputs: Vec<(String, String)>,
     pub expected: Option<String>,
     pub got: Option<String>,
     pub message: String,
+}
+
+mod as_object {
+    pub fn serialize<S: serde::Serializer>(
+        pairs: &[(String, String)],
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
+    }
 }
 
 impl Failure {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use crate::analysis;
 use crate::controller::{Action, Role};
-use crate::session::Session;
+use crate::session::{CandidateId, Driver, Session};
 use crate::store::Outcome;
 use crate::value::{Symbol, number_text};
 
@@ -27,11 +27,11 @@ pub enum Output {
 const MOST_SOURCES: usize = 24;
 
 /// The ways in which the machine may take the inputs, likeliest first.
-pub fn sources(session: &mut Session, candidate: usize, wanted: &[Symbol]) -> Outcome<Vec<Source>> {
+pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outcome<Vec<Source>> {
     let count = wanted.len();
-    let (mut likely, mut sources) = (session.register_names(candidate)?, Vec::new());
-    if let Ok(id) = session.build(candidate) {
-        let controller = session.core().machines[id].controller();
+    let (mut likely, mut sources) = (driver.registers(session), Vec::new());
+    if let Some(id) = driver.machine() {
+        let controller = session.controller(id);
         if controller.has_operation(Role::Reads) {
             sources.push(Source::Console);
         }
@@ -89,14 +89,14 @@ pub fn matches(expected: &str, got: &str, tolerance: Option<f64>) -> bool {
 /// How like the expected values a wrong output is. The greatest is taken to be the one that was meant.
 pub fn likeness(
     session: &mut Session,
-    candidate: usize,
+    candidate: CandidateId,
     output: Output,
     pairs: &[(&str, &str)],
     matched: usize,
 ) -> impl Ord + use<> {
     let (mut is_written, mut is_tested) = (false, false);
     if let (Output::Register(name), Ok(id)) = (output, session.build(candidate)) {
-        let controller = session.core().machines[id].controller();
+        let controller = session.controller(id);
         let register = controller.find_register(name);
         for action in controller.listing().map(|(_, instruction)| &instruction.action) {
             is_written |= action.writes() == register;

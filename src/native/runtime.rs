@@ -372,7 +372,11 @@ unsafe extern "C" fn find_run<R: Runtime>(context: *mut Context, _: Value, words
     unsafe { helping_with_heap(context, help) }
 }
 
-unsafe extern "C" fn call_from_scheme<R: Runtime>(context: *mut Context, procedure: Value, count: usize) -> Value {
+unsafe extern "C" fn call_from_scheme<R: Runtime>(
+    context: *mut Context,
+    procedure: Value,
+    count: usize,
+) -> Value {
     let help = |runtime: &mut R, arguments: &[Value; MOST_ARGUMENTS]| {
         runtime.call_from_scheme(procedure, &arguments[..count])
     };
@@ -392,7 +396,11 @@ unsafe extern "C" fn call_simple_operation<R: Runtime>(
     unsafe { helping_with_heap(context, help) }
 }
 
-unsafe extern "C" fn call_operation<R: Runtime>(context: *mut Context, procedure: Value, count: usize) -> Value {
+unsafe extern "C" fn call_operation<R: Runtime>(
+    context: *mut Context,
+    procedure: Value,
+    count: usize,
+) -> Value {
     let help = |context: &mut Context, runtime: &mut R| {
         context.return_all(runtime);
         let result = runtime.call_operation(procedure, &context.arguments[..count]);

@@ -93,8 +93,8 @@ fn prepare(instructions: &[super::model::Instruction], limits: Limits) -> (Sessi
 
 fn state(session: &Session, id: MachineId) -> String {
     let cpu = session.core().cpu_of(id);
-    let registers = session.core().machines[id]
-        .controller()
+    let registers = session
+        .controller(id)
         .data_registers()
         .chain([Register::FLAG, Register::PC])
         .map(|register| cpu.get(id, register));
@@ -127,7 +127,7 @@ fn compare_tiers(
         };
         // Only stepping keeps the trail that says how control got there.
         let ending = ending.map(|(kind, problems)| {
-            let texts = problems.iter().map(|problem| problem.render(&session.store().sources, false));
+            let texts = problems.iter().map(|problem| session.store().sources.problem(problem).render(false));
             let is_of_trail =
                 |line: &&str| line.contains("control got here") || line.trim_start().starts_with("then ");
             (kind, joined(joined(texts, "\n").lines().filter(|line| !is_of_trail(line)), "\n"))

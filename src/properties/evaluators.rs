@@ -6,7 +6,7 @@ use super::{input, new_session, seeded};
 use crate::compiler::{Addressing, controller_text};
 use crate::machine::{self};
 use crate::scheme::ModuleId;
-use crate::session::{Evaluator, Session};
+use crate::session::{Evaluator, OwnCompiler, Session};
 use crate::source::Severity;
 use crate::store::Limits;
 use crate::value::{MachineId, Symbol, Value};
@@ -52,7 +52,7 @@ fn values_of(program: &str) -> Vec<String> {
     let (session, source) = (&mut session, input(program));
     let evaluator = Evaluator::bundled(session).unwrap();
     let (file, module) =
-        (session.add_source("test.scm", program), session.core_mut().host.globals.add_module());
+        (session.loader().add_source("test.scm", program), session.core_mut().host.globals.add_module());
     let mut values = vec![String::new()];
     let mut by_host = |session: &mut Session, form| {
         session
@@ -60,10 +60,9 @@ fn values_of(program: &str) -> Vec<String> {
             .and_then(|value| session.store().written(value))
             .map(|text| values[0] = text)
     };
-    session.for_each_form(file, &mut by_host).unwrap();
-    session.store_mut().io.is_muted = true;
-    let id = session.build(evaluator.candidate).unwrap();
-    let forms = session.read_program(&source).unwrap();
+    session.loader().for_each_form(file, &mut by_host).unwrap();
+    let id = session.build(evaluator.driver.candidate).unwrap();
+    let forms = session.loader().read_program(&source).unwrap();
     session.holding(forms.iter().map(|form| form.value), |session| {
         forms.iter().for_each(|form| evaluator.interpret(session, form.value).unwrap());
         values.push(value_in_val(session, id));
@@ -71,12 +70,12 @@ fn values_of(program: &str) -> Vec<String> {
         values.push(value_in_val(session, id));
     });
     for addressing in [Addressing::ByName, Addressing::Lexical] {
-        let forms = session.read_program(&source).unwrap();
+        let forms = session.loader().read_program(&source).unwrap();
         let text = controller_text(session.store_mut(), &forms, addressing).unwrap();
         let id = super::load_machine(session, &text).unwrap();
         let warnings: Vec<_> = crate::analysis::check(
             session.store(),
-            session.core().machines[id].controller(),
+            session.controller(id),
             &session.core().preset_registers(id),
         )
         .into_iter()
@@ -136,10 +135,12 @@ fn the_compiler_in_scheme_gives_the_same_code_as_the_built_in_one() {
     let program = "(begin (define (f x . more) (set! x (g (h x) 'a (h))) (if (p x) ((g x) 1 (h x)) (+ x 1)))
         (cond ((f 1) (f 2) 3) (else (lambda () x))) (define y (if y 1)) (f))";
     let (mut session, _) = new_session(Limits::default());
-    let forms = session.read_program(&input(program)).unwrap();
-    let built_in = crate::session::compiled(&mut session, &forms, Addressing::ByName).unwrap();
+    let forms = session.loader().read_program(&input(program)).unwrap();
+    let built_in = crate::session::compiled(session.store_mut(), &forms, Addressing::ByName).unwrap();
     let expected = without_label_names(&session, &session.store().heap.items(built_in.value).unwrap());
-    let sequence = session.compile_with_own(ModuleId::USER, forms[0].value, "val", "return").unwrap();
-    let statements = session.statements(ModuleId::USER, sequence).unwrap();
+    let sequence = OwnCompiler { module: ModuleId::USER }
+        .compile(&mut session, forms[0].value, "val", "return")
+        .unwrap();
+    let statements = OwnCompiler { module: ModuleId::USER }.statements(&mut session, sequence).unwrap();
     assert_eq!(without_label_names(&session, &session.store().heap.items(statements).unwrap()), expected);
 }

@@ -40,7 +40,7 @@ proptest! {
         let (mut session, script) = new_session(Limits { max_steps: Some(20_000), max_memory: 32 << 20, ..Limits::default() });
         script.input.borrow_mut().push_back("12".to_owned());
         let program = Input { name: name.to_owned(), origin: crate::store::InputOrigin::File(name.into()), ..input(bytes) };
-        let ran = session.load(&program, Some(guest), Purpose::Evaluate).1.and_then(|()| session.build(0)).and_then(|id| session.debugger().start(id));
+        let ran = session.loader().load(&program, Some(guest), Purpose::Evaluate).1.and_then(|()| session.build(session.choose(None)?)).and_then(|id| session.debugger().start(id));
         if let Err(fault) = ran {
             assert_reportable(&session, &fault);
         }

@@ -61,6 +61,6 @@ fn new_session(limits: Limits) -> (Session, Script) {
 }
 
 fn load_machine(session: &mut Session, text: &str) -> Outcome<MachineId> {
-    session.load_scheme(&input(text))?;
+    session.loader().load_scheme(&input(text))?;
     session.build(session.choose(None)?)
 }

@@ -187,7 +187,7 @@ proptest! {
             Contents::Number(number) => number.to_string(),
             Contents::Label(target) => format!("#<label l{target}>"),
         });
-        let registers = session.core().machines[id].controller().data_registers().map(|register| cpu.get(id, register));
+        let registers = session.controller(id).data_registers().map(|register| cpu.get(id, register));
         let found = registers.chain(cpu.stack.entries().iter().copied()).map(|value| session.store().written(value).unwrap());
         prop_assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
     }

@@ -113,7 +113,7 @@ fn every_tier_runs_scheme_alike() {
             // A safe point then falls at any call.
             *session.core_mut().host.ticks_mut() = ticks;
             let problems =
-                session.load_scheme(&input(text.as_str())).err().map(|fault| fault.into_problems());
+                session.loader().load_scheme(&input(text.as_str())).err().map(|fault| fault.into_problems());
             let ticks_left = *session.core_mut().host.ticks_mut();
             ((script.output.take(), problems, ticks_left), session.core().host.native.entries)
         };

@@ -35,7 +35,7 @@ pub fn assert_reportable(session: &Session, fault: &Fault) {
     for problem in &fault.problems {
         // The words of an error that a program raises are its own, and may be none.
         assert!(!problem.message.is_empty() || fault.raised.is_some(), "{fault:?}");
-        assert!(problem.render(&session.store().sources, false).starts_with("error"));
+        assert!(session.store().sources.problem(problem).render(false).starts_with("error"));
     }
 }
 
@@ -48,7 +48,7 @@ fn texts_in(svg: &str) -> Vec<String> {
 }
 
 fn assert_drawn(session: &Session, id: MachineId) {
-    let (store, controller) = (session.store(), session.core().machines[id].controller());
+    let (store, controller) = (session.store(), session.controller(id));
     let data_paths = texts_in(&schematic::diagram(&DataPaths::of(store, controller), "test").svg);
     for name in controller.data_registers().map(|register| controller.register_name(register).name()) {
         let is_plain =
@@ -59,18 +59,24 @@ fn assert_drawn(session: &Session, id: MachineId) {
     assert!(chart.iter().any(|text| text == "done"), "the flow chart has no end");
 }
 
+/// For good, since the session ends with the test.
+fn mute(session: &mut Session) {
+    use crate::store::{Output, Surroundings};
+    drop(session.store_mut().enter(Surroundings { output: Output::Muted, ..Surroundings::default() }));
+}
+
 /// Loads, assembles, checks, draws, runs and compiles whatever the bytes turn out to hold.
 fn exercise(bytes: &[u8]) {
     let (mut session, _) =
         new_session(Limits { max_steps: Some(2000), max_memory: 32 << 20, ..Limits::default() });
     // Muted, a program opens no file for writing.
-    session.store_mut().io.is_muted = true;
-    let mut faults: Vec<Fault> = session.load_scheme(&input(bytes)).err().into_iter().collect();
-    for index in 0..session.candidates().len() {
+    mute(&mut session);
+    let mut faults: Vec<Fault> = session.loader().load_scheme(&input(bytes)).err().into_iter().collect();
+    for index in session.candidates().ids().collect::<Vec<_>>() {
         let ran = session.build(index).and_then(|id| {
             crate::analysis::check(
                 session.store(),
-                session.core().machines[id].controller(),
+                session.controller(id),
                 &session.core().preset_registers(id),
             );
             assert_drawn(&session, id);
@@ -80,6 +86,7 @@ fn exercise(bytes: &[u8]) {
     }
     faults.extend(
         session
+            .loader()
             .read_program(&input(bytes))
             .and_then(|forms| controller_text(session.store_mut(), &forms, Addressing::Lexical))
             .err(),
@@ -143,7 +150,7 @@ proptest! {
     #[test]
     fn the_reader_agrees_with_lexpr(text in datum()) {
         let (mut session, _) = new_session(Limits::default());
-        let ours = session.read_program(&input(text.as_str())).unwrap()[0].value;
+        let ours = session.loader().read_program(&input(text.as_str())).unwrap()[0].value;
         prop_assert_eq!(crate::session::export(session.store(), ours).unwrap(), lexpr::from_str(&text).unwrap());
     }
 }
@@ -153,11 +160,11 @@ proptest! {
 fn no_primitive_panics() {
     let (mut session, _) =
         new_session(Limits { max_steps: Some(1000), max_memory: 16 << 20, ..Limits::default() });
-    session.store_mut().io.is_muted = true;
+    mute(&mut session);
     let text = "(define ring (list '(1) 2)) (set-cdr! (cdr ring) ring)
         (define samples (list 0 -1 2 (expt 10 30) -1/2 +nan.0 1e308 \"\" \"a~\" #\\a 'a '() '(1 . 2) '((a 1)) ring (vector) #f car
                               (make-equal-hash-table) (make-machine '(a) '() '(a))))";
-    session.load_scheme(&input(text)).unwrap();
+    session.loader().load_scheme(&input(text)).unwrap();
     let samples = session
         .core()
         .host

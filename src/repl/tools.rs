@@ -7,12 +7,16 @@ use crate::commands::draw::Drawing;
 use crate::commands::stats::Sweep;
 use crate::commands::test::Test;
 use crate::commands::view::View;
-use crate::commands::{Choice, Report, Status, check};
+use crate::commands::{Choice, Status, check};
+use crate::render::{self, Report};
 use crate::store::{Fault, Outcome};
 
 /// Splits at blanks, except within quotation marks or parentheses.
 fn words(text: &str) -> Vec<String> {
-    let (mut words, mut word, mut depth, mut quote) = (Vec::new(), String::new(), 0usize, None);
+    let mut words = Vec::new();
+    let mut word = String::new();
+    let mut depth = 0usize;
+    let mut quote = None;
     for letter in text.chars().chain([' ']) {
         match letter {
             _ if quote == Some(letter) && depth == 0 => quote = None,
@@ -45,63 +49,60 @@ fn options<T: Args + FromArgMatches>(operands: Operands, implied: &str) -> Outco
 }
 
 impl Repl<'_> {
-    fn machine_name(&self) -> String {
-        self.current
-            .and_then(|index| self.session.candidate_name(index))
-            .map_or("machine".to_owned(), |name| name.to_string())
-    }
-
     fn deliver(&mut self, report: Report) -> Outcome<()> {
-        self.has_failed |= report.deliver(self.session.store_mut())? != Status::SUCCESS;
+        self.has_failed |= report.deliver(self.bench.session.store_mut())? != Status::SUCCESS;
         Ok(())
     }
 
     pub(super) fn experiment(&mut self, operands: Operands) -> Outcome<()> {
         let sweep: Sweep = options(operands, "--vary")?;
-        let report = if sweep.is_of_program() {
-            let (path, _) = self.loaded.as_ref().ok_or_else(|| {
-                Fault::usage("--call measures the program in the loaded file, and none is loaded")
-            })?;
-            let input = self.session.find_input(path)?;
-            sweep.on_file(self.session, &input, &Choice::default())?
+        let measured = if sweep.is_of_program() {
+            let unloaded =
+                || Fault::usage("--call measures the program in the loaded file, and none is loaded");
+            let input = self.bench.loaded_input().ok_or_else(unloaded)??;
+            sweep.on_file(self.bench.session, &input, &Choice::default())?
         } else {
-            let (candidate, name) = (self.candidate()?, self.machine_name());
-            sweep.on_machine(self.session, candidate, &name)?
+            let candidate = self.bench.candidate()?;
+            let name = self.bench.machine_name();
+            sweep.on_machine(self.bench.session, candidate, &name)?
         };
-        self.deliver(report)
+        self.deliver(render::experiment::report(&measured, sweep.format))
     }
 
     pub(super) fn test(&mut self, operands: Operands) -> Outcome<()> {
-        let (test, current): (Test, _) = (options(operands, "--spec")?, self.candidate().ok());
-        let report = test.on_loaded(self.session, current)?;
-        self.deliver(report)
+        let test: Test = options(operands, "--spec")?;
+        let current = self.bench.candidate().ok();
+        let tested = test.on_loaded(self.bench.session, current)?;
+        self.deliver(render::verdict::report(&tested, test.json))
     }
 
     pub(super) fn check(&mut self) -> Outcome<()> {
-        let (candidate, name) = (self.candidate()?, self.machine_name());
-        let report = check::machine(self.session, candidate, &name)?;
+        let candidate = self.bench.candidate()?;
+        let name = self.bench.machine_name();
+        let checked = check::machine(self.bench.session, candidate, &name)?;
+        let mut report = render::check::long(&checked, false);
+        report.line(render::check::tally(&checked.problems));
         self.deliver(report)
     }
 
     pub(super) fn view(&mut self, operands: Operands) -> Outcome<()> {
         let mut view: View = options(operands, "-o")?;
         view.open |= view.output.is_none() && self.is_interactive();
-        let (id, name) = (self.machine()?, self.machine_name());
-        self.ensure_run(id)?;
-        let report = view.at_present(self.session, id, &name)?;
-        self.deliver(report)
+        let id = self.bench.machine()?;
+        let name = self.bench.machine_name();
+        self.bench.ensure_recorded_run()?;
+        let viewed = view.at_present(self.bench.session, id, &name)?;
+        self.deliver(render::view(&viewed))
     }
 
     pub(super) fn draw(&mut self, operands: Operands) -> Outcome<()> {
         let drawing: Drawing = options(operands, "-o")?;
-        let (candidate, name) = (self.candidate()?, self.machine_name());
+        let candidate = self.bench.candidate()?;
+        let name = self.bench.machine_name();
         if drawing.output.is_none() && self.is_interactive() {
             return Err(Fault::usage("name a file for the diagram, as in `draw machine.svg`"));
         }
-        let mut report = drawing.draw(self.session, candidate, &name)?;
-        if let Some(file) = drawing.file() {
-            report.line(format!("wrote {}", file.path.display()));
-        }
-        self.deliver(report)
+        let drawn = drawing.draw(self.bench.session, candidate, &name)?;
+        self.deliver(render::delivered(&drawn, true))
     }
 }

@@ -9,8 +9,8 @@ use serde_json::{Value as Json, json};
 use super::graph::{Graph, Node};
 use crate::controller::{Effects, Resources};
 use crate::machine;
-use crate::session::Session;
-use crate::store::{FaultKind, Outcome};
+use crate::session::{Scope, Session};
+use crate::store::{Allowance, Outcome, Stopped};
 use crate::value::{MachineId, Register, Value};
 
 /// With the controller, its diagrams and the script, that keeps a page under 5 MB.
@@ -117,18 +117,17 @@ pub fn record(session: &mut Session, id: MachineId, steps: Range<u64>) -> Outcom
         stack_base: 0,
         screen: Screen::belongs_to(session.core(), id).then(Vec::new),
     };
-    let max_steps = session.store_mut().budget.limits.max_steps.take();
     let recorded = session.holding([], |session| -> Outcome<()> {
         // What was done by hand cannot be run again, so each stretch begins from its own checkpoint.
         for (&start, &end) in starts.iter().zip(starts.iter().skip(1).chain([&steps.end])) {
             if start == recorder.time() || recorder.recording.steps.is_empty() {
                 session.debugger().visit(id, start)?;
-                session.unobserved(|session| recorder.stretch(session, end))?;
+                let scope = Scope::experiment().allowing(Allowance::UNLIMITED);
+                session.complete(scope, |session| recorder.stretch(session, end))?;
             }
         }
         Ok(())
     });
-    session.store_mut().budget.limits.max_steps = max_steps;
     recorded.map(|()| Recording { nodes: recorder.graph.nodes, ..recorder.recording })
 }
 
@@ -151,14 +150,17 @@ impl Recorder {
                 break Ending::Cut;
             }
             // The instruction after the last is tried too, since it may be the one that fails.
-            let (outcome, output) = session.capturing(|session| machine::run(session, self.id, &mut 1, None));
-            match outcome {
-                Err(fault) if fault.ends_the_command() => return Err(fault),
-                Err(fault) if fault.kind == FaultKind::EndOfInput => break Ending::WantsInput,
-                Err(fault) if fault.problems.is_empty() => break Ending::Done,
-                Err(fault) => {
-                    let fault = session.advised(fault, None);
-                    break Ending::Failed(fault.problems[0].render(&session.store().sources, false));
+            let finished =
+                session.within(Scope::muted(), |session| machine::run(session, self.id, &mut 1, None))?;
+            let output = finished.printed;
+            match finished.result {
+                Err(Stopped::WantsInput) => break Ending::WantsInput,
+                Err(Stopped::Exited(_)) => break Ending::Done,
+                Err(stopped) => {
+                    let fault = session.inspector().advised(stopped.into(), None);
+                    let problem =
+                        fault.problems.first().map(|problem| session.store().sources.problem(problem));
+                    break problem.map_or(Ending::Done, |problem| Ending::Failed(problem.render(false)));
                 }
                 Ok(_) if self.time() >= end => break Ending::Cut,
                 Ok(_) => {}

@@ -17,7 +17,7 @@ impl ModuleId {
     pub const USER: ModuleId = ModuleId(1);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slot(u32);
 
 impl Slot {
@@ -227,7 +227,7 @@ impl Globals {
     }
 
     /// Announces a definition further on in a file, so that code before it takes the name as a variable.
-    pub fn foresee(&mut self, module: ModuleId, name: Symbol) {
+    pub fn announce(&mut self, module: ModuleId, name: Symbol) {
         let slot = self.slot(module, name);
         let global = &self.entries[slot.index()];
         if global.module == module

@@ -1,27 +1,47 @@
 //! The machines that a program defines, and the choice among them.
-//!
-//! A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 
-use super::{Purpose, Session};
-use crate::controller::buttons;
-use crate::controller::operation_names;
-use crate::machine::Blueprint;
+use indexmap::IndexMap;
+
+use super::Origin;
+use crate::document::BareController;
+use crate::machine::Core;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
-use crate::source::{Code, Diagnostic, Severity, Span, joined};
-use crate::store::{Fault, FaultKind, Outcome};
-use crate::syntax::Form;
-use crate::value::{MachineId, Symbol, Value, sym};
+use crate::source::{Code, Diagnostic, Span, joined};
+use crate::store::{Fault, Outcome};
+use crate::value::{MachineId, Marker, Symbol, Value};
 
+/// It stays the same when other candidates are forgotten, and later ones have greater ids.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CandidateId(u32);
+
+impl CandidateId {
+    /// For the prelude's procedures to carry about.
+    pub(super) fn as_value(self) -> Value {
+        Value::count(self.0 as usize)
+    }
+
+    pub(super) fn of_value(value: Value) -> Option<CandidateId> {
+        u32::try_from(value.as_fixnum()?).ok().map(CandidateId)
+    }
+}
+
+/// A bare controller, or a machine on the file's own simulator, is built only when a command needs it.
 pub struct Candidate {
-    pub origin: Option<Span>,
+    pub origin: Origin,
+    pub span: Option<Span>,
+    /// On the built-in simulator, once it is built. For a machine on the program's own, this is its twin.
     pub machine: Option<MachineId>,
-    pub(super) name: Option<Symbol>,
+    /// The variable that it was defined as, even if that has since been given another value.
+    pub variable: Option<Symbol>,
     /// What `make-machine` returned.
-    pub(super) made: Value,
-    pub(super) recipe: Recipe,
+    pub(super) made: Option<Value>,
+    pub(super) is_on_own_simulator: bool,
     /// Whether its twin stands in for the program's own simulator, as the user has been told.
     pub(super) runs_on_twin: bool,
+    /// The last value that the program put in each register.
+    pub(super) presets: IndexMap<Symbol, Value>,
+    pub(super) recipe: Recipe,
 }
 
 /// A call of `make-machine`.
@@ -31,181 +51,192 @@ pub(super) struct Call {
     pub arguments: Vec<Value>,
     /// Where the rest of that simulator is looked for.
     pub module: ModuleId,
-    /// The registers that the program has set through its own simulator.
-    pub presets: Vec<(Symbol, Value)>,
 }
 
 #[derive(Clone)]
 pub(super) enum Recipe {
     Call(Call),
-    Bare { controller: Form, data_paths: Option<Form>, module: ModuleId },
+    Bare(BareController, ModuleId),
     Unreadable(Diagnostic),
 }
 
 impl Candidate {
-    pub(super) fn new(origin: Option<Span>, recipe: Recipe) -> Candidate {
-        Candidate { origin, machine: None, name: None, made: Value::UNBOUND, recipe, runs_on_twin: false }
-    }
-
-    /// The heap values that it needs.
-    pub(super) fn values(&self) -> Vec<Value> {
-        let recipe: Vec<Value> = match &self.recipe {
-            Recipe::Call(Call { maker, arguments, presets, .. }) => presets
-                .iter()
-                .map(|&(_, value)| value)
-                .chain(arguments.iter().copied())
-                .chain([*maker])
-                .collect(),
-            Recipe::Bare { controller, data_paths, .. } => {
-                data_paths.iter().chain([controller]).map(|form| form.value).collect()
-            }
-            Recipe::Unreadable(_) => Vec::new(),
-        };
-        [recipe, vec![self.made]].concat()
+    /// Whether the program's own simulator made it.
+    pub fn is_on_own_simulator(&self) -> bool {
+        self.is_on_own_simulator
     }
 }
 
-impl Session {
-    /// The candidate's machine on the built-in simulator.
-    pub fn build(&mut self, index: usize) -> Outcome<MachineId> {
-        let Candidate { origin, machine, ref recipe, .. } = self.candidates[index];
-        if let Some(id) = machine {
-            return Ok(id);
-        }
-        let id = match recipe.clone() {
-            Recipe::Unreadable(problem) => Err(problem.into()),
-            Recipe::Bare { controller, data_paths, module } => {
-                self.build_bare(controller, data_paths, module)
-            }
-            Recipe::Call(call) => self.build_from_call(index, &call),
+#[derive(Default)]
+pub struct Candidates {
+    /// In the order in which they are numbered. The newest come last, unless `reload` has moved them.
+    all: IndexMap<CandidateId, Candidate>,
+    next: CandidateId,
+}
+
+impl std::ops::Index<CandidateId> for Candidates {
+    type Output = Candidate;
+
+    fn index(&self, id: CandidateId) -> &Candidate {
+        &self.all[&id]
+    }
+}
+
+impl std::ops::IndexMut<CandidateId> for Candidates {
+    fn index_mut(&mut self, id: CandidateId) -> &mut Candidate {
+        &mut self.all[&id]
+    }
+}
+
+impl Candidates {
+    pub(super) fn add(&mut self, origin: Origin, span: Option<Span>, recipe: Recipe) -> CandidateId {
+        let id = self.next;
+        self.next.0 += 1;
+        let candidate = Candidate {
+            origin,
+            span,
+            machine: None,
+            variable: if let Recipe::Bare(bare, _) = recipe { bare.name } else { None },
+            made: None,
+            is_on_own_simulator: false,
+            runs_on_twin: false,
+            presets: IndexMap::new(),
+            recipe,
         };
-        let id = id.map_err(|fault| fault.at(origin))?;
-        self.core.machines[id].hooks.traces_instructions = self.purpose() == Purpose::Drive { traces: true };
-        self.candidates[index].machine = Some(id);
-        Ok(id)
+        self.all.insert(id, candidate);
+        id
     }
 
-    /// Reports the mistakes of a controller that was just typed. Its operations may be defined later, so it
-    /// is built again when it is needed.
-    pub fn check_newest_controller(&mut self) -> Outcome<()> {
-        let Some(index) =
-            self.candidates.len().checked_sub(1).filter(|&last| self.candidates[last].machine.is_none())
-        else {
-            return Ok(());
-        };
-        let built = self.build(index);
-        self.candidates[index].machine = None;
-        match built {
-            Err(fault)
-                if fault.kind == FaultKind::Error
-                    && fault.problems.iter().all(|problem| problem.code == Code::UndefinedOperation) =>
-            {
-                for problem in fault.into_problems() {
-                    self.core.store.warn(Diagnostic { severity: Severity::Warning, ..problem });
-                }
-                Ok(())
-            }
-            built => built.map(drop),
-        }
+    pub fn len(&self) -> usize {
+        self.all.len()
     }
 
-    /// Makes `(define NAME (controller ...))` define a machine. One with errors reports them when chosen.
-    pub(super) fn bind_named_controllers(&mut self, first: usize) {
-        for index in first..self.candidates.len() {
-            if let Candidate { name: Some(name), machine: None, .. } = self.candidates[index]
-                && let Ok(id) = self.build(index)
-            {
-                let slot = self.core.host.globals.declare(self.core.host.module, name);
-                self.core.host.assign(&mut self.core.store, slot, self.core.machines[id].value);
-            }
-        }
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
     }
 
-    fn build_bare(&mut self, whole: Form, data_paths: Option<Form>, module: ModuleId) -> Outcome<MachineId> {
-        let has_keyword =
-            self.core.store.heap.head(whole.value).map(Symbol::lower_case) == Some(sym::CONTROLLER);
-        let mut controller = Form {
-            value: if has_keyword { self.core.store.heap.cdr(whole.value) } else { whole.value },
-            ..whole
-        };
-        let mut declared = Vec::new();
-        if let Some(paths) = data_paths
-            && buttons::is_used_by(&self.core.store, controller.value)
-        {
-            (declared, controller) = buttons::rewrite(&mut self.core.store, paths, controller)?;
-        }
-        self.holding([controller.value], |session| session.supply_operations(module, controller.value))?;
-        self.warn_if_simulator_is_bypassed(module, whole.span);
-        self.core.make_machine(Blueprint {
-            registers: declared,
-            infers_registers: true,
-            operations: Vec::new(),
-            operations_from: Some(module),
-            controller,
-            origin: whole.span,
-            is_twin: false,
-        })
+    pub fn contains(&self, id: CandidateId) -> bool {
+        self.all.contains_key(&id)
     }
 
-    /// Lets a bare controller use the toolkit's procedures, such as `compile`, as operations.
-    pub(super) fn supply_operations(&mut self, module: ModuleId, text: Value) -> Outcome<()> {
-        for name in operation_names(&self.core.store.heap, text) {
-            if self.core.host.globals.value(module, name).is_none() {
-                self.supply(module, name)?;
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = CandidateId> {
+        self.all.keys().copied()
+    }
+
+    /// The id that the next candidate will get.
+    pub fn next_id(&self) -> CandidateId {
+        self.next
+    }
+
+    /// Those that were added since `next_id` gave this, oldest first.
+    pub fn since(&self, first: CandidateId) -> Vec<CandidateId> {
+        let mut newer: Vec<CandidateId> = self.ids().rev().take_while(|&id| id >= first).collect();
+        newer.reverse();
+        newer
+    }
+
+    pub fn forget_since(&mut self, first: CandidateId) {
+        self.all.truncate(self.len() - self.since(first).len());
+    }
+
+    pub(super) fn forget(&mut self, id: CandidateId) {
+        self.all.shift_remove(&id);
+    }
+
+    /// Forgets the old ones, and gives their numbers to the new.
+    pub fn replace(&mut self, old: &[CandidateId], new: &[CandidateId]) {
+        let first_place = old.iter().find_map(|id| self.all.get_index_of(id));
+        self.all.retain(|id, _| !old.contains(id));
+        for (place, id) in first_place.into_iter().flat_map(|first| first..).zip(new) {
+            if let Some(present) = self.all.get_index_of(id) {
+                self.all.move_index(present, place);
             }
         }
-        Ok(())
     }
 
-    pub fn candidate_name(&self, index: usize) -> Option<Symbol> {
-        let candidate = &self.candidates[index];
-        candidate.name.or_else(|| {
-            Some(candidate.made)
-                .filter(|&made| made != Value::UNBOUND)
-                .and_then(|made| self.core.host.globals.holder_of(made))
-        })
+    pub fn with_machine(&self, machine: MachineId) -> Option<CandidateId> {
+        self.ids().rfind(|&id| self[id].machine == Some(machine))
     }
 
-    /// Its position, and its name or else its line.
-    pub fn candidate_title(&self, index: usize) -> String {
-        let line = self.candidates[index]
-            .origin
-            .map(|span| format!(" (line {})", self.core.store.sources.line_of(span)));
-        format!(
-            "{}{}",
-            index + 1,
-            self.candidate_name(index).map(|name| format!(" ({name})")).or(line).unwrap_or_default()
-        )
+    /// The one for which `make-machine` returned this value.
+    pub(super) fn made_as(&self, value: Value) -> Option<CandidateId> {
+        self.ids().rfind(|&id| self[id].made == Some(value))
     }
 
-    pub fn candidate_titles(&self, except: Option<usize>) -> String {
+    pub(super) fn on_own_simulator(&self, value: Value) -> Option<CandidateId> {
+        self.made_as(value).filter(|&id| self[id].is_on_own_simulator)
+    }
+
+    pub fn has_one_on_own_simulator(&self) -> bool {
+        self.all.values().any(|candidate| candidate.is_on_own_simulator)
+    }
+
+    /// As the user counts them, from 1.
+    pub fn number(&self, id: CandidateId) -> usize {
+        self.all.get_index_of(&id).map_or(0, |index| index + 1)
+    }
+
+    pub fn name(&self, core: &Core, id: CandidateId) -> Option<Symbol> {
+        match &self[id].recipe {
+            Recipe::Bare(bare, _) => bare.name,
+            _ => core.host.globals.holder_of(self[id].made?),
+        }
+    }
+
+    /// Its number, and its name or else its line.
+    pub fn title(&self, core: &Core, id: CandidateId) -> String {
+        let number = self.number(id);
+        match (self.name(core, id), self[id].span) {
+            (Some(name), _) => format!("{number} ({name})"),
+            (None, Some(span)) => format!("{number} (line {})", core.store.sources.line_of(span)),
+            (None, None) => number.to_string(),
+        }
+    }
+
+    pub fn titles(&self, core: &Core, except: Option<CandidateId>) -> String {
         const MOST_LISTED: usize = 30;
-        let count = self.candidates.len();
-        let listed = (0..count).filter(|&index| Some(index) != except).take(MOST_LISTED);
-        joined(listed.map(|index| self.candidate_title(index)), ", ")
-            + if count > MOST_LISTED + 1 { ", ..." } else { "" }
+        let listed = self.ids().filter(|&id| Some(id) != except).take(MOST_LISTED);
+        let more = if self.len() > MOST_LISTED + 1 { ", ..." } else { "" };
+        joined(listed.map(|id| self.title(core, id)), ", ") + more
     }
 
-    /// Picks by variable name or by position from 1; with neither, the last one.
-    pub fn choose(&self, wanted: Option<&str>) -> Outcome<usize> {
-        let count = self.candidates.len();
-        let Some(last) = count.checked_sub(1) else {
-            let problem = Diagnostic::error(Code::File, "no machine is defined");
-            return Err(problem.help("a machine is a (make-machine ...) call or a (controller ...) form; plain Scheme runs with `regsim eval`").into());
+    /// Picks by variable name or by number; with neither, the last one.
+    pub fn choose(&self, core: &Core, wanted: Option<&str>) -> Outcome<CandidateId> {
+        let Some(last) = self.ids().next_back() else {
+            let help = "a machine is a (make-machine ...) call or a (controller ...) form; plain Scheme runs with `regsim eval`";
+            return Err(Diagnostic::error(Code::File, "no machine is defined").help(help).into());
         };
         let Some(wanted) = wanted else { return Ok(last) };
-        let is_named = |&index: &usize| {
-            self.candidate_name(index).is_some_and(|name| name.name().eq_ignore_ascii_case(wanted))
+        let is_named = |&id: &CandidateId| {
+            self.name(core, id).is_some_and(|name| name.name().eq_ignore_ascii_case(wanted))
         };
         let found = match wanted.parse::<usize>() {
-            Ok(position) => position.checked_sub(1).filter(|&index| index < count),
-            Err(_) => (0..count).rfind(is_named),
+            Ok(number) => number.checked_sub(1).and_then(|index| self.ids().nth(index)),
+            Err(_) => self.ids().rfind(is_named),
         };
         found.ok_or_else(|| {
-            let names = (0..count).filter_map(|index| self.candidate_name(index)).map(Symbol::name);
-            let note = format!("the machines are {}", self.candidate_titles(None));
+            let names = self.ids().filter_map(|id| self.name(core, id)).map(Symbol::name);
+            let note = format!("the machines are {}", self.titles(core, None));
             Fault::usage(format!("there is no machine `{wanted}`"))
                 .amend(|problem| problem.maybe_help(did_you_mean(wanted, names)).note(note))
         })
+    }
+
+    pub(super) fn mark(&self, marker: &mut Marker) {
+        for candidate in self.all.values() {
+            marker.mark_all(candidate.made.as_slice());
+            candidate.presets.values().for_each(|&value| marker.mark(value));
+            match &candidate.recipe {
+                Recipe::Call(call) => {
+                    marker.mark(call.maker);
+                    marker.mark_all(&call.arguments);
+                }
+                Recipe::Bare(bare, _) => {
+                    marker.mark(bare.text.value);
+                    bare.data_paths.iter().for_each(|paths| marker.mark(paths.value));
+                }
+                Recipe::Unreadable(_) => {}
+            }
+        }
     }
 }

@@ -2,21 +2,22 @@
 
 use std::rc::Rc;
 
-use super::{Session, exchange, primitives};
-use crate::controller::Action;
+use super::procedures::{self, Messages};
+use super::{Session, exchange};
+use crate::book;
 use crate::debug::{Debuggee, History};
+use crate::document::Opening;
 use crate::machine::{self, Core, Owner};
 use crate::scheme::{Definition, Embedder, Host, ModuleId};
 use crate::source::Span;
 use crate::store::{Outcome, Store};
-use crate::syntax::is_delimiter;
 use crate::value::{Live, Object, Symbol, Value};
 
 /// The instruction's keyword, if the text begins with one.
 fn leading_instruction(text: &str) -> Option<Symbol> {
     let code = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(';'));
-    let head = code.and_then(|line| line.strip_prefix(['(', '['])?.split(is_delimiter).next());
-    head.filter(|head| Action::KEYWORDS.contains(head)).map(Symbol::new)
+    let word = Opening::first_word(code?)?;
+    (Opening::of_word(word) == Some(Opening::Instruction)).then(|| Symbol::new(word))
 }
 
 impl Embedder for Session {
@@ -26,13 +27,15 @@ impl Embedder for Session {
 
     fn call_foreign(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
         if let Some(index) = procedure.as_primitive() {
-            return match primitives::table().on_session[index] {
+            return match procedures::table().on_session[index] {
                 Some(body) => body(self, arguments),
                 None => self.core.call_operation(index, arguments),
             };
         }
         match self.core.store.heap.object(procedure) {
-            Some(&Object::Part(machine, part)) => self.call_part(machine, part, arguments),
+            Some(&Object::Part(machine, part)) => {
+                Messages { session: self }.call_part(machine, part, arguments)
+            }
             Some(Object::Rust(operation)) => {
                 let operation = Rc::clone(operation);
                 exchange::call_operation(&mut self.core.store, &operation, arguments)
@@ -46,20 +49,27 @@ impl Embedder for Session {
     }
 
     fn note_definition(&mut self, definition: Definition) {
-        self.heed_definition(definition);
+        self.origins.note_definition(definition);
+        if self.supplies.keeps_built_in_simulator
+            && definition.span.is_some()
+            && book::SIMULATOR_INTERFACE.contains(&definition.name.name())
+        {
+            self.core.host.globals.pin(definition.slot);
+        }
     }
 
     fn supply(&mut self, module: ModuleId, name: Symbol) -> Outcome<bool> {
-        Session::supply(self, module, name)
+        self.toolkit(module).supply(name)
     }
 
     fn advise_on_unbound(&self, name: Symbol, span: Option<Span>) -> Option<&'static str> {
         let is_machine_word =
-            Action::KEYWORDS.contains(&name.name()) || matches!(name.name(), "op" | "reg" | "label");
+            matches!(Opening::of_word(name.name()), Some(Opening::Instruction | Opening::Operand));
         let after =
             span.and_then(|span| self.core.store.sources.file(span.file).text.get(span.end as usize..));
         // A program may have a `test` or a `save` of its own. Only one that is unbound too marks a label.
-        let (globals, module) = (&self.core.host.globals, self.core.host.module);
+        let globals = &self.core.host.globals;
+        let module = self.core.host.module;
         let is_label = after.and_then(leading_instruction).is_some_and(|keyword| {
             globals.find(module, keyword).is_some() && !globals.is_known(module, keyword)
         });
@@ -85,10 +95,8 @@ impl Owner for Session {
         self.core.cpu.mark(&mut marker);
         self.core.machines.mark(&mut marker);
         self.core.store.mark(&mut marker);
-        self.modules.mark(&mut marker);
-        for candidate in &self.candidates {
-            marker.mark_all(&candidate.values());
-        }
+        self.loading.mark(&mut marker);
+        self.candidates.mark(&mut marker);
         marker.mark_all(&self.held);
         self.core.host.mark_code(&mut marker);
         let (live, root_bytes) = marker.finish();

@@ -2,214 +2,132 @@
 //!
 //! No label is known by name. The evaluator is given its work where it reads, and is followed from there.
 
-use super::load::Entry;
-use super::{Session, SessionProcedure, Starter, Trial, Wanted, bundled};
-use crate::compiler::{self, Addressing, Linkage};
+use super::procedures::Messages;
+use super::{CandidateId, Driver, Origin, Scope, Session, Starter, Trial, Wanted, bundled, compiled};
+use crate::book;
+use crate::compiler::Addressing;
 use crate::controller::{Action, Operand};
 use crate::machine;
-use crate::machine::Blueprint;
 use crate::scheme::ModuleId;
-use crate::scheme::builtins::path_of;
-use crate::store::{Fault, FaultKind, Input, Outcome};
+use crate::store::{Allowance, Fault, Input, Outcome, Stopped};
 use crate::syntax::Form;
-use crate::value::Inline;
 use crate::value::{Label, MachineId, Register, Symbol, Value, sym};
-
-pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::fixed("apply-primitive-procedure", 2, |session, args| {
-        let heap = &session.core.store.heap;
-        let (Some(sym::PRIMITIVE), Some(implementation)) =
-            (heap.head(args[0]), heap.follow(args[0], path_of("cadr")))
-        else {
-            return Err(Fault::error("only a primitive can be applied this way"));
-        };
-        session.call(implementation, &session.core.store.list_argument(args[1])?)
-    })
-    .inlined(Inline::ApplyPrimitive),
-    SessionProcedure::fixed("compile-and-go", 1, |session, args| {
-        let span = session.core.store.heap.list_span(args[0]).or(session.core.host.call_site());
-        let (expression, module) = (Form { value: args[0], span }, session.core.host.module);
-        let evaluator = Evaluator::of_program(session, module)?;
-        let code = match session.redefined_part(module, Starter::Compiler) {
-            Some(_) => Form {
-                value: session
-                    .compile_with_own(module, args[0], "val", "return")
-                    .and_then(|code| session.statements(module, code))?,
-                span,
-            },
-            None => compiled(session, &[expression], Addressing::ByName)?,
-        };
-        evaluator.go(session, code)
-    }),
-];
-
-/// The registers that compiled code and an evaluator must share.
-const SHARED_REGISTERS: [&str; 7] = ["exp", "env", "val", "continue", "proc", "argl", "unev"];
-
-/// An evaluator's way from its start to a `read`, or on from there, is far shorter than this.
-const LONGEST_APPROACH: u64 = 100_000;
-
-pub fn compiled(session: &mut Session, program: &[Form], addressing: Addressing) -> Outcome<Form> {
-    let statements = compiler::compile(&mut session.core.store, program, Linkage::Return, addressing)?;
-    Ok(Form {
-        value: session.core.store.heap.list(&statements),
-        span: program.first().and_then(|form| form.span),
-    })
-}
-
-impl Session {
-    /// The instruction sequence that the program's `compile` gives. One that takes a compile-time
-    /// environment gets an empty one.
-    pub fn compile_with_own(
-        &mut self,
-        module: ModuleId,
-        expression: Value,
-        target: &str,
-        linkage: &str,
-    ) -> Outcome {
-        let compile = self.holding([expression], |session| session.variable(module, "compile"))?;
-        let mut arguments = vec![expression, Value::named(target), Value::named(linkage)];
-        if self.core.host.requires(compile, 4) {
-            arguments.push(Value::NIL);
-        }
-        self.call(compile, &arguments)
-    }
-
-    /// An empty machine that infers its registers, and takes its operations from `table` or the module.
-    pub fn machine_for_compiled_code(&mut self, module: ModuleId, table: Value) -> Outcome<MachineId> {
-        self.core.make_machine(Blueprint {
-            registers: SHARED_REGISTERS.map(Symbol::new).into(),
-            infers_registers: true,
-            operations: self.operation_table(table)?,
-            operations_from: Some(module),
-            controller: Form::unplaced(Value::NIL),
-            origin: None,
-            is_twin: false,
-        })
-    }
-
-    pub fn statements(&mut self, module: ModuleId, sequence: Value) -> Outcome {
-        self.call_named(module, "statements", &[sequence])
-    }
-
-    fn has_evaluators_registers(&mut self, candidate: usize) -> bool {
-        let names = self.register_names(candidate).unwrap_or_default();
-        SHARED_REGISTERS.iter().all(|&name| names.contains(&Symbol::new(name)))
-    }
-
-    /// The machine in the variable `eceval`, or else the last with an evaluator's registers.
-    pub fn evaluator_among(&mut self, first: usize, module: ModuleId) -> Option<usize> {
-        let mut own: Vec<usize> = (first..self.candidates.len()).collect();
-        own.retain(|&index| self.evaluator.is_none() || self.candidates[index].machine != self.evaluator);
-        let named = self.core.host.globals.value(module, Symbol::new("eceval"));
-        let by_name = own.iter().copied().find(|&index| Some(self.candidates[index].made) == named);
-        by_name.or_else(|| own.into_iter().rfind(|&index| self.has_evaluators_registers(index)))
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Evaluator {
-    pub candidate: usize,
+    pub driver: Driver,
     /// Where its operations find `the-global-environment`.
     pub module: ModuleId,
 }
 
 impl Evaluator {
+    /// Of these candidates, the last that is an evaluator. One in the book's variable comes first.
+    pub fn among(session: &mut Session, candidates: &[CandidateId], module: ModuleId) -> Option<CandidateId> {
+        let named = session.definition(module, book::EVALUATOR).map(|defined| defined.value);
+        let is_named = |&id: &CandidateId| named.is_some() && session.candidates[id].made == named;
+        candidates.iter().copied().find(is_named).or_else(|| {
+            candidates.iter().copied().rfind(|&id| {
+                let registers =
+                    Driver::of(session, id).map_or(Vec::new(), |driver| driver.registers(session));
+                book::is_evaluator(|name| registers.contains(&Symbol::new(name)))
+            })
+        })
+    }
+
     /// It is loaded once, in a module of its own, so that the program's names cannot disturb it.
     pub fn bundled(session: &mut Session) -> Outcome<Evaluator> {
-        let module = session.core.host.globals.add_module();
-        Evaluator::bundled_in(session, module)
+        let home = session.core.host.globals.add_module();
+        Evaluator::bundled_in(session, home)
     }
 
     fn bundled_in(session: &mut Session, home: ModuleId) -> Outcome<Evaluator> {
         let module = session.core.host.module;
-        let loaded = session
-            .candidates
-            .iter()
-            .position(|candidate| session.evaluator.is_some() && candidate.machine == session.evaluator);
-        if let Some(candidate) = loaded {
-            return Ok(Evaluator { candidate, module });
-        }
-        session.run_file(&bundled::input("eceval")?, home, Entry::Loaded)?;
-        let candidate = session.choose(None)?;
-        session.evaluator = Some(session.build(candidate)?);
-        Ok(Evaluator { candidate, module })
+        let loaded = session.candidates.ids().find(|&id| session.candidates[id].origin == Origin::BuiltIn);
+        let candidate = match loaded {
+            Some(candidate) => candidate,
+            None => {
+                session.loader().load_into(&bundled::input(book::EVALUATOR)?, home)?;
+                let candidate = session.choose(None)?;
+                session.candidates[candidate].origin = Origin::BuiltIn;
+                candidate
+            }
+        };
+        Ok(Evaluator { driver: Driver::of(session, candidate)?, module })
     }
 
     /// The evaluator in a file, which is loaded apart from everything else.
     pub fn in_file(session: &mut Session, input: &Input, wanted: Option<&str>) -> Outcome<Evaluator> {
-        let first = session.candidates.len();
-        let module = session.load_apart(input)?;
-        let last = session.candidates.len().checked_sub(1).filter(|&last| last >= first);
+        let first_new = session.candidates.next_id();
+        let earlier = session.candidates.len();
+        let module = session.loader().load_apart(input)?;
+        let defined = session.candidates.since(first_new);
         let candidate = match wanted {
-            Some(wanted) => match wanted.parse::<usize>() {
-                Ok(position) => Some(session.choose(Some(&(first + position).to_string()))?),
-                Err(_) => Some(session.choose(Some(wanted))?),
-            },
-            None => session.evaluator_among(first, module).or(last),
+            Some(wanted) if let Ok(number) = wanted.parse::<usize>() => {
+                Some(session.choose(Some(&earlier.saturating_add(number).to_string()))?)
+            }
+            Some(name) => Some(session.choose(Some(name))?),
+            None => Evaluator::among(session, &defined, module).or(defined.last().copied()),
         };
-        let missing = || Fault::error(format!("`{}` defines no evaluator", input.name));
-        Ok(Evaluator { candidate: candidate.ok_or_else(missing)?, module })
+        let candidate =
+            candidate.ok_or_else(|| Fault::error(format!("`{}` defines no evaluator", input.name)))?;
+        Ok(Evaluator { driver: Driver::of(session, candidate)?, module })
     }
 
     /// The program's own evaluator. Failing that, one that uses whatever else the program has of its own.
     pub fn of_program(session: &mut Session, module: ModuleId) -> Outcome<Evaluator> {
-        if let Some(candidate) = session.evaluator_among(0, module) {
-            return Ok(Evaluator { candidate, module });
+        let find = |session: &mut Session| {
+            let all = session.candidates.ids();
+            let usable: Vec<_> = all.filter(|&id| session.candidates[id].origin != Origin::BuiltIn).collect();
+            Evaluator::among(session, &usable, module)
+        };
+        let mut found = find(session);
+        let has_table = session.definition(module, book::EVALUATOR_OPERATIONS).is_some();
+        if found.is_none() && (has_table || session.toolkit(module).sign_of_own_simulator().is_some()) {
+            session.toolkit(module).borrow(book::EVALUATOR)?;
+            found = Some(find(session).ok_or_else(|| Fault::error("`eceval` is not a machine"))?);
         }
-        let globals = &session.core.host.globals;
-        let has_table = globals.value(module, Symbol::new("eceval-operations")).is_some();
-        if has_table || session.sign_of_own_simulator(module).is_some() {
-            session.variable(module, "eceval")?;
-            let candidate = session.evaluator_among(0, module);
-            return Ok(Evaluator {
-                candidate: candidate.ok_or_else(|| Fault::error("`eceval` is not a machine"))?,
-                module,
-            });
-        }
-        match session.redefined_part(module, Starter::Compiler) {
+        match found {
+            Some(candidate) => Ok(Evaluator { driver: Driver::of(session, candidate)?, module }),
             // The reader's compiler may count on operations that the file defines.
-            Some(_) => Evaluator::bundled_in(session, module),
+            None if session.toolkit(module).changed_part(Starter::Compiler).is_some() => {
+                Evaluator::bundled_in(session, module)
+            }
             None => Evaluator::bundled(session),
         }
     }
 
     /// Runs compiled code that returns, prints its value, and enters the read-eval-print loop.
     pub fn go(self, session: &mut Session, code: Form) -> Outcome {
-        let Evaluator { candidate, module } = self;
-        let entry = session.holding([code.value], |session| {
-            self.expect_way_in(session)?;
-            self.assemble(session, code)
-        })?;
+        self.expect_way_in(session)?;
+        let own = session.candidates[self.driver.candidate].made.filter(|_| self.driver.is_own());
+        let entry = match own {
+            Some(machine) => session.toolkit(self.module).call("assemble", &[code.value, machine])?,
+            None => {
+                let id = session.build(self.driver.candidate)?;
+                Value::label(session.core.assemble(id, code)?)
+            }
+        };
         session.holding([entry], |session| {
             // The book's evaluator looks at `flag` and `val`. Ours looks at `exp`, since a fresh flag is true.
-            for (register, value) in [("flag", Value::TRUE), ("val", entry), ("exp", entry)] {
-                session.write_register(candidate, Symbol::new(register), value)?;
+            for (register, value) in [("flag", Value::TRUE), (book::VALUE, entry), (book::EXPRESSION, entry)]
+            {
+                self.driver.write(session, Symbol::new(register), value)?;
             }
-            match session.candidates[candidate].machine {
-                Some(id) if !session.is_on_own_simulator(candidate) => session.start_from_scheme(id),
-                _ => session.call_named(module, "start", &[session.candidates[candidate].made]),
+            match own {
+                Some(machine) => session.toolkit(self.module).call("start", &[machine]),
+                None => {
+                    let id = session.build(self.driver.candidate)?;
+                    Messages { session }.start(id)
+                }
             }
         })
     }
 
-    fn assemble(self, session: &mut Session, code: Form) -> Outcome {
-        if session.is_on_own_simulator(self.candidate) {
-            return session.call_named(
-                self.module,
-                "assemble",
-                &[code.value, session.candidates[self.candidate].made],
-            );
-        }
-        let id = session.build(self.candidate)?;
-        session.core.assemble(id, code).map(Value::label)
-    }
-
     /// Without this, an evaluator of section 5.4 would go to its prompt and leave the code unrun.
-    fn expect_way_in(self, session: &mut Session) -> Outcome<()> {
-        let Ok(id) = session.build(self.candidate) else { return Ok(()) };
-        let controller = session.core.machines[id].controller();
-        let val = controller.find_register(Symbol::new("val")).map(Operand::Register);
+    fn expect_way_in(self, session: &Session) -> Outcome<()> {
+        let Some(id) = self.driver.machine() else { return Ok(()) };
+        let controller = session.controller(id);
+        let val = controller.find_register(Symbol::new(book::VALUE)).map(Operand::Register);
         let jumps_to_val = controller.listing().any(
             |(_, instruction)| matches!(instruction.action, Action::Goto(through) if Some(through) == val),
         );
@@ -222,42 +140,38 @@ impl Evaluator {
 
     /// Starts it on the simulator that made it, types the text at its prompt, and returns what it printed.
     pub fn converse(self, session: &mut Session, text: &str, wanted: Wanted) -> Outcome<(Trial, String)> {
-        let outer = std::mem::replace(&mut session.core.host.module, self.module);
-        let expected_end = std::mem::replace(&mut session.core.store.io.expects_end_of_input, false);
-        let (trial, output) = session.capturing(|session| {
-            session.attempt(|session| session.write_register(self.candidate, sym::FLAG, Value::FALSE))?;
-            session.core.store.io.offer_input(text);
-            session.try_candidate(self.candidate, wanted)
-        });
-        (session.core.host.module, session.core.store.io.expects_end_of_input) = (outer, expected_end);
-        let mut trial = trial?;
-        trial.fault.take_if(|fault| fault.kind == FaultKind::EndOfInput);
-        Ok((trial, output))
+        let finished = session.within(Scope::muted().reading(text).in_module(self.module), |session| {
+            session.attempt(|session| self.driver.write(session, sym::FLAG, Value::FALSE))?;
+            self.driver.run(session, wanted)
+        })?;
+        let mut trial = finished.result?;
+        trial.stopped.take_if(|stopped| matches!(stopped, Stopped::WantsInput));
+        Ok((trial, finished.printed))
     }
 
-    /// Evaluates on the built-in simulator or the twin, which must be muted. It leaves the figures of
-    /// the evaluation alone, without the prompt's. Errors are not trapped.
+    /// Evaluates silently on the built-in simulator or the twin. It leaves the figures of the evaluation
+    /// alone, without the prompt's. Errors are not trapped.
     pub fn interpret(self, session: &mut Session, expression: Value) -> Outcome<()> {
         self.work(session, expression, None)
     }
 
     pub fn run_compiled(self, session: &mut Session, program: &[Form]) -> Outcome<()> {
-        let (id, code) = (session.build(self.candidate)?, compiled(session, program, Addressing::ByName)?);
+        let id = session.build(self.driver.candidate)?;
+        let code = compiled(&mut session.core.store, program, Addressing::ByName)?;
         let entry = session.core.assemble(id, code)?;
         self.work(session, Value::ZERO, Some(entry))
     }
 
     fn work(self, session: &mut Session, expression: Value, entry: Option<Label>) -> Outcome<()> {
-        let id = session.holding([expression], |session| session.build(self.candidate))?;
-        let outer = std::mem::replace(&mut session.core.host.module, self.module);
-        let approached = session.holding([expression], |session| approach(session, id, expression));
-        let outcome = approached.and_then(|(register, back)| {
-            let controller = session.core.machines[id].controller();
+        let id = session.holding([expression], |session| session.build(self.driver.candidate))?;
+        let finished = session.within(Scope::muted().in_module(self.module), |session| {
+            let (link, back) = session.holding([expression], |session| approach(session, id, expression))?;
+            let controller = session.controller(id);
             let end =
                 (controller.entry..).find(|&address| controller.instruction(address).is_none()).unwrap_or(0);
             session.core.set_contents(
                 id,
-                register,
+                link,
                 Value::label(Label { machine: id, alias: 0, address: end }),
             )?;
             session.core.with_cpu(id, |cpu| {
@@ -269,11 +183,10 @@ impl Evaluator {
             machine::run_to_end(session, id)?;
             session.core.with_cpu(id, |cpu| cpu.pc = back);
             Ok(())
-        });
-        session.core.host.module = outer;
-        outcome.map_err(|fault| match fault.kind {
-            FaultKind::EndOfInput => Fault::error("the evaluator went back to its prompt without a value"),
-            _ => fault,
+        })?;
+        finished.result.map_err(|stopped| match stopped {
+            Stopped::WantsInput => Fault::error("the evaluator went back to its prompt without a value"),
+            stopped => stopped.into(),
         })
     }
 }
@@ -281,48 +194,50 @@ impl Evaluator {
 /// Steps the evaluator until it has read the expression and set off to evaluate it. Returns the register
 /// that says where to come back to, and that address.
 fn approach(session: &mut Session, id: MachineId, expression: Value) -> Outcome<(Register, usize)> {
+    /// An evaluator's way from its start to a `read`, or on from there, is far shorter than this.
+    const LONGEST_APPROACH: u64 = 100_000;
     const MARKER: &str = "the-expression-to-evaluate";
     if !session.core.is_under_way(id) {
         session.core.rewind(id);
         session.core.set_contents(id, Register::FLAG, Value::FALSE)?;
     }
-    session.core.store.io.offer_input(MARKER);
-    let (marker, max_steps) = (Value::named(MARKER), session.core.store.budget.limits.max_steps.take());
-    let returns = session.core.machines[id].controller().return_registers();
-    let (mut has_read, mut returning_through, mut found) = (false, None, Ok(None));
-    for _ in 0..LONGEST_APPROACH {
-        let Some(action) = session.core.next_instruction(id).map(|instruction| instruction.action.clone())
-        else {
-            break;
-        };
-        if let Err(fault) = machine::run(session, id, &mut 1, None) {
-            found = Err(fault);
-            break;
-        }
-        let core = &mut session.core;
-        if let Some(written) = action.writes().filter(|&written| core.contents(id, written) == marker) {
-            core.set_contents(id, written, expression)?;
-            has_read = true;
-        }
-        returning_through = action
-            .label_assignment()
-            .filter(|(register, _)| returns.contains(register))
-            .or(returning_through);
-        let has_set_off = matches!(action, Action::Goto(_))
-            || !core.machines[id].controller().labels_at(core.cpu_of(id).pc).is_empty();
-        if has_read && has_set_off && returning_through.is_some() {
-            found = Ok(returning_through);
-            break;
-        }
-    }
-    session.core.store.budget.limits.max_steps = max_steps;
-    let not_one = || {
-        Fault::error("this machine is not an evaluator with a prompt").help(
-            "it must read an expression into a register, put a label in another, and go to its dispatch",
+    let marker = Value::named(MARKER);
+    let returns = session.controller(id).return_registers();
+    let finished =
+        session.within(Scope::new().reading(MARKER).allowing(Allowance::UNLIMITED), |session| {
+            let mut has_read = false;
+            let mut returning_through = None;
+            for _ in 0..LONGEST_APPROACH {
+                let Some(instruction) = session.core.next_instruction(id) else { break };
+                let action = instruction.action.clone();
+                machine::run(session, id, &mut 1, None)?;
+                if let Some(written) =
+                    action.writes().filter(|&written| session.core.contents(id, written) == marker)
+                {
+                    session.core.set_contents(id, written, expression)?;
+                    has_read = true;
+                }
+                if let Some(assignment) =
+                    action.label_assignment().filter(|(register, _)| returns.contains(register))
+                {
+                    returning_through = Some(assignment);
+                }
+                let is_at_label = !session.controller(id).labels_at(session.core.cpu_of(id).pc).is_empty();
+                if has_read
+                    && (is_at_label || matches!(action, Action::Goto(_)))
+                    && returning_through.is_some()
+                {
+                    return Ok(returning_through);
+                }
+            }
+            Ok(None)
+        })?;
+    match finished.result {
+        Ok(Some(found)) => Ok(found),
+        Ok(None) | Err(Stopped::WantsInput) => Err(Fault::error(
+            "this machine is not an evaluator with a prompt",
         )
-    };
-    match found {
-        Err(fault) if fault.kind != FaultKind::EndOfInput => Err(fault),
-        found => found.ok().flatten().ok_or_else(not_one),
+        .help("it must read an expression into a register, put a label in another, and go to its dispatch")),
+        Err(stopped) => Err(stopped.into()),
     }
 }

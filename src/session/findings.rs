@@ -2,10 +2,11 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Session;
-use super::notes::Item;
+use super::{CandidateId, Scope, Session};
 use crate::analysis;
 use crate::controller::{Action, Operand, Role};
+use crate::document::{Piece, WrittenSetting, written_settings};
+use crate::scheme::ModuleId;
 use crate::source::{Code, Diagnostic, FileId, Severity, Span};
 use crate::store::{Fault, FaultKind, Limit, Outcome};
 use crate::syntax::{Form, Lexer, Token};
@@ -18,17 +19,50 @@ struct Question {
     span: Option<Span>,
 }
 
-impl Session {
+/// Finds what is wrong with a program without running its machines.
+pub struct Inspector<'a> {
+    pub(super) session: &'a mut Session,
+}
+
+impl Inspector<'_> {
+    /// The calls of `set-register-contents!` in the reader's files that may be meant for this machine.
+    pub(super) fn settings_of(&mut self, candidate: CandidateId) -> Vec<WrittenSetting> {
+        let Session { core, candidates, origins, .. } = self.session;
+        let mut settings = Vec::new();
+        for file in core.store.sources.files() {
+            settings.extend(written_settings(&mut core.store, file));
+        }
+        settings.retain(|setting| {
+            let Some(variable) = setting.machine else { return true };
+            let mut named = candidates.ids().filter(|&id| candidates[id].variable == Some(variable));
+            let first = named.next();
+            // A variable that is defined again means its latest machine.
+            let latest = named.rfind(|&id| candidates[id].span < Some(setting.span)).or(first);
+            match latest {
+                Some(meant) => meant == candidate,
+                // A parameter may stand for any machine, but a variable of the program is another's.
+                None => !core.host.globals.find(ModuleId::USER, variable).is_some_and(|slot| {
+                    core.host.globals.is_declared(slot)
+                        && core.host.globals.value(ModuleId::USER, variable) != candidates[candidate].made
+                }),
+            }
+        });
+        settings.retain(|setting| origins.of_span(Some(setting.span)).is_readers());
+        settings
+    }
+
     pub fn findings(&mut self, id: MachineId) -> Vec<Diagnostic> {
-        let (mut preset, settings) = (self.core.preset_registers(id), self.settings_in_program());
-        let controller = self.core.machines[id].controller();
+        let mut preset = self.session.core.preset_registers(id);
+        let candidate = self.session.candidates.with_machine(id);
+        let settings = candidate.map_or(Vec::new(), |candidate| self.settings_of(candidate));
+        let controller = self.session.controller(id);
         for setting in settings {
             match setting.register {
                 Some(name) => preset.extend(controller.find_register(name)),
                 None => preset.extend(controller.data_registers()),
             }
         }
-        let mut findings = analysis::check(&self.core.store, self.core.machines[id].controller(), &preset);
+        let mut findings = analysis::check(&self.session.core.store, self.session.controller(id), &preset);
         findings.extend(self.shadowed_tests(id));
         findings
     }
@@ -36,14 +70,14 @@ impl Session {
     /// The first few warnings, each on one line.
     pub fn warnings_in_brief(&mut self, id: MachineId) -> Vec<String> {
         const MOST: usize = 3;
-        let problems = [self.core.machines[id].controller().warnings.clone(), self.findings(id)].concat();
+        let problems = [self.session.controller(id).warnings.clone(), self.findings(id)].concat();
         let warnings = problems.iter().filter(|problem| problem.severity == Severity::Warning);
-        warnings.take(MOST).map(|problem| problem.quoted(&self.core.store.sources)).collect()
+        warnings.take(MOST).map(|problem| self.session.core.store.sources.problem(problem).quoted()).collect()
     }
 
     /// Adds what `check` knows to the fault that has stopped a machine. On a program's own simulator the fault
     /// cannot say which, so `candidate` does.
-    pub fn advised(&mut self, fault: Fault, candidate: Option<usize>) -> Fault {
+    pub fn advised(&mut self, fault: Fault, candidate: Option<CandidateId>) -> Fault {
         /// Checking a longer controller could keep the answer to Ctrl-C waiting.
         const MOST_INSTRUCTIONS: usize = 10_000;
         let is_failure = matches!(
@@ -53,9 +87,8 @@ impl Session {
                 | FaultKind::Limit(Limit::Steps | Limit::Memory | Limit::Time)
         );
         let is_of_a_name = fault.problems.iter().any(|problem| problem.code.is_assembly());
-        let machine = fault.machine.or_else(|| self.candidates[candidate?].machine);
-        let is_small =
-            |&id: &MachineId| self.core.machines[id].controller().address_count() <= MOST_INSTRUCTIONS;
+        let machine = fault.machine.or_else(|| self.session.candidates[candidate?].machine);
+        let is_small = |&id: &MachineId| self.session.controller(id).address_count() <= MOST_INSTRUCTIONS;
         match machine.filter(|_| is_failure && !is_of_a_name).filter(is_small) {
             Some(id) => {
                 let warnings = self.warnings_in_brief(id);
@@ -71,7 +104,8 @@ impl Session {
 
     /// Each run of `test` and `branch` pairs that ask about one register, and that nothing jumps into.
     fn dispatches(&self, id: MachineId) -> Vec<Vec<Question>> {
-        let (controller, mut dispatches) = (self.core.machines[id].controller(), Vec::<Vec<Question>>::new());
+        let controller = self.session.controller(id);
+        let mut dispatches = Vec::<Vec<Question>>::new();
         let mut expected = None;
         for (address, instruction) in controller.listing() {
             if let Action::Test(test) = &instruction.action
@@ -100,13 +134,13 @@ impl Session {
         const MOST: usize = 1000;
         let mut keywords: IndexSet<String> =
             "quote set! define lambda if begin cond let let* and or".split(' ').map(str::to_owned).collect();
-        for file in self.core.store.sources.files() {
-            let (text, mut is_quoted) = (&self.core.store.sources.file(file).text, false);
+        for file in self.session.core.store.sources.files() {
+            let text = &self.session.core.store.sources.file(file).text;
+            let mut is_quoted = false;
             for (token, range) in Lexer::new(text, 0) {
-                keywords.extend(
-                    (is_quoted && token == Token::Atom && keywords.len() < MOST)
-                        .then(|| text[range].to_owned()),
-                );
+                if is_quoted && token == Token::Atom && keywords.len() < MOST {
+                    keywords.insert(text[range].to_owned());
+                }
                 is_quoted = token == Token::Prefix(sym::QUOTE);
             }
         }
@@ -118,14 +152,19 @@ impl Session {
         const LARGEST_HEAP_COPIED: usize = 64 << 20;
         let dispatches = self.dispatches(id);
         if dispatches.is_empty()
-            || self.core.store.heap.bytes() + self.core.cpu_of(id).stack.bytes() > LARGEST_HEAP_COPIED
+            || self.session.core.store.heap.bytes() + self.session.core.cpu_of(id).stack.bytes()
+                > LARGEST_HEAP_COPIED
         {
             return Vec::new();
         }
         // An interruption here only costs this check its findings.
-        self.unobserved(|session| {
-            dispatches.iter().flat_map(|dispatch| session.shadowed_in(dispatch).unwrap_or_default()).collect()
-        })
+        let found = self.session.complete(Scope::experiment(), |session| {
+            dispatches
+                .iter()
+                .filter_map(|dispatch| session.inspector().shadowed_in(dispatch).transpose())
+                .collect()
+        });
+        found.unwrap_or_default()
     }
 
     fn shadowed_in(&mut self, dispatch: &[Question]) -> Outcome<Option<Diagnostic>> {
@@ -148,15 +187,17 @@ impl Session {
         let mut general: Option<&Question> = None;
         for question in dispatch {
             let Some(general) = general else {
-                general = answers(self, question, &CALLS, true)?.then_some(question);
+                general = answers(self.session, question, &CALLS, true)?.then_some(question);
                 continue;
             };
-            if !answers(self, question, &ATOMS, false)? {
+            if !answers(self.session, question, &ATOMS, false)? {
                 continue;
             }
             for keyword in self.possible_keywords() {
                 let form = format!("({keyword} (x) y)");
-                if answers(self, question, &[&form], true)? && answers(self, general, &[&form], true)? {
+                if answers(self.session, question, &[&form], true)?
+                    && answers(self.session, general, &[&form], true)?
+                {
                     let message = format!(
                         "the `{}` branch can never be taken, because `{}`, tested above it, accepts every pair",
                         question.name, general.name
@@ -174,14 +215,16 @@ impl Session {
 
     /// Hints at each procedure that a file defines again, when an earlier definition there uses it.
     pub fn redefinitions(&mut self, file: FileId) -> Vec<Diagnostic> {
-        self.core.store.gather_warnings();
-        let items =
-            self.read_file(file, self.core.store.dialect).map(|contents| contents.items).unwrap_or_default();
-        self.core.store.take_warnings();
-        let (store, mut hints) = (&self.core.store, Vec::new());
+        let dialect = self.session.core.store.dialect;
+        // Loading the file has given the warnings already.
+        let scope = Scope::new().gathering_warnings();
+        let document =
+            self.session.complete(scope, |session| session.loader().reader().read_file(file, dialect));
+        let store = &self.session.core.store;
+        let mut hints = Vec::new();
         let mut defined: IndexMap<Symbol, Form> = IndexMap::new();
-        for item in items {
-            let Item::Code(form) = item else { continue };
+        for item in document.map_or(Vec::new(), |document| document.pieces) {
+            let Piece::Code(form) = item else { continue };
             let parts =
                 store.heap.items(form.value).filter(|_| store.heap.head(form.value) == Some(sym::DEFINE));
             let name = match parts.as_deref() {

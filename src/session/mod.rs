@@ -1,73 +1,69 @@
-//! Loading files, finding their machines, and joining the simulator to the host.
+//! One program's whole state, and the types that load it, build its machines and drive them.
 
-mod breakpoints;
+mod building;
 pub mod bundled;
 mod candidates;
+mod compilers;
+mod driver;
 mod embedding;
 mod evaluators;
-mod evidence;
 mod exchange;
 mod findings;
-mod input;
-mod libraries;
-mod load;
-mod messages;
-mod modules;
-mod notes;
-mod primitives;
-
-mod settings;
-mod simulators;
-mod snippets;
+mod loading;
+mod origin;
+mod own_run;
+mod procedures;
+mod scope;
+mod setting;
+mod starters;
 mod toolkit;
-mod trial;
 mod twin;
 
 use std::rc::Rc;
 
-pub use candidates::Candidate;
-pub use evaluators::{Evaluator, compiled};
+pub use building::operation_table;
+pub use candidates::{CandidateId, Candidates};
+pub use compilers::{OwnCompiler, compiled};
+pub use driver::{Driver, Simulator, Trial, Wanted, twin_notice};
+pub use evaluators::Evaluator;
 pub use exchange::{export, import, import_owned};
-pub use input::names_an_input;
-pub use load::Purpose;
-use primitives::SessionProcedure;
-pub use toolkit::Starter;
-pub use trial::{Simulator, Trial, Wanted};
+pub use findings::Inspector;
+pub use loading::{Loader, Purpose, names_an_input};
+pub use origin::{Defined, Origin};
+pub use scope::Scope;
+pub use setting::Setting;
+pub use starters::Starter;
+pub use toolkit::Toolkit;
 
+use crate::controller::Controller;
 use crate::debug::{Debugger, History};
-use crate::machine::{Core, Cpu, Machines, Snapshot};
+use crate::machine::{Core, Cpu, Machines};
 use crate::scheme::{self, Host, ModuleId};
-use crate::store::{Budget, Dialect, Limits, Outcome, Store, Timeline, World, room};
+use crate::store::{Budget, Limits, Outcome, Store, World, room};
 use crate::syntax::Form;
-use crate::value::{MachineId, Register, Value};
+use crate::value::{MachineId, Register, Symbol, Value};
 
-/// One program's whole state. Everything below it is a part of it, and everything above it works through it.
+/// It keeps the roots, makes calls, collects garbage and runs scopes. Other jobs belong to the types that
+/// it hands out, such as `Loader`.
 pub struct Session {
     core: Core,
     /// Present when runs are recorded, so that they can be stepped back.
     history: Option<History>,
     /// Values that Rust code holds across a safe point.
     held: Vec<Value>,
-    guest_options: crate::guest::Options,
-    /// The machines that the program has defined, in order.
-    candidates: Vec<Candidate>,
-    /// The load of a file that the user named, while it is under way.
-    load: Option<load::Load>,
-    /// The files being loaded, outermost first.
-    open_files: Vec<load::OpenFile>,
-    modules: modules::Modules,
-    simulators: simulators::Simulators,
-    toolkit: toolkit::Toolkit,
-    /// The bundled evaluator, once something has needed it.
-    evaluator: Option<MachineId>,
-    /// What `--dialect` says.
-    chosen_dialect: Option<Dialect>,
+    candidates: Candidates,
+    origins: origin::Origins,
+    loading: loading::Loading,
+    supplies: toolkit::Supplies,
+    /// The first marker that an instruction went on to, when a twin had it carried out elsewhere.
+    marker_reached: Option<Value>,
 }
 
 impl Session {
     pub fn new(world: Rc<dyn World>, limits: Limits) -> Session {
-        let (table, mut store) = (primitives::table(), Store::new(world));
-        let host = Host::new(&table.declarations, simulators::WATCHES, &mut store.names);
+        let table = procedures::table();
+        let mut store = Store::new(world);
+        let host = Host::new(&table.declarations, procedures::WATCHES, &mut store.names);
         let core = Core {
             cpu: Cpu::default(),
             store,
@@ -79,15 +75,11 @@ impl Session {
             core,
             history: None,
             held: Vec::new(),
-            guest_options: Default::default(),
-            candidates: Vec::new(),
-            load: None,
-            open_files: Vec::new(),
-            modules: Default::default(),
-            simulators: Default::default(),
-            toolkit: Default::default(),
-            evaluator: None,
-            chosen_dialect: None,
+            candidates: Candidates::default(),
+            origins: Default::default(),
+            loading: Default::default(),
+            supplies: Default::default(),
+            marker_reached: None,
         };
         // One new stack for the whole prelude is much cheaper than one for each form.
         room::with(room::FOR_DEEP_CODE + room::FOR_ONE_CALL, || {
@@ -106,21 +98,8 @@ impl Session {
         let store = &self.core.store;
         let mut sibling = Session::new(Rc::clone(&store.io.world), store.budget.limits);
         sibling.core.store.budget.deadline = store.budget.deadline;
-        sibling.choose_dialect(self.chosen_dialect);
+        sibling.loader().choose_dialect(self.loading.chosen_dialect);
         sibling
-    }
-
-    /// Overrides the evidence in files, but not their `#lang` lines.
-    pub fn choose_dialect(&mut self, dialect: Option<Dialect>) {
-        self.chosen_dialect = dialect;
-        if let Some(dialect) = dialect {
-            self.core.store.dialect = dialect;
-            self.core.host.set_dialect(&mut self.core.store, ModuleId::USER, dialect);
-        }
-    }
-
-    pub fn chosen_dialect(&self) -> Option<Dialect> {
-        self.chosen_dialect
     }
 
     pub fn core(&self) -> &Core {
@@ -139,12 +118,52 @@ impl Session {
         &mut self.core.store
     }
 
-    pub fn candidates(&self) -> &[Candidate] {
+    pub fn candidates(&self) -> &Candidates {
         &self.candidates
     }
 
-    pub fn forget_candidates(&mut self, range: impl std::ops::RangeBounds<usize>) {
-        self.candidates.drain(range);
+    pub fn candidates_mut(&mut self) -> &mut Candidates {
+        &mut self.candidates
+    }
+
+    /// Picks a candidate by variable name or by number; with neither, the last one.
+    pub fn choose(&self, wanted: Option<&str>) -> Outcome<CandidateId> {
+        self.candidates.choose(&self.core, wanted)
+    }
+
+    /// The candidate's machine on the built-in simulator.
+    pub fn build(&mut self, candidate: CandidateId) -> Outcome<MachineId> {
+        building::Building { session: self, candidate }.machine()
+    }
+
+    pub fn controller(&self, id: MachineId) -> &Controller {
+        self.core.machines[id].controller()
+    }
+
+    /// What the name stands for now, and whose it is. This never supplies a definition.
+    pub fn definition(&self, module: ModuleId, name: &str) -> Option<Defined> {
+        let name = Symbol::new(name);
+        let globals = &self.core.host.globals;
+        let value = globals.value(module, name)?;
+        let origin = match globals.find(module, name) {
+            Some(slot) if module != ModuleId::BUILT_IN && globals.is_changed(module, name) => {
+                self.origins.of_variable(slot, value)
+            }
+            _ => Origin::BuiltIn,
+        };
+        Some(Defined { value, origin })
+    }
+
+    pub fn loader(&mut self) -> Loader<'_> {
+        Loader { session: self }
+    }
+
+    pub fn toolkit(&mut self, module: ModuleId) -> Toolkit<'_> {
+        Toolkit { session: self, module }
+    }
+
+    pub fn inspector(&mut self) -> Inspector<'_> {
+        Inspector { session: self }
     }
 
     pub fn debugger(&mut self) -> Debugger<'_> {
@@ -154,12 +173,7 @@ impl Session {
     /// From now on runs are recorded, so that they can be stepped back.
     pub fn record_runs(&mut self) {
         self.history = Some(History::default());
-        (self.core.store.io.keeps_input, self.core.store.is_at_prompt) = (true, true);
-    }
-
-    /// A line of regsim's own, which is no part of the program's output.
-    pub fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
-        self.core.store.io.say(line)
+        self.core.store.io.keep_input_always();
     }
 
     pub fn call(&mut self, procedure: Value, arguments: &[Value]) -> Outcome {
@@ -177,23 +191,6 @@ impl Session {
     /// Forgets the handlers, winders and redirection of an evaluation that an error cut short.
     pub fn abandon_dynamic_state(&mut self) {
         self.core.host.abandon_dynamic_state(&mut self.core.store);
-    }
-
-    /// Runs an experiment with no output, input or history, and then undoes all that it changed.
-    pub fn unobserved<T>(&mut self, experiment: impl FnOnce(&mut Session) -> T) -> T {
-        let (before, history) = (Snapshot::take(self), self.history.take());
-        let io = &mut self.core.store.io;
-        let (input, overheard) = (io.input_state(), io.overheard.take());
-        let modes = (io.is_muted, io.keeps_input, io.timeline);
-        (io.is_muted, io.keeps_input, io.timeline) = (true, true, Timeline::Unrecorded);
-        let result = experiment(self);
-        self.core.restore(&before);
-        self.history = history;
-        let io = &mut self.core.store.io;
-        (io.is_muted, io.keeps_input, io.timeline) = modes;
-        io.overheard = overheard;
-        io.forget_input_since(input);
-        result
     }
 
     /// Keeps the value until the innermost `holding` ends.

@@ -1,61 +1,17 @@
-//! The book's simulator, compiler and evaluator in Scheme, for programs that count on having them.
+//! The starters' simulator, compiler and evaluator, for programs that count on having them.
 //!
-//! A definition is supplied when a program first finds its name unbound, and is compiled in the program's
-//! own module. So it calls whichever parts the program has redefined, and costs other programs nothing.
+//! A definition is supplied when a program first finds its name unbound, or when regsim borrows it on
+//! purpose. It is compiled in the program's own module, so it calls whichever parts the program has redefined.
 
-use std::sync::LazyLock;
-
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::Session;
+use super::{Session, Starter};
+use crate::controller::operation_names;
 use crate::scheme::ModuleId;
 use crate::source::FileId;
 use crate::store::{Fault, Outcome};
-use crate::syntax::{Form, Reader, is_delimiter};
-use crate::value::{Symbol, Value};
-
-/// What `regsim new` prints.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
-pub enum Starter {
-    Machine,
-    Simulator,
-    Evaluator,
-    Compiler,
-    Spec,
-}
-
-impl Starter {
-    pub fn text(self) -> &'static str {
-        match self {
-            Starter::Spec => include_str!("../../machines/starters/spec.scm"),
-            Starter::Machine => include_str!("../../machines/starters/machine.scm"),
-            Starter::Simulator => include_str!("../../machines/starters/simulator.scm"),
-            Starter::Evaluator => include_str!("../../machines/starters/evaluator.scm"),
-            Starter::Compiler => include_str!("../../machines/starters/compiler.scm"),
-        }
-    }
-}
-
-/// For each name, the starter that defines it and where.
-static DEFINITIONS: LazyLock<IndexMap<Symbol, (Starter, usize)>> = LazyLock::new(|| {
-    const OPENING: &str = "\n(define ";
-    let mut definitions = IndexMap::new();
-    for starter in [Starter::Simulator, Starter::Evaluator, Starter::Compiler] {
-        for (offset, _) in starter.text().match_indices(OPENING) {
-            let rest = starter.text()[offset + OPENING.len()..].trim_start_matches('(');
-            let name = rest.split(is_delimiter).next().unwrap_or(rest);
-            if name != "example-machine" {
-                definitions.insert(Symbol::new(name), (starter, offset));
-            }
-        }
-    }
-    definitions
-});
-
-pub fn defines(name: Symbol) -> bool {
-    DEFINITIONS.contains_key(&name)
-}
+use crate::syntax::{Form, Reader};
+use crate::value::{Symbol, Value, sym};
 
 /// Programs define these for ends of their own, or to call a simulator and not to change it.
 const NOT_SIGNS_OF_A_SIMULATOR: &[&str] = &[
@@ -69,81 +25,119 @@ const NOT_SIGNS_OF_A_SIMULATOR: &[&str] = &[
 ];
 
 #[derive(Default)]
-pub struct Toolkit {
+pub struct Supplies {
     sources: FxHashMap<Starter, FileId>,
-    /// What has been compiled for each module. These procedures capture nothing, so they need no root.
-    procedures: FxHashMap<(ModuleId, Symbol), Value>,
+    /// The toolkit's versions of procedures that are also built in. They capture nothing, so need no root.
+    unnamed: FxHashMap<(ModuleId, Symbol), Value>,
+    /// Whether `--native` was given.
+    pub keeps_built_in_simulator: bool,
 }
 
-impl Session {
-    fn toolkit_form(&mut self, name: Symbol) -> Option<Form> {
-        let &(starter, offset) = DEFINITIONS.get(&name)?;
-        let store = &mut self.core.store;
-        let title = || format!("<regsim new {starter:?}>").to_lowercase();
-        let file = *self
-            .toolkit
-            .sources
-            .entry(starter)
-            .or_insert_with(|| store.sources.add(title(), starter.text()));
+/// The toolkit as one module of the program sees it.
+pub struct Toolkit<'a> {
+    pub(super) session: &'a mut Session,
+    pub(super) module: ModuleId,
+}
+
+impl Toolkit<'_> {
+    fn definition_in_starter(&mut self, name: Symbol) -> Option<(Starter, Form)> {
+        let (starter, offset) = Starter::defining(name)?;
+        let Session { core, supplies, origins, .. } = self.session;
+        let file = *supplies.sources.entry(starter).or_insert_with(|| {
+            let file = core.store.sources.add(format!("<regsim new {}>", starter.name()), starter.text());
+            origins.note_supplied_file(file, starter);
+            file
+        });
         let mut reader = Reader::new(starter.text(), Some(file));
         reader.seek(offset);
-        reader.read(&mut store.heap).ok()?
+        Some((starter, reader.read(&mut core.store.heap).ok()??))
     }
 
-    /// Defines the name in the module, if the library or the toolkit has it.
-    pub(super) fn supply(&mut self, module: ModuleId, name: Symbol) -> Outcome<bool> {
-        if self.core.host.look_up(&mut self.core.store, module, name)?.is_some() {
+    /// Defines the name, if the library or a starter has it. Returns whether one had.
+    pub(super) fn supply(&mut self, name: Symbol) -> Outcome<bool> {
+        let core = &mut self.session.core;
+        if core.host.look_up(&mut core.store, self.module, name)?.is_some() {
             return Ok(true);
         }
-        let Some(form) = self.toolkit_form(name) else { return Ok(false) };
-        self.evaluate(form, module)?;
-        if let Some(value) =
-            self.core.host.globals.value(module, name).filter(|value| value.closure_entry().is_some())
+        let Some((starter, form)) = self.definition_in_starter(name) else { return Ok(false) };
+        self.session.evaluate(form, self.module)?;
+        let globals = &self.session.core.host.globals;
+        if let Some(slot) = globals.find(self.module, name)
+            && let Some(procedure) =
+                globals.value(self.module, name).filter(|value| value.closure_entry().is_some())
         {
-            self.toolkit.procedures.insert((module, name), value);
+            self.session.origins.note_supplied_procedure(slot, procedure, starter);
         }
         Ok(true)
     }
 
-    /// The program's value for the name, or else the toolkit's.
-    pub fn variable(&mut self, module: ModuleId, name: &str) -> Outcome {
-        let name = Symbol::new(name);
-        if self.core.host.globals.value(module, name).is_none() {
-            self.supply(module, name)?;
+    /// The program's value for the name. If it has none, the toolkit's is supplied.
+    pub fn borrow(&mut self, name: &str) -> Outcome {
+        if self.session.definition(self.module, name).is_none() {
+            self.supply(Symbol::new(name))?;
         }
-        self.core
-            .host
-            .globals
-            .value(module, name)
-            .ok_or_else(|| Fault::error(format!("unbound variable `{name}`")))
+        let defined = self.session.definition(self.module, name);
+        defined.map(|defined| defined.value).ok_or_else(|| Fault::error(format!("unbound variable `{name}`")))
     }
 
-    pub fn call_named(&mut self, module: ModuleId, name: &str, arguments: &[Value]) -> Outcome {
-        let procedure = self.holding(arguments.iter().copied(), |session| session.variable(module, name))?;
-        self.call(procedure, arguments)
+    /// Calls the program's procedure of that name, or else the toolkit's.
+    pub fn call(&mut self, name: &str, arguments: &[Value]) -> Outcome {
+        let module = self.module;
+        let procedure = self
+            .session
+            .holding(arguments.iter().copied(), |session| session.toolkit(module).borrow(name))?;
+        self.session.call(procedure, arguments)
     }
 
     /// Calls the toolkit's version of a procedure that is also built in, without binding its name.
-    pub(super) fn call_toolkits(&mut self, module: ModuleId, name: Symbol, arguments: &[Value]) -> Outcome {
-        if !self.toolkit.procedures.contains_key(&(module, name)) {
-            let form = self.toolkit_form(name).expect("the toolkit defines its own interface");
-            self.core.store.heap.set_car(form.value, Value::named("named-lambda"));
+    pub(super) fn call_unnamed(&mut self, name: Symbol, arguments: &[Value]) -> Outcome {
+        let module = self.module;
+        if !self.session.supplies.unnamed.contains_key(&(module, name)) {
+            let (_, form) = self.definition_in_starter(name).expect("the toolkit defines its own interface");
+            self.session.core.store.heap.set_car(form.value, Value::named("named-lambda"));
             let procedure =
-                self.holding(arguments.iter().copied(), |session| session.evaluate(form, module))?;
-            self.toolkit.procedures.insert((module, name), procedure);
+                self.session.holding(arguments.iter().copied(), |session| session.evaluate(form, module))?;
+            self.session.supplies.unnamed.insert((module, name), procedure);
         }
-        self.call(self.toolkit.procedures[&(module, name)], arguments)
+        self.session.call(self.session.supplies.unnamed[&(module, name)], arguments)
+    }
+
+    /// Lets a bare controller use the toolkit's procedures, such as `compile`, as operations.
+    pub(super) fn supply_operations(&mut self, text: Value) -> Outcome<()> {
+        for name in operation_names(&self.session.core.store.heap, text) {
+            if self.session.definition(self.module, name.name()).is_none() {
+                self.supply(name)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_readers(&self, name: Symbol) -> bool {
+        self.session.definition(self.module, name.name()).is_some_and(|defined| defined.origin.is_readers())
     }
 
     /// A part of this starter that the program has defined for itself.
-    pub fn redefined_part(&self, module: ModuleId, of: Starter) -> Option<Symbol> {
-        let globals = &self.core.host.globals;
-        let names = DEFINITIONS.iter().filter(|(_, (starter, _))| *starter == of).map(|(&name, _)| name);
-        names.into_iter().find(|&name| {
-            let value = globals.value(module, name);
-            globals.is_changed(module, name)
-                && value.as_ref() != self.toolkit.procedures.get(&(module, name))
-                && !NOT_SIGNS_OF_A_SIMULATOR.contains(&name.name())
-        })
+    pub fn changed_part(&self, starter: Starter) -> Option<Symbol> {
+        starter
+            .names()
+            .find(|&name| !NOT_SIGNS_OF_A_SIMULATOR.contains(&name.name()) && self.is_readers(name))
+    }
+
+    pub(super) fn changed_simulator_part(&self) -> Option<Symbol> {
+        if self.session.supplies.keeps_built_in_simulator {
+            None
+        } else {
+            self.changed_part(Starter::Simulator)
+        }
+    }
+
+    /// The name that shows that the program has a simulator of its own, whole or in part.
+    pub fn sign_of_own_simulator(&self) -> Option<Symbol> {
+        let maker = self.session.definition(self.module, sym::MAKE_MACHINE.name());
+        if maker.is_some_and(|maker| maker.value.as_primitive().is_none()) {
+            Some(sym::MAKE_MACHINE)
+        } else {
+            self.changed_simulator_part()
+        }
     }
 }

@@ -2,11 +2,13 @@
 
 pub mod decode;
 mod diagnostic;
+mod problem;
 pub mod suggest;
 
 use std::rc::Rc;
 
 pub use diagnostic::{Code, Diagnostic, Severity};
+pub use problem::{Place, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -36,7 +38,7 @@ pub struct Location<'a> {
 
 impl std::fmt::Display for Location<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+        write!(out, "{}:{}:{}", one_line(self.file), self.line, self.column)
     }
 }
 
@@ -128,7 +130,7 @@ impl SourceMap {
 
     /// `file:line`, for listings in which a column would be noise.
     pub fn file_and_line(&self, span: Span) -> String {
-        format!("{}:{}", self.file(span.file).name, self.line_of(span))
+        format!("{}:{}", one_line(&self.file(span.file).name), self.line_of(span))
     }
 }
 
@@ -154,8 +156,13 @@ pub fn escaped(character: char) -> String {
     }
 }
 
+/// Text with every control character escaped, line ends included.
+pub fn one_line(text: &str) -> String {
+    text.chars().map(escaped).collect()
+}
+
 /// Text of several lines that a terminal will only show.
-pub fn defused(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars()
         .map(|letter| if matches!(letter, '\n' | '\t') { letter.to_string() } else { escaped(letter) })
         .collect()

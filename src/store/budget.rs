@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::Duration;
 
-use super::{Fault, Limit, Outcome, Store};
+use super::{Allowance, Fault, Limit, Outcome, Store};
 
 /// The fastest way of running that is allowed. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,20 +24,17 @@ impl Tier {
 
     /// How much work must be done before compiling, given what normally must.
     #[cfg(feature = "jit")]
-    pub fn patience(self, normal: u32) -> u32 {
+    pub fn threshold(self, normal: u32) -> u32 {
         if self > Tier::Native { 2 } else { normal }
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
+    /// What `--max-steps` says. The allowance of each command follows from it.
     pub max_steps: Option<u64>,
     pub max_memory: usize,
     pub max_time: Option<Duration>,
-    /// For a run on a reader's own simulator, in place of the number that `max_steps` implies.
-    pub max_calls: Option<u64>,
-    /// For large arithmetic, in place of the amount that `max_steps` implies.
-    pub max_effort: Option<u64>,
     /// Collect at every chance, so that a missing root shows at once.
     pub collect_always: bool,
     pub tier: Tier,
@@ -54,76 +51,111 @@ impl Default for Limits {
             max_steps: None,
             max_memory: 1 << 30,
             max_time: None,
-            max_calls: None,
-            max_effort: None,
             collect_always: false,
             tier: Tier::Native,
         }
     }
 }
 
-/// Plain Scheme may always make this many calls, so that a small step limit still lets a file load.
-const FEWEST_CALLS_ALLOWED: u64 = 1_000_000;
+/// An allowance, and what has been used of it.
+#[derive(Default)]
+pub(super) struct Meter {
+    allowance: Allowance,
+    steps: u64,
+    calls: u64,
+    calls_in_a_row: u64,
+    steps_at_last_call: u64,
+    /// Printing adds to it, and has no `&mut`.
+    arithmetic: Cell<u64>,
+    /// When the allowance's time is up, by the world's clock.
+    backstop: Option<Duration>,
+}
 
 /// What the current command has used.
 pub struct Budget {
     pub limits: Limits,
-    /// Instructions, of all machines together.
-    pub steps: u64,
-    calls: u64,
-    /// Never reset, so that the calls in a piece of work can be told.
-    pub total_calls: u64,
-    steps_at_last_call: u64,
-    /// Of arithmetic on large numbers. Printing adds to it, and has no `&mut`.
-    pub(super) effort: Cell<u64>,
+    meter: Meter,
     /// What stacks and code took at the last safe point.
     pub bytes_outside_heap: usize,
     /// When `max_time` is up, by the world's clock.
     pub deadline: Option<Duration>,
-    /// When to give up on the present piece of work, and go on with the next.
-    pub patience: Option<Duration>,
 }
 
 impl Budget {
     pub fn new(limits: Limits) -> Budget {
+        let allowance = limits.max_steps.map_or(Allowance::UNLIMITED, Allowance::of_steps);
         Budget {
             limits,
-            steps: 0,
-            calls: 0,
-            total_calls: 0,
-            steps_at_last_call: 0,
-            effort: Cell::new(0),
+            meter: Meter { allowance, ..Meter::default() },
             bytes_outside_heap: 0,
             deadline: None,
-            patience: None,
         }
     }
 
-    /// Begins counting steps again. The clock runs on.
+    pub fn allowance(&self) -> Allowance {
+        self.meter.allowance
+    }
+
+    /// Begins counting work again. The clock runs on.
     pub fn renew(&mut self) {
-        (self.steps, self.calls, self.steps_at_last_call) = (0, 0, 0);
-        self.effort.set(0);
+        self.meter =
+            Meter { allowance: self.meter.allowance, backstop: self.meter.backstop, ..Meter::default() };
+    }
+
+    pub(super) fn set_aside(&mut self, allowance: Allowance, now: Duration) -> Meter {
+        let backstop = allowance.time.map(|time| now + time);
+        std::mem::replace(&mut self.meter, Meter { allowance, backstop, ..Meter::default() })
+    }
+
+    pub(super) fn take_up(&mut self, meter: Meter, paused_for: Duration) {
+        self.meter = Meter { backstop: meter.backstop.map(|time| time + paused_for), ..meter };
+    }
+
+    /// Instructions, of all machines together.
+    pub fn steps(&self) -> u64 {
+        self.meter.steps
+    }
+
+    pub fn calls(&self) -> u64 {
+        self.meter.calls
+    }
+
+    #[inline(always)]
+    pub fn spend_steps(&mut self, steps: u64) {
+        self.meter.steps += steps;
     }
 
     pub fn steps_left(&self) -> u64 {
-        self.limits.max_steps.map_or(u64::MAX, |most| most.saturating_sub(self.steps))
+        self.meter.allowance.instructions.map_or(u64::MAX, |most| most.saturating_sub(self.meter.steps))
     }
 
-    /// Counts Scheme calls. The count begins again whenever a machine has moved.
     pub fn spend_calls(&mut self, calls: u64) -> Outcome<()> {
-        if std::mem::replace(&mut self.steps_at_last_call, self.steps) != self.steps {
-            self.calls = 0;
+        let meter = &mut self.meter;
+        if std::mem::replace(&mut meter.steps_at_last_call, meter.steps) != meter.steps {
+            meter.calls_in_a_row = 0;
         }
-        self.calls += calls;
-        self.total_calls += calls;
-        match self.limits.max_steps.map(|most| most.max(FEWEST_CALLS_ALLOWED)) {
-            Some(most) if self.calls > most => Err(Fault::limit(
+        meter.calls_in_a_row += calls;
+        meter.calls += calls;
+        let out_of_calls = |most: u64| {
+            Fault::limit(
                 Limit::Steps,
                 format!("step limit reached: Scheme code made {most} calls without ending"),
             )
-            .help("look for a loop that never ends, or raise --max-steps")),
+        };
+        match meter.allowance {
+            Allowance { calls: Some(most), .. } if meter.calls > most => Err(out_of_calls(most)),
+            Allowance { calls_in_a_row: Some(most), .. } if meter.calls_in_a_row > most => {
+                Err(out_of_calls(most).help("look for a loop that never ends, or raise --max-steps"))
+            }
             _ => Ok(()),
         }
+    }
+
+    /// Returns whether the allowance covers it.
+    #[inline]
+    pub(super) fn spend_arithmetic(&self, effort: u64) -> bool {
+        self.meter.arithmetic.update(|spent| spent.saturating_add(effort));
+        self.meter.allowance.arithmetic.is_none_or(|most| self.meter.arithmetic.get() <= most)
     }
 }
 
@@ -165,14 +197,15 @@ impl Store {
     /// Answers Ctrl-C and enforces the time limits. It never collects, so any code may call it.
     pub fn attend(&self) -> Outcome<()> {
         self.io.clear_heartbeat();
-        if self.io.terminal().attend(self.budget.steps) {
+        if self.io.terminal().attend(self.budget.steps()) {
             return Err(Fault::interrupted());
         }
         let has_passed = |time: Option<Duration>| time.is_some_and(|time| self.io.world.elapsed() >= time);
         if has_passed(self.budget.deadline) {
             Err(self.out_of_time())
-        } else if has_passed(self.budget.patience) {
-            Err(Fault::limit(Limit::Patience, "it was still running after about a second"))
+        } else if has_passed(self.budget.meter.backstop) {
+            let seconds = self.budget.allowance().time.unwrap_or_default().as_secs();
+            Err(Fault::limit(Limit::Backstop, format!("it was still running after {seconds} seconds")))
         } else {
             Ok(())
         }

@@ -16,9 +16,6 @@ fn words(bits: usize) -> u64 {
 impl Effort {
     /// About a twentieth of a second.
     const NOTICEABLE: u64 = 50_000_000;
-    /// What `--max-steps` allows however small it is: a few seconds.
-    const ALWAYS_ALLOWED: u64 = 4_000_000_000;
-    const ALLOWED_PER_STEP: u64 = 1000;
 
     pub fn of_sum(left_bits: usize, right_bits: usize) -> Effort {
         Effort(words(left_bits.max(right_bits)))
@@ -48,19 +45,12 @@ impl Store {
     /// Does the job, and counts it against the step limit. A long one cannot be interrupted, so it gets
     /// a thread of its own, which Ctrl-C and the time limit abandon.
     #[inline]
-    pub fn exert<T: Send + 'static>(
+    pub fn compute_large<T: Send + 'static>(
         &self,
         effort: Effort,
         job: impl FnOnce() -> T + Send + 'static,
     ) -> Outcome<T> {
-        let spent = self.budget.effort.get().saturating_add(effort.0);
-        self.budget.effort.set(spent);
-        if let Some(steps) = self.budget.limits.max_steps
-            && spent
-                > self.budget.limits.max_effort.unwrap_or(
-                    Effort::ALWAYS_ALLOWED.saturating_add(steps.saturating_mul(Effort::ALLOWED_PER_STEP)),
-                )
-        {
+        if !self.budget.spend_arithmetic(effort.0) {
             return Err(too_much_arithmetic());
         }
         if effort.0 < Effort::NOTICEABLE { Ok(job()) } else { self.wait_for(job) }

@@ -13,7 +13,10 @@ const MOST_HELD_BYTES: usize = 1 << 20;
 impl Io {
     /// What a read gives when there is no more input.
     pub fn meet_end_of_input(&mut self) -> Outcome {
-        if !self.expects_end_of_input || self.cursor.untested_ends >= MOST_UNTESTED_READS {
+        if self.has_given_input
+            || !self.expects_end_of_input
+            || self.cursor.untested_ends >= MOST_UNTESTED_READS
+        {
             return Err(self.end_for_want_of_input());
         }
         self.cursor.untested_ends += 1;

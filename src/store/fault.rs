@@ -33,8 +33,8 @@ pub enum Limit {
     Memory,
     /// The whole command's time.
     Time,
-    /// The time that one top-level form, or one test case, may take.
-    Patience,
+    /// The time that one piece of work may take, whatever its counts say.
+    Backstop,
     /// One of the fixed limits, such as that on nesting.
     Size,
 }
@@ -88,16 +88,6 @@ impl Fault {
     #[cold]
     pub fn limit(limit: Limit, message: impl Into<String>) -> Fault {
         Fault::new(FaultKind::Limit(limit), vec![Diagnostic::error(Code::Limit, message)])
-    }
-
-    /// Whether a command that goes on after other faults must stop at this one.
-    pub fn ends_the_command(&self) -> bool {
-        matches!(self.kind, FaultKind::Interrupted | FaultKind::Limit(Limit::Time) | FaultKind::OutputClosed)
-    }
-
-    /// The end of input and `(exit 0)` end a program, but not the report that was asked for.
-    pub fn is_normal_end(&self) -> bool {
-        matches!(self.kind, FaultKind::EndOfInput | FaultKind::Exit(0))
     }
 
     pub fn into_problems(self) -> Vec<Diagnostic> {

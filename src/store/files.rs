@@ -58,7 +58,8 @@ impl Io {
 
     /// The identities of the files read since `files_read` gave this count, in order.
     pub fn files_read_since(&self, count: usize) -> Vec<PathBuf> {
-        let mut later: Vec<_> = self.files_read.latest.iter().filter(|(_, number)| **number >= count).collect();
+        let mut later: Vec<_> =
+            self.files_read.latest.iter().filter(|(_, number)| **number >= count).collect();
         later.sort_by_key(|(_, number)| **number);
         later.into_iter().map(|(path, _)| path.clone()).collect()
     }
@@ -110,7 +111,7 @@ impl Io {
 
     /// As with the console, what has been written once is not written twice.
     pub fn write_file(&mut self, path: &Path, mode: WriteMode, text: &str) -> Result<(), FileError> {
-        if self.is_muted {
+        if self.is_muted() {
             return Ok(());
         }
         let request = Request::Write(path, mode, text);

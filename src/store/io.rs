@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::files::{FilesRead, Journal};
-use super::{Dice, Fault, FaultKind, Line, Outcome, Store, Terminal, World};
+use super::{Dice, Fault, FaultKind, Line, Outcome, Output, Store, Surroundings, Terminal, World};
 use crate::value::{Marker, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,13 +44,22 @@ pub struct Cursor {
 /// The most shown output that is kept for comparison. Anything older is taken to match.
 const TRANSCRIPT_BYTES: usize = 4 << 20;
 
-#[derive(Clone, Copy)]
-pub struct InputState {
-    length: usize,
-    furthest: usize,
+/// What `detach` has set aside.
+pub struct Attachment {
+    timeline: Timeline,
+    input_length: usize,
+    furthest_input: usize,
 }
 
-const MOST_OVERHEARD: usize = 4 << 20;
+/// What `enter` has set aside. A field is `None` if it was left as it was.
+pub(super) struct Console {
+    muted_output: Option<Option<String>>,
+    diverted_output: Option<Option<String>>,
+    keeps_input: Option<bool>,
+    has_given_input: bool,
+}
+
+const MOST_MUTED_BYTES: usize = 4 << 20;
 
 pub struct Io {
     pub world: Rc<dyn World>,
@@ -66,15 +75,15 @@ pub struct Io {
     pub(super) files_read: FilesRead,
     pub timeline: Timeline,
     /// Whether input that has been read is kept, because a run may be stepped back.
-    pub keeps_input: bool,
-    /// Output is dropped, no file is written and input is at its end, for commands that only look at a file.
-    pub is_muted: bool,
-    /// Collects the program's output in place of the terminal.
-    pub captured: Option<String>,
-    /// Collects what a muted program prints, up to `MOST_OVERHEARD` bytes.
-    pub overheard: Option<String>,
+    keeps_input: bool,
+    /// Present while the program is muted, with the first `MOST_MUTED_BYTES` of what it has printed.
+    muted_output: Option<String>,
+    /// Present while the program's output is collected in place of being shown.
+    diverted_output: Option<String>,
+    /// Whether the input is a text of regsim's, whose end always ends the program.
+    pub(super) has_given_input: bool,
     /// Whether any of the program could tell the end of input.
-    pub expects_end_of_input: bool,
+    pub(super) expects_end_of_input: bool,
     pub(super) held_output: String,
     terminal_mid_line: bool,
 }
@@ -106,9 +115,9 @@ impl Io {
             files_read: FilesRead::default(),
             timeline: Timeline::Unrecorded,
             keeps_input: false,
-            is_muted: false,
-            captured: None,
-            overheard: None,
+            muted_output: None,
+            diverted_output: None,
+            has_given_input: false,
             expects_end_of_input: false,
             held_output: String::new(),
             terminal_mid_line: false,
@@ -129,9 +138,51 @@ impl Io {
         self.heartbeat.store(false, Ordering::Relaxed);
     }
 
+    pub(super) fn enter(&mut self, surroundings: Surroundings) -> Console {
+        let outer = Console {
+            muted_output: (surroundings.output == Output::Muted)
+                .then(|| self.muted_output.replace(String::new())),
+            diverted_output: (surroundings.output == Output::Diverted)
+                .then(|| self.diverted_output.replace(String::new())),
+            keeps_input: surroundings.keeps_input.then(|| std::mem::replace(&mut self.keeps_input, true)),
+            has_given_input: self.has_given_input,
+        };
+        if let Some(text) = surroundings.input {
+            self.has_given_input = true;
+            self.cursor.input = self.input.len();
+            self.input.extend([text, "\n"]);
+        }
+        outer
+    }
+
+    /// Returns the output that was kept back.
+    pub(super) fn leave(&mut self, outer: Console) -> String {
+        self.has_given_input = outer.has_given_input;
+        self.keeps_input = outer.keeps_input.unwrap_or(self.keeps_input);
+        let muted = outer.muted_output.and_then(|outer| std::mem::replace(&mut self.muted_output, outer));
+        let diverted =
+            outer.diverted_output.and_then(|outer| std::mem::replace(&mut self.diverted_output, outer));
+        muted.or(diverted).unwrap_or_default()
+    }
+
+    /// Output is dropped, no file is written and input is at its end.
+    pub fn is_muted(&self) -> bool {
+        self.muted_output.is_some()
+    }
+
+    /// For a session whose runs may be stepped back.
+    pub fn keep_input_always(&mut self) {
+        self.keeps_input = true;
+    }
+
+    /// Notes that the program has a way to test for the end of its input.
+    pub fn expect_end_of_input(&mut self) {
+        self.expects_end_of_input = true;
+    }
+
     /// Whether what happens now is hidden from the user, who has seen it before or never asked to.
     pub fn is_silent(&self) -> bool {
-        self.is_muted || self.timeline == Timeline::Replaying
+        self.is_muted() || self.timeline == Timeline::Replaying
     }
 
     /// Output of the program that is not its result.
@@ -141,20 +192,20 @@ impl Io {
         }
     }
 
-    pub fn input_state(&self) -> InputState {
-        InputState { length: self.input.len(), furthest: self.furthest_input }
+    /// Leaves the recorded run, for an experiment that is no part of it.
+    pub fn detach(&mut self) -> Attachment {
+        Attachment {
+            timeline: std::mem::replace(&mut self.timeline, Timeline::Unrecorded),
+            input_length: self.input.len(),
+            furthest_input: self.furthest_input,
+        }
     }
 
-    /// Drops input that was offered since.
-    pub fn forget_input_since(&mut self, earlier: InputState) {
-        self.input.truncate(earlier.length);
-        self.furthest_input = earlier.furthest;
-    }
-
-    /// Makes this the next input, and the last, for a program that is muted.
-    pub fn offer_input(&mut self, text: &str) {
-        self.cursor.input = self.input.len();
-        self.input.extend([text, "\n"]);
+    /// Drops the input that was given since `detach`.
+    pub fn attach(&mut self, earlier: Attachment) {
+        self.timeline = earlier.timeline;
+        self.input.truncate(earlier.input_length);
+        self.furthest_input = earlier.furthest_input;
     }
 
     /// Goes back to an earlier point of the program's dealings with the world.
@@ -173,15 +224,17 @@ impl Io {
         if self.cursor.untested_ends > 0 {
             return self.hold(text);
         }
-        if let Some(overheard) = self.overheard.as_mut().filter(|overheard| overheard.len() < MOST_OVERHEARD)
-        {
-            overheard.push_str(text);
-        }
-        if self.is_muted || (self.timeline != Timeline::Unrecorded && self.was_shown(text.as_bytes())) {
+        if let Some(muted) = &mut self.muted_output {
+            if muted.len() < MOST_MUTED_BYTES {
+                muted.push_str(text);
+            }
             return Ok(());
         }
-        match &mut self.captured {
-            Some(captured) => captured.push_str(text),
+        if self.timeline != Timeline::Unrecorded && self.was_shown(text.as_bytes()) {
+            return Ok(());
+        }
+        match &mut self.diverted_output {
+            Some(diverted) => diverted.push_str(text),
             None => self.emit(text)?,
         }
         Ok(())
@@ -190,7 +243,7 @@ impl Io {
     /// Output that need not be UTF-8. Only the terminal gets it exactly.
     pub fn write_bytes(&mut self, bytes: &[u8]) -> Outcome<()> {
         let text = String::from_utf8_lossy(bytes);
-        if text.as_bytes() == bytes || self.is_muted || self.captured.is_some() {
+        if text.as_bytes() == bytes || self.is_muted() || self.diverted_output.is_some() {
             return self.write(&text);
         }
         self.cursor.mid_line = !bytes.ends_with(b"\n");
@@ -234,11 +287,11 @@ impl Io {
     /// A line of regsim's own, which is no part of the program's output.
     pub fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
         self.release_output()?;
-        if let Some(captured) = &mut self.captured {
-            if captured.ends_with(|last| last != '\n') {
-                captured.push('\n');
+        if let Some(diverted) = &mut self.diverted_output {
+            if diverted.ends_with(|last| last != '\n') {
+                diverted.push('\n');
             }
-            captured.extend([line.as_ref(), "\n"]);
+            diverted.extend([line.as_ref(), "\n"]);
             return Ok(());
         }
         self.fresh_line()?;
@@ -289,7 +342,7 @@ impl Io {
         self.input.len()
             + self.journal.bytes
             + size_of_val(&self.clock_readings[..])
-            + self.captured.as_ref().map_or(0, String::len)
+            + self.diverted_output.as_ref().map_or(0, String::len)
     }
 
     pub fn mark(&self, marker: &mut Marker) {
@@ -300,7 +353,7 @@ impl Io {
 impl Store {
     /// Adds a line to the console's input. Returns whether there was one.
     pub fn fetch_line(&mut self) -> Outcome<bool> {
-        if self.io.is_muted {
+        if self.io.is_muted() {
             return Ok(false);
         }
 

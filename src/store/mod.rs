@@ -19,6 +19,8 @@ mod pretty;
 mod print;
 pub mod room;
 mod sandbox;
+mod scope;
+mod stopped;
 mod system;
 mod whole_file;
 mod world;
@@ -33,6 +35,8 @@ pub use io::{Cursor, Io, Timeline};
 pub use names::Names;
 pub use print::Notation;
 pub use sandbox::Sandbox;
+pub use scope::{Allowance, Output, Surroundings, Withheld};
+pub use stopped::{Abort, Stopped};
 pub use system::System;
 pub use world::{FileError, FileKind, Finished, Line, NoTerminal, Overwrite, Terminal, World, WriteMode};
 
@@ -42,7 +46,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
+use crate::source::{Code, Diagnostic, FileId, Problem, SourceMap, Span};
 use crate::syntax::{Form, ReadError, Reader};
 use crate::value::{Heap, Marker, Symbol, Value};
 
@@ -105,9 +109,15 @@ impl Store {
         if self.warnings.given.insert((warning.span, warning.message.clone())) {
             match &mut self.warnings.gathered {
                 Some(gathered) => gathered.push(warning),
-                None => self.io.terminal().report(&warning, &self.sources),
+                None => self.io.terminal().report(&self.sources.problem(&warning)),
             }
         }
+    }
+
+    /// Warns that a top-level form was passed over because of this problem.
+    pub fn warn_skipped(&mut self, problem: Diagnostic) {
+        let warning = Diagnostic::warning(Code::SkippedForm, format!("skipped a form: {}", problem.message));
+        self.warn(Diagnostic { span: problem.span, helps: problem.helps, ..warning });
     }
 
     pub fn warn_of_case(&mut self, written: Symbol, meant: Symbol, span: Option<Span>) {
@@ -115,15 +125,6 @@ impl Store {
             let message = format!("`{written}` is taken to mean `{meant}`, which differs only in case");
             self.warn(Diagnostic::warning(Code::FoldedCase, message).at(span));
         }
-    }
-
-    /// Keeps warnings back until `take_warnings`.
-    pub fn gather_warnings(&mut self) {
-        self.warnings.gathered = Some(Vec::new());
-    }
-
-    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
-        self.warnings.gathered.take().unwrap_or_default()
     }
 
     /// Adds the likeliest reason that something is not defined: a file that could not be loaded.
@@ -135,17 +136,21 @@ impl Store {
 
     /// Tells the user of something that is neither a result nor a problem.
     pub fn note(&self, note: &str) {
-        self.io.terminal().write_error(&format!("note: {note}\n"));
+        self.io.terminal().note(note);
     }
 
     pub fn report(&self, problems: &[Diagnostic]) {
+        self.show(&self.sources.problems(problems));
+    }
+
+    pub fn show(&self, problems: &[Problem]) {
         const MOST_SHOWN: usize = 1000;
         for problem in problems.iter().take(MOST_SHOWN) {
-            self.io.terminal().report(problem, &self.sources);
+            self.io.terminal().report(problem);
         }
         if problems.len() > MOST_SHOWN {
             let message = format!("{} more problems are not shown", problems.len() - MOST_SHOWN);
-            self.io.terminal().report(&Diagnostic::error(Code::Limit, message), &self.sources);
+            self.io.terminal().report(&self.sources.problem(&Diagnostic::error(Code::Limit, message)));
         }
     }
 

@@ -85,7 +85,7 @@ impl Store {
     }
 
     pub fn number_text(&self, number: Number, radix: u8, dialect: Dialect) -> Outcome<String> {
-        self.exert(Effort::of_conversion(number.bits()), move || {
+        self.compute_large(Effort::of_conversion(number.bits()), move || {
             number_text::format(&number, radix, dialect.habits().floats)
         })
     }
@@ -452,6 +452,22 @@ impl<'a> Printer<'a> {
 }
 
 impl Store {
+    /// Whether the value is a label, or data with one inside.
+    pub fn holds_a_label(&self, value: Value) -> bool {
+        let containers = Containers { heap: &self.heap, dialect: Dialect::Standard };
+        let mut pending = vec![value];
+        let mut seen = FxHashSet::default();
+        while let Some(part) = pending.pop() {
+            if part.as_label().is_some() {
+                return true;
+            }
+            if containers.includes(part) && seen.insert(part) {
+                containers.for_each_part(part, |child| pending.push(child));
+            }
+        }
+        false
+    }
+
     pub fn is_mutable_pair(&self, value: Value) -> bool {
         value.kind() == Kind::MutablePair || (value.is_pair() && self.has_r5rs_pairs)
     }

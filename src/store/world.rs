@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::source::{Diagnostic, SourceMap};
+use crate::source::Problem;
 
 pub trait World {
     fn terminal(&self) -> &dyn Terminal;
@@ -127,10 +127,13 @@ pub trait Terminal {
 
     fn write_error(&self, _text: &str) {}
 
-    fn report(&self, _problem: &Diagnostic, _sources: &SourceMap) {}
+    fn report(&self, _problem: &Problem) {}
 
-    /// A line for the program, without its line end, waiting no longer than `patience`.
-    fn read_line(&self, _patience: Option<Duration>) -> Line {
+    /// Tells the user of something that is neither a result nor a problem.
+    fn note(&self, _note: &str) {}
+
+    /// A line for the program, without its line end, waiting no longer than `timeout`.
+    fn read_line(&self, _timeout: Option<Duration>) -> Line {
         Line::End
     }
 

@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 
 use self::pulse::take_interrupt;
 use crate::source::decode::{MAX_FILE_BYTES, decode, read_bounded};
-use crate::source::{Diagnostic, SourceMap};
+use crate::source::{Problem, printable};
 use crate::store::{Line, Terminal};
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -107,7 +107,7 @@ impl ProcessTerminal {
     }
 
     /// The next line of standard input, with no editing.
-    pub fn plain_line(&self, patience: Option<Duration>) -> Line {
+    pub fn plain_line(&self, timeout: Option<Duration>) -> Line {
         let streams = &mut *self.0.borrow_mut();
         if let Ok(line) = streams.lines.get_or_insert_with(spawn_reader).try_recv() {
             return Line::Text(line);
@@ -119,7 +119,7 @@ impl ProcessTerminal {
                 Ok(line) => return Line::Text(line),
                 Err(RecvTimeoutError::Disconnected) => return Line::End,
                 Err(RecvTimeoutError::Timeout) if take_interrupt() => return Line::Interrupted,
-                Err(RecvTimeoutError::Timeout) if patience.is_some_and(|most| began.elapsed() >= most) => {
+                Err(RecvTimeoutError::Timeout) if timeout.is_some_and(|most| began.elapsed() >= most) => {
                     return Line::TimedOut;
                 }
                 Err(RecvTimeoutError::Timeout) => {}
@@ -177,9 +177,13 @@ impl Terminal for ProcessTerminal {
         let _ = io::stderr().write_all(text.as_bytes());
     }
 
-    fn report(&self, problem: &Diagnostic, sources: &SourceMap) {
+    fn report(&self, problem: &Problem) {
         let line_end = if self.0.borrow().open_line.is_empty() { "" } else { "\n" };
-        self.write_error(&format!("{line_end}{}\n", problem.render(sources, wants_colour(&io::stderr()))));
+        self.write_error(&format!("{line_end}{}\n", problem.render(wants_colour(&io::stderr()))));
+    }
+
+    fn note(&self, note: &str) {
+        self.write_error(&format!("note: {}\n", printable(note)));
     }
 
     fn read_to_end(&self) -> io::Result<Vec<u8>> {
@@ -190,7 +194,7 @@ impl Terminal for ProcessTerminal {
         pulse::heartbeat()
     }
 
-    fn read_line(&self, patience: Option<Duration>) -> Line {
+    fn read_line(&self, timeout: Option<Duration>) -> Line {
         let shared = self.0.borrow_mut().line_source.take();
         let line = match shared {
             Some(mut source) => {
@@ -200,7 +204,7 @@ impl Terminal for ProcessTerminal {
                 self.share_input(source);
                 line
             }
-            None => self.plain_line(patience),
+            None => self.plain_line(timeout),
         };
         self.0.borrow_mut().busy_since = Instant::now();
         line
@@ -231,7 +235,7 @@ impl Terminal for ProcessTerminal {
     }
 
     fn set_task(&self, task: String) {
-        self.0.borrow_mut().task = format!(" {task}");
+        self.0.borrow_mut().task = format!(" {}", crate::source::one_line(&task));
     }
 
     fn flush(&self) -> io::Result<()> {

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 
 /// A folder may use only those before it.
 const LAYERS: &[&[&str]] = &[
-    &["source", "value", "syntax"],
+    &["book", "source", "value", "syntax"],
     &["store"],
     &["controller", "native"],
     &["scheme"],
     &["machine"],
     &["analysis", "experiment", "picture", "compiler", "guest"],
-    &["evaluator", "debug"],
+    &["evaluator", "debug", "document"],
     &["session", "marking", "replay"],
-    &["api", "commands"],
+    &["api", "commands", "workbench"],
+    &["render"],
     &["terminal", "repl", "cli"],
     &["properties"],
 ];
@@ -100,6 +101,33 @@ fn the_host_knows_nothing_of_machines() {
     for file in source_files().iter().filter(|file| file.folder == "scheme") {
         assert!(!used_from_root(&file.code).contains(&"controller"), "{:?}", file.path);
         assert!(!file.code.to_lowercase().contains("machine"), "{:?}", file.path);
+    }
+}
+
+#[test]
+fn the_session_has_few_methods() {
+    let mut methods = 0;
+    for file in source_files() {
+        let mut is_in_session = false;
+        for line in file.code.lines() {
+            if !line.starts_with(' ') && !line.is_empty() {
+                is_in_session = implemented_type(line) == Some("Session");
+            }
+            let is_member = line.starts_with("    ") && !line.starts_with("     ");
+            methods += usize::from(is_in_session && is_member && line.contains("fn "));
+        }
+    }
+    assert!((20..=60).contains(&methods), "`Session` has {methods} methods");
+}
+
+/// Such a folder could not be used by a browser or an editor.
+#[test]
+fn the_workbench_and_the_commands_lay_out_no_text() {
+    for file in source_files().iter().filter(|file| ["workbench", "commands"].contains(&file.folder.as_str()))
+    {
+        for forbidden in ["colored", "layout::", ".say("] {
+            assert!(!file.code.contains(forbidden), "{:?} uses {forbidden}", file.path);
+        }
     }
 }
 

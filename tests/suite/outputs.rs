@@ -32,7 +32,9 @@ fn no_output_replaces_an_input_or_a_source_file() {
     ];
     for command in commands {
         for (name, _) in files {
-            regsim(&format!("{command} {name}")).within(&folder).ends_with(1, &[&format!("cannot write `{name}`")]);
+            regsim(&format!("{command} {name}"))
+                .within(&folder)
+                .ends_with(1, &[&format!("cannot write `{name}`")]);
         }
     }
     regsim("run game.asm --screen game.asm").within(&folder).ends_with(1, &["has read"]);
@@ -46,7 +48,8 @@ fn no_output_replaces_an_input_or_a_source_file() {
 #[test]
 fn an_earlier_output_is_replaced() {
     let folder = folder_with(&[("mine.scm", MACHINE), ("marks.csv", "old")]);
-    for command in ["view mine.scm --set n=1", "draw mine.scm -o odd.scm", "grade 5.2 mine.scm -o marks.csv"] {
+    for command in ["view mine.scm --set n=1", "draw mine.scm -o odd.scm", "grade 5.2 mine.scm -o marks.csv"]
+    {
         regsim(command).within(&folder).output();
         regsim(command).within(&folder).output();
     }
@@ -60,8 +63,10 @@ fn only_a_link_that_the_user_named_is_followed() {
     let folder = folder_with(&[("student/answer.scm", MACHINE), ("marks.txt", "marks")]);
     let student = folder.path().join("student");
     std::os::unix::fs::symlink("../marks.txt", student.join("answer.html")).unwrap();
-    for options in ["", "--sandbox", "--sandbox -o answer.html"] {
-        regsim(&format!("view answer.scm --set n=3 {options}")).within(&student).ends_with(1, &["is a link"]);
+    for (options, status) in [("", 2), ("--sandbox", 2), ("--sandbox -o answer.html", 1)] {
+        regsim(&format!("view answer.scm --set n=3 {options}"))
+            .within(&student)
+            .ends_with(status, &["is a link"]);
         assert_eq!(read(folder.path().join("marks.txt")), "marks");
     }
     regsim("draw answer.scm -o answer.html").within(&student).output();
@@ -89,7 +94,8 @@ fn a_failed_write_leaves_the_old_file_and_a_stream_is_written_in_place() {
 #[test]
 fn save_keeps_edits_and_writes_no_file_that_loads_itself() {
     let folder = folder_with(&[("outer.scm", "(load \"b.scm\")")]);
-    let edit = "(let ((port (open-output-file \"a.scm\" #t))) (display \"; mine\" port) (close-output-port port))";
+    let edit =
+        "(let ((port (open-output-file \"a.scm\" #t))) (display \"; mine\" port) (close-output-port port))";
     let typed = format!("(define a 1)\nsave a.scm\n{edit}\n(define b 2)\nsave a.scm\n");
     regsim("repl").within(&folder).stdin(typed).ends_with(1, &["has been changed since"]);
     assert_eq!(read(folder.path().join("a.scm")), "(define a 1)\n; mine");
@@ -101,8 +107,45 @@ fn save_keeps_edits_and_writes_no_file_that_loads_itself() {
 }
 
 #[test]
+fn control_characters_in_names_and_messages_do_not_reach_the_terminal() {
+    let name = "\x1b]0;T\x07.scm";
+    let folder =
+        folder_with(&[(name, "(define (f) (error \"\\x9b;31m\")) ; \u{9b}\n(controller (assign v (op f)))")]);
+    for command in
+        ["check", "run", "run --json", "test --spec gcd", "view", "stats --vary v=1", "grade gcd", "repl"]
+    {
+        let ran =
+            regsim(&format!("{command} {name}")).within(&folder).stdin("machines\nstart\nlist\nwhere").run();
+        let shown = ran.stdout + &ran.stderr;
+        assert!(
+            !shown.is_empty() && !shown.contains(|letter: char| letter.is_control() && letter != '\n'),
+            "{shown:?}"
+        );
+    }
+}
+
+#[test]
+fn a_large_vector_is_filled_copied_and_printed_within_the_memory_limit() {
+    let program = "(define v (make-vector 600000 0)) (vector-fill! v 1) (vector-for-each abs v) (display (vector-copy v))";
+    assert_eq!(regsim("eval - --max-memory 16M").stdin(program).output().len(), 1_200_002);
+}
+
+#[test]
+fn reload_keeps_the_numbers_and_the_breakpoints_of_machines() {
+    let folder = folder_with(&[("mine.scm", "(controller top (assign a (const 1)))")]);
+    let typed =
+        "break top 1 if (number? 1)\n(controller (assign b (const 2)))\nuse 1\nreload\nmachines\nstart";
+    let shown = regsim("repl mine.scm").within(&folder).stdin(typed).output();
+    assert!(shown.contains("* 1 (line 1)  mine.scm:1\n  2 (line 2)"), "{shown}");
+    assert!(shown.contains("breakpoint 1: top 1 if (number? 1)"), "{shown}");
+}
+
+#[test]
 fn a_machine_that_reads_to_the_end_of_input_is_drawn() {
-    let folder = folder_with(&[("reader.scm", "(controller loop (assign x (op cons) (const 1) (const 2)) (perform (op read)) (goto (label loop)))")]);
+    let folder = folder_with(&[(
+        "reader.scm",
+        "(controller loop (assign x (op cons) (const 1) (const 2)) (perform (op read)) (goto (label loop)))",
+    )]);
     regsim("draw reader.scm --view boxes -o out.svg").within(&folder).output();
     assert!(read(folder.path().join("out.svg")).starts_with("<svg"));
 }

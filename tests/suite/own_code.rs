@@ -63,9 +63,9 @@ fn every_command_accepts_a_simulators_additions() {
     );
     let stepped = case("repl added-instruction.scm --set p=5")
         .stdin("step\nback\nstep")
-        .ends_with(0, &["twin", "`bump`"]);
+        .ends_with(0, &["cannot look inside", "`bump`"]);
     assert_eq!((stepped.stdout.matches("p: 5 -> 6").count(), stepped.stderr.lines().count()), (2, 1));
-    case("repl stack-per-register.scm").stdin("step").ends_with(0, &["`restore` pops whatever is on top"]);
+    case("repl stack-per-register.scm").stdin("step").ends_with(0, &["`restore` takes whatever is on top"]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ fn a_page_is_whole_or_says_which_part_it_has() {
     assert!(read(folder.path().join("fibonacci.html")).len() < 5_000_000);
     assert!(view("factorial").output().contains("ends in an error"));
     view("factorial --set n=5 --steps 60..70").ends_with(2, &["only to step 49"]);
-    view("gcd --set a=4 b=2").ends_with(2, &["is not a page of regsim's"]);
+    view("gcd --set a=4 b=2").ends_with(2, &["regsim did not write it"]);
     assert_eq!(read(folder.path().join("gcd.html")), "my own page");
 }
 

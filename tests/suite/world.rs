@@ -108,8 +108,10 @@ fn a_seed_fixes_random_numbers() {
 
 #[test]
 fn the_time_limit_ends_every_kind_of_command() {
-    let (spinning, looping) =
-        ("(controller x (save n) (restore n) (goto (label x)))", "(let loop () (loop))");
+    let (spinning, looping) = (
+        "(controller x (save n) (restore n) (goto (label x)))",
+        "(let loop ((items (iota 100000))) (length items) (loop items))",
+    );
     for (command, program) in [
         ("run -", spinning),
         ("stats - --vary n=1..9", spinning),

@@ -81,7 +81,7 @@ pub const OPERATIONS: &[CoreOperation] = &[
     }),
     CoreOperation::fixed("hack-summary", 1, report::summary),
     CoreOperation::fixed("hack-echo", 1, |core, args| {
-        core.store.io.write_error(&(crate::source::defused(&core.store.string_argument(args[0])?) + "\n"));
+        core.store.io.write_error(&(crate::source::printable(&core.store.string_argument(args[0])?) + "\n"));
         Ok(Value::UNSPECIFIED)
     }),
     CoreOperation::fixed("hack-column", 3, report::add_column),

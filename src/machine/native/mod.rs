@@ -69,12 +69,12 @@ impl Native {
         let (tier, heat) = (core.store.budget.limits.tier, self.heat.get());
         if !self.is_surveying.get() {
             let size = OVERHEAD + self.busy_addresses.get().min(LARGEST_REGION as u64);
-            let cost = size * u64::from(tier.patience(RUNS_PER_INSTRUCTION));
+            let cost = size * u64::from(tier.threshold(RUNS_PER_INSTRUCTION));
             if tier >= Tier::Native && heat >> self.futile_compilations.get().min(MOST_DOUBLINGS) >= cost {
                 self.is_surveying.set(true);
                 self.heat.set(0);
             }
-        } else if heat >= tier.patience(SURVEY_LENGTH).into() {
+        } else if heat >= tier.threshold(SURVEY_LENGTH).into() {
             self.is_surveying.set(false);
             let has_grown =
                 self.busy_when_compiled.replace(self.busy_addresses.get()) < self.busy_addresses.get();
@@ -100,7 +100,9 @@ impl Native {
         let mut heads = Vec::new();
         // SAFETY: `region` reaches registers only by a byte, and compares every other index with its length.
         #[allow(unsafe_code)]
-        let code = unsafe { native::compile(|emitter| translate::region(emitter, core, id, program, &busy, &mut heads)) };
+        let code = unsafe {
+            native::compile(|emitter| translate::region(emitter, core, id, program, &busy, &mut heads))
+        };
         let Some(code) = code else {
             return;
         };
@@ -183,8 +185,8 @@ struct Running<'a> {
     fault_in_procedure: Option<Fault>,
 }
 
-// SAFETY: simple operations have only the store, so they cannot move frames, registers or the stack. Other
-// operations leave the registers in `Core::cpu`, where they are.
+// SAFETY: a simple operation has no frames to move, and `call_simple_operation` checks that it left the stack
+// in place. The registers are an array in `Core::cpu`, which no operation moves.
 #[allow(unsafe_code)]
 unsafe impl Runtime for Running<'_> {
     #[inline(always)]

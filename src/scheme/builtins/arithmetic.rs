@@ -176,7 +176,7 @@ pub fn combine_numbers(store: &Store, operation: Arithmetic, left: Number, right
         _ => Effort::of_gcd(left_bits, right_bits),
     };
     store
-        .exert(effort, move || left.combine(operation, right))
+        .compute_large(effort, move || left.combine(operation, right))
         .map_err(with_hint)?
         .ok_or_else(division_by_zero)
 }
@@ -185,7 +185,7 @@ fn compare(store: &Store, left: Number, right: Number) -> Outcome<Option<Orderin
     if !matches!((&left, &right), (Number::Ratio(_), _) | (_, Number::Ratio(_))) {
         return Ok(left.compare(&right));
     }
-    store.exert(Effort::of_product(left.bits(), right.bits()), move || left.compare(&right))
+    store.compute_large(Effort::of_product(left.bits(), right.bits()), move || left.compare(&right))
 }
 
 #[inline]
@@ -251,7 +251,7 @@ fn divide(store: &mut Store, operands: &[Value], operation: fn(IBig, IBig) -> IB
         return Err(division_by_zero());
     }
     let effort = Effort::of_quotient(dividend.bit_len(), divisor.bit_len());
-    let result = store.exert(effort, move || operation(dividend, divisor))?;
+    let result = store.compute_large(effort, move || operation(dividend, divisor))?;
     Ok(integer_result(store, result, operands))
 }
 
@@ -269,7 +269,7 @@ fn fold_integers(
     let result = operands.iter().try_fold(IBig::from(identity), |result, &operand| {
         let next = integer(store, operand)?;
         check_size(store, result.bit_len() + next.bit_len())?;
-        store.exert(effort(result.bit_len(), next.bit_len()), move || operation(result, next))
+        store.compute_large(effort(result.bit_len(), next.bit_len()), move || operation(result, next))
     })?;
     Ok(integer_result(store, result, operands))
 }

@@ -80,7 +80,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         let bits = 4 * text.len();
         let effort =
             if text.contains('/') { Effort::of_gcd(bits, bits) } else { Effort::of_conversion(bits) };
-        let number = store.exert(effort, move || number_text::parse(&text, radix.into()))?;
+        let number = store.compute_large(effort, move || number_text::parse(&text, radix.into()))?;
         Ok(number.map_or(Value::FALSE, |number| store.heap.number(number)))
     }),
     Primitive::fixed("runtime", 0, |store, _| Ok(store.heap.float(store.io.seconds()))),
@@ -106,7 +106,7 @@ fn ratio(store: &Store, value: Value) -> Outcome<RBig> {
 fn of_ratio(store: &mut Store, value: Value, part: fn(&RBig) -> IBig) -> Outcome {
     let ratio = ratio(store, value)?;
     let effort = Effort::of_quotient(ratio.numerator().bit_len(), ratio.denominator().bit_len());
-    let result = Number::Integer(store.exert(effort, move || part(&ratio))?);
+    let result = Number::Integer(store.compute_large(effort, move || part(&ratio))?);
     Ok(store.heap.number(result.inexact_if(store.heap.as_float(value).is_some())))
 }
 
@@ -152,7 +152,7 @@ fn square_root(store: &mut Store, operands: &[Value]) -> Outcome {
         Number::Ratio(_) => Effort::of_gcd(number.bits(), number.bits()),
         _ => Effort::of_quotient(number.bits(), number.bits()),
     };
-    let root = store.exert(effort, move || {
+    let root = store.compute_large(effort, move || {
         let root =
             RBig::from_parts(ratio.numerator().unsigned_abs().sqrt().into(), ratio.denominator().sqrt());
         match number.to_float() {
@@ -184,7 +184,7 @@ fn power(store: &mut Store, operands: &[Value]) -> Outcome {
     };
     check_size(store, count.saturating_mul(bits_each))?;
     let bits = count.saturating_mul(bits_each + 1);
-    let (mut above, mut below) = store.exert(Effort::of_product(bits, bits), move || {
+    let (mut above, mut below) = store.compute_large(Effort::of_product(bits, bits), move || {
         (Number::Integer(numerator.pow(count)), Number::Integer(denominator.pow(count).into()))
     })?;
     if *exponent < IBig::ZERO {

@@ -195,7 +195,13 @@ impl Expander<'_> {
 
     pub(super) fn temporary(&mut self, name: Symbol) -> Local {
         let lambda_depth = self.scopes.lambdas.len();
-        self.variables.push(Variable { name, lambda_depth, needs_cell: false, is_defined: true, lambdas_at_last_mention: 0 });
+        self.variables.push(Variable {
+            name,
+            lambda_depth,
+            needs_cell: false,
+            is_defined: true,
+            lambdas_at_last_mention: 0,
+        });
         Local(self.variables.len() - 1)
     }
 
@@ -211,7 +217,8 @@ impl Expander<'_> {
         let crossed = &mut self.scopes.lambdas[variable.lambda_depth..];
         let is_within_own_lambda = crossed.first().is_some_and(|lambda| lambda.itself == Some(local));
         variable.needs_cell |= !variable.is_defined && !is_within_own_lambda;
-        let last_mention = std::mem::replace(&mut variable.lambdas_at_last_mention, self.scopes.lambdas_begun);
+        let last_mention =
+            std::mem::replace(&mut variable.lambdas_at_last_mention, self.scopes.lambdas_begun);
         for lambda in crossed.iter_mut().rev().take_while(|lambda| lambda.number >= last_mention) {
             lambda.free.push(local);
         }

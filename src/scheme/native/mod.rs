@@ -120,7 +120,7 @@ impl Native {
             return true;
         }
         site.heat = site.heat.saturating_add(1);
-        site.heat >> site.compilations >= tier.patience(ENTRIES_BEFORE_COMPILING)
+        site.heat >> site.compilations >= tier.threshold(ENTRIES_BEFORE_COMPILING)
     }
 }
 
@@ -212,7 +212,8 @@ impl Host {
         let mut copied = Vec::new();
         // SAFETY: `procedure` checks its frame on entry, and compares every other index with its length.
         #[allow(unsafe_code)]
-        let code = unsafe { native::compile(|emitter| translate::procedure(emitter, self, entry, &mut copied)) };
+        let code =
+            unsafe { native::compile(|emitter| translate::procedure(emitter, self, entry, &mut copied)) };
         let Some(code) = code else {
             return;
         };
@@ -241,8 +242,8 @@ impl Host {
         const FEW_TICKS: u32 = 32;
         let site = &mut self.native.sites[procedure];
         site.heat = site.heat.saturating_add(u32::from(self.ticks > FEW_TICKS));
-        let patience = store.budget.limits.tier.patience(DEPARTURES_BEFORE_RECOMPILING);
-        if site.heat >> site.compilations >= patience && site.lessons != self.native.lessons {
+        let threshold = store.budget.limits.tier.threshold(DEPARTURES_BEFORE_RECOMPILING);
+        if site.heat >> site.compilations >= threshold && site.lessons != self.native.lessons {
             self.compile_natively(store, procedure);
         }
         match fault {

@@ -15,12 +15,12 @@ fn is_kept(released: &Json, now: &Json) -> bool {
     match (released, now) {
         (Json::Object(released), Json::Object(now)) => released.iter().all(|(key, old)| {
             now.get(key).is_some_and(|new| match key.as_str() {
-    "message" => new.is_string(),
-    "facts" | "clues" => new.is_array(),
-    // More programs may be tried on an evaluator or a compiler.
-    "cases" => new.as_u64() >= old.as_u64(),
-    _ => is_kept(old, new),
-})
+                "message" => new.is_string(),
+                "facts" | "clues" => new.is_array(),
+                // More programs may be tried on an evaluator or a compiler.
+                "cases" => new.as_u64() >= old.as_u64(),
+                _ => is_kept(old, new),
+            })
         }),
         (Json::Array(released), Json::Array(now)) => {
             released.len() == now.len() && released.iter().zip(now).all(|(old, new)| is_kept(old, new))

@@ -1,0 +1,40 @@
+//! The names that the book really fixes, because separate pieces of its code meet through them.
+//!
+//! Everywhere else, regsim goes by what code does and not by how it is spelt.
+
+/// The evaluator's expression and environment. A machine that has both is taken for an evaluator.
+pub const EXPRESSION: &str = "exp";
+pub const ENVIRONMENT: &str = "env";
+pub const VALUE: &str = "val";
+pub const CONTINUE: &str = "continue";
+
+/// The registers that compiled code and an evaluator share.
+pub const EVALUATOR_REGISTERS: [&str; 7] = [EXPRESSION, ENVIRONMENT, VALUE, CONTINUE, "proc", "argl", "unev"];
+
+/// A compiled procedure may change these.
+pub const CHANGED_BY_A_CALL: [&str; 5] = [ENVIRONMENT, "proc", VALUE, "argl", CONTINUE];
+
+pub const EVALUATOR: &str = "eceval";
+pub const EVALUATOR_OPERATIONS: &str = "eceval-operations";
+pub const GLOBAL_ENVIRONMENT: &str = "the-global-environment";
+
+/// The names through which a program uses a simulator.
+pub const SIMULATOR_INTERFACE: &[&str] = &[
+    "make-machine",
+    "start",
+    "set-register-contents!",
+    "get-register-contents",
+    "get-register",
+    "get-contents",
+    "set-contents!",
+    "assemble",
+    "set-breakpoint",
+    "proceed-machine",
+    "cancel-breakpoint",
+    "cancel-all-breakpoints",
+];
+
+/// The one test of whether a machine is an evaluator, given a test for each of its registers.
+pub fn is_evaluator(has_register: impl Fn(&str) -> bool) -> bool {
+    has_register(EXPRESSION) && has_register(ENVIRONMENT)
+}
