@@ -16,9 +16,15 @@ const SUM: &str = "(
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let controller: lexpr::Value = lexpr::from_str(SUM)?;
-    let mut machine = Machine::builder().registers(["items", "item", "total"]).build(&controller)?;
+    let mut machine = Machine::builder()
+        .registers(["items", "item", "total"])
+        .build(&controller)?;
     machine.set("items", lexpr::Value::list([1, 2, 3, 4]))?;
     machine.run()?;
-    println!("total = {} after {} instructions", machine.get("total")?, machine.statistics().instructions);
+    println!(
+        "total = {} after {} instructions",
+        machine.get("total")?,
+        machine.statistics().instructions
+    );
     Ok(())
 }

@@ -9,7 +9,15 @@ pub const VALUE: &str = "val";
 pub const CONTINUE: &str = "continue";
 
 /// The registers that compiled code and an evaluator share.
-pub const EVALUATOR_REGISTERS: [&str; 7] = [EXPRESSION, ENVIRONMENT, VALUE, CONTINUE, "proc", "argl", "unev"];
+pub const EVALUATOR_REGISTERS: [&str; 7] = [
+    EXPRESSION,
+    ENVIRONMENT,
+    VALUE,
+    CONTINUE,
+    "proc",
+    "argl",
+    "unev",
+];
 
 /// A compiled procedure may change these.
 pub const CHANGED_BY_A_CALL: [&str; 5] = [ENVIRONMENT, "proc", VALUE, "argl", CONTINUE];

@@ -15,17 +15,57 @@ use tree::Tree;
 
 /// A bundled machine, its spec, its result register, and inputs that decide whether a mutant is wrong.
 const MACHINES: [(&str, &str, &str, &[&str]); 11] = [
-    ("gcd", "gcd", "a", &["a=206 b=40", "a=35 b=91", "a=7 b=0", "a=9 b=8"]),
-    ("gcd-subtraction", "gcd", "a", &["a=206 b=40", "a=35 b=91", "a=7 b=0", "a=9 b=8"]),
+    (
+        "gcd",
+        "gcd",
+        "a",
+        &["a=206 b=40", "a=35 b=91", "a=7 b=0", "a=9 b=8"],
+    ),
+    (
+        "gcd-subtraction",
+        "gcd",
+        "a",
+        &["a=206 b=40", "a=35 b=91", "a=7 b=0", "a=9 b=8"],
+    ),
     ("factorial", "factorial", "val", &["n=1", "n=2", "n=12"]),
-    ("factorial-iterative", "factorial", "val", &["n=1", "n=2", "n=12"]),
-    ("fibonacci", "fibonacci", "val", &["n=0", "n=1", "n=2", "n=15"]),
+    (
+        "factorial-iterative",
+        "factorial",
+        "val",
+        &["n=1", "n=2", "n=12"],
+    ),
+    (
+        "fibonacci",
+        "fibonacci",
+        "val",
+        &["n=0", "n=1", "n=2", "n=15"],
+    ),
     ("sqrt", "sqrt", "guess", &["x=5", "x=0.5", "x=144"]),
     ("expt", "expt", "val", &["b=5 n=0", "b=5 n=1", "b=7 n=11"]),
-    ("expt-iterative", "expt", "val", &["b=5 n=0", "b=5 n=1", "b=7 n=11"]),
-    ("count-leaves", "count-leaves", "val", &["tree=()", "tree=x", "tree=((p(q))r(()s))"]),
-    ("append", "append", "val", &["x=() y=(1)", "x=((1)(2)(3)) y=((4)(5))"]),
-    ("append-in-place", "append!", "x", &["x=(1) y=()", "x=((1)(2)(3)) y=((4)(5))"]),
+    (
+        "expt-iterative",
+        "expt",
+        "val",
+        &["b=5 n=0", "b=5 n=1", "b=7 n=11"],
+    ),
+    (
+        "count-leaves",
+        "count-leaves",
+        "val",
+        &["tree=()", "tree=x", "tree=((p(q))r(()s))"],
+    ),
+    (
+        "append",
+        "append",
+        "val",
+        &["x=() y=(1)", "x=((1)(2)(3)) y=((4)(5))"],
+    ),
+    (
+        "append-in-place",
+        "append!",
+        "x",
+        &["x=(1) y=()", "x=((1)(2)(3)) y=((4)(5))"],
+    ),
 ];
 
 #[derive(Default)]
@@ -60,12 +100,18 @@ fn write(folder: &Path, name: &str, text: &str) {
 /// What a run printed, with numbers rounded and without the stack's figures, or `None` if it failed.
 fn behaviour(output: &Output) -> Option<Vec<String>> {
     let text = String::from_utf8_lossy(&output.stdout);
-    let lines = text
-        .lines()
-        .filter(|line| !(line.is_empty() || line.starts_with(";;;") || line.starts_with("(total-pushes")));
-    let rounded = |line: &str| line.parse::<f64>().map_or(line.to_owned(), |number| format!("{number:.1}"));
+    let lines = text.lines().filter(|line| {
+        !(line.is_empty() || line.starts_with(";;;") || line.starts_with("(total-pushes"))
+    });
+    let rounded = |line: &str| {
+        line.parse::<f64>()
+            .map_or(line.to_owned(), |number| format!("{number:.1}"))
+    };
     // The value of a definition is not specified.
-    output.status.success().then(|| lines.filter(|&line| line != "ok").map(rounded).collect())
+    output
+        .status
+        .success()
+        .then(|| lines.filter(|&line| line != "ok").map(rounded).collect())
 }
 
 impl Tally {
@@ -82,7 +128,11 @@ impl Tally {
             write(
                 folder,
                 "answer.scm",
-                &tree.items().iter().map(|form| format!("{form}\n")).collect::<String>(),
+                &tree
+                    .items()
+                    .iter()
+                    .map(|form| format!("{form}\n"))
+                    .collect::<String>(),
             )
         };
         let passes = |arguments: &str| regsim(folder, arguments, Stdio::null()).status.success();
@@ -109,7 +159,8 @@ impl Tally {
     }
 
     fn print(&self, title: &str) {
-        let share = |count: usize| format!("{count} ({:.1}%)", 100.0 * count as f64 / self.wrong as f64);
+        let share =
+            |count: usize| format!("{count} ({:.1}%)", 100.0 * count as f64 / self.wrong as f64);
         let (test, check) = (share(self.failed_by_test), share(self.flagged_by_check));
         println!(
             "| {title} | {} | {} | {test} | {check} | {:.2} s |",
@@ -128,9 +179,12 @@ fn machines(folder: &Path) -> Tally {
         let file = parsed(&format!("machines/{name}.scm"));
         let names = Names::in_use(&file);
         let run = |case: &&str| {
-            let settings = case.split(' ').filter_map(|setting| setting.split_once('='));
-            let settings: Vec<String> =
-                settings.map(|(register, value)| format!("{}={value}", names.disguise(register))).collect();
+            let settings = case
+                .split(' ')
+                .filter_map(|setting| setting.split_once('='));
+            let settings: Vec<String> = settings
+                .map(|(register, value)| format!("{}={value}", names.disguise(register)))
+                .collect();
             let arguments = format!(
                 "run answer.scm --max-steps 200000 --get {} --set {}",
                 names.disguise(result),
@@ -149,12 +203,27 @@ fn machines(folder: &Path) -> Tally {
 fn evaluator(folder: &Path) -> Tally {
     let (mut tally, file) = (Tally::default(), parsed("machines/eceval.scm"));
     let derived = "(let* ((p 1) (q (+ p 1))) (let ((r (and p q))) (or #f (list p q r))))";
-    write(folder, "programs.scm", &(read("benches/marking/programs.scm") + derived));
+    write(
+        folder,
+        "programs.scm",
+        &(read("benches/marking/programs.scm") + derived),
+    );
     let disguised = Names::in_use(&file).disguised(&file);
-    tally.add(folder, &disguised, &Names::in_use(&disguised), "evaluator", || {
-        let programs = std::fs::File::open(folder.join("programs.scm")).expect("it has just been written");
-        behaviour(&regsim(folder, "run answer.scm --max-steps 200000", programs.into()))
-    });
+    tally.add(
+        folder,
+        &disguised,
+        &Names::in_use(&disguised),
+        "evaluator",
+        || {
+            let programs =
+                std::fs::File::open(folder.join("programs.scm")).expect("it has just been written");
+            behaviour(&regsim(
+                folder,
+                "run answer.scm --max-steps 200000",
+                programs.into(),
+            ))
+        },
+    );
     tally
 }
 
@@ -162,15 +231,27 @@ fn evaluator(folder: &Path) -> Tally {
 fn compiler(folder: &Path) -> Tally {
     let (mut tally, file) = (Tally::default(), parsed("machines/starters/compiler.scm"));
     let programs = tree::parse(&read("benches/marking/programs.scm"));
-    let shown =
-        |form: &Tree| if form.head() == "define" { format!("{form} ") } else { format!("(display {form}) ") };
+    let shown = |form: &Tree| {
+        if form.head() == "define" {
+            format!("{form} ")
+        } else {
+            format!("(display {form}) ")
+        }
+    };
     write(
         folder,
         "go.scm",
-        &format!("(compile-and-go '(begin {} 'end))", programs.iter().map(shown).collect::<String>()),
+        &format!(
+            "(compile-and-go '(begin {} 'end))",
+            programs.iter().map(shown).collect::<String>()
+        ),
     );
     tally.add(folder, &file, &Names::in_use(&file), "compiler", || {
-        behaviour(&regsim(folder, "eval answer.scm go.scm --max-steps 2000000", Stdio::null()))
+        behaviour(&regsim(
+            folder,
+            "eval answer.scm go.scm --max-steps 2000000",
+            Stdio::null(),
+        ))
     });
     tally
 }
@@ -186,11 +267,28 @@ fn class(folder: &Path) {
     ];
     let names: Vec<String> = (0..200).map(|number| format!("{number}.scm")).collect();
     for (number, name) in names.iter().enumerate() {
-        write(folder, name, if number % 10 == 0 { &bad[number / 10 % bad.len()] } else { &right });
+        write(
+            folder,
+            name,
+            if number % 10 == 0 {
+                &bad[number / 10 % bad.len()]
+            } else {
+                &right
+            },
+        );
     }
     let began = Instant::now();
-    let marks = regsim(folder, &format!("grade fibonacci --jobs 2 {}", names.join(" ")), Stdio::null());
-    assert_eq!(String::from_utf8_lossy(&marks.stdout).matches(" 1/1").count(), 180);
+    let marks = regsim(
+        folder,
+        &format!("grade fibonacci --jobs 2 {}", names.join(" ")),
+        Stdio::null(),
+    );
+    assert_eq!(
+        String::from_utf8_lossy(&marks.stdout)
+            .matches(" 1/1")
+            .count(),
+        180
+    );
     println!(
         "\n200 submissions, 20 of them endless, greedy, broken or exiting: {:.1} s",
         began.elapsed().as_secs_f64()

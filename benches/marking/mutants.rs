@@ -2,7 +2,9 @@
 
 use crate::tree::Tree;
 
-const INSTRUCTIONS: [&str; 7] = ["assign", "test", "branch", "goto", "save", "restore", "perform"];
+const INSTRUCTIONS: [&str; 7] = [
+    "assign", "test", "branch", "goto", "save", "restore", "perform",
+];
 
 pub struct Names {
     pub registers: Vec<String>,
@@ -21,13 +23,18 @@ impl Names {
                 .descendants()
                 .into_iter()
                 .filter(|form| heads.contains(&form.head()) && form.items().len() > 1);
-            let mut names: Vec<String> = forms.map(|form| form.items()[1].word().to_owned()).collect();
+            let mut names: Vec<String> = forms
+                .map(|form| form.items()[1].word().to_owned())
+                .collect();
             names.retain(|name| name.starts_with(char::is_alphabetic));
             names.sort();
             names.dedup();
             names
         };
-        Names { registers: after(&["reg", "assign"]), labels: after(&["label"]) }
+        Names {
+            registers: after(&["reg", "assign"]),
+            labels: after(&["label"]),
+        }
     }
 
     pub fn disguise(&self, register: &str) -> String {
@@ -42,9 +49,10 @@ impl Names {
         match tree {
             Tree::Atom(word) => Tree::Atom(self.disguise(word)),
             _ if matches!(tree.head(), "op" | "const" | "label") => tree.clone(),
-            Tree::List(prefix, items) => {
-                Tree::List(prefix.clone(), items.iter().map(|item| self.disguised(item)).collect())
-            }
+            Tree::List(prefix, items) => Tree::List(
+                prefix.clone(),
+                items.iter().map(|item| self.disguised(item)).collect(),
+            ),
         }
     }
 }
@@ -67,9 +75,12 @@ fn slips(instruction: &Tree, names: &Names) -> Vec<Tree> {
                 .map(|number| Tree::Atom((number + 1).to_string())),
             _ => None,
         };
-        let replacement =
-            other.map(|other| part.with_item(1, Some(other))).or_else(|| next_of(&names.registers, part));
-        slips.extend(replacement.map(|replacement| instruction.with_item(position, Some(replacement))));
+        let replacement = other
+            .map(|other| part.with_item(1, Some(other)))
+            .or_else(|| next_of(&names.registers, part));
+        slips.extend(
+            replacement.map(|replacement| instruction.with_item(position, Some(replacement))),
+        );
     }
     if let [.., one, other] = parts
         && matches!(one.head(), "reg" | "const")
@@ -88,7 +99,10 @@ pub fn all(tree: &Tree, names: &Names) -> Vec<Mutant> {
     let mut mutants = Vec::new();
     for (position, item) in tree.items().iter().enumerate() {
         let mut add = |change: String, replacement| {
-            mutants.push(Mutant { change, tree: tree.with_item(position, replacement) })
+            mutants.push(Mutant {
+                change,
+                tree: tree.with_item(position, replacement),
+            })
         };
         if INSTRUCTIONS.contains(&item.head()) {
             add(format!("without {item}"), None);
@@ -99,7 +113,10 @@ pub fn all(tree: &Tree, names: &Names) -> Vec<Mutant> {
             && names.registers.iter().any(|name| name == item.head())
         {
             for (index, register) in item.items().iter().enumerate() {
-                add(format!("without {register} in {tree}"), Some(item.with_item(index, None)));
+                add(
+                    format!("without {register} in {tree}"),
+                    Some(item.with_item(index, None)),
+                );
             }
         } else {
             for Mutant { change, tree } in all(item, names) {

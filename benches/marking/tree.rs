@@ -17,19 +17,31 @@ pub fn parse(text: &str) -> Vec<Tree> {
         match letter {
             '(' => open.push((std::mem::take(&mut word), Vec::new())),
             '"' => {
-                word = format!("\"{}\"", letters.by_ref().take_while(|&next| next != '"').collect::<String>())
+                word = format!(
+                    "\"{}\"",
+                    letters
+                        .by_ref()
+                        .take_while(|&next| next != '"')
+                        .collect::<String>()
+                )
             }
             ')' | ';' | ' ' | '\n' => {
                 finished.extend((!word.is_empty()).then(|| Tree::Atom(std::mem::take(&mut word))))
             }
             _ => word.push(letter),
         }
-        open.last_mut().expect("the parentheses balance").1.append(&mut finished);
+        open.last_mut()
+            .expect("the parentheses balance")
+            .1
+            .append(&mut finished);
         if letter == ';' {
             letters.find(|&next| next == '\n');
         } else if letter == ')' {
             let (prefix, items) = open.pop().expect("the parentheses balance");
-            open.last_mut().expect("the parentheses balance").1.push(Tree::List(prefix, items));
+            open.last_mut()
+                .expect("the parentheses balance")
+                .1
+                .push(Tree::List(prefix, items));
         }
     }
     open.swap_remove(0).1
@@ -37,11 +49,19 @@ pub fn parse(text: &str) -> Vec<Tree> {
 
 impl Tree {
     pub fn word(&self) -> &str {
-        if let Tree::Atom(word) = self { word } else { "" }
+        if let Tree::Atom(word) = self {
+            word
+        } else {
+            ""
+        }
     }
 
     pub fn items(&self) -> &[Tree] {
-        if let Tree::List(_, items) = self { items } else { &[] }
+        if let Tree::List(_, items) = self {
+            items
+        } else {
+            &[]
+        }
     }
 
     pub fn head(&self) -> &str {
@@ -57,7 +77,10 @@ impl Tree {
     }
 
     pub fn descendants(&self) -> Vec<&Tree> {
-        [self].into_iter().chain(self.items().iter().flat_map(Tree::descendants)).collect()
+        [self]
+            .into_iter()
+            .chain(self.items().iter().flat_map(Tree::descendants))
+            .collect()
     }
 }
 
@@ -66,7 +89,15 @@ impl fmt::Display for Tree {
         match self {
             Tree::Atom(word) => write!(out, "{word}"),
             Tree::List(prefix, items) => {
-                write!(out, "{prefix}({})", items.iter().map(Tree::to_string).collect::<Vec<_>>().join(" "))
+                write!(
+                    out,
+                    "{prefix}({})",
+                    items
+                        .iter()
+                        .map(Tree::to_string)
+                        .collect::<Vec<_>>()
+                        .join(" ")
+                )
             }
         }
     }

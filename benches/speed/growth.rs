@@ -10,8 +10,9 @@ type JobOfSize<'a> = &'a dyn Fn(usize) -> Job;
 
 pub fn report(workshop: &Workshop) {
     let long_controller = |size: usize| {
-        let body: String =
-            (0..size).map(|step| format!("l{step} (assign a (op +) (reg a) (const 1))\n")).collect();
+        let body: String = (0..size)
+            .map(|step| format!("l{step} (assign a (op +) (reg a) (const 1))\n"))
+            .collect();
         Job::regsim(&[
             "run",
             &workshop.file(&format!("long{size}.scm"), &format!("(controller\n{body})")),
@@ -19,7 +20,8 @@ pub fn report(workshop: &Workshop) {
             "a=0",
         ])
     };
-    let deep_stack = |size: usize| Job::regsim(&["run", "expt", "--set", "b=1", &format!("n={size}")]);
+    let deep_stack =
+        |size: usize| Job::regsim(&["run", "expt", "--set", "b=1", &format!("n={size}")]);
     let live_heap = |size: usize| {
         Job::regsim(&[
             "run",
@@ -41,7 +43,10 @@ pub fn report(workshop: &Workshop) {
     for (name, size, job) in jobs {
         let [(small, small_peak), (large, large_peak)] = [job(size), job(10 * size)].map(|job| {
             (
-                median((0..crate::PAIRS).map(|_| workshop.run(&job).expect("regsim runs the job").seconds)),
+                median(
+                    (0..crate::PAIRS)
+                        .map(|_| workshop.run(&job).expect("regsim runs the job").seconds),
+                ),
                 workshop.peak_memory(&job),
             )
         });

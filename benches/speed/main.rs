@@ -32,7 +32,10 @@ fn baseline(name: &str) -> String {
 /// The bundled evaluator's controller, as a call of the baseline's `make-machine`.
 fn evaluator_for_baseline() -> String {
     let text = read("machines/eceval.scm");
-    let controller = text[text.find("(controller").expect("the evaluator is a controller")..].trim_end();
+    let controller = text[text
+        .find("(controller")
+        .expect("the evaluator is a controller")..]
+        .trim_end();
     let machine = format!(
         "(start (make-machine '(exp env val continue proc argl unev compapp) operations '{controller})"
     );
@@ -41,22 +44,36 @@ fn evaluator_for_baseline() -> String {
 
 fn workloads(workshop: &Workshop) -> Vec<Workload> {
     let chez = |name: &str, program: &str| {
-        let whole =
-            workshop.file(&format!("{name}.ss"), &format!("(let ()\n{}\n{program})", baseline("simulator")));
-        Job::new(&workshop.chez, &["--optimize-level", "3", "--script", &whole])
+        let whole = workshop.file(
+            &format!("{name}.ss"),
+            &format!("(let ()\n{}\n{program})", baseline("simulator")),
+        );
+        Job::new(
+            &workshop.chez,
+            &["--optimize-level", "3", "--script", &whole],
+        )
     };
     let on_chez = |name, target| Workload {
         name,
         target,
-        ours: Job::regsim(&["eval", &workshop.file(&format!("{name}.scm"), &baseline(name))]),
+        ours: Job::regsim(&[
+            "eval",
+            &workshop.file(&format!("{name}.scm"), &baseline(name)),
+        ]),
         theirs: chez(name, &baseline(name)),
     };
-    let plain = workshop.file("plain.scm", &(baseline("simulator") + &baseline("fibonacci")));
+    let plain = workshop.file(
+        "plain.scm",
+        &(baseline("simulator") + &baseline("fibonacci")),
+    );
     let fib = workshop.file("fib.txt", &(read("tests/programs/fib.scm") + "(fib 25)\n"));
     let gcd_output = workshop.file("start.ss", "(display \"a = 2\\nb = 0\\nt = 0\\n\")");
     let on_lua = |name: &'static str| {
-        let program =
-            format!("{}/benches/{}.lua", env!("CARGO_MANIFEST_DIR"), name.to_lowercase().replace(' ', "/"));
+        let program = format!(
+            "{}/benches/{}.lua",
+            env!("CARGO_MANIFEST_DIR"),
+            name.to_lowercase().replace(' ', "/")
+        );
         Workload {
             name,
             target: "0.33 x lua5.4",
@@ -94,7 +111,12 @@ fn workloads(workshop: &Workshop) -> Vec<Workload> {
 
 /// Returns regsim's median time.
 fn compare(workshop: &Workshop, workload: &Workload) -> Option<f64> {
-    let Workload { name, target, ours, theirs } = workload;
+    let Workload {
+        name,
+        target,
+        ours,
+        theirs,
+    } = workload;
     let Some(expected) = workshop.run(theirs) else {
         println!(
             "| {name} | skipped: `{}` did not run. On Debian: apt-get install chezscheme lua5.4 |",
@@ -102,14 +124,18 @@ fn compare(workshop: &Workshop, workload: &Workload) -> Option<f64> {
         );
         return None;
     };
-    let pairs: Vec<(Sample, Sample)> =
-        (0..PAIRS).filter_map(|_| workshop.run(ours).zip(workshop.run(theirs))).collect();
+    let pairs: Vec<(Sample, Sample)> = (0..PAIRS)
+        .filter_map(|_| workshop.run(ours).zip(workshop.run(theirs)))
+        .collect();
     assert!(
         pairs.len() == PAIRS && pairs.iter().all(|(ours, _)| ours.output == expected.output),
         "{name}: the outputs differ"
     );
     let of = |figure: fn(&(Sample, Sample)) -> f64| median(pairs.iter().map(figure));
-    let (seconds, ratio) = (of(|pair| pair.0.seconds), of(|pair| pair.1.seconds / pair.0.seconds));
+    let (seconds, ratio) = (
+        of(|pair| pair.0.seconds),
+        of(|pair| pair.1.seconds / pair.0.seconds),
+    );
     let (our_peak, their_peak) = (workshop.peak_memory(ours), workshop.peak_memory(theirs));
     println!(
         "| {name} | {seconds:.3} s | {:.3} s | {ratio:.2} | {target} | {our_peak} | {their_peak} |",
@@ -119,15 +145,21 @@ fn compare(workshop: &Workshop, workload: &Workload) -> Option<f64> {
 }
 
 fn main() {
-    let filters: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let is_wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
+    let filters: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
+    let is_wanted =
+        |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
     let workshop = Workshop::new();
     println!(
         "| Workload | regsim | Baseline | Ratio | Target | regsim's peak | Baseline's peak |\n|---|---:|---:|---:|---|---:|---:|"
     );
     let (mut fibonacci, mut start_up) = (None, None);
-    for workload in workloads(&workshop).iter().filter(|workload| is_wanted(workload.name)) {
+    for workload in workloads(&workshop)
+        .iter()
+        .filter(|workload| is_wanted(workload.name))
+    {
         let seconds = compare(&workshop, workload);
         match workload.name {
             "fibonacci" => fibonacci = seconds,

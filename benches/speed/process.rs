@@ -25,7 +25,10 @@ impl Job {
     pub fn new(program: &str, arguments: &[&str]) -> Job {
         Job {
             program: program.to_owned(),
-            arguments: arguments.iter().map(|&argument| argument.to_owned()).collect(),
+            arguments: arguments
+                .iter()
+                .map(|&argument| argument.to_owned())
+                .collect(),
             input: None,
         }
     }
@@ -35,16 +38,31 @@ impl Job {
     }
 
     pub fn reading(self, file: &str) -> Job {
-        Job { input: Some(file.to_owned()), ..self }
+        Job {
+            input: Some(file.to_owned()),
+            ..self
+        }
     }
 }
 
 impl Workshop {
     pub fn new() -> Workshop {
-        let is_installed =
-            |name: &&str| Command::new(name).arg("--version").stdin(Stdio::null()).output().is_ok();
-        let chez = ["chezscheme", "chez"].into_iter().find(is_installed).unwrap_or("chezscheme").to_owned();
-        Workshop { folder: tempfile::tempdir().expect("a temporary folder"), chez }
+        let is_installed = |name: &&str| {
+            Command::new(name)
+                .arg("--version")
+                .stdin(Stdio::null())
+                .output()
+                .is_ok()
+        };
+        let chez = ["chezscheme", "chez"]
+            .into_iter()
+            .find(is_installed)
+            .unwrap_or("chezscheme")
+            .to_owned();
+        Workshop {
+            folder: tempfile::tempdir().expect("a temporary folder"),
+            chez,
+        }
     }
 
     pub fn file(&self, name: &str, text: &str) -> String {
@@ -55,10 +73,9 @@ impl Workshop {
 
     /// `None` if the program is missing or fails.
     pub fn run(&self, job: &Job) -> Option<Sample> {
-        let input = job
-            .input
-            .as_ref()
-            .map_or(Some(Stdio::null()), |file| std::fs::File::open(file).ok().map(Stdio::from))?;
+        let input = job.input.as_ref().map_or(Some(Stdio::null()), |file| {
+            std::fs::File::open(file).ok().map(Stdio::from)
+        })?;
         let began = Instant::now();
         let ended = Command::new(&job.program)
             .args(&job.arguments)
@@ -66,24 +83,34 @@ impl Workshop {
             .stdin(input)
             .output()
             .ok()?;
-        ended
-            .status
-            .success()
-            .then(|| Sample { seconds: began.elapsed().as_secs_f64(), output: ended.stdout })
+        ended.status.success().then(|| Sample {
+            seconds: began.elapsed().as_secs_f64(),
+            output: ended.stdout,
+        })
     }
 
     /// In a run of its own under GNU time, which would otherwise add to the shortest timings.
     pub fn peak_mebibytes(&self, job: &Job) -> Option<f64> {
         let report = self.file("peak.txt", "");
-        let mut timed =
-            Job { input: job.input.clone(), ..Job::new("time", &["-f", "%M", "-o", &report, &job.program]) };
+        let mut timed = Job {
+            input: job.input.clone(),
+            ..Job::new("time", &["-f", "%M", "-o", &report, &job.program])
+        };
         timed.arguments.extend(job.arguments.iter().cloned());
         self.run(&timed)?;
-        Some(std::fs::read_to_string(report).ok()?.trim().parse::<f64>().ok()? / 1024.0)
+        Some(
+            std::fs::read_to_string(report)
+                .ok()?
+                .trim()
+                .parse::<f64>()
+                .ok()?
+                / 1024.0,
+        )
     }
 
     pub fn peak_memory(&self, job: &Job) -> String {
-        self.peak_mebibytes(job).map_or("needs GNU time".to_owned(), |peak| format!("{peak:.0} MiB"))
+        self.peak_mebibytes(job)
+            .map_or("needs GNU time".to_owned(), |peak| format!("{peak:.0} MiB"))
     }
 }
 

@@ -27,20 +27,30 @@ const MOST_WORK: usize = 200_000;
 impl Checker<'_> {
     pub fn reads_after_calls(&mut self, flow: &Flow) {
         let controller = self.controller;
-        let saved: FxHashSet<Register> =
-            controller
-                .listing()
-                .filter_map(|(_, instruction)| {
-                    if let Action::Save(register) = instruction.action { Some(register) } else { None }
-                })
-                .collect();
+        let saved: FxHashSet<Register> = controller
+            .listing()
+            .filter_map(|(_, instruction)| {
+                if let Action::Save(register) = instruction.action {
+                    Some(register)
+                } else {
+                    None
+                }
+            })
+            .collect();
         let bodies: Vec<usize> = controller
             .listing()
             .filter_map(|(_, instruction)| instruction.action.procedure_entry())
             .collect();
         let (mut routines, mut work) = (FxHashMap::default(), 0);
         for (call, _) in controller.listing() {
-            let Some(Call { link, returns_to: back, entry }) = controller.call_at(call) else { continue };
+            let Some(Call {
+                link,
+                returns_to: back,
+                entry,
+            }) = controller.call_at(call)
+            else {
+                continue;
+            };
             if !flow.return_registers.contains(&link) {
                 continue;
             }
@@ -48,14 +58,18 @@ impl Checker<'_> {
                 return;
             }
             let routine = routines.entry(entry).or_insert_with(|| {
-                let routine =
-                    self.routine(flow, entry.map_or(bodies.clone(), |entry| vec![entry]), !bodies.is_empty());
+                let routine = self.routine(
+                    flow,
+                    entry.map_or(bodies.clone(), |entry| vec![entry]),
+                    !bodies.is_empty(),
+                );
                 work += routine.addresses.len();
                 routine
             });
             // A subroutine that does not recur may hand back whatever it likes.
             if routine.results.is_empty()
-                || (entry.is_some() && (!routine.addresses.contains(&call) || controller.is_generated(call)))
+                || (entry.is_some()
+                    && (!routine.addresses.contains(&call) || controller.is_generated(call)))
             {
                 continue;
             }
@@ -63,11 +77,13 @@ impl Checker<'_> {
                 .straight_from(back)
                 .take_while(|(_, action)| !matches!(action, Action::Goto(_)))
                 .collect();
-            let takes_result =
-                at_once.iter().any(|(_, action)| action.reads().any(|read| routine.results.contains(&read)));
+            let takes_result = at_once
+                .iter()
+                .any(|(_, action)| action.reads().any(|read| routine.results.contains(&read)));
             let stale = routine.scratch.iter().find_map(|&register| {
-                let read =
-                    self.first_read(register, back, |action| uses(action).any(|read| read == register))?;
+                let read = self.first_read(register, back, |action| {
+                    uses(action).any(|read| read == register)
+                })?;
                 // A register that is never saved may be a counter that all the calls share.
                 let is_callers = entry.is_none()
                     || saved.contains(&register)
@@ -97,19 +113,27 @@ impl Checker<'_> {
         let mut routine = Routine::default();
         let is_return = |action: &Action| matches!(action, Action::Goto(Operand::Register(register)) if flow.return_registers.contains(register));
         while let Some(address) = pending.pop() {
-            let Some(action) = self.controller.action(address).filter(|_| routine.addresses.insert(address))
+            let Some(action) = self
+                .controller
+                .action(address)
+                .filter(|_| routine.addresses.insert(address))
             else {
                 continue;
             };
             pending.extend(
-                self.controller.successors(address).chain(action.label_assignment().map(|(_, back)| back)),
+                self.controller
+                    .successors(address)
+                    .chain(action.label_assignment().map(|(_, back)| back)),
             );
-            let &Action::Assign(register, _) = action else { continue };
+            let &Action::Assign(register, _) = action else {
+                continue;
+            };
             if flow.return_registers.contains(&register) {
                 continue;
             }
             routine.scratch.push(register);
-            let touches = |action: &Action| action.writes() == Some(register) || action.reads_from(register);
+            let touches =
+                |action: &Action| action.writes() == Some(register) || action.reads_from(register);
             // Compiled code sets up an environment that it may never use, so only its last value counts.
             let ends_it = |action: &Action| {
                 is_return(action)
@@ -129,7 +153,9 @@ impl Checker<'_> {
                 routine.leftovers.insert(register);
             }
         }
-        routine.scratch.retain(|register| !routine.results.contains(register));
+        routine
+            .scratch
+            .retain(|register| !routine.results.contains(register));
         routine.scratch.sort();
         routine.scratch.dedup();
         routine
@@ -143,9 +169,15 @@ impl Checker<'_> {
     ) -> bool {
         let (mut pending, mut seen) = (vec![start], FxHashSet::default());
         while let Some(address) = pending.pop() {
-            match self.controller.action(address).filter(|_| seen.insert(address)) {
+            match self
+                .controller
+                .action(address)
+                .filter(|_| seen.insert(address))
+            {
                 Some(action) if is_goal(action) || seen.len() > REACH * REACH => return true,
-                Some(action) if !touches(action) => pending.extend(self.controller.successors(address)),
+                Some(action) if !touches(action) => {
+                    pending.extend(self.controller.successors(address))
+                }
                 _ => {}
             }
         }

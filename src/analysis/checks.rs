@@ -23,7 +23,12 @@ pub struct Checker<'a> {
 }
 
 pub fn check(store: &Store, controller: &Controller, preset: &[Register]) -> Vec<Diagnostic> {
-    let mut checker = Checker { store, controller, preset, found: BTreeMap::new() };
+    let mut checker = Checker {
+        store,
+        controller,
+        preset,
+        found: BTreeMap::new(),
+    };
     checker.quoted_constants();
     checker.constants_that_name_registers();
     checker.needless_stack_use();
@@ -37,7 +42,11 @@ pub fn check(store: &Store, controller: &Controller, preset: &[Register]) -> Vec
 impl Checker<'_> {
     fn paths(&mut self, flow: &Flow) {
         // After one of these mistakes the paths mean little, and what else they show is only its echo.
-        for check in [Checker::missing_gotos, Checker::stack, Checker::reads_after_calls] {
+        for check in [
+            Checker::missing_gotos,
+            Checker::stack,
+            Checker::reads_after_calls,
+        ] {
             let before = self.warning_count();
             check(self, flow);
             if self.warning_count() > before {
@@ -64,14 +73,19 @@ impl Checker<'_> {
     }
 
     fn warning_count(&self) -> usize {
-        self.found.values().filter(|problem| problem.severity == Severity::Warning).count()
+        self.found
+            .values()
+            .filter(|problem| problem.severity == Severity::Warning)
+            .count()
     }
 
     pub fn report(&mut self, address: usize, mut problem: Diagnostic) {
         let controller = self.controller;
         let instruction = controller.instruction(address);
-        problem = problem.at(instruction
-            .map_or_else(|| controller.labels_at(address).first()?.span, |instruction| instruction.span));
+        problem = problem.at(instruction.map_or_else(
+            || controller.labels_at(address).first()?.span,
+            |instruction| instruction.span,
+        ));
         if let Some(instruction) = instruction.filter(|_| controller.is_generated(address)) {
             problem = problem.note(format!(
                 "in {}, {}",
@@ -79,7 +93,9 @@ impl Checker<'_> {
                 controller.place(address)
             ));
         }
-        self.found.entry((address, problem.code.name())).or_insert(problem.at(self.controller.origin));
+        self.found
+            .entry((address, problem.code.name()))
+            .or_insert(problem.at(self.controller.origin));
     }
 
     pub fn name(&self, register: Register) -> &'static str {

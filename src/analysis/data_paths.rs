@@ -47,14 +47,20 @@ pub struct DataPaths {
 
 impl DataPaths {
     pub fn of(store: &Store, controller: &Controller) -> DataPaths {
-        let sources = controller.data_registers().map(|register| (register, IndexSet::new())).collect();
+        let sources = controller
+            .data_registers()
+            .map(|register| (register, IndexSet::new()))
+            .collect();
         let mut paths = DataPaths {
             sources,
             names: controller.registers.iter().copied().collect(),
             ..DataPaths::default()
         };
         for (_, instruction) in controller.listing() {
-            match (&instruction.action, Feed::of_action(store, &instruction.action)) {
+            match (
+                &instruction.action,
+                Feed::of_action(store, &instruction.action),
+            ) {
                 (Action::Assign(target, _), Some(feed)) => {
                     paths.sources.entry(*target).or_default().insert(feed)
                 }
@@ -62,7 +68,9 @@ impl DataPaths {
                 (Action::Perform(_), Some(feed)) => paths.actions.insert(feed),
                 (Action::Save(register), _) => paths.saved.insert(*register),
                 (Action::Restore(register), _) => paths.restored.insert(*register),
-                (Action::Goto(Operand::Register(register)), _) => paths.entry_points.insert(*register),
+                (Action::Goto(Operand::Register(register)), _) => {
+                    paths.entry_points.insert(*register)
+                }
                 _ => false,
             };
         }
@@ -80,7 +88,9 @@ impl DataPaths {
             Feed::Constant(text) => format!("(const {text})"),
             Feed::Label(name) => format!("(label {name})"),
             Feed::Operation(name, inputs) => joined(
-                [format!("(op {name})")].into_iter().chain(inputs.iter().map(|input| self.text(input))),
+                [format!("(op {name})")]
+                    .into_iter()
+                    .chain(inputs.iter().map(|input| self.text(input))),
                 " ",
             ),
         }
@@ -99,20 +109,34 @@ pub struct Summary {
 pub fn summary(store: &Store, controller: &Controller) -> Summary {
     let paths = DataPaths::of(store, controller);
     let of_type = |keyword| {
-        let listing = controller.listing().filter(|(_, instruction)| instruction.action.keyword() == keyword);
-        let distinct: IndexSet<String> =
-            listing.map(|(_, instruction)| store.abridged_code(instruction.text)).collect();
+        let listing = controller
+            .listing()
+            .filter(|(_, instruction)| instruction.action.keyword() == keyword);
+        let distinct: IndexSet<String> = listing
+            .map(|(_, instruction)| store.abridged_code(instruction.text))
+            .collect();
         (!distinct.is_empty()).then(|| (keyword, distinct.into_iter().collect()))
     };
     Summary {
         instructions: Action::KEYWORDS.into_iter().filter_map(of_type).collect(),
-        entry_points: paths.entry_points.iter().map(|&register| paths.name(register)).collect(),
-        stacked: paths.saved.union(&paths.restored).map(|&register| paths.name(register)).collect(),
+        entry_points: paths
+            .entry_points
+            .iter()
+            .map(|&register| paths.name(register))
+            .collect(),
+        stacked: paths
+            .saved
+            .union(&paths.restored)
+            .map(|&register| paths.name(register))
+            .collect(),
         sources: paths
             .sources
             .iter()
             .map(|(&register, feeds)| {
-                (paths.name(register), feeds.iter().map(|feed| paths.text(feed)).collect())
+                (
+                    paths.name(register),
+                    feeds.iter().map(|feed| paths.text(feed)).collect(),
+                )
             })
             .collect(),
     }

@@ -115,8 +115,10 @@ impl<'a> Flow<'a> {
         // A jump to an unknown place may reach any label whose address is taken.
         if self.states.values().any(|links| links.is_opaque) {
             let reached: FxHashSet<usize> = self.states.keys().map(|state| state.address).collect();
-            for operand in
-                self.controller.listing().flat_map(|(_, instruction)| instruction.action.operands())
+            for operand in self
+                .controller
+                .listing()
+                .flat_map(|(_, instruction)| instruction.action.operands())
             {
                 if let Operand::Label(label) = operand
                     && !reached.contains(&label.address)
@@ -139,18 +141,27 @@ impl<'a> Flow<'a> {
     }
 
     pub fn held(&self, state: State, register: Register) -> Option<Held> {
-        self.holdings[state.holdings].iter().find(|holding| holding.0 == register).map(|holding| holding.1)
+        self.holdings[state.holdings]
+            .iter()
+            .find(|holding| holding.0 == register)
+            .map(|holding| holding.1)
     }
 
     /// The labels that are held, awaited or not.
     pub fn labels_held(&self, state: State) -> Vec<(Register, Option<usize>)> {
-        self.holdings[state.holdings].iter().map(|&(register, held)| (register, held.address)).collect()
+        self.holdings[state.holdings]
+            .iter()
+            .map(|&(register, held)| (register, held.address))
+            .collect()
     }
 
     fn reach(&mut self, from: Option<usize>, address: usize, holdings: Holdings, top: Top) {
         self.work_left = self.work_left.saturating_sub(1 + holdings.len() / 4);
-        let entry =
-            self.states.entry(State { address, holdings: self.holdings.insert_full(holdings).0, top });
+        let entry = self.states.entry(State {
+            address,
+            holdings: self.holdings.insert_full(holdings).0,
+            top,
+        });
         let index = entry.index();
         entry.or_default();
         if let Some(from) = from {
@@ -162,43 +173,59 @@ impl<'a> Flow<'a> {
         if self.unset.is_some() {
             return;
         }
-        let caller = Held { address: None, is_awaited };
+        let caller = Held {
+            address: None,
+            is_awaited,
+        };
         self.reach(
             None,
             address,
-            self.return_registers.iter().map(|&register| (register, caller)).collect(),
+            self.return_registers
+                .iter()
+                .map(|&register| (register, caller))
+                .collect(),
             Top::Foreign,
         );
     }
 
     fn follow(&mut self, index: usize) {
-        let Some((&state, _)) = self.states.get_index(index) else { return };
+        let Some((&state, _)) = self.states.get_index(index) else {
+            return;
+        };
         let Some(action) = self.controller.action(state.address) else {
             return;
         };
         let may_set = |register| {
             action.writes() == Some(register)
-                || action.operation().is_some_and(|operation| operation.effects.role == Role::Foreign)
+                || action
+                    .operation()
+                    .is_some_and(|operation| operation.effects.role == Role::Foreign)
         };
         if self.unset.is_some_and(may_set) {
             return;
         }
         let (from, next, mut top) = (Some(index), state.address + 1, state.top);
         let mut holdings = self.holdings[state.holdings].clone();
-        for (_, held) in
-            holdings.iter_mut().filter(|(register, _)| action.reads().any(|read| read == *register))
+        for (_, held) in holdings
+            .iter_mut()
+            .filter(|(register, _)| action.reads().any(|read| read == *register))
         {
             held.is_awaited = false;
         }
         let assigned = match *action {
-            Action::Assign(_, Source::Operand(Operand::Label(label))) => {
-                Some(Held { address: Some(label.address), is_awaited: true })
+            Action::Assign(_, Source::Operand(Operand::Label(label))) => Some(Held {
+                address: Some(label.address),
+                is_awaited: true,
+            }),
+            Action::Assign(_, Source::Operand(Operand::Register(source))) => {
+                self.held(state, source)
             }
-            Action::Assign(_, Source::Operand(Operand::Register(source))) => self.held(state, source),
             // A label that a wrong `restore` puts among the data would multiply the paths to no purpose.
             Action::Restore(target) if let Top::Entry(entry) = top => {
                 let entry = &self.entries[entry];
-                entry.held.filter(|_| entry.register == target || self.jumped_through.contains(&target))
+                entry
+                    .held
+                    .filter(|_| entry.register == target || self.jumped_through.contains(&target))
             }
             _ => None,
         };
@@ -208,7 +235,9 @@ impl<'a> Flow<'a> {
             holdings.sort_by_key(|holding| holding.0);
         }
         match *action {
-            Action::Goto(Operand::Label(label)) => return self.reach(from, label.address, holdings, top),
+            Action::Goto(Operand::Label(label)) => {
+                return self.reach(from, label.address, holdings, top);
+            }
             Action::Goto(through) => return self.jump_through(index, state, through, holdings),
             Action::Assign(Register::PC, _) | Action::Restore(Register::PC) => {
                 self.states[index].is_opaque = true
@@ -218,14 +247,18 @@ impl<'a> Flow<'a> {
             Action::Restore(_) => return self.pop(index, state, holdings),
             _ => {}
         }
-        if let Some(operation) =
-            action.operation().filter(|operation| operation.effects.role == Role::Foreign)
+        if let Some(operation) = action
+            .operation()
+            .filter(|operation| operation.effects.role == Role::Foreign)
         {
             self.states[index].is_opaque = true;
-            let labels = operation.operands.iter().filter_map(|operand| match operand {
-                Operand::Label(label) => Some(label.address),
-                _ => None,
-            });
+            let labels = operation
+                .operands
+                .iter()
+                .filter_map(|operand| match operand {
+                    Operand::Label(label) => Some(label.address),
+                    _ => None,
+                });
             for address in labels.chain([next]) {
                 self.reach(from, address, Vec::new(), Top::Foreign);
             }
@@ -239,7 +272,9 @@ impl<'a> Flow<'a> {
                 }
             }
             if operation.effects.role == Role::EmptiesStack {
-                holdings.iter_mut().for_each(|(_, held)| held.is_awaited = false);
+                holdings
+                    .iter_mut()
+                    .for_each(|(_, held)| held.is_awaited = false);
                 top = Top::Empty;
             }
             if operation.effects.role == Role::NeverReturns {
@@ -250,8 +285,17 @@ impl<'a> Flow<'a> {
         self.reach(from, next, holdings, top);
     }
 
-    fn jump_through(&mut self, index: usize, state: State, through: Operand, mut holdings: Holdings) {
-        if let Some(held) = through.register().and_then(|register| self.held(state, register)) {
+    fn jump_through(
+        &mut self,
+        index: usize,
+        state: State,
+        through: Operand,
+        mut holdings: Holdings,
+    ) {
+        if let Some(held) = through
+            .register()
+            .and_then(|register| self.held(state, register))
+        {
             return held
                 .address
                 .into_iter()
@@ -269,7 +313,9 @@ impl<'a> Flow<'a> {
         holdings.iter_mut().for_each(|(register, held)| {
             held.is_awaited &= !self.return_registers.contains(register);
         });
-        returns.into_iter().for_each(|address| self.reach(Some(index), address, holdings.clone(), state.top));
+        returns
+            .into_iter()
+            .for_each(|address| self.reach(Some(index), address, holdings.clone(), state.top));
     }
 
     fn push(&mut self, state: State, register: Register) -> Top {
@@ -291,7 +337,12 @@ impl<'a> Flow<'a> {
         if self.known_beneath.insert((index, state.top)) {
             entry.beneath.push(state.top);
             for (popper, address, holdings) in entry.pops.clone() {
-                self.reach(Some(popper), address, self.holdings[holdings].clone(), state.top);
+                self.reach(
+                    Some(popper),
+                    address,
+                    self.holdings[holdings].clone(),
+                    state.top,
+                );
             }
         }
         Top::Entry(index)
@@ -310,13 +361,17 @@ impl<'a> Flow<'a> {
             // Going on from an empty stack keeps the code after the mistake from looking unreachable.
             Top::Empty | Top::Foreign => vec![Top::Foreign],
         };
-        tops.into_iter().for_each(|top| self.reach(Some(index), state.address + 1, holdings.clone(), top));
+        tops.into_iter()
+            .for_each(|top| self.reach(Some(index), state.address + 1, holdings.clone(), top));
     }
 
     pub fn actions(&self) -> impl Iterator<Item = (usize, State, &'a Action)> {
         let controller = self.controller;
-        self.states.keys().enumerate().filter_map(move |(index, &state)| {
-            Some((index, state, &controller.instruction(state.address)?.action))
-        })
+        self.states
+            .keys()
+            .enumerate()
+            .filter_map(move |(index, &state)| {
+                Some((index, state, &controller.instruction(state.address)?.action))
+            })
     }
 }

@@ -14,18 +14,36 @@ impl Checker<'_> {
     /// One mistake on the stack shows in many places, so only the nearest to the start is reported.
     pub fn stack(&mut self, flow: &Flow) {
         let holds_data = self.drains_the_stack(flow);
-        let join = if holds_data { None } else { self.uneven_join(flow) };
-        let harm = [self.lost_return(flow), if holds_data { None } else { self.wrong_restore(flow) }];
-        match (harm.into_iter().flatten().min_by_key(|symptom| symptom.0), join) {
+        let join = if holds_data {
+            None
+        } else {
+            self.uneven_join(flow)
+        };
+        let harm = [
+            self.lost_return(flow),
+            if holds_data {
+                None
+            } else {
+                self.wrong_restore(flow)
+            },
+        ];
+        match (
+            harm.into_iter().flatten().min_by_key(|symptom| symptom.0),
+            join,
+        ) {
             (Some((state, _, harm)), Some((earlier, address, join)))
                 if earlier <= state && harm.code != Code::LostReturn =>
             {
                 self.report(address, join.note(format!("after that, {}", harm.message)));
             }
             (Some((_, address, harm)), _) => self.report(address, harm),
-            (None, Some((_, address, join))) => {
-                self.report(address, Diagnostic { severity: Severity::Hint, ..join })
-            }
+            (None, Some((_, address, join))) => self.report(
+                address,
+                Diagnostic {
+                    severity: Severity::Hint,
+                    ..join
+                },
+            ),
             (None, None) => {}
         }
     }
@@ -39,7 +57,9 @@ impl Checker<'_> {
                 if address == start {
                     return true;
                 }
-                if seen.insert(address) && !matches!(self.controller.action(address), Some(Action::Save(_))) {
+                if seen.insert(address)
+                    && !matches!(self.controller.action(address), Some(Action::Save(_)))
+                {
                     pending.extend(self.controller.successors(address));
                 }
             }
@@ -53,7 +73,9 @@ impl Checker<'_> {
 
     fn wrong_restore(&self, flow: &Flow) -> Option<Symptom> {
         flow.actions().find_map(|(index, state, action)| {
-            let &Action::Restore(register) = action else { return None };
+            let &Action::Restore(register) = action else {
+                return None;
+            };
             let name = self.name(register);
             let problem = match state.top {
                 Top::Empty => Diagnostic::warning(
@@ -69,7 +91,8 @@ impl Checker<'_> {
                     )
                     .note(format!(
                         "that `save` is at {}",
-                        self.controller.location(&self.store.sources, flow.entries[entry].address)
+                        self.controller
+                            .location(&self.store.sources, flow.entries[entry].address)
                     ))
                     .help("restore registers in the reverse of the order in which they were saved")
                 }
@@ -81,25 +104,41 @@ impl Checker<'_> {
 
     /// Whether the stack is emptied next, as it is on an evaluator's way out from an error.
     fn leads_to_fresh_stack(&self, address: usize) -> bool {
-        let mut before_any_use =
-            self.straight_from(address).take_while(|(_, action)| !matches!(action, Action::Restore(_)));
+        let mut before_any_use = self
+            .straight_from(address)
+            .take_while(|(_, action)| !matches!(action, Action::Restore(_)));
         before_any_use.any(|(_, action)| {
-            action.operation().is_some_and(|operation| operation.effects.role == Role::EmptiesStack)
+            action
+                .operation()
+                .is_some_and(|operation| operation.effects.role == Role::EmptiesStack)
         })
     }
 
     fn uneven_join(&self, flow: &Flow) -> Option<Symptom> {
-        let entry = |top: Top| if let Top::Entry(index) = top { Some(&flow.entries[index]) } else { None };
+        let entry = |top: Top| {
+            if let Top::Entry(index) = top {
+                Some(&flow.entries[index])
+            } else {
+                None
+            }
+        };
         let mut first_tops = FxHashMap::default();
         for (index, &state) in flow.states.keys().enumerate() {
-            let Some(label) =
-                self.controller.labels_at(state.address).first().filter(|_| state.top != Top::Foreign)
+            let Some(label) = self
+                .controller
+                .labels_at(state.address)
+                .first()
+                .filter(|_| state.top != Top::Foreign)
             else {
                 continue;
             };
-            let entries =
-                [*first_tops.entry((state.address, flow.labels_held(state))).or_insert(state.top), state.top]
-                    .map(entry);
+            let entries = [
+                *first_tops
+                    .entry((state.address, flow.labels_held(state)))
+                    .or_insert(state.top),
+                state.top,
+            ]
+            .map(entry);
             let is_even = match entries {
                 [Some(one), Some(other)] => {
                     one.address == other.address
@@ -112,7 +151,9 @@ impl Checker<'_> {
             }
             let [one, other] = entries.map(|entry| match entry {
                 None => "is empty".to_owned(),
-                Some(entry) if entry.height == 0 => format!("has `{}` on top", self.name(entry.register)),
+                Some(entry) if entry.height == 0 => {
+                    format!("has `{}` on top", self.name(entry.register))
+                }
                 Some(entry) => format!(
                     "has {}, with `{}` on top",
                     counted(entry.height, "saved value"),
@@ -135,13 +176,23 @@ impl Checker<'_> {
         // A driver loop gives the register its first label, so coming back there abandons a call on purpose.
         let is_first_label = |&(_, state, action): &(usize, State, &Action)| {
             state.top == Top::Empty
-                && action.label_assignment().is_some_and(|(register, _)| flow.held(state, register).is_none())
+                && action
+                    .label_assignment()
+                    .is_some_and(|(register, _)| flow.held(state, register).is_none())
         };
-        let drivers: FxHashSet<usize> =
-            flow.actions().filter(is_first_label).map(|(_, state, _)| state.address).collect();
+        let drivers: FxHashSet<usize> = flow
+            .actions()
+            .filter(is_first_label)
+            .map(|(_, state, _)| state.address)
+            .collect();
         flow.actions().find_map(|(index, state, action)| {
-            let &Action::Assign(register, Source::Operand(Operand::Label(new))) = action else { return None };
-            let Held { address, is_awaited } = flow.held(state, register)?;
+            let &Action::Assign(register, Source::Operand(Operand::Label(new))) = action else {
+                return None;
+            };
+            let Held {
+                address,
+                is_awaited,
+            } = flow.held(state, register)?;
             if !is_awaited
                 || self.controller.is_preparing_call(state.address, register)
                 || address == Some(new.address)
@@ -152,21 +203,32 @@ impl Checker<'_> {
             }
             let name = self.name(register);
             let lost = address.map_or("the caller".to_owned(), |address| {
-                format!("`{}`", self.store.names.label(Label { address, alias: 0, ..new }))
+                format!(
+                    "`{}`",
+                    self.store.names.label(Label {
+                        address,
+                        alias: 0,
+                        ..new
+                    })
+                )
             });
             let problem = Diagnostic::warning(
                 Code::LostReturn,
-                format!("`{name}` is overwritten without being saved, so the return to {lost} is lost"),
+                format!(
+                    "`{name}` is overwritten without being saved, so the return to {lost} is lost"
+                ),
             )
-            .help(format!("put (save {name}) before this, and (restore {name}) where the call returns"));
+            .help(format!(
+                "put (save {name}) before this, and (restore {name}) where the call returns"
+            ));
             Some((index, state.address, problem))
         })
     }
 
     /// The instructions after `address` that nothing can jump into the middle of.
     fn straight_after(&self, address: usize) -> impl Iterator<Item = (usize, &Action)> {
-        let unlabelled =
-            (address + 1..address + REACH).take_while(|&later| self.controller.labels_at(later).is_empty());
+        let unlabelled = (address + 1..address + REACH)
+            .take_while(|&later| self.controller.labels_at(later).is_empty());
         unlabelled.map_while(|later| {
             Some((
                 later,
@@ -179,10 +241,13 @@ impl Checker<'_> {
 
     pub fn needless_stack_use(&mut self) {
         let controller = self.controller;
-        for (address, instruction) in
-            controller.listing().filter(|&(address, _)| !controller.is_generated(address))
+        for (address, instruction) in controller
+            .listing()
+            .filter(|&(address, _)| !controller.is_generated(address))
         {
-            let (Action::Restore(register) | Action::Save(register)) = instruction.action else { continue };
+            let (Action::Restore(register) | Action::Save(register)) = instruction.action else {
+                continue;
+            };
             let is_read_by = |action: &Action| action.reads_from(register);
             let is_restore = matches!(instruction.action, Action::Restore(_));
             let matters = |action: &Action| {
@@ -190,11 +255,14 @@ impl Checker<'_> {
                     || action.writes() == Some(register)
                     || (is_restore && is_read_by(action))
             };
-            let message = match self.straight_after(address).find(|(_, action)| matters(action)) {
+            let message = match self
+                .straight_after(address)
+                .find(|(_, action)| matters(action))
+            {
                 Some((later, &Action::Save(saved))) if is_restore && saved == register => {
-                    let next_use = self
-                        .straight_after(later)
-                        .find(|(_, action)| is_read_by(action) || action.writes() == Some(register));
+                    let next_use = self.straight_after(later).find(|(_, action)| {
+                        is_read_by(action) || action.writes() == Some(register)
+                    });
                     next_use
                         .filter(|(_, action)| !is_read_by(action))
                         .map(|_| "is restored only to be saved again")
@@ -236,5 +304,6 @@ fn is_crossed(flow: &Flow, top: usize, register: Register) -> bool {
     let returns = |register| flow.return_registers.contains(&register);
     entry.register != register
         && (is_waiting
-            || (returns(register) != returns(entry.register) && returns(register) != entry.held.is_some()))
+            || (returns(register) != returns(entry.register)
+                && returns(register) != entry.held.is_some()))
 }

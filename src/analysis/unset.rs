@@ -17,7 +17,9 @@ pub struct FirstRead {
 
 /// Saving an unset register is harmless, and common.
 pub fn uses(action: &Action) -> impl Iterator<Item = Register> {
-    action.reads().filter(move |_| !matches!(action, Action::Save(_)))
+    action
+        .reads()
+        .filter(move |_| !matches!(action, Action::Save(_)))
 }
 
 /// For each register and address, what is known of the paths on which this is its first read.
@@ -36,24 +38,32 @@ pub fn first_reads(flow: &Flow, register_count: usize) -> BTreeMap<(Register, us
         arriving[0].0 = u64::MAX;
         let mut pending = std::collections::VecDeque::from([0]);
         while let Some(index) = pending.pop_front() {
-            let Some((state, links)) = flow.states.get_index(index) else { continue };
+            let Some((state, links)) = flow.states.get_index(index) else {
+                continue;
+            };
             let Some(action) = flow.controller.action(state.address) else {
                 continue;
             };
             let unread = !uses(action).fold(0, |set, register| set | bit(register));
-            let written = if links.is_opaque { u64::MAX } else { action.writes().map_or(0, bit) };
+            let written = if links.is_opaque {
+                u64::MAX
+            } else {
+                action.writes().map_or(0, bit)
+            };
             let (unset, set) = (arriving[index].0 & unread, arriving[index].1 & unread);
             for &successor in &links.successors {
-                let merged =
-                    (arriving[successor].0 | unset & !written, arriving[successor].1 | set | unset & written);
+                let merged = (
+                    arriving[successor].0 | unset & !written,
+                    arriving[successor].1 | set | unset & written,
+                );
                 if std::mem::replace(&mut arriving[successor], merged) != merged {
                     pending.push_back(successor);
                 }
             }
         }
         for (index, state, action) in flow.actions() {
-            for register in
-                uses(action).filter(|&register| (arriving[index].0 | arriving[index].1) & bit(register) != 0)
+            for register in uses(action)
+                .filter(|&register| (arriving[index].0 | arriving[index].1) & bit(register) != 0)
             {
                 let read = reads.entry((register, state.address)).or_default();
                 read.may_be_unset |= arriving[index].0 & bit(register) != 0;
@@ -76,6 +86,12 @@ pub fn inputs(controller: &Controller) -> Vec<Register> {
         .collect();
     // One that no path sets is surely an input. One that some path sets may only look like one.
     reads.sort_by_key(|&((_, address), read)| (read.may_be_set, address));
-    let registers: IndexSet<Register> = reads.into_iter().map(|((register, _), _)| register).collect();
-    registers.into_iter().filter(|&register| register > Register::FLAG).collect()
+    let registers: IndexSet<Register> = reads
+        .into_iter()
+        .map(|((register, _), _)| register)
+        .collect();
+    registers
+        .into_iter()
+        .filter(|&register| register > Register::FLAG)
+        .collect()
 }

@@ -14,16 +14,24 @@ const LONGEST_SEARCH: usize = 2000;
 
 impl Checker<'_> {
     pub fn quoted_constants(&mut self) {
-        for (address, instruction) in
-            self.controller.listing().filter(|&(address, _)| !self.controller.is_generated(address))
+        for (address, instruction) in self
+            .controller
+            .listing()
+            .filter(|&(address, _)| !self.controller.is_generated(address))
         {
-            for constant in instruction.action.operands().iter().filter_map(|operand| operand.constant()) {
+            for constant in instruction
+                .action
+                .operands()
+                .iter()
+                .filter_map(|operand| operand.constant())
+            {
                 if self.store.heap.head(constant) == Some(sym::QUOTE)
                     && let Some(&[_, quoted]) = self.store.heap.items(constant).as_deref()
                 {
                     let shown = self.store.abridged(quoted);
-                    let message =
-                        format!("(const '{shown}) is the list (quote {shown}), since `const` quotes already");
+                    let message = format!(
+                        "(const '{shown}) is the list (quote {shown}), since `const` quotes already"
+                    );
                     self.report(
                         address,
                         Diagnostic::warning(Code::QuotedConstant, message)
@@ -36,18 +44,24 @@ impl Checker<'_> {
 
     pub fn constants_that_name_registers(&mut self) {
         let controller = self.controller;
-        let refuses_symbols =
-            |action: &Action| action.operation().is_some_and(|operation| operation.effects.refuses_symbols);
-        for (address, instruction) in
-            controller.listing().filter(|&(address, _)| !controller.is_generated(address))
+        let refuses_symbols = |action: &Action| {
+            action
+                .operation()
+                .is_some_and(|operation| operation.effects.refuses_symbols)
+        };
+        for (address, instruction) in controller
+            .listing()
+            .filter(|&(address, _)| !controller.is_generated(address))
         {
             let action = &instruction.action;
             for (operand, &span) in action.operands().iter().zip(&instruction.operand_spans) {
-                let Some(name) = operand.constant().and_then(|constant| constant.as_symbol()) else {
+                let Some(name) = operand.constant().and_then(|constant| constant.as_symbol())
+                else {
                     continue;
                 };
-                let Some(register) =
-                    controller.find_register(name).filter(|&register| register > Register::FLAG)
+                let Some(register) = controller
+                    .find_register(name)
+                    .filter(|&register| register > Register::FLAG)
                 else {
                     continue;
                 };
@@ -60,7 +74,11 @@ impl Checker<'_> {
                     _ => refuses_symbols(action),
                 };
                 // As a tag or a message, a symbol may be spelt like a register that is in use.
-                let is_unused = || !controller.listing().any(|(_, other)| other.action.reads_from(register));
+                let is_unused = || {
+                    !controller
+                        .listing()
+                        .any(|(_, other)| other.action.reads_from(register))
+                };
                 let severity = match action.operation() {
                     _ if is_fatal => Severity::Warning,
                     None => Severity::Hint,
@@ -78,7 +96,10 @@ impl Checker<'_> {
                     Code::ConstantForRegister,
                     format!("(const {name}) is the symbol `{name}`, not what the register holds"),
                 );
-                self.report(address, problem.at(span).help(format!("did you mean (reg {name})?")));
+                self.report(
+                    address,
+                    problem.at(span).help(format!("did you mean (reg {name})?")),
+                );
             }
         }
     }
@@ -93,7 +114,11 @@ impl Checker<'_> {
     ) -> Option<usize> {
         let (mut pending, mut seen) = (VecDeque::from([start]), FxHashSet::default());
         while let Some(address) = pending.pop_front().filter(|_| seen.len() < LONGEST_SEARCH) {
-            match self.controller.action(address).filter(|_| seen.insert(address)) {
+            match self
+                .controller
+                .action(address)
+                .filter(|_| seen.insert(address))
+            {
                 Some(action) if is_use(action) => return Some(address),
                 Some(action) if action.writes() != Some(register) => {
                     pending.extend(self.controller.successors(address))
@@ -108,32 +133,51 @@ impl Checker<'_> {
         /// Each takes another search of the paths.
         const MOST_SUSPECTS: usize = 20;
         let reads = first_reads(flow, self.controller.registers.len());
-        let inputs: FxHashSet<Register> =
-            reads.iter().filter(|(_, read)| !read.may_be_set).map(|(&(register, _), _)| register).collect();
-        let mut suspects: Vec<Register> =
-            reads.iter().filter(|(_, read)| read.may_be_unset).map(|(&(register, _), _)| register).collect();
+        let inputs: FxHashSet<Register> = reads
+            .iter()
+            .filter(|(_, read)| !read.may_be_set)
+            .map(|(&(register, _), _)| register)
+            .collect();
+        let mut suspects: Vec<Register> = reads
+            .iter()
+            .filter(|(_, read)| read.may_be_unset)
+            .map(|(&(register, _), _)| register)
+            .collect();
         suspects.dedup();
         suspects.retain(|register| {
             *register == Register::FLAG || (*register != Register::PC && !inputs.contains(register))
         });
-        for register in
-            suspects.into_iter().filter(|register| !self.preset.contains(register)).take(MOST_SUSPECTS)
+        for register in suspects
+            .into_iter()
+            .filter(|register| !self.preset.contains(register))
+            .take(MOST_SUSPECTS)
         {
-            let Some(unset) = Flow::while_unset(self.controller, register) else { continue };
-            let Some((_, state, action)) =
-                unset.actions().find(|(.., action)| uses(action).any(|read| read == register))
+            let Some(unset) = Flow::while_unset(self.controller, register) else {
+                continue;
+            };
+            let Some((_, state, action)) = unset
+                .actions()
+                .find(|(.., action)| uses(action).any(|read| read == register))
             else {
                 continue;
             };
             let name = self.name(register);
             let problem = if let Action::Branch(_) = action {
                 // A machine may begin by asking what its caller has put in the flag.
-                let is_opening =
-                    self.straight_from(self.controller.entry).any(|(address, _)| address == state.address)
-                        && !self.controller.listing().any(|(_, other)| {
-                            other.action.jump_target().is_some_and(|target| target <= state.address)
-                        });
-                let severity = if is_opening { Severity::Hint } else { Severity::Warning };
+                let is_opening = self
+                    .straight_from(self.controller.entry)
+                    .any(|(address, _)| address == state.address)
+                    && !self.controller.listing().any(|(_, other)| {
+                        other
+                            .action
+                            .jump_target()
+                            .is_some_and(|target| target <= state.address)
+                    });
+                let severity = if is_opening {
+                    Severity::Hint
+                } else {
+                    Severity::Warning
+                };
                 Diagnostic::new(
                     severity,
                     Code::BranchWithoutTest,
@@ -143,11 +187,22 @@ impl Checker<'_> {
             } else {
                 // An evaluator has paths that only a malformed program takes, such as through an empty body.
                 let is_fatal = matches!(action, Action::Goto(_))
-                    || action.operation().is_some_and(|operation| operation.effects.refuses_symbols);
-                let severity =
-                    if is_fatal || !self.serves_a_console(flow) { Severity::Warning } else { Severity::Hint };
-                Diagnostic::new(severity, Code::MaybeUnset, format!("`{name}` may be read before it is set"))
-                    .note(format!("some paths to here assign `{name}`, and some do not"))
+                    || action
+                        .operation()
+                        .is_some_and(|operation| operation.effects.refuses_symbols);
+                let severity = if is_fatal || !self.serves_a_console(flow) {
+                    Severity::Warning
+                } else {
+                    Severity::Hint
+                };
+                Diagnostic::new(
+                    severity,
+                    Code::MaybeUnset,
+                    format!("`{name}` may be read before it is set"),
+                )
+                .note(format!(
+                    "some paths to here assign `{name}`, and some do not"
+                ))
             };
             self.report(state.address, problem);
         }
@@ -162,18 +217,30 @@ impl Checker<'_> {
     }
 
     pub fn overwritten_values(&mut self, flow: &Flow) {
-        let (mut successors, mut opaque) =
-            (FxHashMap::<usize, FxHashSet<usize>>::default(), FxHashSet::default());
+        let (mut successors, mut opaque) = (
+            FxHashMap::<usize, FxHashSet<usize>>::default(),
+            FxHashSet::default(),
+        );
         for (state, links) in &flow.states {
-            let later = links.successors.iter().filter_map(|&index| flow.states.get_index(index));
-            successors.entry(state.address).or_default().extend(later.map(|(later, _)| later.address));
-            opaque.extend((links.is_opaque || links.successors.is_empty()).then_some(state.address));
+            let later = links
+                .successors
+                .iter()
+                .filter_map(|&index| flow.states.get_index(index));
+            successors
+                .entry(state.address)
+                .or_default()
+                .extend(later.map(|(later, _)| later.address));
+            opaque
+                .extend((links.is_opaque || links.successors.is_empty()).then_some(state.address));
         }
         let controller = self.controller;
         // Whatever a register holds at the end, or at a jump to unknown code, may be read there.
         let overwriter = |start: usize, register: Register| {
-            let (mut pending, mut seen, mut first) =
-                (Vec::from_iter(successors.get(&start)?), FxHashSet::default(), None);
+            let (mut pending, mut seen, mut first) = (
+                Vec::from_iter(successors.get(&start)?),
+                FxHashSet::default(),
+                None,
+            );
             while let Some(&address) = pending.pop() {
                 let action = controller.action(address)?;
                 let may_peek = action.operation().is_some_and(|operation| {
@@ -195,8 +262,9 @@ impl Checker<'_> {
             }
             first
         };
-        for (address, instruction) in
-            controller.listing().filter(|&(address, _)| !controller.is_generated(address))
+        for (address, instruction) in controller
+            .listing()
+            .filter(|&(address, _)| !controller.is_generated(address))
         {
             let (register, severity) = match &instruction.action {
                 Action::Test(_) => (Register::FLAG, Severity::Warning),
@@ -209,7 +277,8 @@ impl Checker<'_> {
                 Action::Assign(register, _) => (*register, Severity::Hint),
                 _ => continue,
             };
-            let Some(later) = overwriter(address, register).filter(|_| register != Register::PC) else {
+            let Some(later) = overwriter(address, register).filter(|_| register != Register::PC)
+            else {
                 continue;
             };
             let (message, help) = match register {
@@ -231,7 +300,9 @@ impl Checker<'_> {
             );
             self.report(
                 address,
-                Diagnostic::new(severity, Code::OverwrittenValue, message).note(note).help(help),
+                Diagnostic::new(severity, Code::OverwrittenValue, message)
+                    .note(note)
+                    .help(help),
             );
         }
     }

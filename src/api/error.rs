@@ -27,13 +27,22 @@ impl Error {
     pub(super) fn new(fault: &Fault, session: &Session) -> Error {
         let rendered = || {
             joined(
-                fault.problems.iter().map(|problem| session.store().sources.problem(problem).render(false)),
+                fault
+                    .problems
+                    .iter()
+                    .map(|problem| session.store().sources.problem(problem).render(false)),
                 "\n",
             )
         };
         match fault.kind {
-            FaultKind::Limit(_) => Error { kind: ErrorKind::Limit, report: rendered() },
-            FaultKind::Error => Error { kind: ErrorKind::Program, report: rendered() },
+            FaultKind::Limit(_) => Error {
+                kind: ErrorKind::Limit,
+                report: rendered(),
+            },
+            FaultKind::Error => Error {
+                kind: ErrorKind::Program,
+                report: rendered(),
+            },
             _ => Error {
                 kind: ErrorKind::Halted,
                 report: "the machine wanted input, or called `exit`".to_owned(),

@@ -44,7 +44,9 @@ pub enum Status {
 impl Builder {
     /// Declares the registers, which makes any other an error. By default they are inferred.
     pub fn registers<'a>(mut self, names: impl IntoIterator<Item = &'a str>) -> Builder {
-        self.registers.get_or_insert_default().extend(names.into_iter().map(Symbol::new));
+        self.registers
+            .get_or_insert_default()
+            .extend(names.into_iter().map(Symbol::new));
         self
     }
 
@@ -54,7 +56,8 @@ impl Builder {
         name: &str,
         operation: impl Fn(&[lexpr::Value]) -> Result<lexpr::Value, String> + 'static,
     ) -> Builder {
-        self.operations.insert(0, (Symbol::new(name), Rc::new(operation)));
+        self.operations
+            .insert(0, (Symbol::new(name), Rc::new(operation)));
         self
     }
 
@@ -71,7 +74,9 @@ impl Builder {
             let operations = self
                 .operations
                 .into_iter()
-                .map(|(name, operation)| (name, session.store_mut().heap.add(Object::Rust(operation))))
+                .map(|(name, operation)| {
+                    (name, session.store_mut().heap.add(Object::Rust(operation)))
+                })
                 .collect();
             let (infers_registers, registers) =
                 (self.registers.is_none(), self.registers.unwrap_or_default());
@@ -97,7 +102,10 @@ impl Machine {
     /// One of the machines that `regsim machines` lists, such as `factorial`.
     pub fn bundled(name: &str) -> Result<Machine, Error> {
         Machine::made_by(Limits::default(), |session| {
-            session.loader().load(&bundled::input(name)?, None, Purpose::Evaluate).1?;
+            session
+                .loader()
+                .load(&bundled::input(name)?, None, Purpose::Evaluate)
+                .1?;
             session.build(session.choose(None)?)
         })
     }
@@ -109,11 +117,20 @@ impl Machine {
         let mut session = Box::new(Session::new(Rc::new(System::new(NoTerminal, None)), limits));
         let mut output = String::new();
         let id = keeping_output(&mut session, &mut output, make)?;
-        Ok(Machine { session, id, output })
+        Ok(Machine {
+            session,
+            id,
+            output,
+        })
     }
 
-    fn attempt<T>(&mut self, action: impl FnOnce(&mut Session, MachineId) -> Outcome<T>) -> Result<T, Error> {
-        keeping_output(&mut self.session, &mut self.output, |session| action(session, self.id))
+    fn attempt<T>(
+        &mut self,
+        action: impl FnOnce(&mut Session, MachineId) -> Outcome<T>,
+    ) -> Result<T, Error> {
+        keeping_output(&mut self.session, &mut self.output, |session| {
+            action(session, self.id)
+        })
     }
 
     /// Sets a register.
@@ -144,14 +161,19 @@ impl Machine {
             .find_register(name)
             .ok_or_else(|| machine.controller().no_such_register(name).into());
         let converted = register.and_then(|register| {
-            convert(self.session.store(), self.session.core().contents(self.id, register))
+            convert(
+                self.session.store(),
+                self.session.core().contents(self.id, register),
+            )
         });
         converted.map_err(|fault| Error::new(&fault, &self.session))
     }
 
     /// Goes back to the first instruction, with an empty stack and zero statistics. The registers stay.
     pub fn restart(&mut self) {
-        self.session.core_mut().with_cpu(self.id, |cpu| cpu.reset_statistics());
+        self.session
+            .core_mut()
+            .with_cpu(self.id, |cpu| cpu.reset_statistics());
         self.session.core_mut().rewind(self.id);
     }
 
@@ -162,8 +184,13 @@ impl Machine {
 
     /// Executes at most this many instructions.
     pub fn run_for(&mut self, mut instructions: u64) -> Result<Status, Error> {
-        let stop = self.attempt(|session, id| machine::run(session, id, &mut instructions, None))?;
-        Ok(if stop == Stop::Done { Status::Done } else { Status::Paused })
+        let stop =
+            self.attempt(|session, id| machine::run(session, id, &mut instructions, None))?;
+        Ok(if stop == Stop::Done {
+            Status::Done
+        } else {
+            Status::Paused
+        })
     }
 
     /// Executes one instruction.

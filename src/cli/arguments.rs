@@ -22,7 +22,11 @@ use crate::store::{Fault, Input, Outcome, World};
 
 /// The register-machine simulator of SICP chapter 5. With no command it starts the REPL, and `regsim FILE` runs the file.
 #[derive(Parser)]
-#[command(name = "regsim", version, after_help = "Try: regsim run gcd --set a=206 b=40")]
+#[command(
+    name = "regsim",
+    version,
+    after_help = "Try: regsim run gcd --set a=206 b=40"
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -178,8 +182,9 @@ pub fn with_implied_run(world: &dyn World) -> Vec<OsString> {
         && first != "help"
         && Arguments::command().find_subcommand(first).is_none()
     {
-        let looks_like_a_path =
-            first.to_str().is_none_or(|word| !word.starts_with('-') && word.contains(['.', '/']));
+        let looks_like_a_path = first
+            .to_str()
+            .is_none_or(|word| !word.starts_with('-') && word.contains(['.', '/']));
         if looks_like_a_path || crate::session::names_an_input(world, Path::new(first)) {
             words.insert(1, "run".into());
         }
@@ -231,7 +236,11 @@ impl Command {
             Command::Run { file, .. } | Command::Repl(Repl { file, .. }) => file.iter().collect(),
             Command::Stats { file, sweep, .. } => file.iter().chain(&sweep.on).collect(),
             Command::Test { file, options, .. } => {
-                return file.as_deref().into_iter().chain(options.spec.as_deref().map(Path::new)).collect();
+                return file
+                    .as_deref()
+                    .into_iter()
+                    .chain(options.spec.as_deref().map(Path::new))
+                    .collect();
             }
             Command::Grade { .. } | Command::GradeOne { .. } => Vec::new(),
             Command::Eval { options, .. } => options.files.iter().collect(),
@@ -277,7 +286,11 @@ impl Command {
     pub fn refuse_idle_options(&self) -> Outcome<()> {
         let runs_nothing = matches!(
             self,
-            Command::Translate { .. } | Command::Compile { options: Compile { run: false, .. }, .. }
+            Command::Translate { .. }
+                | Command::Compile {
+                    options: Compile { run: false, .. },
+                    ..
+                }
         );
         if runs_nothing && self.bounds().seed.is_some() {
             return Err(Fault::usage("--seed cannot apply, since nothing is run"));
@@ -285,10 +298,14 @@ impl Command {
         if matches!(self, Command::Translate { .. } | Command::Compile { .. })
             && self.bounds().dialect.is_some()
         {
-            return Err(Fault::usage("--dialect cannot apply, since no Scheme file is loaded"));
+            return Err(Fault::usage(
+                "--dialect cannot apply, since no Scheme file is loaded",
+            ));
         }
         if matches!(self, Command::Translate { .. }) && self.bounds().limits().max_steps.is_some() {
-            return Err(Fault::usage("--max-steps cannot apply, since nothing is run"));
+            return Err(Fault::usage(
+                "--max-steps cannot apply, since nothing is run",
+            ));
         }
         Ok(())
     }
@@ -301,7 +318,10 @@ fn reclaim_file(
     names: &mut Vec<String>,
 ) {
     let take = |values: &mut Vec<String>, is_file: &dyn Fn(&String) -> bool| {
-        values.iter().rposition(is_file).map(|index| values.remove(index))
+        values
+            .iter()
+            .rposition(is_file)
+            .map(|index| values.remove(index))
     };
     let exists = |value: &String| crate::session::names_an_input(world, Path::new(value));
     if file.is_none() {

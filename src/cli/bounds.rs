@@ -40,7 +40,11 @@ impl Bounds {
             max_memory: self.max_memory.unwrap_or(Limits::default().max_memory),
             max_time: self.max_time,
             collect_always: std::env::var_os("REGSIM_GC_STRESS").is_some(),
-            tier: if self.no_jit || self.sandbox { Tier::Blocks } else { Tier::Native },
+            tier: if self.no_jit || self.sandbox {
+                Tier::Blocks
+            } else {
+                Tier::Native
+            },
             ..Limits::default()
         }
     }
@@ -77,8 +81,12 @@ fn parse_size(text: &str) -> Result<usize, String> {
     let shift = ["", "K", "M", "G"]
         .iter()
         .position(|&known| known == unit.trim_end_matches('B').trim_end_matches('I'));
-    let (number, shift) =
-        number.trim().parse::<f64>().ok().zip(shift).ok_or("write a size such as 64M or 2G")?;
+    let (number, shift) = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(shift)
+        .ok_or("write a size such as 64M or 2G")?;
     let bytes = number * (1u64 << (10 * shift)) as f64;
     if (1_048_576.0..=Limits::LARGEST_MEMORY as f64).contains(&bytes) {
         Ok(bytes as usize)

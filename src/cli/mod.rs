@@ -20,10 +20,13 @@ use arguments::{Arguments, Command, required};
 const STACK_BYTES: usize = 512 << 20;
 
 pub fn main() -> ExitCode {
-    let command = Arguments::parse_from(arguments::with_implied_run(&System::new(NoTerminal, None)))
-        .command
-        .unwrap_or_else(Command::plain_repl);
-    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || execute(command));
+    let command =
+        Arguments::parse_from(arguments::with_implied_run(&System::new(NoTerminal, None)))
+            .command
+            .unwrap_or_else(Command::plain_repl);
+    let worker = std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || execute(command));
     match worker.map(|worker| worker.join()) {
         Ok(status) => ExitCode::from(status.unwrap_or(Status::FAILURE).0),
         Err(error) => {
@@ -45,20 +48,33 @@ fn execute(mut command: Command) -> Status {
     session.loader().choose_dialect(command.bounds().dialect);
     let outcome = dispatch(session, &terminal, command);
     let released = session.store_mut().io.release_output();
-    let outcome = released.and(outcome).and_then(|report| report.deliver(session.store_mut()));
+    let outcome = released
+        .and(outcome)
+        .and_then(|report| report.deliver(session.store_mut()));
     let flushed = session.store_mut().io.flush();
     let ended_well = outcome.as_ref().map_or_else(Status::of, |&status| status) == Status::SUCCESS;
-    let outcome = if ended_well { flushed.and(outcome) } else { outcome };
+    let outcome = if ended_well {
+        flushed.and(outcome)
+    } else {
+        outcome
+    };
     outcome.unwrap_or_else(|fault| {
         session.store().report(&fault.problems);
         Status::of(&fault)
     })
 }
 
-fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command) -> Outcome<Report> {
+fn dispatch(
+    session: &mut Session,
+    terminal: &ProcessTerminal,
+    command: Command,
+) -> Outcome<Report> {
     command.refuse_idle_options()?;
     if terminal.is_interactive()
-        && matches!(command, Command::Run { .. } | Command::Eval { .. } | Command::Compile { .. })
+        && matches!(
+            command,
+            Command::Run { .. } | Command::Eval { .. } | Command::Compile { .. }
+        )
     {
         crate::repl::edit_program_input(terminal);
         session.core_mut().machines.recovers_from_runaways = true;
@@ -79,15 +95,20 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
         Command::Grade { options, bounds } => {
             let marks = options.grade(session, bounds.limits(), bounds.seed.unwrap_or(0))?;
             let text = render::marks::document(options.format, &marks);
-            let delivered = Delivered::to(options.output_file().as_ref(), &session.store().io, text)?;
+            let delivered =
+                Delivered::to(options.output_file().as_ref(), &session.store().io, text)?;
             Ok(render::delivered(&delivered, false))
         }
-        Command::GradeOne { .. } => Ok(Report::of_document(&render::json(&worker::grade_one(session)?))),
-        Command::Explain { code: Some(code) } => Ok(render::listings::explanation(&explain::one(code))),
-        Command::Explain { code: None } => Ok(render::listings::explanations(&explain::all())),
-        Command::Exercises { number: Some(number) } => {
-            Ok(render::listings::exercise(&exercises::one(&number)?))
+        Command::GradeOne { .. } => Ok(Report::of_document(&render::json(&worker::grade_one(
+            session,
+        )?))),
+        Command::Explain { code: Some(code) } => {
+            Ok(render::listings::explanation(&explain::one(code)))
         }
+        Command::Explain { code: None } => Ok(render::listings::explanations(&explain::all())),
+        Command::Exercises {
+            number: Some(number),
+        } => Ok(render::listings::exercise(&exercises::one(&number)?)),
         Command::Exercises { number: None } => Ok(render::listings::exercises(&exercises::all())),
         Command::Eval { options, .. } => eval::eval(session, &options).map(|()| Report::default()),
         Command::Repl(options) => {
@@ -100,32 +121,65 @@ fn dispatch(session: &mut Session, terminal: &ProcessTerminal, command: Command)
             )?;
             Ok(Report::default().with_status(status))
         }
-        Command::Stats { file, sweep, choice, .. } => {
+        Command::Stats {
+            file,
+            sweep,
+            choice,
+            ..
+        } => {
             let input = required(session, file.as_deref())?;
-            Ok(render::experiment::report(&sweep.on_file(session, &input, &choice)?, sweep.format))
+            Ok(render::experiment::report(
+                &sweep.on_file(session, &input, &choice)?,
+                sweep.format,
+            ))
         }
         Command::Check { options, .. } => check_files(session, &options),
-        Command::Draw { file, settings, drawing, choice, .. } => {
+        Command::Draw {
+            file,
+            settings,
+            drawing,
+            choice,
+            ..
+        } => {
             let input = required(session, file.as_deref())?;
-            Ok(render::delivered(&drawing.on_file(session, &input, &choice, &settings)?, false))
+            Ok(render::delivered(
+                &drawing.on_file(session, &input, &choice, &settings)?,
+                false,
+            ))
         }
-        Command::View { file, settings, view, choice, .. } => {
+        Command::View {
+            file,
+            settings,
+            view,
+            choice,
+            ..
+        } => {
             let input = required(session, file.as_deref())?;
-            Ok(render::view(&view.on_file(session, &input, &choice, &settings)?))
+            Ok(render::view(
+                &view.on_file(session, &input, &choice, &settings)?,
+            ))
         }
         Command::Compile { options, .. } => Ok(compile::compile(session, &options)?
             .map_or_else(Report::default, |text| Report::of_document(&text))),
         Command::Translate { file, from, to, .. } => {
             let input = session.loader().find_input(&file)?;
-            Ok(Report::of_document(&listings::translate(session.store_mut(), &input, from, to)?))
+            Ok(Report::of_document(&listings::translate(
+                session.store_mut(),
+                &input,
+                from,
+                to,
+            )?))
         }
-        Command::New { starter, output } => {
-            Ok(render::delivered(&listings::new(&session.store().io, starter, output.as_deref())?, true))
+        Command::New { starter, output } => Ok(render::delivered(
+            &listings::new(&session.store().io, starter, output.as_deref())?,
+            true,
+        )),
+        Command::Machines { name: Some(name) } => {
+            Ok(Report::of_document(&listings::machine_text(&name)?))
         }
-        Command::Machines { name: Some(name) } => Ok(Report::of_document(&listings::machine_text(&name)?)),
-        Command::Machines { name: None } => {
-            Ok(Report::of_text(render::listings::machines(&listings::bundled_machines())))
-        }
+        Command::Machines { name: None } => Ok(Report::of_text(render::listings::machines(
+            &listings::bundled_machines(),
+        ))),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "regsim", &mut script);

@@ -63,21 +63,38 @@ impl Check {
             Ok(input) => examine(session, &input)?,
             Err(fault) => (Vec::new(), fault.into_problems()),
         };
-        let mut checked =
-            Checked { problems: session.store().sources.problems(&problems), machines: Vec::new() };
+        let mut checked = Checked {
+            problems: session.store().sources.problems(&problems),
+            machines: Vec::new(),
+        };
         if !self.quiet && self.format == Format::Long {
             for (candidate, id) in machines {
                 let title = session.candidates().title(session.core(), candidate);
-                checked.machines.push(summary(session, id, format!("{}, machine {title}", file.display())));
+                checked.machines.push(summary(
+                    session,
+                    id,
+                    format!("{}, machine {title}", file.display()),
+                ));
             }
         }
         Ok(checked)
     }
 
     pub fn status(&self, checked: &Checked) -> Status {
-        let mildest_failure = if self.deny_warnings { Severity::Warning } else { Severity::Error };
-        let has_failed = checked.problems.iter().any(|problem| problem.severity <= mildest_failure);
-        if has_failed { Status::FAILURE } else { Status::SUCCESS }
+        let mildest_failure = if self.deny_warnings {
+            Severity::Warning
+        } else {
+            Severity::Error
+        };
+        let has_failed = checked
+            .problems
+            .iter()
+            .any(|problem| problem.severity <= mildest_failure);
+        if has_failed {
+            Status::FAILURE
+        } else {
+            Status::SUCCESS
+        }
     }
 }
 
@@ -87,18 +104,25 @@ pub fn machine(session: &mut Session, candidate: CandidateId, title: &str) -> Ou
     let mut problems = session.controller(id).warnings.clone();
     problems.extend(session.inspector().findings(id));
     let machines = vec![summary(session, id, title.to_owned())];
-    Ok(Checked { problems: session.store().sources.problems(&problems), machines })
+    Ok(Checked {
+        problems: session.store().sources.problems(&problems),
+        machines,
+    })
 }
 
 type Machines = Vec<(CandidateId, MachineId)>;
 
 fn examine(session: &mut Session, input: &Input) -> Outcome<(Machines, Vec<Diagnostic>)> {
     let (load, ending) = session.loader().load(input, None, Purpose::Inspect);
-    let mut problems = Stopped::sift(ending)?.err().map_or(Vec::new(), Stopped::into_problems);
+    let mut problems = Stopped::sift(ending)?
+        .err()
+        .map_or(Vec::new(), Stopped::into_problems);
     let mut machines = Vec::new();
     let mut warnings = load.findings;
     for candidate in session.candidates().ids().collect::<Vec<_>>() {
-        let built = session.within(Scope::new().gathering_warnings(), |session| session.build(candidate))?;
+        let built = session.within(Scope::new().gathering_warnings(), |session| {
+            session.build(candidate)
+        })?;
         warnings.extend(built.warnings);
         match built.result {
             Ok(id) => machines.push((candidate, id)),
@@ -106,15 +130,28 @@ fn examine(session: &mut Session, input: &Input) -> Outcome<(Machines, Vec<Diagn
         }
     }
     problems.extend(warnings);
-    problems.extend(machines.iter().flat_map(|&(_, id)| session.inspector().findings(id)));
+    problems.extend(
+        machines
+            .iter()
+            .flat_map(|&(_, id)| session.inspector().findings(id)),
+    );
     let sources = &session.store().sources;
-    let main_file = sources.files().find(|&file| sources.file(file).name == input.name);
+    let main_file = sources
+        .files()
+        .find(|&file| sources.file(file).name == input.name);
     if let Some(file) = main_file.filter(|_| Guest::recognise(input).is_none()) {
         problems.extend(session.inspector().redefinitions(file));
     }
     if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
-        let no_machine = session.choose(None).err().into_iter().flat_map(Fault::into_problems);
-        problems.extend(no_machine.map(|problem| Diagnostic { severity: Severity::Warning, ..problem }));
+        let no_machine = session
+            .choose(None)
+            .err()
+            .into_iter()
+            .flat_map(Fault::into_problems);
+        problems.extend(no_machine.map(|problem| Diagnostic {
+            severity: Severity::Warning,
+            ..problem
+        }));
     }
     problems.sort_by_key(|problem| (problem.severity, problem.span));
     problems.dedup();
@@ -124,7 +161,10 @@ fn examine(session: &mut Session, input: &Input) -> Outcome<(Machines, Vec<Diagn
 fn summary(session: &Session, id: MachineId, name: String) -> Summary {
     let lists = analysis::summary(session.store(), session.controller(id));
     let by_name = |lists: Vec<(&str, Vec<String>)>| {
-        lists.into_iter().map(|(key, texts)| (key.to_owned(), texts)).collect()
+        lists
+            .into_iter()
+            .map(|(key, texts)| (key.to_owned(), texts))
+            .collect()
     };
     let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
     Summary {

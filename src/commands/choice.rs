@@ -35,17 +35,25 @@ impl Choice {
         if self.machine.is_none() && session.candidates().len() > 1 {
             let chosen = session.candidates().title(session.core(), candidate);
             let others = session.candidates().titles(session.core(), Some(candidate));
-            session.store().note(&format!("using machine {chosen}; --machine picks another: {others}"));
+            session.store().note(&format!(
+                "using machine {chosen}; --machine picks another: {others}"
+            ));
         }
         Ok(candidate)
     }
 
     /// Loads a file silently, and sets up its machine on the built-in simulator as `run` would.
-    pub fn ready_to_run(&self, session: &mut Session, input: &Input, settings: &[String]) -> Outcome<Driver> {
+    pub fn ready_to_run(
+        &self,
+        session: &mut Session,
+        input: &Input,
+        settings: &[String],
+    ) -> Outcome<Driver> {
         let settings = Setting::parse_arguments(session, settings)?;
         self.prepare(session);
-        let loaded = session
-            .within(Scope::muted(), |session| session.loader().load(input, self.from, Purpose::Evaluate).1)?;
+        let loaded = session.within(Scope::muted(), |session| {
+            session.loader().load(input, self.from, Purpose::Evaluate).1
+        })?;
         match loaded.result {
             // A run of the file's own may have failed, which is just what is to be looked at.
             Err(Stopped::Failed(fault) | Stopped::OutOfWork(fault)) if fault.machine.is_some() => {}

@@ -21,8 +21,15 @@ pub struct Compile {
 
 /// Gives the controller text, unless it is run instead.
 pub fn compile(session: &mut Session, options: &Compile) -> Outcome<Option<String>> {
-    let addressing = if options.lexical { Addressing::Lexical } else { Addressing::ByName };
-    let evaluator = options.run.then(|| Evaluator::bundled(session)).transpose()?;
+    let addressing = if options.lexical {
+        Addressing::Lexical
+    } else {
+        Addressing::ByName
+    };
+    let evaluator = options
+        .run
+        .then(|| Evaluator::bundled(session))
+        .transpose()?;
     let input = session.loader().find_input(&options.program)?;
     let program = session.loader().read_program(&input)?;
     match evaluator {

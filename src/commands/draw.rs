@@ -46,7 +46,14 @@ enum Format {
 
 fn memory_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
     let contents = |name: &str| {
-        Some(core.contents(id, core.machines[id].controller().find_register(Symbol::new(name))?))
+        Some(
+            core.contents(
+                id,
+                core.machines[id]
+                    .controller()
+                    .find_register(Symbol::new(name))?,
+            ),
+        )
     };
     let cells = |name| {
         Some(
@@ -60,17 +67,24 @@ fn memory_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
         )
     };
     let halves = memory::HALVES.into_iter().filter_map(|names| {
-        Some(memory::Half { names, cells: [cells(names[0])?, cells(names[1])?], pointers: Vec::new() })
+        Some(memory::Half {
+            names,
+            cells: [cells(names[0])?, cells(names[1])?],
+            pointers: Vec::new(),
+        })
     });
     let mut halves: Vec<memory::Half> = halves.collect();
     let working = halves
         .first_mut()
         .ok_or_else(|| Fault::error("the machine has no vectors in `the-cars` and `the-cdrs`"))?;
-    working.pointers.extend(
-        memory::POINTERS
-            .into_iter()
-            .filter_map(|name| Some((name, memory::index_in(&core.store.abridged(contents(name)?))?))),
-    );
+    working
+        .pointers
+        .extend(memory::POINTERS.into_iter().filter_map(|name| {
+            Some((
+                name,
+                memory::index_in(&core.store.abridged(contents(name)?))?,
+            ))
+        }));
     Ok(memory::svg(&halves, title))
 }
 
@@ -78,7 +92,12 @@ fn boxes_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
     let controller = core.machines[id].controller();
     let roots: Vec<_> = controller
         .data_registers()
-        .map(|register| (controller.register_name(register).shown(), core.contents(id, register)))
+        .map(|register| {
+            (
+                controller.register_name(register).shown(),
+                core.contents(id, register),
+            )
+        })
         .collect();
     boxes::svg(&core.store, &roots, title).ok_or_else(|| Fault::error("no register holds a list"))
 }
@@ -93,7 +112,9 @@ impl Drawing {
     ) -> Outcome<Delivered> {
         let candidate = if matches!(self.view, View::Memory | View::Boxes) {
             let driver = choice.ready_to_run(session, input, settings)?;
-            let trial = session.complete(Scope::muted(), |session| driver.run(session, Wanted::Answer))?;
+            let trial = session.complete(Scope::muted(), |session| {
+                driver.run(session, Wanted::Answer)
+            })?;
             match trial.stopped {
                 Some(stopped) if !stopped.is_normal_end() => return Err(stopped.into()),
                 _ => driver.candidate,
@@ -102,30 +123,52 @@ impl Drawing {
             session.core_mut().machines.accepts_unknown_operations = true;
             choice.inspect(session, input)?
         } else {
-            return Err(Fault::usage("--set cannot apply, since this view runs nothing"));
+            return Err(Fault::usage(
+                "--set cannot apply, since this view runs nothing",
+            ));
         };
         self.draw(session, candidate, input.stem())
     }
 
-    pub fn draw(&self, session: &mut Session, candidate: CandidateId, title: &str) -> Outcome<Delivered> {
+    pub fn draw(
+        &self,
+        session: &mut Session,
+        candidate: CandidateId,
+        title: &str,
+    ) -> Outcome<Delivered> {
         let id = session.build(candidate)?;
         let store = session.store();
         let controller = session.controller(id);
-        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
-        let implied = if matches!(extension, Some("dot" | "gv")) { Format::Dot } else { Format::Svg };
+        let extension = self
+            .output
+            .as_ref()
+            .and_then(|path| path.extension()?.to_str());
+        let implied = if matches!(extension, Some("dot" | "gv")) {
+            Format::Dot
+        } else {
+            Format::Svg
+        };
         let text = match (self.view, self.format.unwrap_or(implied)) {
             (View::DataPaths, Format::Svg) => {
                 schematic::diagram(&DataPaths::of(store, controller), title).svg
             }
-            (View::DataPaths, Format::Dot) => dot::data_paths(&DataPaths::of(store, controller), title),
+            (View::DataPaths, Format::Dot) => {
+                dot::data_paths(&DataPaths::of(store, controller), title)
+            }
             (View::Controller, Format::Svg) => Chart::of(store, controller).svg(title),
-            (View::Controller, Format::Dot) => dot::controller(&Chart::of(store, controller), title),
+            (View::Controller, Format::Dot) => {
+                dot::controller(&Chart::of(store, controller), title)
+            }
             (View::Memory, Format::Svg) => memory_picture(session.core(), id, title)?,
             (View::Boxes, Format::Svg) => boxes_picture(session.core(), id, title)?,
             (View::Memory | View::Boxes, Format::Dot) => {
                 return Err(Fault::usage("this view has no DOT form"));
             }
         };
-        Delivered::to(OutputFile::named_by_user(self.output.as_deref()).as_ref(), &store.io, text)
+        Delivered::to(
+            OutputFile::named_by_user(self.output.as_deref()).as_ref(),
+            &store.io,
+            text,
+        )
     }
 }

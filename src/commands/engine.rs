@@ -29,7 +29,11 @@ pub struct Engine {
 
 impl Engine {
     /// The one or two that `--on` names.
-    pub fn all_named(session: &mut Session, on: &[PathBuf], choice: &Choice) -> Outcome<Vec<Engine>> {
+    pub fn all_named(
+        session: &mut Session,
+        on: &[PathBuf],
+        choice: &Choice,
+    ) -> Outcome<Vec<Engine>> {
         choice.prepare(session);
         let mut engines = Vec::new();
         if on.is_empty() {
@@ -53,17 +57,29 @@ impl Engine {
                         )
                     })?;
                     let evaluator = Evaluator::in_file(session, &input, choice.machine.as_deref())?;
-                    engines.push(Engine { name: input.stem().to_owned(), evaluator, kind: Kind::Other });
+                    engines.push(Engine {
+                        name: input.stem().to_owned(),
+                        evaluator,
+                        kind: Kind::Other,
+                    });
                 }
             }
         }
         let has_file = engines.iter().any(|engine| engine.kind == Kind::Other);
         if choice.from.is_some() {
-            Err(Fault::usage("--from cannot apply with --call, whose program is Scheme"))
+            Err(Fault::usage(
+                "--from cannot apply with --call, whose program is Scheme",
+            ))
         } else if !has_file && (choice.machine.is_some() || choice.native) {
-            let option = if choice.native { "--native" } else { "--machine" };
-            Err(Fault::usage(format!("{option} cannot apply with --call, unless --on names a file"))
-                .help("to measure another evaluator, write --on NAME or --on FILE"))
+            let option = if choice.native {
+                "--native"
+            } else {
+                "--machine"
+            };
+            Err(Fault::usage(format!(
+                "{option} cannot apply with --call, unless --on names a file"
+            ))
+            .help("to measure another evaluator, write --on NAME or --on FILE"))
         } else if engines.len() > 2 {
             Err(Fault::usage("--on compares at most two"))
         } else {
@@ -72,23 +88,36 @@ impl Engine {
     }
 
     fn bundled(session: &mut Session, kind: Kind) -> Outcome<Engine> {
-        let name = if kind == Kind::Compiled { "compiled" } else { "eceval" };
-        Ok(Engine { name: name.to_owned(), evaluator: Evaluator::bundled(session)?, kind })
+        let name = if kind == Kind::Compiled {
+            "compiled"
+        } else {
+            "eceval"
+        };
+        Ok(Engine {
+            name: name.to_owned(),
+            evaluator: Evaluator::bundled(session)?,
+            kind,
+        })
     }
 
     pub fn take_program(&self, session: &mut Session, program: &[Form]) -> Outcome<()> {
         match self.kind {
             Kind::Compiled => return self.evaluator.run_compiled(session, program),
             // The compiler's checks find every malformed form, and its place.
-            Kind::Interpreted => {
-                drop(compiler::compile(session.store_mut(), program, Linkage::Next, Addressing::ByName)?)
-            }
+            Kind::Interpreted => drop(compiler::compile(
+                session.store_mut(),
+                program,
+                Linkage::Next,
+                Addressing::ByName,
+            )?),
             // It gets the program afresh with each call.
             Kind::Other if self.evaluator.driver.is_own() => return Ok(()),
             Kind::Other => {}
         }
         program.iter().try_for_each(|form| {
-            self.evaluator.interpret(session, form.value).map_err(|fault| fault.at(form.span))
+            self.evaluator
+                .interpret(session, form.value)
+                .map_err(|fault| fault.at(form.span))
         })
     }
 
@@ -105,9 +134,14 @@ impl Engine {
         }
         self.evaluator.interpret(session, call)?;
         let id = session.build(driver.candidate)?;
-        let registers =
-            shown.iter().map(|&name| driver.read_text(session, name, None)).collect::<Outcome<_>>()?;
-        Ok(Measurement { figures: session.core().cpu_of(id).statistics().into(), registers })
+        let registers = shown
+            .iter()
+            .map(|&name| driver.read_text(session, name, None))
+            .collect::<Outcome<_>>()?;
+        Ok(Measurement {
+            figures: session.core().cpu_of(id).statistics().into(),
+            registers,
+        })
     }
 
     /// The stack figures are those that it prints. The twin fills in the rest, if it behaves the same.
@@ -118,18 +152,30 @@ impl Engine {
         call: Value,
         shown: &[Symbol],
     ) -> Outcome<Measurement> {
-        let expressions: Vec<Value> = program.iter().map(|form| form.value).chain([call]).collect();
-        let texts =
-            expressions.iter().map(|&value| session.store().written(value)).collect::<Outcome<Vec<_>>>()?;
+        let expressions: Vec<Value> = program
+            .iter()
+            .map(|form| form.value)
+            .chain([call])
+            .collect();
+        let texts = expressions
+            .iter()
+            .map(|&value| session.store().written(value))
+            .collect::<Outcome<Vec<_>>>()?;
         let (mut row, is_alike) = session.complete(Scope::experiment(), |session| {
             let (mut trial, output) =
-                self.evaluator.converse(session, &joined(texts, "\n"), Wanted::AnswerAndFigures)?;
+                self.evaluator
+                    .converse(session, &joined(texts, "\n"), Wanted::AnswerAndFigures)?;
             let is_alike = trial.simulator == Simulator::Twin;
             trial.figures = Figures::in_output(&output);
-            Ok((measurement(session, self.evaluator.driver, trial, shown)?, is_alike))
+            Ok((
+                measurement(session, self.evaluator.driver, trial, shown)?,
+                is_alike,
+            ))
         })?;
         if is_alike {
-            expressions.iter().try_for_each(|&expression| self.evaluator.interpret(session, expression))?;
+            expressions
+                .iter()
+                .try_for_each(|&expression| self.evaluator.interpret(session, expression))?;
             let id = session.build(self.evaluator.driver.candidate)?;
             let twins = Figures::from(session.core().cpu_of(id).statistics());
             if twins.fits(row.figures) {

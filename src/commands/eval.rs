@@ -12,7 +12,12 @@ pub struct Eval {
     /// Files, `-` for standard input, or names of bundled machines
     pub files: Vec<PathBuf>,
     /// Evaluate an expression after the files, and print its value
-    #[arg(short = 'e', long = "expression", value_name = "EXPR", allow_hyphen_values = true)]
+    #[arg(
+        short = 'e',
+        long = "expression",
+        value_name = "EXPR",
+        allow_hyphen_values = true
+    )]
     pub expressions: Vec<String>,
     /// Keep the built-in simulator even if a file defines its own
     #[arg(long)]
@@ -29,8 +34,11 @@ fn evaluate_all(session: &mut Session, options: &Eval) -> Outcome<()> {
         session.loader().keep_built_in_simulator();
     }
     // The text is added first, since it may show that the program expects the end of input.
-    let expressions: Vec<_> =
-        options.expressions.iter().map(|text| session.loader().add_source("<-e>", text)).collect();
+    let expressions: Vec<_> = options
+        .expressions
+        .iter()
+        .map(|text| session.loader().add_source("<-e>", text))
+        .collect();
     for file in &options.files {
         let input = session.loader().find_input(file)?;
         session.loader().load_scheme(&input)?;

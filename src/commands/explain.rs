@@ -13,8 +13,13 @@ pub struct Explanation {
 
 pub fn one(code: Code) -> Explanation {
     let heading = format!("{}: ", code.name());
-    let text = include_str!("explanations.txt").split("== ").find_map(|entry| entry.strip_prefix(&heading));
-    Explanation { code: code.name(), text: text.unwrap_or_default().trim_end() }
+    let text = include_str!("explanations.txt")
+        .split("== ")
+        .find_map(|entry| entry.strip_prefix(&heading));
+    Explanation {
+        code: code.name(),
+        text: text.unwrap_or_default().trim_end(),
+    }
 }
 
 pub fn all() -> Vec<Explanation> {

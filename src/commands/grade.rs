@@ -62,8 +62,15 @@ impl Grade {
             return Err(Fault::usage("Gradescope's format holds one submission"));
         }
         let world = Rc::clone(&session.store().io.world);
-        if let Some(missing) = self.allow.iter().find(|folder| world.kind_of(folder).is_none()) {
-            return Err(Fault::usage(format!("there is no `{}` to --allow", missing.display())));
+        if let Some(missing) = self
+            .allow
+            .iter()
+            .find(|folder| world.kind_of(folder).is_none())
+        {
+            return Err(Fault::usage(format!(
+                "there is no `{}` to --allow",
+                missing.display()
+            )));
         }
         let [ref input] = find_specs(session, &self.spec)?[..] else {
             return Err(Fault::usage(format!(
@@ -75,16 +82,29 @@ impl Grade {
         for submission in &self.submissions {
             session.store_mut().io.note_input(submission);
         }
-        self.output_file().iter().try_for_each(|file| file.check(&session.store().io))?;
+        self.output_file()
+            .iter()
+            .try_for_each(|file| file.check(&session.store().io))?;
         let worths = Spec::read(session, input)?.marks();
-        let identities: Vec<_> = self.submissions.iter().map(|path| world.identity(path)).collect();
+        let identities: Vec<_> = self
+            .submissions
+            .iter()
+            .map(|path| world.identity(path))
+            .collect();
         let identified = || self.submissions.iter().zip(&identities);
         let job = |(submission, own): (&PathBuf, &Option<PathBuf>)| {
-            let others = identified().filter(|&(_, identity)| identity != own).map(|(path, _)| path);
+            let others = identified()
+                .filter(|&(_, identity)| identity != own)
+                .map(|(path, _)| path);
             // With nothing but one file to read, there is nothing to hide.
-            let has_more = !self.allow.is_empty() || world.kind_of(submission) == Some(FileKind::Folder);
+            let has_more =
+                !self.allow.is_empty() || world.kind_of(submission) == Some(FileKind::Folder);
             let hidden: Vec<_> = if has_more {
-                others.map(PathBuf::as_path).chain(input.path()).map(OsString::from).collect()
+                others
+                    .map(PathBuf::as_path)
+                    .chain(input.path())
+                    .map(OsString::from)
+                    .collect()
             } else {
                 Vec::new()
             };
@@ -104,7 +124,14 @@ impl Grade {
             let tests = result.unwrap_or_else(|reason| untested(&worths, &reason));
             Submission::new(path.to_string_lossy().into_owned(), tests)
         };
-        Ok(Marks { submissions: self.submissions.iter().zip(results).map(submission).collect() })
+        Ok(Marks {
+            submissions: self
+                .submissions
+                .iter()
+                .zip(results)
+                .map(submission)
+                .collect(),
+        })
     }
 
     fn run_workers(
@@ -118,26 +145,40 @@ impl Grade {
             .map_err(|error| Fault::error(format!("cannot find regsim's own program: {error}")))?;
         let mut arguments = vec![
             WORKER.to_owned(),
-            format!("--max-time={}", limits.max_time.unwrap_or(DEFAULT_TIME).as_secs_f64()),
+            format!(
+                "--max-time={}",
+                limits.max_time.unwrap_or(DEFAULT_TIME).as_secs_f64()
+            ),
             format!("--max-memory={}", limits.max_memory),
         ];
         arguments.extend(limits.max_steps.map(|steps| format!("--max-steps={steps}")));
-        arguments
-            .extend(session.loader().chosen_dialect().map(|dialect| format!("--dialect={}", dialect.name())));
+        arguments.extend(
+            session
+                .loader()
+                .chosen_dialect()
+                .map(|dialect| format!("--dialect={}", dialect.name())),
+        );
         let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
-        let workers =
-            self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from).min(jobs.len());
+        let workers = self
+            .jobs
+            .or(std::thread::available_parallelism().ok())
+            .map_or(1, usize::from)
+            .min(jobs.len());
         let next = AtomicUsize::new(0);
         let (sender, receiver) = channel();
         let mut results = vec![Err("it was not marked".to_owned()); jobs.len()];
         std::thread::scope(|scope| {
             for _ in 0..workers {
-                let (sender, next, program, arguments) = (sender.clone(), &next, &program, &arguments);
+                let (sender, next, program, arguments) =
+                    (sender.clone(), &next, &program, &arguments);
                 scope.spawn(move || {
                     loop {
                         let index = next.fetch_add(1, Ordering::Relaxed);
                         let Some(job) = jobs.get(index) else { return };
-                        if sender.send((index, run_worker(program, arguments, job))).is_err() {
+                        if sender
+                            .send((index, run_worker(program, arguments, job)))
+                            .is_err()
+                        {
                             return;
                         }
                     }
@@ -177,7 +218,11 @@ fn run_worker(program: &Path, arguments: &[&str], job: &str) -> Result<Vec<Score
         let errors = String::from_utf8_lossy(&finished.errors);
         format!(
             "marking it was stopped: {}",
-            errors.lines().next().unwrap_or("no reason was given").trim_start_matches("error: ")
+            errors
+                .lines()
+                .next()
+                .unwrap_or("no reason was given")
+                .trim_start_matches("error: ")
         )
     })
 }

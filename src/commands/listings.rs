@@ -16,7 +16,10 @@ pub struct BundledMachine {
 pub fn bundled_machines() -> Vec<BundledMachine> {
     bundled::MACHINES
         .iter()
-        .map(|machine| BundledMachine { name: machine.name(), summary: machine.summary() })
+        .map(|machine| BundledMachine {
+            name: machine.name(),
+            summary: machine.summary(),
+        })
         .collect()
 }
 
@@ -25,8 +28,10 @@ pub fn machine_text(name: &str) -> Outcome<String> {
 }
 
 pub fn new(io: &Io, starter: Starter, output: Option<&Path>) -> Outcome<Delivered> {
-    let file =
-        OutputFile::named_by_user(output).map(|file| OutputFile { replaces: Replaces::Nothing, ..file });
+    let file = OutputFile::named_by_user(output).map(|file| OutputFile {
+        replaces: Replaces::Nothing,
+        ..file
+    });
     Delivered::to(file.as_ref(), io, starter.text().to_owned())
 }
 
@@ -38,10 +43,18 @@ pub enum Target {
     HackAsm,
 }
 
-pub fn translate(store: &mut Store, input: &Input, from: Option<Guest>, to: Target) -> Outcome<String> {
+pub fn translate(
+    store: &mut Store,
+    input: &Input,
+    from: Option<Guest>,
+    to: Target,
+) -> Outcome<String> {
     let guest = from.or_else(|| Guest::recognise(input)).ok_or_else(|| {
-        Fault::usage(format!("`{}` is not recognised as a guest program", input.name))
-            .help("say which with --from")
+        Fault::usage(format!(
+            "`{}` is not recognised as a guest program",
+            input.name
+        ))
+        .help("say which with --from")
     })?;
     match to {
         Target::Controller => guest.translate(store, input, &Default::default()),

@@ -61,13 +61,25 @@ impl std::fmt::Display for Points {
 
 impl Scored {
     pub fn new(name: &str, points: f64, status: Standing, message: String) -> Scored {
-        let score = Points(if status == Standing::Passed { points } else { 0.0 });
-        Scored { name: name.to_owned(), status, score, max_score: Points(points), message }
+        let score = Points(if status == Standing::Passed {
+            points
+        } else {
+            0.0
+        });
+        Scored {
+            name: name.to_owned(),
+            status,
+            score,
+            max_score: Points(points),
+            message,
+        }
     }
 
     pub fn of(mark: &crate::marking::Mark) -> Scored {
         match &mark.failure {
-            Some(failure) => Scored::new(&mark.name, mark.points, Standing::Failed, failure.summary()),
+            Some(failure) => {
+                Scored::new(&mark.name, mark.points, Standing::Failed, failure.summary())
+            }
             None => Scored::new(&mark.name, mark.points, Standing::Passed, String::new()),
         }
     }
@@ -77,7 +89,12 @@ impl Submission {
     pub fn new(file: String, tests: Vec<Scored>) -> Submission {
         let score = Points(tests.iter().map(|test| test.score.0).sum());
         let max_score = Points(tests.iter().map(|test| test.max_score.0).sum());
-        Submission { file, score, max_score, tests }
+        Submission {
+            file,
+            score,
+            max_score,
+            tests,
+        }
     }
 }
 

@@ -38,7 +38,9 @@ pub enum Delivered {
 
 impl Delivered {
     pub fn to(file: Option<&OutputFile>, io: &Io, text: String) -> Outcome<Delivered> {
-        let Some(file) = file else { return Ok(Delivered::Text(text)) };
+        let Some(file) = file else {
+            return Ok(Delivered::Text(text));
+        };
         file.write(io, text.as_bytes())?;
         Ok(Delivered::File(file.path.display().to_string()))
     }
@@ -63,32 +65,53 @@ enum Refusal {
 }
 
 const SOURCE_EXTENSIONS: &[&str] = &[
-    "scm", "ss", "rkt", "rktl", "sld", "sls", "scheme", "lisp", "vm", "asm", "hack", "tst", "cmp", "jack",
-    "cmm", "xasm", "lua", "luac",
+    "scm", "ss", "rkt", "rktl", "sld", "sls", "scheme", "lisp", "vm", "asm", "hack", "tst", "cmp",
+    "jack", "cmm", "xasm", "lua", "luac",
 ];
 
 /// A line that begins with one of these is code, whatever the file is called.
-const CODE_OPENINGS: &[&str] =
-    &["#lang ", "(define", "(controller", "(assign ", "(load ", "(make-machine", "(spec "];
+const CODE_OPENINGS: &[&str] = &[
+    "#lang ",
+    "(define",
+    "(controller",
+    "(assign ",
+    "(load ",
+    "(make-machine",
+    "(spec ",
+];
 
 /// How regsim's own pages, pictures and reports begin.
-const OUTPUT_OPENINGS: &[&[u8]] =
-    &[b"<!doctype html", b"<svg", b"<?xml", b"digraph", b"\x89PNG", b"{\"", b"file,score", b"file  "];
+const OUTPUT_OPENINGS: &[&[u8]] = &[
+    b"<!doctype html",
+    b"<svg",
+    b"<?xml",
+    b"digraph",
+    b"\x89PNG",
+    b"{\"",
+    b"file,score",
+    b"file  ",
+];
 
 impl OutputFile {
     /// For a report, page or picture whose name the user gave.
     pub fn at(path: &Path) -> OutputFile {
-        OutputFile { path: path.to_owned(), replaces: Replaces::AnythingButSource }
+        OutputFile {
+            path: path.to_owned(),
+            replaces: Replaces::AnythingButSource,
+        }
     }
 
     /// The value of `-o`. Without one, or with `-`, the output goes to standard output.
     pub fn named_by_user(path: Option<&Path>) -> Option<OutputFile> {
-        path.filter(|path| path.as_os_str() != "-").map(OutputFile::at)
+        path.filter(|path| path.as_os_str() != "-")
+            .map(OutputFile::at)
     }
 
     /// Refuses now what `write` would refuse, so that no long work is done in vain.
     pub fn check(&self, io: &Io) -> Outcome<()> {
-        self.permission(io).map(drop).map_err(|refusal| self.explain(&refusal))
+        self.permission(io)
+            .map(drop)
+            .map_err(|refusal| self.explain(&refusal))
     }
 
     pub fn write(&self, io: &Io, contents: &[u8]) -> Outcome<()> {
@@ -103,8 +126,12 @@ impl OutputFile {
         let failure = Diagnostic::error(Code::File, &message);
         match (refusal, &self.replaces) {
             (Refusal::File(FileError::System(_)), _) => failure.into(),
-            (_, Replaces::FileContaining(_)) => Fault::usage(message).help("name another file with -o"),
-            _ => failure.help("choose another name, or move that file away first").into(),
+            (_, Replaces::FileContaining(_)) => {
+                Fault::usage(message).help("name another file with -o")
+            }
+            _ => failure
+                .help("choose another name, or move that file away first")
+                .into(),
         }
     }
 
@@ -149,17 +176,28 @@ impl OutputFile {
 
 fn is_source(names: &[&Path], contents: &[u8]) -> bool {
     let begins_with = |opening: &&[u8]| {
-        contents.get(..opening.len()).is_some_and(|start| start.eq_ignore_ascii_case(opening))
+        contents
+            .get(..opening.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(opening))
     };
     if OUTPUT_OPENINGS.iter().any(begins_with) {
         return false;
     }
     let mut extensions = names.iter().filter_map(|name| name.extension());
-    if extensions.any(|extension| SOURCE_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
-    {
+    if extensions.any(|extension| {
+        SOURCE_EXTENSIONS
+            .iter()
+            .any(|known| extension.eq_ignore_ascii_case(known))
+    }) {
         return true;
     }
     let text = decode(contents).text.to_lowercase();
-    let mut lines = text.lines().map(|line| line.trim_start_matches([' ', '\t', '\'', '`']));
-    lines.any(|line| CODE_OPENINGS.iter().any(|opening| line.starts_with(opening)))
+    let mut lines = text
+        .lines()
+        .map(|line| line.trim_start_matches([' ', '\t', '\'', '`']));
+    lines.any(|line| {
+        CODE_OPENINGS
+            .iter()
+            .any(|opening| line.starts_with(opening))
+    })
 }

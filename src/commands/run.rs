@@ -47,7 +47,9 @@ pub struct Run {
 impl Run {
     /// Whether the options ask for a run of regsim's own, even if the file has started its machines.
     fn asks_for_report(&self) -> bool {
-        let has_values = [&self.settings, &self.get, &self.expect].iter().any(|values| !values.is_empty());
+        let has_values = [&self.settings, &self.get, &self.expect]
+            .iter()
+            .any(|values| !values.is_empty());
         has_values
             || self.screen.is_some()
             || self.trace_state
@@ -105,11 +107,18 @@ impl Run {
     pub fn run(&self, session: &mut Session, input: Outcome<Input>) -> Outcome<Ran> {
         self.choice.prepare(session);
         let mut progress = Progress::default();
-        let scope = Scope::new().output(if self.json { Output::Diverted } else { Output::AsBefore });
-        let finished =
-            session.within(scope, |session| Ok(self.load_and_run(session, input, &mut progress).err()))?;
+        let scope = Scope::new().output(if self.json {
+            Output::Diverted
+        } else {
+            Output::AsBefore
+        });
+        let finished = session.within(scope, |session| {
+            Ok(self.load_and_run(session, input, &mut progress).err())
+        })?;
         let candidate = progress.driver.map(|driver| driver.candidate);
-        let fault = finished.result?.map(|fault| session.inspector().advised(fault, candidate));
+        let fault = finished
+            .result?
+            .map(|fault| session.inspector().advised(fault, candidate));
         let fault = fault.or(self.save_screen(session, &progress).err());
         if self.json {
             progress.note_final_state(session);
@@ -117,7 +126,10 @@ impl Run {
         let (simulator, figures) = progress.simulator_and_figures(session);
         let exit = fault.as_ref().map_or(Status::SUCCESS, Status::of);
         let sources = &session.store().sources;
-        let exited = Diagnostic::error(Code::RunTime, format!("the program exited with status {}", exit.0));
+        let exited = Diagnostic::error(
+            Code::RunTime,
+            format!("the program exited with status {}", exit.0),
+        );
         Ok(Ran {
             status: match fault.as_ref().map(|fault| fault.kind) {
                 None => Ending::Done,
@@ -129,7 +141,9 @@ impl Run {
             figures,
             output: finished.printed,
             simulator,
-            error: fault.as_ref().map(|fault| sources.problem(fault.problems.first().unwrap_or(&exited))),
+            error: fault
+                .as_ref()
+                .map(|fault| sources.problem(fault.problems.first().unwrap_or(&exited))),
             asked_values: progress.asked_values,
             shows_figures: progress.shows_figures,
             problems: fault.map_or(Vec::new(), |fault| sources.problems(&fault.problems)),
@@ -139,7 +153,9 @@ impl Run {
 
     fn save_screen(&self, session: &Session, progress: &Progress) -> Outcome<()> {
         let driver = progress.driver.filter(|_| progress.hides_registers);
-        let Some(id) = driver.and_then(|driver| hack_machine(session, driver)) else { return Ok(()) };
+        let Some(id) = driver.and_then(|driver| hack_machine(session, driver)) else {
+            return Ok(());
+        };
         let screen = Screen::of(session.core(), id);
         match &self.screen {
             Some(path) => OutputFile::at(path).write(&session.store().io, &screen.png()?)?,
@@ -160,7 +176,11 @@ impl Run {
         let settings = Setting::parse_arguments(session, &self.settings)?;
         let expectations = Setting::parse_arguments(session, &self.expect)?;
         let is_asked = self.asks_for_report();
-        let purpose = if is_asked { Purpose::Evaluate } else { Purpose::Drive { traces: self.trace } };
+        let purpose = if is_asked {
+            Purpose::Evaluate
+        } else {
+            Purpose::Drive { traces: self.trace }
+        };
         let (load, ending) = session.loader().load(&input?, self.choice.from, purpose);
         progress.hides_registers = load.hides_registers;
         let has_driven_itself = load.runs > 0 && !is_asked;
@@ -178,14 +198,20 @@ impl Run {
         let candidate = self.choice.pick(session)?;
         let mut driver = Driver::ready(session, candidate)?;
         if let Some(path) = &self.screen {
-            hack_machine(session, driver)
-                .ok_or_else(|| Fault::usage("--screen cannot apply, since this is not a Hack program"))?;
+            hack_machine(session, driver).ok_or_else(|| {
+                Fault::usage("--screen cannot apply, since this is not a Hack program")
+            })?;
             OutputFile::at(path).check(&session.store().io)?;
         }
         progress.driver = Some(driver);
-        let asked = self.get.iter().map(|name| driver.register_named(session, Symbol::new(name)));
+        let asked = self
+            .get
+            .iter()
+            .map(|name| driver.register_named(session, Symbol::new(name)));
         let asked = asked.collect::<Outcome<Vec<_>>>()?;
-        let observed = expectations.iter().map(|expected| Observed::named(session, driver, expected.name));
+        let observed = expectations
+            .iter()
+            .map(|expected| Observed::named(session, driver, expected.name));
         let observed = observed.collect::<Outcome<Vec<_>>>()?;
         driver.set_all(session, &settings)?;
         if self.trace || self.trace_state {
@@ -195,21 +221,30 @@ impl Run {
             hooks.traces_instructions = true;
             hooks.traces_state = self.trace_state;
         }
-        let trial = progress.trial.insert(driver.run(session, Wanted::AnswerAndFigures)?);
+        let trial = progress
+            .trial
+            .insert(driver.run(session, Wanted::AnswerAndFigures)?);
         let has_finished = trial.stopped.is_none();
-        if let Some(stopped) = trial.stopped.take().filter(|stopped| !stopped.is_normal_end()) {
+        if let Some(stopped) = trial
+            .stopped
+            .take()
+            .filter(|stopped| !stopped.is_normal_end())
+        {
             return Err(stopped.into());
         }
 
         if !self.json {
             for &name in &asked {
-                progress.asked_values.push(driver.read_text(session, name, Some(trial))?);
+                progress
+                    .asked_values
+                    .push(driver.read_text(session, name, Some(trial))?);
             }
             if asked.is_empty() && has_finished && !load.hides_registers {
                 for name in driver.registers(session) {
-                    progress
-                        .registers
-                        .insert(name.to_string(), Some(driver.read_text(session, name, Some(trial))?));
+                    progress.registers.insert(
+                        name.to_string(),
+                        Some(driver.read_text(session, name, Some(trial))?),
+                    );
                 }
             }
             progress.shows_figures = self.stats;
@@ -218,18 +253,24 @@ impl Run {
         for (expectation, observed) in expectations.iter().zip(observed) {
             let found = match observed {
                 Observed::Register(name) => Some(driver.read(session, name)?),
-                Observed::Figure(figure) => {
-                    figure.of(trial.figures).map(|count| Value::count(count as usize))
-                }
+                Observed::Figure(figure) => figure
+                    .of(trial.figures)
+                    .map(|count| Value::count(count as usize)),
             };
             failures.extend(unmet(session, expectation, found));
         }
-        if failures.is_empty() { Ok(()) } else { Err(failures.into()) }
+        if failures.is_empty() {
+            Ok(())
+        } else {
+            Err(failures.into())
+        }
     }
 }
 
 fn hack_machine(session: &Session, driver: Driver) -> Option<MachineId> {
-    driver.machine().filter(|&id| Screen::belongs_to(session.core(), id))
+    driver
+        .machine()
+        .filter(|&id| Screen::belongs_to(session.core(), id))
 }
 
 impl Progress {
@@ -239,9 +280,11 @@ impl Progress {
         session.store_mut().begin_command();
         // A file that stopped in a run of its own has the state of that run to show.
         let candidates = session.candidates();
-        let under_way = candidates
-            .ids()
-            .rfind(|&id| candidates[id].machine.is_some_and(|id| session.core().is_under_way(id)));
+        let under_way = candidates.ids().rfind(|&id| {
+            candidates[id]
+                .machine
+                .is_some_and(|id| session.core().is_under_way(id))
+        });
         self.driver = self.driver.or_else(|| Driver::of(session, under_way?).ok());
         let Some(driver) = self.driver else { return };
         for name in driver.registers(session) {
@@ -250,21 +293,37 @@ impl Progress {
             } else {
                 driver.read_text(session, name, self.trial.as_ref()).ok()
             };
-            let text = whole
-                .or_else(|| driver.read(session, name).ok().map(|value| session.store().abridged(value)));
+            let text = whole.or_else(|| {
+                driver
+                    .read(session, name)
+                    .ok()
+                    .map(|value| session.store().abridged(value))
+            });
             self.registers.insert(name.name().to_owned(), text);
         }
     }
 
     fn simulator_and_figures(&self, session: &Session) -> (Simulator, Figures) {
-        let built_in = self.driver.filter(|driver| !driver.is_own()).and_then(Driver::machine);
+        let built_in = self
+            .driver
+            .filter(|driver| !driver.is_own())
+            .and_then(Driver::machine);
         match (&self.trial, built_in) {
             (Some(trial), _) => (trial.simulator, trial.figures),
-            (None, Some(id)) => (Simulator::BuiltIn, session.core().cpu_of(id).statistics().into()),
-            _ if session.candidates().has_one_on_own_simulator() => (Simulator::File, Figures::default()),
+            (None, Some(id)) => (
+                Simulator::BuiltIn,
+                session.core().cpu_of(id).statistics().into(),
+            ),
+            _ if session.candidates().has_one_on_own_simulator() => {
+                (Simulator::File, Figures::default())
+            }
             _ => (
                 Simulator::BuiltIn,
-                Figures { instructions: Some(0), total_pushes: Some(0), maximum_depth: Some(0) },
+                Figures {
+                    instructions: Some(0),
+                    total_pushes: Some(0),
+                    maximum_depth: Some(0),
+                },
             ),
         }
     }
@@ -279,8 +338,13 @@ enum Observed {
 impl Observed {
     /// A figure, unless a register has its name.
     fn named(session: &mut Session, driver: Driver, name: Symbol) -> Outcome<Observed> {
-        match Figure::ALL.into_iter().find(|figure| figure.key() == name.name().replace('-', "_")) {
-            Some(figure) if !driver.registers(session).contains(&name) => Ok(Observed::Figure(figure)),
+        match Figure::ALL
+            .into_iter()
+            .find(|figure| figure.key() == name.name().replace('-', "_"))
+        {
+            Some(figure) if !driver.registers(session).contains(&name) => {
+                Ok(Observed::Figure(figure))
+            }
             _ => driver.register_named(session, name).map(Observed::Register),
         }
     }
@@ -294,6 +358,10 @@ fn unmet(session: &mut Session, expectation: &Setting, found: Option<Value>) -> 
         Some(found) => format!("it is {}", store.abridged_code(found)),
         None => "your simulator does not keep that figure".to_owned(),
     };
-    let message = format!("expected {} = {}, but {complaint}", expectation.name, store.abridged_code(wanted));
+    let message = format!(
+        "expected {} = {}, but {complaint}",
+        expectation.name,
+        store.abridged_code(wanted)
+    );
     Some(Diagnostic::error(Code::RunTime, message))
 }

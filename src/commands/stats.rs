@@ -68,7 +68,12 @@ struct Swept {
 }
 
 impl Sweep {
-    pub fn on_file(&self, session: &mut Session, input: &Input, choice: &Choice) -> Outcome<Measured> {
+    pub fn on_file(
+        &self,
+        session: &mut Session,
+        input: &Input,
+        choice: &Choice,
+    ) -> Outcome<Measured> {
         let Some(call) = &self.call else {
             let candidate = choice.inspect(session, input)?;
             return self.on_machine(session, candidate, input.stem());
@@ -76,9 +81,13 @@ impl Sweep {
         let swept = session.complete(Scope::experiment(), |session| {
             // The step limit is for each row, not for loading an evaluator.
             let loading = Scope::new().allowing(Allowance::UNLIMITED);
-            let engines =
-                session.complete(loading, |session| Engine::all_named(session, &self.on, choice))?;
-            engines.iter().map(|engine| self.measure_program(session, engine, input, call)).collect()
+            let engines = session.complete(loading, |session| {
+                Engine::all_named(session, &self.on, choice)
+            })?;
+            engines
+                .iter()
+                .map(|engine| self.measure_program(session, engine, input, call))
+                .collect()
         })?;
         self.conclude(session, swept)
     }
@@ -87,7 +96,12 @@ impl Sweep {
         self.call.is_some()
     }
 
-    pub fn on_machine(&self, session: &mut Session, candidate: CandidateId, name: &str) -> Outcome<Measured> {
+    pub fn on_machine(
+        &self,
+        session: &mut Session,
+        candidate: CandidateId,
+        name: &str,
+    ) -> Outcome<Measured> {
         let settings = self.fixed_settings(session)?;
         let swept = session.complete(Scope::experiment(), |session| {
             let driver = Driver::ready(session, candidate)?;
@@ -105,7 +119,10 @@ impl Sweep {
 
     fn fixed_settings(&self, session: &mut Session) -> Outcome<Vec<Setting>> {
         let settings = Setting::parse_arguments(session, &self.settings)?;
-        if settings.iter().any(|setting| setting.name.name() == self.vary.variable) {
+        if settings
+            .iter()
+            .any(|setting| setting.name.name() == self.vary.variable)
+        {
             return Err(Fault::usage(format!(
                 "--set cannot apply to `{}`, which --vary sets",
                 self.vary.variable
@@ -115,7 +132,10 @@ impl Sweep {
     }
 
     fn shown_registers(&self, session: &mut Session, driver: Driver) -> Outcome<Vec<Symbol>> {
-        self.get.iter().map(|name| driver.register_named(session, Symbol::new(name))).collect()
+        self.get
+            .iter()
+            .map(|name| driver.register_named(session, Symbol::new(name)))
+            .collect()
     }
 
     fn measure_program(
@@ -141,17 +161,20 @@ impl Sweep {
                 )));
             }
         }
-        session.holding(program.iter().map(|form| form.value).chain([call]), |session| {
-            session.complete(Scope::experiment(), |session| {
-                engine.take_program(session, &program)?;
-                self.measure(session, &engine.name, |session, varied| {
-                    let expression = substitute(session, call, &[varied, &settings].concat());
-                    session.holding([expression], |session| {
-                        engine.measure(session, &program, expression, &shown)
+        session.holding(
+            program.iter().map(|form| form.value).chain([call]),
+            |session| {
+                session.complete(Scope::experiment(), |session| {
+                    engine.take_program(session, &program)?;
+                    self.measure(session, &engine.name, |session, varied| {
+                        let expression = substitute(session, call, &[varied, &settings].concat());
+                        session.holding([expression], |session| {
+                            engine.measure(session, &program, expression, &shown)
+                        })
                     })
                 })
-            })
-        })
+            },
+        )
     }
 
     /// Calls `run` for each value, from the same state each time. A row that fails keeps its fault.
@@ -171,30 +194,46 @@ impl Sweep {
                 self.vary.values.len()
             ));
             let row = session.within(Scope::new().starting_from(&fresh), |session| {
-                let varied = Setting::parse_arguments(session, &[format!("{}={value}", self.vary.variable)])?;
+                let varied = Setting::parse_arguments(
+                    session,
+                    &[format!("{}={value}", self.vary.variable)],
+                )?;
                 run(session, &varied)
             })?;
             rows.push(row.result.map_err(|stopped| {
                 let fault = match stopped {
-                    Stopped::WantsInput | Stopped::Exited(_) => {
-                        Fault::error("the machine read input or called `exit`, so it never reached its end")
-                    }
+                    Stopped::WantsInput | Stopped::Exited(_) => Fault::error(
+                        "the machine read input or called `exit`, so it never reached its end",
+                    ),
                     stopped => stopped.into(),
                 };
                 exit = Status::of(&fault);
                 session.store().sources.problems(&fault.problems)
             }));
         }
-        Ok(Swept { series: Series::new(name, rows, &self.vary), exit })
+        Ok(Swept {
+            series: Series::new(name, rows, &self.vary),
+            exit,
+        })
     }
 
     fn conclude(&self, session: &Session, swept: Vec<Swept>) -> Outcome<Measured> {
         const FAILURES_EXPLAINED: usize = 5;
-        let exit =
-            swept.iter().map(|swept| swept.exit).rfind(|&exit| exit != Status::SUCCESS).unwrap_or_default();
+        let exit = swept
+            .iter()
+            .map(|swept| swept.exit)
+            .rfind(|&exit| exit != Status::SUCCESS)
+            .unwrap_or_default();
         let series: Vec<Series> = swept.into_iter().map(|swept| swept.series).collect();
-        let rows = || series.iter().flat_map(|series| series.rows.iter().zip(&self.vary.values));
-        if rows().any(|(row, _)| row.as_ref().is_ok_and(|row| row.figures.instructions.is_none())) {
+        let rows = || {
+            series
+                .iter()
+                .flat_map(|series| series.rows.iter().zip(&self.vary.values))
+        };
+        if rows().any(|(row, _)| {
+            row.as_ref()
+                .is_ok_and(|row| row.figures.instructions.is_none())
+        }) {
             session.store().note(
                 "your simulator does not behave as the built-in one, so the figures that it does not keep are left empty",
             );
@@ -203,16 +242,25 @@ impl Sweep {
         let failures = rows().filter_map(|(row, value)| Some((row.as_ref().err()?, value)));
         for (failure, value) in failures.take(FAILURES_EXPLAINED) {
             for mut problem in failure.iter().cloned() {
-                problem.notes.push(format!("in the row {} = {value}", self.vary.variable));
+                problem
+                    .notes
+                    .push(format!("in the row {} = {value}", self.vary.variable));
                 problems.push(problem);
             }
         }
-        let experiment =
-            Experiment { variation: self.vary.clone(), register_names: self.get.clone(), series };
+        let experiment = Experiment {
+            variation: self.vary.clone(),
+            register_names: self.get.clone(),
+            series,
+        };
         if let Some(path) = &self.plot {
             OutputFile::at(path).write(&session.store().io, plot::svg(&experiment).as_bytes())?;
         }
-        Ok(Measured { experiment, problems, exit })
+        Ok(Measured {
+            experiment,
+            problems,
+            exit,
+        })
     }
 }
 
@@ -225,14 +273,22 @@ pub(super) fn measurement(
     if let Some(stopped) = trial.stopped.take() {
         return Err(stopped.into());
     }
-    let registers =
-        shown.iter().map(|&name| driver.read_text(session, name, Some(&trial))).collect::<Outcome<_>>()?;
-    Ok(Measurement { registers, figures: trial.figures })
+    let registers = shown
+        .iter()
+        .map(|&name| driver.read_text(session, name, Some(&trial)))
+        .collect::<Outcome<_>>()?;
+    Ok(Measurement {
+        registers,
+        figures: trial.figures,
+    })
 }
 
 /// Puts quoted values in place of variables. To the evaluator, either costs no push.
 fn substitute(session: &mut Session, expression: Value, bindings: &[Setting]) -> Value {
-    if let Some(binding) = bindings.iter().find(|binding| expression == binding.name.into()) {
+    if let Some(binding) = bindings
+        .iter()
+        .find(|binding| expression == binding.name.into())
+    {
         let value = binding.value(session);
         return if value.is_self_evaluating() {
             value
@@ -243,7 +299,12 @@ fn substitute(session: &mut Session, expression: Value, bindings: &[Setting]) ->
     if session.store().heap.head(expression) == Some(sym::QUOTE) {
         return expression;
     }
-    let Some(items) = session.store().heap.items(expression) else { return expression };
-    let items: Vec<Value> = items.into_iter().map(|item| substitute(session, item, bindings)).collect();
+    let Some(items) = session.store().heap.items(expression) else {
+        return expression;
+    };
+    let items: Vec<Value> = items
+        .into_iter()
+        .map(|item| substitute(session, item, bindings))
+        .collect();
     session.store_mut().heap.list(&items)
 }

@@ -80,21 +80,33 @@ pub struct Examined {
 /// A spec file or, if there is none, a bundled spec. An exercise with parts has one for each.
 pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
     let (bundled, io) = (marking::specs_named(name), &mut session.store_mut().io);
-    if io.kind_of(Path::new(name)).is_some_and(|kind| kind != FileKind::Folder) {
+    if io
+        .kind_of(Path::new(name))
+        .is_some_and(|kind| kind != FileKind::Folder)
+    {
         return Ok(vec![Input::file(io, Path::new(name))?]);
     }
     if !bundled.is_empty() {
         return Ok(bundled);
     }
-    Err(if marking::exercises().any(|exercise| exercise.number == name) {
-        Fault::usage(format!("exercise {name} has no answer that a spec could run"))
+    Err(
+        if marking::exercises().any(|exercise| exercise.number == name) {
+            Fault::usage(format!(
+                "exercise {name} has no answer that a spec could run"
+            ))
             .help(format!("`regsim exercises {name}` says what helps with it"))
-    } else {
-        let named = joined(marking::spec_names().filter(|name| !name.starts_with("5.")), " ");
-        Fault::usage(format!("there is no spec or file `{name}`"))
-            .amend(|problem| problem.maybe_help(did_you_mean(name, marking::spec_names())))
-            .help(format!("the bundled specs are {named}, and those that `regsim exercises` lists"))
-    })
+        } else {
+            let named = joined(
+                marking::spec_names().filter(|name| !name.starts_with("5.")),
+                " ",
+            );
+            Fault::usage(format!("there is no spec or file `{name}`"))
+                .amend(|problem| problem.maybe_help(did_you_mean(name, marking::spec_names())))
+                .help(format!(
+                    "the bundled specs are {named}, and those that `regsim exercises` lists"
+                ))
+        },
+    )
 }
 
 /// Loads an answer silently. Returns the errors that did not stop that, and the forms that were skipped.
@@ -116,10 +128,15 @@ pub fn examine(
         Err(fault) => (false, fault.into_problems()),
         Ok(problems) => (true, problems),
     };
-    let (load_errors, skipped): (Vec<_>, Vec<_>) = problems.into_iter().partition(Diagnostic::is_error);
+    let (load_errors, skipped): (Vec<_>, Vec<_>) =
+        problems.into_iter().partition(Diagnostic::is_error);
     for spec in specs {
         let marked = session.within(Scope::new().gathering_warnings(), |session| {
-            if can_run { marking::mark(session, &spec, overrides) } else { Err(load_errors.clone().into()) }
+            if can_run {
+                marking::mark(session, &spec, overrides)
+            } else {
+                Err(load_errors.clone().into())
+            }
         })?;
         let verdict = match marked.result.map_err(Fault::from) {
             Err(fault) if fault.kind == crate::store::FaultKind::Usage => {
@@ -128,22 +145,35 @@ pub fn examine(
             Ok(mut verdict) if verdict.merit().1 || load_errors.is_empty() => {
                 let sources = &session.store().sources;
                 let place = |problem: &Diagnostic| {
-                    problem.span.map_or(String::new(), |span| format!(" at {}", sources.file_and_line(span)))
+                    problem.span.map_or(String::new(), |span| {
+                        format!(" at {}", sources.file_and_line(span))
+                    })
                 };
                 verdict.facts.extend(load_errors.first().map(|problem| {
-                    format!("the file also has an error{}: {}", place(problem), problem.message)
+                    format!(
+                        "the file also has an error{}: {}",
+                        place(problem),
+                        problem.message
+                    )
                 }));
                 Ok(verdict)
             }
             // A form that was skipped may be why there is nothing to test.
             Err(fault) if load_errors.is_empty() => {
-                let skipped = skipped.iter().filter(|_| fault.span().is_none()).cloned().collect::<Vec<_>>();
+                let skipped = skipped
+                    .iter()
+                    .filter(|_| fault.span().is_none())
+                    .cloned()
+                    .collect::<Vec<_>>();
                 Err([skipped, fault.into_problems()].concat())
             }
             _ => Err(load_errors.clone()),
         };
         let merit = |verdict: &Result<Verdict, _>| verdict.as_ref().ok().map(Verdict::merit);
-        if best.as_ref().is_none_or(|other| merit(&verdict) > merit(&other.verdict)) {
+        if best
+            .as_ref()
+            .is_none_or(|other| merit(&verdict) > merit(&other.verdict))
+        {
             best = Some(Examined { spec, verdict });
         }
     }
@@ -151,25 +181,38 @@ pub fn examine(
 }
 
 impl Test {
-    pub fn on_file(&self, session: &mut Session, input: Outcome<Input>, path: &Path) -> Outcome<Tested> {
+    pub fn on_file(
+        &self,
+        session: &mut Session,
+        input: Outcome<Input>,
+        path: &Path,
+    ) -> Outcome<Tested> {
         let specs = self.read_specs(session)?;
         let loaded = load_answer(session, input);
         self.conclude(session, specs, loaded, None, Some(path))
     }
 
     /// For the machine that is current at the prompt, unless another is named.
-    pub fn on_loaded(&self, session: &mut Session, current: Option<CandidateId>) -> Outcome<Tested> {
+    pub fn on_loaded(
+        &self,
+        session: &mut Session,
+        current: Option<CandidateId>,
+    ) -> Outcome<Tested> {
         let specs = self.read_specs(session)?;
         self.conclude(session, specs, Ok(Vec::new()), current, None)
     }
 
     fn read_specs(&self, session: &mut Session) -> Outcome<Vec<Spec>> {
-        let Some(name) = &self.spec else { return Ok(Vec::new()) };
+        let Some(name) = &self.spec else {
+            return Ok(Vec::new());
+        };
         let specs = find_specs(session, name)?
             .iter()
             .map(|input| Spec::read(session, input))
             .collect::<Outcome<Vec<_>>>()?;
-        if (self.output.is_some() || !self.inputs.is_empty()) && !specs.iter().any(Spec::is_of_a_function) {
+        if (self.output.is_some() || !self.inputs.is_empty())
+            && !specs.iter().any(Spec::is_of_a_function)
+        {
             return Err(Fault::usage(
                 "--in and --out cannot apply, since this spec is not of a machine's result",
             ));
@@ -191,7 +234,8 @@ impl Test {
             let mut domain = Domain::default();
             if !matches!(&values[..], [name] if domain.add_named(name, position)) {
                 for value in values {
-                    let mut setting = Setting::parse_arguments(session, &[format!("{variable}={value}")])?;
+                    let mut setting =
+                        Setting::parse_arguments(session, &[format!("{variable}={value}")])?;
                     let value = setting.remove(0).value(session);
                     domain.add([session.store().written(value)?]);
                 }
@@ -233,24 +277,41 @@ impl Test {
             }
             _ => current,
         };
-        let overrides = Overrides { candidate, inputs: &self.inputs, output: self.output.as_deref() };
+        let overrides = Overrides {
+            candidate,
+            inputs: &self.inputs,
+            output: self.output.as_deref(),
+        };
         let Examined { spec, verdict } = examine(session, specs, &overrides, loaded)?;
         let mut verdict = match verdict {
             Ok(verdict) => verdict,
             Err(problems) => return Ok(self.refusal(session, &spec.name, problems)),
         };
         if has_parts {
-            verdict.facts.push(format!("only part {} was tested; name another part to test that", spec.name));
+            verdict.facts.push(format!(
+                "only part {} was tested; name another part to test that",
+                spec.name
+            ));
         }
         let failure = verdict.first_failure().cloned();
         Ok(Tested {
-            status: if failure.is_some() { Standing::Failed } else { Standing::Passed },
+            status: if failure.is_some() {
+                Standing::Failed
+            } else {
+                Standing::Passed
+            },
             spec: self.spec.clone().unwrap_or(spec.name),
             cases: verdict.cases,
-            inputs: verdict.inputs.iter().map(|(_, place)| place.clone()).collect(),
+            inputs: verdict
+                .inputs
+                .iter()
+                .map(|(_, place)| place.clone())
+                .collect(),
             output: verdict.output.clone(),
             failure,
-            machine: verdict.candidate.map(|candidate| session.candidates().number(candidate)),
+            machine: verdict
+                .candidate
+                .map(|candidate| session.candidates().number(candidate)),
             tests: verdict.marks.iter().map(Scored::of).collect(),
             facts: verdict.facts.clone(),
             clues: verdict.clues.clone(),
@@ -290,16 +351,33 @@ impl Test {
 
 /// What to type to meet the first failure in the debugger.
 fn debugger_command(session: &Session, verdict: &Verdict, path: Option<&Path>) -> Option<String> {
-    let settings = verdict.debugger_settings.as_ref()?.iter().map(|(name, value)| format!("{name}={value}"));
+    let settings = verdict
+        .debugger_settings
+        .as_ref()?
+        .iter()
+        .map(|(name, value)| format!("{name}={value}"));
     let Some(path) = path else {
         return Some(format!("set {}", joined(settings, " "))).filter(|command| command != "set ");
     };
-    let mut words = vec!["regsim".to_owned(), "repl".to_owned(), path.to_string_lossy().into_owned()];
+    let mut words = vec![
+        "regsim".to_owned(),
+        "repl".to_owned(),
+        path.to_string_lossy().into_owned(),
+    ];
     if session.candidates().len() > 1 {
-        words.extend(["--machine".to_owned(), session.candidates().number(verdict.candidate?).to_string()]);
+        words.extend([
+            "--machine".to_owned(),
+            session.candidates().number(verdict.candidate?).to_string(),
+        ]);
     }
     if settings.len() > 0 {
         words.push("--set".to_owned());
     }
-    Some(joined(words.into_iter().chain(settings).map(|word| markup::shell(&word)), " "))
+    Some(joined(
+        words
+            .into_iter()
+            .chain(settings)
+            .map(|word| markup::shell(&word)),
+        " ",
+    ))
 }

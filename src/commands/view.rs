@@ -37,11 +37,14 @@ pub struct Viewed {
 }
 
 fn parse_steps(text: &str) -> Result<(u64, u64), String> {
-    let bounds =
-        text.split_once("..").and_then(|(first, last)| Some((first.parse().ok()?, last.parse().ok()?)));
+    let bounds = text
+        .split_once("..")
+        .and_then(|(first, last)| Some((first.parse().ok()?, last.parse().ok()?)));
     match bounds {
         Some((first, last)) if first <= last && last - first <= MOST_STEPS => Ok((first, last)),
-        Some((first, last)) if first <= last => Err(format!("a page holds at most {MOST_STEPS} steps")),
+        Some((first, last)) if first <= last => {
+            Err(format!("a page holds at most {MOST_STEPS} steps"))
+        }
         _ => Err("write the first and the last step, as in 500..2000".to_owned()),
     }
 }
@@ -58,10 +61,17 @@ impl View {
         let id = session.build(driver.candidate)?;
         session.record_runs();
         session.store_mut().budget.renew();
-        session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+        session
+            .core_mut()
+            .with_cpu(id, |cpu| cpu.reset_statistics());
         session.core_mut().hooks_mut(id).points.clear();
         let furthest = self.steps.map_or(FURTHEST_FOLLOWED, |(_, last)| last);
-        let furthest = session.store().budget.limits.max_steps.map_or(furthest, |most| most.min(furthest));
+        let furthest = session
+            .store()
+            .budget
+            .limits
+            .max_steps
+            .map_or(furthest, |most| most.min(furthest));
         let finished = session.within(Scope::new().output(Output::Diverted), |session| {
             session.debugger().begin_run(id)?;
             session.debugger().advance(id, furthest, None)
@@ -72,7 +82,11 @@ impl View {
             Ok(pause) => matches!(pause, Pause::Done),
             Err(stopped) => !matches!(stopped, Stopped::OutOfWork(_) | Stopped::OutOfTime(_)),
         };
-        let first = if has_failed { reached.saturating_sub(MOST_STEPS) } else { 0 };
+        let first = if has_failed {
+            reached.saturating_sub(MOST_STEPS)
+        } else {
+            0
+        };
         let (first, last) = self.steps.unwrap_or((first, first + MOST_STEPS));
         let request = Request {
             title: input.stem(),
@@ -87,12 +101,21 @@ impl View {
     pub fn at_present(&self, session: &mut Session, id: MachineId, title: &str) -> Outcome<Viewed> {
         let present = session.core().cpu_of(id).clock;
         let earliest = session.debugger().earliest_time(id).unwrap_or(0);
-        let first = if present <= MOST_STEPS { 0 } else { present - MOST_STEPS / 2 };
+        let first = if present <= MOST_STEPS {
+            0
+        } else {
+            present - MOST_STEPS / 2
+        };
         let (first, last) = self.steps.unwrap_or((first, first + MOST_STEPS));
         let written = self.write(
             session,
             id,
-            &Request { title, steps: first.max(earliest)..last, start: Some(present), length: None },
+            &Request {
+                title,
+                steps: first.max(earliest)..last,
+                start: Some(present),
+                length: None,
+            },
         );
         session.debugger().visit(id, present).and(written)
     }
@@ -118,7 +141,9 @@ impl View {
         if let Some(file) = file.filter(|_| self.open)
             && let Err(error) = store.io.world.open_page(&file.path)
         {
-            store.note(&format!("no browser could be started ({error}); open the file yourself"));
+            store.note(&format!(
+                "no browser could be started ({error}); open the file yourself"
+            ));
         }
         Ok(Viewed {
             page: delivered,
@@ -130,7 +155,16 @@ impl View {
 }
 
 fn default_file(title: &str) -> OutputFile {
-    let name = title.replace(|letter: char| !letter.is_alphanumeric() && !"-_.".contains(letter), "");
-    let path = PathBuf::from(format!("{}.html", if name.is_empty() { "machine" } else { &name }));
-    OutputFile { path, replaces: Replaces::FileContaining(SIGNATURE) }
+    let name = title.replace(
+        |letter: char| !letter.is_alphanumeric() && !"-_.".contains(letter),
+        "",
+    );
+    let path = PathBuf::from(format!(
+        "{}.html",
+        if name.is_empty() { "machine" } else { &name }
+    ));
+    OutputFile {
+        path,
+        replaces: Replaces::FileContaining(SIGNATURE),
+    }
 }

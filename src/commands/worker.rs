@@ -36,16 +36,26 @@ pub fn grade_one(session: &mut Session) -> Outcome<Vec<Scored>> {
         bytes: job.spec_text.as_bytes().into(),
         origin: InputOrigin::StandardInput,
     };
-    let readable: Vec<PathBuf> = job.allowed.iter().chain([&job.submission]).map(PathBuf::from).collect();
+    let readable: Vec<PathBuf> = job
+        .allowed
+        .iter()
+        .chain([&job.submission])
+        .map(PathBuf::from)
+        .collect();
     let hidden: Vec<PathBuf> = job.hidden.iter().map(PathBuf::from).collect();
-    let system = System::new(Watchful(session.store().io.terminal().heartbeat()), Some(job.seed));
+    let system = System::new(
+        Watchful(session.store().io.terminal().heartbeat()),
+        Some(job.seed),
+    );
     let world: Rc<dyn World> = Rc::new(Sandbox::new(system, &readable, &hidden));
     let mut files = vec![submission.to_owned()];
     if world.kind_of(submission) == Some(FileKind::Folder) {
         files = world.list_folder(submission).unwrap_or_default();
         files.retain(|file| {
             file.extension().is_some_and(|extension| {
-                SOURCE_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+                SOURCE_EXTENSIONS
+                    .iter()
+                    .any(|known| extension.eq_ignore_ascii_case(known))
             })
         });
     }
@@ -59,12 +69,22 @@ pub fn grade_one(session: &mut Session) -> Outcome<Vec<Scored>> {
                 ..session.store().budget.limits
             },
         );
-        own.loader().choose_dialect(session.loader().chosen_dialect());
+        own.loader()
+            .choose_dialect(session.loader().chosen_dialect());
         let marked = Submission::new(String::new(), mark_file(own, &spec, &file)?);
         let merit = |submission: &Submission| {
-            (submission.score, submission.tests.iter().all(|test| test.status != Standing::Error))
+            (
+                submission.score,
+                submission
+                    .tests
+                    .iter()
+                    .all(|test| test.status != Standing::Error),
+            )
         };
-        if best.as_ref().is_none_or(|other| merit(&marked) > merit(other)) {
+        if best
+            .as_ref()
+            .is_none_or(|other| merit(&marked) > merit(other))
+        {
             best = Some(marked);
         }
     }
@@ -86,14 +106,27 @@ fn mark_file(session: &mut Session, spec: &Input, file: &Path) -> Outcome<Vec<Sc
     let worths = spec.marks();
     let input = Input::file(&mut session.store_mut().io, file);
     let loaded = load_answer(session, input);
-    Ok(match examine(session, vec![spec], &Overrides::default(), loaded) {
-        Ok(Examined { verdict: Ok(verdict), .. }) => verdict.marks.iter().map(Scored::of).collect(),
-        Ok(Examined { verdict: Err(problems), .. }) => {
-            let reason = problems.first().map(|problem| session.store().sources.problem(problem).located());
-            untested(&worths, reason.as_deref().unwrap_or("it could not be loaded"))
-        }
-        Err(_) => untested(&worths, "it used up its time"),
-    })
+    Ok(
+        match examine(session, vec![spec], &Overrides::default(), loaded) {
+            Ok(Examined {
+                verdict: Ok(verdict),
+                ..
+            }) => verdict.marks.iter().map(Scored::of).collect(),
+            Ok(Examined {
+                verdict: Err(problems),
+                ..
+            }) => {
+                let reason = problems
+                    .first()
+                    .map(|problem| session.store().sources.problem(problem).located());
+                untested(
+                    &worths,
+                    reason.as_deref().unwrap_or("it could not be loaded"),
+                )
+            }
+            Err(_) => untested(&worths, "it used up its time"),
+        },
+    )
 }
 
 const SOURCE_EXTENSIONS: [&str; 3] = ["scm", "rkt", "ss"];

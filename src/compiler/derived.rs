@@ -6,18 +6,28 @@ use crate::value::{Symbol, Value, sym};
 
 #[cold]
 pub fn malformed(store: &Store, expression: Value) -> Fault {
-    Diagnostic::error(Code::Syntax, format!("malformed expression {}", store.abridged(expression)))
-        .at(store.heap.list_span(expression))
-        .into()
+    Diagnostic::error(
+        Code::Syntax,
+        format!("malformed expression {}", store.abridged(expression)),
+    )
+    .at(store.heap.list_span(expression))
+    .into()
 }
 
 /// The elements of `list`, which is a part of `whole`.
 fn parts(store: &Store, list: Value, whole: Value) -> Outcome<Vec<Value>> {
-    store.heap.items(list).ok_or_else(|| malformed(store, whole))
+    store
+        .heap
+        .items(list)
+        .ok_or_else(|| malformed(store, whole))
 }
 
 fn operands(store: &Store, expression: Value) -> Outcome<Vec<Value>> {
-    parts(store, store.heap.try_cdr(expression).unwrap_or(Value::FALSE), expression)
+    parts(
+        store,
+        store.heap.try_cdr(expression).unwrap_or(Value::FALSE),
+        expression,
+    )
 }
 
 fn form(store: &mut Store, keyword: Symbol, first: &[Value], rest: &[Value]) -> Value {
@@ -38,7 +48,9 @@ pub fn definition_value(store: &mut Store, definition: Value) -> Outcome {
         [name, value] if name.is_symbol() => Ok(value),
         [header, _, ..] if let Some(parameters) = store.heap.try_cdr(header) => {
             let body = store.heap.cdr(store.heap.cdr(definition));
-            Ok(store.heap.list_ending_in(&[sym::LAMBDA.into(), parameters], body))
+            Ok(store
+                .heap
+                .list_ending_in(&[sym::LAMBDA.into(), parameters], body))
         }
         _ => Err(malformed(store, definition)),
     }
@@ -56,8 +68,11 @@ pub fn sequence(store: &mut Store, expressions: Value) -> Value {
 /// The user's expressions stay outside the `lambda` that names things, so no name is captured.
 fn using_value(store: &mut Store, test: Value, receiver: Option<Value>, otherwise: Value) -> Value {
     let [value, later, get_receiver] = ["value", "otherwise", "receiver"].map(Value::named);
-    let (mut parameters, mut arguments, mut consequent) =
-        (vec![value, later], vec![test, form(store, sym::LAMBDA, &[Value::NIL], &[otherwise])], value);
+    let (mut parameters, mut arguments, mut consequent) = (
+        vec![value, later],
+        vec![test, form(store, sym::LAMBDA, &[Value::NIL], &[otherwise])],
+        value,
+    );
     if let Some(receiver) = receiver {
         parameters.push(get_receiver);
         arguments.push(form(store, sym::LAMBDA, &[Value::NIL], &[receiver]));
@@ -78,7 +93,9 @@ pub fn cond(store: &mut Store, expression: Value) -> Outcome {
                 sequence(store, store.heap.cdr(clause))
             }
             [test, ..] if test == sym::ELSE.into() => {
-                return Err(malformed(store, expression).help("`else` comes last, and needs a body"));
+                return Err(
+                    malformed(store, expression).help("`else` comes last, and needs a body")
+                );
             }
             [] => return Err(malformed(store, expression)),
             [test] => using_value(store, test, None, result),
@@ -103,7 +120,9 @@ pub fn and(store: &mut Store, expression: Value) -> Outcome {
 
 pub fn or(store: &mut Store, expression: Value) -> Outcome {
     let tests = operands(store, expression)?.into_iter().rev();
-    Ok(tests.reduce(|later, test| using_value(store, test, None, later)).unwrap_or(Value::FALSE))
+    Ok(tests
+        .reduce(|later, test| using_value(store, test, None, later))
+        .unwrap_or(Value::FALSE))
 }
 
 pub fn let_form(store: &mut Store, expression: Value) -> Outcome {
@@ -116,8 +135,10 @@ pub fn let_form(store: &mut Store, expression: Value) -> Outcome {
         [variable, value] if variable.is_symbol() && !body.is_empty() => Ok((variable, value)),
         _ => Err(malformed(store, expression)),
     };
-    let (variables, mut call): (Vec<Value>, Vec<Value>) =
-        parts(store, bindings, expression)?.into_iter().map(binding).collect::<Outcome<_>>()?;
+    let (variables, mut call): (Vec<Value>, Vec<Value>) = parts(store, bindings, expression)?
+        .into_iter()
+        .map(binding)
+        .collect::<Outcome<_>>()?;
     let variables = store.heap.list(&variables);
     let mut procedure = form(store, sym::LAMBDA, &[variables], body);
     if let Some(name) = name {

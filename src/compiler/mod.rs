@@ -21,12 +21,21 @@ pub fn compile(
 ) -> Outcome<Vec<Value>> {
     room::with(room::FOR_DEEP_CODE, || {
         let tree = tree::parse_program(store, program)?;
-        Ok(generate::generate(&mut store.heap, &tree, linkage, addressing))
+        Ok(generate::generate(
+            &mut store.heap,
+            &tree,
+            linkage,
+            addressing,
+        ))
     })
 }
 
 /// A controller that runs the program by itself, in the global environment.
-pub fn controller_text(store: &mut Store, program: &[Form], addressing: Addressing) -> Outcome<String> {
+pub fn controller_text(
+    store: &mut Store,
+    program: &[Form],
+    addressing: Addressing,
+) -> Outcome<String> {
     let mut text = "(controller\n  (assign env (op get-global-environment))".to_owned();
     for statement in compile(store, program, Linkage::Next, addressing)? {
         text += if statement.is_symbol() { "\n " } else { "\n  " };

@@ -34,9 +34,21 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    pub fn new(needs: &[Reg], modifies: &[Reg], statements: impl IntoIterator<Item = Value>) -> Sequence {
-        let set = |registers: &[Reg]| registers.iter().fold(0, |set, register| set | register.bit());
-        Sequence { needs: set(needs), modifies: set(modifies), statements: statements.into_iter().collect() }
+    pub fn new(
+        needs: &[Reg],
+        modifies: &[Reg],
+        statements: impl IntoIterator<Item = Value>,
+    ) -> Sequence {
+        let set = |registers: &[Reg]| {
+            registers
+                .iter()
+                .fold(0, |set, register| set | register.bit())
+        };
+        Sequence {
+            needs: set(needs),
+            modifies: set(modifies),
+            statements: statements.into_iter().collect(),
+        }
     }
 
     pub fn label(label: Value) -> Sequence {

@@ -38,7 +38,11 @@ impl Node {
     /// Adds the names that this defines in the frame where it is evaluated.
     pub fn add_definitions(&self, names: &mut Vec<Symbol>) {
         match &self.kind {
-            Kind::Assignment { name, value, defines } => {
+            Kind::Assignment {
+                name,
+                value,
+                defines,
+            } => {
                 if *defines && !names.contains(name) {
                     names.push(*name);
                 }
@@ -64,10 +68,17 @@ pub fn parse_program(store: &mut Store, program: &[Form]) -> Outcome<Node> {
     if program.is_empty() {
         return Err(Diagnostic::error(Code::Syntax, "the program is empty").into());
     }
-    let mut parser = Parser { store, problems: Vec::new(), is_too_deep: false };
+    let mut parser = Parser {
+        store,
+        problems: Vec::new(),
+        is_too_deep: false,
+    };
     let steps = parser.nodes(program, 0);
     if parser.problems.is_empty() {
-        Ok(Node { kind: Kind::Sequence(steps), span: program[0].span })
+        Ok(Node {
+            kind: Kind::Sequence(steps),
+            span: program[0].span,
+        })
     } else {
         Err(parser.problems.into())
     }
@@ -80,10 +91,12 @@ impl Parser<'_> {
 
     fn node(&mut self, form: Form, depth: usize) -> Node {
         let span = self.store.heap.list_span(form.value).or(form.span);
-        let kind = self.kind(Form { span, ..form }, depth + 1).unwrap_or_else(|fault| {
-            self.problems.append(&mut fault.at(span).problems);
-            Kind::Constant(Value::FALSE)
-        });
+        let kind = self
+            .kind(Form { span, ..form }, depth + 1)
+            .unwrap_or_else(|fault| {
+                self.problems.append(&mut fault.at(span).problems);
+                Kind::Constant(Value::FALSE)
+            });
         Node { kind, span }
     }
 
@@ -125,7 +138,10 @@ impl Parser<'_> {
                 });
             }
             (Some(sym::IF), &[test, consequent, ref rest @ ..]) if rest.len() <= 1 => {
-                let alternative = rest.first().copied().unwrap_or(Form { value: sym::FALSE.into(), ..form });
+                let alternative = rest.first().copied().unwrap_or(Form {
+                    value: sym::FALSE.into(),
+                    ..form
+                });
                 return Ok(Kind::If(Box::new(
                     [test, consequent, alternative].map(|part| self.node(part, depth)),
                 )));
@@ -139,7 +155,9 @@ impl Parser<'_> {
                     body: self.nodes(body, depth),
                 });
             }
-            (Some(sym::BEGIN), steps @ [_, ..]) => return Ok(Kind::Sequence(self.nodes(steps, depth))),
+            (Some(sym::BEGIN), steps @ [_, ..]) => {
+                return Ok(Kind::Sequence(self.nodes(steps, depth)));
+            }
             (Some(sym::QUOTE | sym::SET | sym::IF | sym::LAMBDA | sym::BEGIN), _) => {
                 return Err(malformed(self.store, form.value));
             }
@@ -158,6 +176,10 @@ impl Parser<'_> {
     fn names(&self, parameters: Value) -> Option<Vec<Symbol>> {
         let heap = &self.store.heap;
         let rest = Some(heap.tail(parameters)).filter(|&rest| rest != Value::NIL);
-        heap.pairs(parameters).map(|pair| heap.car(pair)).chain(rest).map(Value::as_symbol).collect()
+        heap.pairs(parameters)
+            .map(|pair| heap.car(pair))
+            .chain(rest)
+            .map(Value::as_symbol)
+            .collect()
     }
 }

@@ -26,16 +26,24 @@ struct Rewriter<'a> {
 /// Whether any instruction of the controller needs data paths to have a meaning.
 pub fn is_used_by(store: &Store, controller: Value) -> bool {
     let heap = &store.heap;
-    heap.pairs(controller).any(|pair| match heap.items(heap.car(pair)).as_deref() {
-        Some([button]) => button.is_symbol(),
-        Some([keyword, operation]) => *keyword == Value::named("test") && operation.is_symbol(),
-        _ => false,
-    })
+    heap.pairs(controller)
+        .any(|pair| match heap.items(heap.car(pair)).as_deref() {
+            Some([button]) => button.is_symbol(),
+            Some([keyword, operation]) => *keyword == Value::named("test") && operation.is_symbol(),
+            _ => false,
+        })
 }
 
 /// Returns the declared registers and the controller in the usual notation.
-pub fn rewrite(store: &mut Store, data_paths: Form, controller: Form) -> Outcome<(Vec<Symbol>, Form)> {
-    let mut rewriter = Rewriter { store, paths: DataPaths::default() };
+pub fn rewrite(
+    store: &mut Store,
+    data_paths: Form,
+    controller: Form,
+) -> Outcome<(Vec<Symbol>, Form)> {
+    let mut rewriter = Rewriter {
+        store,
+        paths: DataPaths::default(),
+    };
     rewriter.read_data_paths(data_paths)?;
     let (mut text, mut problems) = (Value::NIL, Vec::new());
     for item in rewriter.items(controller)?.into_iter().rev() {
@@ -52,7 +60,13 @@ pub fn rewrite(store: &mut Store, data_paths: Form, controller: Form) -> Outcome
     problems.reverse();
     problems.dedup();
     if problems.is_empty() {
-        Ok((rewriter.paths.registers, Form { value: text, ..controller }))
+        Ok((
+            rewriter.paths.registers,
+            Form {
+                value: text,
+                ..controller
+            },
+        ))
     } else {
         Err(problems.into())
     }
@@ -60,13 +74,17 @@ pub fn rewrite(store: &mut Store, data_paths: Form, controller: Form) -> Outcome
 
 impl Rewriter<'_> {
     fn malformed(&self, form: Form, wanted: &str) -> Diagnostic {
-        let message =
-            format!("expected {wanted} in the data paths, but found {}", self.store.abridged(form.value));
+        let message = format!(
+            "expected {wanted} in the data paths, but found {}",
+            self.store.abridged(form.value)
+        );
         Diagnostic::error(Code::BadInstruction, message).at(form.span)
     }
 
     fn items(&self, form: Form) -> Outcome<Vec<Form>> {
-        Ok(form.items(&self.store.heap).ok_or_else(|| self.malformed(form, "a list"))?)
+        Ok(form
+            .items(&self.store.heap)
+            .ok_or_else(|| self.malformed(form, "a list"))?)
     }
 
     /// What follows `key` in those elements of the list that begin with it.
@@ -83,7 +101,10 @@ impl Rewriter<'_> {
     }
 
     fn name_of(&self, entry: Form) -> Outcome<Symbol> {
-        let name = self.field(entry, "name")?.first().and_then(|name| name.value.as_symbol());
+        let name = self
+            .field(entry, "name")?
+            .first()
+            .and_then(|name| name.value.as_symbol());
         Ok(name.ok_or_else(|| self.malformed(entry, "((name NAME) ...)"))?)
     }
 
@@ -96,11 +117,15 @@ impl Rewriter<'_> {
                     .field(button, "source")?
                     .pop()
                     .ok_or_else(|| self.malformed(button, "((name NAME) (source ...))"))?;
-                self.paths.buttons.insert(self.name_of(button)?, (register, source));
+                self.paths
+                    .buttons
+                    .insert(self.name_of(button)?, (register, source));
             }
         }
         for entry in self.field(form, "operations")? {
-            self.paths.operations.insert(self.name_of(entry)?, self.field(entry, "inputs")?);
+            self.paths
+                .operations
+                .insert(self.name_of(entry)?, self.field(entry, "inputs")?);
         }
         Ok(())
     }
@@ -111,11 +136,17 @@ impl Rewriter<'_> {
                 let Some(&(register, source)) = self.paths.buttons.get(&name) else {
                     return Err(unknown("button", name, button, self.paths.buttons.keys()).into());
                 };
-                [vec![Value::named("assign"), register.into()], self.source(source, true)?].concat()
+                [
+                    vec![Value::named("assign"), register.into()],
+                    self.source(source, true)?,
+                ]
+                .concat()
             }
             Some(&[keyword, operation])
                 if operation.value.is_symbol()
-                    && ["test", "perform"].map(Value::named).contains(&keyword.value) =>
+                    && ["test", "perform"]
+                        .map(Value::named)
+                        .contains(&keyword.value) =>
             {
                 [vec![keyword.value], self.application(operation)?].concat()
             }
@@ -126,22 +157,37 @@ impl Rewriter<'_> {
 
     fn source(&mut self, form: Form, may_be_operation: bool) -> Outcome<Vec<Value>> {
         let items = self.items(form)?;
-        let keyword = match (self.store.heap.head(form.value).map(Symbol::name), &items[..]) {
+        let keyword = match (
+            self.store.heap.head(form.value).map(Symbol::name),
+            &items[..],
+        ) {
             (Some("register" | "reg"), [_, _]) => "reg",
             (Some("constant" | "const"), [_, _]) => "const",
             (Some("label"), [_, _]) => "label",
-            (Some("operation" | "op"), &[_, name]) if may_be_operation => return self.application(name),
+            (Some("operation" | "op"), &[_, name]) if may_be_operation => {
+                return self.application(name);
+            }
             _ => {
                 return Err(self
-                    .malformed(form, "(register NAME), (constant VALUE) or, as a source, (operation NAME)")
+                    .malformed(
+                        form,
+                        "(register NAME), (constant VALUE) or, as a source, (operation NAME)",
+                    )
                     .into());
             }
         };
-        Ok(vec![self.store.heap.list(&[Value::named(keyword), items[1].value])])
+        Ok(vec![
+            self.store
+                .heap
+                .list(&[Value::named(keyword), items[1].value]),
+        ])
     }
 
     fn application(&mut self, form: Form) -> Outcome<Vec<Value>> {
-        let name = form.value.as_symbol().ok_or_else(|| self.malformed(form, "the name of an operation"))?;
+        let name = form
+            .value
+            .as_symbol()
+            .ok_or_else(|| self.malformed(form, "the name of an operation"))?;
         let inputs = self
             .paths
             .operations
@@ -156,8 +202,16 @@ impl Rewriter<'_> {
     }
 }
 
-fn unknown<'a>(kind: &str, name: Symbol, form: Form, known: impl Iterator<Item = &'a Symbol>) -> Diagnostic {
-    Diagnostic::error(Code::BadInstruction, format!("the data paths have no {kind} `{name}`"))
-        .at(form.span)
-        .maybe_help(did_you_mean(name.name(), known.map(|name| name.name())))
+fn unknown<'a>(
+    kind: &str,
+    name: Symbol,
+    form: Form,
+    known: impl Iterator<Item = &'a Symbol>,
+) -> Diagnostic {
+    Diagnostic::error(
+        Code::BadInstruction,
+        format!("the data paths have no {kind} `{name}`"),
+    )
+    .at(form.span)
+    .maybe_help(did_you_mean(name.name(), known.map(|name| name.name())))
 }

@@ -18,15 +18,22 @@ impl Controller {
     /// The call that the instruction at this address makes, if it makes one.
     pub fn call_at(&self, address: usize) -> Option<Call> {
         let jump = self.action(address)?;
-        let Action::Goto(destination) = *jump else { return None };
+        let Action::Goto(destination) = *jump else {
+            return None;
+        };
         let (link, returns_to) = self.labels_assigned_before(address).next()?;
         let is_return = destination == Operand::Register(link);
-        (!is_return).then_some(Call { link, returns_to, entry: jump.jump_target() })
+        (!is_return).then_some(Call {
+            link,
+            returns_to,
+            entry: jump.jump_target(),
+        })
     }
 
     /// Whether the register has been given a label for a call that is not yet made at this address.
     pub fn is_preparing_call(&self, address: usize, link: Register) -> bool {
-        self.labels_assigned_before(address).any(|(register, _)| register == link)
+        self.labels_assigned_before(address)
+            .any(|(register, _)| register == link)
     }
 
     /// The labels that registers were given since the last label or `goto`, the latest first.

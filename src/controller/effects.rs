@@ -74,7 +74,12 @@ const MACHINES: Resources = Resources::MACHINES;
 const SCHEME: Resources = DATA.and(WORLD).and(MACHINES);
 
 const fn effects(reads: Resources, changes: Resources) -> Effects {
-    Effects { reads, changes, role: Role::Ordinary, refuses_symbols: false }
+    Effects {
+        reads,
+        changes,
+        role: Role::Ordinary,
+        refuses_symbols: false,
+    }
 }
 
 #[rustfmt::skip]
@@ -163,7 +168,8 @@ static BY_NAME: LazyLock<FxHashMap<&str, Effects>> = LazyLock::new(|| {
 
 impl Effects {
     /// A guest's operations work on the machine's stack, and are not listed one by one.
-    const OF_A_GUEST: Effects = effects(Resources::EVERYTHING, Resources::EVERYTHING).with(Role::OfAGuest);
+    const OF_A_GUEST: Effects =
+        effects(Resources::EVERYTHING, Resources::EVERYTHING).with(Role::OfAGuest);
     pub const FOREIGN: Effects = Effects::OF_A_GUEST.with(Role::Foreign);
     pub const UNKNOWN: Effects = effects(SCHEME, SCHEME).with(Role::Unknown);
 
@@ -172,7 +178,10 @@ impl Effects {
     }
 
     const fn refusing_symbols(self) -> Effects {
-        Effects { refuses_symbols: true, ..self }
+        Effects {
+            refuses_symbols: true,
+            ..self
+        }
     }
 
     pub fn of(store: &Store, procedure: Value) -> Effects {
@@ -180,7 +189,9 @@ impl Effects {
             return Effects::listed(store.names.primitives[index]).unwrap_or(Effects::OF_A_GUEST);
         }
         match store.heap.object(procedure) {
-            Some(Object::Part(_, Part::InitializeStack)) => effects(NOTHING, STACK).with(Role::EmptiesStack),
+            Some(Object::Part(_, Part::InitializeStack)) => {
+                effects(NOTHING, STACK).with(Role::EmptiesStack)
+            }
             Some(Object::Part(_, Part::PrintStatistics)) => effects(STACK, WORLD),
             Some(Object::Part(_, Part::Push)) => effects(NOTHING, STACK),
             _ => Effects::UNKNOWN,

@@ -18,12 +18,16 @@ impl Controller {
         labels: &IndexMap<Symbol, Label>,
         delegate: Value,
     ) -> Instruction {
-        let mut name = heap.head(form.value).unwrap_or_else(|| Symbol::new("instruction"));
+        let mut name = heap
+            .head(form.value)
+            .unwrap_or_else(|| Symbol::new("instruction"));
         let (mut mentioned, mut pending) = (IndexSet::new(), vec![form.value]);
         for _ in 0..MOST_PARTS {
             let Some(part) = pending.pop() else { break };
             mentioned.extend(part.as_symbol());
-            let Some(items) = heap.items(part) else { continue };
+            let Some(items) = heap.items(part) else {
+                continue;
+            };
             match (heap.head(part).map(Symbol::name), &items[..]) {
                 (Some("const" | "constant" | "quote"), _) => {}
                 (Some("op"), &[_, operation]) if Action::KEYWORDS.contains(&name.name()) => {
@@ -46,9 +50,18 @@ impl Controller {
             }
         }
         let operand_spans = vec![form.span; operands.len()].into();
-        let operation =
-            Operation { name, procedure: delegate, effects: Effects::FOREIGN, operands: operands.into() };
-        Instruction { action: Action::Perform(operation), text: form.value, span: form.span, operand_spans }
+        let operation = Operation {
+            name,
+            procedure: delegate,
+            effects: Effects::FOREIGN,
+            operands: operands.into(),
+        };
+        Instruction {
+            action: Action::Perform(operation),
+            text: form.value,
+            span: form.span,
+            operand_spans,
+        }
     }
 
     /// The instructions and operations that only the reader's simulator knows.

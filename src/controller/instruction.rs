@@ -47,16 +47,26 @@ pub struct Instruction {
 
 impl Operand {
     pub fn constant(self) -> Option<Value> {
-        if let Operand::Constant(value) = self { Some(value) } else { None }
+        if let Operand::Constant(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn register(self) -> Option<Register> {
-        if let Operand::Register(register) = self { Some(register) } else { None }
+        if let Operand::Register(register) = self {
+            Some(register)
+        } else {
+            None
+        }
     }
 }
 
 impl Action {
-    pub const KEYWORDS: [&str; 7] = ["assign", "test", "branch", "goto", "save", "restore", "perform"];
+    pub const KEYWORDS: [&str; 7] = [
+        "assign", "test", "branch", "goto", "save", "restore", "perform",
+    ];
 
     pub fn keyword(&self) -> &'static str {
         match self {
@@ -84,7 +94,9 @@ impl Action {
             Action::Assign(_, Source::Operand(operand)) | Action::Goto(operand) => {
                 std::slice::from_ref(operand)
             }
-            _ => self.operation().map_or(&[], |operation| &operation.operands),
+            _ => self
+                .operation()
+                .map_or(&[], |operation| &operation.operands),
         }
     }
 
@@ -100,7 +112,9 @@ impl Action {
 
     /// Where a procedure begins, if this makes a value out of a label, as compiled code does.
     pub fn procedure_entry(&self) -> Option<usize> {
-        let Action::Assign(_, Source::Operation(operation)) = self else { return None };
+        let Action::Assign(_, Source::Operation(operation)) = self else {
+            return None;
+        };
         let is_made_by_a_list = operation.effects.role == Role::MakesPairs;
         operation.operands.iter().find_map(|operand| match operand {
             Operand::Label(label) if operation.operands.len() > 1 && !is_made_by_a_list => {
@@ -123,7 +137,10 @@ impl Action {
             Action::Branch(_) => Some(Register::FLAG),
             _ => None,
         };
-        self.operands().iter().filter_map(|operand| operand.register()).chain(implicit)
+        self.operands()
+            .iter()
+            .filter_map(|operand| operand.register())
+            .chain(implicit)
     }
 
     pub fn reads_from(&self, register: Register) -> bool {
@@ -142,16 +159,20 @@ impl Action {
 impl Instruction {
     /// Where the register is named as an operand.
     pub fn span_of_operand(&self, register: Register) -> Option<Span> {
-        let position =
-            self.action.operands().iter().position(|operand| operand.register() == Some(register))?;
+        let position = self
+            .action
+            .operands()
+            .iter()
+            .position(|operand| operand.register() == Some(register))?;
         self.operand_spans[position]
     }
 
     /// The line that the instruction was translated or compiled from, if it was not written as it is.
     pub fn line_behind(&self, sources: &SourceMap) -> Option<String> {
         let span = self.span?;
-        let written =
-            sources.file(span.file).text[span.start as usize..].strip_prefix(['(', '[']).map(str::trim_start);
+        let written = sources.file(span.file).text[span.start as usize..]
+            .strip_prefix(['(', '['])
+            .map(str::trim_start);
         let keyword = self.action.keyword();
         let is_itself = written
             .and_then(|text| text.get(..keyword.len()))

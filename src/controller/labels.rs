@@ -28,10 +28,21 @@ impl Controller {
         operations: &dyn ResolveOperation,
         text: Form,
     ) -> Outcome<Label> {
-        let start = Label { machine: self.machine, alias: 0, address: self.address_count() };
-        let Layout { instructions, definitions, labels } = self.extract_labels(store, start, text)?;
+        let start = Label {
+            machine: self.machine,
+            alias: 0,
+            address: self.address_count(),
+        };
+        let Layout {
+            instructions,
+            definitions,
+            labels,
+        } = self.extract_labels(store, start, text)?;
         if start.address + instructions.len() >= Label::ADDRESSES {
-            let message = format!("a machine may have at most {} instructions", Label::ADDRESSES);
+            let message = format!(
+                "a machine may have at most {} instructions",
+                Label::ADDRESSES
+            );
             return Err(Fault::limit(Limit::Size, message));
         }
         store.reserve(instructions.len(), Controller::BYTES_PER_INSTRUCTION)?;
@@ -48,29 +59,50 @@ impl Controller {
         if looks_generated(&parsed, &store.sources) {
             self.generated_texts.push(start.address);
         } else {
-            parsed.iter().for_each(|instruction| self.warn_of_false(store, instruction));
+            parsed
+                .iter()
+                .for_each(|instruction| self.warn_of_false(store, instruction));
         }
 
         for label in &definitions {
-            store.names.add_label(self.machine, label.address, label.name);
+            store
+                .names
+                .add_label(self.machine, label.address, label.name);
         }
         self.labels.extend(definitions);
         self.text_starts.push(start.address);
-        self.instructions.extend(parsed.into_iter().map(Some).chain([None]));
+        self.instructions
+            .extend(parsed.into_iter().map(Some).chain([None]));
         Ok(start)
     }
 
     fn warn_of_false(&mut self, store: &mut Store, instruction: &Instruction) {
         // A variable may be called `false`, and a procedure of the reader's own may be looking one up.
         if instruction.action.operation().is_some_and(|operation| {
-            matches!(operation.effects.role, Role::TakesVariableName | Role::Unknown)
+            matches!(
+                operation.effects.role,
+                Role::TakesVariableName | Role::Unknown
+            )
         }) {
             return;
         }
-        for (operand, &span) in instruction.action.operands().iter().zip(&instruction.operand_spans) {
+        for (operand, &span) in instruction
+            .action
+            .operands()
+            .iter()
+            .zip(&instruction.operand_spans)
+        {
             // A compiler's template says (const ,value), whatever the value turns out to be.
-            let is_written = |span: &Span| store.sources.text_at(*span).to_lowercase().contains("false");
-            if *operand == Operand::Constant(sym::FALSE.into()) && span.as_ref().is_some_and(is_written) {
+            let is_written = |span: &Span| {
+                store
+                    .sources
+                    .text_at(*span)
+                    .to_lowercase()
+                    .contains("false")
+            };
+            if *operand == Operand::Constant(sym::FALSE.into())
+                && span.as_ref().is_some_and(is_written)
+            {
                 let warning = Diagnostic::warning(
                     Code::SymbolForBoolean,
                     "(const false) is the symbol `false`, which counts as true",
@@ -86,15 +118,20 @@ impl Controller {
     }
 
     fn extract_labels(&mut self, store: &mut Store, start: Label, text: Form) -> Outcome<Layout> {
-        let items = Form::unplaced(text.value).items(&store.heap).ok_or_else(|| {
-            let message = format!(
-                "a controller is a list of labels and instructions, but this is {}",
-                store.abridged(text.value)
-            );
-            Diagnostic::error(Code::BadInstruction, message).at(text.span)
-        })?;
-        let mut layout =
-            Layout { instructions: Vec::new(), definitions: Vec::new(), labels: IndexMap::new() };
+        let items = Form::unplaced(text.value)
+            .items(&store.heap)
+            .ok_or_else(|| {
+                let message = format!(
+                    "a controller is a list of labels and instructions, but this is {}",
+                    store.abridged(text.value)
+                );
+                Diagnostic::error(Code::BadInstruction, message).at(text.span)
+            })?;
+        let mut layout = Layout {
+            instructions: Vec::new(),
+            definitions: Vec::new(),
+            labels: IndexMap::new(),
+        };
         let mut alias = 0;
         for item in items {
             let Some(name) = item.value.as_symbol() else {
@@ -107,14 +144,23 @@ impl Controller {
                 address: start.address + layout.instructions.len(),
                 ..start
             };
-            layout.definitions.push(LabelDefinition { name, address: label.address, span: item.span });
+            layout.definitions.push(LabelDefinition {
+                name,
+                address: label.address,
+                span: item.span,
+            });
             alias += 1;
             if *layout.labels.entry(name).or_insert(label) != label {
-                let warning =
-                    Diagnostic::warning(Code::DuplicateLabel, format!("the label `{name}` is defined twice"));
+                let warning = Diagnostic::warning(
+                    Code::DuplicateLabel,
+                    format!("the label `{name}` is defined twice"),
+                );
                 self.warn(
                     store,
-                    warning.at(item.span).at(text.span).note("jumps go to the first one, never to this one"),
+                    warning
+                        .at(item.span)
+                        .at(text.span)
+                        .note("jumps go to the first one, never to this one"),
                 );
             }
         }

@@ -84,7 +84,9 @@ impl Controller {
     }
 
     pub fn find_register(&self, name: Symbol) -> Option<Register> {
-        self.registers.get_index_of(&name).map(|index| Register(index as u32))
+        self.registers
+            .get_index_of(&name)
+            .map(|index| Register(index as u32))
     }
 
     pub fn add_register(&mut self, name: Symbol) -> Register {
@@ -93,17 +95,26 @@ impl Controller {
 
     pub fn no_such_register(&self, name: Symbol) -> Diagnostic {
         const MOST_LISTED: usize = 20;
-        let names = || self.data_registers().map(|register| self.register_name(register).shown());
+        let names = || {
+            self.data_registers()
+                .map(|register| self.register_name(register).shown())
+        };
         let listing = match names().count() {
             0 => "it has only `pc` and `flag`".to_owned(),
             count if count > MOST_LISTED => {
-                format!("its registers are {} ...", joined(names().take(MOST_LISTED), " "))
+                format!(
+                    "its registers are {} ...",
+                    joined(names().take(MOST_LISTED), " ")
+                )
             }
             _ => format!("its registers are {}", joined(names(), " ")),
         };
-        Diagnostic::error(Code::UndefinedRegister, format!("the machine has no register `{name}`"))
-            .note(listing)
-            .maybe_help(did_you_mean(name.name(), names()))
+        Diagnostic::error(
+            Code::UndefinedRegister,
+            format!("the machine has no register `{name}`"),
+        )
+        .note(listing)
+        .maybe_help(did_you_mean(name.name(), names()))
     }
 
     pub fn address_count(&self) -> usize {
@@ -116,29 +127,47 @@ impl Controller {
 
     /// Every instruction with its address.
     pub fn listing(&self) -> impl Iterator<Item = (usize, &Instruction)> {
-        self.instructions.iter().enumerate().filter_map(|(address, slot)| Some((address, slot.as_ref()?)))
+        self.instructions
+            .iter()
+            .enumerate()
+            .filter_map(|(address, slot)| Some((address, slot.as_ref()?)))
     }
 
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
-        self.listing().filter_map(|(_, instruction)| instruction.action.operation())
+        self.listing()
+            .filter_map(|(_, instruction)| instruction.action.operation())
     }
 
     pub fn has_operation(&self, role: Role) -> bool {
-        self.operations().any(|operation| operation.effects.role == role)
+        self.operations()
+            .any(|operation| operation.effects.role == role)
     }
 
     /// The address and the length of each run of instructions that are not among `visited`.
-    pub fn stretches_outside(&self, visited: &FxHashSet<usize>) -> impl Iterator<Item = (usize, usize)> {
-        let is_outside =
-            move |address: usize| self.instruction(address).is_some() && !visited.contains(&address);
+    pub fn stretches_outside(
+        &self,
+        visited: &FxHashSet<usize>,
+    ) -> impl Iterator<Item = (usize, usize)> {
+        let is_outside = move |address: usize| {
+            self.instruction(address).is_some() && !visited.contains(&address)
+        };
         (0..self.address_count())
-            .filter(move |&address| is_outside(address) && !address.checked_sub(1).is_some_and(is_outside))
-            .map(move |start| (start, (start..).take_while(|&later| is_outside(later)).count()))
+            .filter(move |&address| {
+                is_outside(address) && !address.checked_sub(1).is_some_and(is_outside)
+            })
+            .map(move |start| {
+                (
+                    start,
+                    (start..).take_while(|&later| is_outside(later)).count(),
+                )
+            })
     }
 
     pub fn labels_at(&self, address: usize) -> &[LabelDefinition] {
         let from = self.labels.partition_point(|label| label.address < address);
-        &self.labels[from..self.labels.partition_point(|label| label.address <= address)]
+        &self.labels[from..self
+            .labels
+            .partition_point(|label| label.address <= address)]
     }
 
     /// Where the assembled text that holds the address begins.
@@ -151,20 +180,32 @@ impl Controller {
 
     /// The last label at or before the address, within the same assembled text.
     pub fn nearest_label(&self, address: usize) -> Option<&LabelDefinition> {
-        let earlier = &self.labels[..self.labels.partition_point(|label| label.address <= address)];
-        earlier.last().filter(|label| label.address >= self.text_start(address))
+        let earlier = &self.labels[..self
+            .labels
+            .partition_point(|label| label.address <= address)];
+        earlier
+            .last()
+            .filter(|label| label.address >= self.text_start(address))
     }
 
     /// As `break` takes it: a label, and which instruction after it, counting from 1.
     pub fn place(&self, address: usize) -> String {
         match self.nearest_label(address) {
-            Some(label) => format!("instruction {} after `{}`", address - label.address + 1, label.name),
-            None => format!("instruction {} from the start", address - self.text_start(address) + 1),
+            Some(label) => format!(
+                "instruction {} after `{}`",
+                address - label.address + 1,
+                label.name
+            ),
+            None => format!(
+                "instruction {} from the start",
+                address - self.text_start(address) + 1
+            ),
         }
     }
 
     pub fn action(&self, address: usize) -> Option<&Action> {
-        self.instruction(address).map(|instruction| &instruction.action)
+        self.instruction(address)
+            .map(|instruction| &instruction.action)
     }
 
     /// Where control may go next, unless that is through a register.
@@ -172,7 +213,9 @@ impl Controller {
         let action = self.action(address);
         let stops = |action: &Action| {
             matches!(action, Action::Goto(_))
-                || action.operation().is_some_and(|operation| operation.effects.role == Role::NeverReturns)
+                || action
+                    .operation()
+                    .is_some_and(|operation| operation.effects.role == Role::NeverReturns)
         };
         action
             .filter(|action| !stops(action))
@@ -183,7 +226,10 @@ impl Controller {
 
     /// The file and line of an instruction, or its place if those would not single it out.
     pub fn location(&self, sources: &SourceMap, address: usize) -> String {
-        match self.instruction(address).and_then(|instruction| instruction.span) {
+        match self
+            .instruction(address)
+            .and_then(|instruction| instruction.span)
+        {
             Some(span) if !self.is_generated(address) => sources.file_and_line(span),
             _ => self.place(address),
         }
@@ -200,13 +246,19 @@ impl Controller {
             }
         }
         given_labels.sort();
-        given_labels.intersection(&jumped_through).copied().collect()
+        given_labels
+            .intersection(&jumped_through)
+            .copied()
+            .collect()
     }
 
     /// The address of the `offset`th instruction after the label, counting from 1.
     pub fn address_after_label(&self, name: Symbol, offset: usize) -> Outcome<usize> {
         let Some(label) = self.labels.iter().find(|label| label.name == name) else {
-            let near = did_you_mean(name.name(), self.labels.iter().map(|label| label.name.name()));
+            let near = did_you_mean(
+                name.name(),
+                self.labels.iter().map(|label| label.name.name()),
+            );
             return Err(Diagnostic::error(
                 Code::UndefinedLabel,
                 format!("the machine has no label `{name}`"),
@@ -214,7 +266,9 @@ impl Controller {
             .maybe_help(near)
             .into());
         };
-        let available = (label.address..).take_while(|&address| self.instruction(address).is_some()).count();
+        let available = (label.address..)
+            .take_while(|&address| self.instruction(address).is_some())
+            .count();
         if offset == 0 || offset > available.max(1) {
             let message = format!(
                 "there is no instruction {offset} after `{name}`: they count from 1, and there are {available}"
@@ -228,8 +282,10 @@ impl Controller {
 /// The operations that controller text names, found without parsing it.
 pub fn operation_names(heap: &Heap, text: Value) -> IndexSet<Symbol> {
     let keyword = Symbol::new("op");
-    let parts =
-        heap.pairs(text).flat_map(|pair| heap.pairs(heap.car(pair)).take(3)).map(|pair| heap.car(pair));
+    let parts = heap
+        .pairs(text)
+        .flat_map(|pair| heap.pairs(heap.car(pair)).take(3))
+        .map(|pair| heap.car(pair));
     parts
         .filter(|&part| heap.head(part) == Some(keyword))
         .filter_map(|part| heap.head(heap.cdr(part)))

@@ -51,7 +51,14 @@ impl<'a> Parser<'a> {
         operations: &'a dyn ResolveOperation,
         labels: &'a IndexMap<Symbol, Label>,
     ) -> Parser<'a> {
-        Parser { store, controller, operations, labels, nearest_label: None, problems: Vec::new() }
+        Parser {
+            store,
+            controller,
+            operations,
+            labels,
+            nearest_label: None,
+            problems: Vec::new(),
+        }
     }
 
     pub fn finish(mut self) -> Outcome<()> {
@@ -60,7 +67,11 @@ impl<'a> Parser<'a> {
         self.problems.retain(|problem| {
             problem.code != Code::UndefinedOperation || missing.insert(problem.message.clone())
         });
-        if self.problems.is_empty() { Ok(()) } else { Err(self.problems.into()) }
+        if self.problems.is_empty() {
+            Ok(())
+        } else {
+            Err(self.problems.into())
+        }
     }
 
     /// `fallback` is the place for text that was computed, and so has none of its own.
@@ -69,20 +80,37 @@ impl<'a> Parser<'a> {
         let action = self.action(form);
         if let Some(delegate) = self.operations.delegate()
             && action.is_none()
-            && self.problems[first_problem..].iter().any(|problem| problem.code != Code::UndefinedLabel)
+            && self.problems[first_problem..]
+                .iter()
+                .any(|problem| problem.code != Code::UndefinedLabel)
         {
             self.problems.truncate(first_problem);
-            return Some(self.controller.foreign_instruction(&self.store.heap, form, self.labels, delegate));
+            return Some(self.controller.foreign_instruction(
+                &self.store.heap,
+                form,
+                self.labels,
+                delegate,
+            ));
         }
-        for problem in self.problems.iter_mut().take(ERRORS_WITH_SUGGESTIONS).skip(first_problem) {
-            if let Some(help) = problem.span.and_then(|span| quoting::advice(&self.store.sources, span)) {
+        for problem in self
+            .problems
+            .iter_mut()
+            .take(ERRORS_WITH_SUGGESTIONS)
+            .skip(first_problem)
+        {
+            if let Some(help) = problem
+                .span
+                .and_then(|span| quoting::advice(&self.store.sources, span))
+            {
                 problem.helps = vec![help];
             }
         }
         if form.span.is_none() && self.problems.len() > first_problem {
             let place = self
                 .nearest_label
-                .map_or("before any label".to_owned(), |label| format!("after the label `{label}`"));
+                .map_or("before any label".to_owned(), |label| {
+                    format!("after the label `{label}`")
+                });
             let note = format!("in the computed instruction {}, {place}", self.show(form));
             for problem in &mut self.problems[first_problem..] {
                 problem.notes.insert(0, note.clone());
@@ -92,9 +120,16 @@ impl<'a> Parser<'a> {
         let action = action?;
         // The operands are always the last parts of an instruction.
         let parts = form.items(&self.store.heap)?;
-        let operand_spans =
-            parts[parts.len() - action.operands().len()..].iter().map(|part| part.span).collect();
-        Some(Instruction { action, text: form.value, span: form.span, operand_spans })
+        let operand_spans = parts[parts.len() - action.operands().len()..]
+            .iter()
+            .map(|part| part.span)
+            .collect();
+        Some(Instruction {
+            action,
+            text: form.value,
+            span: form.span,
+            operand_spans,
+        })
     }
 
     pub fn show(&self, form: Form) -> String {
@@ -106,8 +141,16 @@ impl<'a> Parser<'a> {
         None
     }
 
-    fn refuse<T>(&mut self, form: Form, message: impl Into<String>, help: impl Into<String>) -> Option<T> {
-        self.report(form, Diagnostic::error(Code::BadInstruction, message).help(help))
+    fn refuse<T>(
+        &mut self,
+        form: Form,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Option<T> {
+        self.report(
+            form,
+            Diagnostic::error(Code::BadInstruction, message).help(help),
+        )
     }
 
     fn wants_suggestions(&self) -> bool {
@@ -136,8 +179,10 @@ impl<'a> Parser<'a> {
                 help,
             );
         };
-        let is_instruction =
-            |part: &&Form| self.keyword(**part).is_some_and(|inner| Action::KEYWORDS.contains(&inner));
+        let is_instruction = |part: &&Form| {
+            self.keyword(**part)
+                .is_some_and(|inner| Action::KEYWORDS.contains(&inner))
+        };
         if keyword == "branch" && parts.first().as_ref().is_some_and(is_instruction) {
             let message = "a `branch` has no body: it jumps to a label when the test is true";
             return self.refuse(
@@ -158,14 +203,20 @@ impl<'a> Parser<'a> {
         }
         match (keyword, &parts[..]) {
             ("assign", [target, source @ ..]) if !source.is_empty() => {
-                let (register, source) =
-                    (self.register_name(*target, "assign", " ..."), self.source(*target, source));
+                let (register, source) = (
+                    self.register_name(*target, "assign", " ..."),
+                    self.source(*target, source),
+                );
                 Some(Action::Assign(register?, source?))
             }
             ("test", [_, ..]) => self.required_operation(keyword, &parts).map(Action::Test),
-            ("perform", [_, ..]) => self.required_operation(keyword, &parts).map(Action::Perform),
+            ("perform", [_, ..]) => self
+                .required_operation(keyword, &parts)
+                .map(Action::Perform),
             ("save", &[register]) => self.register_name(register, keyword, "").map(Action::Save),
-            ("restore", &[register]) => self.register_name(register, keyword, "").map(Action::Restore),
+            ("restore", &[register]) => self
+                .register_name(register, keyword, "")
+                .map(Action::Restore),
             ("goto", &[destination]) => self.destination(keyword, destination).map(Action::Goto),
             ("branch", &[destination]) => match self.destination(keyword, destination)? {
                 Operand::Label(label) => Some(Action::Branch(label)),
@@ -181,22 +232,31 @@ impl<'a> Parser<'a> {
 
     fn malformed(&mut self, form: Form, keyword: &str, parts: &[Form]) -> Option<Action> {
         let shape = match keyword {
-            "assign" => {
-                Some("(assign REGISTER SOURCE) or (assign REGISTER (op NAME) OPERAND ...)".to_owned())
-            }
+            "assign" => Some(
+                "(assign REGISTER SOURCE) or (assign REGISTER (op NAME) OPERAND ...)".to_owned(),
+            ),
             "test" | "perform" => Some(format!("({keyword} (op NAME) OPERAND ...)")),
             "branch" => Some("(branch (label NAME))".to_owned()),
             "goto" => Some("(goto (label NAME)) or (goto (reg NAME))".to_owned()),
-            "save" | "restore" => Some(format!("({keyword} REGISTER), one instruction for each register")),
+            "save" | "restore" => Some(format!(
+                "({keyword} REGISTER), one instruction for each register"
+            )),
             _ => None,
         };
         if let Some(shape) = shape {
-            return self.refuse(form, format!("malformed `{keyword}` instruction"), format!("write {shape}"));
+            return self.refuse(
+                form,
+                format!("malformed `{keyword}` instruction"),
+                format!("write {shape}"),
+            );
         }
         let head = Form::car_of(&self.store.heap, form.value, form.span);
         let help = match (keyword, parts, closest(keyword, Action::KEYWORDS)) {
             ("label", &[name], _) => {
-                format!("a label stands alone, without parentheses: {}", self.show(name))
+                format!(
+                    "a label stands alone, without parentheses: {}",
+                    self.show(name)
+                )
             }
             ("controller", ..) => {
                 "the controller is the list itself: remove this level of parentheses".to_owned()
@@ -211,7 +271,11 @@ impl<'a> Parser<'a> {
             (_, [], _) => format!("if this is a label, write it without parentheses: {keyword}"),
             _ => format!("the instructions are {}", Action::KEYWORDS.join(", ")),
         };
-        self.refuse(head, format!("unknown instruction `{}`", self.show(head)), help)
+        self.refuse(
+            head,
+            format!("unknown instruction `{}`", self.show(head)),
+            help,
+        )
     }
 
     fn register_name(&mut self, form: Form, keyword: &str, more: &str) -> Option<Register> {
@@ -221,13 +285,19 @@ impl<'a> Parser<'a> {
         let name = match self.tagged(form) {
             Some(("reg" | "quote", parts))
                 if parts.len() == 1
-                    && parts[0].value.as_symbol().is_some_and(|name| self.may_be_register(name)) =>
+                    && parts[0]
+                        .value
+                        .as_symbol()
+                        .is_some_and(|name| self.may_be_register(name)) =>
             {
                 self.show(parts[0])
             }
             _ => "REGISTER".to_owned(),
         };
-        let message = format!("`{keyword}` takes the bare name of a register, not {}", self.show(form));
+        let message = format!(
+            "`{keyword}` takes the bare name of a register, not {}",
+            self.show(form)
+        );
         self.refuse(form, message, format!("write ({keyword} {name}{more})"))
     }
 
@@ -240,17 +310,20 @@ impl<'a> Parser<'a> {
         if machine.infers_registers || self.operations.delegate().is_some() {
             return Some(machine.add_register(name));
         }
-        if wants_suggestions && let Some(other) = name.in_other_case(machine.registers.iter().copied()) {
+        if wants_suggestions
+            && let Some(other) = name.in_other_case(machine.registers.iter().copied())
+        {
             self.store.warn_of_case(name, other, form.span);
             return self.register(other, form);
         }
         let problem = match wants_suggestions {
-            true => machine
-                .no_such_register(name)
-                .help(format!("if `{name}` is a new register, add it to the register list")),
-            false => {
-                Diagnostic::error(Code::UndefinedRegister, format!("the machine has no register `{name}`"))
-            }
+            true => machine.no_such_register(name).help(format!(
+                "if `{name}` is a new register, add it to the register list"
+            )),
+            false => Diagnostic::error(
+                Code::UndefinedRegister,
+                format!("the machine has no register `{name}`"),
+            ),
         };
         self.report(form, problem)
     }
@@ -259,11 +332,13 @@ impl<'a> Parser<'a> {
         if let Some(&label) = self.labels.get(&name) {
             return Some(label);
         }
-        let mut problem = Diagnostic::error(Code::UndefinedLabel, format!("undefined label `{name}`"));
+        let mut problem =
+            Diagnostic::error(Code::UndefinedLabel, format!("undefined label `{name}`"));
         let lower = Some(name.lower_case()).filter(|lower| self.labels.contains_key(lower));
-        if let Some(other) = lower
-            .or_else(|| self.wants_suggestions().then(|| name.in_other_case(self.labels.keys().copied()))?)
-        {
+        if let Some(other) = lower.or_else(|| {
+            self.wants_suggestions()
+                .then(|| name.in_other_case(self.labels.keys().copied()))?
+        }) {
             self.store.warn_of_case(name, other, form.span);
             return self.label(other, form);
         }
@@ -271,8 +346,10 @@ impl<'a> Parser<'a> {
             problem = problem.help(format!("`{name}` is a register: write (reg {name})"));
         } else if self.wants_suggestions() {
             let near = did_you_mean(name.name(), self.labels.keys().map(|label| label.name()));
-            problem = problem
-                .help(near.unwrap_or_else(|| format!("put `{name}` on its own at the place that it names")));
+            problem =
+                problem.help(near.unwrap_or_else(|| {
+                    format!("put `{name}` on its own at the place that it names")
+                }));
         }
         self.report(form, problem)
     }
@@ -286,7 +363,10 @@ impl<'a> Parser<'a> {
         let help = self.destination_help(keyword, form);
         self.refuse(
             form,
-            format!("`{keyword}` needs (label ...) or (reg ...), not {}", self.show(form)),
+            format!(
+                "`{keyword}` needs (label ...) or (reg ...), not {}",
+                self.show(form)
+            ),
             help,
         )
     }
@@ -297,7 +377,11 @@ impl<'a> Parser<'a> {
         }
         if let Some(call) = self.as_operation(parts) {
             let message = "an operation is written as (op NAME) followed by its operands";
-            return self.refuse(parts[0], message, format!("write (assign {} {call})", self.show(target)));
+            return self.refuse(
+                parts[0],
+                message,
+                format!("write (assign {} {call})", self.show(target)),
+            );
         }
         let operand = self.operand(parts[0])?;
         if let Some(&extra) = parts.get(1) {
@@ -315,7 +399,9 @@ impl<'a> Parser<'a> {
         if self.keyword(parts[0]) == Some("op") {
             return self.operation(parts);
         }
-        let call = self.as_operation(parts).unwrap_or_else(|| "(op NAME) OPERAND ...".to_owned());
+        let call = self
+            .as_operation(parts)
+            .unwrap_or_else(|| "(op NAME) OPERAND ...".to_owned());
         self.refuse(
             parts[0],
             format!("`{keyword}` needs an operation, written (op NAME)"),
@@ -338,26 +424,37 @@ impl<'a> Parser<'a> {
         let help = self.operand_help(form);
         self.refuse(
             form,
-            format!("an operand is (reg ...), (const ...) or (label ...), not {}", self.show(form)),
+            format!(
+                "an operand is (reg ...), (const ...) or (label ...), not {}",
+                self.show(form)
+            ),
             help,
         )
     }
 
     fn operation(&mut self, parts: &[Form]) -> Option<Operation> {
         let named = match self.tagged(parts[0]).unwrap_or_default().1[..] {
-            [name] if let Some(symbol) = name.value.as_symbol() => {
-                self.procedure(symbol, name).map(|procedure| (symbol, procedure))
-            }
+            [name] if let Some(symbol) = name.value.as_symbol() => self
+                .procedure(symbol, name)
+                .map(|procedure| (symbol, procedure)),
             ref inside => {
                 let (message, help) = self.operator_advice(inside);
                 self.refuse(parts[0], message, help)
             }
         };
-        let operands: Vec<Option<Operand>> =
-            parts[1..].iter().map(|&operand| self.operand(operand)).collect();
-        let ((name, procedure), operands) = (named?, operands.into_iter().collect::<Option<Box<[_]>>>()?);
+        let operands: Vec<Option<Operand>> = parts[1..]
+            .iter()
+            .map(|&operand| self.operand(operand))
+            .collect();
+        let ((name, procedure), operands) =
+            (named?, operands.into_iter().collect::<Option<Box<[_]>>>()?);
         let effects = Effects::of(self.store, procedure);
-        Some(Operation { name, procedure, effects, operands })
+        Some(Operation {
+            name,
+            procedure,
+            effects,
+            operands,
+        })
     }
 
     fn procedure(&mut self, name: Symbol, form: Form) -> Option<Value> {
@@ -373,18 +470,31 @@ impl<'a> Parser<'a> {
             let help = listed.map(|_| {
                 format!("build the table with `list`, not with a quote: (list (list '{name} PROCEDURE) ...)")
             });
-            return self.report(form, Diagnostic::error(Code::UndefinedOperation, message).maybe_help(help));
+            return self.report(
+                form,
+                Diagnostic::error(Code::UndefinedOperation, message).maybe_help(help),
+            );
         }
-        let mut problem = Diagnostic::error(Code::UndefinedOperation, format!("unknown operation `{name}`"));
+        let mut problem = Diagnostic::error(
+            Code::UndefinedOperation,
+            format!("unknown operation `{name}`"),
+        );
         if self.wants_suggestions() {
             let known = self.operations.names();
             if let Some(other) = name.in_other_case(known.iter().copied())
-                && self.operations.listed(other).or_else(|| self.operations.ambient(other)).is_some()
+                && self
+                    .operations
+                    .listed(other)
+                    .or_else(|| self.operations.ambient(other))
+                    .is_some()
             {
                 self.store.warn_of_case(name, other, form.span);
                 return self.procedure(other, form);
             }
-            problem = problem.maybe_help(did_you_mean(name.name(), known.into_iter().map(Symbol::name)));
+            problem = problem.maybe_help(did_you_mean(
+                name.name(),
+                known.into_iter().map(Symbol::name),
+            ));
         }
         let problem = self.operations.explain_missing(self.store, problem, name);
         self.report(form, problem)

@@ -10,9 +10,11 @@ pub fn advice(sources: &SourceMap, span: Span) -> Option<String> {
     // For each open list, the quotation that holds there and where that began.
     let mut open: Vec<Option<(Symbol, usize)>> = Vec::new();
     let (mut prefix, mut is_variable) = (None, false);
-    let mut tokens =
-        Lexer::new(&file.text, 0).take_while(|(_, range)| range.start < span.end as usize).peekable();
-    while let Some((token, range)) = tokens.next_if(|(_, range)| range.start < span.start as usize) {
+    let mut tokens = Lexer::new(&file.text, 0)
+        .take_while(|(_, range)| range.start < span.end as usize)
+        .peekable();
+    while let Some((token, range)) = tokens.next_if(|(_, range)| range.start < span.start as usize)
+    {
         let quotation = match (open.last().copied().flatten(), prefix.take()) {
             (Some((sym::QUASIQUOTE, _)), Some((sym::UNQUOTE | sym::UNQUOTE_SPLICING, _))) => None,
             (outer, own) => outer.or(own),
@@ -36,9 +38,9 @@ pub fn advice(sources: &SourceMap, span: Span) -> Option<String> {
             "a comma does nothing inside '(...): the list that begins on line {} needs a backquote (`) in place of its quote",
             sources.line_of(Span::new(span.file, start, start))
         )),
-        (sym::QUASIQUOTE, _) if is_variable && prefix.is_none() => {
-            Some(format!("`{culprit}` is a variable here, inside a backquote: did you mean `,{culprit}`?"))
-        }
+        (sym::QUASIQUOTE, _) if is_variable && prefix.is_none() => Some(format!(
+            "`{culprit}` is a variable here, inside a backquote: did you mean `,{culprit}`?"
+        )),
         _ => None,
     }
 }

@@ -15,7 +15,10 @@ impl Parser<'_> {
         self.operations
             .listed(name)
             .or_else(|| self.operations.ambient(name))
-            .map_or_else(|| self.operations.is_in_library(name), |value| self.store.is_procedure(value))
+            .map_or_else(
+                || self.operations.is_in_library(name),
+                |value| self.store.is_procedure(value),
+            )
     }
 
     /// The operation that `car`, `'car`, `(car)` or `(op car)` stands for.
@@ -23,16 +26,27 @@ impl Parser<'_> {
         let name = match self.tagged(form) {
             None => form.value.as_symbol(),
             Some(("op" | "quote", parts)) if parts.len() == 1 => parts[0].value.as_symbol(),
-            Some((_, parts)) => self.store.heap.head(form.value).filter(|_| parts.is_empty()),
+            Some((_, parts)) => self
+                .store
+                .heap
+                .head(form.value)
+                .filter(|_| parts.is_empty()),
         };
         name.filter(|&name| self.is_operation(name))
     }
 
     fn call(&self, items: &[Form]) -> Option<String> {
         let (&operator, operands) = items.split_first()?;
-        let operands =
-            operands.iter().map(|&operand| self.as_operand(operand)).collect::<Option<Vec<_>>>()?;
-        Some(joined([format!("(op {})", self.operation_meant(operator)?)].into_iter().chain(operands), " "))
+        let operands = operands
+            .iter()
+            .map(|&operand| self.as_operand(operand))
+            .collect::<Option<Vec<_>>>()?;
+        Some(joined(
+            [format!("(op {})", self.operation_meant(operator)?)]
+                .into_iter()
+                .chain(operands),
+            " ",
+        ))
     }
 
     /// How to write properly what looks like a call: `(cdr x)`, `((op cdr) (reg x))` or `cdr (reg x)`.
@@ -43,16 +57,24 @@ impl Parser<'_> {
         };
         let looks_like_one = match (items.first()?.value.as_symbol(), self.keyword(items[0])) {
             (Some(name), _) => {
-                let is_operand =
-                    closest(name.name(), ["reg", "const", "constant", "register", "label", "quote"])
-                        .is_some();
+                let is_operand = closest(
+                    name.name(),
+                    ["reg", "const", "constant", "register", "label", "quote"],
+                )
+                .is_some();
                 (self.is_operation(name)
-                    && !matches!(name.name(), "const" | "constant" | "reg" | "label" | "quote"))
+                    && !matches!(
+                        name.name(),
+                        "const" | "constant" | "reg" | "label" | "quote"
+                    ))
                     || (!is_operand && items.len() > 2)
             }
             (_, keyword) => keyword == Some("op"),
         };
-        looks_like_one.then(|| self.call(&items).unwrap_or_else(|| "(op NAME) OPERAND ...".to_owned()))
+        looks_like_one.then(|| {
+            self.call(&items)
+                .unwrap_or_else(|| "(op NAME) OPERAND ...".to_owned())
+        })
     }
 
     /// How to write properly what stands where an operand should.
@@ -62,7 +84,11 @@ impl Parser<'_> {
             (Some(name), _) if is_label(name) => Some(format!("(label {name})")),
             (Some(name), _) if self.may_be_register(name) => Some(format!("(reg {name})")),
             (_, Some((keyword, parts))) => {
-                match (keyword, &parts[..], parts.first().and_then(|part| part.value.as_symbol())) {
+                match (
+                    keyword,
+                    &parts[..],
+                    parts.first().and_then(|part| part.value.as_symbol()),
+                ) {
                     ("quote" | "const" | "constant", &[value], _) => {
                         Some(format!("(const {})", self.show(value)))
                     }
@@ -98,12 +124,23 @@ impl Parser<'_> {
         }
         let (keyword, parts) = self.tagged(form).unwrap_or_default();
         let is_call = self.is_operation(Symbol::new(keyword));
-        match (keyword, &parts[..], closest(keyword, ["reg", "const", "label"])) {
+        match (
+            keyword,
+            &parts[..],
+            closest(keyword, ["reg", "const", "label"]),
+        ) {
             ("reg" | "label", ..) => format!("write ({keyword} NAME)"),
             ("const" | "constant", ..) => "write (const VALUE), with one value".to_owned(),
             (_, _, Some(meant)) if !is_call => format!("did you mean `{meant}`?"),
             (_, [value], _) if !value.value.is_pair() && !value.value.is_symbol() => {
-                format!("did you mean `const`?{}", if is_call { " Operations do not nest." } else { "" })
+                format!(
+                    "did you mean `const`?{}",
+                    if is_call {
+                        " Operations do not nest."
+                    } else {
+                        ""
+                    }
+                )
             }
             _ => "operations do not nest: assign the inner result to a register first".to_owned(),
         }
@@ -116,7 +153,8 @@ impl Parser<'_> {
         let operand = match form.value.as_symbol() {
             // Any new name could be a register, but is likelier to be a label that is missing.
             Some(name)
-                if !self.labels.contains_key(&name) && self.controller.find_register(name).is_none() =>
+                if !self.labels.contains_key(&name)
+                    && self.controller.find_register(name).is_none() =>
             {
                 None
             }
@@ -124,7 +162,9 @@ impl Parser<'_> {
         };
         match (operand, slip) {
             (Some(operand), _) if operand.starts_with("(reg ") => format!("write (goto {operand})"),
-            (Some(operand), _) if operand.starts_with("(label ") => format!("write ({keyword} {operand})"),
+            (Some(operand), _) if operand.starts_with("(label ") => {
+                format!("write ({keyword} {operand})")
+            }
             (_, Some(meant)) => format!("did you mean `{meant}`?"),
             _ => format!("write ({keyword} (label NAME))"),
         }
@@ -133,12 +173,20 @@ impl Parser<'_> {
     /// The message and the help for an `(op ...)` that holds anything but one name.
     pub fn operator_advice(&self, inside: &[Form]) -> (&'static str, String) {
         let words: Option<Vec<Symbol>> = inside.iter().map(|part| part.value.as_symbol()).collect();
-        if let Some(name) =
-            words.map(|words| Symbol::new(&joined(words, "-"))).filter(|&name| self.is_operation(name))
+        if let Some(name) = words
+            .map(|words| Symbol::new(&joined(words, "-")))
+            .filter(|&name| self.is_operation(name))
         {
-            return ("an operation's name has no spaces", format!("did you mean `{name}`?"));
+            return (
+                "an operation's name has no spaces",
+                format!("did you mean `{name}`?"),
+            );
         }
-        let nested = if let [only] = inside { only.items(&self.store.heap) } else { None };
+        let nested = if let [only] = inside {
+            only.items(&self.store.heap)
+        } else {
+            None
+        };
         let call = self.call(inside).or_else(|| self.call(&nested?));
         match inside {
             [] | [_] => (
@@ -147,7 +195,10 @@ impl Parser<'_> {
             ),
             _ => (
                 "the operands go after (op ...), not inside it",
-                format!("write {}", call.as_deref().unwrap_or("(op NAME) OPERAND ...")),
+                format!(
+                    "write {}",
+                    call.as_deref().unwrap_or("(op NAME) OPERAND ...")
+                ),
             ),
         }
     }

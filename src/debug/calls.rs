@@ -16,16 +16,28 @@ pub struct CallFollower {
 
 impl CallFollower {
     pub fn over(machine: MachineId) -> CallFollower {
-        CallFollower { machine, returns_through: None, awaited: None }
+        CallFollower {
+            machine,
+            returns_through: None,
+            awaited: None,
+        }
     }
 
     pub fn out(machine: MachineId, controller: &Controller) -> CallFollower {
-        CallFollower { returns_through: Some(controller.return_registers()), ..CallFollower::over(machine) }
+        CallFollower {
+            returns_through: Some(controller.return_registers()),
+            ..CallFollower::over(machine)
+        }
     }
 }
 
 impl Observer for CallFollower {
-    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
+    fn after(
+        &mut self,
+        owner: &mut dyn Owner,
+        address: usize,
+        instruction: &Instruction,
+    ) -> Outcome<bool> {
         let (pc, depth) = (owner.core().cpu.pc, owner.core().cpu.stack.entries().len());
         if let Some((point, depth_at_call)) = self.awaited {
             // A recursion passes the same point on a deeper stack first.
@@ -43,7 +55,9 @@ impl Observer for CallFollower {
             .map(|point| (point, depth));
         Ok(self.awaited.is_none()
             && match (&self.returns_through, &instruction.action) {
-                (Some(registers), Action::Goto(Operand::Register(through))) => registers.contains(through),
+                (Some(registers), Action::Goto(Operand::Register(through))) => {
+                    registers.contains(through)
+                }
                 (returns_through, _) => returns_through.is_none(),
             })
     }

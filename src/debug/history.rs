@@ -37,13 +37,21 @@ pub struct History {
 
 impl History {
     fn bytes(&self) -> usize {
-        self.checkpoints.iter().map(|checkpoint| checkpoint.snapshot.bytes()).sum()
+        self.checkpoints
+            .iter()
+            .map(|checkpoint| checkpoint.snapshot.bytes())
+            .sum()
     }
 
     /// Drops every other unpinned checkpoint, and then the oldest, until they fit.
     fn thin(&mut self, share: usize) {
-        let unpinned =
-            |history: &History| history.checkpoints.iter().filter(|checkpoint| !checkpoint.is_pinned).count();
+        let unpinned = |history: &History| {
+            history
+                .checkpoints
+                .iter()
+                .filter(|checkpoint| !checkpoint.is_pinned)
+                .count()
+        };
         while unpinned(self) > MOST_UNPINNED || (unpinned(self) > 0 && self.bytes() > share) {
             let mut keeps = true;
             self.checkpoints.retain(|checkpoint| {
@@ -59,9 +67,18 @@ impl History {
 
     /// The stretches between checkpoints up to `end`, as the index of each one's checkpoint and its end.
     fn segments(&self, end: u64) -> Vec<(usize, u64)> {
-        let ends = self.checkpoints.iter().skip(1).map(|checkpoint| checkpoint.time.min(end)).chain([end]);
+        let ends = self
+            .checkpoints
+            .iter()
+            .skip(1)
+            .map(|checkpoint| checkpoint.time.min(end))
+            .chain([end]);
         ends.enumerate()
-            .filter(|&(index, _)| self.checkpoints.get(index).is_some_and(|checkpoint| checkpoint.time < end))
+            .filter(|&(index, _)| {
+                self.checkpoints
+                    .get(index)
+                    .is_some_and(|checkpoint| checkpoint.time < end)
+            })
             .collect()
     }
 }
@@ -73,7 +90,10 @@ impl Debugger<'_> {
     }
 
     fn history_of(&mut self, id: MachineId) -> Option<&mut History> {
-        self.owner.history_mut().as_mut().filter(|history| history.machine == Some(id))
+        self.owner
+            .history_mut()
+            .as_mut()
+            .filter(|history| history.machine == Some(id))
     }
 
     pub(super) fn begin_history(&mut self, id: MachineId) {
@@ -90,7 +110,10 @@ impl Debugger<'_> {
 
     pub fn forget_history(&mut self) {
         if let Some(history) = self.owner.history_mut() {
-            *history = History { moves: history.moves, ..History::default() };
+            *history = History {
+                moves: history.moves,
+                ..History::default()
+            };
         }
     }
 
@@ -117,13 +140,19 @@ impl Debugger<'_> {
         if self.history_of(id).is_none() {
             self.begin_history(id);
         }
-        let (time, share) =
-            (self.core().cpu_of(id).clock, self.core().store.budget.limits.max_memory / MEMORY_SHARE);
-        let Some(mut history) = self.owner.history_mut().take() else { return u64::MAX };
+        let (time, share) = (
+            self.core().cpu_of(id).clock,
+            self.core().store.budget.limits.max_memory / MEMORY_SHARE,
+        );
+        let Some(mut history) = self.owner.history_mut().take() else {
+            return u64::MAX;
+        };
         let is_pinned = std::mem::take(&mut history.is_disturbed);
         if is_pinned || time >= history.next_due {
             if is_pinned || self.core().snapshot_bytes() < share / 2 {
-                history.checkpoints.retain(|checkpoint| checkpoint.time < time);
+                history
+                    .checkpoints
+                    .retain(|checkpoint| checkpoint.time < time);
                 history.checkpoints.push(Checkpoint {
                     time,
                     is_pinned,
@@ -132,7 +161,8 @@ impl Debugger<'_> {
                 history.thin(share);
             }
             // Copying must stay a small part of the time, however large the state is.
-            history.next_due = time.saturating_add(history.interval.max(self.core().snapshot_bytes() as u64));
+            history.next_due =
+                time.saturating_add(history.interval.max(self.core().snapshot_bytes() as u64));
         }
         history.moves += 1;
         self.owner.history_mut().insert(history).next_due - time
@@ -147,8 +177,10 @@ impl Debugger<'_> {
         self.core_mut().store.io.timeline = Timeline::Recording;
         let stop = machine::run(self.owner, id, fuel, observer);
         self.core_mut().store.io.timeline = Timeline::Unrecorded;
-        let operation =
-            self.core().next_instruction(id).and_then(|instruction| instruction.action.operation());
+        let operation = self
+            .core()
+            .next_instruction(id)
+            .and_then(|instruction| instruction.action.operation());
 
         if stop.is_err() && operation.is_some_and(|operation| !operation.effects.is_repeatable()) {
             self.note_disturbance();
@@ -158,12 +190,22 @@ impl Debugger<'_> {
 
     /// The earliest time that the machine can go back to, if its run is the recorded one.
     pub fn earliest_time(&self, id: MachineId) -> Option<u64> {
-        let history = self.owner.history().filter(|history| history.machine == Some(id))?;
-        Some(history.checkpoints.first().map_or(self.core().cpu_of(id).clock, |first| first.time))
+        let history = self
+            .owner
+            .history()
+            .filter(|history| history.machine == Some(id))?;
+        Some(
+            history
+                .checkpoints
+                .first()
+                .map_or(self.core().cpu_of(id).clock, |first| first.time),
+        )
     }
 
     pub(super) fn segments(&self, end: u64) -> Vec<(usize, u64)> {
-        self.owner.history().map_or(Vec::new(), |history| history.segments(end))
+        self.owner
+            .history()
+            .map_or(Vec::new(), |history| history.segments(end))
     }
 
     /// Restores a checkpoint and runs on to `time`, silently and with no hooks.
@@ -174,8 +216,11 @@ impl Debugger<'_> {
         time: u64,
         mut observer: Option<&mut dyn Observer>,
     ) -> Outcome<()> {
-        let Some(history) = self.owner.history_mut().take() else { return Ok(()) };
-        self.core_mut().restore(&history.checkpoints[checkpoint].snapshot);
+        let Some(history) = self.owner.history_mut().take() else {
+            return Ok(());
+        };
+        self.core_mut()
+            .restore(&history.checkpoints[checkpoint].snapshot);
         *self.owner.history_mut() = Some(history);
         // The run got this far once, so no limit may stop it now.
         let limits = Limits {
@@ -193,10 +238,15 @@ impl Debugger<'_> {
                 self.owner,
                 id,
                 &mut fuel,
-                observer.as_mut().map(|observer| &mut **observer as &mut dyn Observer),
+                observer
+                    .as_mut()
+                    .map(|observer| &mut **observer as &mut dyn Observer),
             );
         }
-        (self.core_mut().store.io.timeline, self.core_mut().store.budget) = (Timeline::Unrecorded, budget);
+        (
+            self.core_mut().store.io.timeline,
+            self.core_mut().store.budget,
+        ) = (Timeline::Unrecorded, budget);
         stop?;
         if fuel > 0 {
             Err(Fault::error(
@@ -209,8 +259,14 @@ impl Debugger<'_> {
 
     /// Shows the state at an earlier time, keeping the later checkpoints.
     pub fn visit(&mut self, id: MachineId, time: u64) -> Outcome<()> {
-        let checkpoints = self.owner.history().map_or(&[][..], |history| &history.checkpoints);
-        match checkpoints.iter().rposition(|checkpoint| checkpoint.time <= time) {
+        let checkpoints = self
+            .owner
+            .history()
+            .map_or(&[][..], |history| &history.checkpoints);
+        match checkpoints
+            .iter()
+            .rposition(|checkpoint| checkpoint.time <= time)
+        {
             Some(index) => self.replay(id, index, time, None),
             None => Ok(()),
         }
@@ -219,8 +275,15 @@ impl Debugger<'_> {
     /// Makes sure that the present can be visited again. Returns the times at which the run was changed from outside.
     pub fn disturbances(&mut self, id: MachineId) -> Vec<u64> {
         self.fuel_before_checkpoint(id);
-        let checkpoints = self.owner.history().into_iter().flat_map(|history| &history.checkpoints);
-        checkpoints.filter(|checkpoint| checkpoint.is_pinned).map(|checkpoint| checkpoint.time).collect()
+        let checkpoints = self
+            .owner
+            .history()
+            .into_iter()
+            .flat_map(|history| &history.checkpoints);
+        checkpoints
+            .filter(|checkpoint| checkpoint.is_pinned)
+            .map(|checkpoint| checkpoint.time)
+            .collect()
     }
 
     /// Lets `inquire` move about in the past, then returns to the present.
@@ -230,9 +293,8 @@ impl Debugger<'_> {
         inquire: impl FnOnce(&mut Self, u64) -> Outcome<T>,
     ) -> Outcome<T> {
         if self.history_of(id).is_none() {
-            return Err(
-                Fault::error("no run of this machine is recorded").help("begin one with `start` or `step`")
-            );
+            return Err(Fault::error("no run of this machine is recorded")
+                .help("begin one with `start` or `step`"));
         }
         self.fuel_before_checkpoint(id);
         let present = self.core().cpu_of(id).clock;
@@ -254,10 +316,20 @@ impl Debugger<'_> {
 
     fn drop_future(&mut self, id: MachineId) -> Vec<Register> {
         let now = self.core().cpu_of(id).clock;
-        let Some(history) = self.history_of(id) else { return Vec::new() };
-        history.checkpoints.retain(|checkpoint| checkpoint.time <= now);
-        (history.is_disturbed, history.next_due) =
-            (false, history.next_due.min(now.saturating_add(history.interval)));
-        history.edits.extract_if(.., |(time, _)| *time > now).map(|(_, register)| register).collect()
+        let Some(history) = self.history_of(id) else {
+            return Vec::new();
+        };
+        history
+            .checkpoints
+            .retain(|checkpoint| checkpoint.time <= now);
+        (history.is_disturbed, history.next_due) = (
+            false,
+            history.next_due.min(now.saturating_add(history.interval)),
+        );
+        history
+            .edits
+            .extract_if(.., |(time, _)| *time > now)
+            .map(|(_, register)| register)
+            .collect()
     }
 }

@@ -31,11 +31,19 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn tracing(machine: MachineId) -> Watcher {
-        Watcher { machine, prints_traces: true, line_shown: None, hit: None }
+        Watcher {
+            machine,
+            prints_traces: true,
+            line_shown: None,
+            hit: None,
+        }
     }
 
     pub fn silent(machine: MachineId) -> Watcher {
-        Watcher { prints_traces: false, ..Watcher::tracing(machine) }
+        Watcher {
+            prints_traces: false,
+            ..Watcher::tracing(machine)
+        }
     }
 }
 
@@ -49,7 +57,9 @@ impl Observer for Watcher {
         });
         hooks.old_values.clear();
         for register in watched.chain(hooks.traced.iter().copied()) {
-            hooks.old_values.push((register, core.cpu.get(self.machine, register)));
+            hooks
+                .old_values
+                .push((register, core.cpu.get(self.machine, register)));
         }
         if !self.prints_traces || !hooks.traces_instructions || core.store.io.is_muted() {
             return Ok(());
@@ -61,13 +71,23 @@ impl Observer for Watcher {
             core.store.io.say(line)?;
         }
         self.line_shown = line;
-        for label in core.machines[self.machine].controller().labels_at(core.cpu.pc) {
+        for label in core.machines[self.machine]
+            .controller()
+            .labels_at(core.cpu.pc)
+        {
             core.store.io.say(label.name.to_string())?;
         }
-        core.store.io.say(format!("  {}", core.store.abridged_code(instruction.text)))
+        core.store
+            .io
+            .say(format!("  {}", core.store.abridged_code(instruction.text)))
     }
 
-    fn after(&mut self, owner: &mut dyn Owner, _: usize, instruction: &Instruction) -> Outcome<bool> {
+    fn after(
+        &mut self,
+        owner: &mut dyn Owner,
+        _: usize,
+        instruction: &Instruction,
+    ) -> Outcome<bool> {
         let (id, core) = (self.machine, owner.core_mut());
         if self.prints_traces
             && !core.store.io.is_muted()
@@ -91,13 +111,20 @@ impl Observer for Watcher {
 fn watchpoint_met(core: &Core, id: MachineId) -> Option<Hit> {
     let hooks = &core.machines[id].hooks;
     hooks.points.iter().find_map(|point| {
-        let Trigger::Change(register) = point.trigger else { return None };
+        let Trigger::Change(register) = point.trigger else {
+            return None;
+        };
         let (old, new) = (hooks.old_value(register)?, core.contents(id, register));
         if core.store.heap.eqv(old, new) {
             return None;
         }
         let change = Some((core.store.abridged(old), core.store.abridged(new)));
-        Some(Hit { id: point.id, spelling: point.request.to_string(), change, condition_error: None })
+        Some(Hit {
+            id: point.id,
+            spelling: point.request.to_string(),
+            change,
+            condition_error: None,
+        })
     })
 }
 
@@ -114,51 +141,102 @@ impl Debugger<'_> {
 
     /// Compiles an expression in which the machine's registers are variables.
     pub fn condition(&mut self, id: MachineId, expression: Form) -> Outcome<Condition> {
-        let names: Vec<Value> =
-            self.core().machines[id].controller().registers.iter().map(|&name| name.into()).collect();
+        let names: Vec<Value> = self.core().machines[id]
+            .controller()
+            .registers
+            .iter()
+            .map(|&name| name.into())
+            .collect();
         let parameters = self.core_mut().store.heap.list(&names);
-        let value = self.core_mut().store.heap.list(&[sym::LAMBDA.into(), parameters, expression.value]);
-        let procedure = scheme::evaluate(self.owner, Form { value, ..expression }, ModuleId::USER)?;
-        Ok(Condition { procedure, register_count: names.len() as u32 })
+        let value =
+            self.core_mut()
+                .store
+                .heap
+                .list(&[sym::LAMBDA.into(), parameters, expression.value]);
+        let procedure = scheme::evaluate(
+            self.owner,
+            Form {
+                value,
+                ..expression
+            },
+            ModuleId::USER,
+        )?;
+        Ok(Condition {
+            procedure,
+            register_count: names.len() as u32,
+        })
     }
 
     pub fn evaluate_with_registers(&mut self, id: MachineId, expression: Form) -> Outcome {
-        let Condition { procedure, register_count } = self.condition(id, expression)?;
+        let Condition {
+            procedure,
+            register_count,
+        } = self.condition(id, expression)?;
         call_with_registers(self.owner, id, procedure, register_count, false)
     }
 }
 
 fn trace_state(core: &mut Core, id: MachineId) -> Outcome<()> {
     const ENTRIES_SHOWN: usize = 20;
-    let (controller, entries, legible) =
-        (core.machines[id].controller(), core.cpu_of(id).stack.entries(), Legible::of(core, id));
-    let assigned =
-        controller.data_registers().filter(|&register| core.contents(id, register) != Value::UNASSIGNED);
+    let (controller, entries, legible) = (
+        core.machines[id].controller(),
+        core.cpu_of(id).stack.entries(),
+        Legible::of(core, id),
+    );
+    let assigned = controller
+        .data_registers()
+        .filter(|&register| core.contents(id, register) != Value::UNASSIGNED);
     let registers = joined(
         assigned.map(|register| {
-            format!("{} = {}", controller.register_name(register), legible.text(core.contents(id, register)))
+            format!(
+                "{} = {}",
+                controller.register_name(register),
+                legible.text(core.contents(id, register))
+            )
         }),
         ", ",
     );
-    let more = (entries.len() > ENTRIES_SHOWN).then(|| format!("and {} more", entries.len() - ENTRIES_SHOWN));
-    let stack =
-        joined(entries.iter().rev().take(ENTRIES_SHOWN).map(|&entry| legible.text(entry)).chain(more), ", ");
-    core.store.io.say(format!("      {registers}; stack [{stack}]"))
+    let more = (entries.len() > ENTRIES_SHOWN)
+        .then(|| format!("and {} more", entries.len() - ENTRIES_SHOWN));
+    let stack = joined(
+        entries
+            .iter()
+            .rev()
+            .take(ENTRIES_SHOWN)
+            .map(|&entry| legible.text(entry))
+            .chain(more),
+        ", ",
+    );
+    core.store
+        .io
+        .say(format!("      {registers}; stack [{stack}]"))
 }
 
-fn trace_write(core: &mut Core, id: MachineId, register: Register, old: Value, new: Value) -> Outcome<()> {
+fn trace_write(
+    core: &mut Core,
+    id: MachineId,
+    register: Register,
+    old: Value,
+    new: Value,
+) -> Outcome<()> {
     let name = core.machines[id].controller().register_name(register);
-    core.store.io.say(format!("    {name}: {} -> {}", core.store.abridged(old), core.store.abridged(new)))
+    core.store.io.say(format!(
+        "    {name}: {} -> {}",
+        core.store.abridged(old),
+        core.store.abridged(new)
+    ))
 }
 
 pub(super) fn breakpoint_here(owner: &mut dyn Owner, id: MachineId) -> Outcome<Option<Hit>> {
     let pc = owner.core().cpu_of(id).pc;
     for index in 0..owner.core().machines[id].hooks.points.len() {
-        let Some(point) = owner.core().machines[id].hooks.points.get(index) else { break };
+        let Some(point) = owner.core().machines[id].hooks.points.get(index) else {
+            break;
+        };
         let condition = match &point.trigger {
-            Trigger::Reach { address, condition } if *address == pc => {
-                condition.as_ref().map(|condition| (condition.procedure, condition.register_count))
-            }
+            Trigger::Reach { address, condition } if *address == pc => condition
+                .as_ref()
+                .map(|condition| (condition.procedure, condition.register_count)),
             _ => continue,
         };
         let condition_error = match condition
@@ -187,10 +265,19 @@ fn call_with_registers(
     count: u32,
     is_muted: bool,
 ) -> Outcome {
-    let values: Vec<Value> = (0..count).map(|index| owner.core().contents(id, Register(index))).collect();
+    let values: Vec<Value> = (0..count)
+        .map(|index| owner.core().contents(id, Register(index)))
+        .collect();
     let cursor = owner.core().store.io.cursor;
-    let output = if is_muted { Output::Muted } else { Output::AsBefore };
-    let outer = owner.core_mut().store.enter(Surroundings { output, ..Surroundings::default() });
+    let output = if is_muted {
+        Output::Muted
+    } else {
+        Output::AsBefore
+    };
+    let outer = owner.core_mut().store.enter(Surroundings {
+        output,
+        ..Surroundings::default()
+    });
     let result = scheme::call(owner, procedure, &values);
     owner.core_mut().store.leave(outer);
     if is_muted {

@@ -38,7 +38,12 @@ pub enum Origin {
 struct Each<F>(F);
 
 impl<F: FnMut(&Core, usize, &Instruction)> Observer for Each<F> {
-    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
+    fn after(
+        &mut self,
+        owner: &mut dyn Owner,
+        address: usize,
+        instruction: &Instruction,
+    ) -> Outcome<bool> {
         (self.0)(owner.core(), address, instruction);
         Ok(false)
     }
@@ -60,7 +65,12 @@ impl Observer for LastWrite {
         Ok(())
     }
 
-    fn after(&mut self, owner: &mut dyn Owner, _: usize, instruction: &Instruction) -> Outcome<bool> {
+    fn after(
+        &mut self,
+        owner: &mut dyn Owner,
+        _: usize,
+        instruction: &Instruction,
+    ) -> Outcome<bool> {
         let is_write = match self.origin {
             // An operation can also set a register, through the machine's messages.
             Origin::Register(register) => {
@@ -88,7 +98,12 @@ impl Observer for LastHit {
         self.watcher.before(owner, instruction)
     }
 
-    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
+    fn after(
+        &mut self,
+        owner: &mut dyn Owner,
+        address: usize,
+        instruction: &Instruction,
+    ) -> Outcome<bool> {
         self.watcher.after(owner, address, instruction)?;
         if let Some(hit) = self.watcher.hit.take() {
             self.found = Some((owner.core().cpu.clock, hit));
@@ -118,7 +133,10 @@ impl Debugger<'_> {
     /// The last time before the present at which a breakpoint or watchpoint was met.
     pub fn last_hit(&mut self, id: MachineId) -> Outcome<Option<(u64, Hit)>> {
         self.looking_back(id, |debugger, present| {
-            let mut search = LastHit { watcher: Watcher::silent(id), found: None };
+            let mut search = LastHit {
+                watcher: Watcher::silent(id),
+                found: None,
+            };
             if !debugger.core().machines[id].hooks.points.is_empty() {
                 debugger.search_back(id, present.saturating_sub(1), &mut search, |search| {
                     search.found.is_some()
@@ -134,11 +152,17 @@ impl Debugger<'_> {
         self.looking_back(id, |debugger, mut end| {
             let (mut causes, mut origin) = (Vec::new(), Origin::Register(register));
             while causes.len() < MOST_CAUSES {
-                let mut search = LastWrite { machine: id, origin, old: Value::ZERO, time: None };
+                let mut search = LastWrite {
+                    machine: id,
+                    origin,
+                    old: Value::ZERO,
+                    time: None,
+                };
                 debugger.search_back(id, end, &mut search, |search| search.time.is_some())?;
                 if let Origin::Register(register) = origin
-                    && let Some(time) =
-                        debugger.last_edit(register, end).filter(|&edited| Some(edited) >= search.time)
+                    && let Some(time) = debugger
+                        .last_edit(register, end)
+                        .filter(|&edited| Some(edited) >= search.time)
                 {
                     causes.push(Cause::Hand { time, register });
                     return Ok(causes);
@@ -149,16 +173,21 @@ impl Debugger<'_> {
                 };
                 end = time - 1;
                 debugger.visit(id, end)?;
-                let (cpu, Some(Instruction { action, .. })) =
-                    (debugger.core().cpu_of(id), debugger.core().next_instruction(id))
-                else {
+                let (cpu, Some(Instruction { action, .. })) = (
+                    debugger.core().cpu_of(id),
+                    debugger.core().next_instruction(id),
+                ) else {
                     return Ok(causes);
                 };
                 let inputs = action
                     .reads()
                     .map(|read| (read, debugger.core().store.abridged(cpu.get(id, read))))
                     .collect();
-                causes.push(Cause::Instruction { time, address: cpu.pc, inputs });
+                causes.push(Cause::Instruction {
+                    time,
+                    address: cpu.pc,
+                    inputs,
+                });
                 origin = match *action {
                     Action::Restore(_) => Origin::StackEntry(cpu.stack.entries().len()),
                     _ => match action
@@ -196,9 +225,10 @@ impl Debugger<'_> {
             for (checkpoint, until) in debugger.segments(present).into_iter().rev() {
                 let mut note_save = Each(|core: &Core, address, instruction: &Instruction| {
                     let position = depth.checked_sub(core.cpu.stack.entries().len());
-                    if let (Action::Save(_), Some(saver)) =
-                        (&instruction.action, position.and_then(|position| savers.get_mut(position)))
-                    {
+                    if let (Action::Save(_), Some(saver)) = (
+                        &instruction.action,
+                        position.and_then(|position| savers.get_mut(position)),
+                    ) {
                         *saver = Some((core.cpu.clock, address)).max(*saver);
                     }
                 });

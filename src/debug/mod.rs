@@ -46,12 +46,21 @@ struct Observers<'a, 'b> {
 impl Observer for Observers<'_, '_> {
     fn before(&mut self, owner: &mut dyn Owner, instruction: &Instruction) -> Outcome<()> {
         self.watcher.before(owner, instruction)?;
-        self.other.as_mut().map_or(Ok(()), |other| other.before(owner, instruction))
+        self.other
+            .as_mut()
+            .map_or(Ok(()), |other| other.before(owner, instruction))
     }
 
-    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool> {
-        let has_arrived =
-            self.other.as_mut().map_or(Ok(false), |other| other.after(owner, address, instruction))?;
+    fn after(
+        &mut self,
+        owner: &mut dyn Owner,
+        address: usize,
+        instruction: &Instruction,
+    ) -> Outcome<bool> {
+        let has_arrived = self
+            .other
+            .as_mut()
+            .map_or(Ok(false), |other| other.after(owner, address, instruction))?;
         Ok(self.watcher.after(owner, address, instruction)? || has_arrived)
     }
 }
@@ -85,10 +94,17 @@ impl Debugger<'_> {
         mut fuel: u64,
         other: Option<&mut dyn Observer>,
     ) -> Outcome<Pause> {
-        let mut observers = Observers { watcher: Watcher::tracing(id), other };
+        let mut observers = Observers {
+            watcher: Watcher::tracing(id),
+            other,
+        };
         let is_recorded = self.is_recordable();
         loop {
-            let granted = if is_recorded { self.fuel_before_checkpoint(id).min(fuel) } else { fuel };
+            let granted = if is_recorded {
+                self.fuel_before_checkpoint(id).min(fuel)
+            } else {
+                fuel
+            };
             let is_observed = observers.other.is_some()
                 || (self.core().machines[id].hooks.any()
                     && self.core().store.io.timeline != Timeline::Replaying);

@@ -35,6 +35,9 @@ impl Opening {
 
     /// The word after the bracket that the text begins with.
     pub fn first_word(text: &str) -> Option<&str> {
-        text.strip_prefix(['(', '['])?.trim_start().split(is_delimiter).next()
+        text.strip_prefix(['(', '['])?
+            .trim_start()
+            .split(is_delimiter)
+            .next()
     }
 }

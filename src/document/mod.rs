@@ -39,6 +39,10 @@ pub struct BareController {
 
 impl Piece {
     pub fn code(&self) -> Option<Form> {
-        if let Piece::Code(form) | Piece::Fenced(form) = self { Some(*form) } else { None }
+        if let Piece::Code(form) | Piece::Fenced(form) = self {
+            Some(*form)
+        } else {
+            None
+        }
     }
 }

@@ -26,7 +26,8 @@ pub struct DocumentReader<'a> {
 }
 
 fn begins_with(text: &str, words: &[&str]) -> bool {
-    Opening::first_word(text).is_some_and(|word| words.iter().any(|wanted| word.eq_ignore_ascii_case(wanted)))
+    Opening::first_word(text)
+        .is_some_and(|word| words.iter().any(|wanted| word.eq_ignore_ascii_case(wanted)))
 }
 
 fn begins_controller(text: &str) -> bool {
@@ -53,7 +54,11 @@ fn language_of(file: FileId, reader: &Reader) -> Option<(String, Span)> {
 fn only_blocks(text: &str, blocks: &[Vec<Range<usize>>]) -> String {
     let mut code = String::with_capacity(text.len());
     for piece in blocks.iter().flatten() {
-        code.extend(text[code.len()..piece.start].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+        code.extend(
+            text[code.len()..piece.start]
+                .bytes()
+                .map(|byte| if byte == b'\n' { '\n' } else { ' ' }),
+        );
         code += &text[piece.clone()];
     }
     code
@@ -61,21 +66,29 @@ fn only_blocks(text: &str, blocks: &[Vec<Range<usize>>]) -> String {
 
 /// Notes whose machines stand among the prose are read whole.
 fn has_code_outside(text: &str, blocks: &[Vec<Range<usize>>]) -> bool {
-    let has_fences = ["```", "~~~", "#+", "\\begin"].iter().any(|fence| text.contains(fence));
-    later_lines(text, 0..text.len()).chain([(0, text)]).any(|(start, line)| {
-        let is_code = is_machine_text(line) || (!has_fences && begins_with(line, &["define"]));
-        is_code && !blocks.iter().flatten().any(|piece| piece.contains(&start))
-    })
+    let has_fences = ["```", "~~~", "#+", "\\begin"]
+        .iter()
+        .any(|fence| text.contains(fence));
+    later_lines(text, 0..text.len())
+        .chain([(0, text)])
+        .any(|(start, line)| {
+            let is_code = is_machine_text(line) || (!has_fences && begins_with(line, &["define"]));
+            is_code && !blocks.iter().flatten().any(|piece| piece.contains(&start))
+        })
 }
 
 fn is_machine_text(text: &str) -> bool {
-    matches!(Opening::of_text(text), Some(Opening::Controller | Opening::DataPaths))
+    matches!(
+        Opening::of_text(text),
+        Some(Opening::Controller | Opening::DataPaths)
+    )
 }
 
 /// As MIT Scheme once had it: names with capitals, and none with a small letter.
 fn is_all_upper_case(text: &str) -> bool {
-    let mut names =
-        Lexer::new(text, 0).filter(|(token, _)| *token == Token::Atom).map(|(_, range)| &text[range]);
+    let mut names = Lexer::new(text, 0)
+        .filter(|(token, _)| *token == Token::Atom)
+        .map(|(_, range)| &text[range]);
     let mut has_word = false;
     names.all(|name| {
         has_word |= name.len() > 3 && name.starts_with(|first: char| first.is_ascii_uppercase());
@@ -88,7 +101,12 @@ impl DocumentReader<'_> {
     pub fn read_file(&mut self, file: FileId, dialect: Dialect) -> Outcome<Document> {
         let source = self.store.sources.file(file);
         let text = source.text.clone();
-        if text.starts_with("#reader") && text.lines().next().is_some_and(|line| line.contains("WXME")) {
+        if text.starts_with("#reader")
+            && text
+                .lines()
+                .next()
+                .is_some_and(|line| line.contains("WXME"))
+        {
             let problem = Diagnostic::error(
                 Code::Unsupported,
                 format!(
@@ -113,7 +131,8 @@ impl DocumentReader<'_> {
                 "`{}` is all in upper case, so its names are read as lower case",
                 self.store.sources.file(file).name
             );
-            self.store.warn(Diagnostic::warning(Code::FoldedCase, message));
+            self.store
+                .warn(Diagnostic::warning(Code::FoldedCase, message));
         }
         let results = self.read_with_recovery(&text, &mut reader);
         self.store.warn_of_invisible(file, &reader);
@@ -132,19 +151,37 @@ impl DocumentReader<'_> {
         // `(module NAME LANGUAGE ...)` is what a `#lang` line stands for.
         if let ([only], None) = (&forms[..], &language)
             && self.head_word(*only) == Some(Symbol::new("module"))
-            && let Some([_, _, Form { value, span: Some(span) }, body @ ..]) =
-                only.items(&self.store.heap).as_deref()
+            && let Some(
+                [
+                    _,
+                    _,
+                    Form {
+                        value,
+                        span: Some(span),
+                    },
+                    body @ ..,
+                ],
+            ) = only.items(&self.store.heap).as_deref()
             && value.is_symbol()
         {
             (language, forms) = (Some((self.store.abridged(*value), *span)), body.to_vec());
         }
         let items = match self.as_loose_controller(&forms) {
             Some(controller) => {
-                vec![Piece::Controller(BareController { name: None, text: controller, data_paths: None })]
+                vec![Piece::Controller(BareController {
+                    name: None,
+                    text: controller,
+                    data_paths: None,
+                })]
             }
             None => forms.into_iter().map(Piece::Code).collect(),
         };
-        Ok(Document { pieces: items, is_notes, has_bare_controller: is_notes, language })
+        Ok(Document {
+            pieces: items,
+            is_notes,
+            has_bare_controller: is_notes,
+            language,
+        })
     }
 
     fn has_bare_controller(&self, text: &str, results: &[Result<Form, ReadError>]) -> bool {
@@ -164,7 +201,10 @@ impl DocumentReader<'_> {
     ) -> Document {
         let code = only_blocks(text, blocks);
         let (mut results, mut language) = (Vec::new(), None);
-        for (first, last) in blocks.iter().filter_map(|pieces| pieces.first().zip(pieces.last())) {
+        for (first, last) in blocks
+            .iter()
+            .filter_map(|pieces| pieces.first().zip(pieces.last()))
+        {
             let mut reader = Reader::new(&code[..last.end], Some(file));
             reader.fold_case = dialect.habits().folds_case;
             reader.seek(first.start);
@@ -174,9 +214,17 @@ impl DocumentReader<'_> {
         }
         let forms: Vec<Form> = results.iter().flatten().copied().collect();
         let has_bare_controller = self.has_bare_controller(&code, &results);
-        let items = match if has_bare_controller { None } else { self.as_loose_controller(&forms) } {
+        let items = match if has_bare_controller {
+            None
+        } else {
+            self.as_loose_controller(&forms)
+        } {
             Some(controller) => {
-                vec![Piece::Controller(BareController { name: None, text: controller, data_paths: None })]
+                vec![Piece::Controller(BareController {
+                    name: None,
+                    text: controller,
+                    data_paths: None,
+                })]
             }
             None => self
                 .sort_notes(file, &code, &results)
@@ -184,18 +232,29 @@ impl DocumentReader<'_> {
                 .map(|item| item.code().map_or(item, Piece::Fenced))
                 .collect(),
         };
-        Document { pieces: items, is_notes: true, has_bare_controller, language }
+        Document {
+            pieces: items,
+            is_notes: true,
+            has_bare_controller,
+            language,
+        }
     }
 
-    fn read_with_recovery(&mut self, text: &str, reader: &mut Reader) -> Vec<Result<Form, ReadError>> {
+    fn read_with_recovery(
+        &mut self,
+        text: &str,
+        reader: &mut Reader,
+    ) -> Vec<Result<Form, ReadError>> {
         let (mut results, mut unreadable) = (Vec::new(), 0);
         while unreadable < MOST_UNREADABLE
             && let Some(result) = reader.read(&mut self.store.heap).transpose()
         {
             match &result {
-                Ok(form @ Form { span: Some(span), .. })
-                    if !self.is_code(*form) && self.bare_controller(*form).is_none() =>
-                {
+                Ok(
+                    form @ Form {
+                        span: Some(span), ..
+                    },
+                ) if !self.is_code(*form) && self.bare_controller(*form).is_none() => {
                     // A bracket or quotation mark in prose may have swallowed a controller.
                     let mut inside = later_lines(text, span.start as usize..span.end as usize);
                     if let Some((start, _)) = inside.find(|(_, line)| is_machine_text(line)) {
@@ -206,7 +265,8 @@ impl DocumentReader<'_> {
                 Err(error) if error.kind != ReadErrorKind::StrayCloser => {
                     let is_fresh_start = |&(start, line): &(usize, &str)| {
                         is_machine_text(line)
-                            || (text[..start].ends_with('\n') && begins_with(line, &["define", "load"]))
+                            || (text[..start].ends_with('\n')
+                                && begins_with(line, &["define", "load"]))
                     };
                     reader.seek(
                         later_lines(text, error.datum_start..text.len())
@@ -228,22 +288,32 @@ impl DocumentReader<'_> {
 
     /// Whether the form begins with a keyword or a procedure, as opposed to being a piece of prose.
     pub fn is_code(&self, form: Form) -> bool {
-        let is_known = |name| self.vocabulary.host.globals.is_known(self.vocabulary.module, name);
+        let is_known = |name| {
+            self.vocabulary
+                .host
+                .globals
+                .is_known(self.vocabulary.module, name)
+        };
         self.head_word(form).is_some_and(|name| {
             is_known(name) && !matches!(name, sym::UNQUOTE | sym::QUOTE | sym::QUASIQUOTE)
         })
     }
 
     fn is_instruction(&self, form: Form) -> bool {
-        Opening::of_list(&self.store.heap, form.value) == Some(Opening::Instruction) && !self.is_code(form)
+        Opening::of_list(&self.store.heap, form.value) == Some(Opening::Instruction)
+            && !self.is_code(form)
     }
 
     /// `(controller ...)`, perhaps quoted, or unquoted as the value of a definition, with its name.
     fn bare_controller(&self, form: Form) -> Option<(Option<Symbol>, Form)> {
-        let is_controller = |form: Form| self.head_word(form) == Some(sym::CONTROLLER) && !self.is_code(form);
+        let is_controller =
+            |form: Form| self.head_word(form) == Some(sym::CONTROLLER) && !self.is_code(form);
         match (
             self.head_word(form)?,
-            &form.items(&self.store.heap).filter(|items| items.len() <= 3).unwrap_or_default()[..],
+            &form
+                .items(&self.store.heap)
+                .filter(|items| items.len() <= 3)
+                .unwrap_or_default()[..],
         ) {
             (sym::QUOTE, &[_, quoted]) if is_controller(quoted) => Some((None, quoted)),
             (sym::DEFINE, &[_, name, value]) if is_controller(value) && name.value.is_symbol() => {
@@ -255,8 +325,14 @@ impl DocumentReader<'_> {
 
     /// A form that is typed at the prompt, if it is a bare controller. A quoted one is only a list there.
     pub fn typed_controller(&self, form: Form) -> Option<BareController> {
-        let (name, text) = self.bare_controller(form).filter(|_| self.head_word(form) != Some(sym::QUOTE))?;
-        Some(BareController { name, text, data_paths: None })
+        let (name, text) = self
+            .bare_controller(form)
+            .filter(|_| self.head_word(form) != Some(sym::QUOTE))?;
+        Some(BareController {
+            name,
+            text,
+            data_paths: None,
+        })
     }
 
     /// A file of nothing but labels and instructions is one controller.
@@ -270,10 +346,18 @@ impl DocumentReader<'_> {
             list = self.store.heap.cons(form.value, list);
             self.store.heap.set_places(list, form.span?, None);
         }
-        Some(Form { value: list, span: forms[0].span })
+        Some(Form {
+            value: list,
+            span: forms[0].span,
+        })
     }
 
-    fn sort_notes(&mut self, file: FileId, text: &str, results: &[Result<Form, ReadError>]) -> Vec<Piece> {
+    fn sort_notes(
+        &mut self,
+        file: FileId,
+        text: &str,
+        results: &[Result<Form, ReadError>],
+    ) -> Vec<Piece> {
         let all_paths: Vec<Form> = results
             .iter()
             .flatten()
@@ -284,22 +368,32 @@ impl DocumentReader<'_> {
         for (position, result) in results.iter().enumerate() {
             match result {
                 Ok(form) if let Some((name, controller)) = self.bare_controller(*form) => {
-                    let paths = all_paths.iter().rfind(|paths| paths.span < form.span).or(all_paths.first());
-                    items.push(match self.closed_early(file, *form, &results[position + 1..]) {
-                        Some(problem) => Piece::Broken(problem, form.span),
-                        None => Piece::Controller(BareController {
-                            name,
-                            text: controller,
-                            data_paths: paths.copied(),
-                        }),
-                    });
+                    let paths = all_paths
+                        .iter()
+                        .rfind(|paths| paths.span < form.span)
+                        .or(all_paths.first());
+                    items.push(
+                        match self.closed_early(file, *form, &results[position + 1..]) {
+                            Some(problem) => Piece::Broken(problem, form.span),
+                            None => Piece::Controller(BareController {
+                                name,
+                                text: controller,
+                                data_paths: paths.copied(),
+                            }),
+                        },
+                    );
                 }
-                Ok(form @ Form { span: Some(span), .. }) => {
+                Ok(
+                    form @ Form {
+                        span: Some(span), ..
+                    },
+                ) => {
                     let before = text[..span.start as usize]
                         .trim_end_matches(|blank: char| blank.is_whitespace() && blank != '\n');
                     // A list in the middle of a sentence is only being talked about.
                     items.extend(
-                        (before.is_empty() || before.ends_with(['\n', ')'])).then_some(Piece::Code(*form)),
+                        (before.is_empty() || before.ends_with(['\n', ')']))
+                            .then_some(Piece::Code(*form)),
                     );
                 }
                 Err(error) if begins_controller(&text[error.datum_start..]) => {
@@ -308,7 +402,9 @@ impl DocumentReader<'_> {
                         Some(Span::new(file, error.datum_start, error.datum_start + 1)),
                     ));
                 }
-                Err(error) if begins_with(&text[error.datum_start..], &["define", "data-paths"]) => {
+                Err(error)
+                    if begins_with(&text[error.datum_start..], &["define", "data-paths"]) =>
+                {
                     self.store.warn_skipped(self.store.unreadable(file, error))
                 }
                 _ => {}
@@ -331,18 +427,29 @@ impl DocumentReader<'_> {
             .collect();
         let end = controller
             .span
-            .map(|span| Span { start: span.end - 1, ..span })
-            .filter(|span| self.store.sources.file(file).text.is_char_boundary(span.start as usize));
+            .map(|span| Span {
+                start: span.end - 1,
+                ..span
+            })
+            .filter(|span| {
+                self.store
+                    .sources
+                    .file(file)
+                    .text
+                    .is_char_boundary(span.start as usize)
+            });
         let first = *lost.first()?;
         match later.get(lost.len()) {
             Some(Err(error))
                 if error.kind == ReadErrorKind::StrayCloser
                     && (lost.len() == 1 || lost.iter().any(|form| form.value.is_pair())) =>
             {
-                let problem =
-                    Diagnostic::error(Code::Read, "this parenthesis closes the controller too early")
-                        .at(end)
-                        .at(controller.span);
+                let problem = Diagnostic::error(
+                    Code::Read,
+                    "this parenthesis closes the controller too early",
+                )
+                .at(end)
+                .at(controller.span);
                 Some(problem.help(format!(
                     "{} and what follows are left outside it: look for one `)` too many",
                     self.store.abridged(first.value)

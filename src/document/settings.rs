@@ -32,8 +32,13 @@ pub fn written_settings(store: &mut Store, file: FileId) -> Vec<WrittenSetting> 
         }
         let mut reader = Reader::new(&text, None);
         reader.seek(range.end);
-        let [machine, register, value] =
-            [(); 3].map(|()| reader.read(&mut store.heap).ok().flatten().map(|form| form.value));
+        let [machine, register, value] = [(); 3].map(|()| {
+            reader
+                .read(&mut store.heap)
+                .ok()
+                .flatten()
+                .map(|form| form.value)
+        });
         let constant = |form: Value| match store.heap.items(form).as_deref() {
             Some(&[quote, datum]) if quote == sym::QUOTE.into() => Some(datum),
             _ => Some(form).filter(|form| !form.is_pair() && !form.is_symbol()),
@@ -42,7 +47,9 @@ pub fn written_settings(store: &mut Store, file: FileId) -> Vec<WrittenSetting> 
             span: Span::new(file, range.start, range.end),
             machine: machine.and_then(Value::as_symbol),
             register: register.and_then(constant).and_then(Value::as_symbol),
-            value: value.and_then(constant).and_then(|value| store.written(value).ok()),
+            value: value
+                .and_then(constant)
+                .and_then(|value| store.written(value).ok()),
         });
     }
     settings

@@ -28,32 +28,45 @@ pub const PRIMITIVES: &[Primitive] = &[
     })
     .inlined(Inline::LookUp),
     Primitive::fixed("set-variable-value!", 3, |store, args| {
-        store.heap.set_car(binding(store, args[0], args[2])?, args[1]);
+        store
+            .heap
+            .set_car(binding(store, args[0], args[2])?, args[1]);
         Ok(OK)
     }),
     Primitive::fixed("define-variable!", 3, define_variable),
     Primitive::fixed("extend-environment", 3, extend_environment),
     Primitive::fixed("extend-with-unassigned", 2, |store, args| {
-        let values = store.heap.list(&vec![Value::UNASSIGNED; store.list_argument(args[0])?.len()]);
+        let values = store.heap.list(&vec![
+            Value::UNASSIGNED;
+            store.list_argument(args[0])?.len()
+        ]);
         extend_environment(store, &[args[0], values, args[1]])
     }),
-    Primitive::fixed("lexical-address-lookup", 2, |store, args| {
-        match lexical_binding(store, args[0], args[1])? {
-            (name, cell) if store.heap.car(cell) == Value::UNASSIGNED => {
-                Err(Fault::error(format!("{} has no value yet", store.abridged(name))))
-            }
+    Primitive::fixed(
+        "lexical-address-lookup",
+        2,
+        |store, args| match lexical_binding(store, args[0], args[1])? {
+            (name, cell) if store.heap.car(cell) == Value::UNASSIGNED => Err(Fault::error(
+                format!("{} has no value yet", store.abridged(name)),
+            )),
             (_, cell) => Ok(store.heap.car(cell)),
-        }
-    }),
+        },
+    ),
     Primitive::fixed("lexical-address-set!", 3, |store, args| {
-        store.heap.set_car(lexical_binding(store, args[0], args[2])?.1, args[1]);
+        store
+            .heap
+            .set_car(lexical_binding(store, args[0], args[2])?.1, args[1]);
         Ok(OK)
     }),
     Primitive::fixed("make-procedure", 3, |store, args| {
-        Ok(store.heap.list(&[sym::PROCEDURE.into(), args[0], args[1], args[2]]))
+        Ok(store
+            .heap
+            .list(&[sym::PROCEDURE.into(), args[0], args[1], args[2]]))
     }),
     Primitive::fixed("make-compiled-procedure", 2, |store, args| {
-        Ok(store.heap.list(&[sym::COMPILED_PROCEDURE.into(), args[0], args[1]]))
+        Ok(store
+            .heap
+            .list(&[sym::COMPILED_PROCEDURE.into(), args[0], args[1]]))
     }),
     tagged!("compound-procedure?", sym::PROCEDURE),
     tagged!("primitive-procedure?", sym::PRIMITIVE),
@@ -70,8 +83,12 @@ pub const PRIMITIVES: &[Primitive] = &[
 ];
 
 pub const CORE_OPERATIONS: &[CoreOperation] = &[
-    CoreOperation::fixed("setup-environment", 0, |core, _| Ok(setup_environment(core))),
-    CoreOperation::fixed("get-global-environment", 0, |core, _| Ok(global_environment(core))),
+    CoreOperation::fixed("setup-environment", 0, |core, _| {
+        Ok(setup_environment(core))
+    }),
+    CoreOperation::fixed("get-global-environment", 0, |core, _| {
+        Ok(global_environment(core))
+    }),
     CoreOperation::fixed("compiled-procedure-entry", 1, procedure_entry),
 ];
 
@@ -80,7 +97,11 @@ pub const CORE_OPERATIONS: &[CoreOperation] = &[
 fn find_in_frame(heap: &Heap, name: Value, frame: Value, steps_left: &mut usize) -> Option<Value> {
     let (mut names, mut values) = heap.split(frame)?;
     while heap.try_car(names)? != name {
-        (names, values, *steps_left) = (heap.cdr(names), heap.try_cdr(values)?, steps_left.checked_sub(1)?);
+        (names, values, *steps_left) = (
+            heap.cdr(names),
+            heap.try_cdr(values)?,
+            steps_left.checked_sub(1)?,
+        );
     }
     values.is_pair().then_some(values)
 }
@@ -99,13 +120,19 @@ fn binding(store: &Store, name: Value, mut environment: Value) -> Outcome {
     Err(if environment == Value::NIL {
         unbound(store, name)
     } else {
-        store.expected("an environment", environment).of_the_controller()
+        store
+            .expected("an environment", environment)
+            .of_the_controller()
     })
 }
 
 #[cold]
 fn unbound(store: &Store, name: Value) -> Fault {
-    Diagnostic::error(Code::Unbound, format!("unbound variable `{}`", store.abridged(name))).into()
+    Diagnostic::error(
+        Code::Unbound,
+        format!("unbound variable `{}`", store.abridged(name)),
+    )
+    .into()
 }
 
 pub(super) fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome {
@@ -114,12 +141,19 @@ pub(super) fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome
         .heap
         .try_car(environment)
         .filter(|frame| frame.is_pair())
-        .ok_or_else(|| store.expected("an environment", environment).of_the_controller())?;
+        .ok_or_else(|| {
+            store
+                .expected("an environment", environment)
+                .of_the_controller()
+        })?;
     let heap = &mut store.heap;
     if let Some(cell) = find_in_frame(heap, name, frame, &mut heap.longest_list()) {
         heap.set_car(cell, value);
     } else {
-        let (names, values) = (heap.cons(name, heap.car(frame)), heap.cons(value, heap.cdr(frame)));
+        let (names, values) = (
+            heap.cons(name, heap.car(frame)),
+            heap.cons(value, heap.cdr(frame)),
+        );
         heap.set_car(frame, names);
         heap.set_cdr(frame, values);
     }
@@ -130,9 +164,11 @@ fn extend_environment(store: &mut Store, arguments: &[Value]) -> Outcome {
     let heap = &store.heap;
     let (mut names, mut values) = (arguments[0], arguments[1]);
     let mut paired = 0;
-    while let (Some(more_names), Some(more_values), true) =
-        (heap.try_cdr(names), heap.try_cdr(values), paired < heap.longest_list())
-    {
+    while let (Some(more_names), Some(more_values), true) = (
+        heap.try_cdr(names),
+        heap.try_cdr(values),
+        paired < heap.longest_list(),
+    ) {
         (names, values, paired) = (more_names, more_values, paired + 1);
     }
     let frame = if names == Value::NIL && values == Value::NIL {
@@ -140,15 +176,26 @@ fn extend_environment(store: &mut Store, arguments: &[Value]) -> Outcome {
     } else if names.is_symbol() {
         // A rest parameter becomes an ordinary one, bound to the list of the remaining values.
         let with_last = |list: Value, last| {
-            heap.pairs(list).take(paired).map(|pair| heap.car(pair)).chain([last]).collect::<Vec<_>>()
+            heap.pairs(list)
+                .take(paired)
+                .map(|pair| heap.car(pair))
+                .chain([last])
+                .collect::<Vec<_>>()
         };
-        let (names, values) = (with_last(arguments[0], names), with_last(arguments[1], values));
+        let (names, values) = (
+            with_last(arguments[0], names),
+            with_last(arguments[1], values),
+        );
         let (names, values) = (store.heap.list(&names), store.heap.list(&values));
         store.heap.cons(names, values)
     } else {
-        let (parameters, given) =
-            (store.abridged(arguments[0]), counted(heap.pairs(arguments[1]).count(), "argument"));
-        return Err(Fault::error(format!("a procedure with the parameters {parameters} was given {given}")));
+        let (parameters, given) = (
+            store.abridged(arguments[0]),
+            counted(heap.pairs(arguments[1]).count(), "argument"),
+        );
+        return Err(Fault::error(format!(
+            "a procedure with the parameters {parameters} was given {given}"
+        )));
     };
     Ok(store.heap.cons(frame, arguments[2]))
 }
@@ -157,18 +204,25 @@ fn extend_environment(store: &mut Store, arguments: &[Value]) -> Outcome {
 fn lexical_binding(store: &Store, address: Value, environment: Value) -> Outcome<(Value, Value)> {
     let heap = &store.heap;
     let nth_pair = |list: Value, path| {
-        heap.pairs(list).nth(usize::try_from(heap.follow(address, path)?.as_fixnum()?).ok()?)
+        heap.pairs(list)
+            .nth(usize::try_from(heap.follow(address, path)?.as_fixnum()?).ok()?)
     };
     let found = nth_pair(environment, path_of("car"))
         .and_then(|frames| heap.split(heap.car(frames)))
         .and_then(|(names, values)| {
-            Some((heap.car(nth_pair(names, path_of("cadr"))?), nth_pair(values, path_of("cadr"))?))
+            Some((
+                heap.car(nth_pair(names, path_of("cadr"))?),
+                nth_pair(values, path_of("cadr"))?,
+            ))
         });
     found.ok_or_else(|| store.expected("a lexical address within the environment", address))
 }
 
 pub(super) fn global_environment(core: &Core) -> Value {
-    core.host.globals.value(core.host.module, sym::GLOBAL_ENVIRONMENT).unwrap_or(Value::NIL)
+    core.host
+        .globals
+        .value(core.host.module, sym::GLOBAL_ENVIRONMENT)
+        .unwrap_or(Value::NIL)
 }
 
 fn setup_environment(core: &mut Core) -> Value {
@@ -178,10 +232,17 @@ fn setup_environment(core: &mut Core) -> Value {
         .map(|name| (name, name))
         .chain([("apply", "apply-primitive-procedure")])
     {
-        let implementation =
-            core.host.globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)).unwrap_or(Value::FALSE);
+        let implementation = core
+            .host
+            .globals
+            .value(ModuleId::BUILT_IN, Symbol::new(built_in))
+            .unwrap_or(Value::FALSE);
         names.push(Value::named(name));
-        values.push(core.store.heap.list(&[sym::PRIMITIVE.into(), implementation]));
+        values.push(
+            core.store
+                .heap
+                .list(&[sym::PRIMITIVE.into(), implementation]),
+        );
     }
     names.extend(["true", "false", "nil"].map(Value::named));
     values.extend([Value::TRUE, Value::FALSE, Value::NIL]);
@@ -204,14 +265,25 @@ fn procedure_entry(core: &mut Core, arguments: &[Value]) -> Outcome {
         Some(sym::PROCEDURE) => {
             let id = core.machines.innermost_running();
             let bridge = id.and_then(|id| {
-                Some(core.contents(id, core.machines[id].controller().find_register(Symbol::new("compapp"))?))
+                Some(
+                    core.contents(
+                        id,
+                        core.machines[id]
+                            .controller()
+                            .find_register(Symbol::new("compapp"))?,
+                    ),
+                )
             });
             let missing = || {
                 Fault::error(
                     "compiled code can call an interpreted procedure only if the register `compapp` holds a label",
                 )
             };
-            Some(bridge.filter(|bridge| bridge.as_label().is_some()).ok_or_else(missing)?)
+            Some(
+                bridge
+                    .filter(|bridge| bridge.as_label().is_some())
+                    .ok_or_else(missing)?,
+            )
         }
         _ => None,
     };

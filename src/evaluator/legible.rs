@@ -27,17 +27,22 @@ impl Registers {
         if !book::is_evaluator(|name| find(name).is_some()) {
             return None;
         }
-        Some(Registers { expression: find(book::EXPRESSION)?, environment: find(book::ENVIRONMENT)? })
+        Some(Registers {
+            expression: find(book::EXPRESSION)?,
+            environment: find(book::ENVIRONMENT)?,
+        })
     }
 
     /// Where each expression begins: the test of it that most jumps lead to.
     pub fn dispatch(self, controller: &Controller) -> Option<usize> {
         let mut jumps: FxHashMap<usize, usize> = FxHashMap::default();
-        for target in controller.listing().filter_map(|(_, instruction)| instruction.action.jump_target()) {
-            if controller
-                .action(target)
-                .is_some_and(|action| matches!(action, Action::Test(_)) && action.reads_from(self.expression))
-            {
+        for target in controller
+            .listing()
+            .filter_map(|(_, instruction)| instruction.action.jump_target())
+        {
+            if controller.action(target).is_some_and(|action| {
+                matches!(action, Action::Test(_)) && action.reads_from(self.expression)
+            }) {
                 *jumps.entry(target).or_default() += 1;
             }
         }
@@ -64,15 +69,25 @@ impl<'a> Legible<'a> {
             .controller()
             .find_register(Symbol::new(book::ENVIRONMENT))
             .map(|register| core.contents(id, register));
-        let global_frame =
-            environment.and_then(|environment| heap.pairs(environment).last()).map(|last| heap.car(last));
-        let legible = Legible { store: &core.store, global_frame };
-        Legible { global_frame: global_frame.filter(|&frame| legible.bindings(frame).is_some()), ..legible }
+        let global_frame = environment
+            .and_then(|environment| heap.pairs(environment).last())
+            .map(|last| heap.car(last));
+        let legible = Legible {
+            store: &core.store,
+            global_frame,
+        };
+        Legible {
+            global_frame: global_frame.filter(|&frame| legible.bindings(frame).is_some()),
+            ..legible
+        }
     }
 
     fn bindings(&self, frame: Value) -> Option<Frame> {
         let (names, values) = self.store.heap.split(frame)?;
-        let (names, values) = (self.store.heap.items(names)?, self.store.heap.items(values)?);
+        let (names, values) = (
+            self.store.heap.items(names)?,
+            self.store.heap.items(values)?,
+        );
         (names.len() == values.len() && names.iter().all(|name| name.is_symbol()))
             .then(|| names.into_iter().zip(values).collect())
     }
@@ -80,13 +95,20 @@ impl<'a> Legible<'a> {
     /// Innermost first, if the value is an environment.
     pub fn frames(&self, value: Value) -> Option<Vec<Frame>> {
         self.global_frame?;
-        let frames =
-            self.store.heap.items(value).filter(|frames| frames.last().copied() == self.global_frame)?;
-        frames.into_iter().map(|frame| self.bindings(frame)).collect()
+        let frames = self
+            .store
+            .heap
+            .items(value)
+            .filter(|frames| frames.last().copied() == self.global_frame)?;
+        frames
+            .into_iter()
+            .map(|frame| self.bindings(frame))
+            .collect()
     }
 
     pub fn text(&self, value: Value) -> String {
-        self.described(value, 0).unwrap_or_else(|| self.store.abridged(value))
+        self.described(value, 0)
+            .unwrap_or_else(|| self.store.abridged(value))
     }
 
     /// `None` if there is nothing of the evaluator's in it.
@@ -95,9 +117,17 @@ impl<'a> Legible<'a> {
         if depth > DEEPEST {
             return None;
         }
-        let text = |value| self.described(value, depth + 1).unwrap_or_else(|| self.store.abridged(value));
+        let text = |value| {
+            self.described(value, depth + 1)
+                .unwrap_or_else(|| self.store.abridged(value))
+        };
         let few = |texts: Vec<String>, count: usize, separator| {
-            joined(texts.into_iter().chain((count > ITEMS_SHOWN).then(|| "...".to_owned())), separator)
+            joined(
+                texts
+                    .into_iter()
+                    .chain((count > ITEMS_SHOWN).then(|| "...".to_owned())),
+                separator,
+            )
         };
         if let Some(frames) = self.frames(value) {
             let local = &frames[..frames.len() - 1];
@@ -110,7 +140,12 @@ impl<'a> Legible<'a> {
             };
             let more = (local.len() > FRAMES_SHOWN).then(|| "...".to_owned());
             return Some(joined(
-                local.iter().take(FRAMES_SHOWN).map(frame).chain(more).chain(["global".to_owned()]),
+                local
+                    .iter()
+                    .take(FRAMES_SHOWN)
+                    .map(frame)
+                    .chain(more)
+                    .chain(["global".to_owned()]),
                 " -> ",
             ));
         }
@@ -125,25 +160,30 @@ impl<'a> Legible<'a> {
             )
         };
         match (self.store.heap.head(value), &items[..]) {
-            (Some(sym::PROCEDURE), &[_, parameters, _, environment]) => {
-                Some(format!("#<procedure{} {}>", name_in(environment)?, self.store.abridged(parameters)))
-            }
+            (Some(sym::PROCEDURE), &[_, parameters, _, environment]) => Some(format!(
+                "#<procedure{} {}>",
+                name_in(environment)?,
+                self.store.abridged(parameters)
+            )),
             (Some(sym::COMPILED_PROCEDURE), &[_, _, environment]) => {
                 Some(format!("#<compiled-procedure{}>", name_in(environment)?))
             }
-            (Some(sym::PRIMITIVE), &[_, procedure]) => {
-                Some(format!("#<primitive {}>", self.store.names.procedure(procedure)?))
-            }
+            (Some(sym::PRIMITIVE), &[_, procedure]) => Some(format!(
+                "#<primitive {}>",
+                self.store.names.procedure(procedure)?
+            )),
             _ => {
                 let shown: Vec<(Value, Option<String>)> = items
                     .iter()
                     .take(ITEMS_SHOWN)
                     .map(|&item| (item, self.described(item, depth + 1)))
                     .collect();
-                shown.iter().find(|(_, description)| description.is_some())?;
-                let texts = shown
-                    .into_iter()
-                    .map(|(item, description)| description.unwrap_or_else(|| self.store.abridged(item)));
+                shown
+                    .iter()
+                    .find(|(_, description)| description.is_some())?;
+                let texts = shown.into_iter().map(|(item, description)| {
+                    description.unwrap_or_else(|| self.store.abridged(item))
+                });
                 Some(format!("({})", few(texts.collect(), items.len(), " ")))
             }
         }

@@ -26,14 +26,21 @@ pub const OPERATIONS: &[CoreOperation] = &[
 
 /// An expression whose value is one of those operations, as a primitive.
 fn quoted_primitive(core: &mut Core, name: &str) -> Value {
-    let operation = core.host.globals.value(ModuleId::BUILT_IN, Symbol::new(name)).unwrap_or(Value::FALSE);
+    let operation = core
+        .host
+        .globals
+        .value(ModuleId::BUILT_IN, Symbol::new(name))
+        .unwrap_or(Value::FALSE);
     let primitive = core.store.heap.list(&[sym::PRIMITIVE.into(), operation]);
     core.store.heap.list(&[sym::QUOTE.into(), primitive])
 }
 
 /// The names and values of `map`, `for-each` and `load`.
 pub fn bindings(core: &mut Core, environment: Value) -> Vec<(Value, Value)> {
-    let (definitions, reader) = (core.store.datum(PROCEDURES), quoted_primitive(core, "%procedure-of-file"));
+    let (definitions, reader) = (
+        core.store.datum(PROCEDURES),
+        quoted_primitive(core, "%procedure-of-file"),
+    );
     let (heap, file) = (&mut core.store.heap, Value::named("file"));
     let (parameters, reading) = (heap.list(&[file]), heap.list(&[reader, file]));
     let call = heap.list(&[reading]);
@@ -41,7 +48,15 @@ pub fn bindings(core: &mut Core, environment: Value) -> Vec<(Value, Value)> {
     definitions.push(heap.list(&[Value::named("load"), parameters, call]));
     let binding = |definition: Value| {
         let (name, rest) = (heap.car(definition), heap.cdr(definition));
-        (name, heap.list(&[sym::PROCEDURE.into(), heap.car(rest), heap.cdr(rest), environment]))
+        (
+            name,
+            heap.list(&[
+                sym::PROCEDURE.into(),
+                heap.car(rest),
+                heap.cdr(rest),
+                environment,
+            ]),
+        )
     };
     definitions.into_iter().map(binding).collect()
 }
@@ -49,13 +64,20 @@ pub fn bindings(core: &mut Core, environment: Value) -> Vec<(Value, Value)> {
 /// A procedure whose body is the file. Its definitions are rewritten, or they would be local to it.
 fn procedure_of_file(core: &mut Core, arguments: &[Value]) -> Outcome {
     let name = core.store.string_argument(arguments[0])?;
-    let input =
-        Input::file(&mut core.store.io, Path::new(&name)).map_err(|fault| Fault::error(fault.message()))?;
+    let input = Input::file(&mut core.store.io, Path::new(&name))
+        .map_err(|fault| Fault::error(fault.message()))?;
     let file = core.store.sources.add(name, &input.text());
-    let mut pending: Vec<Value> =
-        core.store.read_forms(file, 0)?.iter().rev().map(|form| form.value).collect();
-    let (definer, environment) =
-        (quoted_primitive(core, "%define-globally"), super::environment::global_environment(core));
+    let mut pending: Vec<Value> = core
+        .store
+        .read_forms(file, 0)?
+        .iter()
+        .rev()
+        .map(|form| form.value)
+        .collect();
+    let (definer, environment) = (
+        quoted_primitive(core, "%define-globally"),
+        super::environment::global_environment(core),
+    );
     let (heap, mut body) = (&mut core.store.heap, Vec::new());
     while let Some(form) = pending.pop() {
         let (name, value) = match (heap.head(form), heap.items(form).as_deref()) {
@@ -66,7 +88,10 @@ fn procedure_of_file(core: &mut Core, arguments: &[Value]) -> Outcome {
             (Some(sym::DEFINE), Some(&[_, name, value])) if name.is_symbol() => (name, value),
             (Some(sym::DEFINE), Some(&[_, header, _, ..])) if header.is_pair() => (
                 heap.car(header),
-                heap.list_ending_in(&[sym::LAMBDA.into(), heap.cdr(header)], heap.cdr(heap.cdr(form))),
+                heap.list_ending_in(
+                    &[sym::LAMBDA.into(), heap.cdr(header)],
+                    heap.cdr(heap.cdr(form)),
+                ),
             ),
             _ => {
                 body.push(form);

@@ -31,21 +31,31 @@ macro_rules! selector {
 pub(super) use {selector, tagged};
 
 const fn is_empty(name: &'static str) -> Primitive {
-    Primitive::fixed(name, 1, |_, args| Ok((args[0] == Value::NIL).into())).inlined(Inline::Is(Value::NIL))
+    Primitive::fixed(name, 1, |_, args| Ok((args[0] == Value::NIL).into()))
+        .inlined(Inline::Is(Value::NIL))
 }
 
 const fn is_last(name: &'static str) -> Primitive {
     Primitive::fixed(name, 1, |store, args| {
-        Ok((store.heap.try_cdr(args[0]).ok_or_else(|| malformed(store, args[0]))? == Value::NIL).into())
+        Ok((store
+            .heap
+            .try_cdr(args[0])
+            .ok_or_else(|| malformed(store, args[0]))?
+            == Value::NIL)
+            .into())
     })
     .inlined(Inline::IsLast)
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::fixed("self-evaluating?", 1, |_, args| Ok(args[0].is_self_evaluating().into()))
-        .inlined(Inline::IsSelfEvaluating),
-    Primitive::fixed("variable?", 1, |_, args| Ok(args[0].is_symbol().into())).inlined(Inline::IS_SYMBOL),
-    Primitive::fixed("application?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IS_PAIR),
+    Primitive::fixed("self-evaluating?", 1, |_, args| {
+        Ok(args[0].is_self_evaluating().into())
+    })
+    .inlined(Inline::IsSelfEvaluating),
+    Primitive::fixed("variable?", 1, |_, args| Ok(args[0].is_symbol().into()))
+        .inlined(Inline::IS_SYMBOL),
+    Primitive::fixed("application?", 1, |_, args| Ok(args[0].is_pair().into()))
+        .inlined(Inline::IS_PAIR),
     tagged!("quoted?", sym::QUOTE),
     tagged!("assignment?", sym::SET),
     tagged!("definition?", sym::DEFINE),
@@ -86,31 +96,53 @@ pub const PRIMITIVES: &[Primitive] = &[
             .ok_or_else(|| malformed(store, args[0]))
     }),
     Primitive::fixed("if-alternative", 1, |store, args| {
-        Ok(store.heap.follow(args[0], path_of("cadddr")).unwrap_or(sym::FALSE.into()))
+        Ok(store
+            .heap
+            .follow(args[0], path_of("cadddr"))
+            .unwrap_or(sym::FALSE.into()))
     }),
     Primitive::fixed("definition-variable", 1, |store, args| {
         Ok(derived::definition_variable(store, args[0])?.into())
     }),
-    Primitive::fixed("definition-value", 1, |store, args| derived::definition_value(store, args[0])),
+    Primitive::fixed("definition-value", 1, |store, args| {
+        derived::definition_value(store, args[0])
+    }),
     Primitive::fixed("make-lambda", 2, |store, args| {
-        Ok(store.heap.list_ending_in(&[sym::LAMBDA.into(), args[0]], args[1]))
+        Ok(store
+            .heap
+            .list_ending_in(&[sym::LAMBDA.into(), args[0]], args[1]))
     }),
     Primitive::fixed("make-if", 3, |store, args| {
-        Ok(store.heap.list(&[sym::IF.into(), args[0], args[1], args[2]]))
+        Ok(store
+            .heap
+            .list(&[sym::IF.into(), args[0], args[1], args[2]]))
     }),
-    Primitive::fixed("make-begin", 1, |store, args| Ok(store.heap.cons(sym::BEGIN.into(), args[0]))),
-    Primitive::fixed("sequence->exp", 1, |store, args| Ok(derived::sequence(store, args[0]))),
+    Primitive::fixed("make-begin", 1, |store, args| {
+        Ok(store.heap.cons(sym::BEGIN.into(), args[0]))
+    }),
+    Primitive::fixed("sequence->exp", 1, |store, args| {
+        Ok(derived::sequence(store, args[0]))
+    }),
     Primitive::fixed("cond->if", 1, |store, args| derived::cond(store, args[0])),
-    Primitive::fixed("let->combination", 1, |store, args| derived::let_form(store, args[0])),
-    Primitive::fixed("let*->nested-lets", 1, |store, args| derived::let_star(store, args[0])),
+    Primitive::fixed("let->combination", 1, |store, args| {
+        derived::let_form(store, args[0])
+    }),
+    Primitive::fixed("let*->nested-lets", 1, |store, args| {
+        derived::let_star(store, args[0])
+    }),
     Primitive::fixed("and->if", 1, |store, args| derived::and(store, args[0])),
     Primitive::fixed("or->if", 1, |store, args| derived::or(store, args[0])),
     Primitive::fixed("true?", 1, |_, args| Ok(args[0].is_true().into())).inlined(Inline::IsTrue),
-    Primitive::fixed("label?", 1, |_, args| Ok(args[0].as_label().is_some().into())),
+    Primitive::fixed("label?", 1, |_, args| {
+        Ok(args[0].as_label().is_some().into())
+    }),
     Primitive::fixed("empty-arglist", 0, |_, _| Ok(Value::NIL)).inlined(Inline::List),
     Primitive::fixed("adjoin-arg", 2, adjoin_argument).inlined(Inline::AdjoinArgument),
     Primitive::fixed("prompt-for-input", 1, |store, args| {
-        store.write_output(&format!("\n\n{}\n", store.print(args[0], Notation::Display)?))
+        store.write_output(&format!(
+            "\n\n{}\n",
+            store.print(args[0], Notation::Display)?
+        ))
     }),
     Primitive::fixed("announce-output", 1, |store, args| {
         store.write_output(&format!("\n{}\n", store.print(args[0], Notation::Display)?))
@@ -129,14 +161,19 @@ fn adjoin_argument(store: &mut Store, arguments: &[Value]) -> Outcome {
 }
 
 fn user_print(store: &mut Store, arguments: &[Value]) -> Outcome {
-    let shown = match (store.heap.head(arguments[0]), store.heap.items(arguments[0]).as_deref()) {
+    let shown = match (
+        store.heap.head(arguments[0]),
+        store.heap.items(arguments[0]).as_deref(),
+    ) {
         (Some(sym::PROCEDURE), Some(&[_, parameters, body, _])) => store.heap.list(&[
             Value::named("compound-procedure"),
             parameters,
             body,
             Value::named("<procedure-env>"),
         ]),
-        (Some(sym::COMPILED_PROCEDURE), Some([_, _, _])) => Symbol::new("<compiled-procedure>").into(),
+        (Some(sym::COMPILED_PROCEDURE), Some([_, _, _])) => {
+            Symbol::new("<compiled-procedure>").into()
+        }
         _ if arguments[0] == Value::UNSPECIFIED => return Ok(Value::UNSPECIFIED),
         _ => arguments[0],
     };

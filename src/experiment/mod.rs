@@ -18,7 +18,11 @@ pub enum Figure {
 }
 
 impl Figure {
-    pub const ALL: [Figure; 3] = [Figure::Instructions, Figure::TotalPushes, Figure::MaximumDepth];
+    pub const ALL: [Figure; 3] = [
+        Figure::Instructions,
+        Figure::TotalPushes,
+        Figure::MaximumDepth,
+    ];
 
     pub fn title(self) -> &'static str {
         ["instructions", "total pushes", "maximum depth"][self as usize]
@@ -64,10 +68,17 @@ pub struct Experiment {
 impl Series {
     /// Finds the formulas that the rows obey.
     pub fn new(name: &str, rows: Vec<Row>, variation: &Variation) -> Series {
-        let mut series = Series { name: name.to_owned(), rows, laws: [None, None, None] };
+        let mut series = Series {
+            name: name.to_owned(),
+            rows,
+            laws: [None, None, None],
+        };
         series.laws = Figure::ALL.map(|figure| {
-            let numbers =
-                variation.values.iter().map(|value| value.parse::<i64>().ok()).collect::<Option<Vec<_>>>()?;
+            let numbers = variation
+                .values
+                .iter()
+                .map(|value| value.parse::<i64>().ok())
+                .collect::<Option<Vec<_>>>()?;
             let points = numbers
                 .into_iter()
                 .enumerate()
@@ -78,6 +89,9 @@ impl Series {
     }
 
     pub fn figure(&self, row: usize, figure: Figure) -> Option<u64> {
-        self.rows[row].as_ref().ok().and_then(|measurement| figure.of(measurement.figures))
+        self.rows[row]
+            .as_ref()
+            .ok()
+            .and_then(|measurement| figure.of(measurement.figures))
     }
 }

@@ -13,15 +13,18 @@ use crate::value::Value;
 
 const WITH_NUMBER: [&str; 6] = ["ldc", "jmp", "jz", "addr", "lea", "call"];
 const ALONE: [&str; 20] = [
-    "ld", "ald", "st", "ast", "__ast", "push", "pop", "add", "sub", "mul", "div", "lt", "le", "gt", "ge",
-    "eq", "ne", "in", "out", "ret",
+    "ld", "ald", "st", "ast", "__ast", "push", "pop", "add", "sub", "mul", "div", "lt", "le", "gt",
+    "ge", "eq", "ne", "in", "out", "ret",
 ];
 const AX: &str = "(reg ax)";
 
 macro_rules! binary {
     ($name:literal, |$top:ident, $ax:ident| $result:expr) => {
         CoreOperation::fixed($name, 2, |core, args| {
-            let ($top, $ax) = (integer(core, args[0])? as i32, integer(core, args[1])? as i32);
+            let ($top, $ax) = (
+                integer(core, args[0])? as i32,
+                integer(core, args[1])? as i32,
+            );
             Ok(Value::small($result.into()))
         })
         .off_stack()
@@ -32,28 +35,44 @@ pub const OPERATIONS: &[CoreOperation] = &[
     binary!("cmm-add", |top, ax| top.wrapping_add(ax)),
     binary!("cmm-sub", |top, ax| top.wrapping_sub(ax)),
     binary!("cmm-mul", |top, ax| top.wrapping_mul(ax)),
-    binary!("cmm-div", |top, ax| top
-        .wrapping_div(Some(ax).filter(|&ax| ax != 0).ok_or_else(|| Fault::error("division by zero"))?)),
+    binary!("cmm-div", |top, ax| top.wrapping_div(
+        Some(ax)
+            .filter(|&ax| ax != 0)
+            .ok_or_else(|| Fault::error("division by zero"))?
+    )),
     binary!("cmm-lt", |top, ax| top < ax),
     binary!("cmm-le", |top, ax| top <= ax),
     binary!("cmm-gt", |top, ax| top > ax),
     binary!("cmm-ge", |top, ax| top >= ax),
     binary!("cmm-eq", |top, ax| top == ax),
     binary!("cmm-ne", |top, ax| top != ax),
-    CoreOperation::fixed("cmm-nonzero?", 1, |_, args| Ok((args[0] != Value::ZERO).into())).off_stack(),
-    CoreOperation::fixed("cmm-in", 1, |core, args| Ok(read_number(core)?.map_or(args[0], Value::small))),
+    CoreOperation::fixed("cmm-nonzero?", 1, |_, args| {
+        Ok((args[0] != Value::ZERO).into())
+    })
+    .off_stack(),
+    CoreOperation::fixed("cmm-in", 1, |core, args| {
+        Ok(read_number(core)?.map_or(args[0], Value::small))
+    }),
 ];
 
 /// Takes nothing but white space unless a number comes next.
 fn read_number(core: &mut Core) -> Outcome<Option<i32>> {
-    while core.store.io.input[core.store.io.cursor.input..].trim_start().is_empty()
+    while core.store.io.input[core.store.io.cursor.input..]
+        .trim_start()
+        .is_empty()
         && core.store.fetch_line()?
     {}
     let console = &mut core.store.io;
     let rest = console.input[console.cursor.input..].trim_start();
     let unsigned = rest.strip_prefix(['+', '-']).unwrap_or(rest);
-    let length = rest.len() - unsigned.trim_start_matches(|digit: char| digit.is_ascii_digit()).len();
-    let number = rest[..length].parse::<i64>().ok().map(|number| number as i32);
+    let length = rest.len()
+        - unsigned
+            .trim_start_matches(|digit: char| digit.is_ascii_digit())
+            .len();
+    let number = rest[..length]
+        .parse::<i64>()
+        .ok()
+        .map(|number| number as i32);
     console.consume_input_to(console.input.len() - rest.len() + number.map_or(0, |_| length));
     Ok(number)
 }
@@ -61,12 +80,19 @@ fn read_number(core: &mut Core) -> Outcome<Option<i32>> {
 /// The instruction in lower case, and its number or 0.
 fn parse(text: &str) -> Result<(&'static str, i32), Diagnostic> {
     let words: Vec<&str> = text.split_whitespace().collect();
-    let among =
-        |names: &[&'static str]| names.iter().copied().find(|name| name.eq_ignore_ascii_case(words[0]));
+    let among = |names: &[&'static str]| {
+        names
+            .iter()
+            .copied()
+            .find(|name| name.eq_ignore_ascii_case(words[0]))
+    };
     let mistake = |message| Diagnostic::error(Code::Syntax, message);
     match (among(&WITH_NUMBER), among(&ALONE), &words[1..]) {
         (Some(name), _, [number]) if let Ok(number) = number.parse() => Ok((name, number)),
-        (Some(_), ..) => Err(mistake(format!("`{}` takes one 32-bit decimal number", words[0]))),
+        (Some(_), ..) => Err(mistake(format!(
+            "`{}` takes one 32-bit decimal number",
+            words[0]
+        ))),
         (_, Some(name), []) => Ok((name, 0)),
         (_, Some(_), _) => Err(mistake(format!("`{}` takes no operand", words[0]))),
         _ => Err(mistake(format!("unknown CMM instruction `{}`", words[0]))
@@ -75,7 +101,11 @@ fn parse(text: &str) -> Result<(&'static str, i32), Diagnostic> {
 }
 
 pub fn is_recognised(text: &str) -> bool {
-    let mut instructions = text.lines().filter(|line| !line.trim().is_empty()).take(5).peekable();
+    let mut instructions = text
+        .lines()
+        .filter(|line| !line.trim().is_empty())
+        .take(5)
+        .peekable();
     instructions.peek().is_some() && instructions.all(|line| parse(line).is_ok())
 }
 
@@ -99,11 +129,17 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
     }
     // Any jump past the last instruction stops the machine.
     let target = |index: usize, distance: i32| {
-        index.checked_add_signed(distance as isize).map(|target| target.min(program.len()))
+        index
+            .checked_add_signed(distance as isize)
+            .map(|target| target.min(program.len()))
     };
-    let jumps = program.iter().enumerate().filter(|(_, (_, name, _))| matches!(*name, "jmp" | "jz" | "call"));
-    let targets: FxHashSet<usize> =
-        jumps.filter_map(|(index, &(.., distance))| target(index, distance)).collect();
+    let jumps = program
+        .iter()
+        .enumerate()
+        .filter(|(_, (_, name, _))| matches!(*name, "jmp" | "jz" | "call"));
+    let targets: FxHashSet<usize> = jumps
+        .filter_map(|(index, &(.., distance))| target(index, distance))
+        .collect();
     out.assign("ax", "given-or", &["(reg n)", "(const 0)"]);
     out.copy("bp", "(const 0)");
     for (index, &(line, name, number)) in program.iter().enumerate() {
@@ -111,7 +147,12 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
         if targets.contains(&index) {
             out.put(format!("at-{index}"));
         }
-        instruction(out, name, number, target(index, number).map(|target| format!("at-{target}")));
+        instruction(
+            out,
+            name,
+            number,
+            target(index, number).map(|target| format!("at-{target}")),
+        );
     }
     out.put(format!("at-{}", program.len()));
     Ok(())

@@ -37,7 +37,11 @@ pub fn quoted(text: &str) -> String {
 }
 
 fn application(operation: &str, operands: &[&str]) -> String {
-    operands.iter().fold(format!("(op {operation})"), |text, operand| text + " " + operand)
+    operands
+        .iter()
+        .fold(format!("(op {operation})"), |text, operand| {
+            text + " " + operand
+        })
 }
 
 impl Emitter {
@@ -88,12 +92,17 @@ impl Emitter {
     }
 
     pub fn save(&mut self, registers: &[&str]) {
-        registers.iter().for_each(|register| self.put(format!("(save {register})")));
+        registers
+            .iter()
+            .for_each(|register| self.put(format!("(save {register})")));
     }
 
     /// Takes the registers in the order in which they were saved.
     pub fn restore(&mut self, registers: &[&str]) {
-        registers.iter().rev().for_each(|register| self.put(format!("(restore {register})")));
+        registers
+            .iter()
+            .rev()
+            .for_each(|register| self.put(format!("(restore {register})")));
     }
 
     pub fn return_to(&mut self, label: &str) {
@@ -120,7 +129,9 @@ impl Emitter {
         if self.problems.iter().any(Diagnostic::is_error) {
             return Err(self.problems.into());
         }
-        std::mem::take(&mut self.problems).into_iter().for_each(|warning| store.warn(warning));
+        std::mem::take(&mut self.problems)
+            .into_iter()
+            .for_each(|warning| store.warn(warning));
         Ok(self)
     }
 
@@ -130,7 +141,14 @@ impl Emitter {
             if let Some(span) = place.filter(|&span| commented.replace(span) != Some(span)) {
                 text += &format!("\n  {}", sources.line_as_comment(span));
             }
-            text.extend([if statement.starts_with('(') { "\n  " } else { "\n " }, statement]);
+            text.extend([
+                if statement.starts_with('(') {
+                    "\n  "
+                } else {
+                    "\n "
+                },
+                statement,
+            ]);
         }
         text + ")"
     }
@@ -138,10 +156,13 @@ impl Emitter {
     pub fn controller(&self, heap: &mut Heap) -> Outcome<Form> {
         let mut list = Value::NIL;
         for (statement, place) in self.statements.iter().rev() {
-            let read =
-                Reader::new(statement, None).read(heap).map_err(|error| error.diagnostic(None).at(*place))?;
+            let read = Reader::new(statement, None)
+                .read(heap)
+                .map_err(|error| error.diagnostic(None).at(*place))?;
             list = heap.cons(read.map_or(Value::NIL, |form| form.value), list);
-            place.iter().for_each(|&span| heap.set_places(list, span, None));
+            place
+                .iter()
+                .for_each(|&span| heap.set_places(list, span, None));
         }
         Ok(Form {
             value: heap.cons(sym::CONTROLLER.into(), list),

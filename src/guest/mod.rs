@@ -19,7 +19,16 @@ use hack::Platform;
 pub use hack::{Screen, is_program_folder};
 
 pub fn operations() -> Vec<&'static [CoreOperation]> {
-    [&[stack::OPERATIONS, cmm::OPERATIONS, hack::OPERATIONS, xvm::OPERATIONS], lua::TOPICS].concat()
+    [
+        &[
+            stack::OPERATIONS,
+            cmm::OPERATIONS,
+            hack::OPERATIONS,
+            xvm::OPERATIONS,
+        ],
+        lua::TOPICS,
+    ]
+    .concat()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -47,10 +56,14 @@ impl Options {
     /// `None` stands for Scheme.
     pub fn refuse_if_idle(&self, guest: Option<Guest>) -> Outcome<()> {
         if self.keys.is_some() && !matches!(guest, Some(Guest::Hack | Guest::HackAsm)) {
-            return Err(Fault::usage("--keys cannot apply, since this is not a Hack program"));
+            return Err(Fault::usage(
+                "--keys cannot apply, since this is not a Hack program",
+            ));
         }
         if !self.arguments.is_empty() && guest != Some(Guest::Lua) {
-            return Err(Fault::usage("arguments after `--` cannot apply, since this is not a Lua program"));
+            return Err(Fault::usage(
+                "arguments after `--` cannot apply, since this is not a Lua program",
+            ));
         }
         Ok(())
     }
@@ -77,9 +90,15 @@ fn lines<'a>(
 ) -> impl Iterator<Item = Line<'a>> {
     let mut offset = 0;
     text.split('\n').filter_map(move |whole| {
-        let (text, start) = (code(whole).trim(), offset + whole.len() - whole.trim_start().len());
+        let (text, start) = (
+            code(whole).trim(),
+            offset + whole.len() - whole.trim_start().len(),
+        );
         offset += whole.len() + 1;
-        (!text.is_empty()).then(|| Line { text, span: Span::new(file, start, start + text.len()) })
+        (!text.is_empty()).then(|| Line {
+            text,
+            span: Span::new(file, start, start + text.len()),
+        })
     })
 }
 
@@ -109,7 +128,10 @@ impl Guest {
                     (Guest::Cmm, cmm::is_recognised),
                     (Guest::Xvm, xvm::is_recognised),
                 ];
-                tests.into_iter().find(|(_, test)| test(&text)).map(|(guest, _)| guest)
+                tests
+                    .into_iter()
+                    .find(|(_, test)| test(&text))
+                    .map(|(guest, _)| guest)
             }
         }
     }
@@ -133,7 +155,9 @@ impl Guest {
 
     pub fn to_hack_assembly(self, store: &mut Store, input: &Input) -> Outcome<String> {
         if self != Guest::Hack {
-            return Err(Fault::usage("only a Hack VM program can become Hack assembly"));
+            return Err(Fault::usage(
+                "only a Hack VM program can become Hack assembly",
+            ));
         }
         let mut problems = Emitter::default();
         let text = hack::to_assembly(store, input, &mut problems)?;
@@ -142,6 +166,7 @@ impl Guest {
 
     /// The translation as a bare controller, whose instructions have the places of the guest's lines.
     pub fn controller(self, store: &mut Store, input: &Input, options: &Options) -> Outcome<Form> {
-        self.emit(store, input, options)?.controller(&mut store.heap)
+        self.emit(store, input, options)?
+            .controller(&mut store.heap)
     }
 }

@@ -8,16 +8,27 @@ use crate::value::{Inline, StackAccess, Value};
 const SMALL_GROWTH: usize = 1024;
 
 pub const OPERATIONS: &[CoreOperation] = &[
-    CoreOperation::fixed("stack-depth", 0, |core, _| Ok(Value::count(core.cpu.stack.entries().len())))
-        .inlined(Inline::Stack(StackAccess::Depth)),
-    CoreOperation::fixed("stack-ref", 2, |core, args| Ok(*slot(core, args[0], args[1])?))
-        .inlined(Inline::Stack(StackAccess::Read)),
+    CoreOperation::fixed("stack-depth", 0, |core, _| {
+        Ok(Value::count(core.cpu.stack.entries().len()))
+    })
+    .inlined(Inline::Stack(StackAccess::Depth)),
+    CoreOperation::fixed("stack-ref", 2, |core, args| {
+        Ok(*slot(core, args[0], args[1])?)
+    })
+    .inlined(Inline::Stack(StackAccess::Read)),
     CoreOperation::fixed("stack-set!", 3, |core, args| {
-        slot(core, args[0], args[1]).map(|slot| *slot = args[2]).map(|()| Value::UNSPECIFIED)
+        slot(core, args[0], args[1])
+            .map(|slot| *slot = args[2])
+            .map(|()| Value::UNSPECIFIED)
     })
     .inlined(Inline::Stack(StackAccess::Write)),
     CoreOperation::fixed("stack-top", 0, |core, _| {
-        core.cpu.stack.entries().last().copied().ok_or_else(|| Fault::error("the stack is empty"))
+        core.cpu
+            .stack
+            .entries()
+            .last()
+            .copied()
+            .ok_or_else(|| Fault::error("the stack is empty"))
     })
     .inlined(Inline::Stack(StackAccess::Top)),
     CoreOperation::fixed("stack-grow!", 2, |core, args| {
@@ -38,9 +49,11 @@ pub const OPERATIONS: &[CoreOperation] = &[
     })
     .inlined(Inline::Stack(StackAccess::Poke)),
     CoreOperation::fixed("stack-drop!", 1, |core, args| {
-        let dropped =
-            (0..core.store.count_argument(args[0])?).try_for_each(|_| core.cpu.stack.pop().map(drop));
-        dropped.map(|()| Value::UNSPECIFIED).ok_or_else(|| Fault::error("the stack is empty"))
+        let dropped = (0..core.store.count_argument(args[0])?)
+            .try_for_each(|_| core.cpu.stack.pop().map(drop));
+        dropped
+            .map(|()| Value::UNSPECIFIED)
+            .ok_or_else(|| Fault::error("the stack is empty"))
     })
     .inlined(Inline::Stack(StackAccess::Drop)),
     // Each translation has a register `n`, through which `--set` and `stats` can give it a number.
@@ -51,7 +64,9 @@ pub const OPERATIONS: &[CoreOperation] = &[
 ];
 
 pub fn integer(core: &Core, value: Value) -> Outcome<i64> {
-    value.as_fixnum().ok_or_else(|| core.store.expected("an integer", value))
+    value
+        .as_fixnum()
+        .ok_or_else(|| core.store.expected("an integer", value))
 }
 
 /// The entry at `base + offset`, counting from 0 at the bottom.
@@ -59,14 +74,23 @@ pub fn slot(core: &mut Core, base: Value, offset: Value) -> Outcome<&mut Value> 
     let index = integer(core, base)? + integer(core, offset)?;
     let entries = core.cpu.stack.entries_mut();
     let depth = entries.len();
-    let entry = usize::try_from(index).ok().and_then(|index| entries.get_mut(index));
-    entry.ok_or_else(|| Fault::error(format!("index {index} is outside the stack, which holds {depth}")))
+    let entry = usize::try_from(index)
+        .ok()
+        .and_then(|index| entries.get_mut(index));
+    entry.ok_or_else(|| {
+        Fault::error(format!(
+            "index {index} is outside the stack, which holds {depth}"
+        ))
+    })
 }
 
 /// The top entry is at distance 0.
 #[inline]
 fn below_top(core: &mut Core, distance: Value) -> Outcome<&mut Value> {
-    let (distance, entries) = (core.store.count_argument(distance)?, core.cpu.stack.entries_mut());
+    let (distance, entries) = (
+        core.store.count_argument(distance)?,
+        core.cpu.stack.entries_mut(),
+    );
     entries
         .iter_mut()
         .nth_back(distance)

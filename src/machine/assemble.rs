@@ -39,10 +39,16 @@ impl Core {
             ));
         }
         let mut operations = IndexMap::new();
-        let built_in =
-            [("initialize-stack", Part::InitializeStack), ("print-stack-statistics", Part::PrintStatistics)];
-        let built_in =
-            built_in.map(|(name, part)| (Symbol::new(name), self.store.heap.add(Object::Part(id, part))));
+        let built_in = [
+            ("initialize-stack", Part::InitializeStack),
+            ("print-stack-statistics", Part::PrintStatistics),
+        ];
+        let built_in = built_in.map(|(name, part)| {
+            (
+                Symbol::new(name),
+                self.store.heap.add(Object::Part(id, part)),
+            )
+        });
         for (name, procedure) in built_in.into_iter().chain(blueprint.operations) {
             operations.entry(name).or_insert(procedure);
         }
@@ -53,7 +59,9 @@ impl Core {
             value: self.store.heap.add(Object::Part(id, Part::Machine)),
             operations,
             operations_from: blueprint.operations_from,
-            delegate: blueprint.is_twin.then(|| self.store.heap.add(Object::Part(id, Part::Delegate))),
+            delegate: blueprint
+                .is_twin
+                .then(|| self.store.heap.add(Object::Part(id, Part::Delegate))),
             program: Rc::new(Program {
                 controller,
                 steps: Vec::new(),
@@ -88,17 +96,35 @@ impl Core {
             delegate: machine.delegate,
             accepts_unknown: self.machines.accepts_unknown_operations,
         };
-        let Program { controller, steps, shortcuts, roots, .. } = Rc::make_mut(&mut machine.program);
+        let Program {
+            controller,
+            steps,
+            shortcuts,
+            roots,
+            ..
+        } = Rc::make_mut(&mut machine.program);
         let start = controller.add_text(&mut self.store, &operations, text)?;
         for instruction in (start.address..).map_while(|address| controller.instruction(address)) {
-            let constants = instruction.action.operands().iter().filter_map(|operand| operand.constant());
-            let procedure = instruction.action.operation().map(|operation| operation.procedure);
+            let constants = instruction
+                .action
+                .operands()
+                .iter()
+                .filter_map(|operand| operand.constant());
+            let procedure = instruction
+                .action
+                .operation()
+                .map(|operation| operation.procedure);
             roots.extend(constants.chain(procedure).chain([instruction.text]));
-            steps.push(Some(make_execution_procedure(id, &instruction.action, primitives)));
+            steps.push(Some(make_execution_procedure(
+                id,
+                &instruction.action,
+                primitives,
+            )));
         }
         steps.push(None);
         shortcuts.resize_with(steps.len(), Shortcut::default);
-        self.machines.code_bytes += (steps.len() - start.address) * Controller::BYTES_PER_INSTRUCTION;
+        self.machines.code_bytes +=
+            (steps.len() - start.address) * Controller::BYTES_PER_INSTRUCTION;
         Ok(start)
     }
 }

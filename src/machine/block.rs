@@ -77,7 +77,13 @@ pub fn build(
     primitives: Primitives,
     start: usize,
 ) -> Option<Block> {
-    Builder { machine, controller, primitives, start }.link(Exit(0).at(start), LONGEST_BLOCK)
+    Builder {
+        machine,
+        controller,
+        primitives,
+        start,
+    }
+    .link(Exit(0).at(start), LONGEST_BLOCK)
 }
 
 impl Builder<'_> {
@@ -88,25 +94,36 @@ impl Builder<'_> {
             return Box::new(move |_, _| here);
         }
         let declined = here.declined();
-        self.link(here, reach).unwrap_or_else(|| Box::new(move |_, _| declined))
+        self.link(here, reach)
+            .unwrap_or_else(|| Box::new(move |_, _| declined))
     }
 
     /// The rest of the block after a `branch` at `here`. The way less often taken gets the smaller share.
     fn fork(&self, here: Exit, target: usize, reach: u64) -> (Block, Block) {
-        (self.from(here.then(target), (reach - 1) / 3), self.from(here.then(here.address() + 1), reach - 1))
+        (
+            self.from(here.then(target), (reach - 1) / 3),
+            self.from(here.then(here.address() + 1), reach - 1),
+        )
     }
 
     fn link(&self, here: Exit, reach: u64) -> Option<Block> {
         let (address, declined) = (here.address(), here.declined());
         let after = here.then(address + 1);
-        let put = |to| links::Put { to, declined, next: self.from(after, reach - 1) };
+        let put = |to| links::Put {
+            to,
+            declined,
+            next: self.from(after, reach - 1),
+        };
         Some(match *self.controller.action(address)? {
             Action::Goto(Operand::Label(label)) => self.from(here.then(label.address), reach - 1),
-            Action::Goto(destination) => links::goto(self.machine, Near::of(destination.register()?)?, here),
-            Action::Branch(label) => links::branch(self.fork(here, label.address, reach)),
-            Action::Save(register) => {
-                links::save(Near::of(register)?, self.from(Exit(after.0 + Exit::PUSHED), reach - 1))
+            Action::Goto(destination) => {
+                links::goto(self.machine, Near::of(destination.register()?)?, here)
             }
+            Action::Branch(label) => links::branch(self.fork(here, label.address, reach)),
+            Action::Save(register) => links::save(
+                Near::of(register)?,
+                self.from(Exit(after.0 + Exit::PUSHED), reach - 1),
+            ),
             Action::Restore(register) => links::restore(put(Near::of(register)?)),
             Action::Assign(register, Source::Operand(operand)) => {
                 links::copy(links::Input::of(operand)?, put(Near::of(register)?))

@@ -55,7 +55,8 @@ impl Stack {
         // Native code goes deeper by itself while there are spare slots.
         const MOST_SPARE: usize = 4096;
         if self.slots.len() == self.depth {
-            self.slots.resize(self.depth + self.depth.clamp(16, MOST_SPARE), Value::ZERO);
+            self.slots
+                .resize(self.depth + self.depth.clamp(16, MOST_SPARE), Value::ZERO);
         }
         self.slots[self.depth] = value;
         self.depth += 1;
@@ -105,8 +106,14 @@ impl Stack {
 
     /// As `initialize-stack` does.
     pub fn initialize(&mut self) {
-        let earlier = (self.earlier.0 + self.total_pushes, self.earlier.1.max(self.maximum_depth()));
-        *self = Stack { earlier, ..Stack::default() };
+        let earlier = (
+            self.earlier.0 + self.total_pushes,
+            self.earlier.1.max(self.maximum_depth()),
+        );
+        *self = Stack {
+            earlier,
+            ..Stack::default()
+        };
     }
 
     pub fn bytes(&self) -> usize {
@@ -115,7 +122,11 @@ impl Stack {
 
     /// In the book's words.
     pub fn statistics(&self) -> String {
-        format!("(total-pushes = {} maximum-depth = {})", self.total_pushes, self.maximum_depth())
+        format!(
+            "(total-pushes = {} maximum-depth = {})",
+            self.total_pushes,
+            self.maximum_depth()
+        )
     }
 }
 
@@ -158,7 +169,11 @@ impl Cpu {
     #[inline]
     pub fn get(&self, machine: MachineId, register: Register) -> Value {
         match register.index().checked_sub(NEAR_REGISTERS) {
-            None if register == Register::PC => Value::label(Label { machine, alias: 0, address: self.pc }),
+            None if register == Register::PC => Value::label(Label {
+                machine,
+                alias: 0,
+                address: self.pc,
+            }),
             None => self.near[register.index()],
             Some(far) => self.far.get(far).copied().unwrap_or(Value::UNASSIGNED),
         }
@@ -170,7 +185,8 @@ impl Cpu {
         match register.index().checked_sub(NEAR_REGISTERS) {
             None => self.near[register.index()] = value,
             Some(far) => {
-                self.far.resize(self.far.len().max(far + 1), Value::UNASSIGNED);
+                self.far
+                    .resize(self.far.len().max(far + 1), Value::UNASSIGNED);
                 self.far[far] = value;
             }
         }
@@ -201,7 +217,12 @@ impl Cpu {
     }
 
     pub fn mark(&self, marker: &mut Marker) {
-        for roots in [&self.near[..], &self.far, self.stack.entries(), &[self.last_error]] {
+        for roots in [
+            &self.near[..],
+            &self.far,
+            self.stack.entries(),
+            &[self.last_error],
+        ] {
             marker.mark_all(roots);
         }
     }
@@ -231,15 +252,22 @@ impl Figures {
         let output = output.to_lowercase();
         let after = |word: &str| {
             output.rmatch_indices(word).find_map(|(at, _)| {
-                let rest =
-                    output[at..].lines().next()?.trim_start_matches(|letter: char| !letter.is_ascii_digit());
-                rest.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok()
+                let rest = output[at..]
+                    .lines()
+                    .next()?
+                    .trim_start_matches(|letter: char| !letter.is_ascii_digit());
+                rest.split(|letter: char| !letter.is_ascii_digit())
+                    .next()?
+                    .parse()
+                    .ok()
             })
         };
         match (after("push"), after("depth")) {
-            (total_pushes @ Some(_), maximum_depth @ Some(_)) => {
-                Figures { instructions: None, total_pushes, maximum_depth }
-            }
+            (total_pushes @ Some(_), maximum_depth @ Some(_)) => Figures {
+                instructions: None,
+                total_pushes,
+                maximum_depth,
+            },
             _ => Figures::default(),
         }
     }
@@ -251,13 +279,18 @@ impl Figures {
             (self.total_pushes, other.total_pushes),
             (self.maximum_depth, other.maximum_depth),
         ];
-        pairs.into_iter().all(|(one, another)| one.is_none() || another.is_none() || one == another)
+        pairs
+            .into_iter()
+            .all(|(one, another)| one.is_none() || another.is_none() || one == another)
     }
 
     /// In the book's words.
     pub fn text(self) -> String {
-        let [pushes, depth, instructions] = [self.total_pushes, self.maximum_depth, self.instructions]
-            .map(|figure| figure.map_or("unknown".to_owned(), |count| count.to_string()));
-        format!("(total-pushes = {pushes} maximum-depth = {depth})\n(instructions = {instructions})")
+        let [pushes, depth, instructions] =
+            [self.total_pushes, self.maximum_depth, self.instructions]
+                .map(|figure| figure.map_or("unknown".to_owned(), |count| count.to_string()));
+        format!(
+            "(total-pushes = {pushes} maximum-depth = {depth})\n(instructions = {instructions})"
+        )
     }
 }

@@ -32,16 +32,25 @@ pub trait Observer {
     }
 
     /// Called when the instruction at `address` has been executed. Returns whether to stop.
-    fn after(&mut self, owner: &mut dyn Owner, address: usize, instruction: &Instruction) -> Outcome<bool>;
+    fn after(
+        &mut self,
+        owner: &mut dyn Owner,
+        address: usize,
+        instruction: &Instruction,
+    ) -> Outcome<bool>;
 }
 
 impl Core {
     /// Sets the pc to the beginning. As in the book, nothing else is reset.
     pub fn rewind(&mut self, id: MachineId) {
-        let (entry, is_nested) = (self.machines[id].controller().entry, self.machines.running.contains(&id));
+        let (entry, is_nested) = (
+            self.machines[id].controller().entry,
+            self.machines.running.contains(&id),
+        );
         self.with_cpu(id, |cpu| {
             cpu.trail.clear();
-            (cpu.pc, cpu.has_begun, cpu.clock) = (entry, true, if is_nested { cpu.clock } else { 0 })
+            (cpu.pc, cpu.has_begun, cpu.clock) =
+                (entry, true, if is_nested { cpu.clock } else { 0 })
         });
     }
 
@@ -52,20 +61,29 @@ impl Core {
         // Blocks are a luxury, and must not be what takes a run over its memory limit.
         let limits = &self.store.budget.limits;
         if limits.tier.has_blocks() && self.machines.code_bytes < limits.max_memory / 4 {
-            shortcut.block.get_or_init(|| block::build(id, &program.controller, self.primitives(), address));
+            shortcut
+                .block
+                .get_or_init(|| block::build(id, &program.controller, self.primitives(), address));
             self.machines.code_bytes += BYTES_PER_BLOCK;
         }
     }
 
     /// The hot loop of closures. It stops at any address that is `taken` by something faster.
     #[inline(always)]
-    fn run_blocks(&mut self, program: &Program, left: &mut u64, is_taken: impl Fn(usize) -> bool) -> Reason {
+    fn run_blocks(
+        &mut self,
+        program: &Program,
+        left: &mut u64,
+        is_taken: impl Fn(usize) -> bool,
+    ) -> Reason {
         let (mut pc, mut fuel, mut pushes, mut is_declined) = (self.cpu.pc, *left, 0, false);
         let (shortcuts, mut handover) = (&program.shortcuts[..], None);
         while fuel >= LONGEST_BLOCK
             && !is_declined
             && !is_taken(pc)
-            && let Some(block) = shortcuts.get(pc).and_then(|shortcut| shortcut.block.get()?.as_ref())
+            && let Some(block) = shortcuts
+                .get(pc)
+                .and_then(|shortcut| shortcut.block.get()?.as_ref())
         {
             let exit = block(self, &mut handover);
             (pc, is_declined) = (exit.address(), exit.is_declined());
@@ -100,7 +118,12 @@ impl Core {
 
     /// Counts a step, or hands its error to the controller's handler. Returns whether the slice must end.
     #[inline(always)]
-    fn finish_step(&mut self, address: usize, outcome: Outcome<()>, left: &mut u64) -> Outcome<bool> {
+    fn finish_step(
+        &mut self,
+        address: usize,
+        outcome: Outcome<()>,
+        left: &mut u64,
+    ) -> Outcome<bool> {
         if let Err(fault) = outcome {
             self.trap(fault)?;
         }
@@ -134,8 +157,9 @@ pub fn run(
         stop = Ok(Stop::OutOfFuel);
     }
     let core = owner.core_mut();
-    let stop =
-        stop.map_err(|fault| core.explain(id, fault)).map_err(|fault| core.store.unless_input_ended(fault));
+    let stop = stop
+        .map_err(|fault| core.explain(id, fault))
+        .map_err(|fault| core.store.unless_input_ended(fault));
     core.machines.running.pop();
     core.activate(core.machines.innermost_running().unwrap_or(id));
     stop
@@ -166,7 +190,10 @@ fn run_slices(
         let granted = SLICE.min(*fuel).min(core.store.budget.steps_left());
         if granted == 0 {
             let steps = counted(core.store.budget.steps(), "instruction");
-            return Err(Fault::limit(Limit::Steps, format!("step limit reached: stopped after {steps}")));
+            return Err(Fault::limit(
+                Limit::Steps,
+                format!("step limit reached: stopped after {steps}"),
+            ));
         }
         // Read afresh for each slice, since an operation may have assembled more code.
         let program = Rc::clone(&core.machines[id].program);
@@ -238,7 +265,9 @@ fn slice_with(
             }
         }
         let pc = core.cpu.pc;
-        let Some(Some(step)) = program.steps.get(pc) else { return Ok(()) };
+        let Some(Some(step)) = program.steps.get(pc) else {
+            return Ok(());
+        };
         if *left == 0 {
             return Ok(());
         }
@@ -246,7 +275,10 @@ fn slice_with(
         let visits = program.count_visit(pc);
         let outcome = match reason {
             Reason::Elsewhere => {
-                if visits > VISITS_BEFORE_BLOCK && shortcut.block.get().is_none() && !native.takes(pc) {
+                if visits > VISITS_BEFORE_BLOCK
+                    && shortcut.block.get().is_none()
+                    && !native.takes(pc)
+                {
                     core.add_shortcut(id, program, pc);
                 }
                 step(owner)
@@ -273,9 +305,10 @@ fn observed_slice(
 ) -> Outcome<bool> {
     while *left > 0 {
         let address = owner.core().cpu.pc;
-        let (Some(instruction), Some(Some(step))) =
-            (program.controller.instruction(address), program.steps.get(address))
-        else {
+        let (Some(instruction), Some(Some(step))) = (
+            program.controller.instruction(address),
+            program.steps.get(address),
+        ) else {
             break;
         };
         observer.before(owner, instruction)?;

@@ -19,11 +19,15 @@ impl Core {
         if matches!(fault.kind, FaultKind::EndOfForm(_)) && !self.host.is_in_top_level_form() {
             fault = Fault::error("an operation called a continuation of a form that has ended");
         }
-        let Some(instruction) = self.next_instruction(id) else { return fault };
+        let Some(instruction) = self.next_instruction(id) else {
+            return fault;
+        };
         let is_error = fault.kind == FaultKind::Error;
         // A guest's author has its own line and message, and did not write the instructions.
-        let is_of_a_guest =
-            instruction.action.operation().is_some_and(|operation| operation.effects.role == Role::OfAGuest);
+        let is_of_a_guest = instruction
+            .action
+            .operation()
+            .is_some_and(|operation| operation.effects.role == Role::OfAGuest);
         if is_error && is_of_a_guest && instruction.line_behind(&self.store.sources).is_some() {
             return fault.at(instruction.span);
         }
@@ -48,9 +52,13 @@ impl Core {
             problem.notes.extend(self.way_here(id));
             if is_error && controller.is_generated(pc) && pc > controller.entry {
                 let margin = |address| if address == pc { " =>" } else { "   " }.to_owned();
-                let lines =
-                    controller.excerpt(&self.store, pc.saturating_sub(INSTRUCTIONS_BEFORE)..pc + 1, margin);
-                problem = problem.note(format!("the generated code there is\n{}", lines.join("\n")));
+                let lines = controller.excerpt(
+                    &self.store,
+                    pc.saturating_sub(INSTRUCTIONS_BEFORE)..pc + 1,
+                    margin,
+                );
+                problem =
+                    problem.note(format!("the generated code there is\n{}", lines.join("\n")));
             }
             problem.at(instruction.span).at(controller.origin)
         })
@@ -62,10 +70,18 @@ impl Core {
         let (controller, cpu) = (self.machines[id].controller(), self.cpu_of(id));
         let (mut later, mut moves) = (cpu.pc, Vec::new());
         for earlier in cpu.trail.latest_first() {
-            let has_fallen =
-                later == earlier + 1 && !matches!(controller.action(earlier), Some(Action::Goto(_)));
-            if let Some(label) = controller.labels_at(later).last().filter(|_| moves.len() < MOST_LABELS) {
-                let how = if has_fallen { "falling into" } else { "jumping to" };
+            let has_fallen = later == earlier + 1
+                && !matches!(controller.action(earlier), Some(Action::Goto(_)));
+            if let Some(label) = controller
+                .labels_at(later)
+                .last()
+                .filter(|_| moves.len() < MOST_LABELS)
+            {
+                let how = if has_fallen {
+                    "falling into"
+                } else {
+                    "jumping to"
+                };
                 moves.insert(
                     0,
                     format!(
@@ -81,11 +97,21 @@ impl Core {
         (!moves.is_empty()).then(|| format!("control got here by {}", moves.join(",\nthen ")))
     }
 
-    fn with_values(&self, id: MachineId, instruction: &Instruction, mut problem: Diagnostic) -> Diagnostic {
+    fn with_values(
+        &self,
+        id: MachineId,
+        instruction: &Instruction,
+        mut problem: Diagnostic,
+    ) -> Diagnostic {
         let action = &instruction.action;
-        if let Some(operation) = action.operation().filter(|operation| !operation.operands.is_empty()) {
-            let values =
-                operation.operands.iter().map(|operand| self.store.abridged(self.fetch(id, *operand)));
+        if let Some(operation) = action
+            .operation()
+            .filter(|operation| !operation.operands.is_empty())
+        {
+            let values = operation
+                .operands
+                .iter()
+                .map(|operand| self.store.abridged(self.fetch(id, *operand)));
             problem = problem.note(format!(
                 "the operation `{}` was given {}",
                 operation.name,
@@ -93,7 +119,11 @@ impl Core {
             ));
         }
         let is_unset = |register: &Register| self.contents(id, *register) == Value::UNASSIGNED;
-        let Some(register) = action.operands().iter().filter_map(|operand| operand.register()).find(is_unset)
+        let Some(register) = action
+            .operands()
+            .iter()
+            .filter_map(|operand| operand.register())
+            .find(is_unset)
         else {
             return problem;
         };

@@ -46,7 +46,10 @@ impl Core {
         if self.store.wants_safe_point() {
             return None;
         }
-        or_hand_over(body(self, arguments).map_err(|fault| primitive.blame(fault)), handover)
+        or_hand_over(
+            body(self, arguments).map_err(|fault| primitive.blame(fault)),
+            handover,
+        )
     }
 
     #[inline(always)]
@@ -74,17 +77,25 @@ impl Core {
         handover: &mut Handover,
         operands: &[Value],
     ) -> Option<Value> {
-        let &[procedure, arguments] = operands else { return None };
+        let &[procedure, arguments] = operands else {
+            return None;
+        };
         let (tag, rest) = self.store.heap.split(procedure)?;
         if tag != sym::PRIMITIVE.into() || self.store.wants_safe_point() {
             return None;
         }
         let implementation = self.store.heap.try_car(rest)?;
-        or_hand_over(self.host.try_apply_simple(&mut self.store, implementation, arguments)?, handover)
+        or_hand_over(
+            self.host
+                .try_apply_simple(&mut self.store, implementation, arguments)?,
+            handover,
+        )
     }
 }
 
 #[inline(always)]
 fn or_hand_over(outcome: Outcome, handover: &mut Handover) -> Option<Value> {
-    outcome.map_err(|fault| *handover = Some(Unfinished::Failed(fault))).ok()
+    outcome
+        .map_err(|fault| *handover = Some(Unfinished::Failed(fault)))
+        .ok()
 }

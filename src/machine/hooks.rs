@@ -17,7 +17,10 @@ pub enum Spot {
 /// What was asked for, so that it can be set again on a machine that replaces this one.
 #[derive(Clone, PartialEq)]
 pub enum StopRequest {
-    Break { spot: Spot, condition: Option<WrittenCondition> },
+    Break {
+        spot: Spot,
+        condition: Option<WrittenCondition>,
+    },
     Watch(Symbol),
 }
 
@@ -36,11 +39,19 @@ impl fmt::Display for StopRequest {
         };
         match spot {
             Spot::Label { name, offset: None } => write!(out, "{name}"),
-            Spot::Label { name, offset: Some(offset) } => write!(out, "{name} {offset}"),
+            Spot::Label {
+                name,
+                offset: Some(offset),
+            } => write!(out, "{name} {offset}"),
             Spot::Line { file: None, line } => write!(out, "{line}"),
-            Spot::Line { file: Some(file), line } => write!(out, "{file}:{line}"),
+            Spot::Line {
+                file: Some(file),
+                line,
+            } => write!(out, "{file}:{line}"),
         }?;
-        condition.iter().try_for_each(|condition| write!(out, " if {}", condition.text))
+        condition
+            .iter()
+            .try_for_each(|condition| write!(out, " if {}", condition.text))
     }
 }
 
@@ -53,7 +64,10 @@ pub struct Condition {
 
 #[derive(Clone)]
 pub enum Trigger {
-    Reach { address: usize, condition: Option<Condition> },
+    Reach {
+        address: usize,
+        condition: Option<Condition>,
+    },
     Change(Register),
 }
 
@@ -83,7 +97,10 @@ impl Hooks {
     }
 
     pub fn old_value(&self, register: Register) -> Option<Value> {
-        self.old_values.iter().find(|entry| entry.0 == register).map(|entry| entry.1)
+        self.old_values
+            .iter()
+            .find(|entry| entry.0 == register)
+            .map(|entry| entry.1)
     }
 
     pub fn trace_register(&mut self, register: Register, is_on: bool) {
@@ -93,7 +110,11 @@ impl Hooks {
 
     pub fn add(&mut self, trigger: Trigger, request: StopRequest) -> usize {
         self.points_made += 1;
-        self.points.push(StopPoint { id: self.points_made, trigger, request });
+        self.points.push(StopPoint {
+            id: self.points_made,
+            trigger,
+            request,
+        });
         self.points_made
     }
 }

@@ -20,7 +20,11 @@ impl Near {
     const FLAG: Near = Near(Register::FLAG.0 as u8);
 
     pub fn of(register: Register) -> Option<Near> {
-        if register == Register::PC { None } else { u8::try_from(register.0).ok().map(Near) }
+        if register == Register::PC {
+            None
+        } else {
+            u8::try_from(register.0).ok().map(Near)
+        }
     }
 
     #[inline(always)]
@@ -92,7 +96,8 @@ impl Fetch for Input {
 
 /// What becomes of a computed value. A computation that returns `None` declines the instruction.
 pub trait Sink {
-    fn taking(self, compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static) -> Block;
+    fn taking(self, compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static)
+    -> Block;
 }
 
 pub struct Put {
@@ -102,10 +107,15 @@ pub struct Put {
 }
 
 impl Sink for Put {
-    fn taking(self, compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static) -> Block {
+    fn taking(
+        self,
+        compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static,
+    ) -> Block {
         let Put { to, declined, next } = self;
         Box::new(move |core, handover| {
-            let Some(value) = compute(core, handover) else { return declined };
+            let Some(value) = compute(core, handover) else {
+                return declined;
+            };
             to.set(core, value);
             next(core, handover)
         })
@@ -120,10 +130,18 @@ pub struct Decide {
 }
 
 impl Sink for Decide {
-    fn taking(self, compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static) -> Block {
-        let Decide { declined, ways: (if_true, if_false) } = self;
+    fn taking(
+        self,
+        compute: impl Fn(&mut Core, &mut Handover) -> Option<Value> + 'static,
+    ) -> Block {
+        let Decide {
+            declined,
+            ways: (if_true, if_false),
+        } = self;
         Box::new(move |core, handover| {
-            let Some(value) = compute(core, handover) else { return declined };
+            let Some(value) = compute(core, handover) else {
+                return declined;
+            };
             Near::FLAG.set(core, value);
             if value.is_true() {
                 // Keeps this a branch: choosing the closure by arithmetic would make the jump wait for the test.
@@ -136,17 +154,22 @@ impl Sink for Decide {
 }
 
 pub fn branch((if_true, if_false): (Block, Block)) -> Block {
-    Box::new(
-        move |core, handover| {
-            if Near::FLAG.get(core).is_true() { if_true(core, handover) } else { if_false(core, handover) }
-        },
-    )
+    Box::new(move |core, handover| {
+        if Near::FLAG.get(core).is_true() {
+            if_true(core, handover)
+        } else {
+            if_false(core, handover)
+        }
+    })
 }
 
 pub fn goto(machine: MachineId, register: Near, here: Exit) -> Block {
     let (after, declined) = (here.then(0), here.declined());
     Box::new(move |core, _| {
-        register.get(core).address_in(machine).map_or(declined, |address| after.at(address))
+        register
+            .get(core)
+            .address_in(machine)
+            .map_or(declined, |address| after.at(address))
     })
 }
 
@@ -157,10 +180,12 @@ pub fn save(register: Near, next: Block) -> Block {
         core.cpu.stack.push_deeper(value);
         next(core, handover)
     }
-    Box::new(move |core, handover| match core.cpu.stack.push_within_depth(register.get(core)) {
-        Some(()) => next(core, handover),
-        None => save_deeper(core, handover, register.get(core), &next),
-    })
+    Box::new(
+        move |core, handover| match core.cpu.stack.push_within_depth(register.get(core)) {
+            Some(()) => next(core, handover),
+            None => save_deeper(core, handover, register.get(core), &next),
+        },
+    )
 }
 
 pub fn restore(put: Put) -> Block {
@@ -197,9 +222,15 @@ pub struct Call {
 
 impl Call {
     pub fn of(operation: &Operation, primitives: Primitives) -> Option<Call> {
-        let inputs: Vec<Input> =
-            operation.operands.iter().map(|&operand| Input::of(operand)).collect::<Option<_>>()?;
-        let primitive = operation.procedure.as_primitive().map(|index| &primitives.declarations[index]);
+        let inputs: Vec<Input> = operation
+            .operands
+            .iter()
+            .map(|&operand| Input::of(operand))
+            .collect::<Option<_>>()?;
+        let primitive = operation
+            .procedure
+            .as_primitive()
+            .map(|index| &primitives.declarations[index]);
         let inline = primitive.and_then(|primitive| primitive.inline_for(inputs.len()));
         let callee = primitives.callee(operation);
         let is_possible = match callee {
@@ -208,7 +239,11 @@ impl Call {
             }
             Callee::OnStore(..) | Callee::OnCore(..) => true,
         };
-        (is_possible && inputs.len() <= 4).then_some(Call { callee, inline, inputs })
+        (is_possible && inputs.len() <= 4).then_some(Call {
+            callee,
+            inline,
+            inputs,
+        })
     }
 
     pub fn into_block(self, sink: impl Sink) -> Block {
@@ -241,11 +276,15 @@ impl Call {
             }),
             Callee::Other(_) if self.inline == Some(Inline::ApplyPrimitive) => {
                 sink.taking(move |core, handover| {
-                    out_of_line(fetch(core), |values| core.apply_primitive_quickly(handover, values))
+                    out_of_line(fetch(core), |values| {
+                        core.apply_primitive_quickly(handover, values)
+                    })
                 })
             }
             Callee::Other(procedure) => sink.taking(move |core, handover| {
-                out_of_line(fetch(core), |values| core.call_closure_quickly(handover, procedure, values))
+                out_of_line(fetch(core), |values| {
+                    core.call_closure_quickly(handover, procedure, values)
+                })
             }),
         }
     }

@@ -39,8 +39,11 @@ impl Core {
 
     #[cold]
     fn out_of_memory(&self) -> Fault {
-        let (machine, scheme, heap) =
-            (self.machine_stack_bytes(), self.host.stack_bytes(), self.store.heap.bytes());
+        let (machine, scheme, heap) = (
+            self.machine_stack_bytes(),
+            self.host.stack_bytes(),
+            self.store.heap.bytes(),
+        );
         let fault = if machine >= scheme.max(heap) {
             self.store
                 .memory_limit(&format!("the machine's stack holds {} values", machine / 8))

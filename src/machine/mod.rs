@@ -144,8 +144,15 @@ impl Machines {
             marker.mark(machine.value);
             marker.mark_all(machine.delegate.as_slice());
             marker.mark_all(&machine.program.roots);
-            machine.operations.values().for_each(|&procedure| marker.mark(procedure));
-            machine.hooks.old_values.iter().for_each(|&(_, value)| marker.mark(value));
+            machine
+                .operations
+                .values()
+                .for_each(|&procedure| marker.mark(procedure));
+            machine
+                .hooks
+                .old_values
+                .iter()
+                .for_each(|&(_, value)| marker.mark(value));
             machine.parked.mark(marker);
         }
     }
@@ -160,14 +167,20 @@ impl Core {
         for swapped in self.machines.active.replace(id).into_iter().chain([id]) {
             let parked = &mut self.machines.all[swapped.0 as usize].parked;
             self.machines.parked_stack_bytes += self.cpu.stack.bytes();
-            self.machines.parked_stack_bytes =
-                self.machines.parked_stack_bytes.saturating_sub(parked.stack.bytes());
+            self.machines.parked_stack_bytes = self
+                .machines
+                .parked_stack_bytes
+                .saturating_sub(parked.stack.bytes());
             std::mem::swap(&mut self.cpu, parked);
         }
     }
 
     pub fn cpu_of(&self, id: MachineId) -> &Cpu {
-        if self.machines.active == Some(id) { &self.cpu } else { &self.machines[id].parked }
+        if self.machines.active == Some(id) {
+            &self.cpu
+        } else {
+            &self.machines[id].parked
+        }
     }
 
     /// Changes a machine's state, leaving any run that is under way as it was.
@@ -197,8 +210,13 @@ impl Core {
 
     /// The registers that hold a value.
     pub fn preset_registers(&self, id: MachineId) -> Vec<Register> {
-        let registers = self.machines[id].controller().data_registers().chain([Register::FLAG]);
-        registers.filter(|&register| self.contents(id, register) != Value::UNASSIGNED).collect()
+        let registers = self.machines[id]
+            .controller()
+            .data_registers()
+            .chain([Register::FLAG]);
+        registers
+            .filter(|&register| self.contents(id, register) != Value::UNASSIGNED)
+            .collect()
     }
 
     /// For changing the hooks, which a run in progress then has to notice.
@@ -208,7 +226,10 @@ impl Core {
     }
 
     fn primitives(&self) -> Primitives {
-        Primitives { declarations: self.host.primitives, on_core: self.operations }
+        Primitives {
+            declarations: self.host.primitives,
+            on_core: self.operations,
+        }
     }
 
     /// Calls a primitive that needs no more than the core.
@@ -224,9 +245,10 @@ impl Core {
 
     pub fn set_contents(&mut self, id: MachineId, register: Register, value: Value) -> Outcome<()> {
         if register == Register::PC {
-            let address = value
-                .address_in(id)
-                .ok_or_else(|| self.store.expected("a label of this machine for `pc`", value))?;
+            let address = value.address_in(id).ok_or_else(|| {
+                self.store
+                    .expected("a label of this machine for `pc`", value)
+            })?;
             self.with_cpu(id, |cpu| cpu.pc = address);
         } else {
             self.with_cpu(id, |cpu| cpu.set(register, value));
@@ -240,6 +262,8 @@ impl Core {
 
     /// The instruction that the machine would execute next, unless it has reached its end.
     pub fn next_instruction(&self, id: MachineId) -> Option<&Instruction> {
-        self.machines[id].controller().instruction(self.cpu_of(id).pc)
+        self.machines[id]
+            .controller()
+            .instruction(self.cpu_of(id).pc)
     }
 }

@@ -21,12 +21,21 @@ const BOOK_NAMES: &[(&str, &str)] = &[
 
 /// Operations that the book leaves to the reader, with a definition to offer.
 const LEFT_TO_THE_READER: &[(&str, &str)] = &[
-    ("good-enough?", "(define (good-enough? guess x) (< (abs (- (* guess guess) x)) 0.001))"),
-    ("improve", "(define (improve guess x) (/ (+ guess (/ x guess)) 2))"),
+    (
+        "good-enough?",
+        "(define (good-enough? guess x) (< (abs (- (* guess guess) x)) 0.001))",
+    ),
+    (
+        "improve",
+        "(define (improve guess x) (/ (+ guess (/ x guess)) 2))",
+    ),
 ];
 
 fn built_in_for(name: Symbol) -> Option<&'static str> {
-    BOOK_NAMES.iter().find(|entry| entry.0 == name.name()).map(|entry| entry.1)
+    BOOK_NAMES
+        .iter()
+        .find(|entry| entry.0 == name.name())
+        .map(|entry| entry.1)
 }
 
 pub(super) struct Resolver<'a> {
@@ -42,7 +51,9 @@ impl Resolver<'_> {
     /// The file's definition of the name, or else the built-in.
     fn defined(&self, name: Symbol) -> Option<Value> {
         let (globals, module) = (&self.host.globals, self.ambient?);
-        let is_own = globals.find(module, name).is_some_and(|slot| globals.is_declared(slot));
+        let is_own = globals
+            .find(module, name)
+            .is_some_and(|slot| globals.is_declared(slot));
         match (globals.value(module, name), built_in_for(name)) {
             (Some(own), _) if is_own => Some(own),
             (_, Some(built_in)) => globals.value(ModuleId::BUILT_IN, Symbol::new(built_in)),
@@ -57,8 +68,13 @@ impl ResolveOperation for Resolver<'_> {
     }
 
     fn ambient(&self, name: Symbol) -> Option<Value> {
-        let stand_in = || self.host.globals.value(ModuleId::BUILT_IN, Symbol::new("void"));
-        self.defined(name).or_else(|| self.accepts_unknown.then(stand_in).flatten())
+        let stand_in = || {
+            self.host
+                .globals
+                .value(ModuleId::BUILT_IN, Symbol::new("void"))
+        };
+        self.defined(name)
+            .or_else(|| self.accepts_unknown.then(stand_in).flatten())
     }
 
     fn is_in_library(&self, name: Symbol) -> bool {
@@ -72,7 +88,10 @@ impl ResolveOperation for Resolver<'_> {
     }
 
     fn names(&self) -> Vec<Symbol> {
-        let ambient = self.ambient.into_iter().flat_map(|module| self.host.globals.names(module));
+        let ambient = self
+            .ambient
+            .into_iter()
+            .flat_map(|module| self.host.globals.names(module));
         self.table.keys().copied().chain(ambient).collect()
     }
 
@@ -82,7 +101,9 @@ impl ResolveOperation for Resolver<'_> {
                 _ if self.host.globals.value(self.host.module, name).is_some() => name.name(),
                 other => other.unwrap_or("PROCEDURE"),
             };
-            return problem.help(format!("add (list '{name} {procedure}) to the operation table"));
+            return problem.help(format!(
+                "add (list '{name} {procedure}) to the operation table"
+            ));
         }
         let problem = match LEFT_TO_THE_READER.iter().find(|entry| entry.0 == name.name()) {
             Some((_, definition)) => problem.help(format!(

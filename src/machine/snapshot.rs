@@ -21,13 +21,21 @@ impl Snapshot {
         Snapshot {
             heap: core.store.heap.image(live),
             globals: core.host.globals.values.clone(),
-            cpus: core.machines.ids().map(|id| core.cpu_of(id).clone()).collect(),
+            cpus: core
+                .machines
+                .ids()
+                .map(|id| core.cpu_of(id).clone())
+                .collect(),
             console: core.store.io.cursor,
         }
     }
 
     pub fn bytes(&self) -> usize {
-        let cpus: usize = self.cpus.iter().map(|cpu| size_of::<Cpu>() + cpu.stack.bytes()).sum();
+        let cpus: usize = self
+            .cpus
+            .iter()
+            .map(|cpu| size_of::<Cpu>() + cpu.stack.bytes())
+            .sum();
         self.heap.bytes + size_of_val(&self.globals[..]) + cpus
     }
 }

@@ -30,7 +30,9 @@ pub enum Callee {
 impl Primitives {
     pub fn callee(self, operation: &Operation) -> Callee {
         let other = Callee::Other(operation.procedure);
-        let Some(index) = operation.procedure.as_primitive() else { return other };
+        let Some(index) = operation.procedure.as_primitive() else {
+            return other;
+        };
         let (primitive, count) = (&self.declarations[index], operation.operands.len());
         match (primitive.simple_for(count), self.on_core[index]) {
             (Some(body), _) => Callee::OnStore(primitive, body),
@@ -71,10 +73,16 @@ impl Core {
     }
 }
 
-pub fn make_execution_procedure(machine: MachineId, action: &Action, primitives: Primitives) -> Step {
+pub fn make_execution_procedure(
+    machine: MachineId,
+    action: &Action,
+    primitives: Primitives,
+) -> Step {
     match *action {
         Action::Assign(target, ref source) => make_assign(machine, target, source, primitives),
-        Action::Test(ref operation) => make_operation(machine, Some(Register::FLAG), operation, primitives),
+        Action::Test(ref operation) => {
+            make_operation(machine, Some(Register::FLAG), operation, primitives)
+        }
         Action::Branch(label) => make_branch(machine, label.address),
         Action::Goto(destination) => make_goto(machine, destination),
         Action::Save(register) => make_save(machine, register),
@@ -85,21 +93,33 @@ pub fn make_execution_procedure(machine: MachineId, action: &Action, primitives:
 
 /// Finishes the instruction at the pc, whose operation a fast path has begun.
 pub fn take_over(owner: &mut dyn Owner, machine: MachineId, operation: Unfinished) -> Outcome<()> {
-    let target = owner.core().next_instruction(machine).and_then(|instruction| instruction.action.writes());
+    let target = owner
+        .core()
+        .next_instruction(machine)
+        .and_then(|instruction| instruction.action.writes());
     let result = match operation {
         Unfinished::Failed(fault) => return Err(fault),
         Unfinished::Suspended(call) => scheme::resume(owner, call)?,
     };
-    owner.core_mut().store_and_advance_pc(machine, target, result)
+    owner
+        .core_mut()
+        .store_and_advance_pc(machine, target, result)
 }
 
 fn on_core(execute: impl Fn(&mut Core) -> Outcome<()> + 'static) -> Step {
     Rc::new(move |owner| execute(owner.core_mut()))
 }
 
-fn make_assign(machine: MachineId, target: Register, source: &Source, primitives: Primitives) -> Step {
+fn make_assign(
+    machine: MachineId,
+    target: Register,
+    source: &Source,
+    primitives: Primitives,
+) -> Step {
     match *source {
-        Source::Operation(ref operation) => make_operation(machine, Some(target), operation, primitives),
+        Source::Operation(ref operation) => {
+            make_operation(machine, Some(target), operation, primitives)
+        }
         Source::Operand(operand) => on_core(move |core| {
             core.store_and_advance_pc(machine, Some(target), core.fetch(machine, operand))
         }),
@@ -117,8 +137,9 @@ fn make_branch(machine: MachineId, address: usize) -> Step {
 fn make_goto(machine: MachineId, destination: Operand) -> Step {
     on_core(move |core| {
         let value = core.fetch(machine, destination);
-        core.cpu.pc =
-            value.address_in(machine).ok_or_else(|| not_a_destination(core, value).of_the_controller())?;
+        core.cpu.pc = value
+            .address_in(machine)
+            .ok_or_else(|| not_a_destination(core, value).of_the_controller())?;
         Ok(())
     })
 }
@@ -147,15 +168,21 @@ fn make_operation(
 ) -> Step {
     let operands = &operation.operands[..];
     match primitives.callee(operation) {
-        Callee::OnStore(primitive, body) => with_operands(machine, target, operands, move |owner, values| {
-            body(&mut owner.core_mut().store, values).map_err(|fault| primitive.blame(fault))
-        }),
-        Callee::OnCore(primitive, body) => with_operands(machine, target, operands, move |owner, values| {
-            body(owner.core_mut(), values).map_err(|fault| primitive.blame(fault))
-        }),
-        Callee::Other(procedure) => with_operands(machine, target, operands, move |owner, values| {
-            scheme::call(owner, procedure, values)
-        }),
+        Callee::OnStore(primitive, body) => {
+            with_operands(machine, target, operands, move |owner, values| {
+                body(&mut owner.core_mut().store, values).map_err(|fault| primitive.blame(fault))
+            })
+        }
+        Callee::OnCore(primitive, body) => {
+            with_operands(machine, target, operands, move |owner, values| {
+                body(owner.core_mut(), values).map_err(|fault| primitive.blame(fault))
+            })
+        }
+        Callee::Other(procedure) => {
+            with_operands(machine, target, operands, move |owner, values| {
+                scheme::call(owner, procedure, values)
+            })
+        }
     }
 }
 
@@ -181,7 +208,9 @@ fn with_operands(
             let many: Vec<Value> = values.collect();
             call(owner, &many)
         };
-        owner.core_mut().store_and_advance_pc(machine, target, result?)
+        owner
+            .core_mut()
+            .store_and_advance_pc(machine, target, result?)
     })
 }
 
@@ -196,12 +225,18 @@ pub fn empty_stack() -> Fault {
 fn not_a_destination(core: &Core, value: Value) -> Fault {
     let shown = core.store.abridged(value);
     match (value.as_label(), value.as_symbol()) {
-        (Some(_), _) => Fault::error(format!("cannot go to {shown}, which belongs to another machine")),
+        (Some(_), _) => Fault::error(format!(
+            "cannot go to {shown}, which belongs to another machine"
+        )),
         _ if value == Value::UNASSIGNED => {
             Fault::error(format!("cannot go to {shown}, which is not a label"))
         }
-        (_, Some(name)) => Fault::error(format!("cannot go to the symbol {shown}, which is not a label"))
-            .help(format!("a label gets into a register as (label {name}), not as (const {name})")),
+        (_, Some(name)) => Fault::error(format!(
+            "cannot go to the symbol {shown}, which is not a label"
+        ))
+        .help(format!(
+            "a label gets into a register as (label {name}), not as (const {name})"
+        )),
         _ => Fault::error(format!("cannot go to {shown}, which is not a label"))
             .help("are registers restored in the reverse of the order saved?"),
     }

@@ -11,7 +11,10 @@ pub struct Trail {
 
 impl Default for Trail {
     fn default() -> Trail {
-        Trail { addresses: [0; LENGTH], count: 0 }
+        Trail {
+            addresses: [0; LENGTH],
+            count: 0,
+        }
     }
 }
 
@@ -28,6 +31,9 @@ impl Trail {
     }
 
     pub fn latest_first(&self) -> impl Iterator<Item = usize> {
-        (0..self.count).rev().take(LENGTH).map(|index| self.addresses[index % LENGTH] as usize)
+        (0..self.count)
+            .rev()
+            .take(LENGTH)
+            .map(|index| self.addresses[index % LENGTH] as usize)
     }
 }

@@ -39,7 +39,11 @@ pub fn pairs_in(heap: &Heap, values: &[Value]) -> FxHashSet<Value> {
 impl Bench<'_> {
     /// Gives the machine a case, and returns the very values that it was given.
     pub fn present(&self, session: &mut Session, case: &Case) -> Outcome<Vec<Value>> {
-        let values: Vec<Value> = case.inputs.iter().map(|text| session.store_mut().datum(text)).collect();
+        let values: Vec<Value> = case
+            .inputs
+            .iter()
+            .map(|text| session.store_mut().datum(text))
+            .collect();
         match &self.source {
             Source::Console => {}
             Source::Registers(names) => session.holding(values.clone(), |session| {
@@ -65,18 +69,28 @@ impl Bench<'_> {
             let given_pairs = pairs_in(&session.store().heap, &given);
             session.holding(given.iter().chain(&given_pairs).copied(), |session| {
                 let typed = self.typed(case);
-                let finished = session
-                    .within(Scope::muted().reading(&typed), |session| self.driver.run(session, wanted))?;
+                let finished = session.within(Scope::muted().reading(&typed), |session| {
+                    self.driver.run(session, wanted)
+                })?;
                 let printed = finished.printed;
                 let mut trial = finished.result?;
                 match trial.stopped.take() {
                     // A machine that reads its inputs may well go round for more.
                     Some(stopped)
-                        if !(self.source == Source::Console && matches!(stopped, Stopped::WantsInput)) =>
+                        if !(self.source == Source::Console
+                            && matches!(stopped, Stopped::WantsInput)) =>
                     {
                         Err(stopped.into())
                     }
-                    _ => look(session, &Ended { trial, printed, given: &given, given_pairs: &given_pairs }),
+                    _ => look(
+                        session,
+                        &Ended {
+                            trial,
+                            printed,
+                            given: &given,
+                            given_pairs: &given_pairs,
+                        },
+                    ),
                 }
             })
         });
@@ -88,7 +102,11 @@ impl Bench<'_> {
 
     /// What the machine is to find at the console.
     pub fn typed(&self, case: &Case) -> String {
-        if self.source == Source::Console { case.inputs.join("\n") } else { String::new() }
+        if self.source == Source::Console {
+            case.inputs.join("\n")
+        } else {
+            String::new()
+        }
     }
 
     pub fn value_of(&self, session: &mut Session, output: Output, ended: &Ended) -> Outcome {
@@ -96,11 +114,17 @@ impl Bench<'_> {
             Output::Register(name) => self.driver.read(session, name),
             Output::Input(position) => Ok(ended.given[position]),
             Output::Printed => {
-                let last_line =
-                    ended.printed.lines().map(str::trim).rfind(|line| !line.is_empty()).unwrap_or("");
+                let last_line = ended
+                    .printed
+                    .lines()
+                    .map(str::trim)
+                    .rfind(|line| !line.is_empty())
+                    .unwrap_or("");
                 let last_word = last_line
                     .find('(')
-                    .map_or(last_line.rsplit(' ').next().unwrap_or(""), |start| &last_line[start..]);
+                    .map_or(last_line.rsplit(' ').next().unwrap_or(""), |start| {
+                        &last_line[start..]
+                    });
                 Ok(session.store_mut().datum(last_word))
             }
         }
@@ -111,6 +135,10 @@ impl Bench<'_> {
             Source::Registers(names) => names,
             Source::Console => &self.function.inputs,
         };
-        names.iter().map(Symbol::to_string).zip(case.inputs.iter().cloned()).collect()
+        names
+            .iter()
+            .map(Symbol::to_string)
+            .zip(case.inputs.iter().cloned())
+            .collect()
     }
 }

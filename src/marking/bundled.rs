@@ -18,7 +18,10 @@ pub struct Exercise {
 
 /// Each spec's names and text.
 fn all() -> impl Iterator<Item = (&'static str, &'static str)> {
-    SPECS.iter().flat_map(|file| file.split(";; spec: ").skip(1)).filter_map(|entry| entry.split_once('\n'))
+    SPECS
+        .iter()
+        .flat_map(|file| file.split(";; spec: ").skip(1))
+        .filter_map(|entry| entry.split_once('\n'))
 }
 
 pub fn spec_names() -> impl Iterator<Item = &'static str> {
@@ -38,18 +41,24 @@ pub fn specs_named(wanted: &str) -> Vec<Input> {
     };
     let input = |(names, text): (&str, &str)| {
         let name = names.split(' ').find(fits)?.to_owned();
-        Some(Input { name, bytes: text.as_bytes().into(), origin: InputOrigin::Bundled })
+        Some(Input {
+            name,
+            bytes: text.as_bytes().into(),
+            origin: InputOrigin::Bundled,
+        })
     };
     all().filter_map(input).collect()
 }
 
 pub fn exercises() -> impl Iterator<Item = Exercise> {
-    include_str!("../../machines/specs/exercises.txt").lines().filter_map(|line| {
-        let mut fields = line.split('\t');
-        Some(Exercise {
-            number: fields.next()?,
-            topic: fields.next()?,
-            commands: fields.next()?.split("; ").collect(),
+    include_str!("../../machines/specs/exercises.txt")
+        .lines()
+        .filter_map(|line| {
+            let mut fields = line.split('\t');
+            Some(Exercise {
+                number: fields.next()?,
+                topic: fields.next()?,
+                commands: fields.next()?.split("; ").collect(),
+            })
         })
-    })
 }

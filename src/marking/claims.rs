@@ -13,7 +13,15 @@ use crate::syntax::Form;
 use crate::value::{Register, Symbol, Value};
 
 /// These have no parts, so they come first.
-const SIMPLEST: [&str; 7] = ["1", "'s", "a", "(lambda () 1)", "(define a 1)", "(set! a 1)", "(a)"];
+const SIMPLEST: [&str; 7] = [
+    "1",
+    "'s",
+    "a",
+    "(lambda () 1)",
+    "(define a 1)",
+    "(set! a 1)",
+    "(a)",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Contents {
@@ -32,7 +40,10 @@ struct Path {
 
 impl Path {
     fn contents(&self, register: Register) -> Contents {
-        self.changed.get(&register).copied().unwrap_or(Contents::Original(register))
+        self.changed
+            .get(&register)
+            .copied()
+            .unwrap_or(Contents::Original(register))
     }
 }
 
@@ -51,7 +62,11 @@ fn usage(controller: &Controller, start: usize) -> Usage {
         .collect();
     let return_register = controller.find_register(Symbol::new("continue"));
     let (mut usage, mut seen) = (Usage::default(), FxHashSet::default());
-    let mut pending = vec![Path { address: start, changed: BTreeMap::new(), stack: Vec::new() }];
+    let mut pending = vec![Path {
+        address: start,
+        changed: BTreeMap::new(),
+        stack: Vec::new(),
+    }];
     while let Some(mut path) = pending.pop() {
         if seen.len() > MOST_PATHS || !seen.insert(path.clone()) {
             continue;
@@ -70,7 +85,11 @@ fn usage(controller: &Controller, start: usize) -> Usage {
             );
             continue;
         };
-        for register in action.operands().iter().filter_map(|operand| operand.register()) {
+        for register in action
+            .operands()
+            .iter()
+            .filter_map(|operand| operand.register())
+        {
             need(path.contents(register));
         }
         path.address += 1;
@@ -83,17 +102,28 @@ fn usage(controller: &Controller, start: usize) -> Usage {
             }
             Action::Save(register) => path.stack.push(path.contents(register)),
             Action::Restore(target) => {
-                path.changed.insert(target, path.stack.pop().unwrap_or(Contents::Other));
+                path.changed
+                    .insert(target, path.stack.pop().unwrap_or(Contents::Other));
             }
-            Action::Branch(label) => pending.push(Path { address: label.address, ..path.clone() }),
+            Action::Branch(label) => pending.push(Path {
+                address: label.address,
+                ..path.clone()
+            }),
             Action::Goto(Operand::Label(label)) => path.address = label.address,
             Action::Goto(through) => {
                 // Either a return, or a call that comes back to the label in `continue`.
-                let back = return_register.map_or(Contents::Other, |register| path.contents(register));
+                let back =
+                    return_register.map_or(Contents::Other, |register| path.contents(register));
                 need(back);
-                let Contents::Label(address) = back else { continue };
+                let Contents::Label(address) = back else {
+                    continue;
+                };
                 if through.register() != return_register {
-                    path.changed.extend(clobbered.iter().map(|&register| (register, Contents::Other)));
+                    path.changed.extend(
+                        clobbered
+                            .iter()
+                            .map(|&register| (register, Contents::Other)),
+                    );
                 }
                 path.address = address;
             }
@@ -103,18 +133,27 @@ fn usage(controller: &Controller, start: usize) -> Usage {
     }
     // A register that nothing changes, such as the way into the evaluator, never has to be preserved.
     let is_written = |register: &Register| {
-        controller.listing().any(|(_, instruction)| instruction.action.writes() == Some(*register))
+        controller
+            .listing()
+            .any(|(_, instruction)| instruction.action.writes() == Some(*register))
     };
-    usage.needs.retain(|register| clobbered.contains(register) || is_written(register));
+    usage
+        .needs
+        .retain(|register| clobbered.contains(register) || is_written(register));
     usage
 }
 
 /// The simplest expression whose sequence leaves out a register that it needs or modifies.
 pub fn first_false(session: &mut Session, lacking: &[&str]) -> Outcome<Option<Failure>> {
-    let mut expressions: Vec<String> =
-        programs::single_shapes(lacking).iter().map(programs::Tree::expression).collect();
+    let mut expressions: Vec<String> = programs::single_shapes(lacking)
+        .iter()
+        .map(programs::Tree::expression)
+        .collect();
     expressions.sort_by_key(String::len);
-    for expression in SIMPLEST.into_iter().chain(expressions.iter().map(String::as_str)) {
+    for expression in SIMPLEST
+        .into_iter()
+        .chain(expressions.iter().map(String::as_str))
+    {
         for (target, linkage) in [("val", "next"), ("val", "return"), ("proc", "next")] {
             session.store_mut().budget.renew();
             let complaint = match false_claim(session, expression, target, linkage) {
@@ -122,9 +161,11 @@ pub fn first_false(session: &mut Session, lacking: &[&str]) -> Outcome<Option<Fa
                 Ok(Some(complaint)) => complaint,
                 Err(fault) => describe(session, fault)?,
             };
-            let message = format!("compiled with the target {target} and the linkage {linkage}, {complaint}");
+            let message =
+                format!("compiled with the target {target} and the linkage {linkage}, {complaint}");
             return Ok(Some(
-                Failure::saying(message).with_inputs(vec![("program".to_owned(), expression.to_owned())]),
+                Failure::saying(message)
+                    .with_inputs(vec![("program".to_owned(), expression.to_owned())]),
             ));
         }
     }
@@ -148,7 +189,9 @@ fn false_claim(
         let (needs, modifies) = (claimed("registers-needed")?, claimed("registers-modified")?);
         let statements = OwnCompiler { module: MODULE }.statements(session, sequence)?;
         let id = OwnCompiler { module: MODULE }.machine_for_code(session)?;
-        let start = session.core_mut().assemble(id, Form::unplaced(statements))?;
+        let start = session
+            .core_mut()
+            .assemble(id, Form::unplaced(statements))?;
         let controller = session.controller(id);
         let usage = usage(controller, start.address);
         let unclaimed = |used: &BTreeSet<Register>, claimed: &[Value]| {
@@ -159,8 +202,9 @@ fn false_claim(
         let read = unclaimed(&usage.needs, &needs)
             .map(|name| format!("its code reads `{name}`, but does not say that it needs it"));
         Ok(read.or_else(|| {
-            unclaimed(&usage.modifies, &modifies)
-                .map(|name| format!("its code changes `{name}`, but does not say that it modifies it"))
+            unclaimed(&usage.modifies, &modifies).map(|name| {
+                format!("its code changes `{name}`, but does not say that it modifies it")
+            })
         }))
     })
 }

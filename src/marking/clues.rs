@@ -40,10 +40,14 @@ impl Observer for Watch {
             self.branches.entry(core.cpu.pc).or_default()
                 [usize::from(core.contents(id, Register::FLAG).is_true())] += 1;
         }
-        self.used.extend(action.reads().filter(|read| !self.written.contains(read)));
+        self.used
+            .extend(action.reads().filter(|read| !self.written.contains(read)));
         self.written.extend(action.writes());
-        self.pair_making_steps +=
-            u64::from(action.operation().is_some_and(|operation| operation.effects.role == Role::MakesPairs));
+        self.pair_making_steps += u64::from(
+            action
+                .operation()
+                .is_some_and(|operation| operation.effects.role == Role::MakesPairs),
+        );
         Ok(())
     }
 
@@ -54,29 +58,44 @@ impl Observer for Watch {
 
 /// Runs the case on the built-in simulator or the twin, and undoes that.
 fn watch(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Option<(MachineId, Watch)>> {
-    let Ok(id) = session.build(bench.driver.candidate) else { return Ok(None) };
+    let Ok(id) = session.build(bench.driver.candidate) else {
+        return Ok(None);
+    };
     let typed = bench.typed(case);
-    session.complete(Scope::experiment().starting_from(bench.fresh).reading(&typed), |session| {
-        bench.present(session, case)?;
-        bench.driver.mirrored(session)?;
-        session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
-        session.core_mut().rewind(id);
-        session.store_mut().budget.renew();
-        let (mut watch, mut fuel) = (Watch::default(), STEPS_WATCHED);
-        match session
-            .within(Scope::new(), |session| machine::run(session, id, &mut fuel, Some(&mut watch)))?
-            .result
-        {
-            Ok(Stop::Done) => watch.left_on_stack = Some(session.core().cpu_of(id).stack.entries().len()),
-            Ok(_) => watch.is_endless = true,
-            Err(_) => {}
-        }
-        Ok(Some((id, watch)))
-    })
+    session.complete(
+        Scope::experiment()
+            .starting_from(bench.fresh)
+            .reading(&typed),
+        |session| {
+            bench.present(session, case)?;
+            bench.driver.mirrored(session)?;
+            session
+                .core_mut()
+                .with_cpu(id, |cpu| cpu.reset_statistics());
+            session.core_mut().rewind(id);
+            session.store_mut().budget.renew();
+            let (mut watch, mut fuel) = (Watch::default(), STEPS_WATCHED);
+            match session
+                .within(Scope::new(), |session| {
+                    machine::run(session, id, &mut fuel, Some(&mut watch))
+                })?
+                .result
+            {
+                Ok(Stop::Done) => {
+                    watch.left_on_stack = Some(session.core().cpu_of(id).stack.entries().len())
+                }
+                Ok(_) => watch.is_endless = true,
+                Err(_) => {}
+            }
+            Ok(Some((id, watch)))
+        },
+    )
 }
 
 pub fn pair_making_steps(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<u64> {
-    let Ok(id) = session.build(bench.driver.candidate) else { return Ok(0) };
+    let Ok(id) = session.build(bench.driver.candidate) else {
+        return Ok(0);
+    };
     if !session.controller(id).has_operation(Role::MakesPairs) {
         return Ok(0);
     }
@@ -85,12 +104,17 @@ pub fn pair_making_steps(session: &mut Session, bench: &Bench, case: &Case) -> O
 
 pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<String>> {
     session.core_mut().restore(bench.fresh);
-    let Some((id, watch)) = watch(session, bench, case)? else { return Ok(Vec::new()) };
+    let Some((id, watch)) = watch(session, bench, case)? else {
+        return Ok(Vec::new());
+    };
     let mut clues = session.inspector().warnings_in_brief(id);
     let (store, controller) = (session.store(), session.controller(id));
     if let Source::Registers(names) = &bench.source {
         for &name in names {
-            if controller.find_register(name).is_some_and(|register| !watch.used.contains(&register)) {
+            if controller
+                .find_register(name)
+                .is_some_and(|register| !watch.used.contains(&register))
+            {
                 let why = if controller
                     .find_register(name)
                     .is_some_and(|register| watch.written.contains(&register))
@@ -107,7 +131,10 @@ pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<S
         watch.is_endless && passed.min(taken) == 0 && passed + taken > 100
     };
     for (&address, [passed, _]) in watch.branches.iter().filter(is_stuck).take(MOST_OF_A_KIND) {
-        if let Some(test) = address.checked_sub(1).and_then(|before| controller.instruction(before)) {
+        if let Some(test) = address
+            .checked_sub(1)
+            .and_then(|before| controller.instruction(before))
+        {
             let place = controller.location(&store.sources, address - 1);
             let outcome = if *passed == 0 { "true" } else { "false" };
             clues.push(format!(
@@ -116,11 +143,19 @@ pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<S
             ));
         }
     }
-    for (address, count) in controller.stretches_outside(&watch.executed).take(MOST_OF_A_KIND) {
-        let Some(instruction) = controller.instruction(address) else { continue };
+    for (address, count) in controller
+        .stretches_outside(&watch.executed)
+        .take(MOST_OF_A_KIND)
+    {
+        let Some(instruction) = controller.instruction(address) else {
+            continue;
+        };
         let place = controller.location(&store.sources, address);
         let text = store.abridged_code(instruction.text);
-        clues.push(format!("{place}: {} never ran in this case, from {text}", counted(count, "instruction")));
+        clues.push(format!(
+            "{place}: {} never ran in this case, from {text}",
+            counted(count, "instruction")
+        ));
     }
     if let Some(left @ 1..) = watch.left_on_stack {
         clues.push(format!(

@@ -18,10 +18,13 @@ impl Domain {
     }
 
     pub fn add_random(&mut self, lowest: i64, highest: i64, count: usize, position: usize) {
-        let (mut dice, width) =
-            (Dice(SEED + position as u64), (highest as i128 - lowest as i128 + 1) as u128);
-        let mut numbers: Vec<i128> =
-            (0..count).map(|_| lowest as i128 + (u128::from(dice.bits()) % width) as i128).collect();
+        let (mut dice, width) = (
+            Dice(SEED + position as u64),
+            (highest as i128 - lowest as i128 + 1) as u128,
+        );
+        let mut numbers: Vec<i128> = (0..count)
+            .map(|_| lowest as i128 + (u128::from(dice.bits()) % width) as i128)
+            .collect();
         numbers.sort_unstable();
         self.add(numbers.iter().map(i128::to_string));
     }
@@ -30,9 +33,10 @@ impl Domain {
     pub fn add_named(&mut self, name: &str, position: usize) -> bool {
         let first = 10 * position + 1;
         match name {
-            "lists" => {
-                self.add([0, 1, 2, 3, 4, 7].map(|length| format!("({})", joined(first..first + length, " "))))
-            }
+            "lists" => self.add(
+                [0, 1, 2, 3, 4, 7]
+                    .map(|length| format!("({})", joined(first..first + length, " "))),
+            ),
             "trees" => {
                 let shapes = [
                     "()",
@@ -53,7 +57,11 @@ impl Domain {
                     let mut leaf = first + 10;
                     let numbered = shape.chars().map(|letter| {
                         leaf += usize::from(letter == '_');
-                        if letter == '_' { leaf.to_string() } else { letter.to_string() }
+                        if letter == '_' {
+                            leaf.to_string()
+                        } else {
+                            letter.to_string()
+                        }
                     });
                     self.add([numbered.collect()]);
                 }
@@ -70,7 +78,11 @@ impl Domain {
 
 fn random_shape(dice: &mut Dice, depth: usize) -> String {
     let parts = (0..1 + dice.below(4)).map(|_| {
-        if depth > 0 && dice.below(2) == 0 { random_shape(dice, depth - 1) } else { "_".to_owned() }
+        if depth > 0 && dice.below(2) == 0 {
+            random_shape(dice, depth - 1)
+        } else {
+            "_".to_owned()
+        }
     });
     format!("({})", joined(parts.collect::<Vec<_>>(), " "))
 }
@@ -86,7 +98,11 @@ pub fn combinations(domains: &[Domain]) -> Vec<Vec<String>> {
     }
     choices.sort_by_key(|choice| choice.iter().sum::<usize>());
     let values = |choice: &Vec<usize>| {
-        choice.iter().zip(domains).map(|(&index, domain)| domain.0[index].clone()).collect()
+        choice
+            .iter()
+            .zip(domains)
+            .map(|(&index, domain)| domain.0[index].clone())
+            .collect()
     };
     choices.iter().map(values).collect()
 }

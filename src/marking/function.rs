@@ -28,18 +28,21 @@ struct Attempt<'a> {
 pub fn mark(session: &mut Session, function: &Function, overrides: &Overrides) -> Outcome<Verdict> {
     let candidates = match overrides.candidate {
         Some(candidate) => vec![candidate],
-        None => session.choose(None).map(|_| session.candidates().ids().rev().collect())?,
+        None => session
+            .choose(None)
+            .map(|_| session.candidates().ids().rev().collect())?,
     };
     let (mut best, mut refusal): (Option<(Verdict, usize)>, _) = (None, None);
     for candidate in candidates {
-        match Stopped::sift(mark_machine(session, function, candidate, overrides))?.map_err(Fault::from) {
+        match Stopped::sift(mark_machine(session, function, candidate, overrides))?
+            .map_err(Fault::from)
+        {
             Err(fault) => refusal = refusal.or(Some(fault)),
             Ok((verdict, _)) if verdict.first_failure().is_none() => return Ok(verdict),
             Ok((verdict, matched)) => {
-                if best
-                    .as_ref()
-                    .is_none_or(|(other, most)| (verdict.merit().1, matched) > (other.merit().1, *most))
-                {
+                if best.as_ref().is_none_or(|(other, most)| {
+                    (verdict.merit().1, matched) > (other.merit().1, *most)
+                }) {
                     best = Some((verdict, matched));
                 }
             }
@@ -70,15 +73,21 @@ fn mark_machine(
 ) -> Outcome<(Verdict, usize)> {
     let driver = Driver::ready(session, candidate)?;
     let mut registers = |names: &mut dyn Iterator<Item = Symbol>| -> Outcome<Vec<Symbol>> {
-        names.map(|name| driver.register_named(session, name)).collect()
+        names
+            .map(|name| driver.register_named(session, name))
+            .collect()
     };
     let given_output = registers(&mut overrides.output.map(Symbol::new).into_iter())?.pop();
     let sources = if function.names_registers {
-        vec![Source::Registers(registers(&mut function.inputs.iter().copied())?)]
+        vec![Source::Registers(registers(
+            &mut function.inputs.iter().copied(),
+        )?)]
     } else if overrides.inputs.is_empty() {
         wiring::sources(session, driver, &function.inputs)?
     } else if overrides.inputs.len() == function.inputs.len() {
-        vec![Source::Registers(registers(&mut overrides.inputs.iter().map(|name| Symbol::new(name)))?)]
+        vec![Source::Registers(registers(
+            &mut overrides.inputs.iter().map(|name| Symbol::new(name)),
+        )?)]
     } else {
         let wanted = counted(function.inputs.len(), "register");
         return Err(Fault::usage(format!(
@@ -90,14 +99,23 @@ fn mark_machine(
         Some(name) => vec![Output::Register(name)],
         None => {
             let registers = driver.registers(session).into_iter().map(Output::Register);
-            registers.chain((0..function.inputs.len()).map(Output::Input)).chain([Output::Printed]).collect()
+            registers
+                .chain((0..function.inputs.len()).map(Output::Input))
+                .chain([Output::Printed])
+                .collect()
         }
     };
 
     let fresh = Snapshot::take(session);
     let mut best: Option<(Attempt, Vec<Mark>)> = None;
     for source in sources {
-        let attempt = Bench { function, driver, source, fresh: &fresh }.attempt(session, &outputs)?;
+        let attempt = Bench {
+            function,
+            driver,
+            source,
+            fresh: &fresh,
+        }
+        .attempt(session, &outputs)?;
         let is_better = best.as_ref().is_none_or(|(other, _)| {
             (attempt.failure.is_none(), attempt.matched) > (other.failure.is_none(), other.matched)
         });
@@ -111,7 +129,9 @@ fn mark_machine(
         }
     }
     let verdict = match best {
-        Some((attempt, marks)) => attempt.verdict(session, marks).map(|verdict| (verdict, attempt.matched)),
+        Some((attempt, marks)) => attempt
+            .verdict(session, marks)
+            .map(|verdict| (verdict, attempt.matched)),
         None => Ok((without_inputs(function, candidate), 0)),
     };
     session.core_mut().restore(&fresh);
@@ -119,13 +139,27 @@ fn mark_machine(
 }
 
 fn without_inputs(function: &Function, candidate: CandidateId) -> Verdict {
-    let failure =
-        Failure::saying(format!("it has too few registers to take {}", joined(&function.inputs, " and ")));
-    let worths = function.requirements.iter().map(|required| (required.name.as_str(), required.points));
-    let marks = [(Function::MARK, function.points)].into_iter().chain(worths);
-    let marks =
-        marks.map(|(name, points)| Mark { name: name.to_owned(), points, failure: Some(failure.clone()) });
-    Verdict { candidate: Some(candidate), marks: marks.collect(), ..Verdict::default() }
+    let failure = Failure::saying(format!(
+        "it has too few registers to take {}",
+        joined(&function.inputs, " and ")
+    ));
+    let worths = function
+        .requirements
+        .iter()
+        .map(|required| (required.name.as_str(), required.points));
+    let marks = [(Function::MARK, function.points)]
+        .into_iter()
+        .chain(worths);
+    let marks = marks.map(|(name, points)| Mark {
+        name: name.to_owned(),
+        points,
+        failure: Some(failure.clone()),
+    });
+    Verdict {
+        candidate: Some(candidate),
+        marks: marks.collect(),
+        ..Verdict::default()
+    }
 }
 
 impl<'a> Bench<'a> {
@@ -139,9 +173,13 @@ impl<'a> Bench<'a> {
         self.run(session, case, wanted, |session, ended| {
             let mut texts = Vec::new();
             for &output in outputs {
-                let text =
-                    self.value_of(session, output, ended).and_then(|value| session.store().written(value));
-                texts.push(Stopped::sift(text)?.unwrap_or_else(|_| "a value too large to print".to_owned()));
+                let text = self
+                    .value_of(session, output, ended)
+                    .and_then(|value| session.store().written(value));
+                texts.push(
+                    Stopped::sift(text)?
+                        .unwrap_or_else(|_| "a value too large to print".to_owned()),
+                );
             }
             Ok(texts)
         })
@@ -156,52 +194,77 @@ impl<'a> Bench<'a> {
                 *count += usize::from(wiring::matches(&case.expected, got, tolerance));
             }
             // Another case that does not end would only take as long again.
-            let is_runaway = observation.as_ref().is_err_and(|reason| reason == super::RUNAWAY);
+            let is_runaway = observation
+                .as_ref()
+                .is_err_and(|reason| reason == super::RUNAWAY);
             observations.push(observation);
             if is_runaway
-                || (!matched.contains(&observations.len()) && observations.len() >= CASES_TO_JUDGE_BY)
+                || (!matched.contains(&observations.len())
+                    && observations.len() >= CASES_TO_JUDGE_BY)
             {
                 break;
             }
         }
         // A machine that only leaves an input alone has not computed it.
         let is_own_work = |index: usize| match outputs[index] {
-            Output::Input(position) => cases
-                .iter()
-                .zip(&observations)
-                .any(|(case, seen)| seen.as_ref().is_ok_and(|texts| texts[index] != case.inputs[position])),
+            Output::Input(position) => cases.iter().zip(&observations).any(|(case, seen)| {
+                seen.as_ref()
+                    .is_ok_and(|texts| texts[index] != case.inputs[position])
+            }),
             _ => true,
         };
         if let Some(index) =
             (0..outputs.len()).find(|&index| matched[index] == cases.len() && is_own_work(index))
         {
-            return Ok(Attempt { bench: self, output: outputs[index], failure: None, matched: cases.len() });
-        }
-        let meant = (0..outputs.len()).rev().filter(|&index| is_own_work(index)).max_by_key(|&index| {
-            let seen = cases.iter().zip(&observations).filter_map(|(case, seen)| {
-                Some((case.expected.as_str(), seen.as_ref().ok()?[index].as_str()))
+            return Ok(Attempt {
+                bench: self,
+                output: outputs[index],
+                failure: None,
+                matched: cases.len(),
             });
-            wiring::likeness(
-                session,
-                self.driver.candidate,
-                outputs[index],
-                &seen.collect::<Vec<_>>(),
-                matched[index],
-            )
-        });
+        }
+        let meant = (0..outputs.len())
+            .rev()
+            .filter(|&index| is_own_work(index))
+            .max_by_key(|&index| {
+                let seen = cases.iter().zip(&observations).filter_map(|(case, seen)| {
+                    Some((case.expected.as_str(), seen.as_ref().ok()?[index].as_str()))
+                });
+                wiring::likeness(
+                    session,
+                    self.driver.candidate,
+                    outputs[index],
+                    &seen.collect::<Vec<_>>(),
+                    matched[index],
+                )
+            });
         let (index, output) = meant.map_or((0, outputs[0]), |index| (index, outputs[index]));
         let is_wrong = |(case, seen): (&Case, &Observation)| {
-            !seen.as_ref().is_ok_and(|texts| wiring::matches(&case.expected, &texts[index], tolerance))
+            !seen
+                .as_ref()
+                .is_ok_and(|texts| wiring::matches(&case.expected, &texts[index], tolerance))
         };
-        let position = cases.iter().zip(&observations).position(is_wrong).unwrap_or(0);
+        let position = cases
+            .iter()
+            .zip(&observations)
+            .position(is_wrong)
+            .unwrap_or(0);
         let case = &cases[position];
         // With the twin's help, an error on the reader's own simulator gets its line in the controller.
         let failure = match self.observe(session, case, &[output], Wanted::AnswerAndFigures)? {
             Ok(mut texts) => Failure::of_value(&case.expected, texts.remove(0)),
-            Err(reason) => Failure { expected: Some(case.expected.clone()), ..Failure::saying(reason) },
+            Err(reason) => Failure {
+                expected: Some(case.expected.clone()),
+                ..Failure::saying(reason)
+            },
         };
         let failure = Some((position, failure.with_inputs(self.named_inputs(case))));
-        Ok(Attempt { bench: self, output, failure, matched: matched[index] })
+        Ok(Attempt {
+            bench: self,
+            output,
+            failure,
+            matched: matched[index],
+        })
     }
 }
 
@@ -209,19 +272,30 @@ impl Attempt<'_> {
     fn marks(&self, session: &mut Session) -> Outcome<Vec<Mark>> {
         let function = self.bench.function;
         let failure = self.failure.as_ref().map(|(_, failure)| failure.clone());
-        let mut marks = vec![Mark { name: Function::MARK.to_owned(), points: function.points, failure }];
+        let mut marks = vec![Mark {
+            name: Function::MARK.to_owned(),
+            points: function.points,
+            failure,
+        }];
         for requirement in &function.requirements {
             let mut failure = None;
             for case in &function.cases {
-                let seen = self.bench.run(session, case, Wanted::AnswerAndFigures, |session, ended| {
-                    self.breach(session, requirement, case, ended)
-                })?;
+                let seen =
+                    self.bench
+                        .run(session, case, Wanted::AnswerAndFigures, |session, ended| {
+                            self.breach(session, requirement, case, ended)
+                        })?;
                 if let Ok(Some(reason)) | Err(reason) = seen {
-                    failure = Some(Failure::saying(reason).with_inputs(self.bench.named_inputs(case)));
+                    failure =
+                        Some(Failure::saying(reason).with_inputs(self.bench.named_inputs(case)));
                     break;
                 }
             }
-            marks.push(Mark { name: requirement.name.clone(), points: requirement.points, failure });
+            marks.push(Mark {
+                name: requirement.name.clone(),
+                points: requirement.points,
+                failure,
+            });
         }
         Ok(marks)
     }
@@ -234,24 +308,42 @@ impl Attempt<'_> {
         case: &Case,
         ended: &Ended,
     ) -> Outcome<Option<String>> {
-        let Some(Statistics { instructions, total_pushes, maximum_depth }) = ended.trial.graded else {
+        let Some(Statistics {
+            instructions,
+            total_pushes,
+            maximum_depth,
+        }) = ended.trial.graded
+        else {
             return Ok(Some(
-                "its figures cannot be counted, since the built-in simulator cannot run it".to_owned(),
+                "its figures cannot be counted, since the built-in simulator cannot run it"
+                    .to_owned(),
             ));
         };
         let result = self.bench.value_of(session, self.output, ended)?;
-        let new_in_result =
-            pairs_in(&session.store().heap, &[result]).difference(ended.given_pairs).count() as u64;
+        let new_in_result = pairs_in(&session.store().heap, &[result])
+            .difference(ended.given_pairs)
+            .count() as u64;
         let pairs_made = session
-            .holding([result], |session| clues::pair_making_steps(session, &self.bench, case))?
+            .holding([result], |session| {
+                clues::pair_making_steps(session, &self.bench, case)
+            })?
             .max(new_in_result);
         let store = session.store_mut();
-        let texts = ended.given.iter().map(|&value| store.written(value)).collect::<Outcome<Vec<_>>>()?;
+        let texts = ended
+            .given
+            .iter()
+            .map(|&value| store.written(value))
+            .collect::<Outcome<Vec<_>>>()?;
         let is_unchanged = texts == case.inputs;
-        let counts =
-            [total_pushes, maximum_depth, instructions, pairs_made].map(|count| Value::count(count as usize));
-        let arguments =
-            [ended.given, &[result, store.datum(&case.expected)], &counts, &[is_unchanged.into()]].concat();
+        let counts = [total_pushes, maximum_depth, instructions, pairs_made]
+            .map(|count| Value::count(count as usize));
+        let arguments = [
+            ended.given,
+            &[result, store.datum(&case.expected)],
+            &counts,
+            &[is_unchanged.into()],
+        ]
+        .concat();
         store.budget.renew();
         if session.call(requirement.procedure, &arguments)?.is_true() {
             return Ok(None);
@@ -269,7 +361,12 @@ impl Attempt<'_> {
     }
 
     fn verdict(&self, session: &mut Session, marks: Vec<Mark>) -> Outcome<Verdict> {
-        let Bench { function, driver, source, .. } = &self.bench;
+        let Bench {
+            function,
+            driver,
+            source,
+            ..
+        } = &self.bench;
         let places = match source {
             Source::Registers(names) => names.iter().map(Symbol::to_string).collect(),
             Source::Console => vec!["(read)".to_owned(); function.inputs.len()],
@@ -281,14 +378,25 @@ impl Attempt<'_> {
         };
         let inputs_of = |case: &Case| {
             joined(
-                self.bench.named_inputs(case).iter().map(|(name, value)| format!("{name} = {value}")),
+                self.bench
+                    .named_inputs(case)
+                    .iter()
+                    .map(|(name, value)| format!("{name} = {value}")),
                 ", ",
             )
         };
-        let (first, last) = (&function.cases[0], &function.cases[function.cases.len() - 1]);
+        let (first, last) = (
+            &function.cases[0],
+            &function.cases[function.cases.len() - 1],
+        );
         let mut verdict = Verdict {
             candidate: Some(driver.candidate),
-            inputs: function.inputs.iter().map(Symbol::to_string).zip(places).collect(),
+            inputs: function
+                .inputs
+                .iter()
+                .map(Symbol::to_string)
+                .zip(places)
+                .collect(),
             output: Some(output),
             cases: function.cases.len(),
             tried: format!(
@@ -306,7 +414,9 @@ impl Attempt<'_> {
             verdict.facts = self.formulas(session)?;
         }
         if *source != Source::Console {
-            verdict.debugger_settings = verdict.first_failure().map(|failure| failure.inputs.clone());
+            verdict.debugger_settings = verdict
+                .first_failure()
+                .map(|failure| failure.inputs.clone());
         }
         Ok(verdict)
     }
@@ -325,10 +435,17 @@ impl Attempt<'_> {
             for case in cases.iter().filter(is_in_line).take(MOST_POINTS) {
                 if let Ok(Some(figures)) =
                     self.bench
-                        .run(session, case, Wanted::AnswerAndFigures, |_, ended| Ok(ended.trial.graded))?
+                        .run(session, case, Wanted::AnswerAndFigures, |_, ended| {
+                            Ok(ended.trial.graded)
+                        })?
                 {
                     has_pushed |= figures.total_pushes > 0;
-                    points.extend(case.inputs[position].parse::<i64>().ok().map(|number| (number, figures)));
+                    points.extend(
+                        case.inputs[position]
+                            .parse::<i64>()
+                            .ok()
+                            .map(|number| (number, figures)),
+                    );
                 } else {
                     return Ok(Vec::new());
                 }
@@ -349,13 +466,20 @@ impl Attempt<'_> {
                     law.to
                 ))
             };
-            if points.iter().any(|(_, figures)| figures.total_pushes != points[0].1.total_pushes) {
+            if points
+                .iter()
+                .any(|(_, figures)| figures.total_pushes != points[0].1.total_pushes)
+            {
                 return Ok([Figure::TotalPushes, Figure::MaximumDepth]
                     .into_iter()
                     .filter_map(formula)
                     .collect());
             }
         }
-        Ok(if has_pushed { Vec::new() } else { vec!["total pushes: 0, so it uses no stack".to_owned()] })
+        Ok(if has_pushed {
+            Vec::new()
+        } else {
+            vec!["total pushes: 0, so it uses no stack".to_owned()]
+        })
     }
 }

@@ -19,7 +19,10 @@ const MOST_RUNAWAYS: usize = 3;
 
 /// The value of the last form, in a module where nothing else is defined.
 pub fn by_host(session: &mut Session, forms: &[String]) -> Outcome<String> {
-    let (module, mut value) = (session.core_mut().host.globals.add_module(), Value::UNSPECIFIED);
+    let (module, mut value) = (
+        session.core_mut().host.globals.add_module(),
+        Value::UNSPECIFIED,
+    );
     for form in forms {
         let form = Form::unplaced(session.store_mut().datum(form));
         value = session.evaluate(form, module)?;
@@ -40,8 +43,15 @@ pub fn mark(session: &mut Session, language: &Language, overrides: &Overrides) -
         Subject::evaluator(session, overrides)
     }?;
     let fresh = Snapshot::take(session);
-    let mut examiner = Examiner { session, subject, fresh };
-    let mut verdict = Verdict { candidate: subject.candidate(), ..Verdict::default() };
+    let mut examiner = Examiner {
+        session,
+        subject,
+        fresh,
+    };
+    let mut verdict = Verdict {
+        candidate: subject.candidate(),
+        ..Verdict::default()
+    };
 
     // If a bare constant goes wrong, there is no point in asking what else it has.
     let mut failure = examiner.compare(&[MARKER.to_owned()], MARKER)?;
@@ -64,16 +74,26 @@ pub fn mark(session: &mut Session, language: &Language, overrides: &Overrides) -
         }
     }
     if failure.is_some()
-        && let Some(Ok(id)) = subject.candidate().map(|candidate| examiner.session.build(candidate))
+        && let Some(Ok(id)) = subject
+            .candidate()
+            .map(|candidate| examiner.session.build(candidate))
     {
         examiner.session.core_mut().restore(&examiner.fresh);
         verdict.clues = examiner.session.inspector().warnings_in_brief(id);
         verdict.debugger_settings = Some(Vec::new());
     }
-    verdict.marks.push(Mark { name: Language::MARK.to_owned(), points: language.points, failure });
+    verdict.marks.push(Mark {
+        name: Language::MARK.to_owned(),
+        points: language.points,
+        failure,
+    });
     for program in &language.programs {
         let failure = examiner.try_program(program)?;
-        verdict.marks.push(Mark { name: program.name.clone(), points: program.points, failure });
+        verdict.marks.push(Mark {
+            name: program.name.clone(),
+            points: program.points,
+            failure,
+        });
         verdict.cases += 1;
     }
     examiner.session.core_mut().restore(&examiner.fresh);
@@ -86,22 +106,34 @@ fn naming(forms: &[String]) -> Vec<(String, String)> {
 
 impl Examiner<'_> {
     fn compare(&mut self, forms: &[String], expected: &str) -> Outcome<Option<Failure>> {
-        let failure = match self.subject.answer(self.session, &self.fresh, forms, expected)? {
+        let failure = match self
+            .subject
+            .answer(self.session, &self.fresh, forms, expected)?
+        {
             Ok(got) if got == expected => return Ok(None),
             Ok(got) => Failure::of_value(expected, got),
-            Err(reason) => Failure { expected: Some(expected.to_owned()), ..Failure::saying(reason) },
+            Err(reason) => Failure {
+                expected: Some(expected.to_owned()),
+                ..Failure::saying(reason)
+            },
         };
         Ok(Some(failure.with_inputs(naming(forms))))
     }
 
     fn try_sample(&mut self, sample: &Sample) -> Outcome<Option<Failure>> {
         let forms = sample.forms();
-        let expected = in_a_case(self.session, &self.fresh, |session| by_host(session, &forms))?;
+        let expected = in_a_case(self.session, &self.fresh, |session| {
+            by_host(session, &forms)
+        })?;
         self.compare(&forms, &expected)
     }
 
     fn gives_marker(&mut self, forms: &str) -> Outcome<bool> {
-        let forms: Vec<String> = forms.replace("MARKER", MARKER).lines().map(str::to_owned).collect();
+        let forms: Vec<String> = forms
+            .replace("MARKER", MARKER)
+            .lines()
+            .map(str::to_owned)
+            .collect();
         Ok(self.compare(&forms, MARKER)?.is_none())
     }
 
@@ -123,7 +155,11 @@ impl Examiner<'_> {
 
     /// Whether the evaluator has a test that tells this form from a call. If so, it means to have the form.
     fn tests_for(&mut self, usage: &str) -> Outcome<bool> {
-        let Some(Ok(id)) = self.subject.candidate().map(|candidate| self.session.build(candidate)) else {
+        let Some(Ok(id)) = self
+            .subject
+            .candidate()
+            .map(|candidate| self.session.build(candidate))
+        else {
             return Ok(false);
         };
         let mut tests: Vec<Value> = Vec::new();
@@ -134,7 +170,10 @@ impl Examiner<'_> {
                 tests.push(test.procedure);
             }
         }
-        let call = format!("(some-procedure {}", usage.split_once(' ').map_or(")", |(_, rest)| rest));
+        let call = format!(
+            "(some-procedure {}",
+            usage.split_once(' ').map_or(")", |(_, rest)| rest)
+        );
         in_a_case(self.session, &self.fresh, |session| {
             for test in tests {
                 let mut holds = |text: &str| {
@@ -182,7 +221,9 @@ impl Examiner<'_> {
         for (kind, names) in [("derived forms", &forms[..]), ("primitives", &PRIMITIVES)] {
             let absent = joined(names.iter().filter(|name| lacking.contains(name)), " ");
             if !absent.is_empty() {
-                facts.push(format!("it lacks these {kind}, so no program used them: {absent}"));
+                facts.push(format!(
+                    "it lacks these {kind}, so no program used them: {absent}"
+                ));
             }
         }
         if self.gives_marker("((lambda (x) MARKER) (no-such-procedure))")? {
@@ -192,15 +233,23 @@ impl Examiner<'_> {
                 ("(set! last 0) (set! last MARKER)", "left to right"),
                 ("(set! last MARKER) (set! last 0)", "right to left"),
             ] {
-                if self.gives_marker(&format!("(define last 1)\n((lambda (p q) last) {operands})"))? {
+                if self.gives_marker(&format!(
+                    "(define last 1)\n((lambda (p q) last) {operands})"
+                ))? {
                     facts.push(format!("it evaluates operands from {order}"));
                 }
             }
         }
-        if let [Some(short), Some(long)] = [self.depth_of_tail_calls(5)?, self.depth_of_tail_calls(15)?] {
+        if let [Some(short), Some(long)] =
+            [self.depth_of_tail_calls(5)?, self.depth_of_tail_calls(15)?]
+        {
             facts.push(
-                if long > short { "a tail call takes stack" } else { "a tail call takes no stack" }
-                    .to_owned(),
+                if long > short {
+                    "a tail call takes stack"
+                } else {
+                    "a tail call takes no stack"
+                }
+                .to_owned(),
             );
         }
         Ok(facts)
@@ -211,8 +260,9 @@ impl Examiner<'_> {
         forms.extend((1..=count).map(|next| format!("(define (f{next}) (f{}))", next - 1)));
         forms.push(format!("(f{count})"));
         let subject = self.subject;
-        let inside =
-            Stopped::sift(in_a_case(self.session, &self.fresh, |session| subject.inside(session, &forms)))?;
+        let inside = Stopped::sift(in_a_case(self.session, &self.fresh, |session| {
+            subject.inside(session, &forms)
+        }))?;
         Ok(inside.ok().map(|inside| inside.figures.maximum_depth))
     }
 
@@ -226,14 +276,17 @@ impl Examiner<'_> {
                 Ok(got) => Failure::of_value(expected, got),
                 Err(fault) => Failure::saying(describe(self.session, fault)?),
             };
-            return Ok(Some(
-                failure.with_inputs(naming(&[&program.forms[..], &program.then_interpreted].concat())),
-            ));
+            return Ok(Some(failure.with_inputs(naming(
+                &[&program.forms[..], &program.then_interpreted].concat(),
+            ))));
         }
         let failure = self.compare(&program.forms, expected)?;
-        let (None, Some(holds)) = (&failure, program.holds) else { return Ok(failure) };
-        let values =
-            in_a_case(self.session, &self.fresh, |session| subject.register_values(session, &program.forms));
+        let (None, Some(holds)) = (&failure, program.holds) else {
+            return Ok(failure);
+        };
+        let values = in_a_case(self.session, &self.fresh, |session| {
+            subject.register_values(session, &program.forms)
+        });
         let outcome = values.and_then(|values| {
             self.session.holding([values], |session| {
                 in_a_case(session, &self.fresh, |session| {
@@ -256,7 +309,9 @@ fn compile_then_interpret(session: &mut Session, program: &Program) -> Outcome<S
     let compiled = store.datum(&format!("(begin {})", program.forms.join(" ")));
     let typed = program.then_interpreted.join("\n");
     let ending = session.within(Scope::new().reading(&typed), |session| {
-        session.toolkit(ModuleId::USER).call("compile-and-go", &[compiled])
+        session
+            .toolkit(ModuleId::USER)
+            .call("compile-and-go", &[compiled])
     })?;
     match ending.result {
         Err(stopped) if !matches!(stopped, Stopped::WantsInput) => Err(stopped.into()),

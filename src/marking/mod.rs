@@ -45,7 +45,11 @@ pub fn mark(session: &mut Session, spec: &Spec, overrides: &Overrides) -> Outcom
             calls: Some(20_000_000),
             arithmetic: Some(10_000_000),
             time: Some(Duration::from_secs(3)),
-            ..Allowance::of_steps(if matches!(spec.kind, Kind::Language(_)) { 300_000 } else { 2_000_000 })
+            ..Allowance::of_steps(if matches!(spec.kind, Kind::Language(_)) {
+                300_000
+            } else {
+                2_000_000
+            })
         },
     };
     session.complete(Scope::experiment().allowing(allowance), |session| {
@@ -57,7 +61,11 @@ pub fn mark(session: &mut Session, spec: &Spec, overrides: &Overrides) -> Outcom
         let fresh = Snapshot::take(session);
         for check in &spec.checks {
             let failure = in_a_case(session, &fresh, |session| run_check(session, spec, check))?;
-            verdict.marks.push(Mark { name: check.name.clone(), points: check.points, failure });
+            verdict.marks.push(Mark {
+                name: check.name.clone(),
+                points: check.points,
+                failure,
+            });
             verdict.cases += 1;
         }
         Ok(verdict)
@@ -70,7 +78,12 @@ fn in_a_case<T>(
     fresh: &Snapshot,
     case: impl FnOnce(&mut Session) -> Outcome<T>,
 ) -> Outcome<T> {
-    session.complete(Scope::new().starting_from(fresh).allowing(session.store().budget.allowance()), case)
+    session.complete(
+        Scope::new()
+            .starting_from(fresh)
+            .allowing(session.store().budget.allowance()),
+        case,
+    )
 }
 
 const RUNAWAY: &str = "it did not stop within the limits";
@@ -84,7 +97,11 @@ fn describe(session: &Session, fault: Fault) -> Outcome<String> {
         Stopped::WantsInput => "it waited for input".to_owned(),
         Stopped::Failed(fault) => match fault.span() {
             Some(span) => {
-                format!("it stopped with an error at {}: {}", sources.file_and_line(span), fault.message())
+                format!(
+                    "it stopped with an error at {}: {}",
+                    sources.file_and_line(span),
+                    fault.message()
+                )
             }
             None => format!("it stopped with an error: {}", fault.message()),
         },
@@ -93,11 +110,16 @@ fn describe(session: &Session, fault: Fault) -> Outcome<String> {
 
 fn run_check(session: &mut Session, spec: &Spec, check: &Check) -> Outcome<Option<Failure>> {
     let outcome = spec.bind_uses(session).and_then(|()| {
-        let has_own = session.toolkit(ModuleId::USER).sign_of_own_simulator().is_some();
+        let has_own = session
+            .toolkit(ModuleId::USER)
+            .sign_of_own_simulator()
+            .is_some();
         session.call(check.procedure, &[has_own.into()])
     });
     let got = match outcome {
-        Ok(Value::FALSE) if check.gives.is_none() => return Ok(Some(Failure::saying("this does not hold"))),
+        Ok(Value::FALSE) if check.gives.is_none() => {
+            return Ok(Some(Failure::saying("this does not hold")));
+        }
         Ok(value) => session.store().abridged_code(value),
         Err(fault) => return Ok(Some(Failure::saying(describe(session, fault)?))),
     };

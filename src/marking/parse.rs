@@ -27,11 +27,23 @@ const CLAUSES: [&str; 11] = [
 ];
 
 /// What a `require` can speak of, after the inputs.
-const RUN_VARIABLES: [&str; 7] =
-    ["result", "expected", "total-pushes", "maximum-depth", "instructions", "pairs-made", "inputs-unchanged"];
+const RUN_VARIABLES: [&str; 7] = [
+    "result",
+    "expected",
+    "total-pushes",
+    "maximum-depth",
+    "instructions",
+    "pairs-made",
+    "inputs-unchanged",
+];
 
 /// What a program's `holds` can speak of.
-const PROGRAM_VARIABLES: [&str; 4] = ["total-pushes", "maximum-depth", "statements", "register-values"];
+const PROGRAM_VARIABLES: [&str; 4] = [
+    "total-pushes",
+    "maximum-depth",
+    "statements",
+    "register-values",
+];
 
 fn mistake(form: Form, message: impl Into<String>) -> Fault {
     Diagnostic::error(Code::Spec, message).at(form.span).into()
@@ -51,19 +63,27 @@ pub struct Parser<'a> {
 
 impl Parser<'_> {
     pub fn file(&mut self, input: &Input, forms: &[Form]) -> Outcome<Spec> {
-        let shape = "a spec file holds one (spec \"TITLE\" CLAUSE ...), and any definitions that it needs";
+        let shape =
+            "a spec file holds one (spec \"TITLE\" CLAUSE ...), and any definitions that it needs";
         let (mut whole, mut clauses) = (None, Vec::new());
         for &form in forms {
             match self.clause(form)? {
                 clause if clause.keyword == "define" => clauses.push(clause),
-                clause if clause.keyword == "spec" && whole.is_none() && !clause.operands.is_empty() => {
+                clause
+                    if clause.keyword == "spec"
+                        && whole.is_none()
+                        && !clause.operands.is_empty() =>
+                {
                     whole = Some(clause)
                 }
                 _ => return Err(mistake(form, shape)),
             }
         }
         let whole = whole.ok_or_else(|| {
-            Fault::from(Diagnostic::error(Code::Spec, format!("`{}`: {shape}", input.name)))
+            Fault::from(Diagnostic::error(
+                Code::Spec,
+                format!("`{}`: {shape}", input.name),
+            ))
         })?;
         let title = self.text(whole.operands[0])?;
         for &form in &whole.operands[1..] {
@@ -71,14 +91,30 @@ impl Parser<'_> {
             if !CLAUSES.contains(&clause.keyword) {
                 let help = did_you_mean(clause.keyword, CLAUSES)
                     .unwrap_or_else(|| format!("the clauses are {}", CLAUSES.join(", ")));
-                return Err(mistake(form, format!("a spec has no clause `{}`", clause.keyword)).help(help));
+                return Err(
+                    mistake(form, format!("a spec has no clause `{}`", clause.keyword)).help(help),
+                );
             }
             clauses.push(clause);
         }
-        let all = |keyword: &'static str| clauses.iter().filter(move |clause| clause.keyword == keyword);
-        for keyword in ["inputs", "where", "result", "max-steps", "evaluator", "compiler"] {
+        let all = |keyword: &'static str| {
+            clauses
+                .iter()
+                .filter(move |clause| clause.keyword == keyword)
+        };
+        for keyword in [
+            "inputs",
+            "where",
+            "result",
+            "max-steps",
+            "evaluator",
+            "compiler",
+        ] {
             if let Some(again) = all(keyword).nth(1) {
-                return Err(mistake(again.whole, format!("a spec may have only one `{keyword}`")));
+                return Err(mistake(
+                    again.whole,
+                    format!("a spec may have only one `{keyword}`"),
+                ));
             }
         }
 
@@ -87,7 +123,11 @@ impl Parser<'_> {
             .map(|&form| self.name(form))
             .collect::<Outcome<Vec<_>>>()?;
         for &name in &uses {
-            self.session.core_mut().host.globals.declare(self.module, name);
+            self.session
+                .core_mut()
+                .host
+                .globals
+                .declare(self.module, name);
         }
         for definition in all("define") {
             self.session.evaluate(definition.whole, self.module)?;
@@ -96,7 +136,10 @@ impl Parser<'_> {
         let (kind, foreign): (Kind, &[&'static str]) = match (all("result").next(), &language[..]) {
             (Some(result), []) => {
                 let inputs = all("inputs").next().ok_or_else(|| {
-                    mistake(result.whole, "a `result` needs (inputs (NAME VALUES ...) ...)")
+                    mistake(
+                        result.whole,
+                        "a `result` needs (inputs (NAME VALUES ...) ...)",
+                    )
                 })?;
                 (
                     Kind::Function(self.function(
@@ -123,13 +166,19 @@ impl Parser<'_> {
             }
         };
         if let Some(stray) = foreign.iter().find_map(|keyword| all(keyword).next()) {
-            let needed = if stray.keyword == "program" { "`evaluator` or `compiler`" } else { "`result`" };
+            let needed = if stray.keyword == "program" {
+                "`evaluator` or `compiler`"
+            } else {
+                "`result`"
+            };
             return Err(mistake(
                 stray.whole,
                 format!("`{}` belongs in a spec that has {needed}", stray.keyword),
             ));
         }
-        let checks = all("check").map(|clause| self.check(clause)).collect::<Outcome<_>>()?;
+        let checks = all("check")
+            .map(|clause| self.check(clause))
+            .collect::<Outcome<_>>()?;
         let max_steps = match all("max-steps").next() {
             Some(Clause { operands, .. }) if let [count] = operands[..] => {
                 Some(self.integer(count)?.max(1) as u64)
@@ -137,15 +186,25 @@ impl Parser<'_> {
             Some(clause) => return Err(mistake(clause.whole, "write (max-steps N)")),
             None => None,
         };
-        Ok(Spec { name: input.name.clone(), title, kind, checks, max_steps, module: self.module, uses })
+        Ok(Spec {
+            name: input.name.clone(),
+            title,
+            kind,
+            checks,
+            max_steps,
+            module: self.module,
+            uses,
+        })
     }
 
     fn clause(&self, form: Form) -> Outcome<Clause> {
         let heap = &self.session.store().heap;
         match (heap.head(form.value), form.items(heap)) {
-            (Some(keyword), Some(mut items)) => {
-                Ok(Clause { whole: form, keyword: keyword.name(), operands: items.split_off(1) })
-            }
+            (Some(keyword), Some(mut items)) => Ok(Clause {
+                whole: form,
+                keyword: keyword.name(),
+                operands: items.split_off(1),
+            }),
             _ => Err(mistake(
                 form,
                 format!(
@@ -165,15 +224,22 @@ impl Parser<'_> {
     }
 
     fn name(&self, form: Form) -> Outcome<Symbol> {
-        form.value.as_symbol().ok_or_else(|| mistake(form, "expected a name"))
+        form.value
+            .as_symbol()
+            .ok_or_else(|| mistake(form, "expected a name"))
     }
 
     fn integer(&self, form: Form) -> Outcome<i64> {
-        form.value.as_fixnum().ok_or_else(|| mistake(form, "expected a whole number"))
+        form.value
+            .as_fixnum()
+            .ok_or_else(|| mistake(form, "expected a whole number"))
     }
 
     fn written(&self, forms: &[Form]) -> Outcome<Vec<String>> {
-        forms.iter().map(|form| self.session.store().written(form.value)).collect()
+        forms
+            .iter()
+            .map(|form| self.session.store().written(form.value))
+            .collect()
     }
 
     /// The options that end a clause. Each may stand once, and all but `then-interpreted` have one operand.
@@ -184,7 +250,9 @@ impl Parser<'_> {
             let is_well_formed = option.operands.len() == 1 || option.keyword == "then-interpreted";
             if !known.contains(&option.keyword)
                 || !is_well_formed
-                || options.iter().any(|earlier| earlier.keyword == option.keyword)
+                || options
+                    .iter()
+                    .any(|earlier| earlier.keyword == option.keyword)
             {
                 let shapes = joined(known.iter().map(|keyword| format!("({keyword} ...)")), ", ");
                 return Err(mistake(
@@ -198,8 +266,15 @@ impl Parser<'_> {
     }
 
     fn amount(&self, options: &[Clause], keyword: &str) -> Outcome<Option<f64>> {
-        let Some(form) = operand_of(options, keyword) else { return Ok(None) };
-        let number = self.session.store().heap.as_number(form.value).map(|number| number.to_float());
+        let Some(form) = operand_of(options, keyword) else {
+            return Ok(None);
+        };
+        let number = self
+            .session
+            .store()
+            .heap
+            .as_number(form.value)
+            .map(|number| number.to_float());
         number
             .filter(|number| number.is_finite() && *number >= 0.0)
             .map(Some)
@@ -216,7 +291,12 @@ impl Parser<'_> {
 
     fn procedure(&mut self, parameters: &[Symbol], body: Form) -> Outcome {
         let heap = &mut self.session.store_mut().heap;
-        let parameters = heap.list(&parameters.iter().map(|&name| name.into()).collect::<Vec<_>>());
+        let parameters = heap.list(
+            &parameters
+                .iter()
+                .map(|&name| name.into())
+                .collect::<Vec<_>>(),
+        );
         let rest = heap.cons(body.value, Value::NIL);
         if let Some(span) = body.span {
             heap.set_places(rest, span, None);
@@ -232,14 +312,18 @@ impl Parser<'_> {
         let store = self.session.store_mut();
         let arguments: Vec<Value> = data.iter().map(|text| store.datum(text)).collect();
         let scope = Scope::new().allowing(Allowance::of_steps(MOST_CALLS));
-        let outcome = self.session.complete(scope, |session| session.call(procedure, &arguments));
+        let outcome = self
+            .session
+            .complete(scope, |session| session.call(procedure, &arguments));
         outcome.map_err(|fault| {
             let fault = if fault.problems.is_empty() {
                 mistake(at, "this reads input or calls `exit`")
             } else {
                 fault
             };
-            fault.at(at.span).amend(|problem| problem.note(format!("with the values {}", data.join(" "))))
+            fault
+                .at(at.span)
+                .amend(|problem| problem.note(format!("with the values {}", data.join(" "))))
         })
     }
 
@@ -253,10 +337,15 @@ impl Parser<'_> {
                 )
             };
             if let Some(name) = part.value.as_symbol() {
-                domain.add_named(name.name(), position).then_some(()).ok_or_else(shapes)?;
+                domain
+                    .add_named(name.name(), position)
+                    .then_some(())
+                    .ok_or_else(shapes)?;
                 continue;
             }
-            let Clause { keyword, operands, .. } = self.clause(part)?;
+            let Clause {
+                keyword, operands, ..
+            } = self.clause(part)?;
             if keyword == "values" && !operands.is_empty() {
                 domain.add(self.written(&operands)?);
                 continue;
@@ -264,7 +353,10 @@ impl Parser<'_> {
             let too_many = || mistake(part, format!("a spec may have at most {MOST_CASES} cases"));
             match (
                 keyword,
-                &operands.iter().map(|&form| self.integer(form)).collect::<Outcome<Vec<_>>>()?[..],
+                &operands
+                    .iter()
+                    .map(|&form| self.integer(form))
+                    .collect::<Outcome<Vec<_>>>()?[..],
             ) {
                 ("range", &[from, to]) if to - from >= MOST_CASES as i64 => return Err(too_many()),
                 ("random", &[_, _, count]) if count > MOST_CASES as i64 => return Err(too_many()),
@@ -287,12 +379,23 @@ impl Parser<'_> {
         filter: Option<Form>,
         result: Form,
     ) -> Outcome<Vec<Case>> {
-        if domains.iter().fold(1usize, |count, domain| count.saturating_mul(domain.len())) > MOST_CASES {
-            return Err(mistake(result, format!("there may be at most {MOST_CASES} cases")));
+        if domains
+            .iter()
+            .fold(1usize, |count, domain| count.saturating_mul(domain.len()))
+            > MOST_CASES
+        {
+            return Err(mistake(
+                result,
+                format!("there may be at most {MOST_CASES} cases"),
+            ));
         }
         let (expectation, mut cases) = (self.procedure(names, result)?, Vec::new());
-        let filter =
-            filter.map(|form| self.procedure(names, form).map(|procedure| (procedure, form))).transpose()?;
+        let filter = filter
+            .map(|form| {
+                self.procedure(names, form)
+                    .map(|procedure| (procedure, form))
+            })
+            .transpose()?;
         for inputs in combinations(domains) {
             if let Some((procedure, form)) = filter
                 && !self.apply(procedure, &inputs, form)?.is_true()
@@ -300,7 +403,10 @@ impl Parser<'_> {
                 continue;
             }
             let expected = self.apply(expectation, &inputs, result)?;
-            cases.push(Case { inputs, expected: self.session.store().written(expected)? });
+            cases.push(Case {
+                inputs,
+                expected: self.session.store().written(expected)?,
+            });
         }
         match filter {
             Some((_, form)) if cases.is_empty() => Err(mistake(form, "this leaves no case to try")),
@@ -319,8 +425,14 @@ impl Parser<'_> {
         for &form in &inputs.operands {
             let input = self.clause(form)?;
             let name = Symbol::new(input.keyword);
-            if input.operands.is_empty() || names.contains(&name) || RUN_VARIABLES.contains(&input.keyword) {
-                return Err(mistake(form, "each input needs a name of its own, and its values"));
+            if input.operands.is_empty()
+                || names.contains(&name)
+                || RUN_VARIABLES.contains(&input.keyword)
+            {
+                return Err(mistake(
+                    form,
+                    "each input needs a name of its own, and its values",
+                ));
             }
             domains.push(self.domain(&input.operands, names.len())?);
             names.push(name);
@@ -331,20 +443,29 @@ impl Parser<'_> {
             None => None,
         };
         let [expression, ref rest @ ..] = result.operands[..] else {
-            return Err(mistake(result.whole, "write (result EXPRESSION (points N))"));
+            return Err(mistake(
+                result.whole,
+                "write (result EXPRESSION (points N))",
+            ));
         };
-        let (options, cases) =
-            (self.options(rest, &["points", "within"])?, self.cases(&names, &domains, filter, expression)?);
+        let (options, cases) = (
+            self.options(rest, &["points", "within"])?,
+            self.cases(&names, &domains, filter, expression)?,
+        );
         let variables = [&names[..], &RUN_VARIABLES.map(Symbol::new)].concat();
         let mut requirements = Vec::new();
         for clause in required {
             let [name, test, ref rest @ ..] = clause.operands[..] else {
-                return Err(mistake(clause.whole, "write (require \"NAME\" EXPRESSION (points N))"));
+                return Err(mistake(
+                    clause.whole,
+                    "write (require \"NAME\" EXPRESSION (points N))",
+                ));
             };
             let procedure = self.procedure(&variables, test)?;
             // A trial on what a right answer might give finds a misspelt name now, and not in someone's marks.
             for case in [&cases[0], &cases[cases.len() - 1]] {
-                let figures = [&case.expected, &case.expected, "1", "1", "1", "1", "#t"].map(str::to_owned);
+                let figures =
+                    [&case.expected, &case.expected, "1", "1", "1", "1", "#t"].map(str::to_owned);
                 self.apply(procedure, &[&case.inputs[..], &figures].concat(), test)?;
             }
             requirements.push(Requirement {
@@ -354,7 +475,14 @@ impl Parser<'_> {
             });
         }
         let (tolerance, points) = (self.amount(&options, "within")?, self.points(&options)?);
-        Ok(Function { inputs: names, names_registers: false, cases, tolerance, points, requirements })
+        Ok(Function {
+            inputs: names,
+            names_registers: false,
+            cases,
+            tolerance,
+            points,
+            requirements,
+        })
     }
 
     fn language(&mut self, language: &Clause, clauses: &[&Clause]) -> Outcome<Language> {
@@ -365,9 +493,15 @@ impl Parser<'_> {
             &["points", "gives", "holds"]
         };
         for clause in clauses {
-            let shape =
-                || mistake(clause.whole, "write (program \"NAME\" (FORM ...) (gives VALUE) (points N))");
-            let [name, forms, ref rest @ ..] = clause.operands[..] else { return Err(shape()) };
+            let shape = || {
+                mistake(
+                    clause.whole,
+                    "write (program \"NAME\" (FORM ...) (gives VALUE) (points N))",
+                )
+            };
+            let [name, forms, ref rest @ ..] = clause.operands[..] else {
+                return Err(shape());
+            };
             let forms = forms
                 .items(&self.session.store().heap)
                 .filter(|forms| !forms.is_empty())
@@ -375,10 +509,17 @@ impl Parser<'_> {
             let options = self.options(rest, known)?;
             let mut holds = None;
             if let Some(test) = operand_of(&options, "holds") {
-                let procedure = *holds.insert(self.procedure(&PROGRAM_VARIABLES.map(Symbol::new), test)?);
-                self.apply(procedure, &["1", "1", "((save env))", "(1)"].map(str::to_owned), test)?;
+                let procedure =
+                    *holds.insert(self.procedure(&PROGRAM_VARIABLES.map(Symbol::new), test)?);
+                self.apply(
+                    procedure,
+                    &["1", "1", "((save env))", "(1)"].map(str::to_owned),
+                    test,
+                )?;
             }
-            let later = options.iter().find(|option| option.keyword == "then-interpreted");
+            let later = options
+                .iter()
+                .find(|option| option.keyword == "then-interpreted");
             let mut program = Program {
                 name: self.text(name)?,
                 forms: self.written(&forms)?,
@@ -405,7 +546,10 @@ impl Parser<'_> {
 
     fn check(&mut self, clause: &Clause) -> Outcome<Check> {
         let [name, test, ref rest @ ..] = clause.operands[..] else {
-            return Err(mistake(clause.whole, "write (check \"NAME\" EXPRESSION (gives VALUE) (points N))"));
+            return Err(mistake(
+                clause.whole,
+                "write (check \"NAME\" EXPRESSION (gives VALUE) (points N))",
+            ));
         };
         let options = self.options(rest, &["points", "gives"])?;
         let procedure = self.procedure(&[Symbol::new("own-simulator")], test)?;
@@ -419,5 +563,8 @@ impl Parser<'_> {
 }
 
 fn operand_of(options: &[Clause], keyword: &str) -> Option<Form> {
-    options.iter().find(|option| option.keyword == keyword).map(|option| option.operands[0])
+    options
+        .iter()
+        .find(|option| option.keyword == keyword)
+        .map(|option| option.operands[0])
 }

@@ -112,24 +112,37 @@ pub enum Sample {
 
 impl Tree {
     fn leaf(position: usize) -> Tree {
-        Tree { text: LEAVES[position % LEAVES.len()], parts: Vec::new() }
+        Tree {
+            text: LEAVES[position % LEAVES.len()],
+            parts: Vec::new(),
+        }
     }
 
     fn filled(shape: &'static str, part: impl FnMut(usize) -> Tree) -> Tree {
-        Tree { text: shape, parts: (0..shape.matches('_').count()).map(part).collect() }
+        Tree {
+            text: shape,
+            parts: (0..shape.matches('_').count()).map(part).collect(),
+        }
     }
 
     fn random(dice: &mut Dice, shapes: &[&'static str], depth: usize) -> Tree {
         if depth == 0 || dice.below(6) == 0 {
             return Tree::leaf(dice.below(LEAVES.len()));
         }
-        let shape = if dice.below(4) == 0 { SHAPES[0] } else { shapes[dice.below(shapes.len())] };
+        let shape = if dice.below(4) == 0 {
+            SHAPES[0]
+        } else {
+            shapes[dice.below(shapes.len())]
+        };
         Tree::filled(shape, |_| Tree::random(dice, shapes, depth - 1))
     }
 
     pub fn expression(&self) -> String {
         let mut parts = self.parts.iter().map(Tree::expression);
-        self.text.split('_').map(|piece| piece.to_owned() + &parts.next().unwrap_or_default()).collect()
+        self.text
+            .split('_')
+            .map(|piece| piece.to_owned() + &parts.next().unwrap_or_default())
+            .collect()
     }
 
     /// The trees that are one step simpler, the simplest first.
@@ -165,7 +178,11 @@ impl Sample {
         } else {
             expression.clone()
         };
-        mentions("id").then(|| CALLEE.to_owned()).into_iter().chain([whole]).collect()
+        mentions("id")
+            .then(|| CALLEE.to_owned())
+            .into_iter()
+            .chain([whole])
+            .collect()
     }
 
     pub fn simpler(&self) -> Vec<Sample> {
@@ -186,7 +203,11 @@ pub fn single_shapes(lacking: &[&str]) -> Vec<Tree> {
         patterns.extend((holes > 1).then(|| vec![true; holes]));
         for calls in patterns {
             let part = |hole: usize| {
-                if calls[hole] { Tree::filled(SHAPES[0], |_| Tree::leaf(hole)) } else { Tree::leaf(hole) }
+                if calls[hole] {
+                    Tree::filled(SHAPES[0], |_| Tree::leaf(hole))
+                } else {
+                    Tree::leaf(hole)
+                }
             };
             trees.push(Tree::filled(shape, part));
         }
@@ -195,20 +216,48 @@ pub fn single_shapes(lacking: &[&str]) -> Vec<Tree> {
 }
 
 fn usable(texts: &[&'static str], lacking: &[&str]) -> Vec<&'static str> {
-    texts.iter().copied().filter(|text| !words(text).any(|word| lacking.contains(&word))).collect()
+    texts
+        .iter()
+        .copied()
+        .filter(|text| !words(text).any(|word| lacking.contains(&word)))
+        .collect()
 }
 
 /// From the simplest up, and the same every time.
 pub fn all(lacking: &[&str]) -> Vec<Sample> {
     const RANDOM: usize = 60;
-    let (shapes, singles, mut dice) = (usable(SHAPES, lacking), single_shapes(lacking), Dice(0x5eed));
+    let (shapes, singles, mut dice) = (
+        usable(SHAPES, lacking),
+        single_shapes(lacking),
+        Dice(0x5eed),
+    );
     // As a middle operand, a shape is not in tail position, and the operands on both sides need `env`.
-    let context = if lacking.contains(&"cons") { SHAPES[5] } else { SHAPES[4] };
+    let context = if lacking.contains(&"cons") {
+        SHAPES[5]
+    } else {
+        SHAPES[4]
+    };
     let inside = |tree: &Tree| {
-        Tree::filled(context, |hole| if hole == 1 { tree.clone() } else { Tree::leaf(hole / 2) })
+        Tree::filled(context, |hole| {
+            if hole == 1 {
+                tree.clone()
+            } else {
+                Tree::leaf(hole / 2)
+            }
+        })
     };
     let within: Vec<Tree> = singles.iter().map(inside).collect();
-    let random: Vec<Tree> = (0..RANDOM).map(|_| Tree::random(&mut dice, &shapes, 3)).collect();
-    let made = singles.into_iter().chain(within).chain(random).map(Sample::Made);
-    usable(WRITTEN, lacking).into_iter().map(Sample::Written).chain(made).collect()
+    let random: Vec<Tree> = (0..RANDOM)
+        .map(|_| Tree::random(&mut dice, &shapes, 3))
+        .collect();
+    let made = singles
+        .into_iter()
+        .chain(within)
+        .chain(random)
+        .map(Sample::Made);
+    usable(WRITTEN, lacking)
+        .into_iter()
+        .map(Sample::Written)
+        .chain(made)
+        .collect()
 }

@@ -83,7 +83,11 @@ impl Spec {
     }
 
     /// The spec that `--against` and `--vary` make, in which the program's own definitions are visible.
-    pub fn against(session: &mut Session, expression: &str, inputs: Vec<(Symbol, Domain)>) -> Outcome<Spec> {
+    pub fn against(
+        session: &mut Session,
+        expression: &str,
+        inputs: Vec<(Symbol, Domain)>,
+    ) -> Outcome<Spec> {
         let file = session.store_mut().sources.add("<--against>", expression);
         let [form] = session.store_mut().read_forms(file, 0)?[..] else {
             return Err(Fault::usage("--against takes one expression"));
@@ -91,7 +95,11 @@ impl Spec {
         let (inputs, domains): (Vec<Symbol>, Vec<Domain>) = inputs.into_iter().unzip();
         let cases = session.holding([form.value], |session| {
             session.complete(Scope::experiment(), |session| {
-                Parser { session, module: ModuleId::USER }.cases(&inputs, &domains, None, form)
+                Parser {
+                    session,
+                    module: ModuleId::USER,
+                }
+                .cases(&inputs, &domains, None, form)
             })
         })?;
         let function = Function {
@@ -117,10 +125,14 @@ impl Spec {
     pub fn set_tolerance(&mut self, given: Option<f64>) {
         const FOR_APPROXIMATIONS: f64 = 0.01;
         if let Kind::Function(function) = &mut self.kind {
-            let is_inexact =
-                |case: &Case| number_text::parse(&case.expected, 10).is_some_and(|number| !number.is_exact());
-            function.tolerance =
-                given.or(function.cases.iter().any(is_inexact).then_some(FOR_APPROXIMATIONS));
+            let is_inexact = |case: &Case| {
+                number_text::parse(&case.expected, 10).is_some_and(|number| !number.is_exact())
+            };
+            function.tolerance = given.or(function
+                .cases
+                .iter()
+                .any(is_inexact)
+                .then_some(FOR_APPROXIMATIONS));
         }
     }
 
@@ -129,7 +141,14 @@ impl Spec {
     }
 
     pub fn needs_a_machine(&self) -> bool {
-        matches!(self.kind, Kind::Function(_) | Kind::Language(Language { is_compiler: false, .. }))
+        matches!(
+            self.kind,
+            Kind::Function(_)
+                | Kind::Language(Language {
+                    is_compiler: false,
+                    ..
+                })
+        )
     }
 
     /// The name and the worth of each mark, in the order of a verdict's.
@@ -139,16 +158,28 @@ impl Spec {
             Kind::Function(function) => {
                 marks.push((Function::MARK.to_owned(), function.points));
                 marks.extend(
-                    function.requirements.iter().map(|required| (required.name.clone(), required.points)),
+                    function
+                        .requirements
+                        .iter()
+                        .map(|required| (required.name.clone(), required.points)),
                 );
             }
             Kind::Language(language) => {
                 marks.push((Language::MARK.to_owned(), language.points));
-                marks.extend(language.programs.iter().map(|program| (program.name.clone(), program.points)));
+                marks.extend(
+                    language
+                        .programs
+                        .iter()
+                        .map(|program| (program.name.clone(), program.points)),
+                );
             }
             Kind::ChecksOnly => {}
         }
-        marks.extend(self.checks.iter().map(|check| (check.name.clone(), check.points)));
+        marks.extend(
+            self.checks
+                .iter()
+                .map(|check| (check.name.clone(), check.points)),
+        );
         marks
     }
 

@@ -45,12 +45,20 @@ mod as_object {
 
 impl Failure {
     pub fn saying(message: impl Into<String>) -> Failure {
-        Failure { message: message.into(), ..Failure::default() }
+        Failure {
+            message: message.into(),
+            ..Failure::default()
+        }
     }
 
     pub fn of_value(expected: &str, got: String) -> Failure {
         let message = format!("expected {expected}, but got {got}");
-        Failure { inputs: Vec::new(), expected: Some(expected.to_owned()), got: Some(got), message }
+        Failure {
+            inputs: Vec::new(),
+            expected: Some(expected.to_owned()),
+            got: Some(got),
+            message,
+        }
     }
 
     pub fn with_inputs(self, inputs: Vec<(String, String)>) -> Failure {
@@ -59,9 +67,17 @@ impl Failure {
 
     /// On one line, with the case.
     pub fn summary(&self) -> String {
-        let inputs =
-            crate::source::joined(self.inputs.iter().map(|(name, value)| format!("{name} = {value}")), ", ");
-        if inputs.is_empty() { self.message.clone() } else { format!("with {inputs}: {}", self.message) }
+        let inputs = crate::source::joined(
+            self.inputs
+                .iter()
+                .map(|(name, value)| format!("{name} = {value}")),
+            ", ",
+        );
+        if inputs.is_empty() {
+            self.message.clone()
+        } else {
+            format!("with {inputs}: {}", self.message)
+        }
     }
 }
 
@@ -72,10 +88,16 @@ impl Verdict {
 
     /// Orders verdicts on one file, so that the best can be kept. A right result comes first.
     pub fn merit(&self) -> (bool, bool, usize) {
-        let passed = self.marks.iter().filter(|mark| mark.failure.is_none()).count();
+        let passed = self
+            .marks
+            .iter()
+            .filter(|mark| mark.failure.is_none())
+            .count();
         (
             self.first_failure().is_none(),
-            self.marks.first().is_some_and(|mark| mark.failure.is_none()),
+            self.marks
+                .first()
+                .is_some_and(|mark| mark.failure.is_none()),
             passed,
         )
     }

@@ -36,7 +36,8 @@ pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outc
             sources.push(Source::Console);
         }
         if controller.foreign_names().is_empty() {
-            let (mut inputs, returns) = (analysis::inputs(controller), controller.return_registers());
+            let (mut inputs, returns) =
+                (analysis::inputs(controller), controller.return_registers());
             // A register that the file has set is likelier than any other to be a constant of the machine.
             let preset = session.core().preset_registers(id);
             inputs.retain(|register| !returns.contains(register));
@@ -49,7 +50,10 @@ pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outc
                     .collect();
                 inputs.extend(others);
             }
-            likely = inputs.into_iter().map(|register| controller.register_name(register)).collect();
+            likely = inputs
+                .into_iter()
+                .map(|register| controller.register_name(register))
+                .collect();
         }
     }
     let mut choices: Vec<Vec<Symbol>> = vec![Vec::new()];
@@ -64,9 +68,20 @@ pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outc
     }
     // Names only decide between orders of the same registers, which a symmetric function leaves open.
     choices.sort_by_key(|chosen| {
-        (chosen.iter().map(|name| likely.iter().position(|other| other == name)).max(), chosen != wanted)
+        (
+            chosen
+                .iter()
+                .map(|name| likely.iter().position(|other| other == name))
+                .max(),
+            chosen != wanted,
+        )
     });
-    sources.extend(choices.into_iter().take(MOST_SOURCES).map(Source::Registers));
+    sources.extend(
+        choices
+            .into_iter()
+            .take(MOST_SOURCES)
+            .map(Source::Registers),
+    );
     Ok(sources)
 }
 
@@ -74,7 +89,11 @@ pub fn matches(expected: &str, got: &str, tolerance: Option<f64>) -> bool {
     if expected == got {
         return true;
     }
-    match (number_text::parse(expected, 10), number_text::parse(got, 10), tolerance) {
+    match (
+        number_text::parse(expected, 10),
+        number_text::parse(got, 10),
+        tolerance,
+    ) {
         (Some(expected), Some(got), Some(tolerance)) => {
             (expected.to_float() - got.to_float()).abs() <= tolerance
         }
@@ -98,15 +117,20 @@ pub fn likeness(
     if let (Output::Register(name), Ok(id)) = (output, session.build(candidate)) {
         let controller = session.controller(id);
         let register = controller.find_register(name);
-        for action in controller.listing().map(|(_, instruction)| &instruction.action) {
+        for action in controller
+            .listing()
+            .map(|(_, instruction)| &instruction.action)
+        {
             is_written |= action.writes() == register;
-            is_tested |=
-                matches!(action, Action::Test(_)) && action.reads().any(|read| Some(read) == register);
+            is_tested |= matches!(action, Action::Test(_))
+                && action.reads().any(|read| Some(read) == register);
         }
     }
-    let size = |text: &str| number_text::parse(text, 10).map(|number| number.to_float().abs().ln_1p());
+    let size =
+        |text: &str| number_text::parse(text, 10).map(|number| number.to_float().abs().ln_1p());
     let is_same_kind = |&(expected, got): &(&str, &str)| {
-        size(expected).is_some() == size(got).is_some() && expected.starts_with('(') == got.starts_with('(')
+        size(expected).is_some() == size(got).is_some()
+            && expected.starts_with('(') == got.starts_with('(')
     };
     let distance = |&(expected, got): &(&str, &str)| match (size(expected), size(got)) {
         (Some(expected), Some(got)) => (expected - got).abs(),
@@ -114,5 +138,11 @@ pub fn likeness(
     };
     let is_mostly_right = 2 * matched > pairs.len();
     let total_distance = (100.0 * pairs.iter().map(distance).sum::<f64>()) as u64;
-    (is_mostly_right, pairs.iter().any(is_same_kind), is_written, !is_tested, Reverse(total_distance))
+    (
+        is_mostly_right,
+        pairs.iter().any(is_same_kind),
+        is_written,
+        !is_tested,
+        Reverse(total_distance),
+    )
 }

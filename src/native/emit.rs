@@ -95,16 +95,23 @@ fn build(
 /// emits must keep to invariants 2 and 3 of `runtime`.
 #[allow(unsafe_code)]
 pub unsafe fn compile(translate: impl FnOnce(&mut Emitter) -> Option<()>) -> Option<Code> {
-    if super::runtime::is_available() { build(signature(CallConv::Tail, 2), translate) } else { None }
+    if super::runtime::is_available() {
+        build(signature(CallConv::Tail, 2), translate)
+    } else {
+        None
+    }
 }
 
 pub(super) fn door() -> Option<Code> {
-    build(signature(PROCESSOR.as_ref()?.default_call_conv(), 3), |emitter| {
-        let code = emitter.builder.block_params(emitter.declined)[2];
-        let result = emitter.call_procedure(code, emitter.slots);
-        emitter.builder.ins().return_(&[result]);
-        Some(())
-    })
+    build(
+        signature(PROCESSOR.as_ref()?.default_call_conv(), 3),
+        |emitter| {
+            let code = emitter.builder.block_params(emitter.declined)[2];
+            let result = emitter.call_procedure(code, emitter.slots);
+            emitter.builder.ins().return_(&[result]);
+            Some(())
+        },
+    )
 }
 
 impl Emitter<'_> {
@@ -117,7 +124,8 @@ impl Emitter<'_> {
             Word::Known(value) => self.number(value.bits()),
             Word::Computed(value) => value,
             Word::Truth { condition, when } => {
-                let [yes, no] = [when, !when].map(|truth| self.number(Value::boolean(truth).bits()));
+                let [yes, no] =
+                    [when, !when].map(|truth| self.number(Value::boolean(truth).bits()));
                 self.builder.ins().select(condition, yes, no)
             }
         }
@@ -128,7 +136,9 @@ impl Emitter<'_> {
     }
 
     pub fn store(&mut self, base: ir::Value, offset: usize, value: ir::Value) {
-        self.builder.ins().store(TRUSTED, value, base, offset as i32);
+        self.builder
+            .ins()
+            .store(TRUSTED, value, base, offset as i32);
     }
 
     pub fn load_slot(&mut self, base: ir::Value, index: usize) -> Word {
@@ -145,7 +155,11 @@ impl Emitter<'_> {
     }
 
     pub fn add(&mut self, value: ir::Value, number: i64) -> ir::Value {
-        if number == 0 { value } else { self.builder.ins().iadd_imm_s(value, number) }
+        if number == 0 {
+            value
+        } else {
+            self.builder.ins().iadd_imm_s(value, number)
+        }
     }
 
     /// A field of the context, by its offset.
@@ -158,7 +172,12 @@ impl Emitter<'_> {
     }
 
     pub fn ticks(&mut self) -> ir::Value {
-        self.builder.ins().load(I32, TRUSTED, self.context, offset_of!(Context, ticks) as i32)
+        self.builder.ins().load(
+            I32,
+            TRUSTED,
+            self.context,
+            offset_of!(Context, ticks) as i32,
+        )
     }
 
     pub fn spend_ticks(&mut self, count: i32) {
@@ -200,13 +219,24 @@ impl Emitter<'_> {
 
     pub fn jump(&mut self, block: Block, arguments: &[ir::Value]) {
         self.reached.insert(block);
-        self.builder.ins().jump(block, &arguments.iter().copied().map(BlockArg::Value).collect::<Vec<_>>());
+        self.builder.ins().jump(
+            block,
+            &arguments
+                .iter()
+                .copied()
+                .map(BlockArg::Value)
+                .collect::<Vec<_>>(),
+        );
     }
 
     /// Declines unless the condition's outcome is `when`.
     pub fn guard(&mut self, condition: ir::Value, when: bool) {
         let next = self.block(0);
-        let (yes, no) = if when { (next, self.declined) } else { (self.declined, next) };
+        let (yes, no) = if when {
+            (next, self.declined)
+        } else {
+            (self.declined, next)
+        };
         self.reached.insert(self.declined);
         self.builder.ins().brif(condition, yes, &[], no, &[]);
         self.builder.switch_to_block(next);
@@ -228,15 +258,25 @@ impl Emitter<'_> {
         let (condition, when) = match word {
             Word::Known(value) => return Fork::Decided(value.is_true()),
             Word::Truth { condition, when } => (condition, when),
-            Word::Computed(value) => {
-                (self.builder.ins().icmp_imm_s(IntCC::Equal, value, Value::FALSE.bits()), false)
-            }
+            Word::Computed(value) => (
+                self.builder
+                    .ins()
+                    .icmp_imm_s(IntCC::Equal, value, Value::FALSE.bits()),
+                false,
+            ),
         };
         let (holds, fails) = (self.block(0), self.block(0));
         self.builder.ins().brif(condition, holds, &[], fails, &[]);
-        let ways = [(holds, self.knowledge.given(condition)), (fails, self.knowledge.clone())];
+        let ways = [
+            (holds, self.knowledge.given(condition)),
+            (fails, self.knowledge.clone()),
+        ];
         let [first, second] = ways;
-        Fork::Both(if when { [first, second] } else { [second, first] })
+        Fork::Both(if when {
+            [first, second]
+        } else {
+            [second, first]
+        })
     }
 
     pub fn resume(&mut self, (block, knowledge): (Block, Knowledge)) {
@@ -285,22 +325,37 @@ impl Emitter<'_> {
         procedure: Word,
         count: usize,
     ) -> ir::Value {
-        let operands = [self.context, self.value(procedure), self.number(count as i64)];
+        let operands = [
+            self.context,
+            self.value(procedure),
+            self.number(count as i64),
+        ];
         let address = self.field(helper);
-        let call = self.builder.ins().call_indirect(self.helper, address, &operands);
+        let call = self
+            .builder
+            .ins()
+            .call_indirect(self.helper, address, &operands);
         self.builder.inst_results(call)[0]
     }
 
     pub fn call_shortcut(&mut self, shortcut: Shortcut, operands: &[Word]) -> Option<Word> {
-        let signature = self.builder.import_signature(signature(PROCESSOR.as_ref()?.default_call_conv(), 4));
+        let signature = self
+            .builder
+            .import_signature(signature(PROCESSOR.as_ref()?.default_call_conv(), 4));
         let mut values = vec![self.field(offset_of!(Context, objects))];
-        values.extend(
-            (0..3).map(|position| {
-                self.value(operands.get(position).copied().unwrap_or(Word::Known(Value::ZERO)))
-            }),
-        );
+        values.extend((0..3).map(|position| {
+            self.value(
+                operands
+                    .get(position)
+                    .copied()
+                    .unwrap_or(Word::Known(Value::ZERO)),
+            )
+        }));
         let address = self.number(shortcut as usize as i64);
-        let call = self.builder.ins().call_indirect(signature, address, &values);
+        let call = self
+            .builder
+            .ins()
+            .call_indirect(signature, address, &values);
         Some(self.unless_declined(self.builder.inst_results(call)[0]))
     }
 
@@ -327,12 +382,21 @@ impl Emitter<'_> {
         // The address lies just above the tag, where it is already multiplied by the size of an entry.
         const _: () = assert!(size_of::<Entry>() == 16 && Value::bare_closure(1).bits() == 0x1f);
         let low = self.builder.ins().ireduce(I32, closure);
-        let offset = self.builder.ins().iadd_imm_s(low, -Value::bare_closure(0).bits());
+        let offset = self
+            .builder
+            .ins()
+            .iadd_imm_s(low, -Value::bare_closure(0).bits());
         // Any other tag comes round to the top, and so is beyond the table.
         let address = self.builder.ins().rotr_imm_u(offset, 4);
-        let (address, offset) =
-            (self.builder.ins().uextend(I64, address), self.builder.ins().uextend(I64, offset));
-        self.guard_field(address, IntCC::UnsignedLessThan, offset_of!(Context, entry_count));
+        let (address, offset) = (
+            self.builder.ins().uextend(I64, address),
+            self.builder.ins().uextend(I64, offset),
+        );
+        self.guard_field(
+            address,
+            IntCC::UnsignedLessThan,
+            offset_of!(Context, entry_count),
+        );
         let entries = self.field(offset_of!(Context, entries));
         let entry = self.builder.ins().iadd(entries, offset);
         let arguments = self.load(entry, offset_of!(Entry, arguments));
@@ -342,12 +406,17 @@ impl Emitter<'_> {
 
     pub fn call_procedure(&mut self, code: ir::Value, frame: ir::Value) -> ir::Value {
         self.knowledge = Knowledge::default();
-        let call = self.builder.ins().call_indirect(self.procedure, code, &[self.context, frame]);
+        let call = self
+            .builder
+            .ins()
+            .call_indirect(self.procedure, code, &[self.context, frame]);
         self.builder.inst_results(call)[0]
     }
 
     pub fn tail_call(&mut self, code: ir::Value) {
-        self.builder.ins().return_call_indirect(self.procedure, code, &[self.context, self.slots]);
+        self.builder
+            .ins()
+            .return_call_indirect(self.procedure, code, &[self.context, self.slots]);
     }
 
     pub fn return_word(&mut self, word: Word) {

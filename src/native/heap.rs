@@ -30,7 +30,11 @@ pub struct Knowledge(Vec<(ir::Value, Fact)>);
 
 impl Knowledge {
     fn find<T>(&self, subject: ir::Value, pick: impl Fn(Fact) -> Option<T>) -> Option<T> {
-        self.0.iter().rev().filter(|(about, _)| *about == subject).find_map(|&(_, fact)| pick(fact))
+        self.0
+            .iter()
+            .rev()
+            .filter(|(about, _)| *about == subject)
+            .find_map(|&(_, fact)| pick(fact))
     }
 
     fn has(&self, subject: ir::Value, fact: Fact) -> bool {
@@ -39,13 +43,24 @@ impl Knowledge {
 
     pub(super) fn given(&self, condition: ir::Value) -> Knowledge {
         let implied = |fact| {
-            if let Fact::Implies(subject, tag) = fact { Some((subject, Fact::Tagged(tag))) } else { None }
+            if let Fact::Implies(subject, tag) = fact {
+                Some((subject, Fact::Tagged(tag)))
+            } else {
+                None
+            }
         };
-        Knowledge(self.0.iter().copied().chain(self.find(condition, implied)).collect())
+        Knowledge(
+            self.0
+                .iter()
+                .copied()
+                .chain(self.find(condition, implied))
+                .collect(),
+        )
     }
 
     pub(super) fn forget_contents(&mut self) {
-        self.0.retain(|(_, fact)| !matches!(fact, Fact::Holds(..) | Fact::Head(_)));
+        self.0
+            .retain(|(_, fact)| !matches!(fact, Fact::Holds(..) | Fact::Head(_)));
     }
 
     pub fn keep_shared_with(&mut self, other: &Knowledge) {
@@ -56,9 +71,13 @@ impl Knowledge {
     pub fn procedure_of(&self, word: Word) -> Option<usize> {
         match word {
             Word::Known(value) => value.closure_entry(),
-            Word::Computed(value) => {
-                self.find(value, |fact| if let Fact::ClosureOf(entry) = fact { Some(entry) } else { None })
-            }
+            Word::Computed(value) => self.find(value, |fact| {
+                if let Fact::ClosureOf(entry) = fact {
+                    Some(entry)
+                } else {
+                    None
+                }
+            }),
             Word::Truth { .. } => None,
         }
     }
@@ -94,24 +113,36 @@ impl Emitter<'_> {
     /// Whether the value's low byte is this.
     pub fn has_low_byte(&mut self, value: ir::Value, byte: u8) -> ir::Value {
         let low = self.builder.ins().ireduce(I8, value);
-        self.builder.ins().icmp_imm_u(IntCC::Equal, low, i64::from(byte))
+        self.builder
+            .ins()
+            .icmp_imm_u(IntCC::Equal, low, i64::from(byte))
     }
 
     fn address_of(&mut self, index: ir::Value) -> ir::Value {
-        let (words, bytes) =
-            (self.field(offset_of!(Context, words)), self.builder.ins().ishl_imm_u(index, 3));
+        let (words, bytes) = (
+            self.field(offset_of!(Context, words)),
+            self.builder.ins().ishl_imm_u(index, 3),
+        );
         self.builder.ins().iadd(words, bytes)
     }
 
     /// The address of a heap value, whose word at `position` is about to be used.
     fn checked_address(&mut self, value: ir::Value, position: usize) -> ir::Value {
         let covering = |fact| {
-            if let Fact::Within(index, extent) = fact { (extent >= position).then_some(index) } else { None }
+            if let Fact::Within(index, extent) = fact {
+                (extent >= position).then_some(index)
+            } else {
+                None
+            }
         };
         let index = self.knowledge.find(value, covering).unwrap_or_else(|| {
             let (index, extent) = (self.builder.ins().ushr_imm_u(value, 32), position.max(1));
             let before_last = self.add(index, extent as i64 - 1);
-            self.guard_field(before_last, IntCC::UnsignedLessThan, offset_of!(Context, last_word));
+            self.guard_field(
+                before_last,
+                IntCC::UnsignedLessThan,
+                offset_of!(Context, last_word),
+            );
             self.learn(value, Fact::Within(index, extent));
             index
         });
@@ -122,7 +153,11 @@ impl Emitter<'_> {
     pub fn read(&mut self, word: Word, position: usize) -> Word {
         let value = self.value(word);
         let held = |fact| {
-            if let Fact::Holds(at, contents) = fact { (at == position).then_some(contents) } else { None }
+            if let Fact::Holds(at, contents) = fact {
+                (at == position).then_some(contents)
+            } else {
+                None
+            }
         };
         self.knowledge.find(value, held).unwrap_or_else(|| {
             let address = self.checked_address(value, position);
@@ -142,8 +177,13 @@ impl Emitter<'_> {
 
     pub fn captured(&mut self, closure: Word, position: usize) -> Word {
         let value = self.value(closure);
-        let held =
-            |fact| if let Fact::Captures(at, word) = fact { (at == position).then_some(word) } else { None };
+        let held = |fact| {
+            if let Fact::Captures(at, word) = fact {
+                (at == position).then_some(word)
+            } else {
+                None
+            }
+        };
         self.knowledge.find(value, held).unwrap_or_else(|| {
             let address = self.checked_address(value, position + 1);
             let word = self.load_slot(address, position + 1);
@@ -161,13 +201,21 @@ impl Emitter<'_> {
         let index = self.field(offset_of!(Context, cursor));
         let end = self.add(index, size as i64);
         let outer = std::mem::replace(&mut self.declined, refill);
-        self.guard_field(end, IntCC::UnsignedLessThanOrEqual, offset_of!(Context, run_end));
+        self.guard_field(
+            end,
+            IntCC::UnsignedLessThanOrEqual,
+            offset_of!(Context, run_end),
+        );
         self.declined = outer;
         let fits = self.block(0);
         self.jump(fits, &[]);
 
         self.enter::<0>(refill);
-        self.call_helper_with_count(offset_of!(Context, find_run), Word::Known(Value::ZERO), size);
+        self.call_helper_with_count(
+            offset_of!(Context, find_run),
+            Word::Known(Value::ZERO),
+            size,
+        );
         self.jump(retry, &[]);
 
         self.enter::<0>(fits);
@@ -184,7 +232,11 @@ impl Emitter<'_> {
 
     fn granule(&mut self, tag: Tag, contents: [Word; 2]) -> Word {
         let value = self.allocate(tag as i64, &contents);
-        for fact in [Fact::Tagged(tag), Fact::Holds(0, contents[0]), Fact::Holds(1, contents[1])] {
+        for fact in [
+            Fact::Tagged(tag),
+            Fact::Holds(0, contents[0]),
+            Fact::Holds(1, contents[1]),
+        ] {
             self.learn(value, fact);
         }
         Word::Computed(value)
@@ -207,7 +259,10 @@ impl Emitter<'_> {
     pub fn require_closure_of(&mut self, word: Word, entry: usize) {
         let value = self.value(word);
         let low = self.builder.ins().ireduce(I32, value);
-        let is_it = self.builder.ins().icmp_imm_u(IntCC::Equal, low, Value::bare_closure(entry).bits());
+        let is_it =
+            self.builder
+                .ins()
+                .icmp_imm_u(IntCC::Equal, low, Value::bare_closure(entry).bits());
         self.guard(is_it, true);
         self.learn(value, Fact::ClosureOf(entry));
     }
@@ -227,9 +282,16 @@ impl Emitter<'_> {
     ) -> Option<(Word, bool)> {
         let usual = |emitter: &mut Self| inline.lower(emitter, operands);
         match (inline, operands) {
-            (Inline::ADD | Inline::SUBTRACT | Inline::MULTIPLY | Inline::Compare(_), &[left, right]) => {
+            (
+                Inline::ADD | Inline::SUBTRACT | Inline::MULTIPLY | Inline::Compare(_),
+                &[left, right],
+            ) => {
                 let on_floats = |emitter: &mut Self| emitter.on_floats(inline, [left, right]);
-                self.or_else(usual, |emitter| emitter.or_else(on_floats, call).map_or(left, |(word, _)| word))
+                self.or_else(usual, |emitter| {
+                    emitter
+                        .or_else(on_floats, call)
+                        .map_or(left, |(word, _)| word)
+                })
             }
             _ => self.or_else(usual, call),
         }
@@ -250,7 +312,10 @@ impl Emitter<'_> {
             Inline::MULTIPLY => self.builder.ins().fmul(left, right),
             Inline::Compare(comparison) => {
                 return Some(Word::Truth {
-                    condition: self.builder.ins().fcmp(conditions_of(comparison).1, left, right),
+                    condition: self
+                        .builder
+                        .ins()
+                        .fcmp(conditions_of(comparison).1, left, right),
                     when: true,
                 });
             }
@@ -289,8 +354,15 @@ impl Emitter<'_> {
             self.require(is_it)?;
             return inline.lower(self, &operands);
         }
-        let another = |emitter: &mut Self| Some([emitter.call_one_of(others, procedure, operands)?]);
-        Some(self.either(is_it, |emitter| Some([inline.lower(emitter, &operands)?]), another)?[0])
+        let another =
+            |emitter: &mut Self| Some([emitter.call_one_of(others, procedure, operands)?]);
+        Some(
+            self.either(
+                is_it,
+                |emitter| Some([inline.lower(emitter, &operands)?]),
+                another,
+            )?[0],
+        )
     }
 }
 
@@ -305,30 +377,47 @@ impl Words for Emitter<'_> {
         match (left, right) {
             (Word::Known(left), Word::Known(right)) => Word::Known((left == right).into()),
             (Word::Truth { condition, when }, Word::Known(value)) => match value {
-                Value::TRUE | Value::FALSE => Word::Truth { condition, when: when == value.is_true() },
+                Value::TRUE | Value::FALSE => Word::Truth {
+                    condition,
+                    when: when == value.is_true(),
+                },
                 _ => Word::Known(Value::FALSE),
             },
             (Word::Known(_), _) => self.same(right, left),
             _ => {
                 let (left, right) = (self.value(left), self.value(right));
-                Word::Truth { condition: self.builder.ins().icmp(IntCC::Equal, left, right), when: true }
+                Word::Truth {
+                    condition: self.builder.ins().icmp(IntCC::Equal, left, right),
+                    when: true,
+                }
             }
         }
     }
 
     fn has_tag(&mut self, word: Word, tag: Tag) -> Word {
-        let known_tag = |fact| if let Fact::Tagged(known) = fact { Some(known) } else { None };
+        let known_tag = |fact| {
+            if let Fact::Tagged(known) = fact {
+                Some(known)
+            } else {
+                None
+            }
+        };
         match word {
             Word::Known(value) => Word::Known(value.has_tag(tag).into()),
             Word::Truth { .. } => Word::Known(Value::FALSE),
-            Word::Computed(value) if self.knowledge.has(value, Fact::Fixnum) => Word::Known(Value::FALSE),
+            Word::Computed(value) if self.knowledge.has(value, Fact::Fixnum) => {
+                Word::Known(Value::FALSE)
+            }
             Word::Computed(value) if let Some(known) = self.knowledge.find(value, known_tag) => {
                 Word::Known((known == tag).into())
             }
             Word::Computed(value) => {
                 let condition = self.has_low_byte(value, tag as u8);
                 self.learn(condition, Fact::Implies(value, tag));
-                Word::Truth { condition, when: true }
+                Word::Truth {
+                    condition,
+                    when: true,
+                }
             }
         }
     }
@@ -359,7 +448,11 @@ impl Words for Emitter<'_> {
         let is_nonzero = matches!(right, Word::Known(value) if value != Value::ZERO);
         let (left, right) = (self.fixnum(left), self.fixnum(right));
         // A divisor is even, so it is never the -1 that could overflow.
-        if matches!(operation, FixnumOperation::Quotient | FixnumOperation::Remainder) && !is_nonzero {
+        if matches!(
+            operation,
+            FixnumOperation::Quotient | FixnumOperation::Remainder
+        ) && !is_nonzero
+        {
             self.guard_number(right, IntCC::NotEqual, 0);
         }
         let checked = |(result, overflow)| (result, Some(overflow));
@@ -387,7 +480,10 @@ impl Words for Emitter<'_> {
     fn compare(&mut self, comparison: Comparison, left: Word, right: Word) -> Option<Word> {
         let code = conditions_of(comparison).0;
         let (left, right) = (self.fixnum(left), self.fixnum(right));
-        Some(Word::Truth { condition: self.builder.ins().icmp(code, left, right), when: true })
+        Some(Word::Truth {
+            condition: self.builder.ins().icmp(code, left, right),
+            when: true,
+        })
     }
 
     fn part(&mut self, pair: Word, side: Side) -> Option<Word> {
@@ -399,11 +495,19 @@ impl Words for Emitter<'_> {
     fn head(&mut self, word: Word) -> Option<Word> {
         let Word::Computed(value) = word else {
             let is_pair = matches!(word, Word::Known(known) if known.is_pair());
-            return Some(if is_pair { self.read(word, 0) } else { Word::Known(Value::ZERO) });
+            return Some(if is_pair {
+                self.read(word, 0)
+            } else {
+                Word::Known(Value::ZERO)
+            });
         };
-        if let Some(head) =
-            self.knowledge.find(value, |fact| if let Fact::Head(head) = fact { Some(head) } else { None })
-        {
+        if let Some(head) = self.knowledge.find(value, |fact| {
+            if let Fact::Head(head) = fact {
+                Some(head)
+            } else {
+                None
+            }
+        }) {
             return Some(head);
         }
         let is_pair = self.has_tag(word, Tag::Pair);
@@ -456,12 +560,17 @@ impl Words for Emitter<'_> {
         next: impl Fn(&mut Self, [Word; COUNT]) -> Option<[Word; COUNT]>,
     ) -> Option<[Word; COUNT]> {
         let top = self.block(COUNT + 1);
-        let (values, rounds) = (first.map(|word| self.value(word)), self.number(MOST_ROUNDS.into()));
+        let (values, rounds) = (
+            first.map(|word| self.value(word)),
+            self.number(MOST_ROUNDS.into()),
+        );
         self.jump(top, &[&values[..], &[rounds]].concat());
         let state = self.enter(top).map(Word::Computed);
         let rounds = self.builder.block_params(top)[COUNT];
         let condition = is_done(self, state)?;
-        let Fork::Both([done, more]) = self.fork(condition) else { return None };
+        let Fork::Both([done, more]) = self.fork(condition) else {
+            return None;
+        };
         self.resume(more);
         let rounds = self.add(rounds, -1);
         self.guard_number(rounds, IntCC::NotEqual, 0);

@@ -12,8 +12,8 @@ use cranelift_codegen::settings::{self, Configurable};
 pub use emit::{Emitter, Fork, Word, compile};
 pub use heap::Knowledge;
 pub use runtime::{
-    Code, Context, Departure, Entry, FRAME_SLOTS, MOST_ARGUMENTS, Memory, PUSH_BITS, Procedures, Runtime,
-    StackMemory, run_procedure, run_region,
+    Code, Context, Departure, Entry, FRAME_SLOTS, MOST_ARGUMENTS, Memory, PUSH_BITS, Procedures,
+    Runtime, StackMemory, run_procedure, run_region,
 };
 
 /// Generated code may take this share of the memory limit, for machines and again for Scheme.
@@ -21,14 +21,24 @@ pub const MEMORY_SHARE: usize = 8;
 
 /// `None` on a processor that the generated code was not written for.
 static PROCESSOR: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
-    if !cfg!(all(any(target_arch = "x86_64", target_arch = "aarch64"), target_endian = "little")) {
+    if !cfg!(all(
+        any(target_arch = "x86_64", target_arch = "aarch64"),
+        target_endian = "little"
+    )) {
         return None;
     }
     let mut flags = settings::builder();
     // The translators fold constants and drop repeated checks themselves, in a fraction of the optimiser's time.
     for (name, value) in [
         ("opt_level", "none"),
-        ("enable_verifier", if cfg!(all(test, debug_assertions)) { "true" } else { "false" }),
+        (
+            "enable_verifier",
+            if cfg!(all(test, debug_assertions)) {
+                "true"
+            } else {
+                "false"
+            },
+        ),
         ("preserve_frame_pointers", "true"),
         ("unwind_info", "false"),
         ("enable_probestack", "true"),
@@ -36,5 +46,8 @@ static PROCESSOR: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
     ] {
         flags.set(name, value).ok()?;
     }
-    cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
+    cranelift_native::builder()
+        .ok()?
+        .finish(settings::Flags::new(flags))
+        .ok()
 });

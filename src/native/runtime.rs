@@ -43,9 +43,15 @@ impl Code {
     pub(super) fn new(function: Function) -> Option<Code> {
         const PAGE: usize = 4096;
         let builder = JITBuilder::with_isa(super::PROCESSOR.clone()?, default_libcall_names());
-        let mut code = Code { module: Some(JITModule::new(builder)), address: null(), bytes: 0 };
+        let mut code = Code {
+            module: Some(JITModule::new(builder)),
+            address: null(),
+            bytes: 0,
+        };
         let module = code.module.as_mut()?;
-        let id = module.declare_anonymous_function(&function.signature).ok()?;
+        let id = module
+            .declare_anonymous_function(&function.signature)
+            .ok()?;
         let mut context = cranelift_codegen::Context::for_function(function);
         let defined = module.define_function(id, &mut context);
         #[cfg(test)]
@@ -53,7 +59,12 @@ impl Code {
         defined.ok()?;
         module.finalize_definitions().ok()?;
         code.address = module.get_finalized_function(id);
-        code.bytes = context.compiled_code()?.code_buffer().len().next_multiple_of(PAGE) + PAGE;
+        code.bytes = context
+            .compiled_code()?
+            .code_buffer()
+            .len()
+            .next_multiple_of(PAGE)
+            + PAGE;
         Some(code)
     }
 }
@@ -77,7 +88,10 @@ pub struct Entry {
     pub arguments: usize,
 }
 
-const NO_ENTRY: Entry = Entry { code: null(), arguments: usize::MAX };
+const NO_ENTRY: Entry = Entry {
+    code: null(),
+    arguments: usize::MAX,
+};
 
 /// Compiled procedures, by their address in the interpreter's code. The table never shrinks.
 #[derive(Default)]
@@ -96,25 +110,37 @@ impl<'a> Memory<'a> {
         frames: &'a mut [Value],
         frame: usize,
     ) -> Self {
-        Memory { globals, procedures, frames, frame, machine: None }
+        Memory {
+            globals,
+            procedures,
+            frames,
+            frame,
+            machine: None,
+        }
     }
 }
 
 impl Procedures {
     /// Must come before compiling code that names any of these addresses or globals.
     pub fn cover(&mut self, addresses: usize, globals: usize) {
-        self.entries.resize(self.entries.len().max(addresses), NO_ENTRY);
+        self.entries
+            .resize(self.entries.len().max(addresses), NO_ENTRY);
         self.globals_needed = self.globals_needed.max(globals);
     }
 
     #[inline(always)]
     pub fn has(&self, address: usize) -> bool {
-        self.entries.get(address).is_some_and(|entry| !entry.code.is_null())
+        self.entries
+            .get(address)
+            .is_some_and(|entry| !entry.code.is_null())
     }
 
     /// With no count of arguments, only a caller that knows the procedure can enter it.
     pub fn install(&mut self, address: usize, arguments: Option<usize>, code: Code) {
-        self.entries[address] = Entry { code: code.address, arguments: arguments.unwrap_or(usize::MAX) };
+        self.entries[address] = Entry {
+            code: code.address,
+            arguments: arguments.unwrap_or(usize::MAX),
+        };
         self.owned.insert(address, code);
     }
 
@@ -271,13 +297,26 @@ impl Context {
     #[inline(always)]
     fn borrow_all(&mut self, runtime: &mut impl Runtime) -> Option<*mut Value> {
         self.borrow_heap(runtime);
-        let Memory { globals, procedures, frames, frame, machine } = runtime.memory();
+        let Memory {
+            globals,
+            procedures,
+            frames,
+            frame,
+            machine,
+        } = runtime.memory();
         assert!(globals.len() >= procedures.globals_needed && frames.len() >= FRAME_SLOTS);
         (self.globals, self.frames) = (globals.as_mut_ptr(), frames.as_mut_ptr());
         (self.entries, self.entry_count) = (procedures.entries.as_ptr(), procedures.entries.len());
         self.first_frame = self.frames.wrapping_add(frame);
         self.last_frame = self.frames.wrapping_add(frames.len() - FRAME_SLOTS);
-        let (registers, StackMemory { slots, depth, deepest }) = machine?;
+        let (
+            registers,
+            StackMemory {
+                slots,
+                depth,
+                deepest,
+            },
+        ) = machine?;
         assert!(*depth <= *deepest && *deepest <= slots.len());
         self.bottom = slots.as_mut_ptr();
         [self.top, self.deepest, self.stack_end] =
@@ -289,8 +328,10 @@ impl Context {
     fn return_all(&mut self, runtime: &mut impl Runtime) {
         self.return_heap(runtime);
         if self.library_call != 0 {
-            let (pc, frame) =
-                (std::mem::take(&mut self.library_call), slots_between(self.frames, self.library_frame));
+            let (pc, frame) = (
+                std::mem::take(&mut self.library_call),
+                slots_between(self.frames, self.library_frame),
+            );
             runtime.note_library_call(pc, frame, self.library_return);
         }
         if let Some((_, stack)) = runtime.memory().machine {
@@ -310,7 +351,12 @@ impl Context {
 
     /// `None` if there is no way into native code.
     #[inline(always)]
-    fn call<R: Runtime>(&mut self, runtime: &mut R, code: *const u8, slots: *mut Value) -> Option<Value> {
+    fn call<R: Runtime>(
+        &mut self,
+        runtime: &mut R,
+        code: *const u8,
+        slots: *mut Value,
+    ) -> Option<Value> {
         type Door = extern "C" fn(*mut Context, *mut Value, *const u8) -> Value;
         let door = DOOR.with(|door| door.as_ref().map(|door| door.address))?;
         self.runtime = std::ptr::from_mut(runtime).cast();
@@ -413,7 +459,10 @@ unsafe extern "C" fn call_operation<R: Runtime>(
 
 /// Runs the procedure at this address, whose frame is ready. An error with no departure means that it did not run.
 #[inline(always)]
-pub fn run_procedure<R: Runtime>(runtime: &mut R, address: usize) -> Result<Value, Option<Departure>> {
+pub fn run_procedure<R: Runtime>(
+    runtime: &mut R,
+    address: usize,
+) -> Result<Value, Option<Departure>> {
     let mut context = Context::new::<R>();
     context.borrow_all(runtime);
     let code = runtime
@@ -456,7 +505,15 @@ pub fn run_region<R: Runtime>(
     };
     let registers = context.borrow_all(runtime)?;
     let is_declined = context.call(runtime, code.address, registers)?.is_true();
-    let (executed, pushes) =
-        (u64::from(fuel) - (context.counter >> PUSH_BITS), context.counter % (1 << PUSH_BITS));
-    Some(RegionExit { pc: context.pc, executed, pushes, is_declined, departure: context.departure() })
+    let (executed, pushes) = (
+        u64::from(fuel) - (context.counter >> PUSH_BITS),
+        context.counter % (1 << PUSH_BITS),
+    );
+    Some(RegionExit {
+        pc: context.pc,
+        executed,
+        pushes,
+        is_declined,
+        departure: context.departure(),
+    })
 }

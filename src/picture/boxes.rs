@@ -27,9 +27,16 @@ struct Layout<'a> {
 
 /// `None` if no root is a pair.
 pub fn svg(store: &Store, roots: &[(&str, Value)], title: &str) -> Option<String> {
-    let mut layout = Layout { store, places: IndexMap::new(), half: 0.0 };
+    let mut layout = Layout {
+        store,
+        places: IndexMap::new(),
+        half: 0.0,
+    };
     layout.place(roots);
-    let halves = layout.places.keys().flat_map(|&pair| [store.heap.car(pair), store.heap.cdr(pair)]);
+    let halves = layout
+        .places
+        .keys()
+        .flat_map(|&pair| [store.heap.car(pair), store.heap.cdr(pair)]);
     layout.half = halves
         .filter(|&part| !is_pair(part))
         .map(|atom| text_width(&layout.text(atom)) + 12.0)
@@ -37,10 +44,19 @@ pub fn svg(store: &Store, roots: &[(&str, Value)], title: &str) -> Option<String
     let mut canvas = Canvas::default();
     for &pair in layout.places.keys() {
         layout.draw(&mut canvas, pair);
-        let names: Vec<&str> = roots.iter().filter(|root| root.1 == pair).map(|root| root.0).collect();
+        let names: Vec<&str> = roots
+            .iter()
+            .filter(|root| root.1 == pair)
+            .map(|root| root.0)
+            .collect();
         if !names.is_empty() {
             let (x, y) = layout.corner(pair)?;
-            canvas.bold_text((x - 2.0, y - 22.0), Anchor::End, COLOURS[0], &names.join(", "));
+            canvas.bold_text(
+                (x - 2.0, y - 22.0),
+                Anchor::End,
+                COLOURS[0],
+                &names.join(", "),
+            );
             canvas.arrow(&[(x - 10.0, y - 13.0), (x, y)], COLOURS[0], false);
         }
     }
@@ -61,7 +77,10 @@ impl Layout<'_> {
             .sort_by_key(|root| std::cmp::Reverse(heap.pairs(root.0).take(MOST_PAIRS).count()));
         while let Some((mut pair, mut column)) = pending.pop_front() {
             let count = self.places.len();
-            while is_pair(pair) && !self.places.contains_key(&pair) && self.places.len() < MOST_PAIRS {
+            while is_pair(pair)
+                && !self.places.contains_key(&pair)
+                && self.places.len() < MOST_PAIRS
+            {
                 self.places.insert(pair, (column, row));
                 // The rightmost car gets the nearest row, so that no arrow passes through a box.
                 pending.push_front((heap.car(pair), column));
@@ -78,7 +97,9 @@ impl Layout<'_> {
     }
 
     fn draw(&self, canvas: &mut Canvas, pair: Value) {
-        let (Some((left, top)), heap) = (self.corner(pair), &self.store.heap) else { return };
+        let (Some((left, top)), heap) = (self.corner(pair), &self.store.heap) else {
+            return;
+        };
         for (side, part) in [(0.0, heap.car(pair)), (1.0, heap.cdr(pair))] {
             let (x, bottom) = (left + side * self.half, top + HEIGHT);
             let middle = (x + self.half / 2.0, top + HEIGHT / 2.0);
@@ -98,11 +119,19 @@ impl Layout<'_> {
                 canvas.arrow(&[middle, (middle.0, to_y)], INK, false);
             } else {
                 // A pair that is shared, or part of a cycle, is reached through the gap beside its row.
-                let (end, lane) =
-                    if to_y > top { (to_y, to_y - 14.0) } else { (to_y + HEIGHT, to_y + HEIGHT + 12.0) };
-                let (entry, below, aside) = (to_x + 8.0, bottom + 12.0, left + 2.0 * self.half + 12.0);
+                let (end, lane) = if to_y > top {
+                    (to_y, to_y - 14.0)
+                } else {
+                    (to_y + HEIGHT, to_y + HEIGHT + 12.0)
+                };
+                let (entry, below, aside) =
+                    (to_x + 8.0, bottom + 12.0, left + 2.0 * self.half + 12.0);
                 let mut route = vec![middle, (middle.0, below)];
-                route.extend(if to_y == top { Vec::new() } else { vec![(aside, below), (aside, lane)] });
+                route.extend(if to_y == top {
+                    Vec::new()
+                } else {
+                    vec![(aside, below), (aside, lane)]
+                });
                 route.extend([(entry, lane), (entry, end)]);
                 canvas.arrow(&route, COLOURS[1], false);
             }

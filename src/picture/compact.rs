@@ -36,14 +36,31 @@ impl Card {
 fn cards(paths: &DataPaths) -> Vec<Card> {
     let mut cards = Vec::new();
     for (&register, feeds) in &paths.sources {
-        let assignments = feeds.iter().map(|feed| Part::Assignment(register, feed.clone()));
-        let restore = paths.restored.contains(&register).then_some(Part::Restore(register));
-        cards.push(Card { heading: Heading::Register(register), rows: assignments.chain(restore).collect() });
+        let assignments = feeds
+            .iter()
+            .map(|feed| Part::Assignment(register, feed.clone()));
+        let restore = paths
+            .restored
+            .contains(&register)
+            .then_some(Part::Restore(register));
+        cards.push(Card {
+            heading: Heading::Register(register),
+            rows: assignments.chain(restore).collect(),
+        });
     }
     let others = [
-        Card { heading: Heading::Stack, rows: paths.saved.iter().copied().map(Part::Save).collect() },
-        Card { heading: Heading::Tests, rows: paths.tests.iter().cloned().map(Part::Test).collect() },
-        Card { heading: Heading::Actions, rows: paths.actions.iter().cloned().map(Part::Action).collect() },
+        Card {
+            heading: Heading::Stack,
+            rows: paths.saved.iter().copied().map(Part::Save).collect(),
+        },
+        Card {
+            heading: Heading::Tests,
+            rows: paths.tests.iter().cloned().map(Part::Test).collect(),
+        },
+        Card {
+            heading: Heading::Actions,
+            rows: paths.actions.iter().cloned().map(Part::Action).collect(),
+        },
     ];
     cards.extend(others.into_iter().filter(|card| !card.rows.is_empty()));
     cards
@@ -120,7 +137,12 @@ fn row(canvas: &mut Canvas, paths: &DataPaths, part: &Part, (mut x, y): (f64, f6
                     canvas.polygon(&outline, INK, "#e6f4ea");
                 } else {
                     canvas.polygon(
-                        &[(x, y - half), (end, y - half), (end - 6.0, y + half), (x + 6.0, y + half)],
+                        &[
+                            (x, y - half),
+                            (end, y - half),
+                            (end - 6.0, y + half),
+                            (x + 6.0, y + half),
+                        ],
                         INK,
                         "#e8eefb",
                     );
@@ -138,7 +160,11 @@ fn row(canvas: &mut Canvas, paths: &DataPaths, part: &Part, (mut x, y): (f64, f6
         if let Feed::Register(register) = input {
             canvas.bold_text((x, y), Anchor::Start, colour(*register), &text);
         } else {
-            canvas.polygon(&[(x + 6.0, y - 6.0), (x + 12.0, y + 5.0), (x, y + 5.0)], INK, "#fff6d9");
+            canvas.polygon(
+                &[(x + 6.0, y - 6.0), (x + 12.0, y + 5.0), (x, y + 5.0)],
+                INK,
+                "#fff6d9",
+            );
             x += 16.0;
             canvas.text((x, y), Anchor::Start, INK, &text);
         }

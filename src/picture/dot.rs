@@ -6,11 +6,17 @@ use crate::analysis::{DataPaths, Feed};
 
 /// Graphviz reads both backslash escapes and HTML entities in a label.
 fn escaped(text: &str) -> String {
-    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ")
+    text.replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
+        .replace(char::is_control, " ")
 }
 
 fn graph(title: &str, statements: &[String]) -> String {
-    let body: String = statements.iter().map(|statement| format!("  {statement};\n")).collect();
+    let body: String = statements
+        .iter()
+        .map(|statement| format!("  {statement};\n"))
+        .collect();
     format!(
         "digraph \"{}\" {{\n  node [fontname=\"monospace\"];\n  edge [fontname=\"monospace\"];\n{body}}}\n",
         escaped(title)
@@ -50,8 +56,10 @@ pub fn data_paths(paths: &DataPaths, title: &str) -> String {
         .keys()
         .map(|register| node(&format!("r{}", register.0), "box", paths.name(*register)))
         .collect();
-    for (&register, feed) in
-        paths.sources.iter().flat_map(|(register, feeds)| feeds.iter().map(move |feed| (register, feed)))
+    for (&register, feed) in paths
+        .sources
+        .iter()
+        .flat_map(|(register, feeds)| feeds.iter().map(move |feed| (register, feed)))
     {
         let source = add_feed(paths, feed, "invtrapezium", &mut statements);
         statements.push(format!(
@@ -68,18 +76,29 @@ pub fn data_paths(paths: &DataPaths, title: &str) -> String {
     {
         add_feed(paths, feed, shape, &mut statements);
     }
-    statements
-        .extend((paths.saved.len() + paths.restored.len() > 0).then(|| node("stack", "box3d", "stack")));
-    statements
-        .extend(paths.saved.iter().map(|register| format!("r{} -> stack [label=\" ⊗ save\"]", register.0)));
     statements.extend(
-        paths.restored.iter().map(|register| format!("stack -> r{} [label=\" ⊗ restore\"]", register.0)),
+        (paths.saved.len() + paths.restored.len() > 0).then(|| node("stack", "box3d", "stack")),
+    );
+    statements.extend(
+        paths
+            .saved
+            .iter()
+            .map(|register| format!("r{} -> stack [label=\" ⊗ save\"]", register.0)),
+    );
+    statements.extend(
+        paths
+            .restored
+            .iter()
+            .map(|register| format!("stack -> r{} [label=\" ⊗ restore\"]", register.0)),
     );
     graph(title, &statements)
 }
 
 pub fn controller(chart: &Chart, title: &str) -> String {
-    let mut statements = vec![node("start", "plaintext", "start"), "start -> s0".to_owned()];
+    let mut statements = vec![
+        node("start", "plaintext", "start"),
+        "start -> s0".to_owned(),
+    ];
     let mut hubs = Vec::new();
     for (index, step) in chart.steps.iter().enumerate() {
         let heading = (!step.labels.is_empty()).then(|| format!("{}:", step.labels));
@@ -88,13 +107,22 @@ pub fn controller(chart: &Chart, title: &str) -> String {
             Leaving::Ends => ("oval", "\\n"),
             _ => ("box", "\\l"),
         };
-        let label: String = heading.iter().chain(&step.lines).map(|line| escaped(line) + line_end).collect();
+        let label: String = heading
+            .iter()
+            .chain(&step.lines)
+            .map(|line| escaped(line) + line_end)
+            .collect();
         statements.push(format!("s{index} [shape={shape}, label=\"{label}\"]"));
         match step.leaving {
             Leaving::Falls => statements.push(format!("s{index} -> s{}", index + 1)),
-            Leaving::Jumps(target) => statements.push(format!("s{index} -> s{}", chart.step_at(target))),
+            Leaving::Jumps(target) => {
+                statements.push(format!("s{index} -> s{}", chart.step_at(target)))
+            }
             Leaving::Branches(target) => {
-                statements.push(format!("s{index} -> s{} [label=\" yes\"]", chart.step_at(target)));
+                statements.push(format!(
+                    "s{index} -> s{} [label=\" yes\"]",
+                    chart.step_at(target)
+                ));
                 statements.push(format!("s{index} -> s{} [label=\" no\"]", index + 1));
             }
             // Returns meet at one point, or each would need an edge to every caller.

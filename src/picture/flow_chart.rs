@@ -43,25 +43,42 @@ pub struct Chart {
 
 impl Chart {
     pub fn of(store: &Store, controller: &Controller) -> Chart {
-        let mut chart = Chart { steps: Vec::new(), returns: Vec::new() };
+        let mut chart = Chart {
+            steps: Vec::new(),
+            returns: Vec::new(),
+        };
         let operand = |operand: &Operand| match *operand {
             Operand::Register(register) => controller.register_name(register).to_string(),
             Operand::Constant(value) => {
-                format!("{}{}", if value.is_self_evaluating() { "" } else { "'" }, store.abridged(value))
+                format!(
+                    "{}{}",
+                    if value.is_self_evaluating() { "" } else { "'" },
+                    store.abridged(value)
+                )
             }
             Operand::Label(label) => store.names.label(label),
         };
         let call = |call: &Operation| {
             format!(
                 "({})",
-                joined([call.name.to_string()].into_iter().chain(call.operands.iter().map(operand)), " ")
+                joined(
+                    [call.name.to_string()]
+                        .into_iter()
+                        .chain(call.operands.iter().map(operand)),
+                    " "
+                )
             )
         };
         let action_at = |address| controller.action(address);
         let mut address = 0;
         while address < controller.address_count() {
-            let (start, labels) =
-                (address, joined(controller.labels_at(address).iter().map(|label| label.name), ", "));
+            let (start, labels) = (
+                address,
+                joined(
+                    controller.labels_at(address).iter().map(|label| label.name),
+                    ", ",
+                ),
+            );
             let is_decided = matches!(action_at(address + 1), Some(Action::Branch(_)))
                 && controller.labels_at(address + 1).is_empty();
             let (line, leaving) = match (action_at(address), action_at(address + 1)) {
@@ -73,7 +90,9 @@ impl Chart {
                 (Some(Action::Branch(label)), _) => {
                     (Some("flag".to_owned()), Leaving::Branches(label.address))
                 }
-                (Some(Action::Goto(Operand::Label(label))), _) => (None, Leaving::Jumps(label.address)),
+                (Some(Action::Goto(Operand::Label(label))), _) => {
+                    (None, Leaving::Jumps(label.address))
+                }
                 (Some(Action::Goto(through)), _) => (
                     Some(format!("goto {}", operand(through))),
                     Leaving::Returns(through.register().unwrap_or(Register::PC)),
@@ -86,12 +105,21 @@ impl Chart {
                         Source::Operand(source) => operand(source),
                         Source::Operation(source) => call(source),
                     };
-                    (Some(format!("{} <- {source}", controller.register_name(*target))), Leaving::Falls)
+                    (
+                        Some(format!("{} <- {source}", controller.register_name(*target))),
+                        Leaving::Falls,
+                    )
                 }
-                (Some(Action::Test(test)), _) => (Some(format!("flag <- {}", call(test))), Leaving::Falls),
+                (Some(Action::Test(test)), _) => {
+                    (Some(format!("flag <- {}", call(test))), Leaving::Falls)
+                }
                 (Some(Action::Perform(action)), _) => (Some(call(action)), Leaving::Falls),
                 (Some(action @ (Action::Save(register) | Action::Restore(register))), _) => (
-                    Some(format!("{} {}", action.keyword(), controller.register_name(*register))),
+                    Some(format!(
+                        "{} {}",
+                        action.keyword(),
+                        controller.register_name(*register)
+                    )),
                     Leaving::Falls,
                 ),
             };
@@ -99,7 +127,10 @@ impl Chart {
             chart.add(Step {
                 address: start,
                 labels,
-                lines: line.iter().map(|line| shortened(line, LONGEST_LINE)).collect(),
+                lines: line
+                    .iter()
+                    .map(|line| shortened(line, LONGEST_LINE))
+                    .collect(),
                 leaving,
                 is_compact: false,
             });
@@ -111,7 +142,9 @@ impl Chart {
                 && (is_long || chart.steps[index].lines.is_empty())
             {
                 let line = format!("goto {}", chart.steps[chart.step_at(target)].labels);
-                chart.steps[index].lines.push(shortened(&line, LONGEST_LINE));
+                chart.steps[index]
+                    .lines
+                    .push(shortened(&line, LONGEST_LINE));
             }
         }
         chart.returns.sort_unstable();
@@ -143,14 +176,20 @@ impl Chart {
 
     /// The steps that a jump through the register may lead to.
     pub fn returns_through(&self, register: Register) -> impl Iterator<Item = usize> {
-        self.returns.iter().filter(move |entry| entry.0 == register).map(|entry| self.step_at(entry.1))
+        self.returns
+            .iter()
+            .filter(move |entry| entry.0 == register)
+            .map(|entry| self.step_at(entry.1))
     }
 
     pub fn svg(&self, title: &str) -> String {
         let mut canvas = Canvas::default();
         let (total, is_wrapped) = (self.height(), self.steps.iter().any(|step| step.is_compact));
-        let column_height =
-            if is_wrapped { (total * 480.0).sqrt().max(TALLEST_SINGLE_COLUMN / 2.0) } else { f64::INFINITY };
+        let column_height = if is_wrapped {
+            (total * 480.0).sqrt().max(TALLEST_SINGLE_COLUMN / 2.0)
+        } else {
+            f64::INFINITY
+        };
         let (mut first, mut left) = (0, 0.0);
         while first < self.steps.len() {
             let (mut tops, mut y) = (Vec::new(), 56.0);
@@ -163,7 +202,12 @@ impl Chart {
             }
             let steps = &self.steps[first..first + tops.len()];
             let half = steps.iter().map(Step::width).fold(0.0, f64::max) / 2.0;
-            let column = Column { chart: self, steps, tops, middle: left + half };
+            let column = Column {
+                chart: self,
+                steps,
+                tops,
+                middle: left + half,
+            };
             column.draw_steps(&mut canvas);
             left += 2.0 * half
                 + if is_wrapped {
@@ -192,7 +236,11 @@ impl Step {
     }
 
     fn width(&self) -> f64 {
-        let text = self.lines.iter().map(|line| text_width(line)).fold(40.0, f64::max);
+        let text = self
+            .lines
+            .iter()
+            .map(|line| text_width(line))
+            .fold(40.0, f64::max);
         if let (Leaving::Branches(_), false) = (self.leaving, self.is_compact) {
             text * 1.4 + 50.0
         } else {
@@ -233,7 +281,12 @@ impl Column<'_> {
                     canvas.polygon(&outline, INK, "#e6f4ea")
                 }
                 Leaving::Branches(_) => canvas.polygon(
-                    &[(x, top), (x + half, centre), (x, bottom), (x - half, centre)],
+                    &[
+                        (x, top),
+                        (x + half, centre),
+                        (x, bottom),
+                        (x - half, centre),
+                    ],
                     INK,
                     "#e6f4ea",
                 ),
@@ -278,7 +331,10 @@ impl Column<'_> {
         for (step, &top) in self.steps.iter().zip(&self.tops) {
             room = room.max(text_width(&shortened(&step.labels, LONGEST_LINE)) + 9.0 - half);
             if let Leaving::Branches(target) = step.leaving {
-                let name = shortened(&self.chart.steps[self.chart.step_at(target)].labels, LONGEST_LINE);
+                let name = shortened(
+                    &self.chart.steps[self.chart.step_at(target)].labels,
+                    LONGEST_LINE,
+                );
                 let (corner, y) = (self.middle + step.width() / 2.0, top + step.height() / 2.0);
                 canvas.arrow(&[(corner, y), (corner + 36.0, y)], INK, false);
                 canvas.text((corner + 40.0, y), Anchor::Start, COLOURS[0], &name);
@@ -303,7 +359,9 @@ impl Column<'_> {
             }
         }
         let targets = |leaving| match leaving {
-            Leaving::Branches(address) | Leaving::Jumps(address) => vec![self.chart.step_at(address)],
+            Leaving::Branches(address) | Leaving::Jumps(address) => {
+                vec![self.chart.step_at(address)]
+            }
             Leaving::Returns(register) => self.chart.returns_through(register).collect(),
             _ => Vec::new(),
         };
@@ -311,14 +369,23 @@ impl Column<'_> {
         lanes.sort_by_key(|(leaving, sources)| {
             sources
                 .iter()
-                .flat_map(|&source| targets(*leaving).into_iter().map(move |target| source.abs_diff(target)))
+                .flat_map(|&source| {
+                    targets(*leaving)
+                        .into_iter()
+                        .map(move |target| source.abs_diff(target))
+                })
                 .max()
         });
         let mut used = [0.0, 0.0];
         for (leaving, sources) in lanes {
-            let (is_left, is_return) =
-                (matches!(leaving, Leaving::Jumps(_)), matches!(leaving, Leaving::Returns(_)));
-            let (side, colour) = (if is_left { -1.0 } else { 1.0 }, if is_return { COLOURS[1] } else { INK });
+            let (is_left, is_return) = (
+                matches!(leaving, Leaving::Jumps(_)),
+                matches!(leaving, Leaving::Returns(_)),
+            );
+            let (side, colour) = (
+                if is_left { -1.0 } else { 1.0 },
+                if is_return { COLOURS[1] } else { INK },
+            );
             used[usize::from(is_left)] += LANE;
             let lane = self.middle + side * (half + 26.0 + used[usize::from(is_left)]);
             let mut heights = Vec::new();
@@ -331,9 +398,10 @@ impl Column<'_> {
                 let edge = self.middle + side * step.width() / 2.0;
                 let (x, y) = match (step.leaving, is_target) {
                     // A diamond's right corner is its way out, so a jump joins it near the top.
-                    (Leaving::Branches(_), true) if !is_left => {
-                        (self.middle + step.width() / 10.0, top + step.height() / 10.0)
-                    }
+                    (Leaving::Branches(_), true) if !is_left => (
+                        self.middle + step.width() / 10.0,
+                        top + step.height() / 10.0,
+                    ),
                     (Leaving::Branches(_) | Leaving::Ends, _) => (edge, top + step.height() / 2.0),
                     (_, true) => (edge, top + if is_return { 16.0 } else { 8.0 }),
                     (_, false) => (edge, top + step.height() - 8.0),
@@ -346,7 +414,11 @@ impl Column<'_> {
                 heights.push(y);
             }
             heights.sort_by(f64::total_cmp);
-            canvas.line(&[(lane, heights[0]), (lane, heights[heights.len() - 1])], colour, is_return);
+            canvas.line(
+                &[(lane, heights[0]), (lane, heights[heights.len() - 1])],
+                colour,
+                is_return,
+            );
             heights
                 .iter()
                 .skip(1)

@@ -11,8 +11,9 @@ pub mod schematic;
 mod svg;
 
 /// Distinct for colour-blind readers too, and dark enough for a projector.
-const COLOURS: [&str; 8] =
-    ["#0072b2", "#d55e00", "#009e73", "#8e44ad", "#b8860b", "#cc79a7", "#2aa1c7", "#555555"];
+const COLOURS: [&str; 8] = [
+    "#0072b2", "#d55e00", "#009e73", "#8e44ad", "#b8860b", "#cc79a7", "#2aa1c7", "#555555",
+];
 
 /// At most `most` characters of a name or an instruction.
 fn shortened(text: &str, most: usize) -> String {

@@ -42,15 +42,31 @@ impl Parts {
             (Action::Restore(register), _) => Some(Part::Restore(*register)),
             _ => None,
         };
-        let wires = action.operands().iter().filter_map(|operand| operand.register()).map(Part::Wire);
-        wires.chain(own).filter_map(|part| self.0.get_index_of(&part)).collect()
+        let wires = action
+            .operands()
+            .iter()
+            .filter_map(|operand| operand.register())
+            .map(Part::Wire);
+        wires
+            .chain(own)
+            .filter_map(|part| self.0.get_index_of(&part))
+            .collect()
     }
 }
 
 /// A register's name, after which a page may write its contents in so many characters.
-pub(super) fn name_register(canvas: &mut Canvas, at: Point, width: f64, register: Register, name: &str) {
+pub(super) fn name_register(
+    canvas: &mut Canvas,
+    at: Point,
+    width: f64,
+    register: Register,
+    name: &str,
+) {
     let room = (width / super::svg::text_width("x")) as usize;
-    canvas.begin_group(&format!("data-holds=\"{}\" data-room=\"{room}\"", register.0));
+    canvas.begin_group(&format!(
+        "data-holds=\"{}\" data-room=\"{room}\"",
+        register.0
+    ));
     canvas.bold_text(at, Anchor::Middle, super::schematic::colour(register), name);
     canvas.end_group();
 }

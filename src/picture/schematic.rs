@@ -70,16 +70,32 @@ pub fn button_name(paths: &DataPaths, target: Register, feed: &Feed) -> String {
 }
 
 fn inputs(feed: &Feed) -> &[Feed] {
-    if let Feed::Operation(_, inputs) = feed { inputs } else { std::slice::from_ref(feed) }
+    if let Feed::Operation(_, inputs) = feed {
+        inputs
+    } else {
+        std::slice::from_ref(feed)
+    }
 }
 
 fn input_width(paths: &DataPaths, input: &Feed) -> f64 {
-    if let Feed::Register(_) = input { 30.0 } else { (text_width(&caption(paths, input)) + 8.0).max(44.0) }
+    if let Feed::Register(_) = input {
+        30.0
+    } else {
+        (text_width(&caption(paths, input)) + 8.0).max(44.0)
+    }
 }
 
 fn body_width(paths: &DataPaths, feed: &Feed) -> f64 {
-    let own = if let Feed::Operation(..) = feed { text_width(&caption(paths, feed)) + 36.0 } else { 0.0 };
-    inputs(feed).iter().map(|input| input_width(paths, input)).sum::<f64>().max(own)
+    let own = if let Feed::Operation(..) = feed {
+        text_width(&caption(paths, feed)) + 36.0
+    } else {
+        0.0
+    };
+    inputs(feed)
+        .iter()
+        .map(|input| input_width(paths, input))
+        .sum::<f64>()
+        .max(own)
 }
 
 impl Group<'_> {
@@ -103,26 +119,42 @@ impl Group<'_> {
             Role::Register(register) => text_width(paths.name(register)).max(80.0),
             _ => 0.0,
         };
-        self.feeds.iter().map(|feed| self.column_width(paths, feed)).sum::<f64>().max(least + GAP)
+        self.feeds
+            .iter()
+            .map(|feed| self.column_width(paths, feed))
+            .sum::<f64>()
+            .max(least + GAP)
     }
 }
 
 fn bands(paths: &DataPaths) -> Vec<Vec<Group<'_>>> {
-    let registers = paths.sources.iter().map(|(&register, feeds)| (Role::Register(register), feeds));
+    let registers = paths
+        .sources
+        .iter()
+        .map(|(&register, feeds)| (Role::Register(register), feeds));
     let others = [(Role::Test, &paths.tests), (Role::Action, &paths.actions)]
         .into_iter()
         .filter(|(_, feeds)| !feeds.is_empty());
     let (mut bands, mut used) = (vec![Vec::new()], 0.0);
     for (role, feeds) in registers.chain(others) {
-        let mut groups = vec![Group { role, feeds: Vec::new() }];
+        let mut groups = vec![Group {
+            role,
+            feeds: Vec::new(),
+        }];
         for feed in feeds {
             groups.extend(
                 groups
                     .last()
                     .filter(|group| group.width(paths) > BAND_WIDTH - 200.0)
-                    .map(|_| Group { role, feeds: Vec::new() }),
+                    .map(|_| Group {
+                        role,
+                        feeds: Vec::new(),
+                    }),
             );
-            groups.last_mut().into_iter().for_each(|group| group.feeds.push(feed));
+            groups
+                .last_mut()
+                .into_iter()
+                .for_each(|group| group.feeds.push(feed));
         }
         for group in groups {
             let width = group.width(paths) + 3.0 * GAP;
@@ -146,25 +178,47 @@ pub fn diagram(paths: &DataPaths, title: &str) -> Diagram {
     } else {
         draw(&mut canvas, &mut parts, paths, bands)
     }
-    Diagram { svg: canvas.finish(&format!("Data paths of {title}")), parts }
+    Diagram {
+        svg: canvas.finish(&format!("Data paths of {title}")),
+        parts,
+    }
 }
 
 fn draw(canvas: &mut Canvas, parts: &mut Parts, paths: &DataPaths, bands: Vec<Vec<Group>>) {
     let mut y = 0.0;
     for groups in bands {
-        let read = groups.iter().flat_map(|group| &group.feeds).flat_map(|feed| inputs(feed));
+        let read = groups
+            .iter()
+            .flat_map(|group| &group.feeds)
+            .flat_map(|feed| inputs(feed));
         let mut read: Vec<Register> = read
-            .filter_map(|input| if let Feed::Register(register) = input { Some(*register) } else { None })
+            .filter_map(|input| {
+                if let Feed::Register(register) = input {
+                    Some(*register)
+                } else {
+                    None
+                }
+            })
             .collect();
         read.sort();
         read.dedup();
         let wires = read
             .iter()
             .enumerate()
-            .map(|(position, &register)| (register, (y + position as f64 * WIRE_SPACING, Vec::new())))
+            .map(|(position, &register)| {
+                (register, (y + position as f64 * WIRE_SPACING, Vec::new()))
+            })
             .collect();
         let top = y + read.len().saturating_sub(1) as f64 * WIRE_SPACING;
-        y = Band { canvas, parts, paths, wires, top }.draw(&groups) + 50.0;
+        y = Band {
+            canvas,
+            parts,
+            paths,
+            wires,
+            top,
+        }
+        .draw(&groups)
+            + 50.0;
     }
 }
 
@@ -203,19 +257,28 @@ impl Band<'_> {
         for (&register, (y, joints)) in &self.wires {
             self.parts.begin(self.canvas, Part::Wire(register));
             let end = joints.iter().copied().fold(0.0, f64::max);
-            self.canvas.line(&[(0.0, *y), (end, *y)], colour(register), false);
+            self.canvas
+                .line(&[(0.0, *y), (end, *y)], colour(register), false);
             self.canvas.bold_text(
                 (-6.0, *y),
                 Anchor::End,
                 colour(register),
                 &shortened(self.paths.name(register), LONGEST_NAME),
             );
-            joints.iter().for_each(|&x| self.canvas.dot((x, *y), colour(register)));
+            joints
+                .iter()
+                .for_each(|&x| self.canvas.dot((x, *y), colour(register)));
             self.canvas.end_group();
         }
         let (Some([left, _]), Some([_, right])) = (stacked.first(), stacked.last()) else {
             return self.top
-                + if matches!(groups.first(), Some(Group { role: Role::Register(_), .. })) {
+                + if matches!(
+                    groups.first(),
+                    Some(Group {
+                        role: Role::Register(_),
+                        ..
+                    })
+                ) {
                     REGISTER_BOTTOM
                 } else {
                     BUTTON
@@ -238,9 +301,14 @@ impl Band<'_> {
 
     /// Returns whether it is connected to the stack.
     fn register(&mut self, register: Register, left: f64, right: f64) -> bool {
-        let (top, bottom, tint) = (self.top + REGISTER_TOP, self.top + REGISTER_BOTTOM, colour(register));
+        let (top, bottom, tint) = (
+            self.top + REGISTER_TOP,
+            self.top + REGISTER_BOTTOM,
+            colour(register),
+        );
         let middle = (top + bottom) / 2.0;
-        self.canvas.rectangle((left, top), (right, bottom), tint, "#f7f9fc");
+        self.canvas
+            .rectangle((left, top), (right, bottom), tint, "#f7f9fc");
         name_register(
             self.canvas,
             ((left + right) / 2.0, middle),
@@ -251,18 +319,37 @@ impl Band<'_> {
         if let Some((y, joints)) = self.wires.get_mut(&register) {
             joints.push(right + GAP);
             self.parts.begin(self.canvas, Part::Wire(register));
-            self.canvas.line(&[(right, middle), (right + GAP, middle), (right + GAP, *y)], tint, false);
+            self.canvas.line(
+                &[(right, middle), (right + GAP, middle), (right + GAP, *y)],
+                tint,
+                false,
+            );
             self.canvas.end_group();
         }
-        let (is_saved, is_restored) =
-            (self.paths.saved.contains(&register), self.paths.restored.contains(&register));
+        let (is_saved, is_restored) = (
+            self.paths.saved.contains(&register),
+            self.paths.restored.contains(&register),
+        );
         let ways = [
-            (is_saved, Part::Save(register), 14.0, "save", [bottom, self.top + STACK_TOP]),
-            (is_restored, Part::Restore(register), 80.0, "restore", [self.top + STACK_TOP, bottom]),
+            (
+                is_saved,
+                Part::Save(register),
+                14.0,
+                "save",
+                [bottom, self.top + STACK_TOP],
+            ),
+            (
+                is_restored,
+                Part::Restore(register),
+                80.0,
+                "restore",
+                [self.top + STACK_TOP, bottom],
+            ),
         ];
         for (_, part, offset, name, [from, to]) in ways.into_iter().filter(|way| way.0) {
             self.parts.begin(self.canvas, part);
-            self.canvas.arrow(&[(left + offset, from), (left + offset, to)], INK, false);
+            self.canvas
+                .arrow(&[(left + offset, from), (left + offset, to)], INK, false);
             self.button(left + offset, (from + to) / 2.0, name);
             self.canvas.end_group();
         }
@@ -281,25 +368,44 @@ impl Band<'_> {
         if let Feed::Register(register) = input {
             let (y, joints) = &mut self.wires[register];
             joints.push(x);
-            return self.canvas.arrow(&[(x, *y), (x, end)], colour(*register), false);
+            return self
+                .canvas
+                .arrow(&[(x, *y), (x, end)], colour(*register), false);
         }
         let (base, text) = (self.top + CONSTANT_BASE, caption(self.paths, input));
-        let (size, text_height) = if text.chars().count() <= 2 { (36.0, 10.0) } else { (20.0, 32.0) };
+        let (size, text_height) = if text.chars().count() <= 2 {
+            (36.0, 10.0)
+        } else {
+            (20.0, 32.0)
+        };
         self.canvas.polygon(
-            &[(x, base - size), (x + 0.55 * size, base), (x - 0.55 * size, base)],
+            &[
+                (x, base - size),
+                (x + 0.55 * size, base),
+                (x - 0.55 * size, base),
+            ],
             INK,
             "#fff6d9",
         );
-        self.canvas.text((x, base - text_height), Anchor::Middle, INK, &text);
+        self.canvas
+            .text((x, base - text_height), Anchor::Middle, INK, &text);
         self.canvas.arrow(&[(x, base), (x, end)], INK, false);
     }
 
     fn column(&mut self, middle: f64, feed: &Feed, role: Role) {
-        let (top, bottom, register_top) =
-            (self.top + OPERATION_TOP, self.top + OPERATION_BOTTOM, self.top + REGISTER_TOP);
+        let (top, bottom, register_top) = (
+            self.top + OPERATION_TOP,
+            self.top + OPERATION_BOTTOM,
+            self.top + REGISTER_TOP,
+        );
         if let Feed::Operation(_, inputs) = feed {
             let (half, radius) = (body_width(self.paths, feed) / 2.0, 24.0);
-            let mut x = middle - inputs.iter().map(|input| input_width(self.paths, input)).sum::<f64>() / 2.0;
+            let mut x = middle
+                - inputs
+                    .iter()
+                    .map(|input| input_width(self.paths, input))
+                    .sum::<f64>()
+                    / 2.0;
             for input in inputs {
                 let width = input_width(self.paths, input);
                 let off_centre = (x + width / 2.0 - middle) / half;
@@ -311,9 +417,15 @@ impl Band<'_> {
                 self.input(x + width / 2.0, input, top + drop);
                 x += width;
             }
-            let centre = if role == Role::Test { top + radius } else { (top + bottom) / 2.0 };
+            let centre = if role == Role::Test {
+                top + radius
+            } else {
+                (top + bottom) / 2.0
+            };
             match role {
-                Role::Test => self.canvas.ellipse((middle, centre), (half, radius), INK, "#e6f4ea"),
+                Role::Test => self
+                    .canvas
+                    .ellipse((middle, centre), (half, radius), INK, "#e6f4ea"),
                 _ => self.canvas.polygon(
                     &[
                         (middle - half, top),
@@ -325,10 +437,16 @@ impl Band<'_> {
                     "#e8eefb",
                 ),
             }
-            self.canvas.text((middle, centre), Anchor::Middle, INK, &caption(self.paths, feed));
+            self.canvas.text(
+                (middle, centre),
+                Anchor::Middle,
+                INK,
+                &caption(self.paths, feed),
+            );
             match role {
                 Role::Register(_) => {
-                    self.canvas.arrow(&[(middle, bottom), (middle, register_top)], INK, false)
+                    self.canvas
+                        .arrow(&[(middle, bottom), (middle, register_top)], INK, false)
                 }
                 Role::Action => self.button(middle, bottom + 7.0, ""),
                 Role::Test => {}
@@ -337,7 +455,11 @@ impl Band<'_> {
             self.input(middle, feed, register_top);
         }
         if let Role::Register(target) = role {
-            self.button(middle, self.top + BUTTON, &button_name(self.paths, target, feed));
+            self.button(
+                middle,
+                self.top + BUTTON,
+                &button_name(self.paths, target, feed),
+            );
         }
     }
 }

@@ -19,7 +19,10 @@ pub enum Anchor {
 
 /// The font is monospaced, so this holds whichever font the viewer has.
 pub fn text_width(text: &str) -> f64 {
-    text.chars().map(|letter| if letter >= '\u{2e80}' { 2.0 } else { 1.0 }).sum::<f64>() * CHARACTER_WIDTH
+    text.chars()
+        .map(|letter| if letter >= '\u{2e80}' { 2.0 } else { 1.0 })
+        .sum::<f64>()
+        * CHARACTER_WIDTH
 }
 
 /// A drawing that grows to hold whatever is put on it.
@@ -33,8 +36,10 @@ pub struct Canvas {
 impl Canvas {
     fn add(&mut self, extent: &[Point], element: String) {
         for &(x, y) in extent {
-            (self.least, self.most) =
-                ((self.least.0.min(x), self.least.1.min(y)), (self.most.0.max(x), self.most.1.max(y)));
+            (self.least, self.most) = (
+                (self.least.0.min(x), self.least.1.min(y)),
+                (self.most.0.max(x), self.most.1.max(y)),
+            );
         }
         self.body.extend([&element, "\n"]);
     }
@@ -58,11 +63,19 @@ impl Canvas {
     }
 
     pub fn bold_text(&mut self, at: Point, anchor: Anchor, colour: &str, text: &str) {
-        self.styled_text(at, anchor, &format!("fill=\"{colour}\" font-weight=\"bold\""), text);
+        self.styled_text(
+            at,
+            anchor,
+            &format!("fill=\"{colour}\" font-weight=\"bold\""),
+            text,
+        );
     }
 
     fn styled_text(&mut self, (x, y): Point, anchor: Anchor, style: &str, text: &str) {
-        let (width, name) = (text_width(text), ["start", "middle", "end"][anchor as usize]);
+        let (width, name) = (
+            text_width(text),
+            ["start", "middle", "end"][anchor as usize],
+        );
         let left = x - width * f64::from(anchor as u8) / 2.0;
         let element = format!(
             "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{name}\" {style}>{}</text>",
@@ -82,7 +95,11 @@ impl Canvas {
     }
 
     pub fn line(&mut self, points: &[Point], colour: &str, is_dashed: bool) {
-        let dashes = if is_dashed { " stroke-dasharray=\"6 4\"" } else { "" };
+        let dashes = if is_dashed {
+            " stroke-dasharray=\"6 4\""
+        } else {
+            ""
+        };
         self.add(
             points,
             format!(
@@ -112,8 +129,18 @@ impl Canvas {
         );
     }
 
-    pub fn rectangle(&mut self, (left, top): Point, (right, bottom): Point, stroke: &str, fill: &str) {
-        self.polygon(&[(left, top), (right, top), (right, bottom), (left, bottom)], stroke, fill);
+    pub fn rectangle(
+        &mut self,
+        (left, top): Point,
+        (right, bottom): Point,
+        stroke: &str,
+        fill: &str,
+    ) {
+        self.polygon(
+            &[(left, top), (right, top), (right, bottom), (left, bottom)],
+            stroke,
+            fill,
+        );
     }
 
     pub fn ellipse(&mut self, (x, y): Point, (across, down): Point, stroke: &str, fill: &str) {
@@ -137,8 +164,14 @@ impl Canvas {
     }
 
     pub fn finish(self, title: &str) -> String {
-        let (left, top) = ((self.least.0 - MARGIN).floor(), (self.least.1 - MARGIN).floor());
-        let (width, height) = ((self.most.0 + MARGIN - left).ceil(), (self.most.1 + MARGIN - top).ceil());
+        let (left, top) = (
+            (self.least.0 - MARGIN).floor(),
+            (self.least.1 - MARGIN).floor(),
+        );
+        let (width, height) = (
+            (self.most.0 + MARGIN - left).ceil(),
+            (self.most.1 + MARGIN - top).ceil(),
+        );
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"{left} {top} {width} {height}\" \
              font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"13\">\n<title>{}</title>\n\

@@ -84,9 +84,15 @@ const DEFINITIONS: &str = "
 (define (tally! items) (set! total (+ total 1)) (vector-set! seen (modulo total 2) (list total)) (set-car! items total) total)
 ";
 
-fn prepare(instructions: &[super::model::Instruction], limits: Limits) -> (Session, Script, MachineId) {
+fn prepare(
+    instructions: &[super::model::Instruction],
+    limits: Limits,
+) -> (Session, Script, MachineId) {
     let (mut session, script) = new_session(limits);
-    script.input.borrow_mut().extend((0..2000).map(|number| number.to_string()));
+    script
+        .input
+        .borrow_mut()
+        .extend((0..2000).map(|number| number.to_string()));
     let id = load_machine(&mut session, &(text(instructions, PREAMBLE) + DEFINITIONS)).unwrap();
     (session, script, id)
 }
@@ -98,15 +104,26 @@ fn state(session: &Session, id: MachineId) -> String {
         .data_registers()
         .chain([Register::FLAG, Register::PC])
         .map(|register| cpu.get(id, register));
-    let variables = ["total", "seen"]
-        .map(|name| session.core().host.globals.value(ModuleId::USER, Symbol::new(name)).unwrap());
-    let values = registers.chain(variables).chain(cpu.stack.entries().iter().rev().take(50).copied());
+    let variables = ["total", "seen"].map(|name| {
+        session
+            .core()
+            .host
+            .globals
+            .value(ModuleId::USER, Symbol::new(name))
+            .unwrap()
+    });
+    let values = registers
+        .chain(variables)
+        .chain(cpu.stack.entries().iter().rev().take(50).copied());
     format!(
         "{:?} at {} {}: {}",
         cpu.statistics(),
         cpu.pc,
         cpu.clock,
-        joined(values.map(|value| session.store().written(value).unwrap()), " | ")
+        joined(
+            values.map(|value| session.store().written(value).unwrap()),
+            " | "
+        )
     )
 }
 
@@ -127,10 +144,21 @@ fn compare_tiers(
         };
         // Only stepping keeps the trail that says how control got there.
         let ending = ending.map(|(kind, problems)| {
-            let texts = problems.iter().map(|problem| session.store().sources.problem(problem).render(false));
-            let is_of_trail =
-                |line: &&str| line.contains("control got here") || line.trim_start().starts_with("then ");
-            (kind, joined(joined(texts, "\n").lines().filter(|line| !is_of_trail(line)), "\n"))
+            let texts = problems
+                .iter()
+                .map(|problem| session.store().sources.problem(problem).render(false));
+            let is_of_trail = |line: &&str| {
+                line.contains("control got here") || line.trim_start().starts_with("then ")
+            };
+            (
+                kind,
+                joined(
+                    joined(texts, "\n")
+                        .lines()
+                        .filter(|line| !is_of_trail(line)),
+                    "\n",
+                ),
+            )
         });
         let machines = &session.core().machines;
         (
@@ -138,8 +166,11 @@ fn compare_tiers(
             [machines.executed_in_blocks, machines.executed_natively],
         )
     };
-    let [(stepped, none), (with_blocks, [in_blocks, _]), (with_native, [_, natively])] =
-        [Tier::Steps, Tier::Blocks, Tier::EagerNative].map(run);
+    let [
+        (stepped, none),
+        (with_blocks, [in_blocks, _]),
+        (with_native, [_, natively]),
+    ] = [Tier::Steps, Tier::Blocks, Tier::EagerNative].map(run);
     prop_assert_eq!(&with_blocks, &stepped);
     prop_assert_eq!(&with_native, &stepped);
     prop_assert_eq!(none, [0, 0]);
@@ -150,18 +181,37 @@ fn compare_tiers(
 fn every_tier_is_indistinguishable_from_steps() {
     for others in [EFFECTS, BEYOND_INTEGERS] {
         let (config, reached) = (super::seeded_or_as_asked(100), [Cell::new(0), Cell::new(0)]);
-        let (count, cases) =
-            (config.cases, (controller(others), 0..4000u64, 45..400u64, proptest::bool::weighted(0.05)));
-        let outcome = TestRunner::new(config).run(&cases, |(instructions, steps, stride, collect_always)| {
-            let limits = Limits { max_steps: Some(steps), collect_always, ..Limits::default() };
-            for (cases, executed) in reached.iter().zip(compare_tiers(&instructions, limits, stride)?) {
-                cases.update(|cases| cases + u32::from(executed > 0));
-            }
-            Ok(())
-        });
+        let (count, cases) = (
+            config.cases,
+            (
+                controller(others),
+                0..4000u64,
+                45..400u64,
+                proptest::bool::weighted(0.05),
+            ),
+        );
+        let outcome =
+            TestRunner::new(config).run(&cases, |(instructions, steps, stride, collect_always)| {
+                let limits = Limits {
+                    max_steps: Some(steps),
+                    collect_always,
+                    ..Limits::default()
+                };
+                for (cases, executed) in
+                    reached
+                        .iter()
+                        .zip(compare_tiers(&instructions, limits, stride)?)
+                {
+                    cases.update(|cases| cases + u32::from(executed > 0));
+                }
+                Ok(())
+            });
         outcome.unwrap();
         let [with_blocks, with_native] = reached.map(Cell::into_inner);
-        assert!(with_blocks > count / 4, "blocks ran in only {with_blocks} cases");
+        assert!(
+            with_blocks > count / 4,
+            "blocks ran in only {with_blocks} cases"
+        );
         assert!(
             with_native > count / 4 || !cfg!(feature = "jit"),
             "native code ran in only {with_native} cases"

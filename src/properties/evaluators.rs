@@ -36,14 +36,20 @@ fn expression() -> impl Strategy<Value = String> {
             "((if (< A B) + -) C 1)",
             "(((lambda (y) (lambda (x) A)) B) C)",
         ];
-        (proptest::sample::select(shapes), [inner.clone(), inner.clone(), inner])
+        (
+            proptest::sample::select(shapes),
+            [inner.clone(), inner.clone(), inner],
+        )
             .prop_map(|(shape, [a, b, c])| shape.replace('A', &a).replace('B', &b).replace('C', &c))
     })
 }
 
 fn value_in_val(session: &mut Session, id: MachineId) -> String {
     let val = session.core_mut().register(id, Symbol::new("val")).unwrap();
-    session.store().written(session.core().contents(id, val)).unwrap()
+    session
+        .store()
+        .written(session.core().contents(id, val))
+        .unwrap()
 }
 
 /// By the host, by the evaluator, compiled into the evaluator, and compiled to text in both ways.
@@ -51,8 +57,10 @@ fn values_of(program: &str) -> Vec<String> {
     let (mut session, _) = new_session(Limits::default());
     let (session, source) = (&mut session, input(program));
     let evaluator = Evaluator::bundled(session).unwrap();
-    let (file, module) =
-        (session.loader().add_source("test.scm", program), session.core_mut().host.globals.add_module());
+    let (file, module) = (
+        session.loader().add_source("test.scm", program),
+        session.core_mut().host.globals.add_module(),
+    );
     let mut values = vec![String::new()];
     let mut by_host = |session: &mut Session, form| {
         session
@@ -64,7 +72,9 @@ fn values_of(program: &str) -> Vec<String> {
     let id = session.build(evaluator.driver.candidate).unwrap();
     let forms = session.loader().read_program(&source).unwrap();
     session.holding(forms.iter().map(|form| form.value), |session| {
-        forms.iter().for_each(|form| evaluator.interpret(session, form.value).unwrap());
+        forms
+            .iter()
+            .for_each(|form| evaluator.interpret(session, form.value).unwrap());
         values.push(value_in_val(session, id));
         evaluator.run_compiled(session, &forms).unwrap();
         values.push(value_in_val(session, id));
@@ -98,7 +108,10 @@ fn all_agree_on_every_form() {
 
 #[test]
 fn all_run_the_metacircular_evaluator() {
-    assert_eq!(values_of(include_str!("../../tests/programs/metacircular.scm")), ["(3628800 . 7)"; 5]);
+    assert_eq!(
+        values_of(include_str!("../../tests/programs/metacircular.scm")),
+        ["(3628800 . 7)"; 5]
+    );
 }
 
 proptest! {
@@ -113,7 +126,10 @@ proptest! {
 
 /// Instructions as text, with each label named by its place among the labels.
 fn without_label_names(session: &Session, statements: &[Value]) -> Vec<String> {
-    let labels: Vec<Symbol> = statements.iter().filter_map(|statement| statement.as_symbol()).collect();
+    let labels: Vec<Symbol> = statements
+        .iter()
+        .filter_map(|statement| statement.as_symbol())
+        .collect();
     let renamed = |mut text: String| {
         for (place, label) in labels.iter().enumerate() {
             text = text.replace(&format!("(label {label})"), &format!("(label {place})"));
@@ -132,15 +148,29 @@ fn without_label_names(session: &Session, statements: &[Value]) -> Vec<String> {
 
 #[test]
 fn the_compiler_in_scheme_gives_the_same_code_as_the_built_in_one() {
-    let program = "(begin (define (f x . more) (set! x (g (h x) 'a (h))) (if (p x) ((g x) 1 (h x)) (+ x 1)))
+    let program =
+        "(begin (define (f x . more) (set! x (g (h x) 'a (h))) (if (p x) ((g x) 1 (h x)) (+ x 1)))
         (cond ((f 1) (f 2) 3) (else (lambda () x))) (define y (if y 1)) (f))";
     let (mut session, _) = new_session(Limits::default());
     let forms = session.loader().read_program(&input(program)).unwrap();
-    let built_in = crate::session::compiled(session.store_mut(), &forms, Addressing::ByName).unwrap();
-    let expected = without_label_names(&session, &session.store().heap.items(built_in.value).unwrap());
-    let sequence = OwnCompiler { module: ModuleId::USER }
-        .compile(&mut session, forms[0].value, "val", "return")
-        .unwrap();
-    let statements = OwnCompiler { module: ModuleId::USER }.statements(&mut session, sequence).unwrap();
-    assert_eq!(without_label_names(&session, &session.store().heap.items(statements).unwrap()), expected);
+    let built_in =
+        crate::session::compiled(session.store_mut(), &forms, Addressing::ByName).unwrap();
+    let expected = without_label_names(
+        &session,
+        &session.store().heap.items(built_in.value).unwrap(),
+    );
+    let sequence = OwnCompiler {
+        module: ModuleId::USER,
+    }
+    .compile(&mut session, forms[0].value, "val", "return")
+    .unwrap();
+    let statements = OwnCompiler {
+        module: ModuleId::USER,
+    }
+    .statements(&mut session, sequence)
+    .unwrap();
+    assert_eq!(
+        without_label_names(&session, &session.store().heap.items(statements).unwrap()),
+        expected
+    );
 }

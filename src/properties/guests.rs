@@ -10,17 +10,61 @@ use crate::session::Purpose;
 use crate::store::{Input, Limits};
 
 const PROGRAMS: &[(Guest, &str, &[u8])] = &[
-    (Guest::Hack, "a.vm", include_bytes!("../../machines/fibonacci.vm")),
-    (Guest::Hack, "a.vm", include_bytes!("../../tests/guests/hack/Greeter/Main.vm")),
-    (Guest::Hack, "tests/guests/hack/Wrap/a.tst", include_bytes!("../../tests/guests/hack/Wrap/WrapVME.tst")),
-    (Guest::HackAsm, "a.asm", b"@9\nD=A\n(L)\n@n\nAM=D+M\n@L\nD=D-1;JGT\n1110000001010111\n"),
-    (Guest::Lua, "a.luac", include_bytes!("../../tests/guests/lua/library.luac")),
-    (Guest::Cmm, "a.asm", include_bytes!("../../tests/guests/cmm/squares.asm")),
-    (Guest::Xvm, "a.xasm", include_bytes!("../../tests/guests/xvm/fib.xasm")),
-    (Guest::Xvm, "a.xasm", include_bytes!("../../tests/guests/xvm/strings.xasm")),
-    (Guest::Lua, "a.luac", include_bytes!("../../tests/guests/lua/corners.luac")),
-    (Guest::Lua, "a.luac", include_bytes!("../../tests/guests/lua/meta.luac")),
-    (Guest::Lua, "a.luac", include_bytes!("../../tests/guests/lua/closures.luac")),
+    (
+        Guest::Hack,
+        "a.vm",
+        include_bytes!("../../machines/fibonacci.vm"),
+    ),
+    (
+        Guest::Hack,
+        "a.vm",
+        include_bytes!("../../tests/guests/hack/Greeter/Main.vm"),
+    ),
+    (
+        Guest::Hack,
+        "tests/guests/hack/Wrap/a.tst",
+        include_bytes!("../../tests/guests/hack/Wrap/WrapVME.tst"),
+    ),
+    (
+        Guest::HackAsm,
+        "a.asm",
+        b"@9\nD=A\n(L)\n@n\nAM=D+M\n@L\nD=D-1;JGT\n1110000001010111\n",
+    ),
+    (
+        Guest::Lua,
+        "a.luac",
+        include_bytes!("../../tests/guests/lua/library.luac"),
+    ),
+    (
+        Guest::Cmm,
+        "a.asm",
+        include_bytes!("../../tests/guests/cmm/squares.asm"),
+    ),
+    (
+        Guest::Xvm,
+        "a.xasm",
+        include_bytes!("../../tests/guests/xvm/fib.xasm"),
+    ),
+    (
+        Guest::Xvm,
+        "a.xasm",
+        include_bytes!("../../tests/guests/xvm/strings.xasm"),
+    ),
+    (
+        Guest::Lua,
+        "a.luac",
+        include_bytes!("../../tests/guests/lua/corners.luac"),
+    ),
+    (
+        Guest::Lua,
+        "a.luac",
+        include_bytes!("../../tests/guests/lua/meta.luac"),
+    ),
+    (
+        Guest::Lua,
+        "a.luac",
+        include_bytes!("../../tests/guests/lua/closures.luac"),
+    ),
 ];
 
 proptest! {

@@ -20,12 +20,21 @@ use crate::store::{Input, InputOrigin, Limits, Line, Outcome, System, Terminal};
 use crate::value::MachineId;
 
 fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(0x5eed), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(0x5eed),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// For a long search: `REGSIM_CASES=N REGSIM_SEED=S cargo test --release --lib every_tier`.
 fn seeded_or_as_asked(cases: u32) -> Config {
-    let asked = |name| std::env::var(name).ok().and_then(|number| number.parse::<u32>().ok());
+    let asked = |name| {
+        std::env::var(name)
+            .ok()
+            .and_then(|number| number.parse::<u32>().ok())
+    };
     let usual = seeded(asked("REGSIM_CASES").unwrap_or(cases));
     Config {
         rng_seed: asked("REGSIM_SEED").map_or(usual.rng_seed, |seed| RngSeed::Fixed(seed.into())),
@@ -47,17 +56,27 @@ impl Terminal for Script {
     }
 
     fn read_line(&self, _: Option<Duration>) -> Line {
-        self.input.borrow_mut().pop_front().map_or(Line::End, Line::Text)
+        self.input
+            .borrow_mut()
+            .pop_front()
+            .map_or(Line::End, Line::Text)
     }
 }
 
 fn input(bytes: impl Into<Vec<u8>>) -> Input {
-    Input { name: "test.scm".to_owned(), bytes: bytes.into().into(), origin: InputOrigin::StandardInput }
+    Input {
+        name: "test.scm".to_owned(),
+        bytes: bytes.into().into(),
+        origin: InputOrigin::StandardInput,
+    }
 }
 
 fn new_session(limits: Limits) -> (Session, Script) {
     let script = Script::default();
-    (Session::new(Rc::new(System::new(script.clone(), Some(1))), limits), script)
+    (
+        Session::new(Rc::new(System::new(script.clone(), Some(1))), limits),
+        script,
+    )
 }
 
 fn load_machine(session: &mut Session, text: &str) -> Outcome<MachineId> {

@@ -36,7 +36,10 @@ pub enum Instruction {
 fn operand() -> impl Strategy<Value = Operand> {
     // The large numbers are a step from overflowing into bignums.
     let number = prop_oneof![4 => -3..6i64, 1 => Just((1 << 62) - 2), 1 => Just(-(1 << 62))];
-    prop_oneof![(0..BACK).prop_map(Operand::Register), number.prop_map(Operand::Number)]
+    prop_oneof![
+        (0..BACK).prop_map(Operand::Register),
+        number.prop_map(Operand::Number)
+    ]
 }
 
 pub fn controller(others: &'static [&'static str]) -> impl Strategy<Value = Vec<Instruction>> {
@@ -60,8 +63,12 @@ pub fn controller(others: &'static [&'static str]) -> impl Strategy<Value = Vec<
     })
 }
 
-pub const PREAMBLE: [&str; 4] =
-    ["(assign a (const 1))", "(assign b (const 2))", "(assign c (const 3))", "(assign back (label l0))"];
+pub const PREAMBLE: [&str; 4] = [
+    "(assign a (const 1))",
+    "(assign b (const 2))",
+    "(assign c (const 3))",
+    "(assign back (label l0))",
+];
 
 pub fn text(instructions: &[Instruction], more_preamble: &str) -> String {
     let operand = |operand: &Operand| match operand {
@@ -69,11 +76,20 @@ pub fn text(instructions: &[Instruction], more_preamble: &str) -> String {
         Operand::Number(number) => format!("(const {number})"),
     };
     let line = |instruction: &Instruction| match instruction {
-        Instruction::Copy(target, source) => format!("(assign {} {})", REGISTERS[*target], operand(source)),
-        Instruction::Arithmetic(target, name, a, b) => {
-            format!("(assign {} (op {name}) {} {})", REGISTERS[*target], operand(a), operand(b))
+        Instruction::Copy(target, source) => {
+            format!("(assign {} {})", REGISTERS[*target], operand(source))
         }
-        Instruction::Test(name, a, b) => format!("(test (op {name}) {} {})", operand(a), operand(b)),
+        Instruction::Arithmetic(target, name, a, b) => {
+            format!(
+                "(assign {} (op {name}) {} {})",
+                REGISTERS[*target],
+                operand(a),
+                operand(b)
+            )
+        }
+        Instruction::Test(name, a, b) => {
+            format!("(test (op {name}) {} {})", operand(a), operand(b))
+        }
         Instruction::Branch(target) => format!("(branch (label l{target}))"),
         Instruction::Goto(target) => format!("(goto (label l{target}))"),
         Instruction::SetReturn(target) => format!("(assign back (label l{target}))"),
@@ -148,11 +164,16 @@ impl Model {
             Instruction::Goto(target) => next = *target,
             Instruction::SetReturn(target) => self.registers[BACK] = Contents::Label(*target),
             Instruction::Return => {
-                next = if let Contents::Label(target) = self.registers[BACK] { target } else { return None }
+                next = if let Contents::Label(target) = self.registers[BACK] {
+                    target
+                } else {
+                    return None;
+                }
             }
             Instruction::Save(register) => {
                 self.stack.push(self.registers[*register].clone());
-                (self.pushes, self.deepest) = (self.pushes + 1, self.deepest.max(self.stack.len() as u64));
+                (self.pushes, self.deepest) =
+                    (self.pushes + 1, self.deepest.max(self.stack.len() as u64));
             }
             Instruction::Restore(register) => self.registers[*register] = self.stack.pop()?,
             Instruction::Other(_) => return None,

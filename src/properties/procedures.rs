@@ -9,7 +9,19 @@ use proptest::test_runner::TestRunner;
 use super::{input, new_session, seeded_or_as_asked};
 use crate::store::{Limits, Tier};
 
-const NUMBERS: &[&str] = &["a", "b", "a", "b", "total", "0", "1", "-3", "7", "(box 'get)", "(length items)"];
+const NUMBERS: &[&str] = &[
+    "a",
+    "b",
+    "a",
+    "b",
+    "total",
+    "0",
+    "1",
+    "-3",
+    "7",
+    "(box 'get)",
+    "(length items)",
+];
 const RARE: &[&str] = &[
     "0.5",
     "4611686018427387903",
@@ -81,7 +93,11 @@ fn expression() -> impl Strategy<Value = String> {
 
 fn program(bodies: &[String], is_guarded: bool) -> String {
     let definitions = bodies.iter().enumerate().map(|(earlier, body)| {
-        format!("(define (f{} a b) {})\n", earlier + 1, body.replace('G', &format!("f{earlier}")))
+        format!(
+            "(define (f{} a b) {})\n",
+            earlier + 1,
+            body.replace('G', &format!("f{earlier}"))
+        )
     });
     let call = format!("(f{} round 2)", bodies.len());
     let call = if is_guarded {
@@ -105,24 +121,40 @@ fn every_tier_runs_scheme_alike() {
         proptest::bool::weighted(0.05),
         0..600u32,
     );
-    let outcome = TestRunner::new(config).run(&cases, |(bodies, is_guarded, collect_always, ticks)| {
-        let text = program(&bodies, is_guarded);
-        let run = |tier| {
-            let (mut session, script) =
-                new_session(Limits { tier, collect_always, max_steps: Some(1), ..Limits::default() });
-            // A safe point then falls at any call.
-            *session.core_mut().host.ticks_mut() = ticks;
-            let problems =
-                session.loader().load_scheme(&input(text.as_str())).err().map(|fault| fault.into_problems());
-            let ticks_left = *session.core_mut().host.ticks_mut();
-            ((script.output.take(), problems, ticks_left), session.core().host.native.entries)
-        };
-        let [(interpreted, none), (compiled, entries)] = [Tier::Blocks, Tier::EagerNative].map(run);
-        prop_assert_eq!(compiled, interpreted, "{}", text);
-        prop_assert_eq!(none, 0);
-        with_native.update(|cases| cases + u32::from(entries > 0));
-        Ok(())
-    });
+    let outcome =
+        TestRunner::new(config).run(&cases, |(bodies, is_guarded, collect_always, ticks)| {
+            let text = program(&bodies, is_guarded);
+            let run = |tier| {
+                let (mut session, script) = new_session(Limits {
+                    tier,
+                    collect_always,
+                    max_steps: Some(1),
+                    ..Limits::default()
+                });
+                // A safe point then falls at any call.
+                *session.core_mut().host.ticks_mut() = ticks;
+                let problems = session
+                    .loader()
+                    .load_scheme(&input(text.as_str()))
+                    .err()
+                    .map(|fault| fault.into_problems());
+                let ticks_left = *session.core_mut().host.ticks_mut();
+                (
+                    (script.output.take(), problems, ticks_left),
+                    session.core().host.native.entries,
+                )
+            };
+            let [(interpreted, none), (compiled, entries)] =
+                [Tier::Blocks, Tier::EagerNative].map(run);
+            prop_assert_eq!(compiled, interpreted, "{}", text);
+            prop_assert_eq!(none, 0);
+            with_native.update(|cases| cases + u32::from(entries > 0));
+            Ok(())
+        });
     outcome.unwrap();
-    assert!(with_native.get() > count * 3 / 4, "native code ran in only {} cases", with_native.get());
+    assert!(
+        with_native.get() > count * 3 / 4,
+        "native code ran in only {} cases",
+        with_native.get()
+    );
 }

@@ -24,8 +24,8 @@ const PROGRAMS: &[&str] = &[
 ];
 
 const SPARE_TOKENS: &[&str] = &[
-    "(", ")", "()", ".", "'", ",@", "`", "#(", "...", "#;", "\"", "#\\", "0", "-1", "1e400", "define",
-    "lambda", "λ", "pc", "“", "|", "",
+    "(", ")", "()", ".", "'", ",@", "`", "#(", "...", "#;", "\"", "#\\", "0", "-1", "1e400",
+    "define", "lambda", "λ", "pc", "“", "|", "",
 ];
 
 /// Every fault must have something to say, and be able to say it. Only a program's own ending is silent.
@@ -34,44 +34,80 @@ pub fn assert_reportable(session: &Session, fault: &Fault) {
     assert_eq!(fault.problems.is_empty(), is_ending, "{fault:?}");
     for problem in &fault.problems {
         // The words of an error that a program raises are its own, and may be none.
-        assert!(!problem.message.is_empty() || fault.raised.is_some(), "{fault:?}");
-        assert!(session.store().sources.problem(problem).render(false).starts_with("error"));
+        assert!(
+            !problem.message.is_empty() || fault.raised.is_some(),
+            "{fault:?}"
+        );
+        assert!(
+            session
+                .store()
+                .sources
+                .problem(problem)
+                .render(false)
+                .starts_with("error")
+        );
     }
 }
 
 /// The picture must be well-formed XML, and is returned as the texts that it shows.
 fn texts_in(svg: &str) -> Vec<String> {
-    let document = roxmltree::Document::parse(svg).unwrap_or_else(|error| panic!("{error} in {svg}"));
+    let document =
+        roxmltree::Document::parse(svg).unwrap_or_else(|error| panic!("{error} in {svg}"));
     assert!(document.root_element().has_tag_name("svg"));
-    let texts = document.descendants().filter(|node| node.has_tag_name("text"));
-    texts.filter_map(|node| node.text().map(str::to_owned)).collect()
+    let texts = document
+        .descendants()
+        .filter(|node| node.has_tag_name("text"));
+    texts
+        .filter_map(|node| node.text().map(str::to_owned))
+        .collect()
 }
 
 fn assert_drawn(session: &Session, id: MachineId) {
     let (store, controller) = (session.store(), session.controller(id));
     let data_paths = texts_in(&schematic::diagram(&DataPaths::of(store, controller), "test").svg);
-    for name in controller.data_registers().map(|register| controller.register_name(register).name()) {
-        let is_plain =
-            name.len() < 12 && !name.is_empty() && name.chars().all(|letter| letter.is_ascii_graphic());
-        assert!(!is_plain || data_paths.iter().any(|text| text == name), "`{name}` is not drawn");
+    for name in controller
+        .data_registers()
+        .map(|register| controller.register_name(register).name())
+    {
+        let is_plain = name.len() < 12
+            && !name.is_empty()
+            && name.chars().all(|letter| letter.is_ascii_graphic());
+        assert!(
+            !is_plain || data_paths.iter().any(|text| text == name),
+            "`{name}` is not drawn"
+        );
     }
     let chart = texts_in(&Chart::of(store, controller).svg("test"));
-    assert!(chart.iter().any(|text| text == "done"), "the flow chart has no end");
+    assert!(
+        chart.iter().any(|text| text == "done"),
+        "the flow chart has no end"
+    );
 }
 
 /// For good, since the session ends with the test.
 fn mute(session: &mut Session) {
     use crate::store::{Output, Surroundings};
-    drop(session.store_mut().enter(Surroundings { output: Output::Muted, ..Surroundings::default() }));
+    drop(session.store_mut().enter(Surroundings {
+        output: Output::Muted,
+        ..Surroundings::default()
+    }));
 }
 
 /// Loads, assembles, checks, draws, runs and compiles whatever the bytes turn out to hold.
 fn exercise(bytes: &[u8]) {
-    let (mut session, _) =
-        new_session(Limits { max_steps: Some(2000), max_memory: 32 << 20, ..Limits::default() });
+    let (mut session, _) = new_session(Limits {
+        max_steps: Some(2000),
+        max_memory: 32 << 20,
+        ..Limits::default()
+    });
     // Muted, a program opens no file for writing.
     mute(&mut session);
-    let mut faults: Vec<Fault> = session.loader().load_scheme(&input(bytes)).err().into_iter().collect();
+    let mut faults: Vec<Fault> = session
+        .loader()
+        .load_scheme(&input(bytes))
+        .err()
+        .into_iter()
+        .collect();
     for index in session.candidates().ids().collect::<Vec<_>>() {
         let ran = session.build(index).and_then(|id| {
             crate::analysis::check(
@@ -91,12 +127,22 @@ fn exercise(bytes: &[u8]) {
             .and_then(|forms| controller_text(session.store_mut(), &forms, Addressing::Lexical))
             .err(),
     );
-    faults.iter().for_each(|fault| assert_reportable(&session, fault));
+    faults
+        .iter()
+        .for_each(|fault| assert_reportable(&session, fault));
 }
 
 fn program() -> impl Strategy<Value = String> {
-    let machines = bundled::MACHINES.iter().map(|machine| machine.input().text());
-    select(PROGRAMS.iter().map(|&text| text.to_owned()).chain(machines).collect::<Vec<_>>())
+    let machines = bundled::MACHINES
+        .iter()
+        .map(|machine| machine.input().text());
+    select(
+        PROGRAMS
+            .iter()
+            .map(|&text| text.to_owned())
+            .chain(machines)
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Replaces tokens by others from the same text, or by awkward ones.
@@ -158,8 +204,11 @@ proptest! {
 /// Calls every primitive on awkward arguments.
 #[test]
 fn no_primitive_panics() {
-    let (mut session, _) =
-        new_session(Limits { max_steps: Some(1000), max_memory: 16 << 20, ..Limits::default() });
+    let (mut session, _) = new_session(Limits {
+        max_steps: Some(1000),
+        max_memory: 16 << 20,
+        ..Limits::default()
+    });
     mute(&mut session);
     let text = "(define ring (list '(1) 2)) (set-cdr! (cdr ring) ring)
         (define samples (list 0 -1 2 (expt 10 30) -1/2 +nan.0 1e308 \"\" \"a~\" #\\a 'a '() '(1 . 2) '((a 1)) ring (vector) #f car
@@ -169,7 +218,10 @@ fn no_primitive_panics() {
         .core()
         .host
         .globals
-        .value(session.core().host.module, crate::value::Symbol::new("samples"))
+        .value(
+            session.core().host.module,
+            crate::value::Symbol::new("samples"),
+        )
         .unwrap();
     let samples = session.store().heap.items(samples).unwrap();
     let mut most_given = 0;

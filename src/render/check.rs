@@ -11,10 +11,14 @@ pub fn long(checked: &Checked, points_to_examples: bool) -> Report {
         report.line(summary_text(summary));
     }
     let mut problems = checked.problems.clone();
-    for problem in
-        problems.iter_mut().filter(|problem| points_to_examples && problem.severity != Severity::Error)
+    for problem in problems
+        .iter_mut()
+        .filter(|problem| points_to_examples && problem.severity != Severity::Error)
     {
-        problem.helps.push(format!("`regsim explain {}` has an example", problem.code.name()));
+        problem.helps.push(format!(
+            "`regsim explain {}` has an example",
+            problem.code.name()
+        ));
     }
     report.problems(&problems);
     report
@@ -32,22 +36,50 @@ pub fn short(checked: &Checked, file: &str) -> Report {
 pub fn tally(problems: &[Problem]) -> String {
     let mut counts = Vec::new();
     for severity in [Severity::Error, Severity::Warning, Severity::Hint] {
-        let count = problems.iter().filter(|problem| problem.severity == severity).count();
+        let count = problems
+            .iter()
+            .filter(|problem| problem.severity == severity)
+            .count();
         if count > 0 {
             counts.push(counted(count, severity.name()));
         }
     }
-    if counts.is_empty() { "no problems found".to_owned() } else { counts.join(", ") }
+    if counts.is_empty() {
+        "no problems found".to_owned()
+    } else {
+        counts.join(", ")
+    }
 }
 
 fn summary_text(summary: &Summary) -> String {
-    let listed = |names: &[String]| if names.is_empty() { "none".to_owned() } else { names.join(" ") };
+    let listed = |names: &[String]| {
+        if names.is_empty() {
+            "none".to_owned()
+        } else {
+            names.join(" ")
+        }
+    };
     let mut lines = vec![one_line(&summary.name), "  instructions by type".to_owned()];
-    lines.extend(summary.instructions.values().flatten().map(|text| format!("    {text}")));
-    lines.push(format!("  entry-point registers: {}", listed(&summary.entry_point_registers)));
-    lines.push(format!("  stacked registers: {}", listed(&summary.stacked_registers)));
+    lines.extend(
+        summary
+            .instructions
+            .values()
+            .flatten()
+            .map(|text| format!("    {text}")),
+    );
+    lines.push(format!(
+        "  entry-point registers: {}",
+        listed(&summary.entry_point_registers)
+    ));
+    lines.push(format!(
+        "  stacked registers: {}",
+        listed(&summary.stacked_registers)
+    ));
     for (name, sources) in &summary.sources {
-        lines.push(format!("  sources of {name}{}", if sources.is_empty() { ": none" } else { "" }));
+        lines.push(format!(
+            "  sources of {name}{}",
+            if sources.is_empty() { ": none" } else { "" }
+        ));
         lines.extend(sources.iter().map(|source| format!("    {source}")));
     }
     lines.join("\n")

@@ -6,8 +6,9 @@ use crate::debug::Hit;
 use crate::source::{counted, joined, printable};
 use crate::store::layout;
 use crate::workbench::{
-    Carried, CodeLine, Described, Evaluating, Explained, Frame, InstructionAt, Listed, Memory, Position,
-    Profile, Reason, RegisterValue, Returns, Rewound, Screen, Source, StackView, Stop, StopPointView, Tally,
+    Carried, CodeLine, Described, Evaluating, Explained, Frame, InstructionAt, Listed, Memory,
+    Position, Profile, Reason, RegisterValue, Returns, Rewound, Screen, Source, StackView, Stop,
+    StopPointView, Tally,
 };
 
 fn text_or_end(text: &Option<String>) -> &str {
@@ -15,7 +16,9 @@ fn text_or_end(text: &Option<String>) -> &str {
 }
 
 fn location(at: &InstructionAt) -> String {
-    at.place.as_ref().map_or(at.after_label.clone(), ToString::to_string)
+    at.place
+        .as_ref()
+        .map_or(at.after_label.clone(), ToString::to_string)
 }
 
 fn located(at: &InstructionAt) -> String {
@@ -33,28 +36,56 @@ fn evaluating(work: &Evaluating) -> String {
 pub fn described(machine: &Described) -> String {
     const MOST_REGISTERS: usize = 20;
     let registers = joined(machine.registers.iter().take(MOST_REGISTERS), " ");
-    format!("machine {}: {} instructions, registers {registers}", machine.title, machine.instructions)
+    format!(
+        "machine {}: {} instructions, registers {registers}",
+        machine.title, machine.instructions
+    )
 }
 
 pub fn machines(machines: &[Listed]) -> Vec<String> {
     let line = |machine: &Listed| {
-        let place = machine.place.as_ref().map_or(String::new(), ToString::to_string);
-        format!("{} {}  {place}", if machine.is_current { '*' } else { ' ' }, machine.title)
+        let place = machine
+            .place
+            .as_ref()
+            .map_or(String::new(), ToString::to_string);
+        format!(
+            "{} {}  {place}",
+            if machine.is_current { '*' } else { ' ' },
+            machine.title
+        )
     };
     machines.iter().map(line).collect()
 }
 
 pub fn registers(registers: &[RegisterValue], position: &Position) -> Vec<String> {
-    let pc = if position.next.text.is_some() { &position.next.after_label } else { "the end" };
-    registers.iter().map(assignment).chain([format!("pc = {pc}")]).collect()
+    let pc = if position.next.text.is_some() {
+        &position.next.after_label
+    } else {
+        "the end"
+    };
+    registers
+        .iter()
+        .map(assignment)
+        .chain([format!("pc = {pc}")])
+        .collect()
 }
 
 pub fn position(position: &Position) -> Vec<String> {
     let Some(text) = &position.next.text else {
-        return vec![format!("done after {}", counted(position.executed, "instruction"))];
+        return vec![format!(
+            "done after {}",
+            counted(position.executed, "instruction")
+        )];
     };
-    let file = position.next.place.as_ref().map_or(String::new(), |place| format!("{place}, "));
-    let heading = format!("{file}{}; {} executed", position.next.after_label, position.executed);
+    let file = position
+        .next
+        .place
+        .as_ref()
+        .map_or(String::new(), |place| format!("{place}, "));
+    let heading = format!(
+        "{file}{}; {} executed",
+        position.next.after_label, position.executed
+    );
     let mut lines = vec![heading.dimmed().to_string()];
     lines.extend(position.source_line.iter().map(|line| format!("   {line}")));
     lines.push(format!("=> {}", text.bold()));
@@ -64,17 +95,24 @@ pub fn position(position: &Position) -> Vec<String> {
 fn hit(hit: &Hit) -> String {
     printable(&match (&hit.change, &hit.condition_error) {
         (Some((old, new)), _) => {
-            format!("watchpoint {}: {} changed from {old} to {new}", hit.id, hit.spelling)
+            format!(
+                "watchpoint {}: {} changed from {old} to {new}",
+                hit.id, hit.spelling
+            )
         }
         (_, Some(error)) => {
-            format!("breakpoint {}: {} (its condition failed: {error})", hit.id, hit.spelling)
+            format!(
+                "breakpoint {}: {} (its condition failed: {error})",
+                hit.id, hit.spelling
+            )
         }
         _ => format!("breakpoint {}: {}", hit.id, hit.spelling),
     })
 }
 
 fn rewound(rewound: &Rewound) -> Vec<String> {
-    let undone = |register| format!("this is before `{register}` was set by hand, so that is undone");
+    let undone =
+        |register| format!("this is before `{register}` was set by hand, so that is undone");
     let mut lines: Vec<String> = rewound.undone.iter().map(undone).collect();
     match rewound.stopped_at_beginning {
         Some(0) => lines.push("at the beginning of the run".to_owned()),
@@ -94,15 +132,36 @@ pub fn stop(stop: &Stop, shows_layout: bool) -> Vec<String> {
         return lines;
     }
     lines.extend(position(&now.position));
-    for (old, new) in stop.before.iter().zip(&now.registers).filter(|(old, new)| old.value != new.value) {
-        lines.push(format!("    {}: {} -> {}", new.name, old.value, new.value.yellow()));
+    for (old, new) in stop
+        .before
+        .iter()
+        .zip(&now.registers)
+        .filter(|(old, new)| old.value != new.value)
+    {
+        lines.push(format!(
+            "    {}: {} -> {}",
+            new.name,
+            old.value,
+            new.value.yellow()
+        ));
     }
     if now.stack_depth > 0 {
         let top = joined(now.stack_top.iter().take(STACK_ENTRIES_SHOWN), ", ");
-        let more = if now.stack_depth > STACK_ENTRIES_SHOWN { ", ..." } else { "" };
-        lines.push(format!("    stack ({} deep, top first): {top}{more}", now.stack_depth));
+        let more = if now.stack_depth > STACK_ENTRIES_SHOWN {
+            ", ..."
+        } else {
+            ""
+        };
+        lines.push(format!(
+            "    stack ({} deep, top first): {top}{more}",
+            now.stack_depth
+        ));
     }
-    lines.extend(now.evaluating.iter().map(|work| format!("    {}", evaluating(work))));
+    lines.extend(
+        now.evaluating
+            .iter()
+            .map(|work| format!("    {}", evaluating(work))),
+    );
     lines
 }
 
@@ -112,29 +171,59 @@ pub fn screen(screen: &Screen, before: &[RegisterValue]) -> Vec<String> {
     const STATE_WIDTH: usize = 31;
     let is_next = |line: &CodeLine| matches!(line, CodeLine::Instruction { is_next: true, .. });
     let here = screen.code.iter().position(is_next).unwrap_or(0);
-    let first = here.saturating_sub(Screen::ROWS / 2).min(screen.code.len().saturating_sub(Screen::ROWS));
+    let first = here
+        .saturating_sub(Screen::ROWS / 2)
+        .min(screen.code.len().saturating_sub(Screen::ROWS));
     let code_line = |line: &CodeLine| match line {
         CodeLine::Label(name) => (*name).to_owned(),
         CodeLine::Instruction { text, is_next } => {
-            format!("{} {}", if *is_next { "=>" } else { "  " }, text_or_end(text))
+            format!(
+                "{} {}",
+                if *is_next { "=>" } else { "  " },
+                text_or_end(text)
+            )
         }
     };
-    let code: Vec<String> = screen.code[first..].iter().take(Screen::ROWS).map(code_line).collect();
+    let code: Vec<String> = screen.code[first..]
+        .iter()
+        .take(Screen::ROWS)
+        .map(code_line)
+        .collect();
 
-    let register_line = |now| format!("{}{}", if before.contains(now) { ' ' } else { '*' }, assignment(now));
+    let register_line = |now| {
+        format!(
+            "{}{}",
+            if before.contains(now) { ' ' } else { '*' },
+            assignment(now)
+        )
+    };
     let mut state: Vec<String> = screen.registers.iter().map(register_line).collect();
-    state.extend([String::new(), format!(" stack, {} deep", screen.stack_depth)]);
+    state.extend([
+        String::new(),
+        format!(" stack, {} deep", screen.stack_depth),
+    ]);
     let room = Screen::ROWS.saturating_sub(state.len()).max(3);
     for (index, entry) in screen.stack_top.iter().take(room).enumerate() {
         state.push(format!("{:>4}  {entry}", screen.stack_depth - index));
     }
 
-    let cell =
-        |column: &[String], row: usize, width| column.get(row).map_or(String::new(), |text| cut(text, width));
+    let cell = |column: &[String], row: usize, width| {
+        column
+            .get(row)
+            .map_or(String::new(), |text| cut(text, width))
+    };
     let rows: Vec<Vec<String>> = (0..code.len().max(state.len()))
-        .map(|row| vec![cell(&code, row, CODE_WIDTH), format!("|{}", cell(&state, row, STATE_WIDTH))])
+        .map(|row| {
+            vec![
+                cell(&code, row, CODE_WIDTH),
+                format!("|{}", cell(&state, row, STATE_WIDTH)),
+            ]
+        })
         .collect();
-    let heading = format!("-- {} executed; {} ", screen.position.executed, screen.position.next.after_label);
+    let heading = format!(
+        "-- {} executed; {} ",
+        screen.position.executed, screen.position.next.after_label
+    );
     let mut lines = vec![format!("{heading:-<79}").dimmed().to_string()];
     lines.extend(layout::columns(&rows, |_| false));
     lines.extend(screen.evaluating.iter().map(evaluating));
@@ -161,7 +250,12 @@ pub fn stop_points(points: &[StopPointView]) -> Vec<String> {
         return vec!["no breakpoints or watchpoints".to_owned()];
     }
     let line = |point: &StopPointView| match &point.at {
-        Some(at) => format!("{}  break {}  at {}", point.number, printable(&point.request), located(at)),
+        Some(at) => format!(
+            "{}  break {}  at {}",
+            point.number,
+            printable(&point.request),
+            located(at)
+        ),
         None => format!("{}  watch {}", point.number, point.request),
     };
     points.iter().map(line).collect()
@@ -170,9 +264,15 @@ pub fn stop_points(points: &[StopPointView]) -> Vec<String> {
 pub fn carried(carried: &Carried) -> String {
     printable(&match carried {
         Carried::Kept(point) => new_stop_point(point),
-        Carried::DroppedBreakpoint { request, reason } => format!("dropped `break {request}`: {reason}"),
-        Carried::DroppedWatchpoint { request, reason } => format!("dropped `watch {request}`: {reason}"),
-        Carried::DroppedTrace { register, reason } => format!("dropped `trace {register}`: {reason}"),
+        Carried::DroppedBreakpoint { request, reason } => {
+            format!("dropped `break {request}`: {reason}")
+        }
+        Carried::DroppedWatchpoint { request, reason } => {
+            format!("dropped `watch {request}`: {reason}")
+        }
+        Carried::DroppedTrace { register, reason } => {
+            format!("dropped `trace {register}`: {reason}")
+        }
     })
 }
 
@@ -180,7 +280,14 @@ pub fn source(source: &Source) -> Vec<String> {
     let mut lines = Vec::new();
     for line in &source.lines {
         lines.push(
-            format!("{} {:>4}  {}", line.marks, line.number, printable(&line.text)).trim_end().to_owned(),
+            format!(
+                "{} {:>4}  {}",
+                line.marks,
+                line.number,
+                printable(&line.text)
+            )
+            .trim_end()
+            .to_owned(),
         );
     }
     if !lines.is_empty() && !source.generated.is_empty() {
@@ -208,16 +315,25 @@ pub fn stack(stack: &StackView) -> Vec<String> {
     }
     let mut lines = layout::columns(&rows, |column| column == 0);
     if stack.depth > rows.len() {
-        lines.push(format!("... and {} more; `stack N` shows N", stack.depth - rows.len()));
+        lines.push(format!(
+            "... and {} more; `stack N` shows N",
+            stack.depth - rows.len()
+        ));
     }
     lines
 }
 
 pub fn returns(returns: &Returns) -> Vec<String> {
-    let mut rows = vec![vec![format!("at {}", returns.here.after_label), location(&returns.here)]];
+    let mut rows = vec![vec![
+        format!("at {}", returns.here.after_label),
+        location(&returns.here),
+    ]];
     for link in &returns.chain {
-        let relation =
-            link.register.map_or("saved return to".to_owned(), |register| format!("{register} holds"));
+        let relation = link
+            .register
+            .map_or("saved return to".to_owned(), |register| {
+                format!("{register} holds")
+            });
         let mut row = vec![format!("{relation} {}", link.label), location(&link.at)];
         if link.repeats > 1 {
             row.push(format!("{} times", link.repeats));
@@ -238,19 +354,35 @@ pub fn why(explained: &Explained) -> Vec<String> {
             format!("  step {step}, {}", located(at))
         }
         Reason::Instruction { step, at, inputs } => {
-            format!("  step {step}, {}  with {}", located(at), joined(inputs.iter().map(assignment), ", "))
+            format!(
+                "  step {step}, {}  with {}",
+                located(at),
+                joined(inputs.iter().map(assignment), ", ")
+            )
         }
-        Reason::HeldAtStart(register) => format!("  `{register}` had that value when the run began"),
-        Reason::SetByHand { step, register } => format!("  `{register}` was set by hand after step {step}"),
+        Reason::HeldAtStart(register) => {
+            format!("  `{register}` had that value when the run began")
+        }
+        Reason::SetByHand { step, register } => {
+            format!("  `{register}` was set by hand after step {step}")
+        }
         Reason::NeverSaved => "  no `save` in this run put it on the stack".to_owned(),
         Reason::FurtherBack => "  ... and so on, further back".to_owned(),
     };
-    std::iter::once(assignment(&explained.register)).chain(explained.reasons.iter().map(line)).collect()
+    std::iter::once(assignment(&explained.register))
+        .chain(explained.reasons.iter().map(line))
+        .collect()
 }
 
 pub fn profile(profile: &Profile) -> Vec<String> {
-    let by_label = profile.by_label.iter().map(|(&label, &tally)| (label.to_owned(), tally));
-    let by_instruction = profile.by_instruction.iter().map(|(at, tally)| (located(at), *tally));
+    let by_label = profile
+        .by_label
+        .iter()
+        .map(|(&label, &tally)| (label.to_owned(), tally));
+    let by_instruction = profile
+        .by_instruction
+        .iter()
+        .map(|(at, tally)| (located(at), *tally));
     let mut lines = vec![format!(
         "{}, {} pushes",
         counted(profile.total.executions, "instruction"),
@@ -264,9 +396,17 @@ pub fn profile(profile: &Profile) -> Vec<String> {
 fn busiest_first(heading: &str, mut entries: Vec<(String, Tally)>) -> Vec<String> {
     const ROWS_SHOWN: usize = 40;
     entries.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.executions));
-    let mut rows = vec![["executions", "pushes", heading].map(str::to_owned).to_vec()];
+    let mut rows = vec![
+        ["executions", "pushes", heading]
+            .map(str::to_owned)
+            .to_vec(),
+    ];
     for (name, tally) in entries.iter().take(ROWS_SHOWN) {
-        rows.push(vec![tally.executions.to_string(), tally.pushes.to_string(), name.clone()]);
+        rows.push(vec![
+            tally.executions.to_string(),
+            tally.pushes.to_string(),
+            name.clone(),
+        ]);
     }
     let mut lines = vec![String::new()];
     lines.extend(layout::columns(&rows, |column| column < 2));
@@ -279,8 +419,17 @@ fn busiest_first(heading: &str, mut entries: Vec<(String, Tally)>) -> Vec<String
 pub fn environment(frames: &[Frame]) -> Vec<String> {
     let mut lines = Vec::new();
     for (number, frame) in (1..).zip(frames) {
-        lines.push(if number == frames.len() { "global".to_owned() } else { format!("frame {number}") });
-        lines.extend(frame.bindings.iter().map(|(name, value)| format!("  {name} = {value}")));
+        lines.push(if number == frames.len() {
+            "global".to_owned()
+        } else {
+            format!("frame {number}")
+        });
+        lines.extend(
+            frame
+                .bindings
+                .iter()
+                .map(|(name, value)| format!("  {name} = {value}")),
+        );
         if frame.primitives > 0 {
             lines.push(format!("  and {}", counted(frame.primitives, "primitive")));
         }
@@ -296,12 +445,20 @@ pub fn memory(memory: &Memory) -> Vec<String> {
         let indexes = (first..memory.size.min(first + COLUMNS)).map(|index| index.to_string());
         let mut rows = vec![std::iter::once("index".to_owned()).chain(indexes).collect()];
         for (name, cells) in &memory.vectors {
-            rows.push(std::iter::once(name).chain(cells.iter().skip(first).take(COLUMNS)).cloned().collect());
+            rows.push(
+                std::iter::once(name)
+                    .chain(cells.iter().skip(first).take(COLUMNS))
+                    .cloned()
+                    .collect(),
+            );
         }
         tables.push(layout::columns(&rows, |column| column > 0).join("\n"));
     }
     if memory.size > Memory::CELLS_SHOWN {
-        tables.push(format!("... and {} more pairs", memory.size - Memory::CELLS_SHOWN));
+        tables.push(format!(
+            "... and {} more pairs",
+            memory.size - Memory::CELLS_SHOWN
+        ));
     }
     vec![tables.join("\n\n")]
 }

@@ -10,8 +10,16 @@ const BAR_WIDTH: u128 = 40;
 const MOST_BARS: usize = 20;
 
 pub fn report(measured: &Measured, format: Format) -> Report {
-    let Experiment { variation, register_names, series } = &measured.experiment;
-    let tables = Tables { variation, register_names, series };
+    let Experiment {
+        variation,
+        register_names,
+        series,
+    } = &measured.experiment;
+    let tables = Tables {
+        variation,
+        register_names,
+        series,
+    };
     let mut report = Report::default().with_status(measured.exit);
     report.problems(&measured.problems);
     report.append(match format {
@@ -33,11 +41,20 @@ impl Tables<'_> {
     /// With two series, each figure has a column for each and one for their ratio.
     fn cells(&self, title: impl Fn(Figure) -> String, joiner: &str) -> Vec<Vec<String>> {
         let titled = |title: &str, series: &Series| {
-            if self.series.len() > 1 { format!("{}{joiner}{title}", series.name) } else { title.to_owned() }
+            if self.series.len() > 1 {
+                format!("{}{joiner}{title}", series.name)
+            } else {
+                title.to_owned()
+            }
         };
-        let mut columns = vec![(self.variation.variable.clone(), self.variation.values.clone())];
+        let mut columns = vec![(
+            self.variation.variable.clone(),
+            self.variation.values.clone(),
+        )];
         let column = |cell: &dyn Fn(usize) -> Option<String>| {
-            (0..self.variation.values.len()).map(|row| cell(row).unwrap_or_default()).collect()
+            (0..self.variation.values.len())
+                .map(|row| cell(row).unwrap_or_default())
+                .collect()
         };
         for figure in Figure::ALL {
             for series in self.series {
@@ -57,29 +74,46 @@ impl Tables<'_> {
                 columns.push((format!("{}{joiner}ratio", title(figure)), column(&ratio)));
             }
         }
-        for (series, (position, name)) in self
-            .series
-            .iter()
-            .flat_map(|series| self.register_names.iter().enumerate().map(move |name| (series, name)))
-        {
+        for (series, (position, name)) in self.series.iter().flat_map(|series| {
+            self.register_names
+                .iter()
+                .enumerate()
+                .map(move |name| (series, name))
+        }) {
             columns.push((
                 titled(name, series),
                 column(&|row| Some(series.rows[row].as_ref().ok()?.registers[position].clone())),
             ));
         }
-        if self.series.iter().flat_map(|series| &series.rows).any(Result::is_err) {
+        if self
+            .series
+            .iter()
+            .flat_map(|series| &series.rows)
+            .any(Result::is_err)
+        {
             columns.push((
                 "error".to_owned(),
                 column(&|row| {
                     self.series.iter().find_map(|series| {
-                        Some(series.rows[row].as_ref().err()?.first()?.message.replace(char::is_control, " "))
+                        Some(
+                            series.rows[row]
+                                .as_ref()
+                                .err()?
+                                .first()?
+                                .message
+                                .replace(char::is_control, " "),
+                        )
                     })
                 }),
             ));
         }
         let header = columns.iter().map(|(title, _)| title.clone()).collect();
-        let rows = (0..self.variation.values.len())
-            .map(|row| columns.iter().map(|(_, cells)| cells[row].clone()).collect());
+        let rows = (0..self.variation.values.len()).map(|row| {
+            columns
+                .iter()
+                .map(|(_, cells)| cells[row].clone())
+                .collect()
+        });
         std::iter::once(header).chain(rows).collect()
     }
 
@@ -100,7 +134,10 @@ impl Tables<'_> {
                 None => vec![title + ":", "no exact formula found".to_owned()],
             }
         };
-        self.series.iter().flat_map(|series| Figure::ALL.map(|figure| row(series, figure))).collect()
+        self.series
+            .iter()
+            .flat_map(|series| Figure::ALL.map(|figure| row(series, figure)))
+            .collect()
     }
 
     fn chart(&self) -> String {
@@ -112,8 +149,11 @@ impl Tables<'_> {
                 .max()
                 .unwrap_or(0)
         };
-        let figure =
-            if largest(Figure::TotalPushes) > 0 { Figure::TotalPushes } else { Figure::Instructions };
+        let figure = if largest(Figure::TotalPushes) > 0 {
+            Figure::TotalPushes
+        } else {
+            Figure::Instructions
+        };
         let full = u128::from(largest(figure).max(1));
         let mut bars = Vec::new();
         for row in rows().rev().step_by(rows().len().div_ceil(MOST_BARS)).rev() {
@@ -124,7 +164,10 @@ impl Tables<'_> {
                         mark.repeat((u128::from(count) * BAR_WIDTH).div_ceil(full) as usize)
                     )
                 });
-                bars.push(vec![self.variation.values[row].clone(), format!("|{}", bar.unwrap_or_default())]);
+                bars.push(vec![
+                    self.variation.values[row].clone(),
+                    format!("|{}", bar.unwrap_or_default()),
+                ]);
             }
         }
         let legend = if let [first, second] = &self.series[..] {
@@ -153,30 +196,47 @@ impl Tables<'_> {
         }
         let numbers = 1 + 3 * (2 * self.series.len() - 1);
         let laws = layout::columns(&self.law_rows(str::to_owned), |_| false);
-        [layout::columns(&cells, |column| column < numbers).join("\n"), laws.join("\n"), self.chart()]
-            .join("\n\n")
+        [
+            layout::columns(&cells, |column| column < numbers).join("\n"),
+            laws.join("\n"),
+            self.chart(),
+        ]
+        .join("\n\n")
     }
 
     pub fn csv(&self) -> String {
         let field = |text: &String| markup::csv(text);
-        joined(self.cells(Figure::key, "_").iter().map(|row| joined(row.iter().map(field), ",")), "\n")
+        joined(
+            self.cells(Figure::key, "_")
+                .iter()
+                .map(|row| joined(row.iter().map(field), ",")),
+            "\n",
+        )
     }
 
     pub fn markdown(&self) -> String {
         let escaped = |text: &String| {
             text.chars()
                 .flat_map(|letter| {
-                    "\\`*_[]<>|&~".contains(letter).then_some('\\').into_iter().chain([letter])
+                    "\\`*_[]<>|&~"
+                        .contains(letter)
+                        .then_some('\\')
+                        .into_iter()
+                        .chain([letter])
                 })
                 .collect::<String>()
         };
         let cells = self.cells(|figure| figure.title().to_owned(), " ");
-        let mut lines: Vec<String> =
-            cells.iter().map(|row| format!("| {} |", joined(row.iter().map(escaped), " | "))).collect();
+        let mut lines: Vec<String> = cells
+            .iter()
+            .map(|row| format!("| {} |", joined(row.iter().map(escaped), " | ")))
+            .collect();
         lines.insert(1, format!("|{}", "---:|".repeat(cells[0].len())));
         lines.push(String::new());
         lines.extend(
-            self.law_rows(|text| format!("`{text}`")).iter().map(|row| format!("- {}", row.join(" "))),
+            self.law_rows(|text| format!("`{text}`"))
+                .iter()
+                .map(|row| format!("- {}", row.join(" "))),
         );
         lines.join("\n")
     }

@@ -11,12 +11,19 @@ fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
 }
 
 pub fn machines(machines: &[BundledMachine]) -> String {
-    table(machines.iter().map(|machine| vec![machine.name.to_owned(), machine.summary.clone()]))
+    table(
+        machines
+            .iter()
+            .map(|machine| vec![machine.name.to_owned(), machine.summary.clone()]),
+    )
 }
 
 pub fn explanations(explanations: &[Explanation]) -> Report {
     let row = |explanation: &Explanation| {
-        vec![explanation.code.clone(), explanation.text.lines().take(1).collect()]
+        vec![
+            explanation.code.clone(),
+            explanation.text.lines().take(1).collect(),
+        ]
     };
     Report::of_text(table(explanations.iter().map(row)))
 }
@@ -27,17 +34,25 @@ pub fn explanation(explanation: &Explanation) -> Report {
 
 pub fn exercises(exercises: &[Exercise]) -> Report {
     let row = |exercise: &Exercise| {
-        let first_words = exercise.commands.iter().filter_map(|command| command.split(' ').next());
+        let first_words = exercise
+            .commands
+            .iter()
+            .filter_map(|command| command.split(' ').next());
         let mut commands: Vec<String> = first_words.map(str::to_owned).collect();
         commands.dedup();
         if !exercise.spec_names.is_empty() {
             commands.retain(|command| command != "test");
             commands.push(format!("test --spec {}", exercise.spec_names.join("|")));
         }
-        vec![exercise.number.to_owned(), exercise.topic.to_owned(), commands.join(", ")]
+        vec![
+            exercise.number.to_owned(),
+            exercise.topic.to_owned(),
+            commands.join(", "),
+        ]
     };
     let mut report = Report::of_text(table(exercises.iter().map(row)));
-    report.line("\n`regsim exercises NUMBER` gives one exercise's commands in full, and its specs.");
+    report
+        .line("\n`regsim exercises NUMBER` gives one exercise's commands in full, and its specs.");
     report
 }
 

@@ -27,7 +27,11 @@ pub fn run(ran: &Ran, as_json: bool) -> Report {
             report.line(value);
         }
         for (name, value) in &ran.registers {
-            report.line(format!("{} = {}", one_line(name), value.as_deref().unwrap_or_default()));
+            report.line(format!(
+                "{} = {}",
+                one_line(name),
+                value.as_deref().unwrap_or_default()
+            ));
         }
         if ran.shows_figures {
             report.line(ran.figures.text());
@@ -47,10 +51,19 @@ pub fn delivered(delivered: &Delivered, announces: bool) -> Report {
 }
 
 pub fn view(viewed: &Viewed) -> Report {
-    let Delivered::File(path) = &viewed.page else { return delivered(&viewed.page, false) };
-    let part =
-        if viewed.is_whole { "the whole run" } else { "part of the run; --steps A..B chooses another" };
-    let failure = if viewed.ends_in_failure { "; it ends in an error, which the page shows" } else { "" };
+    let Delivered::File(path) = &viewed.page else {
+        return delivered(&viewed.page, false);
+    };
+    let part = if viewed.is_whole {
+        "the whole run"
+    } else {
+        "part of the run; --steps A..B chooses another"
+    };
+    let failure = if viewed.ends_in_failure {
+        "; it ends in an error, which the page shows"
+    } else {
+        ""
+    };
     let steps = &viewed.steps;
     Report::of_text(format!(
         "wrote {}: steps {} to {}, {part}{failure}",

@@ -27,7 +27,10 @@ impl Report {
 
     /// For a document of another format, which has its own rules for control characters.
     pub fn of_document(text: &str) -> Report {
-        Report { items: vec![Item::Text(text.trim_end().to_owned())], status: Status::SUCCESS }
+        Report {
+            items: vec![Item::Text(text.trim_end().to_owned())],
+            status: Status::SUCCESS,
+        }
     }
 
     pub fn of_json(result: &impl Serialize) -> Report {

@@ -14,11 +14,19 @@ pub fn report(tested: &Tested, as_json: bool) -> Report {
     } else {
         report.line(text(tested));
     }
-    report.with_status(if tested.status == Standing::Passed { Status::SUCCESS } else { Status::FAILURE })
+    report.with_status(if tested.status == Standing::Passed {
+        Status::SUCCESS
+    } else {
+        Status::FAILURE
+    })
 }
 
 fn text(tested: &Tested) -> String {
-    let outcome = if tested.status == Standing::Passed { "passed" } else { "FAILED" };
+    let outcome = if tested.status == Standing::Passed {
+        "passed"
+    } else {
+        "FAILED"
+    };
     let mut lines = vec![format!("{outcome}: {}", tested.title)];
     let verdict = &tested.verdict;
     if let Some(title) = &tested.machine_title {
@@ -30,7 +38,12 @@ fn text(tested: &Tested) -> String {
                 format!("input {name} in {place}")
             });
         }
-        choices.extend(verdict.output.iter().map(|output| format!("result in {output}")));
+        choices.extend(
+            verdict
+                .output
+                .iter()
+                .map(|output| format!("result in {output}")),
+        );
         lines.push(format!("  {}", choices.join(", ")));
     }
     for mark in &verdict.marks {
@@ -39,13 +52,29 @@ fn text(tested: &Tested) -> String {
             continue;
         };
         lines.push(format!("  WRONG {}", mark.name));
-        lines.extend(failure.inputs.iter().map(|(name, value)| format!("        {name} = {value}")));
+        lines.extend(
+            failure
+                .inputs
+                .iter()
+                .map(|(name, value)| format!("        {name} = {value}")),
+        );
         lines.push(format!("        {}", failure.message));
     }
     if tested.status == Standing::Passed && !verdict.tried.is_empty() {
         lines.push(format!("  tried {}", verdict.tried));
     }
-    lines.extend(tested.facts.iter().chain(&tested.clues).map(|line| format!("  {line}")));
-    lines.extend(tested.debug.iter().map(|command| format!("  to debug it: {command}")));
+    lines.extend(
+        tested
+            .facts
+            .iter()
+            .chain(&tested.clues)
+            .map(|line| format!("  {line}")),
+    );
+    lines.extend(
+        tested
+            .debug
+            .iter()
+            .map(|command| format!("  to debug it: {command}")),
+    );
     lines.join("\n")
 }

@@ -60,7 +60,13 @@ const fn entry(
     summary: &'static str,
     example: &'static str,
 ) -> Entry {
-    Entry { command, name, operands, summary, example }
+    Entry {
+        command,
+        name,
+        operands,
+        summary,
+        example,
+    }
 }
 
 #[rustfmt::skip]
@@ -174,25 +180,37 @@ pub fn yields_to_a_variable(word: &str, command: Command) -> bool {
 pub fn split(line: &str) -> Option<(&'static Entry, &str)> {
     let line = line.trim_start();
     let line = line.strip_prefix(':').unwrap_or(line);
-    let (word, rest) = line
-        .split_at(line.find(|letter: char| letter.is_whitespace() || letter == ';').unwrap_or(line.len()));
+    let (word, rest) = line.split_at(
+        line.find(|letter: char| letter.is_whitespace() || letter == ';')
+            .unwrap_or(line.len()),
+    );
     let word = full_name(word);
-    entries().find(|entry| entry.name == word).map(|entry| (entry, rest))
+    entries()
+        .find(|entry| entry.name == word)
+        .map(|entry| (entry, rest))
 }
 
 pub fn help(topic: &str) -> Option<String> {
     let (topic, mut rows) = (full_name(topic), Vec::new());
     for (group, entries) in GROUPS {
         rows.extend(topic.is_empty().then(|| vec![group.to_uppercase()]));
-        for entry in entries.iter().filter(|entry| ["", group, entry.name].contains(&topic)) {
-            rows.push(vec![format!("  {} {}", entry.name, entry.operands), entry.summary.to_owned()]);
+        for entry in entries
+            .iter()
+            .filter(|entry| ["", group, entry.name].contains(&topic))
+        {
+            rows.push(vec![
+                format!("  {} {}", entry.name, entry.operands),
+                entry.summary.to_owned(),
+            ]);
             rows.extend(
-                (!topic.is_empty()).then(|| vec![String::new(), format!("example: {}", entry.example)]),
+                (!topic.is_empty())
+                    .then(|| vec![String::new(), format!("example: {}", entry.example)]),
             );
         }
     }
-    for (_, meaning, examples) in
-        INSTRUCTIONS.iter().filter(|instruction| ["instructions", instruction.0].contains(&topic))
+    for (_, meaning, examples) in INSTRUCTIONS
+        .iter()
+        .filter(|instruction| ["instructions", instruction.0].contains(&topic))
     {
         let meanings = [meaning].into_iter().chain(std::iter::repeat(&""));
         rows.extend(
@@ -203,10 +221,16 @@ pub fn help(topic: &str) -> Option<String> {
         );
     }
     let table = layout::columns(&rows, |_| false).join("\n");
-    let short =
-        crate::source::joined(SHORT_NAMES.iter().map(|(short, full)| format!("{short} = {full}")), ", ");
+    let short = crate::source::joined(
+        SHORT_NAMES
+            .iter()
+            .map(|(short, full)| format!("{short} = {full}")),
+        ", ",
+    );
     match topic {
-        "" => Some(format!("{table}\n\nShort names: {short}.\n`help COMMAND` gives an example. {FOOTER}")),
+        "" => Some(format!(
+            "{table}\n\nShort names: {short}.\n`help COMMAND` gives an example. {FOOTER}"
+        )),
         _ => Some(table).filter(|table| !table.is_empty()),
     }
 }

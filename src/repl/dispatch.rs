@@ -46,7 +46,10 @@ impl Repl<'_> {
             (Command::Save, _) => {
                 let path = operands.path()?;
                 let count = counted(self.bench.save(&path)?, "definition");
-                vec![format!("wrote {count} to {}", one_line(&path.to_string_lossy()))]
+                vec![format!(
+                    "wrote {count} to {}",
+                    one_line(&path.to_string_lossy())
+                )]
             }
             (Command::Help, _) => vec![help(&words.join(" "))?],
             (Command::Quit, _) => Vec::new(),
@@ -74,9 +77,9 @@ impl Repl<'_> {
             (Command::Finish, _) => self.go(Motion::Finish)?,
             (Command::Continue, _) => self.go(Motion::Continue)?,
             (Command::Back, _) => self.go(Motion::Back(operands.count()?.unwrap_or(1)))?,
-            (Command::Goto, _) => {
-                self.go(Motion::GoTo(operands.count()?.ok_or_else(|| operands.misuse())?))?
-            }
+            (Command::Goto, _) => self.go(Motion::GoTo(
+                operands.count()?.ok_or_else(|| operands.misuse())?,
+            ))?,
             (Command::ReverseContinue, _) => self.go(Motion::ReverseContinue)?,
 
             (Command::Break, _) => {
@@ -85,17 +88,23 @@ impl Repl<'_> {
             }
             (Command::Watch, _) => {
                 for name in operands.names()? {
-                    let point = self.bench.add_stop_point(StopRequest::Watch(Symbol::new(name)))?;
+                    let point = self
+                        .bench
+                        .add_stop_point(StopRequest::Watch(Symbol::new(name)))?;
                     self.say(show::new_stop_point(&point))?;
                 }
                 Vec::new()
             }
-            (Command::Breaks, _) | (Command::Info, ["breakpoints" | "watchpoints" | "break" | "b"]) => {
+            (Command::Breaks, _)
+            | (Command::Info, ["breakpoints" | "watchpoints" | "break" | "b"]) => {
                 show::stop_points(&self.bench.stop_points()?)
             }
             (Command::Delete, _) => {
-                let numbers: Result<Vec<usize>, _> = words.iter().map(|word| word.parse()).collect();
-                return self.bench.delete_stop_points(&numbers.map_err(|_| operands.misuse())?);
+                let numbers: Result<Vec<usize>, _> =
+                    words.iter().map(|word| word.parse()).collect();
+                return self
+                    .bench
+                    .delete_stop_points(&numbers.map_err(|_| operands.misuse())?);
             }
             (Command::Trace, [switch @ ("on" | "off")]) => {
                 return self.bench.trace_instructions(*switch == "on");
@@ -119,8 +128,15 @@ impl Repl<'_> {
                 show::returns(&self.bench.returns()?)
             }
             (Command::Why, _) => {
-                let explained = operands.names()?.into_iter().map(|name| self.bench.why(name));
-                explained.collect::<Outcome<Vec<_>>>()?.iter().flat_map(show::why).collect()
+                let explained = operands
+                    .names()?
+                    .into_iter()
+                    .map(|name| self.bench.why(name));
+                explained
+                    .collect::<Outcome<Vec<_>>>()?
+                    .iter()
+                    .flat_map(show::why)
+                    .collect()
             }
             (Command::Memory, []) => show::memory(&self.bench.memory(&["the-cars", "the-cdrs"])?),
             (Command::Memory, names) => show::memory(&self.bench.memory(names)?),
@@ -150,11 +166,17 @@ impl Repl<'_> {
 
     /// A script that is piped in gets no introductions.
     pub(super) fn introduction(&self, machine: Option<Described>) -> Vec<String> {
-        machine.iter().filter(|_| self.is_interactive()).map(show::described).collect()
+        machine
+            .iter()
+            .filter(|_| self.is_interactive())
+            .map(show::described)
+            .collect()
     }
 
     fn set(&mut self, operands: Operands) -> Outcome<()> {
-        let (_, last_token) = Lexer::new(operands.text, 0).last().ok_or_else(|| operands.misuse())?;
+        let (_, last_token) = Lexer::new(operands.text, 0)
+            .last()
+            .ok_or_else(|| operands.misuse())?;
         self.bench.machine()?;
         let settings = Setting::parse_all(self.bench.session, &operands.text[..last_token.end])?;
         for setting in &settings {
@@ -189,13 +211,23 @@ impl Repl<'_> {
         self.bench.machine()?;
         let words = operands.words();
         let keyword = (1..words.len()).find(|&position| words[position] == "if");
-        let spot =
-            operands.spot(&words[..keyword.unwrap_or(words.len())], |word| self.bench.has_label(word))?;
-        let Some(keyword) = keyword else { return Ok(StopRequest::Break { spot, condition: None }) };
-        let tail =
-            words[..=keyword].iter().fold(operands.text, |rest, word| &rest.trim_start()[word.len()..]);
+        let spot = operands.spot(&words[..keyword.unwrap_or(words.len())], |word| {
+            self.bench.has_label(word)
+        })?;
+        let Some(keyword) = keyword else {
+            return Ok(StopRequest::Break {
+                spot,
+                condition: None,
+            });
+        };
+        let tail = words[..=keyword]
+            .iter()
+            .fold(operands.text, |rest, word| &rest.trim_start()[word.len()..]);
         let form = operands.expression(self.bench.session.store_mut(), tail)?;
-        let condition = form.span.map(|span| WrittenCondition { span, text: tail.trim().to_owned() });
+        let condition = form.span.map(|span| WrittenCondition {
+            span,
+            text: tail.trim().to_owned(),
+        });
         Ok(StopRequest::Break { spot, condition })
     }
 }

@@ -10,8 +10,8 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::history::DefaultHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{
-    Cmd, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext, EventHandler,
-    KeyCode, KeyEvent, Modifiers, RepeatCount,
+    Cmd, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext,
+    EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
 use super::command::{self, Command};
@@ -64,7 +64,10 @@ impl Editor {
         if let Some(file) = &history_file {
             let _ = editor.load_history(file);
         }
-        Some(Editor { editor, history_file })
+        Some(Editor {
+            editor,
+            history_file,
+        })
     }
 
     pub fn set_vocabulary(&mut self, vocabulary: Vocabulary) {
@@ -81,11 +84,17 @@ impl Editor {
         if is_program_input {
             self.editor.unbind_sequence(enter);
         } else {
-            self.editor.bind_sequence(enter, EventHandler::Conditional(Box::new(Indenter)));
+            self.editor
+                .bind_sequence(enter, EventHandler::Conditional(Box::new(Indenter)));
         }
         match self.editor.readline(&(
             prompt,
-            if is_program_input { prompt.normal() } else { prompt.green().bold() }.to_string(),
+            if is_program_input {
+                prompt.normal()
+            } else {
+                prompt.green().bold()
+            }
+            .to_string(),
         )) {
             Ok(line) => {
                 // Saved at once, so that a second Ctrl-C loses none of it. A read-only home is no reason to stop.
@@ -140,7 +149,12 @@ impl Completer for Helper {
             .trim_end_matches(|letter: char| !is_delimiter(letter) && !matches!(letter, '\'' | ':'))
             .len();
         let (before, word) = (&line[..start], &line[start..cursor]);
-        let Vocabulary { registers, labels, machines, variables } = &self.vocabulary;
+        let Vocabulary {
+            registers,
+            labels,
+            machines,
+            variables,
+        } = &self.vocabulary;
         let (mut found, mut suffix) = (Vec::new(), "");
         let names: Vec<&str> = match command::split(before).map(|(entry, _)| entry.command) {
             None if before.trim_matches([' ', ':']).is_empty() => {
@@ -155,13 +169,18 @@ impl Completer for Helper {
                     return Ok((path_start, paths));
                 }
                 found = paths;
-                bundled::MACHINES.iter().map(|machine| machine.name()).collect()
+                bundled::MACHINES
+                    .iter()
+                    .map(|machine| machine.name())
+                    .collect()
             }
             Some(Command::Help) => command::topics().collect(),
             Some(Command::Use) => machines.clone(),
             Some(Command::Break | Command::List) if !before.contains(" if ") => labels.clone(),
             Some(Command::Trace) => [&registers[..], &["on", "off"]].concat(),
-            Some(Command::Get | Command::Memory | Command::Watch | Command::Why) => registers.clone(),
+            Some(Command::Get | Command::Memory | Command::Watch | Command::Why) => {
+                registers.clone()
+            }
             Some(Command::Set) => {
                 suffix = "=";
                 registers.clone()
@@ -175,14 +194,16 @@ impl Completer for Helper {
             ]
             .concat(),
         };
-        let mut names: Vec<&str> = names.into_iter().filter(|name| name.starts_with(word)).collect();
+        let mut names: Vec<&str> = names
+            .into_iter()
+            .filter(|name| name.starts_with(word))
+            .collect();
         names.sort_unstable();
         names.dedup();
-        found.extend(
-            names
-                .into_iter()
-                .map(|name| Pair { display: name.to_owned(), replacement: format!("{name}{suffix}") }),
-        );
+        found.extend(names.into_iter().map(|name| Pair {
+            display: name.to_owned(),
+            replacement: format!("{name}{suffix}"),
+        }));
         Ok((start, found))
     }
 }
@@ -197,7 +218,11 @@ fn matching_bracket(line: &str, cursor: usize) -> Option<usize> {
         }
         Token::Close(_) => {
             let opener = open.pop()?;
-            if range.end == cursor { Some(opener) } else { (opener == cursor).then_some(range.start) }
+            if range.end == cursor {
+                Some(opener)
+            } else {
+                (opener == cursor).then_some(range.start)
+            }
         }
         _ => None,
     })
@@ -205,14 +230,20 @@ fn matching_bracket(line: &str, cursor: usize) -> Option<usize> {
 
 impl Highlighter for Helper {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
-        let partner = if self.marks_brackets.get() { matching_bracket(line, cursor) } else { None };
+        let partner = if self.marks_brackets.get() {
+            matching_bracket(line, cursor)
+        } else {
+            None
+        };
         let (mut painted, mut done) = (String::new(), 0);
         for (token, range) in Lexer::new(line, 0) {
             let text = &line[range.clone()];
             let coloured = match token {
                 _ if Some(range.start) == partner => text.blue().bold().underline(),
                 Token::String | Token::Character => text.green(),
-                Token::Atom if done == 0 && !self.is_program_input && command::split(line).is_some() => {
+                Token::Atom
+                    if done == 0 && !self.is_program_input && command::split(line).is_some() =>
+                {
                     text.bold()
                 }
                 _ => text.normal(),
@@ -232,8 +263,13 @@ impl Highlighter for Helper {
 
 impl Validator for Helper {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        let waits = !self.is_program_input && is_unfinished(context.input(), &mut Balance::starting_at(0));
-        Ok(if waits { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
+        let waits =
+            !self.is_program_input && is_unfinished(context.input(), &mut Balance::starting_at(0));
+        Ok(if waits {
+            ValidationResult::Incomplete
+        } else {
+            ValidationResult::Valid(None)
+        })
     }
 }
 

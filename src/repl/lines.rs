@@ -22,9 +22,18 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(terminal: &ProcessTerminal) -> Lines {
-        let editor =
-            if terminal.is_interactive() { Editor::new(crate::terminal::history_file()) } else { None };
-        Lines { terminal: terminal.clone(), editor, postponed: None, count: 0, pasted: VecDeque::new() }
+        let editor = if terminal.is_interactive() {
+            Editor::new(crate::terminal::history_file())
+        } else {
+            None
+        };
+        Lines {
+            terminal: terminal.clone(),
+            editor,
+            postponed: None,
+            count: 0,
+            pasted: VecDeque::new(),
+        }
     }
 
     /// Ctrl-C drops the rest of a paste, as a terminal drops what was typed ahead.
@@ -40,9 +49,9 @@ impl Lines {
         };
         if self.pasted.is_empty() {
             match editor.read(prompt, is_program_input) {
-                Line::Text(text) => {
-                    self.pasted.extend(text.trim_end_matches('\n').split('\n').map(str::to_owned))
-                }
+                Line::Text(text) => self
+                    .pasted
+                    .extend(text.trim_end_matches('\n').split('\n').map(str::to_owned)),
                 other => return other,
             }
         }
@@ -67,8 +76,17 @@ impl Lines {
 
     /// The editor redraws its whole line, so what the program has printed on it becomes the prompt.
     pub fn for_program(&mut self, open_line: &str) -> Line {
-        match self.next(if open_line.is_empty() { "input> " } else { open_line }, true) {
-            Line::Text(text) if text.trim_start().starts_with(':') && command::split(&text).is_some() => {
+        match self.next(
+            if open_line.is_empty() {
+                "input> "
+            } else {
+                open_line
+            },
+            true,
+        ) {
+            Line::Text(text)
+                if text.trim_start().starts_with(':') && command::split(&text).is_some() =>
+            {
                 self.postponed = Some(text);
                 Line::Interrupted
             }

@@ -61,7 +61,9 @@ pub fn run(
     let lines = Rc::new(RefCell::new(Lines::new(terminal)));
     let is_interactive = lines.borrow().editor.is_some();
     let shared = Rc::clone(&lines);
-    terminal.share_input(Box::new(move |open_line| shared.borrow_mut().for_program(open_line)));
+    terminal.share_input(Box::new(move |open_line| {
+        shared.borrow_mut().for_program(open_line)
+    }));
     let mut repl = Repl {
         bench: Workbench::new(session),
         lines,
@@ -88,7 +90,8 @@ pub fn run(
         let (entry, first_line) = repl.lines.borrow_mut().entry();
         let outcome = match entry {
             Line::Text(text)
-                if command::split(&text).is_some_and(|(entry, _)| entry.command == Command::Quit) =>
+                if command::split(&text)
+                    .is_some_and(|(entry, _)| entry.command == Command::Quit) =>
             {
                 break;
             }
@@ -103,7 +106,11 @@ pub fn run(
         };
         repl.conclude(outcome)?;
     }
-    Ok(if repl.has_failed && !is_interactive { Status::FAILURE } else { Status::SUCCESS })
+    Ok(if repl.has_failed && !is_interactive {
+        Status::FAILURE
+    } else {
+        Status::SUCCESS
+    })
 }
 
 impl Repl<'_> {
@@ -116,11 +123,14 @@ impl Repl<'_> {
     }
 
     fn prepare_prompt(&mut self) -> Outcome<()> {
-        let Some(editor) = &mut self.lines.borrow_mut().editor else { return Ok(()) };
+        let Some(editor) = &mut self.lines.borrow_mut().editor else {
+            return Ok(());
+        };
         let current = self.bench.candidate().ok();
         let session = &mut *self.bench.session;
-        let machine =
-            current.and_then(|id| session.candidates()[id].machine).map(|id| &session.core().machines[id]);
+        let machine = current
+            .and_then(|id| session.candidates()[id].machine)
+            .map(|id| &session.core().machines[id]);
         editor.set_vocabulary(Vocabulary {
             registers: machine
                 .iter()
@@ -139,7 +149,13 @@ impl Repl<'_> {
                 .filter_map(|id| session.candidates().name(session.core(), id))
                 .map(Symbol::name)
                 .collect(),
-            variables: session.core().host.globals.names(ModuleId::USER).map(Symbol::name).collect(),
+            variables: session
+                .core()
+                .host
+                .globals
+                .names(ModuleId::USER)
+                .map(Symbol::name)
+                .collect(),
         });
         session.store_mut().io.fresh_line()?;
         session.store_mut().io.flush()
@@ -167,7 +183,13 @@ impl Repl<'_> {
                 if self.bench.is_under_way() {
                     let mut lines = show::position(&self.bench.position()?);
                     let advice = fault.problems.iter().flat_map(|problem| &problem.helps);
-                    lines.extend(self.bench.way_here()?.iter().chain(advice).map(|line| printable(line)));
+                    lines.extend(
+                        self.bench
+                            .way_here()?
+                            .iter()
+                            .chain(advice)
+                            .map(|line| printable(line)),
+                    );
                     self.say_lines(lines)?;
                 }
             }
@@ -184,22 +206,34 @@ impl Repl<'_> {
 
     fn execute(&mut self, text: &str, first_line: usize) -> Outcome<()> {
         if text.trim().is_empty() {
-            return self.repeated.clone().map_or(Ok(()), |again| self.execute(&again, first_line));
+            return self
+                .repeated
+                .clone()
+                .map_or(Ok(()), |again| self.execute(&again, first_line));
         }
         if Lexer::new(text, 0).next().is_none() {
             return Ok(());
         }
         self.repeated = None;
         let file = self.bench.session.loader().add_source("<repl>", text);
-        self.bench.session.store_mut().sources.set_first_line(file, first_line);
-        let Some((entry, rest)) = command::split(text).filter(|(entry, _)| !self.is_shadowed(entry, text))
+        self.bench
+            .session
+            .store_mut()
+            .sources
+            .set_first_line(file, first_line);
+        let Some((entry, rest)) =
+            command::split(text).filter(|(entry, _)| !self.is_shadowed(entry, text))
         else {
             return self.evaluate(file, text);
         };
         if matches!(entry.command, Command::Step | Command::Next | Command::Back) {
             self.repeated = Some(text.to_owned());
         }
-        self.command(Operands { entry, text: rest, file })
+        self.command(Operands {
+            entry,
+            text: rest,
+            file,
+        })
     }
 
     /// A colon always makes it the command.
@@ -209,13 +243,25 @@ impl Repl<'_> {
             .find(|word| !word.is_empty())
             .unwrap_or("");
         command::yields_to_a_variable(word, entry.command)
-            && self.bench.session.core().host.globals.is_changed(ModuleId::USER, Symbol::new(word))
+            && self
+                .bench
+                .session
+                .core()
+                .host
+                .globals
+                .is_changed(ModuleId::USER, Symbol::new(word))
     }
 
     /// A word that is neither a command nor a variable gets advice of the prompt's own.
     fn evaluate(&mut self, file: FileId, text: &str) -> Outcome<()> {
-        let Err(fault) = self.bench.evaluate(file) else { return Ok(()) };
-        let word = text.split_whitespace().next().unwrap_or("").trim_start_matches(':');
+        let Err(fault) = self.bench.evaluate(file) else {
+            return Ok(());
+        };
+        let word = text
+            .split_whitespace()
+            .next()
+            .unwrap_or("")
+            .trim_start_matches(':');
         Err(fault.amend(|problem| {
             if problem.code != Code::Unbound || word.starts_with('(') {
                 return problem;
@@ -225,7 +271,10 @@ impl Repl<'_> {
             } else {
                 did_you_mean(word, command::entries().map(|entry| entry.name))
             };
-            Diagnostic { helps: help.map_or(problem.helps, |help| vec![help]), ..problem }
+            Diagnostic {
+                helps: help.map_or(problem.helps, |help| vec![help]),
+                ..problem
+            }
         }))
     }
 

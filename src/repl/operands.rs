@@ -20,20 +20,33 @@ pub struct Operands<'a> {
 impl<'a> Operands<'a> {
     /// Without any comment.
     pub fn words(self) -> Vec<&'a str> {
-        self.text.split(';').next().unwrap_or("").split_whitespace().collect()
+        self.text
+            .split(';')
+            .next()
+            .unwrap_or("")
+            .split_whitespace()
+            .collect()
     }
 
     /// At least one.
     pub fn names(self) -> Outcome<Vec<&'a str>> {
-        Some(self.words()).filter(|words| !words.is_empty()).ok_or_else(|| self.misuse())
+        Some(self.words())
+            .filter(|words| !words.is_empty())
+            .ok_or_else(|| self.misuse())
     }
 
     pub fn path(self) -> Outcome<PathBuf> {
-        let written = self.text.trim().trim_matches(['"', '\'']).replace("\\ ", " ");
+        let written = self
+            .text
+            .trim()
+            .trim_matches(['"', '\''])
+            .replace("\\ ", " ");
         if matches!(written.as_str(), "" | "-") {
             return Err(self.misuse());
         }
-        let in_home = written.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        let in_home = written
+            .strip_prefix("~/")
+            .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         Ok(in_home.unwrap_or(PathBuf::from(written)))
     }
 
@@ -52,7 +65,11 @@ impl<'a> Operands<'a> {
     /// The one expression that ends the line, from `tail` on.
     pub fn expression(self, store: &mut Store, tail: &str) -> Outcome<Form> {
         let start = store.sources.file(self.file).text.len() - tail.len();
-        if let [only] = store.read_forms(self.file, start)?[..] { Ok(only) } else { Err(self.misuse()) }
+        if let [only] = store.read_forms(self.file, start)?[..] {
+            Ok(only)
+        } else {
+            Err(self.misuse())
+        }
     }
 
     /// `LABEL`, `LABEL N`, `LINE`, or `FILE:LINE` as messages print it.
@@ -61,10 +78,19 @@ impl<'a> Operands<'a> {
         match *words {
             [word] if let Ok(line) = word.parse() => Ok(Spot::Line { file: None, line }),
             [word] => match word.rsplit_once(':').filter(|_| !is_label(word)) {
-                Some((file, line)) => Ok(Spot::Line { file: Some(file.to_owned()), line: number(line)? }),
-                None => Ok(Spot::Label { name: Symbol::new(word), offset: None }),
+                Some((file, line)) => Ok(Spot::Line {
+                    file: Some(file.to_owned()),
+                    line: number(line)?,
+                }),
+                None => Ok(Spot::Label {
+                    name: Symbol::new(word),
+                    offset: None,
+                }),
             },
-            [label, offset] => Ok(Spot::Label { name: Symbol::new(label), offset: Some(number(offset)?) }),
+            [label, offset] => Ok(Spot::Label {
+                name: Symbol::new(label),
+                offset: Some(number(offset)?),
+            }),
             _ => Err(self.misuse()),
         }
     }

@@ -25,7 +25,8 @@ fn words(text: &str) -> Vec<String> {
                 words.extend(Some(std::mem::take(&mut word)).filter(|word| !word.is_empty()))
             }
             _ => {
-                depth = (depth + usize::from(letter == '(')).saturating_sub(usize::from(letter == ')'));
+                depth =
+                    (depth + usize::from(letter == '(')).saturating_sub(usize::from(letter == ')'));
                 word.push(letter);
             }
         }
@@ -40,9 +41,12 @@ fn options<T: Args + FromArgMatches>(operands: Operands, implied: &str) -> Outco
     if words.first().is_some_and(|word| !word.starts_with('-')) {
         words.insert(0, implied.to_owned());
     }
-    let matches =
-        T::augment_args(Command::new(operands.entry.name).no_binary_name(true).disable_help_flag(true))
-            .try_get_matches_from(words);
+    let matches = T::augment_args(
+        Command::new(operands.entry.name)
+            .no_binary_name(true)
+            .disable_help_flag(true),
+    )
+    .try_get_matches_from(words);
     matches
         .and_then(|matches| T::from_arg_matches(&matches))
         .map_err(|error| Fault::usage(error.to_string().trim_start_matches("error: ").trim_end()))
@@ -57,8 +61,9 @@ impl Repl<'_> {
     pub(super) fn experiment(&mut self, operands: Operands) -> Outcome<()> {
         let sweep: Sweep = options(operands, "--vary")?;
         let measured = if sweep.is_of_program() {
-            let unloaded =
-                || Fault::usage("--call measures the program in the loaded file, and none is loaded");
+            let unloaded = || {
+                Fault::usage("--call measures the program in the loaded file, and none is loaded")
+            };
             let input = self.bench.loaded_input().ok_or_else(unloaded)??;
             sweep.on_file(self.bench.session, &input, &Choice::default())?
         } else {
@@ -100,7 +105,9 @@ impl Repl<'_> {
         let candidate = self.bench.candidate()?;
         let name = self.bench.machine_name();
         if drawing.output.is_none() && self.is_interactive() {
-            return Err(Fault::usage("name a file for the diagram, as in `draw machine.svg`"));
+            return Err(Fault::usage(
+                "name a file for the diagram, as in `draw machine.svg`",
+            ));
         }
         let drawn = drawing.draw(self.bench.session, candidate, &name)?;
         self.deliver(render::delivered(&drawn, true))

@@ -41,7 +41,10 @@ pub struct Graph {
 fn parts_of(store: &Store, value: Value) -> Option<Vec<Value>> {
     match value.kind() {
         Kind::Pair | Kind::MutablePair => Some(vec![store.heap.car(value), store.heap.cdr(value)]),
-        _ => store.heap.as_vector(value).map(|cells| cells[..cells.len().min(LONGEST_VECTOR)].to_vec()),
+        _ => store
+            .heap
+            .as_vector(value)
+            .map(|cells| cells[..cells.len().min(LONGEST_VECTOR)].to_vec()),
     }
 }
 
@@ -62,12 +65,15 @@ impl Graph {
 
     fn add(&mut self, session: &mut Session, value: Value) -> Node {
         // A string is known by its text, which may change.
-        let text = session.store().heap.as_characters(value).map(|_| session.store().abridged_code(value));
-        if let Some(&known) = self
-            .by_value
-            .get(&value)
-            .filter(|known| text.as_ref().is_none_or(|text| self.nodes[known.0] == **text))
-        {
+        let text = session
+            .store()
+            .heap
+            .as_characters(value)
+            .map(|_| session.store().abridged_code(value));
+        if let Some(&known) = self.by_value.get(&value).filter(|known| {
+            text.as_ref()
+                .is_none_or(|text| self.nodes[known.0] == **text)
+        }) {
             return known;
         }
         // While it is held, no other value can get its address.
@@ -76,8 +82,12 @@ impl Graph {
         self.by_value.insert(value, node);
         self.nodes.push(match parts_of(store, value) {
             Some(parts) => {
-                let (parts, length) = (vec![(Value::UNBOUND, Node::UNKNOWN); parts.len()], parts.len());
-                self.containers.insert(node.0, Container { parts, checked: 0 });
+                let (parts, length) = (
+                    vec![(Value::UNBOUND, Node::UNKNOWN); parts.len()],
+                    parts.len(),
+                );
+                self.containers
+                    .insert(node.0, Container { parts, checked: 0 });
                 self.bytes += 3 + 7 * length;
                 match store.heap.as_vector(value) {
                     Some(cells) => json!({"cells": vec![0; length], "length": cells.len()}),
@@ -86,7 +96,8 @@ impl Graph {
             }
             None => {
                 let text = json!(store.abridged_code(value));
-                self.bytes += text.to_string().len() + 6 * text.to_string().matches('<').count() + 1;
+                self.bytes +=
+                    text.to_string().len() + 6 * text.to_string().matches('<').count() + 1;
                 text
             }
         });
@@ -94,26 +105,40 @@ impl Graph {
     }
 
     /// The value's node. What has changed within it since it was last seen is added to `changes`.
-    pub fn refresh(&mut self, session: &mut Session, value: Value, changes: &mut Vec<Change>) -> Node {
+    pub fn refresh(
+        &mut self,
+        session: &mut Session,
+        value: Value,
+        changes: &mut Vec<Change>,
+    ) -> Node {
         let first_new = self.nodes.len();
         let root = self.add(session, value);
         let (mut pending, mut explored) = (VecDeque::from([(value, root)]), 0);
         while explored < MOST_EXPLORED
             && let Some((value, node)) = pending.pop_front()
         {
-            if self.containers.get(&node.0).is_none_or(|container| container.checked == self.era) {
+            if self
+                .containers
+                .get(&node.0)
+                .is_none_or(|container| container.checked == self.era)
+            {
                 continue;
             }
-            let Some(mut container) = self.containers.remove(&node.0) else { continue };
+            let Some(mut container) = self.containers.remove(&node.0) else {
+                continue;
+            };
             let parts = parts_of(session.store(), value).unwrap_or_default();
             explored += parts.len() / 2;
-            for (position, (part, known)) in parts.into_iter().zip(&mut container.parts).enumerate() {
+            for (position, (part, known)) in parts.into_iter().zip(&mut container.parts).enumerate()
+            {
                 if known.0 != part {
                     *known = (part, self.add(session, part));
                     match &mut self.nodes[node.0] {
-                        _ if node.0 < first_new => {
-                            changes.push(Change::Part { node, position, value: known.1 })
-                        }
+                        _ if node.0 < first_new => changes.push(Change::Part {
+                            node,
+                            position,
+                            value: known.1,
+                        }),
                         Json::Array(halves) => halves[position] = json!(known.1.0),
                         vector => vector["cells"][position] = json!(known.1.0),
                     }

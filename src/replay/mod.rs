@@ -61,7 +61,8 @@ pub fn page(session: &mut Session, id: MachineId, request: &Request) -> Outcome<
     let steps = recording.first..recording.first + recording.steps.len() as u64 - 1;
     let (store, controller) = (session.store(), session.controller(id));
     let is_drawn = controller.address_count() <= LONGEST_DRAWN;
-    let paths = is_drawn.then(|| schematic::diagram(&DataPaths::of(store, controller), request.title));
+    let paths =
+        is_drawn.then(|| schematic::diagram(&DataPaths::of(store, controller), request.title));
     let line = |address: usize| {
         let instruction = controller.instruction(address);
         json!({
@@ -79,18 +80,32 @@ pub fn page(session: &mut Session, id: MachineId, request: &Request) -> Outcome<
     let evaluator = Registers::of(controller).and_then(|registers| {
         Some(json!({"expression": registers.expression.0, "environment": registers.environment.0, "dispatch": registers.dispatch(controller)?}))
     });
-    let Recording { first, nodes, output, ending, .. } = &recording;
+    let Recording {
+        first,
+        nodes,
+        output,
+        ending,
+        ..
+    } = &recording;
     let data = json!({
         "first": first, "start": request.start, "length": request.length, "code": code, "evaluator": evaluator,
         "registers": controller.registers.iter().map(|name| name.name()).collect::<Vec<_>>(),
         "nodes": nodes, "steps": recording.steps, "output": output, "ending": ending.json(),
     });
-    let too_long = || format!("<p>A controller of more than {LONGEST_DRAWN} instructions is not drawn.</p>");
+    let too_long =
+        || format!("<p>A controller of more than {LONGEST_DRAWN} instructions is not drawn.</p>");
     let parts = [
         ("title", markup::xml(request.title)),
         ("style", include_str!("page/page.css").to_owned()),
         ("paths", paths.map_or_else(too_long, |paths| paths.svg)),
-        ("chart", if is_drawn { Chart::of(store, controller).svg(request.title) } else { too_long() }),
+        (
+            "chart",
+            if is_drawn {
+                Chart::of(store, controller).svg(request.title)
+            } else {
+                too_long()
+            },
+        ),
         // No `<` is left, so no text of the program can end the element.
         ("recording", data.to_string().replace('<', "\\u003c")),
         ("script", script()),
@@ -105,8 +120,13 @@ pub fn page(session: &mut Session, id: MachineId, request: &Request) -> Outcome<
 
 /// The modules as one, since a page that is a single file cannot import.
 fn script() -> String {
-    let lines = SCRIPTS.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
-    lines.flat_map(|line| [line.strip_prefix("export ").unwrap_or(line), "\n"]).collect()
+    let lines = SCRIPTS
+        .iter()
+        .flat_map(|module| module.lines())
+        .filter(|line| !line.starts_with("import "));
+    lines
+        .flat_map(|line| [line.strip_prefix("export ").unwrap_or(line), "\n"])
+        .collect()
 }
 
 /// Replaces each `{{name}}` in one pass, so that nothing which is put in is looked at again.
@@ -114,7 +134,13 @@ fn filled(template: &str, parts: &[(&str, String)]) -> String {
     let mut pieces = template.split("{{");
     let mut html = pieces.next().unwrap_or_default().to_owned();
     for (name, rest) in pieces.filter_map(|piece| piece.split_once("}}")) {
-        html.extend(parts.iter().filter(|part| part.0 == name).map(|part| &part.1[..]).chain([rest]));
+        html.extend(
+            parts
+                .iter()
+                .filter(|part| part.0 == name)
+                .map(|part| &part.1[..])
+                .chain([rest]),
+        );
     }
     html
 }

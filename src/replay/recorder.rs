@@ -40,7 +40,11 @@ impl Change {
             Change::Register(register, value) => vec![0, register.index(), value.0],
             Change::Push(value) => vec![1, value.0],
             Change::Depth(depth) => vec![2, depth],
-            Change::Part { node, position, value } => vec![3, node.0, position, value.0],
+            Change::Part {
+                node,
+                position,
+                value,
+            } => vec![3, node.0, position, value.0],
             Change::Output(length) => vec![4, length],
             Change::Pixels(index, word) => vec![5, index, word.into()],
         }
@@ -128,7 +132,10 @@ pub fn record(session: &mut Session, id: MachineId, steps: Range<u64>) -> Outcom
         }
         Ok(())
     });
-    recorded.map(|()| Recording { nodes: recorder.graph.nodes, ..recorder.recording })
+    recorded.map(|()| Recording {
+        nodes: recorder.graph.nodes,
+        ..recorder.recording
+    })
 }
 
 impl Recorder {
@@ -138,10 +145,16 @@ impl Recorder {
 
     fn stretch(&mut self, session: &mut Session, end: u64) -> Outcome<()> {
         let changes = self.changes(session, Effects::FOREIGN.changes);
-        let earlier = self.recording.steps.pop().map_or(Vec::new(), |step| step[1..].to_vec());
+        let earlier = self
+            .recording
+            .steps
+            .pop()
+            .map_or(Vec::new(), |step| step[1..].to_vec());
         self.add_step(session, earlier, changes);
         self.recording.ending = loop {
-            let Some(instruction) = session.core().next_instruction(self.id) else { break Ending::Done };
+            let Some(instruction) = session.core().next_instruction(self.id) else {
+                break Ending::Done;
+            };
             let touched = instruction
                 .action
                 .operation()
@@ -150,17 +163,22 @@ impl Recorder {
                 break Ending::Cut;
             }
             // The instruction after the last is tried too, since it may be the one that fails.
-            let finished =
-                session.within(Scope::muted(), |session| machine::run(session, self.id, &mut 1, None))?;
+            let finished = session.within(Scope::muted(), |session| {
+                machine::run(session, self.id, &mut 1, None)
+            })?;
             let output = finished.printed;
             match finished.result {
                 Err(Stopped::WantsInput) => break Ending::WantsInput,
                 Err(Stopped::Exited(_)) => break Ending::Done,
                 Err(stopped) => {
                     let fault = session.inspector().advised(stopped.into(), None);
-                    let problem =
-                        fault.problems.first().map(|problem| session.store().sources.problem(problem));
-                    break problem.map_or(Ending::Done, |problem| Ending::Failed(problem.render(false)));
+                    let problem = fault
+                        .problems
+                        .first()
+                        .map(|problem| session.store().sources.problem(problem));
+                    break problem.map_or(Ending::Done, |problem| {
+                        Ending::Failed(problem.render(false))
+                    });
                 }
                 Ok(_) if self.time() >= end => break Ending::Cut,
                 Ok(_) => {}
@@ -182,11 +200,20 @@ impl Recorder {
         /// A line of a controller that is too long to be listed whole.
         const BYTES_PER_LINE: usize = 200;
         let pc = session.core().cpu_of(self.id).pc;
-        let step: Vec<usize> =
-            [pc].into_iter().chain(earlier).chain(changes.into_iter().flat_map(Change::numbers)).collect();
-        self.bytes +=
-            2 + step.iter().map(|number| number.checked_ilog10().unwrap_or(0) as usize + 2).sum::<usize>();
-        self.bytes += if self.recording.visited.insert(pc) { BYTES_PER_LINE } else { 0 };
+        let step: Vec<usize> = [pc]
+            .into_iter()
+            .chain(earlier)
+            .chain(changes.into_iter().flat_map(Change::numbers))
+            .collect();
+        self.bytes += 2 + step
+            .iter()
+            .map(|number| number.checked_ilog10().unwrap_or(0) as usize + 2)
+            .sum::<usize>();
+        self.bytes += if self.recording.visited.insert(pc) {
+            BYTES_PER_LINE
+        } else {
+            0
+        };
         self.recording.steps.push(step);
     }
 
@@ -195,9 +222,19 @@ impl Recorder {
         if may_have_mutated {
             self.graph.note_mutation();
         }
-        self.registers
-            .resize(session.core().machines[self.id].controller().registers.len(), (Value::UNBOUND, None));
-        for (index, known) in self.registers.iter_mut().enumerate().skip(Register::FLAG.index()) {
+        self.registers.resize(
+            session.core().machines[self.id]
+                .controller()
+                .registers
+                .len(),
+            (Value::UNBOUND, None),
+        );
+        for (index, known) in self
+            .registers
+            .iter_mut()
+            .enumerate()
+            .skip(Register::FLAG.index())
+        {
             let register = Register(index as u32);
             let value = session.core().contents(self.id, register);
             if may_have_mutated || known.0 != value {
@@ -213,7 +250,12 @@ impl Recorder {
         changes
     }
 
-    fn follow_stack(&mut self, session: &mut Session, touched: Resources, changes: &mut Vec<Change>) {
+    fn follow_stack(
+        &mut self,
+        session: &mut Session,
+        touched: Resources,
+        changes: &mut Vec<Change>,
+    ) {
         let entries = session.core().cpu_of(self.id).stack.entries();
         let old_depth = self.stack_base + self.stack.len();
         if entries.len() < self.stack_base || entries.len() > old_depth + MOST_EARLIER_ENTRIES {
@@ -224,7 +266,11 @@ impl Recorder {
         let entries = &entries[self.stack_base..];
         let mut kept = entries.len().min(self.stack.len());
         if touched.overlaps(Resources::STACK) && entries[..kept] != self.stack[..kept] {
-            kept = entries.iter().zip(&self.stack).take_while(|(now, then)| now == then).count();
+            kept = entries
+                .iter()
+                .zip(&self.stack)
+                .take_while(|(now, then)| now == then)
+                .count();
         }
         changes.extend((kept < self.stack.len()).then_some(Change::Depth(self.stack_base + kept)));
         self.stack.truncate(kept);
@@ -239,10 +285,18 @@ impl Recorder {
 fn follow_screen(screen: Screen, known: &mut Vec<Value>, changes: &mut Vec<Change>) {
     const WORDS_AT_ONCE: usize = 256;
     known.resize(screen.0.len(), Value::ZERO);
-    for (part, (now, then)) in screen.0.chunks(WORDS_AT_ONCE).zip(known.chunks_mut(WORDS_AT_ONCE)).enumerate()
+    for (part, (now, then)) in screen
+        .0
+        .chunks(WORDS_AT_ONCE)
+        .zip(known.chunks_mut(WORDS_AT_ONCE))
+        .enumerate()
     {
         // With no early exit, the comparison is done many words at a time.
-        if now.iter().zip(&*then).fold(false, |differs, (new, old)| differs | (new != old)) {
+        if now
+            .iter()
+            .zip(&*then)
+            .fold(false, |differs, (new, old)| differs | (new != old))
+        {
             let changed = (0..now.len())
                 .filter(|&index| now[index] != then[index])
                 .map(|index| part * WORDS_AT_ONCE + index);

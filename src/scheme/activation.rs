@@ -46,14 +46,21 @@ pub(super) fn activate(
     is_top_level: bool,
 ) -> Outcome {
     let (host, _) = embedder.host_and_store();
-    let at = Position { pc: 0, frame: host.top };
+    let at = Position {
+        pc: 0,
+        frame: host.top,
+    };
     host.make_room(at.frame + 1 + ARGUMENTS + arguments.len());
     host.stack[at.frame] = Value::ZERO;
     let exit = Exit::Call(host.stage(at, 1, procedure, arguments));
     drive(embedder, Suspended { at, exit }, is_top_level)
 }
 
-fn drive(embedder: &mut dyn Embedder, Suspended { at, exit }: Suspended, is_top_level: bool) -> Outcome {
+fn drive(
+    embedder: &mut dyn Embedder,
+    Suspended { at, exit }: Suspended,
+    is_top_level: bool,
+) -> Outcome {
     let (host, _) = embedder.host_and_store();
     let (bottom, caller) = (host.top, host.caller);
     if host.activations.len() >= MOST_ACTIVATIONS {
@@ -61,10 +68,21 @@ fn drive(embedder: &mut dyn Embedder, Suspended { at, exit }: Suspended, is_top_
         return Err(Fault::limit(Limit::Size, message));
     }
     host.activations_begun += 1;
-    let id = ActivationId { number: host.activations_begun, is_top_level };
+    let id = ActivationId {
+        number: host.activations_begun,
+        is_top_level,
+    };
     host.activations.push(id);
-    let result =
-        room::with(room::FOR_ONE_CALL, || Activation { embedder, id, frames_of: id, bottom, at }.drive(exit));
+    let result = room::with(room::FOR_ONE_CALL, || {
+        Activation {
+            embedder,
+            id,
+            frames_of: id,
+            bottom,
+            at,
+        }
+        .drive(exit)
+    });
     let (host, _) = embedder.host_and_store();
     host.activations.pop();
     (host.top, host.caller) = (bottom, caller);
@@ -131,7 +149,11 @@ impl Activation<'_> {
         let (host, store) = self.embedder.host_and_store();
         let calls = host.ticks_granted;
         host.top = top;
-        host.ticks = if store.budget.limits.collect_always { 1 } else { CALLS_PER_POLL };
+        host.ticks = if store.budget.limits.collect_always {
+            1
+        } else {
+            CALLS_PER_POLL
+        };
         host.ticks_granted = host.ticks;
         store.budget.spend_calls(calls.into())?;
         self.embedder.safe_point()
@@ -159,35 +181,59 @@ impl Activation<'_> {
                 Some(primitive) if !primitive.accepts(call.count) => {
                     Err(wrong_count(store, primitive, &arguments))
                 }
-                Some(primitive @ Primitive { body: Body::Apply, .. }) => {
-                    let spread = spread(store, &arguments[1..]).map_err(|fault| primitive.blame(fault))?;
+                Some(
+                    primitive @ Primitive {
+                        body: Body::Apply, ..
+                    },
+                ) => {
+                    let spread =
+                        spread(store, &arguments[1..]).map_err(|fault| primitive.blame(fault))?;
                     self.redirect(&mut call, arguments[0], &spread);
                     continue;
                 }
-                Some(Primitive { body: Body::CallWithContinuation, .. }) => {
+                Some(Primitive {
+                    body: Body::CallWithContinuation,
+                    ..
+                }) => {
                     let continuation = self.capture(call)?;
                     self.redirect(&mut call, arguments[0], &[continuation]);
                     continue;
                 }
-                Some(Primitive { body: Body::Compile, .. }) => {
-                    let span = store.heap.list_span(arguments[0]).or_else(|| host.call_site());
+                Some(Primitive {
+                    body: Body::Compile,
+                    ..
+                }) => {
+                    let span = store
+                        .heap
+                        .list_span(arguments[0])
+                        .or_else(|| host.call_site());
                     let module = host.module_of_environment(store, arguments[1])?;
                     compile(
                         self.embedder,
-                        Form { value: arguments[0], span },
+                        Form {
+                            value: arguments[0],
+                            span,
+                        },
                         module,
                         Lifetime::WhileReachable,
                     )
                 }
-                Some(primitive @ Primitive { body: Body::Simple(body), .. }) => {
-                    body(store, &arguments).map_err(|fault| primitive.blame(fault))
-                }
-                Some(primitive @ Primitive { body: Body::OfHost(body), .. }) => {
-                    body(host, store, &arguments).map_err(|fault| primitive.blame(fault))
-                }
-                Some(primitive) => {
-                    self.embedder.call_foreign(callee, &arguments).map_err(|fault| primitive.blame(fault))
-                }
+                Some(
+                    primitive @ Primitive {
+                        body: Body::Simple(body),
+                        ..
+                    },
+                ) => body(store, &arguments).map_err(|fault| primitive.blame(fault)),
+                Some(
+                    primitive @ Primitive {
+                        body: Body::OfHost(body),
+                        ..
+                    },
+                ) => body(host, store, &arguments).map_err(|fault| primitive.blame(fault)),
+                Some(primitive) => self
+                    .embedder
+                    .call_foreign(callee, &arguments)
+                    .map_err(|fault| primitive.blame(fault)),
                 None if callee == Value::UNBOUND => return self.recover_from_unbound(),
                 None => self.call_object(callee, &arguments),
             };
@@ -212,9 +258,10 @@ impl Activation<'_> {
         let below = &host.stack[self.bottom..self.at.frame + call.base];
         store.reserve(below.len(), size_of::<Value>())?;
         let frames = [below, &[return_word(self.at.pc, call.base)]].concat();
-        let continuation = store
-            .heap
-            .add(Object::Continuation(Box::new(Continuation { activation: self.frames_of, frames })));
+        let continuation = store.heap.add(Object::Continuation(Box::new(Continuation {
+            activation: self.frames_of,
+            frames,
+        })));
         if store.wants_safe_point() {
             host.poll_soon();
         }
@@ -224,7 +271,11 @@ impl Activation<'_> {
     fn call_object(&mut self, callee: Value, arguments: &[Value]) -> Outcome {
         let (_, store) = self.embedder.host_and_store();
         if let Some(Object::Continuation(_)) = store.heap.object(callee) {
-            Err(FaultKind::Jump { continuation: callee, value: store.multiple_values(arguments) }.into())
+            Err(FaultKind::Jump {
+                continuation: callee,
+                value: store.multiple_values(arguments),
+            }
+            .into())
         } else if store.is_procedure(callee) {
             self.embedder.call_foreign(callee, arguments)
         } else {
@@ -238,15 +289,19 @@ impl Activation<'_> {
     fn recover_from_unbound(&mut self) -> Outcome<()> {
         let (host, store) = self.embedder.host_and_store();
         let pc = self.at.pc - 1;
-        let (slot, span) =
-            host.global_at(store, pc).ok_or_else(|| Fault::error("a variable has no value"))?;
-        let (name, module) = (host.globals.name(slot), host.globals.entries[slot.index()].module);
+        let (slot, span) = host
+            .global_at(store, pc)
+            .ok_or_else(|| Fault::error("a variable has no value"))?;
+        let (name, module) = (
+            host.globals.name(slot),
+            host.globals.entries[slot.index()].module,
+        );
         // The embedder may run code, which must leave this frame alone.
         host.top = self.at.frame + host.largest_frame;
         host.make_room(host.top);
         host.fill(store, slot)?;
-        let was_supplied =
-            host.globals.values[slot.index()] != Value::UNBOUND || self.embedder.supply(module, name)?;
+        let was_supplied = host.globals.values[slot.index()] != Value::UNBOUND
+            || self.embedder.supply(module, name)?;
         let (host, store) = self.embedder.host_and_store();
         if (was_supplied && host.globals.values[slot.index()] != Value::UNBOUND)
             || host.take_in_other_case(store, pc, slot, span)
@@ -265,7 +320,10 @@ impl Activation<'_> {
         let (host, store) = self.embedder.host_and_store();
         let built_in = |name| host.globals.value(ModuleId::BUILT_IN, Symbol::new(name));
         match fault.kind {
-            FaultKind::Jump { continuation, value } => {
+            FaultKind::Jump {
+                continuation,
+                value,
+            } => {
                 let Some(Object::Continuation(target)) = store.heap.object(continuation) else {
                     return Err(fault);
                 };
@@ -277,8 +335,15 @@ impl Activation<'_> {
                 let start = self.bottom + target.frames.len() - 1;
                 host.make_room(start + 1);
                 host.stack[self.bottom..=start].copy_from_slice(&target.frames);
-                let (pc, base) = split_return_word(std::mem::replace(&mut host.stack[start], value));
-                (self.at, self.frames_of) = (Position { pc, frame: start - base }, target.activation);
+                let (pc, base) =
+                    split_return_word(std::mem::replace(&mut host.stack[start], value));
+                (self.at, self.frames_of) = (
+                    Position {
+                        pc,
+                        frame: start - base,
+                    },
+                    target.activation,
+                );
                 Ok(None)
             }
             FaultKind::Error
@@ -287,7 +352,9 @@ impl Activation<'_> {
             {
                 let condition = fault.raised.unwrap_or_else(|| {
                     let message = store.heap.string(fault.message());
-                    store.heap.record(sym::CONDITION, &[message, Value::NIL, message])
+                    store
+                        .heap
+                        .record(sym::CONDITION, &[message, Value::NIL, message])
                 });
                 let base = host.largest_frame;
                 host.make_room(self.at.frame + base + ARGUMENTS + 1);
@@ -300,6 +367,8 @@ impl Activation<'_> {
 
 /// The arguments of `apply`, with the last one opened out.
 fn spread(store: &Store, arguments: &[Value]) -> Outcome<Vec<Value>> {
-    let Some((&list, before)) = arguments.split_last() else { return Ok(Vec::new()) };
+    let Some((&list, before)) = arguments.split_last() else {
+        return Ok(Vec::new());
+    };
     Ok([before, &store.list_argument(list)?].concat())
 }

@@ -78,11 +78,21 @@ pub struct Program {
 
 impl Expr {
     pub fn call(operator: Expr, operands: Vec<Expr>, span: Option<Span>) -> Expr {
-        Expr::Call(Box::new(Call { operator, operands, span }))
+        Expr::Call(Box::new(Call {
+            operator,
+            operands,
+            span,
+        }))
     }
 
     pub fn conditional(test: Expr, consequent: Expr, alternative: Expr) -> Expr {
-        Expr::Cond(vec![Clause { test, consequent: Some(consequent) }], Box::new(alternative))
+        Expr::Cond(
+            vec![Clause {
+                test,
+                consequent: Some(consequent),
+            }],
+            Box::new(alternative),
+        )
     }
 
     pub fn sequence(mut steps: Vec<Expr>) -> Expr {

@@ -50,8 +50,15 @@ impl Host {
 
     /// Calls a closure, as far as that needs no safe point, so that a block of instructions can do it.
     #[inline(always)]
-    pub fn try_call(&mut self, store: &mut Store, procedure: Value, arguments: &[Value]) -> Attempt {
-        let Some(mut at) = self.begin_call(procedure, arguments) else { return Attempt::NotBegun };
+    pub fn try_call(
+        &mut self,
+        store: &mut Store,
+        procedure: Value,
+        arguments: &[Value],
+    ) -> Attempt {
+        let Some(mut at) = self.begin_call(procedure, arguments) else {
+            return Attempt::NotBegun;
+        };
         match self.resume(store, &mut at) {
             Exit::Finished(value) => Attempt::Returned(value),
             exit => Attempt::Suspended(Suspended { at, exit }),
@@ -66,7 +73,10 @@ impl Host {
         *header = [Value::ZERO, return_word(0, 1), procedure];
         slots.get_mut(..arguments.len())?.copy_from_slice(arguments);
         self.ticks = ticks;
-        Some(Position { pc: entry + 1, frame: self.top + 1 })
+        Some(Position {
+            pc: entry + 1,
+            frame: self.top + 1,
+        })
     }
 
     /// Calls a primitive that is known to be simple and to take these arguments.
@@ -78,7 +88,12 @@ impl Host {
 
     /// Calls the primitive if that needs no safe point.
     #[inline(always)]
-    pub fn try_simple(&self, store: &mut Store, index: usize, arguments: &[Value]) -> Option<Outcome> {
+    pub fn try_simple(
+        &self,
+        store: &mut Store,
+        index: usize,
+        arguments: &[Value],
+    ) -> Option<Outcome> {
         let primitive = &self.primitives[index];
         match (primitive.body, arguments) {
             _ if let Some(value) = primitive.on_fixnums(store, arguments) => Some(Ok(value)),
@@ -92,7 +107,12 @@ impl Host {
 
     /// Applies a simple primitive to a short list, with no allocation.
     #[inline]
-    pub fn try_apply_simple(&self, store: &mut Store, procedure: Value, mut list: Value) -> Option<Outcome> {
+    pub fn try_apply_simple(
+        &self,
+        store: &mut Store,
+        procedure: Value,
+        mut list: Value,
+    ) -> Option<Outcome> {
         let primitive = &self.primitives[procedure.as_primitive()?];
         let (mut arguments, mut count) = ([Value::ZERO; 4], 0);
         while list != Value::NIL {
@@ -102,7 +122,10 @@ impl Host {
         if let Some(value) = primitive.on_fixnums(store, &arguments[..count]) {
             return Some(Ok(value));
         }
-        Some(primitive.simple_for(count)?(store, &arguments[..count]).map_err(|fault| primitive.blame(fault)))
+        Some(
+            primitive.simple_for(count)?(store, &arguments[..count])
+                .map_err(|fault| primitive.blame(fault)),
+        )
     }
 
     /// Makes sure that a frame could begin at `slot`.
@@ -110,7 +133,8 @@ impl Host {
     pub(super) fn make_room(&mut self, slot: usize) {
         if self.stack.len() < slot + WINDOW {
             // Small steps keep the process near its limit; the vector itself still grows by doubling.
-            self.stack.resize(slot + WINDOW + (slot / 2).min(WINDOW), Value::ZERO);
+            self.stack
+                .resize(slot + WINDOW + (slot / 2).min(WINDOW), Value::ZERO);
         }
     }
 
@@ -127,7 +151,11 @@ impl Host {
         for (slot, &argument) in frame[ARGUMENTS..].iter_mut().zip(arguments) {
             *slot = argument;
         }
-        PendingCall { base, count: arguments.len(), is_tail: false }
+        PendingCall {
+            base,
+            count: arguments.len(),
+            is_tail: false,
+        }
     }
 
     #[inline(always)]
@@ -151,7 +179,8 @@ impl Host {
         match self.code[entry] {
             Op::Enter { required } if usize::from(required) == count => {}
             Op::EnterWithRest { required } if usize::from(required) <= count => {
-                arguments[usize::from(required)] = store.heap.list(&arguments[required.into()..count]);
+                arguments[usize::from(required)] =
+                    store.heap.list(&arguments[required.into()..count]);
                 count = usize::from(required) + 1;
             }
             _ => {
@@ -163,7 +192,8 @@ impl Host {
             }
         }
         if call.is_tail {
-            self.stack.copy_within(start + 1..start + ARGUMENTS + count, at.frame + 1);
+            self.stack
+                .copy_within(start + 1..start + ARGUMENTS + count, at.frame + 1);
         } else {
             self.stack[start] = return_word(at.pc, call.base);
             at.frame = start;

@@ -36,8 +36,13 @@ impl Recycling {
     /// Only the lowest few gaps are tried, so that many small ones cost no time.
     fn take(&mut self, length: usize) -> Option<usize> {
         const GAPS_TRIED: usize = 64;
-        let (position, gap) =
-            self.gaps.iter_mut().enumerate().rev().take(GAPS_TRIED).find(|(_, gap)| gap.len() >= length)?;
+        let (position, gap) = self
+            .gaps
+            .iter_mut()
+            .enumerate()
+            .rev()
+            .take(GAPS_TRIED)
+            .find(|(_, gap)| gap.len() >= length)?;
         let start = gap.start;
         gap.start += length;
         if gap.start == gap.end {
@@ -61,7 +66,9 @@ impl Recycling {
 
     fn is_free(&self, address: usize) -> bool {
         let position = self.gaps.partition_point(|gap| gap.start > address);
-        self.gaps.get(position).is_some_and(|gap| gap.contains(&address))
+        self.gaps
+            .get(position)
+            .is_some_and(|gap| gap.contains(&address))
     }
 }
 
@@ -89,10 +96,13 @@ impl Host {
         Rc::make_mut(&mut self.code)[addresses.clone()].copy_from_slice(code);
         self.spans[addresses].copy_from_slice(spans);
         #[cfg(feature = "jit")]
-        self.native.note_new_code(entry..entry + code.len(), store.budget.limits.tier);
+        self.native
+            .note_new_code(entry..entry + code.len(), store.budget.limits.tier);
         store.names.add_procedure(entry, name);
         match lifetime {
-            Lifetime::Permanent => self.constants.extend(code.iter().filter_map(|op| op.heap_value())),
+            Lifetime::Permanent => self
+                .constants
+                .extend(code.iter().filter_map(|op| op.heap_value())),
             Lifetime::WhileReachable => {
                 self.recycling.procedures.insert(entry, code.len());
                 store.heap.charge(code.len() * BYTES_PER_OP);
@@ -132,7 +142,10 @@ impl Host {
     pub fn mark_code(&self, marker: &mut Marker) {
         while let Some(entry) = marker.next_code_reached() {
             let length = self.recycling.procedures.get(&entry).copied().unwrap_or(0);
-            for value in self.code[entry..entry + length].iter().filter_map(|op| op.heap_value()) {
+            for value in self.code[entry..entry + length]
+                .iter()
+                .filter_map(|op| op.heap_value())
+            {
                 marker.mark(value);
             }
         }
@@ -140,8 +153,13 @@ impl Host {
 
     /// Frees the code that the collection which has just ended found no use of.
     pub fn sweep_code(&mut self, store: &mut Store) {
-        let unused = self.recycling.procedures.extract_if(.., |&entry, _| !store.heap.refers_to_code(entry));
-        let freed: Vec<Range<usize>> = unused.map(|(entry, length)| entry..entry + length).collect();
+        let unused = self
+            .recycling
+            .procedures
+            .extract_if(.., |&entry, _| !store.heap.refers_to_code(entry));
+        let freed: Vec<Range<usize>> = unused
+            .map(|(entry, length)| entry..entry + length)
+            .collect();
         if freed.is_empty() {
             return;
         }
@@ -150,7 +168,8 @@ impl Host {
         }
         self.recycling.give_back(freed);
         let recycling = &self.recycling;
-        self.mistakes.retain(|&address, _| !recycling.is_free(address));
+        self.mistakes
+            .retain(|&address, _| !recycling.is_free(address));
         for global in &mut self.globals.entries {
             global.inlined_at.retain(|site| !recycling.is_free(site.pc));
         }

@@ -49,8 +49,15 @@ pub(super) struct Generator<'a> {
     fault: Option<Fault>,
 }
 
-pub fn generate(host: &mut Host, store: &mut Store, program: Program, lifetime: Lifetime) -> Outcome {
-    let Program { variables, body, .. } = program;
+pub fn generate(
+    host: &mut Host,
+    store: &mut Store,
+    program: Program,
+    lifetime: Lifetime,
+) -> Outcome {
+    let Program {
+        variables, body, ..
+    } = program;
     let top_level = Lambda {
         name: None,
         itself: None,
@@ -73,16 +80,24 @@ fn procedure(
     captured: &[Local],
 ) -> Outcome<usize> {
     let itself = lambda.itself.filter(|local| !variables[local.0].needs_cell);
-    let captures =
-        captured.iter().enumerate().map(|(position, &local)| (local, Home::Captured(position as Reg)));
+    let captures = captured
+        .iter()
+        .enumerate()
+        .map(|(position, &local)| (local, Home::Captured(position as Reg)));
     let mut generator = Generator {
         host,
         store,
         lifetime,
         mistakes: Vec::new(),
         variables,
-        homes: captures.chain(itself.map(|local| (local, Home::Frame(CALLEE)))).collect(),
-        looping: if lambda.has_rest { None } else { itself.map(|local| (local, lambda.parameters.len())) },
+        homes: captures
+            .chain(itself.map(|local| (local, Home::Frame(CALLEE))))
+            .collect(),
+        looping: if lambda.has_rest {
+            None
+        } else {
+            itself.map(|local| (local, lambda.parameters.len()))
+        },
         code: Vec::new(),
         spans: Vec::new(),
         sites: Vec::new(),
@@ -91,7 +106,11 @@ fn procedure(
         fault: None,
     };
     let required = (lambda.parameters.len() - usize::from(lambda.has_rest)) as Reg;
-    generator.emit(if lambda.has_rest { Op::EnterWithRest { required } } else { Op::Enter { required } });
+    generator.emit(if lambda.has_rest {
+        Op::EnterWithRest { required }
+    } else {
+        Op::Enter { required }
+    });
     for &parameter in &lambda.parameters {
         let slot = generator.temporary();
         generator.bind(parameter, slot);
@@ -112,16 +131,30 @@ impl Generator<'_> {
             ));
         }
         if self.host.code.len() + self.code.len() >= Value::CODE_ADDRESSES {
-            return Err(Fault::limit(Limit::Size, "there is no room for more compiled Scheme code"));
+            return Err(Fault::limit(
+                Limit::Size,
+                "there is no room for more compiled Scheme code",
+            ));
         }
         let entry = self.host.allocate_code(self.code.len());
-        self.host.write_code(self.store, entry, &self.code, &self.spans, name, self.lifetime);
-        self.host
-            .mistakes
-            .extend(self.mistakes.into_iter().map(|(offset, problem)| (entry + offset, problem)));
+        self.host.write_code(
+            self.store,
+            entry,
+            &self.code,
+            &self.spans,
+            name,
+            self.lifetime,
+        );
+        self.host.mistakes.extend(
+            self.mistakes
+                .into_iter()
+                .map(|(offset, problem)| (entry + offset, problem)),
+        );
         for (slot, mut site) in self.sites {
             site.pc += entry;
-            self.host.globals.entries[slot.index()].inlined_at.push(site);
+            self.host.globals.entries[slot.index()]
+                .inlined_at
+                .push(site);
         }
         self.host.largest_frame = self.host.largest_frame.max(self.frame_size + 8);
         Ok(entry)
@@ -160,7 +193,9 @@ impl Generator<'_> {
 
     /// The register that already holds the expression's value, if one does.
     fn register_of(&self, expr: &Expr) -> Option<Reg> {
-        let Expr::Local(local, _) = expr else { return None };
+        let Expr::Local(local, _) = expr else {
+            return None;
+        };
         match self.homes[local] {
             Home::Frame(slot) if !self.variables[local.0].needs_cell => Some(slot),
             _ => None,
@@ -181,7 +216,11 @@ impl Generator<'_> {
 
     /// The register for a result that one op computes. Pass it to `deliver` afterwards.
     pub fn destination(&mut self, target: Target) -> Reg {
-        if let Target::Register(to) = target { to } else { self.temporary() }
+        if let Target::Register(to) = target {
+            to
+        } else {
+            self.temporary()
+        }
     }
 
     pub fn deliver(&mut self, from: Reg, target: Target) {
@@ -235,9 +274,21 @@ impl Generator<'_> {
                 self.assign(*local, value);
                 self.constant(Value::UNSPECIFIED, target);
             }
-            Expr::SetGlobal { slot, value, defines, span } => {
+            Expr::SetGlobal {
+                slot,
+                value,
+                defines,
+                span,
+            } => {
                 let from = self.operand(value);
-                self.emit_at(Op::SetGlobal { slot: *slot, from, defines: *defines }, *span);
+                self.emit_at(
+                    Op::SetGlobal {
+                        slot: *slot,
+                        from,
+                        defines: *defines,
+                    },
+                    *span,
+                );
                 self.constant(Value::UNSPECIFIED, target);
             }
             Expr::Cond(clauses, otherwise) => self.cond(clauses, otherwise, target),
@@ -263,7 +314,14 @@ impl Generator<'_> {
             }
             Expr::Sequence(steps) => {
                 for (position, step) in steps.iter().enumerate() {
-                    self.expression(step, if position + 1 == steps.len() { target } else { Target::Nowhere });
+                    self.expression(
+                        step,
+                        if position + 1 == steps.len() {
+                            target
+                        } else {
+                            Target::Nowhere
+                        },
+                    );
                 }
             }
             Expr::Mistake(problem) => {
@@ -275,7 +333,9 @@ impl Generator<'_> {
     }
 
     fn local(&mut self, local: Local, span: Option<Span>, target: Target) {
-        let Variable { name, needs_cell, .. } = self.variables[local.0];
+        let Variable {
+            name, needs_cell, ..
+        } = self.variables[local.0];
         let home = self.homes[&local];
         if let (Home::Frame(slot), false) = (home, needs_cell) {
             return self.deliver(slot, target);
@@ -328,8 +388,13 @@ impl Generator<'_> {
     }
 
     fn and(&mut self, tests: &[Expr], target: Target) {
-        let Some((last, earlier)) = tests.split_last() else { return self.constant(Value::TRUE, target) };
-        let to_false = earlier.iter().flat_map(|test| self.branch(test, false)).collect();
+        let Some((last, earlier)) = tests.split_last() else {
+            return self.constant(Value::TRUE, target);
+        };
+        let to_false = earlier
+            .iter()
+            .flat_map(|test| self.branch(test, false))
+            .collect();
         self.expression(last, target);
         self.otherwise_false(to_false, target);
     }
@@ -345,10 +410,17 @@ impl Generator<'_> {
     fn branch(&mut self, expr: &Expr, when: bool) -> Vec<usize> {
         let free_slot = self.free_slot;
         let jumps = match expr {
-            Expr::And(tests) if !when => tests.iter().flat_map(|test| self.branch(test, false)).collect(),
-            Expr::Cond(clauses, last) if clauses.iter().all(|clause| clause.consequent.is_none()) => {
-                let mut if_true: Vec<usize> =
-                    clauses.iter().flat_map(|clause| self.branch(&clause.test, true)).collect();
+            Expr::And(tests) if !when => tests
+                .iter()
+                .flat_map(|test| self.branch(test, false))
+                .collect(),
+            Expr::Cond(clauses, last)
+                if clauses.iter().all(|clause| clause.consequent.is_none()) =>
+            {
+                let mut if_true: Vec<usize> = clauses
+                    .iter()
+                    .flat_map(|clause| self.branch(&clause.test, true))
+                    .collect();
                 let mut jumps = self.branch(last, when);
                 if when {
                     jumps.append(&mut if_true)
@@ -369,10 +441,20 @@ impl Generator<'_> {
 
     fn jump_on_truth(&mut self, tested: Reg, when: bool) -> Vec<usize> {
         let has_nil = self.store.has_guile_nil;
-        let if_nil = Vec::from_iter(
-            has_nil.then(|| self.emit(Op::JumpIfIs { tested, value: Value::GUILE_NIL, when: true, by: 0 })),
-        );
-        let mut jumps = vec![self.emit(Op::JumpIfIs { tested, value: Value::FALSE, when: !when, by: 0 })];
+        let if_nil = Vec::from_iter(has_nil.then(|| {
+            self.emit(Op::JumpIfIs {
+                tested,
+                value: Value::GUILE_NIL,
+                when: true,
+                by: 0,
+            })
+        }));
+        let mut jumps = vec![self.emit(Op::JumpIfIs {
+            tested,
+            value: Value::FALSE,
+            when: !when,
+            by: 0,
+        })];
         if when {
             self.land(if_nil)
         } else {
@@ -382,13 +464,26 @@ impl Generator<'_> {
     }
 
     fn closure(&mut self, lambda: &Lambda, target: Target) {
-        let is_itself = |local: Local| lambda.itself == Some(local) && !self.variables[local.0].needs_cell;
-        let captured: Vec<Local> = lambda.free.iter().copied().filter(|&local| !is_itself(local)).collect();
-        let entry = procedure(self.host, self.store, self.lifetime, self.variables, lambda, &captured)
-            .unwrap_or_else(|fault| {
-                self.fault = Some(fault);
-                0
-            });
+        let is_itself =
+            |local: Local| lambda.itself == Some(local) && !self.variables[local.0].needs_cell;
+        let captured: Vec<Local> = lambda
+            .free
+            .iter()
+            .copied()
+            .filter(|&local| !is_itself(local))
+            .collect();
+        let entry = procedure(
+            self.host,
+            self.store,
+            self.lifetime,
+            self.variables,
+            lambda,
+            &captured,
+        )
+        .unwrap_or_else(|fault| {
+            self.fault = Some(fault);
+            0
+        });
         let mut first = self.free_slot.min(MOST_SLOTS) as Reg;
         match captured[..] {
             [] if !lambda.is_distinct => return self.constant(Value::bare_closure(entry), target),
@@ -404,7 +499,12 @@ impl Generator<'_> {
             }
         }
         let to = self.destination(target);
-        self.emit(Op::Closure { to, first, count: captured.len() as Reg, entry: entry as u32 });
+        self.emit(Op::Closure {
+            to,
+            first,
+            count: captured.len() as Reg,
+            entry: entry as u32,
+        });
         self.deliver(to, target);
     }
 
@@ -446,10 +546,30 @@ impl Generator<'_> {
             last = [last[1], register];
         }
         let op = match (&call.operator, is_tail) {
-            (&Expr::Global(slot, _), false) => Op::CallGlobal { base, count, last, slot },
-            (&Expr::Global(slot, _), true) => Op::TailCallGlobal { base, count, last, slot },
-            (_, false) => Op::Call { base, count, last, callee },
-            (_, true) => Op::TailCall { base, count, last, callee },
+            (&Expr::Global(slot, _), false) => Op::CallGlobal {
+                base,
+                count,
+                last,
+                slot,
+            },
+            (&Expr::Global(slot, _), true) => Op::TailCallGlobal {
+                base,
+                count,
+                last,
+                slot,
+            },
+            (_, false) => Op::Call {
+                base,
+                count,
+                last,
+                callee,
+            },
+            (_, true) => Op::TailCall {
+                base,
+                count,
+                last,
+                callee,
+            },
         };
         if is_tail && self.is_library_call(call) {
             self.emit(Op::NoteLibraryCall);
@@ -478,26 +598,44 @@ impl Generator<'_> {
                 self.push(operand);
             }
         }
-        let count = if is_in_place { 0 } else { call.operands.len() as Reg };
-        self.emit_at(Op::Repeat { base, count, by: -(self.code.len() as i32) }, call.span);
+        let count = if is_in_place {
+            0
+        } else {
+            call.operands.len() as Reg
+        };
+        self.emit_at(
+            Op::Repeat {
+                base,
+                count,
+                by: -(self.code.len() as i32),
+            },
+            call.span,
+        );
     }
 
     fn may_read(&self, expr: &Expr, slot: Reg) -> bool {
         match expr {
             Expr::Constant(_) | Expr::Global(..) => false,
             Expr::Local(local, _) => matches!(self.homes[local], Home::Frame(home) if home == slot),
-            Expr::Call(call) => {
-                call.operands.iter().chain([&call.operator]).any(|part| self.may_read(part, slot))
-            }
+            Expr::Call(call) => call
+                .operands
+                .iter()
+                .chain([&call.operator])
+                .any(|part| self.may_read(part, slot)),
             _ => true,
         }
     }
 
     fn is_library_call(&self, call: &Call) -> bool {
-        let Expr::Global(slot, _) = call.operator else { return false };
+        let Expr::Global(slot, _) = call.operator else {
+            return false;
+        };
         let global = &self.host.globals.entries[slot.index()];
         call.span.is_some()
-            && (global.module == ModuleId::BUILT_IN || (global.source.is_some() && !global.is_declared))
-            && self.host.globals.values[slot.index()].as_primitive().is_none()
+            && (global.module == ModuleId::BUILT_IN
+                || (global.source.is_some() && !global.is_declared))
+            && self.host.globals.values[slot.index()]
+                .as_primitive()
+                .is_none()
     }
 }

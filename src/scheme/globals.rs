@@ -61,7 +61,11 @@ struct Module {
 
 impl Default for Module {
     fn default() -> Module {
-        Module { slots: FxHashMap::default(), dialect: Dialect::Standard, borrowed: FxHashMap::default() }
+        Module {
+            slots: FxHashMap::default(),
+            dialect: Dialect::Standard,
+            borrowed: FxHashMap::default(),
+        }
     }
 }
 
@@ -73,8 +77,11 @@ pub struct Globals {
 
 impl Globals {
     pub(super) fn new(primitives: &[Primitive]) -> Globals {
-        let mut globals =
-            Globals { values: Vec::new(), entries: Vec::new(), modules: vec![Module::default(); 2] };
+        let mut globals = Globals {
+            values: Vec::new(),
+            entries: Vec::new(),
+            modules: vec![Module::default(); 2],
+        };
         for (index, primitive) in primitives.iter().enumerate() {
             let slot = globals.slot(ModuleId::BUILT_IN, Symbol::new(primitive.name));
             debug_assert_eq!(
@@ -103,7 +110,8 @@ impl Globals {
 
     /// The module's slot for the name. A new one starts as a copy of the built-in, if there is one.
     pub fn slot(&mut self, module: ModuleId, name: Symbol) -> Slot {
-        self.find(module, name).unwrap_or_else(|| self.add_slot(module, name))
+        self.find(module, name)
+            .unwrap_or_else(|| self.add_slot(module, name))
     }
 
     fn add_slot(&mut self, module: ModuleId, name: Symbol) -> Slot {
@@ -132,7 +140,10 @@ impl Globals {
     }
 
     pub(super) fn copy_meaning(&mut self, from: Slot, to: Slot) {
-        let (value, keyword) = (self.values[from.index()], self.entries[from.index()].keyword.clone());
+        let (value, keyword) = (
+            self.values[from.index()],
+            self.entries[from.index()].keyword.clone(),
+        );
         let global = &mut self.entries[to.index()];
         (self.values[to.index()], global.initial) = (value, value);
         if !global.is_declared {
@@ -158,27 +169,38 @@ impl Globals {
             return self.is_built_in(name).then_some(name);
         }
         let module = &self.modules[module.0];
-        module.borrowed.get(&name).copied().or_else(|| self.source_in(module.dialect.habits().tables, name))
+        module
+            .borrowed
+            .get(&name)
+            .copied()
+            .or_else(|| self.source_in(module.dialect.habits().tables, name))
     }
 
     /// The built-in of that name in the first of the tables that has one, or else in the common library.
     pub fn source_in(&self, tables: &[Dialect], name: Symbol) -> Option<Symbol> {
-        let mut qualified = tables.iter().map(|table| format!("{}:{}", table.name(), name.name()));
+        let mut qualified = tables
+            .iter()
+            .map(|table| format!("{}:{}", table.name(), name.name()));
         match qualified.find(|full| library::mentions(full)) {
             Some(full) => Some(Symbol::new(&full)),
-            None => (self.is_built_in(name) && Dialect::of_name(name.name()).0.is_none()).then_some(name),
+            None => (self.is_built_in(name) && Dialect::of_name(name.name()).0.is_none())
+                .then_some(name),
         }
     }
 
     fn is_built_in(&self, name: Symbol) -> bool {
         library::mentions(name.name())
-            || self.find(ModuleId::BUILT_IN, name).is_some_and(|slot| !self.is_empty(slot))
+            || self
+                .find(ModuleId::BUILT_IN, name)
+                .is_some_and(|slot| !self.is_empty(slot))
     }
 
     /// The names that a program with these tables can use without defining them.
     pub fn built_in_names(&self, tables: &'static [Dialect]) -> impl Iterator<Item = Symbol> {
-        let defined =
-            self.modules[ModuleId::BUILT_IN.0].slots.iter().filter(|(_, slot)| !self.is_empty(**slot));
+        let defined = self.modules[ModuleId::BUILT_IN.0]
+            .slots
+            .iter()
+            .filter(|(_, slot)| !self.is_empty(**slot));
         let all = defined
             .map(|(name, _)| name.name())
             .filter(|name| !library::mentions(name))
@@ -200,7 +222,8 @@ impl Globals {
 
     /// Whether the name means anything in the module.
     pub fn is_known(&self, module: ModuleId, name: Symbol) -> bool {
-        self.find(module, name).is_some_and(|slot| !self.is_empty(slot))
+        self.find(module, name)
+            .is_some_and(|slot| !self.is_empty(slot))
             || self
                 .source_of(module, name)
                 .is_some_and(|source| library::unsupported_topic(source.name()).is_none())
@@ -219,7 +242,9 @@ impl Globals {
 
     /// Makes the name a variable of this module, shadowing any keyword or import.
     pub fn declare(&mut self, module: ModuleId, name: Symbol) -> Slot {
-        let own = self.find(module, name).filter(|slot| self.entries[slot.index()].module == module);
+        let own = self
+            .find(module, name)
+            .filter(|slot| self.entries[slot.index()].module == module);
         let slot = own.unwrap_or_else(|| self.add_slot(module, name));
         let global = &mut self.entries[slot.index()];
         (global.keyword, global.is_declared) = (None, true);
@@ -231,7 +256,10 @@ impl Globals {
         let slot = self.slot(module, name);
         let global = &self.entries[slot.index()];
         if global.module == module
-            && !(global.keyword.is_some() && SPECIAL_FORMS.iter().any(|&(special, _)| special == name.name()))
+            && !(global.keyword.is_some()
+                && SPECIAL_FORMS
+                    .iter()
+                    .any(|&(special, _)| special == name.name()))
         {
             self.declare(module, name);
         }
@@ -250,26 +278,34 @@ impl Globals {
     }
 
     pub fn is_keyword(&self, module: ModuleId, name: Symbol) -> bool {
-        let slot = self.visible(module, name).filter(|&slot| self.is_declared(slot) || !self.is_empty(slot));
+        let slot = self
+            .visible(module, name)
+            .filter(|&slot| self.is_declared(slot) || !self.is_empty(slot));
         match slot {
             Some(slot) => self.entries[slot.index()].keyword.is_some(),
-            None => self.source_of(module, name).is_some_and(|source| library::is_syntax(source.name())),
+            None => self
+                .source_of(module, name)
+                .is_some_and(|source| library::is_syntax(source.name())),
         }
     }
 
     fn visible(&self, module: ModuleId, name: Symbol) -> Option<Slot> {
-        self.find(module, name).or_else(|| self.find(ModuleId::BUILT_IN, self.source_of(module, name)?))
+        self.find(module, name)
+            .or_else(|| self.find(ModuleId::BUILT_IN, self.source_of(module, name)?))
     }
 
     /// A built-in of the library has none until it is used: see `Host::look_up`.
     pub fn value(&self, module: ModuleId, name: Symbol) -> Option<Value> {
-        Some(self.values[self.visible(module, name)?.index()]).filter(|&value| value != Value::UNBOUND)
+        Some(self.values[self.visible(module, name)?.index()])
+            .filter(|&value| value != Value::UNBOUND)
     }
 
     /// The names that the module itself defines, in the order of their first mention.
     pub fn defined_in(&self, module: ModuleId) -> impl Iterator<Item = Slot> {
         let slots = (0..self.entries.len() as u32).map(Slot);
-        slots.filter(move |&slot| self.entries[slot.index()].module == module && self.is_declared(slot))
+        slots.filter(move |&slot| {
+            self.entries[slot.index()].module == module && self.is_declared(slot)
+        })
     }
 
     /// Every name that means something in the module, built-ins included.
@@ -279,7 +315,8 @@ impl Globals {
             .slots
             .iter()
             .filter(|(name, slot)| !self.is_empty(**slot) && !name.name().starts_with('%'));
-        own.map(|(&name, _)| name).chain(self.built_in_names(module.dialect.habits().tables))
+        own.map(|(&name, _)| name)
+            .chain(self.built_in_names(module.dialect.habits().tables))
     }
 
     /// A variable of the program that holds this value.
@@ -303,15 +340,22 @@ impl Globals {
 impl Host {
     pub fn set_dialect(&mut self, store: &mut Store, module: ModuleId, dialect: Dialect) {
         self.globals.modules[module.0].dialect = dialect;
-        for name in self.globals.modules[module.0].slots.keys().copied().collect::<Vec<_>>() {
+        for name in self.globals.modules[module.0]
+            .slots
+            .keys()
+            .copied()
+            .collect::<Vec<_>>()
+        {
             self.renew(store, module, name);
         }
     }
 
     /// Follows a change in which built-in a name means, unless the program has made the name its own.
     fn renew(&mut self, store: &mut Store, module: ModuleId, name: Symbol) {
-        let (Some(slot), source) = (self.globals.find(module, name), self.globals.source_of(module, name))
-        else {
+        let (Some(slot), source) = (
+            self.globals.find(module, name),
+            self.globals.source_of(module, name),
+        ) else {
             return;
         };
         let global = &self.globals.entries[slot.index()];
@@ -330,7 +374,9 @@ impl Host {
     /// Makes a name in `module` stand for what another exports, unless `module` defines it itself.
     pub fn import(&mut self, store: &mut Store, module: ModuleId, name: Symbol, export: Export) {
         let globals = &mut self.globals;
-        let own = globals.find(module, name).filter(|own| globals.entries[own.index()].module == module);
+        let own = globals
+            .find(module, name)
+            .filter(|own| globals.entries[own.index()].module == module);
         match export {
             _ if own.is_some_and(|own| globals.is_declared(own)) => {}
             Export::BuiltIn(source) => {

@@ -40,12 +40,18 @@ impl Generator<'_> {
             Expr::Global(slot, _) if globals.entries[slot.index()].module == ModuleId::BUILT_IN => {
                 (globals.values[slot.index()], None)
             }
-            Expr::Global(slot, _) if !globals.is_declared(slot) => (globals.values[slot.index()], Some(slot)),
+            Expr::Global(slot, _) if !globals.is_declared(slot) => {
+                (globals.values[slot.index()], Some(slot))
+            }
             _ => return None,
         };
         let index = value.as_primitive()?;
         let inline = self.host.primitives[index].inline_for(call.operands.len())?;
-        Some(Candidate { inline, fallback: index as Fallback, guard })
+        Some(Candidate {
+            inline,
+            fallback: index as Fallback,
+            guard,
+        })
     }
 
     fn emit_site(
@@ -57,7 +63,17 @@ impl Generator<'_> {
         result: Reg,
     ) -> usize {
         let (pc, free_slot) = (self.emit_at(op, call.span), self.temporary());
-        self.sites.extend(guard.map(|slot| (slot, Site { pc, operands, result, free_slot })));
+        self.sites.extend(guard.map(|slot| {
+            (
+                slot,
+                Site {
+                    pc,
+                    operands,
+                    result,
+                    free_slot,
+                },
+            )
+        }));
         pc
     }
 
@@ -76,15 +92,53 @@ impl Generator<'_> {
         let second = call.operands.get(1).map(|operand| self.operand(operand));
         let (to, right) = (self.destination(target), second.unwrap_or(left));
         let op = match inline {
-            Inline::ADD => Op::Add { to, left, right, fallback },
-            Inline::SUBTRACT => Op::Subtract { to, left, right, fallback },
-            Inline::MULTIPLY => Op::Multiply { to, left, right, fallback },
-            Cons => Op::Cons { to, car: left, cdr: right },
-            Inline::CAR => Op::Car { to, from: left, fallback },
-            Path(path) if inline != Inline::CDR => Op::Path { to, from: left, path, fallback },
-            _ => Op::Cdr { to, from: left, fallback },
+            Inline::ADD => Op::Add {
+                to,
+                left,
+                right,
+                fallback,
+            },
+            Inline::SUBTRACT => Op::Subtract {
+                to,
+                left,
+                right,
+                fallback,
+            },
+            Inline::MULTIPLY => Op::Multiply {
+                to,
+                left,
+                right,
+                fallback,
+            },
+            Cons => Op::Cons {
+                to,
+                car: left,
+                cdr: right,
+            },
+            Inline::CAR => Op::Car {
+                to,
+                from: left,
+                fallback,
+            },
+            Path(path) if inline != Inline::CDR => Op::Path {
+                to,
+                from: left,
+                path,
+                fallback,
+            },
+            _ => Op::Cdr {
+                to,
+                from: left,
+                fallback,
+            },
         };
-        self.emit_site(op, call, guard, [Some(Operand::Register(left)), second.map(Operand::Register)], to);
+        self.emit_site(
+            op,
+            call,
+            guard,
+            [Some(Operand::Register(left)), second.map(Operand::Register)],
+            to,
+        );
         self.deliver(to, target);
         true
     }
@@ -92,8 +146,11 @@ impl Generator<'_> {
     /// The jump that is taken if the call's truth is `when`, if an op can test it.
     pub fn inline_test(&mut self, call: &Call, when: bool) -> Option<usize> {
         use Inline::{Compare, Eq, HasTag, Is};
-        let Candidate { inline: inline @ (Compare(_) | Eq | Is(_) | HasTag(_)), fallback, guard } =
-            self.candidate(call)?
+        let Candidate {
+            inline: inline @ (Compare(_) | Eq | Is(_) | HasTag(_)),
+            fallback,
+            guard,
+        } = self.candidate(call)?
         else {
             return None;
         };
@@ -103,17 +160,44 @@ impl Generator<'_> {
             _ => Operand::Register(self.operand(operand)),
         });
         let op = match (inline, second) {
-            (Is(value), _) | (_, Some(Operand::Constant(value))) => {
-                Op::JumpIfIs { tested, value, when, by: 0 }
-            }
-            (Compare(comparison), Some(Operand::Register(right))) => {
-                Op::JumpIfCompare { left: tested, right, comparison, fallback, when, by: 0 }
-            }
-            (_, Some(Operand::Register(right))) => Op::JumpIfSame { left: tested, right, when, by: 0 },
-            (Inline::IS_PAIR, None) => Op::JumpIfPair { tested, when, by: 0 },
-            (_, None) => Op::JumpIfSymbol { tested, when, by: 0 },
+            (Is(value), _) | (_, Some(Operand::Constant(value))) => Op::JumpIfIs {
+                tested,
+                value,
+                when,
+                by: 0,
+            },
+            (Compare(comparison), Some(Operand::Register(right))) => Op::JumpIfCompare {
+                left: tested,
+                right,
+                comparison,
+                fallback,
+                when,
+                by: 0,
+            },
+            (_, Some(Operand::Register(right))) => Op::JumpIfSame {
+                left: tested,
+                right,
+                when,
+                by: 0,
+            },
+            (Inline::IS_PAIR, None) => Op::JumpIfPair {
+                tested,
+                when,
+                by: 0,
+            },
+            (_, None) => Op::JumpIfSymbol {
+                tested,
+                when,
+                by: 0,
+            },
         };
-        Some(self.emit_site(op, call, guard, [Some(Operand::Register(tested)), second], 0))
+        Some(self.emit_site(
+            op,
+            call,
+            guard,
+            [Some(Operand::Register(tested)), second],
+            0,
+        ))
     }
 }
 
@@ -143,18 +227,41 @@ impl Host {
             });
         }
         let count = detour.len() as Reg;
-        detour.push(Op::CallGlobal { base, count, last: [base + count, base + count + 1], slot });
+        detour.push(Op::CallGlobal {
+            base,
+            count,
+            last: [base + count, base + count + 1],
+            slot,
+        });
         let distance = |from: usize, to: usize| to as i32 - from as i32 - 1;
         detour.push(match self.code[site.pc].condition() {
             Some((when, by)) => {
                 let by = distance(start + detour.len(), site.pc + 1) + by;
-                Op::JumpIfIs { tested: base, value: Value::FALSE, when: !when, by }
+                Op::JumpIfIs {
+                    tested: base,
+                    value: Value::FALSE,
+                    when: !when,
+                    by,
+                }
             }
-            None => Op::Move { to: site.result, from: base },
+            None => Op::Move {
+                to: site.result,
+                from: base,
+            },
         });
-        detour.push(Op::Jump { by: distance(start + detour.len(), site.pc + 1) });
-        let (spans, name) = (vec![self.spans[site.pc]; detour.len()], store.names.procedure_at(site.pc));
+        detour.push(Op::Jump {
+            by: distance(start + detour.len(), site.pc + 1),
+        });
+        let (spans, name) = (
+            vec![self.spans[site.pc]; detour.len()],
+            store.names.procedure_at(site.pc),
+        );
         self.write_code(store, start, &detour, &spans, name, Lifetime::Permanent);
-        self.patch(site.pc, Op::Jump { by: distance(site.pc, start) });
+        self.patch(
+            site.pc,
+            Op::Jump {
+                by: distance(site.pc, start),
+            },
+        );
     }
 }

@@ -1,7 +1,9 @@
 //! The inner loop. It does what is common, and leaves the rest to `activation`.
 
 use super::calls::{PendingCall, Position};
-use super::op::{CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg, WINDOW, return_word, split_return_word};
+use super::op::{
+    CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg, WINDOW, return_word, split_return_word,
+};
 use super::trace::LibraryCall;
 use super::{Host, Slot};
 use crate::source::{Code, Diagnostic};
@@ -27,7 +29,12 @@ fn window(stack: &mut [Value], frame: usize) -> Option<&mut Window> {
 }
 
 #[inline(never)]
-fn fall_back(host: &mut Host, store: &mut Store, fallback: Fallback, arguments: &[Value]) -> Outcome {
+fn fall_back(
+    host: &mut Host,
+    store: &mut Store,
+    fallback: Fallback,
+    arguments: &[Value],
+) -> Outcome {
     let result = host.call_simple(store, fallback.into(), arguments);
     if store.wants_safe_point() {
         host.poll_soon();
@@ -38,7 +45,11 @@ fn fall_back(host: &mut Host, store: &mut Store, fallback: Fallback, arguments: 
 #[cold]
 fn used_too_early(name: Symbol) -> Exit {
     Exit::Failed(
-        Diagnostic::error(Code::Unbound, format!("`{name}` is used before its definition has run")).into(),
+        Diagnostic::error(
+            Code::Unbound,
+            format!("`{name}` is used before its definition has run"),
+        )
+        .into(),
     )
 }
 
@@ -53,7 +64,9 @@ pub fn interpret(
 ) -> Exit {
     let Position { mut pc, mut frame } = *at;
     let last_frame = stack.len() - WINDOW;
-    let Some(mut slots) = window(stack, frame) else { return Exit::Poll(0) };
+    let Some(mut slots) = window(stack, frame) else {
+        return Exit::Poll(0);
+    };
 
     macro_rules! slot {
         ($register:expr) => {
@@ -218,7 +231,11 @@ pub fn interpret(
                 Value::UNBOUND => leave!(Exit::Unbound),
                 value => slot!(to) = value,
             },
-            Op::SetGlobal { slot, from, defines } => {
+            Op::SetGlobal {
+                slot,
+                from,
+                defines,
+            } => {
                 let current = &mut host.globals.values[slot.index()];
                 if *current == Value::UNBOUND && !defines {
                     leave!(Exit::Unbound);
@@ -227,26 +244,62 @@ pub fn interpret(
                 }
                 *current = slot!(from);
             }
-            Op::Captured { to, position } => slot!(to) = store.heap.captured(slot!(CALLEE), position.into()),
+            Op::Captured { to, position } => {
+                slot!(to) = store.heap.captured(slot!(CALLEE), position.into())
+            }
             Op::MakeCell { at } => slot!(at) = store.heap.cell(slot!(at)),
             Op::ReadCell { to, cell, name } => read_cell!(to, slot!(cell), name),
             Op::ReadCapturedCell { to, position, name } => {
-                read_cell!(to, store.heap.captured(slot!(CALLEE), position.into()), name)
+                read_cell!(
+                    to,
+                    store.heap.captured(slot!(CALLEE), position.into()),
+                    name
+                )
             }
             Op::WriteCell { cell, from } => store.heap.set_car(slot!(cell), slot!(from)),
-            Op::Closure { to, first, count, entry } => {
-                slot!(to) = store.heap.closure(entry as usize, &slots[first.into()..][..count.into()]);
+            Op::Closure {
+                to,
+                first,
+                count,
+                entry,
+            } => {
+                slot!(to) = store
+                    .heap
+                    .closure(entry as usize, &slots[first.into()..][..count.into()]);
             }
-            Op::Call { base, count, last, callee } => call!(slot!(callee), base, count, last, false),
-            Op::TailCall { base, count, last, callee } => call!(slot!(callee), base, count, last, true),
-            Op::CallGlobal { base, count, last, slot } => {
+            Op::Call {
+                base,
+                count,
+                last,
+                callee,
+            } => call!(slot!(callee), base, count, last, false),
+            Op::TailCall {
+                base,
+                count,
+                last,
+                callee,
+            } => call!(slot!(callee), base, count, last, true),
+            Op::CallGlobal {
+                base,
+                count,
+                last,
+                slot,
+            } => {
                 call!(host.globals.values[slot.index()], base, count, last, false)
             }
-            Op::TailCallGlobal { base, count, last, slot } => {
+            Op::TailCallGlobal {
+                base,
+                count,
+                last,
+                slot,
+            } => {
                 call!(host.globals.values[slot.index()], base, count, last, true)
             }
             Op::NoteLibraryCall => {
-                host.library_call = Some(LibraryCall { at: Position { pc, frame }, return_word: slots[0] })
+                host.library_call = Some(LibraryCall {
+                    at: Position { pc, frame },
+                    return_word: slots[0],
+                })
             }
             Op::Repeat { base, count, by } => {
                 if host.ticks == 0 {
@@ -263,25 +316,60 @@ pub fn interpret(
                 leave!(Exit::Failed(host.mistakes[&(pc - 1)].clone().into()))
             }
             Op::Jump { by } => pc = pc.wrapping_add_signed(by as isize),
-            Op::JumpIfSame { left, right, when, by } => jump_if!((slot!(left) == slot!(right)) == when, by),
-            Op::JumpIfIs { tested, value, when, by } => jump_if!((slot!(tested) == value) == when, by),
+            Op::JumpIfSame {
+                left,
+                right,
+                when,
+                by,
+            } => jump_if!((slot!(left) == slot!(right)) == when, by),
+            Op::JumpIfIs {
+                tested,
+                value,
+                when,
+                by,
+            } => jump_if!((slot!(tested) == value) == when, by),
             Op::JumpIfPair { tested, when, by } => jump_if!(slot!(tested).is_pair() == when, by),
-            Op::JumpIfSymbol { tested, when, by } => jump_if!(slot!(tested).is_symbol() == when, by),
-            Op::JumpIfCompare { left, right, comparison, fallback, when, by } => {
+            Op::JumpIfSymbol { tested, when, by } => {
+                jump_if!(slot!(tested).is_symbol() == when, by)
+            }
+            Op::JumpIfCompare {
+                left,
+                right,
+                comparison,
+                fallback,
+                when,
+                by,
+            } => {
                 let holds = compute!(Inline::Compare(comparison), fallback, left, right).is_true();
                 jump_if!(holds == when, by);
             }
-            Op::Add { to, left, right, fallback } => slot!(to) = compute!(Inline::ADD, fallback, left, right),
-            Op::Subtract { to, left, right, fallback } => {
-                slot!(to) = compute!(Inline::SUBTRACT, fallback, left, right)
-            }
-            Op::Multiply { to, left, right, fallback } => {
-                slot!(to) = compute!(Inline::MULTIPLY, fallback, left, right)
-            }
+            Op::Add {
+                to,
+                left,
+                right,
+                fallback,
+            } => slot!(to) = compute!(Inline::ADD, fallback, left, right),
+            Op::Subtract {
+                to,
+                left,
+                right,
+                fallback,
+            } => slot!(to) = compute!(Inline::SUBTRACT, fallback, left, right),
+            Op::Multiply {
+                to,
+                left,
+                right,
+                fallback,
+            } => slot!(to) = compute!(Inline::MULTIPLY, fallback, left, right),
             Op::Cons { to, car, cdr } => slot!(to) = store.heap.cons(slot!(car), slot!(cdr)),
             Op::Car { to, from, fallback } => slot!(to) = compute!(Inline::CAR, fallback, from),
             Op::Cdr { to, from, fallback } => slot!(to) = compute!(Inline::CDR, fallback, from),
-            Op::Path { to, from, path, fallback } => slot!(to) = compute!(Inline::Path(path), fallback, from),
+            Op::Path {
+                to,
+                from,
+                path,
+                fallback,
+            } => slot!(to) = compute!(Inline::Path(path), fallback, from),
         }
     }
 }
@@ -307,7 +395,10 @@ fn quick_call(
     slots: &mut [Value],
     count: usize,
 ) -> Outcome<Quick> {
-    let (callee, arguments) = (slots[usize::from(CALLEE)], &mut slots[FIRST_ARGUMENT.into()..]);
+    let (callee, arguments) = (
+        slots[usize::from(CALLEE)],
+        &mut slots[FIRST_ARGUMENT.into()..],
+    );
     if let Some(index) = callee.as_primitive() {
         let Some(result) = host.try_simple(store, index, &arguments[..count]) else {
             return Ok(Quick::Declined);
@@ -319,10 +410,15 @@ fn quick_call(
         return Ok(Quick::Returned);
     }
     match callee.closure_entry().map(|entry| (entry, code[entry])) {
-        Some((entry, Op::EnterWithRest { required })) if usize::from(required) <= count && host.ticks > 0 => {
+        Some((entry, Op::EnterWithRest { required }))
+            if usize::from(required) <= count && host.ticks > 0 =>
+        {
             host.ticks -= 1;
             arguments[usize::from(required)] = store.heap.list(&arguments[required.into()..count]);
-            Ok(Quick::Enters { entry: entry as u32, count: required + 1 })
+            Ok(Quick::Enters {
+                entry: entry as u32,
+                count: required + 1,
+            })
         }
         _ => Ok(Quick::Declined),
     }

@@ -17,13 +17,15 @@ impl Embedder for Isolated<'_> {
     }
 
     fn call_foreign(&mut self, _: Value, _: &[Value]) -> Outcome {
-        Err(Fault::unsupported("loading a file or running a simulation while a macro is expanded"))
+        Err(Fault::unsupported(
+            "loading a file or running a simulation while a macro is expanded",
+        ))
     }
 
     fn safe_point(&mut self) -> Outcome<()> {
         let store = &*self.store;
-        let is_full =
-            store.heap.bytes() - store.heap.live_bytes() + self.host.stack_bytes() > store.bytes_free();
+        let is_full = store.heap.bytes() - store.heap.live_bytes() + self.host.stack_bytes()
+            > store.bytes_free();
         // The library's definitions are short, and must not fail half way.
         if self.host.macro_call.is_none() {
             Ok(())

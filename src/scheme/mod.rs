@@ -77,7 +77,11 @@ pub struct Host {
 }
 
 impl Host {
-    pub fn new(primitives: &'static [Primitive], watches: &'static [Watch], names: &mut Names) -> Host {
+    pub fn new(
+        primitives: &'static [Primitive],
+        watches: &'static [Watch],
+        names: &mut Names,
+    ) -> Host {
         names.primitives = primitives.iter().map(Primitive::public_name).collect();
         Host {
             globals: Globals::new(primitives),
@@ -124,7 +128,8 @@ impl Host {
             self.stack.shrink_to_fit();
             self.stack[self.top..].fill(Value::ZERO);
         }
-        let touched = (self.stack.len() - WINDOW + self.largest_frame).clamp(self.top, self.stack.len());
+        let touched =
+            (self.stack.len() - WINDOW + self.largest_frame).clamp(self.top, self.stack.len());
         self.stack[self.top..touched].fill(Value::ZERO);
     }
 
@@ -138,7 +143,9 @@ impl Host {
     }
 
     pub fn is_in_top_level_form(&self) -> bool {
-        self.activations.iter().any(|activation| activation.is_top_level)
+        self.activations
+            .iter()
+            .any(|activation| activation.is_top_level)
     }
 
     /// Whether the procedure cannot be called with fewer arguments than this.
@@ -154,13 +161,18 @@ impl Host {
 }
 
 /// Compiles a top-level form into a procedure of no arguments.
-fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId, lifetime: Lifetime) -> Outcome {
+fn compile(
+    embedder: &mut dyn Embedder,
+    form: Form,
+    module: ModuleId,
+    lifetime: Lifetime,
+) -> Outcome {
     let (host, store) = embedder.host_and_store();
     let (procedure, definitions) = room::with(room::FOR_DEEP_CODE, || -> Outcome<_> {
         let mut program = expand::expand(host, store, form, module)?;
         let definitions = std::mem::take(&mut program.definitions);
-        let procedure =
-            codegen::generate(host, store, program, lifetime).map_err(|fault| fault.at(form.span))?;
+        let procedure = codegen::generate(host, store, program, lifetime)
+            .map_err(|fault| fault.at(form.span))?;
         Ok((procedure, definitions))
     })?;
     for definition in definitions {
@@ -172,15 +184,22 @@ fn compile(embedder: &mut dyn Embedder, form: Form, module: ModuleId, lifetime: 
 pub fn evaluate(embedder: &mut dyn Embedder, form: Form, module: ModuleId) -> Outcome {
     let procedure = compile(embedder, form, module, Lifetime::Permanent)?;
     let result = activation::activate(embedder, procedure, &[], true);
-    result.map_err(|fault| embedder.host_and_store().1.unless_input_ended(fault).at(form.span))
+    result.map_err(|fault| {
+        embedder
+            .host_and_store()
+            .1
+            .unless_input_ended(fault)
+            .at(form.span)
+    })
 }
 
 /// Defines what cannot wait in the library until it is used: the host's variables, then the embedder's.
 pub fn load_prelude(embedder: &mut dyn Embedder, more: &str) {
     for text in [include_str!("library/prelude.scm"), more] {
         let mut reader = Reader::new(text, None);
-        while let Some(form) =
-            reader.read(&mut embedder.host_and_store().1.heap).expect("the prelude is well formed")
+        while let Some(form) = reader
+            .read(&mut embedder.host_and_store().1.heap)
+            .expect("the prelude is well formed")
         {
             evaluate(embedder, form, ModuleId::BUILT_IN).expect("the prelude only defines things");
         }

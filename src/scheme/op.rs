@@ -218,9 +218,9 @@ impl Op {
     /// What the collector must keep for as long as the op exists.
     pub fn heap_value(self) -> Option<Value> {
         match self {
-            Op::Constant { value, .. } | Op::ReturnConstant { value } | Op::JumpIfIs { value, .. } => {
-                Some(value).filter(|value| value.is_on_heap())
-            }
+            Op::Constant { value, .. }
+            | Op::ReturnConstant { value }
+            | Op::JumpIfIs { value, .. } => Some(value).filter(|value| value.is_on_heap()),
             Op::Closure { entry, .. } => Some(Value::bare_closure(entry as usize)),
             _ => None,
         }

@@ -24,7 +24,10 @@ pub enum Body {
 }
 
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only native code reads the last two fields"))]
+#[cfg_attr(
+    not(feature = "jit"),
+    expect(dead_code, reason = "only native code reads the last two fields")
+)]
 pub struct Primitive {
     pub name: &'static str,
     pub fewest: usize,
@@ -39,11 +42,29 @@ pub struct Primitive {
 impl Primitive {
     pub const ANY: usize = usize::MAX;
 
-    pub const fn with_body(name: &'static str, fewest: usize, most: usize, body: Body) -> Primitive {
-        Primitive { name, fewest, most, body, inline: None, is_off_stack: false, shortcut: None }
+    pub const fn with_body(
+        name: &'static str,
+        fewest: usize,
+        most: usize,
+        body: Body,
+    ) -> Primitive {
+        Primitive {
+            name,
+            fewest,
+            most,
+            body,
+            inline: None,
+            is_off_stack: false,
+            shortcut: None,
+        }
     }
 
-    pub const fn new(name: &'static str, fewest: usize, most: usize, body: SimpleBody) -> Primitive {
+    pub const fn new(
+        name: &'static str,
+        fewest: usize,
+        most: usize,
+        body: SimpleBody,
+    ) -> Primitive {
         Primitive::with_body(name, fewest, most, Body::Simple(body))
     }
 
@@ -60,7 +81,10 @@ impl Primitive {
     }
 
     pub const fn inlined(self, inline: Inline) -> Primitive {
-        Primitive { inline: Some(inline), ..self }
+        Primitive {
+            inline: Some(inline),
+            ..self
+        }
     }
 
     #[inline(always)]
@@ -69,7 +93,10 @@ impl Primitive {
     }
 
     pub const fn with_shortcut(self, shortcut: Shortcut) -> Primitive {
-        Primitive { shortcut: Some(shortcut), ..self }
+        Primitive {
+            shortcut: Some(shortcut),
+            ..self
+        }
     }
 
     pub fn inline_for(&self, count: usize) -> Option<Inline> {
@@ -82,7 +109,9 @@ impl Primitive {
         match (self.inline?, arguments) {
             (Inline::Arithmetic(operation), &[left, right]) => operation.on(left, right),
             (Inline::Modulo, [_, _]) => Inline::Modulo.compute(&mut store.heap, arguments),
-            (Inline::HasLowestBit(bit), [_]) => Inline::HasLowestBit(bit).compute(&mut store.heap, arguments),
+            (Inline::HasLowestBit(bit), [_]) => {
+                Inline::HasLowestBit(bit).compute(&mut store.heap, arguments)
+            }
             _ => None,
         }
     }
@@ -90,7 +119,11 @@ impl Primitive {
     /// The body, if it is simple and takes that many arguments.
     #[inline(always)]
     pub fn simple_for(&self, count: usize) -> Option<SimpleBody> {
-        if let (Body::Simple(body), true) = (self.body, self.accepts(count)) { Some(body) } else { None }
+        if let (Body::Simple(body), true) = (self.body, self.accepts(count)) {
+            Some(body)
+        } else {
+            None
+        }
     }
 
     /// Puts the primitive's name before a complaint of its own.
@@ -100,7 +133,12 @@ impl Primitive {
         if is_own
             && fault.kind != FaultKind::Interrupted
             && !self.name.starts_with('%')
-            && let [problem @ Diagnostic { code: Code::RunTime, .. }] = &mut fault.problems[..]
+            && let [
+                problem @ Diagnostic {
+                    code: Code::RunTime,
+                    ..
+                },
+            ] = &mut fault.problems[..]
         {
             problem.message = format!("{}: {}", self.public_name(), problem.message);
         }
@@ -117,8 +155,16 @@ pub struct Foreign<Context> {
 pub type ForeignBody<Context> = fn(&mut Context, &[Value]) -> Outcome;
 
 impl<Context> Foreign<Context> {
-    pub const fn new(name: &'static str, fewest: usize, most: usize, body: ForeignBody<Context>) -> Self {
-        Foreign { declaration: Primitive::with_body(name, fewest, most, Body::Foreign), body }
+    pub const fn new(
+        name: &'static str,
+        fewest: usize,
+        most: usize,
+        body: ForeignBody<Context>,
+    ) -> Self {
+        Foreign {
+            declaration: Primitive::with_body(name, fewest, most, Body::Foreign),
+            body,
+        }
     }
 
     pub const fn fixed(name: &'static str, count: usize, body: ForeignBody<Context>) -> Self {
@@ -126,15 +172,27 @@ impl<Context> Foreign<Context> {
     }
 
     pub const fn with_shortcut(self, shortcut: Shortcut) -> Self {
-        Foreign { declaration: self.declaration.with_shortcut(shortcut), body: self.body }
+        Foreign {
+            declaration: self.declaration.with_shortcut(shortcut),
+            body: self.body,
+        }
     }
 
     pub const fn off_stack(self) -> Self {
-        Foreign { declaration: Primitive { is_off_stack: true, ..self.declaration }, body: self.body }
+        Foreign {
+            declaration: Primitive {
+                is_off_stack: true,
+                ..self.declaration
+            },
+            body: self.body,
+        }
     }
 
     pub const fn inlined(self, inline: Inline) -> Self {
-        Foreign { declaration: self.declaration.inlined(inline), body: self.body }
+        Foreign {
+            declaration: self.declaration.inlined(inline),
+            body: self.body,
+        }
     }
 }
 

@@ -26,24 +26,33 @@ impl Host {
     fn return_addresses(&self, at: Position) -> impl Iterator<Item = usize> {
         let outward = |at: &Position| {
             let (pc, base) = split_return_word(self.stack[at.frame]);
-            Some(Position { pc, frame: at.frame.checked_sub(base)? })
-        };
-        std::iter::successors(Some(at), move |at| (at.pc != 0).then(|| outward(at)).flatten())
-            .take_while(|at| at.pc != 0)
-            .flat_map(|at| {
-                let is_replaced_by = |call: &LibraryCall| {
-                    call.at.frame == at.frame
-                        && call.return_word == self.stack[at.frame]
-                        && self.spans[at.pc - 1].is_none()
-                };
-                std::iter::once(at.pc - 1)
-                    .chain(self.library_call.filter(is_replaced_by).map(|call| call.at.pc))
+            Some(Position {
+                pc,
+                frame: at.frame.checked_sub(base)?,
             })
+        };
+        std::iter::successors(Some(at), move |at| {
+            (at.pc != 0).then(|| outward(at)).flatten()
+        })
+        .take_while(|at| at.pc != 0)
+        .flat_map(|at| {
+            let is_replaced_by = |call: &LibraryCall| {
+                call.at.frame == at.frame
+                    && call.return_word == self.stack[at.frame]
+                    && self.spans[at.pc - 1].is_none()
+            };
+            std::iter::once(at.pc - 1).chain(
+                self.library_call
+                    .filter(is_replaced_by)
+                    .map(|call| call.at.pc),
+            )
+        })
     }
 
     /// Where the program called the foreign primitive that is running.
     pub fn call_site(&self) -> Option<Span> {
-        self.return_addresses(self.caller).find_map(|pc| self.spans[pc])
+        self.return_addresses(self.caller)
+            .find_map(|pc| self.spans[pc])
     }
 
     pub(super) fn with_call_chain(&self, store: &Store, mut fault: Fault, at: Position) -> Fault {
@@ -56,23 +65,28 @@ impl Host {
         }
         for pc in self.return_addresses(at).take(FRAMES_EXAMINED) {
             match calls.last_mut() {
-                None if self.spans[pc].is_none() => library = store.names.procedure_at(pc).or(library),
+                None if self.spans[pc].is_none() => {
+                    library = store.names.procedure_at(pc).or(library)
+                }
                 _ if self.spans[pc].is_none() => {}
                 Some((previous, repeats)) if *previous == pc => *repeats += 1,
                 _ => calls.push((pc, 1)),
             }
         }
-        let Some(&(innermost, _)) = calls.first() else { return fault };
+        let Some(&(innermost, _)) = calls.first() else {
+            return fault;
+        };
         let mut lines = Vec::new();
-        let public_name =
-            library.map(|name| Symbol::new(Dialect::of_name(name.name()).1.trim_start_matches('%')));
-        if let Some(name) = public_name
-            .filter(|&name| fault.span().is_none() && self.globals.is_known(ModuleId::BUILT_IN, name))
-        {
+        let public_name = library
+            .map(|name| Symbol::new(Dialect::of_name(name.name()).1.trim_start_matches('%')));
+        if let Some(name) = public_name.filter(|&name| {
+            fault.span().is_none() && self.globals.is_known(ModuleId::BUILT_IN, name)
+        }) {
             lines.push(format!("in the built-in `{name}`"));
         }
         for &(pc, repeats) in calls.iter().take(CALLS_SHOWN) {
-            let place = self.spans[pc].map_or(String::new(), |span| store.sources.locate(span).to_string());
+            let place =
+                self.spans[pc].map_or(String::new(), |span| store.sources.locate(span).to_string());
             let times = match repeats {
                 1 => String::new(),
                 _ if repeats > FRAMES_EXAMINED / 2 => " (very many times)".to_owned(),
@@ -86,14 +100,19 @@ impl Host {
         }
         lines.extend((calls.len() > CALLS_SHOWN).then(|| "and more calls before those".to_owned()));
         fault = fault.at(self.spans[innermost]);
-        if lines.is_empty() { fault } else { fault.amend(|problem| problem.note(lines.join("\n"))) }
+        if lines.is_empty() {
+            fault
+        } else {
+            fault.amend(|problem| problem.note(lines.join("\n")))
+        }
     }
 
     /// The global that the op uses, and where its name is written.
     pub(super) fn global_at(&self, store: &Store, pc: usize) -> Option<(Slot, Option<Span>)> {
         let mut op = self.code[pc];
         let slot = *op.global_mut()?;
-        let (Some(call), Op::CallGlobal { .. } | Op::TailCallGlobal { .. }) = (self.spans[pc], op) else {
+        let (Some(call), Op::CallGlobal { .. } | Op::TailCallGlobal { .. }) = (self.spans[pc], op)
+        else {
             return Some((slot, self.spans[pc]));
         };
         let (name, start) = (self.globals.name(slot).name(), call.start + 1);
@@ -102,7 +121,11 @@ impl Host {
         Some((
             slot,
             Some(if is_written_first {
-                Span { start, end: start + name.len() as u32, ..call }
+                Span {
+                    start,
+                    end: start + name.len() as u32,
+                    ..call
+                }
             } else {
                 call
             }),
@@ -122,8 +145,12 @@ impl Host {
             return false;
         }
         let (name, module) = (globals.name(slot), globals.entries[slot.index()].module);
-        let variables = globals.names(module).filter(|&other| !globals.is_keyword(module, other));
-        let Some(other) = name.in_other_case(variables) else { return false };
+        let variables = globals
+            .names(module)
+            .filter(|&other| !globals.is_keyword(module, other));
+        let Some(other) = name.in_other_case(variables) else {
+            return false;
+        };
         let mut op = self.code[pc];
         if let Some(used) = op.global_mut() {
             *used = globals.slot(module, other);
@@ -140,25 +167,41 @@ impl Host {
             return problem.note("its definition has not run yet");
         }
         let source = self.globals.entries[slot.index()].source;
-        if let Some(topic) = source.and_then(|source| super::library::unsupported_topic(source.name())) {
+        if let Some(topic) =
+            source.and_then(|source| super::library::unsupported_topic(source.name()))
+        {
             return Diagnostic::error(Code::Unsupported, format!("`{name}` is not supported"))
                 .note(format!("regsim has no {topic}"));
         }
         if let Some(advice) = advice {
             return problem.help(advice);
         }
-        let known = self.globals.names(self.globals.entries[slot.index()].module).map(Symbol::name);
+        let known = self
+            .globals
+            .names(self.globals.entries[slot.index()].module)
+            .map(Symbol::name);
         store.explain_unbound(problem.maybe_help(did_you_mean(name.name(), known)))
     }
 
     #[cold]
-    pub(super) fn wrong_count_for_closure(&self, store: &Store, entry: usize, arguments: &[Value]) -> Fault {
+    pub(super) fn wrong_count_for_closure(
+        &self,
+        store: &Store,
+        entry: usize,
+        arguments: &[Value],
+    ) -> Fault {
         let (fewest, most) = match self.code[entry] {
             Op::EnterWithRest { required } => (required.into(), Primitive::ANY),
             Op::Enter { required } => (required.into(), required.into()),
             _ => (0, 0),
         };
-        count_mismatch(store, store.names.procedure(Value::bare_closure(entry)), fewest, most, arguments)
+        count_mismatch(
+            store,
+            store.names.procedure(Value::bare_closure(entry)),
+            fewest,
+            most,
+            arguments,
+        )
     }
 }
 
@@ -170,16 +213,32 @@ fn count_mismatch(
     arguments: &[Value],
 ) -> Fault {
     let name = name.map_or("this procedure".to_owned(), |name| format!("`{name}`"));
-    let mut message = format!("{name} takes {}, but was given {}", arity_text(fewest, most), arguments.len());
+    let mut message = format!(
+        "{name} takes {}, but was given {}",
+        arity_text(fewest, most),
+        arguments.len()
+    );
     if (1..=6).contains(&arguments.len()) {
-        message += &format!(": {}", joined(arguments.iter().map(|&argument| store.abridged(argument)), " "));
+        message += &format!(
+            ": {}",
+            joined(
+                arguments.iter().map(|&argument| store.abridged(argument)),
+                " "
+            )
+        );
     }
     Fault::error(message)
 }
 
 #[cold]
 pub(super) fn wrong_count(store: &Store, primitive: &Primitive, arguments: &[Value]) -> Fault {
-    count_mismatch(store, Some(primitive.public_name()), primitive.fewest, primitive.most, arguments)
+    count_mismatch(
+        store,
+        Some(primitive.public_name()),
+        primitive.fewest,
+        primitive.most,
+        arguments,
+    )
 }
 
 #[cold]
@@ -191,5 +250,9 @@ pub(super) fn not_a_procedure(store: &Store, callee: Value, arguments: &[Value])
                 "an evaluator's procedure is a list, which the host's `map`, `for-each` or `apply` cannot call: define `map` and its like in the evaluated language".to_owned()
             }))
         });
-    if arguments.is_empty() { fault.help("is there an extra pair of parentheses?") } else { fault }
+    if arguments.is_empty() {
+        fault.help("is there an extra pair of parentheses?")
+    } else {
+        fault
+    }
 }

@@ -27,20 +27,27 @@ impl Call {
         let is_built_in = self.maker.as_primitive().is_some();
         let find = |fits: &dyn Fn(&[Value]) -> bool| {
             self.arguments.iter().position(|&argument| {
-                heap.items(argument).is_some_and(|items| !items.is_empty() && fits(&items))
+                heap.items(argument)
+                    .is_some_and(|items| !items.is_empty() && fits(&items))
             })
         };
         let is_entry = |&item: &Value| {
-            heap.try_cdr(item).is_some_and(|rest| store.is_procedure(heap.try_car(rest).unwrap_or(rest)))
+            heap.try_cdr(item)
+                .is_some_and(|rest| store.is_procedure(heap.try_car(rest).unwrap_or(rest)))
         };
-        let text = find(&|items| items.iter().any(|item| item.is_pair()) && !items.iter().any(is_entry));
+        let text =
+            find(&|items| items.iter().any(|item| item.is_pair()) && !items.iter().any(is_entry));
         match (self.arguments.len(), text) {
-            (3, _) if is_built_in || matches!(text, None | Some(2)) => {
-                Ok(Positions { registers: Some(0), operations: Some(1), text: 2 })
-            }
-            (2, _) if is_built_in || text.is_none() => {
-                Ok(Positions { registers: None, operations: Some(0), text: 1 })
-            }
+            (3, _) if is_built_in || matches!(text, None | Some(2)) => Ok(Positions {
+                registers: Some(0),
+                operations: Some(1),
+                text: 2,
+            }),
+            (2, _) if is_built_in || text.is_none() => Ok(Positions {
+                registers: None,
+                operations: Some(0),
+                text: 1,
+            }),
             (_, Some(text)) => Ok(Positions {
                 registers: find(&|items| items.iter().all(|item| item.is_symbol())),
                 operations: find(&|items| items.iter().any(is_entry)),
@@ -54,11 +61,17 @@ impl Call {
     }
 
     pub(super) fn declared_registers(&self, store: &Store) -> Outcome<Option<Vec<Symbol>>> {
-        let Some(position) = self.positions(store)?.registers else { return Ok(None) };
+        let Some(position) = self.positions(store)?.registers else {
+            return Ok(None);
+        };
         let list = self.arguments[position];
-        let names =
-            store.heap.items(list).and_then(|items| items.into_iter().map(Value::as_symbol).collect());
-        names.map(Some).ok_or_else(|| store.expected("a list of register names", list))
+        let names = store
+            .heap
+            .items(list)
+            .and_then(|items| items.into_iter().map(Value::as_symbol).collect());
+        names
+            .map(Some)
+            .ok_or_else(|| store.expected("a list of register names", list))
     }
 }
 
@@ -66,12 +79,21 @@ impl Call {
 pub fn operation_table(store: &Store, table: Value) -> Outcome<Vec<(Symbol, Value)>> {
     let heap = &store.heap;
     let parse = |entry: Value| match heap.head(entry) {
-        Some(name) => Ok((name, heap.try_car(heap.cdr(entry)).unwrap_or(heap.cdr(entry)))),
+        Some(name) => Ok((
+            name,
+            heap.try_car(heap.cdr(entry)).unwrap_or(heap.cdr(entry)),
+        )),
         None => Err(store.expected("an entry (NAME PROCEDURE) in the operation table", entry)),
     };
-    let entries = heap.items(table).ok_or_else(|| store.expected("a list of operations", table))?;
+    let entries = heap
+        .items(table)
+        .ok_or_else(|| store.expected("a list of operations", table))?;
     // Readers write `(list '())` for a table with nothing in it.
-    entries.into_iter().filter(|&entry| entry != Value::NIL).map(parse).collect()
+    entries
+        .into_iter()
+        .filter(|&entry| entry != Value::NIL)
+        .map(parse)
+        .collect()
 }
 
 pub(super) struct Building<'a> {
@@ -139,7 +161,9 @@ impl Building<'_> {
         let store = &self.session.core.store;
         let positions = call.positions(store)?;
         let declared = call.declared_registers(store)?;
-        let table = positions.operations.map_or(Value::NIL, |position| call.arguments[position]);
+        let table = positions
+            .operations
+            .map_or(Value::NIL, |position| call.arguments[position]);
         let candidate = &self.session.candidates[self.candidate];
         let is_twin = candidate.is_on_own_simulator;
         let presets = candidate.presets.clone();
@@ -148,7 +172,10 @@ impl Building<'_> {
             registers: declared.unwrap_or_default(),
             operations: operation_table(store, table)?,
             operations_from: None,
-            controller: Form { value: call.arguments[positions.text], span: candidate.span },
+            controller: Form {
+                value: call.arguments[positions.text],
+                span: candidate.span,
+            },
             origin: candidate.span,
             is_twin,
         };
@@ -160,8 +187,14 @@ impl Building<'_> {
             }
         }
         if is_twin {
-            let has_plain_stack = OwnSimulator { session: self.session, call }.has_plain_stack()?;
-            self.session.core.machines[id].controller_mut().has_plain_stack = has_plain_stack;
+            let has_plain_stack = OwnSimulator {
+                session: self.session,
+                call,
+            }
+            .has_plain_stack()?;
+            self.session.core.machines[id]
+                .controller_mut()
+                .has_plain_stack = has_plain_stack;
         }
         Ok(id)
     }

@@ -61,37 +61,63 @@ pub const MACHINES: &[Bundled] = bundle! {
 
 impl Bundled {
     pub fn name(&self) -> &'static str {
-        self.path.trim_start_matches("machines/").trim_end_matches(".scm")
+        self.path
+            .trim_start_matches("machines/")
+            .trim_end_matches(".scm")
     }
 
     /// The first line of its header.
     pub fn summary(&self) -> String {
         let text = self.input().text();
-        let comment = text.lines().next().filter(|line| line.starts_with([';', '/', '-']));
+        let comment = text
+            .lines()
+            .next()
+            .filter(|line| line.starts_with([';', '/', '-']));
         let (stem, extension) = self.name().rsplit_once('.').unwrap_or_default();
-        let headerless =
-            || format!("As `{stem}`, for {}, whose text allows no comments.", extension.to_uppercase());
-        comment.map_or_else(headerless, |line| line.trim_start_matches([';', '/', '-', ' ']).to_owned())
+        let headerless = || {
+            format!(
+                "As `{stem}`, for {}, whose text allows no comments.",
+                extension.to_uppercase()
+            )
+        };
+        comment.map_or_else(headerless, |line| {
+            line.trim_start_matches([';', '/', '-', ' ']).to_owned()
+        })
     }
 
     pub fn input(&self) -> Input {
         let bytes = if self.path == NO_TAIL {
-            without_tail_calls(&String::from_utf8_lossy(self.bytes)).into_bytes().into()
+            without_tail_calls(&String::from_utf8_lossy(self.bytes))
+                .into_bytes()
+                .into()
         } else {
             self.bytes.into()
         };
-        Input { name: self.path.to_owned(), bytes, origin: InputOrigin::Bundled }
+        Input {
+            name: self.path.to_owned(),
+            bytes,
+            origin: InputOrigin::Bundled,
+        }
     }
 }
 
 pub fn find(name: &str) -> Option<&'static Bundled> {
-    let name = if name == "append!" { "append-in-place" } else { name };
-    MACHINES.iter().find(|machine| name == machine.name() || name == machine.path)
+    let name = if name == "append!" {
+        "append-in-place"
+    } else {
+        name
+    };
+    MACHINES
+        .iter()
+        .find(|machine| name == machine.name() || name == machine.path)
 }
 
 pub fn input(name: &str) -> Outcome<Input> {
     find(name).map(Bundled::input).ok_or_else(|| {
-        let problem = Diagnostic::error(Code::File, format!("there is no bundled machine `{name}`"));
-        problem.maybe_help(did_you_mean(name, MACHINES.iter().map(Bundled::name))).into()
+        let problem =
+            Diagnostic::error(Code::File, format!("there is no bundled machine `{name}`"));
+        problem
+            .maybe_help(did_you_mean(name, MACHINES.iter().map(Bundled::name)))
+            .into()
     })
 }

@@ -89,14 +89,23 @@ impl std::ops::IndexMut<CandidateId> for Candidates {
 }
 
 impl Candidates {
-    pub(super) fn add(&mut self, origin: Origin, span: Option<Span>, recipe: Recipe) -> CandidateId {
+    pub(super) fn add(
+        &mut self,
+        origin: Origin,
+        span: Option<Span>,
+        recipe: Recipe,
+    ) -> CandidateId {
         let id = self.next;
         self.next.0 += 1;
         let candidate = Candidate {
             origin,
             span,
             machine: None,
-            variable: if let Recipe::Bare(bare, _) = recipe { bare.name } else { None },
+            variable: if let Recipe::Bare(bare, _) = recipe {
+                bare.name
+            } else {
+                None
+            },
             made: None,
             is_on_own_simulator: false,
             runs_on_twin: false,
@@ -164,11 +173,14 @@ impl Candidates {
     }
 
     pub(super) fn on_own_simulator(&self, value: Value) -> Option<CandidateId> {
-        self.made_as(value).filter(|&id| self[id].is_on_own_simulator)
+        self.made_as(value)
+            .filter(|&id| self[id].is_on_own_simulator)
     }
 
     pub fn has_one_on_own_simulator(&self) -> bool {
-        self.all.values().any(|candidate| candidate.is_on_own_simulator)
+        self.all
+            .values()
+            .any(|candidate| candidate.is_on_own_simulator)
     }
 
     /// As the user counts them, from 1.
@@ -195,8 +207,15 @@ impl Candidates {
 
     pub fn titles(&self, core: &Core, except: Option<CandidateId>) -> String {
         const MOST_LISTED: usize = 30;
-        let listed = self.ids().filter(|&id| Some(id) != except).take(MOST_LISTED);
-        let more = if self.len() > MOST_LISTED + 1 { ", ..." } else { "" };
+        let listed = self
+            .ids()
+            .filter(|&id| Some(id) != except)
+            .take(MOST_LISTED);
+        let more = if self.len() > MOST_LISTED + 1 {
+            ", ..."
+        } else {
+            ""
+        };
         joined(listed.map(|id| self.title(core, id)), ", ") + more
     }
 
@@ -204,18 +223,28 @@ impl Candidates {
     pub fn choose(&self, core: &Core, wanted: Option<&str>) -> Outcome<CandidateId> {
         let Some(last) = self.ids().next_back() else {
             let help = "a machine is a (make-machine ...) call or a (controller ...) form; plain Scheme runs with `regsim eval`";
-            return Err(Diagnostic::error(Code::File, "no machine is defined").help(help).into());
+            return Err(Diagnostic::error(Code::File, "no machine is defined")
+                .help(help)
+                .into());
         };
-        let Some(wanted) = wanted else { return Ok(last) };
+        let Some(wanted) = wanted else {
+            return Ok(last);
+        };
         let is_named = |&id: &CandidateId| {
-            self.name(core, id).is_some_and(|name| name.name().eq_ignore_ascii_case(wanted))
+            self.name(core, id)
+                .is_some_and(|name| name.name().eq_ignore_ascii_case(wanted))
         };
         let found = match wanted.parse::<usize>() {
-            Ok(number) => number.checked_sub(1).and_then(|index| self.ids().nth(index)),
+            Ok(number) => number
+                .checked_sub(1)
+                .and_then(|index| self.ids().nth(index)),
             Err(_) => self.ids().rfind(is_named),
         };
         found.ok_or_else(|| {
-            let names = self.ids().filter_map(|id| self.name(core, id)).map(Symbol::name);
+            let names = self
+                .ids()
+                .filter_map(|id| self.name(core, id))
+                .map(Symbol::name);
             let note = format!("the machines are {}", self.titles(core, None));
             Fault::usage(format!("there is no machine `{wanted}`"))
                 .amend(|problem| problem.maybe_help(did_you_mean(wanted, names)).note(note))
@@ -225,7 +254,10 @@ impl Candidates {
     pub(super) fn mark(&self, marker: &mut Marker) {
         for candidate in self.all.values() {
             marker.mark_all(candidate.made.as_slice());
-            candidate.presets.values().for_each(|&value| marker.mark(value));
+            candidate
+                .presets
+                .values()
+                .for_each(|&value| marker.mark(value));
             match &candidate.recipe {
                 Recipe::Call(call) => {
                     marker.mark(call.maker);
@@ -233,7 +265,9 @@ impl Candidates {
                 }
                 Recipe::Bare(bare, _) => {
                     marker.mark(bare.text.value);
-                    bare.data_paths.iter().for_each(|paths| marker.mark(paths.value));
+                    bare.data_paths
+                        .iter()
+                        .for_each(|paths| marker.mark(paths.value));
                 }
                 Recipe::Unreadable(_) => {}
             }

@@ -39,7 +39,10 @@ pub struct Trial {
 
 impl Trial {
     pub fn label_in(&self, register: Symbol) -> Option<&str> {
-        self.labels.iter().find(|(name, _)| *name == register).map(|(_, text)| text.as_str())
+        self.labels
+            .iter()
+            .find(|(name, _)| *name == register)
+            .map(|(_, text)| text.as_str())
     }
 }
 
@@ -61,8 +64,14 @@ impl Driver {
         let built = session.build(candidate);
         let entry = &session.candidates[candidate];
         let way = match (&entry.recipe, entry.made) {
-            (Recipe::Call(call), Some(value)) if entry.is_on_own_simulator && !entry.runs_on_twin => {
-                Way::Own(OwnMachine { value, module: call.module, twin: Stopped::sift(built)?.ok() })
+            (Recipe::Call(call), Some(value))
+                if entry.is_on_own_simulator && !entry.runs_on_twin =>
+            {
+                Way::Own(OwnMachine {
+                    value,
+                    module: call.module,
+                    twin: Stopped::sift(built)?.ok(),
+                })
             }
             _ => Way::BuiltIn(built?),
         };
@@ -71,7 +80,10 @@ impl Driver {
 
     /// For the debugger, which works on the twin of a machine that is on the program's own simulator.
     pub fn for_debugger(session: &mut Session, candidate: CandidateId) -> Outcome<Driver> {
-        Ok(Driver { candidate, way: Way::BuiltIn(session.build(candidate)?) })
+        Ok(Driver {
+            candidate,
+            way: Way::BuiltIn(session.build(candidate)?),
+        })
     }
 
     /// As `of`, but the twin stands in if the program's simulator has no `get-register-contents` that works.
@@ -79,7 +91,9 @@ impl Driver {
         let driver = Driver::of(session, candidate)?;
         if driver.is_own()
             && let Some(&name) = driver.registers(session).first()
-            && session.attempt(|session| driver.read(session, name))?.is_none()
+            && session
+                .attempt(|session| driver.read(session, name))?
+                .is_none()
         {
             return driver.on_built_in(session);
         }
@@ -94,9 +108,14 @@ impl Driver {
         if let Way::BuiltIn(id) = driver.way
             && session.core.cpu_of(id).has_begun
         {
-            let written =
-                session.controller(id).listing().filter_map(|(_, instruction)| instruction.action.writes());
-            for register in written.filter(|&register| register != Register::PC).collect::<Vec<_>>() {
+            let written = session
+                .controller(id)
+                .listing()
+                .filter_map(|(_, instruction)| instruction.action.writes());
+            for register in written
+                .filter(|&register| register != Register::PC)
+                .collect::<Vec<_>>()
+            {
                 session.core.set_contents(id, register, Value::UNASSIGNED)?;
             }
             session.core.with_cpu(id, |cpu| cpu.has_begun = false);
@@ -132,12 +151,17 @@ impl Driver {
 
     /// Lets the twin stand in for the program's own simulator from now on, and says so.
     pub fn on_built_in(self, session: &mut Session) -> Outcome<Driver> {
-        let Way::Own(own) = self.way else { return Ok(self) };
+        let Way::Own(own) = self.way else {
+            return Ok(self);
+        };
         let twin = session.build(self.candidate)?;
         own.copy_registers(session, twin)?;
         session.candidates[self.candidate].runs_on_twin = true;
         session.core.store.note(&twin_notice(session, twin));
-        Ok(Driver { way: Way::BuiltIn(twin), ..self })
+        Ok(Driver {
+            way: Way::BuiltIn(twin),
+            ..self
+        })
     }
 
     /// Whether runs are made on the program's own simulator.
@@ -167,11 +191,16 @@ impl Driver {
         match (self.machine(), &session.candidates[self.candidate].recipe) {
             (Some(id), _) => {
                 let controller = session.controller(id);
-                controller.data_registers().map(|register| controller.register_name(register)).collect()
+                controller
+                    .data_registers()
+                    .map(|register| controller.register_name(register))
+                    .collect()
             }
-            (None, Recipe::Call(call)) => {
-                call.declared_registers(&session.core.store).ok().flatten().unwrap_or_default()
-            }
+            (None, Recipe::Call(call)) => call
+                .declared_registers(&session.core.store)
+                .ok()
+                .flatten()
+                .unwrap_or_default(),
             (None, _) => Vec::new(),
         }
     }
@@ -182,7 +211,12 @@ impl Driver {
             let register = session.core.register(id, name)?;
             Ok(session.controller(id).register_name(register))
         });
-        if known.is_err() && self.is_own() && session.attempt(|session| self.read(session, name))?.is_some() {
+        if known.is_err()
+            && self.is_own()
+            && session
+                .attempt(|session| self.read(session, name))?
+                .is_some()
+        {
             return Ok(name);
         }
         known
@@ -199,7 +233,12 @@ impl Driver {
     }
 
     /// As Scheme text. A label is named, on the program's own simulator too if the trial has told which.
-    pub fn read_text(self, session: &mut Session, name: Symbol, trial: Option<&Trial>) -> Outcome<String> {
+    pub fn read_text(
+        self,
+        session: &mut Session,
+        name: Symbol,
+        trial: Option<&Trial>,
+    ) -> Outcome<String> {
         if let Some(label) = trial.and_then(|trial| trial.label_in(name)) {
             return Ok(label.to_owned());
         }
@@ -234,7 +273,11 @@ impl Driver {
         let is_twin = session.candidates[self.candidate].runs_on_twin;
         Ok(Trial {
             stopped: Stopped::sift(paused)?.err(),
-            simulator: if is_twin { Simulator::Twin } else { Simulator::BuiltIn },
+            simulator: if is_twin {
+                Simulator::Twin
+            } else {
+                Simulator::BuiltIn
+            },
             figures: session.core.cpu_of(id).statistics().into(),
             graded: Some(session.core.cpu_of(id).graded()),
             labels: Vec::new(),
@@ -255,8 +298,9 @@ pub fn twin_notice(session: &Session, twin: MachineId) -> String {
     let foreign = controller.foreign_names();
     if !foreign.is_empty() {
         let names = joined(foreign.iter().map(|name| format!("`{name}`")), ", ");
-        notice +=
-            &format!(" Your simulator still carries out {names}, with the registers but without the stack.");
+        notice += &format!(
+            " Your simulator still carries out {names}, with the registers but without the stack."
+        );
     }
     notice
 }

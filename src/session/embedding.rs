@@ -15,7 +15,10 @@ use crate::value::{Live, Object, Symbol, Value};
 
 /// The instruction's keyword, if the text begins with one.
 fn leading_instruction(text: &str) -> Option<Symbol> {
-    let code = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(';'));
+    let code = text
+        .lines()
+        .map(str::trim)
+        .find(|line| !line.is_empty() && !line.starts_with(';'));
     let word = Opening::first_word(code?)?;
     (Opening::of_word(word) == Some(Opening::Instruction)).then(|| Symbol::new(word))
 }
@@ -63,18 +66,27 @@ impl Embedder for Session {
     }
 
     fn advise_on_unbound(&self, name: Symbol, span: Option<Span>) -> Option<&'static str> {
-        let is_machine_word =
-            matches!(Opening::of_word(name.name()), Some(Opening::Instruction | Opening::Operand));
-        let after =
-            span.and_then(|span| self.core.store.sources.file(span.file).text.get(span.end as usize..));
+        let is_machine_word = matches!(
+            Opening::of_word(name.name()),
+            Some(Opening::Instruction | Opening::Operand)
+        );
+        let after = span.and_then(|span| {
+            self.core
+                .store
+                .sources
+                .file(span.file)
+                .text
+                .get(span.end as usize..)
+        });
         // A program may have a `test` or a `save` of its own. Only one that is unbound too marks a label.
         let globals = &self.core.host.globals;
         let module = self.core.host.module;
         let is_label = after.and_then(leading_instruction).is_some_and(|keyword| {
             globals.find(module, keyword).is_some() && !globals.is_known(module, keyword)
         });
-        (is_machine_word || is_label)
-            .then_some("instructions are data: put a quote before the controller, as in '((assign ...) ...)")
+        (is_machine_word || is_label).then_some(
+            "instructions are data: put a quote before the controller, as in '((assign ...) ...)",
+        )
     }
 }
 

@@ -3,7 +3,9 @@
 //! No label is known by name. The evaluator is given its work where it reads, and is followed from there.
 
 use super::procedures::Messages;
-use super::{CandidateId, Driver, Origin, Scope, Session, Starter, Trial, Wanted, bundled, compiled};
+use super::{
+    CandidateId, Driver, Origin, Scope, Session, Starter, Trial, Wanted, bundled, compiled,
+};
 use crate::book;
 use crate::compiler::Addressing;
 use crate::controller::{Action, Operand};
@@ -22,8 +24,14 @@ pub struct Evaluator {
 
 impl Evaluator {
     /// Of these candidates, the last that is an evaluator. One in the book's variable comes first.
-    pub fn among(session: &mut Session, candidates: &[CandidateId], module: ModuleId) -> Option<CandidateId> {
-        let named = session.definition(module, book::EVALUATOR).map(|defined| defined.value);
+    pub fn among(
+        session: &mut Session,
+        candidates: &[CandidateId],
+        module: ModuleId,
+    ) -> Option<CandidateId> {
+        let named = session
+            .definition(module, book::EVALUATOR)
+            .map(|defined| defined.value);
         let is_named = |&id: &CandidateId| named.is_some() && session.candidates[id].made == named;
         candidates.iter().copied().find(is_named).or_else(|| {
             candidates.iter().copied().rfind(|&id| {
@@ -42,21 +50,33 @@ impl Evaluator {
 
     fn bundled_in(session: &mut Session, home: ModuleId) -> Outcome<Evaluator> {
         let module = session.core.host.module;
-        let loaded = session.candidates.ids().find(|&id| session.candidates[id].origin == Origin::BuiltIn);
+        let loaded = session
+            .candidates
+            .ids()
+            .find(|&id| session.candidates[id].origin == Origin::BuiltIn);
         let candidate = match loaded {
             Some(candidate) => candidate,
             None => {
-                session.loader().load_into(&bundled::input(book::EVALUATOR)?, home)?;
+                session
+                    .loader()
+                    .load_into(&bundled::input(book::EVALUATOR)?, home)?;
                 let candidate = session.choose(None)?;
                 session.candidates[candidate].origin = Origin::BuiltIn;
                 candidate
             }
         };
-        Ok(Evaluator { driver: Driver::of(session, candidate)?, module })
+        Ok(Evaluator {
+            driver: Driver::of(session, candidate)?,
+            module,
+        })
     }
 
     /// The evaluator in a file, which is loaded apart from everything else.
-    pub fn in_file(session: &mut Session, input: &Input, wanted: Option<&str>) -> Outcome<Evaluator> {
+    pub fn in_file(
+        session: &mut Session,
+        input: &Input,
+        wanted: Option<&str>,
+    ) -> Outcome<Evaluator> {
         let first_new = session.candidates.next_id();
         let earlier = session.candidates.len();
         let module = session.loader().load_apart(input)?;
@@ -68,28 +88,44 @@ impl Evaluator {
             Some(name) => Some(session.choose(Some(name))?),
             None => Evaluator::among(session, &defined, module).or(defined.last().copied()),
         };
-        let candidate =
-            candidate.ok_or_else(|| Fault::error(format!("`{}` defines no evaluator", input.name)))?;
-        Ok(Evaluator { driver: Driver::of(session, candidate)?, module })
+        let candidate = candidate
+            .ok_or_else(|| Fault::error(format!("`{}` defines no evaluator", input.name)))?;
+        Ok(Evaluator {
+            driver: Driver::of(session, candidate)?,
+            module,
+        })
     }
 
     /// The program's own evaluator. Failing that, one that uses whatever else the program has of its own.
     pub fn of_program(session: &mut Session, module: ModuleId) -> Outcome<Evaluator> {
         let find = |session: &mut Session| {
             let all = session.candidates.ids();
-            let usable: Vec<_> = all.filter(|&id| session.candidates[id].origin != Origin::BuiltIn).collect();
+            let usable: Vec<_> = all
+                .filter(|&id| session.candidates[id].origin != Origin::BuiltIn)
+                .collect();
             Evaluator::among(session, &usable, module)
         };
         let mut found = find(session);
-        let has_table = session.definition(module, book::EVALUATOR_OPERATIONS).is_some();
-        if found.is_none() && (has_table || session.toolkit(module).sign_of_own_simulator().is_some()) {
+        let has_table = session
+            .definition(module, book::EVALUATOR_OPERATIONS)
+            .is_some();
+        if found.is_none()
+            && (has_table || session.toolkit(module).sign_of_own_simulator().is_some())
+        {
             session.toolkit(module).borrow(book::EVALUATOR)?;
             found = Some(find(session).ok_or_else(|| Fault::error("`eceval` is not a machine"))?);
         }
         match found {
-            Some(candidate) => Ok(Evaluator { driver: Driver::of(session, candidate)?, module }),
+            Some(candidate) => Ok(Evaluator {
+                driver: Driver::of(session, candidate)?,
+                module,
+            }),
             // The reader's compiler may count on operations that the file defines.
-            None if session.toolkit(module).changed_part(Starter::Compiler).is_some() => {
+            None if session
+                .toolkit(module)
+                .changed_part(Starter::Compiler)
+                .is_some() =>
+            {
                 Evaluator::bundled_in(session, module)
             }
             None => Evaluator::bundled(session),
@@ -99,9 +135,13 @@ impl Evaluator {
     /// Runs compiled code that returns, prints its value, and enters the read-eval-print loop.
     pub fn go(self, session: &mut Session, code: Form) -> Outcome {
         self.expect_way_in(session)?;
-        let own = session.candidates[self.driver.candidate].made.filter(|_| self.driver.is_own());
+        let own = session.candidates[self.driver.candidate]
+            .made
+            .filter(|_| self.driver.is_own());
         let entry = match own {
-            Some(machine) => session.toolkit(self.module).call("assemble", &[code.value, machine])?,
+            Some(machine) => session
+                .toolkit(self.module)
+                .call("assemble", &[code.value, machine])?,
             None => {
                 let id = session.build(self.driver.candidate)?;
                 Value::label(session.core.assemble(id, code)?)
@@ -109,8 +149,11 @@ impl Evaluator {
         };
         session.holding([entry], |session| {
             // The book's evaluator looks at `flag` and `val`. Ours looks at `exp`, since a fresh flag is true.
-            for (register, value) in [("flag", Value::TRUE), (book::VALUE, entry), (book::EXPRESSION, entry)]
-            {
+            for (register, value) in [
+                ("flag", Value::TRUE),
+                (book::VALUE, entry),
+                (book::EXPRESSION, entry),
+            ] {
                 self.driver.write(session, Symbol::new(register), value)?;
             }
             match own {
@@ -125,27 +168,43 @@ impl Evaluator {
 
     /// Without this, an evaluator of section 5.4 would go to its prompt and leave the code unrun.
     fn expect_way_in(self, session: &Session) -> Outcome<()> {
-        let Some(id) = self.driver.machine() else { return Ok(()) };
+        let Some(id) = self.driver.machine() else {
+            return Ok(());
+        };
         let controller = session.controller(id);
-        let val = controller.find_register(Symbol::new(book::VALUE)).map(Operand::Register);
+        let val = controller
+            .find_register(Symbol::new(book::VALUE))
+            .map(Operand::Register);
         let jumps_to_val = controller.listing().any(
             |(_, instruction)| matches!(instruction.action, Action::Goto(through) if Some(through) == val),
         );
         if jumps_to_val || !controller.foreign_names().is_empty() {
             return Ok(());
         }
-        Err(Fault::error("your evaluator has no way in for compiled code: it never does (goto (reg val))")
-            .help("add the external entry of section 5.5.7, as `regsim new evaluator` has it"))
+        Err(Fault::error(
+            "your evaluator has no way in for compiled code: it never does (goto (reg val))",
+        )
+        .help("add the external entry of section 5.5.7, as `regsim new evaluator` has it"))
     }
 
     /// Starts it on the simulator that made it, types the text at its prompt, and returns what it printed.
-    pub fn converse(self, session: &mut Session, text: &str, wanted: Wanted) -> Outcome<(Trial, String)> {
-        let finished = session.within(Scope::muted().reading(text).in_module(self.module), |session| {
-            session.attempt(|session| self.driver.write(session, sym::FLAG, Value::FALSE))?;
-            self.driver.run(session, wanted)
-        })?;
+    pub fn converse(
+        self,
+        session: &mut Session,
+        text: &str,
+        wanted: Wanted,
+    ) -> Outcome<(Trial, String)> {
+        let finished = session.within(
+            Scope::muted().reading(text).in_module(self.module),
+            |session| {
+                session.attempt(|session| self.driver.write(session, sym::FLAG, Value::FALSE))?;
+                self.driver.run(session, wanted)
+            },
+        )?;
         let mut trial = finished.result?;
-        trial.stopped.take_if(|stopped| matches!(stopped, Stopped::WantsInput));
+        trial
+            .stopped
+            .take_if(|stopped| matches!(stopped, Stopped::WantsInput));
         Ok((trial, finished.printed))
     }
 
@@ -165,14 +224,20 @@ impl Evaluator {
     fn work(self, session: &mut Session, expression: Value, entry: Option<Label>) -> Outcome<()> {
         let id = session.holding([expression], |session| session.build(self.driver.candidate))?;
         let finished = session.within(Scope::muted().in_module(self.module), |session| {
-            let (link, back) = session.holding([expression], |session| approach(session, id, expression))?;
+            let (link, back) =
+                session.holding([expression], |session| approach(session, id, expression))?;
             let controller = session.controller(id);
-            let end =
-                (controller.entry..).find(|&address| controller.instruction(address).is_none()).unwrap_or(0);
+            let end = (controller.entry..)
+                .find(|&address| controller.instruction(address).is_none())
+                .unwrap_or(0);
             session.core.set_contents(
                 id,
                 link,
-                Value::label(Label { machine: id, alias: 0, address: end }),
+                Value::label(Label {
+                    machine: id,
+                    alias: 0,
+                    address: end,
+                }),
             )?;
             session.core.with_cpu(id, |cpu| {
                 cpu.reset_statistics();
@@ -185,7 +250,9 @@ impl Evaluator {
             Ok(())
         })?;
         finished.result.map_err(|stopped| match stopped {
-            Stopped::WantsInput => Fault::error("the evaluator went back to its prompt without a value"),
+            Stopped::WantsInput => {
+                Fault::error("the evaluator went back to its prompt without a value")
+            }
             stopped => stopped.into(),
         })
     }
@@ -199,30 +266,40 @@ fn approach(session: &mut Session, id: MachineId, expression: Value) -> Outcome<
     const MARKER: &str = "the-expression-to-evaluate";
     if !session.core.is_under_way(id) {
         session.core.rewind(id);
-        session.core.set_contents(id, Register::FLAG, Value::FALSE)?;
+        session
+            .core
+            .set_contents(id, Register::FLAG, Value::FALSE)?;
     }
     let marker = Value::named(MARKER);
     let returns = session.controller(id).return_registers();
-    let finished =
-        session.within(Scope::new().reading(MARKER).allowing(Allowance::UNLIMITED), |session| {
+    let finished = session.within(
+        Scope::new().reading(MARKER).allowing(Allowance::UNLIMITED),
+        |session| {
             let mut has_read = false;
             let mut returning_through = None;
             for _ in 0..LONGEST_APPROACH {
-                let Some(instruction) = session.core.next_instruction(id) else { break };
+                let Some(instruction) = session.core.next_instruction(id) else {
+                    break;
+                };
                 let action = instruction.action.clone();
                 machine::run(session, id, &mut 1, None)?;
-                if let Some(written) =
-                    action.writes().filter(|&written| session.core.contents(id, written) == marker)
+                if let Some(written) = action
+                    .writes()
+                    .filter(|&written| session.core.contents(id, written) == marker)
                 {
                     session.core.set_contents(id, written, expression)?;
                     has_read = true;
                 }
-                if let Some(assignment) =
-                    action.label_assignment().filter(|(register, _)| returns.contains(register))
+                if let Some(assignment) = action
+                    .label_assignment()
+                    .filter(|(register, _)| returns.contains(register))
                 {
                     returning_through = Some(assignment);
                 }
-                let is_at_label = !session.controller(id).labels_at(session.core.cpu_of(id).pc).is_empty();
+                let is_at_label = !session
+                    .controller(id)
+                    .labels_at(session.core.cpu_of(id).pc)
+                    .is_empty();
                 if has_read
                     && (is_at_label || matches!(action, Action::Goto(_)))
                     && returning_through.is_some()
@@ -231,7 +308,8 @@ fn approach(session: &mut Session, id: MachineId, expression: Value) -> Outcome<
                 }
             }
             Ok(None)
-        })?;
+        },
+    )?;
     match finished.result {
         Ok(Some(found)) => Ok(found),
         Ok(None) | Err(Stopped::WantsInput) => Err(Fault::error(

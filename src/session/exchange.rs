@@ -26,16 +26,24 @@ fn import_within(store: &mut Store, value: &lexpr::Value, depth: usize) -> Outco
         lexpr::Value::String(text) => store.heap.string(text),
         lexpr::Value::Symbol(name) => Value::named(name),
         lexpr::Value::Keyword(name) => Value::named(&format!("#:{name}")),
-        lexpr::Value::Number(number) => store.heap.number(match (number.as_i64(), number.as_u64()) {
-            (Some(signed), _) => signed.into(),
-            (_, Some(unsigned)) => Number::Integer(unsigned.into()),
-            _ => Number::Float(number.as_f64().unwrap_or(f64::NAN)),
-        }),
-        lexpr::Value::Bytes(bytes) => {
-            store.heap.add(Object::Vector(bytes.iter().map(|&byte| Value::small(byte.into())).collect()))
+        lexpr::Value::Number(number) => {
+            store.heap.number(match (number.as_i64(), number.as_u64()) {
+                (Some(signed), _) => signed.into(),
+                (_, Some(unsigned)) => Number::Integer(unsigned.into()),
+                _ => Number::Float(number.as_f64().unwrap_or(f64::NAN)),
+            })
         }
+        lexpr::Value::Bytes(bytes) => store.heap.add(Object::Vector(
+            bytes
+                .iter()
+                .map(|&byte| Value::small(byte.into()))
+                .collect(),
+        )),
         lexpr::Value::Vector(items) => {
-            let items = items.iter().map(|item| import_within(store, item, depth)).collect::<Outcome<_>>()?;
+            let items = items
+                .iter()
+                .map(|item| import_within(store, item, depth))
+                .collect::<Outcome<_>>()?;
             store.heap.add(Object::Vector(items))
         }
         lexpr::Value::Cons(pair) => {
@@ -81,13 +89,20 @@ fn longest_chain(store: &Store, values: &[Value]) -> Outcome<usize> {
             if tail.is_pair() {
                 return Err(too_deep());
             }
-            pending.extend(store.heap.pairs(value).map(|pair| (store.heap.car(pair), depth)));
+            pending.extend(
+                store
+                    .heap
+                    .pairs(value)
+                    .map(|pair| (store.heap.car(pair), depth)),
+            );
             longest = longest.max(pending.len());
             pending.push((tail, depth));
         } else if let Some(items) = store.heap.as_vector(value) {
             pending.extend(items.iter().map(|&item| (item, depth)));
         }
-        parts_left = parts_left.checked_sub(pending.len() - before).ok_or_else(|| store.too_large())?;
+        parts_left = parts_left
+            .checked_sub(pending.len() - before)
+            .ok_or_else(|| store.too_large())?;
     }
     Ok(longest)
 }
@@ -117,19 +132,28 @@ fn export_within(store: &Store, value: Value, depth: usize) -> Outcome<lexpr::Va
         (Kind::Character(character), _) => character.into(),
 
         (Kind::Pair, _) => {
-            let items =
-                heap.pairs(value).map(|pair| export_part(heap.car(pair))).collect::<Outcome<Vec<_>>>()?;
+            let items = heap
+                .pairs(value)
+                .map(|pair| export_part(heap.car(pair)))
+                .collect::<Outcome<Vec<_>>>()?;
             lexpr::Value::append(items, export_part(heap.tail(value))?)
         }
         _ if value == Value::NIL => lexpr::Value::Null,
         _ if value == Value::UNSPECIFIED => lexpr::Value::Nil,
         _ if matches!(value, Value::TRUE | Value::FALSE) => value.is_true().into(),
         (_, Some(Object::String(characters))) => String::from_iter(characters).into(),
-        (_, Some(Object::Vector(items))) => {
-            lexpr::Value::vector(items.iter().map(|&item| export_part(item)).collect::<Outcome<Vec<_>>>()?)
+        (_, Some(Object::Vector(items))) => lexpr::Value::vector(
+            items
+                .iter()
+                .map(|&item| export_part(item))
+                .collect::<Outcome<Vec<_>>>()?,
+        ),
+        (_, Some(Object::Integer(number))) if let Ok(signed) = i64::try_from(number) => {
+            signed.into()
         }
-        (_, Some(Object::Integer(number))) if let Ok(signed) = i64::try_from(number) => signed.into(),
-        (_, Some(Object::Integer(number))) if let Ok(unsigned) = u64::try_from(number) => unsigned.into(),
+        (_, Some(Object::Integer(number))) if let Ok(unsigned) = u64::try_from(number) => {
+            unsigned.into()
+        }
         _ => {
             return Err(Fault::error(format!(
                 "{} has no exact form as a `lexpr::Value`",
@@ -139,10 +163,16 @@ fn export_within(store: &Store, value: Value, depth: usize) -> Outcome<lexpr::Va
     })
 }
 
-pub fn call_operation(store: &mut Store, operation: &RustOperation, arguments: &[Value]) -> Outcome {
+pub fn call_operation(
+    store: &mut Store,
+    operation: &RustOperation,
+    arguments: &[Value],
+) -> Outcome {
     let bytes = room::FOR_ONE_CALL + longest_chain(store, arguments)? * STACK_TO_USE_AN_ITEM;
     room::with(bytes, || {
-        let exported = arguments.iter().map(|&argument| export_within(store, argument, DEEPEST));
+        let exported = arguments
+            .iter()
+            .map(|&argument| export_within(store, argument, DEEPEST));
         let result = operation(&exported.collect::<Outcome<Vec<_>>>()?).map_err(Fault::error)?;
         import_owned(store, result)
     })

@@ -27,24 +27,40 @@ pub struct Inspector<'a> {
 impl Inspector<'_> {
     /// The calls of `set-register-contents!` in the reader's files that may be meant for this machine.
     pub(super) fn settings_of(&mut self, candidate: CandidateId) -> Vec<WrittenSetting> {
-        let Session { core, candidates, origins, .. } = self.session;
+        let Session {
+            core,
+            candidates,
+            origins,
+            ..
+        } = self.session;
         let mut settings = Vec::new();
         for file in core.store.sources.files() {
             settings.extend(written_settings(&mut core.store, file));
         }
         settings.retain(|setting| {
-            let Some(variable) = setting.machine else { return true };
-            let mut named = candidates.ids().filter(|&id| candidates[id].variable == Some(variable));
+            let Some(variable) = setting.machine else {
+                return true;
+            };
+            let mut named = candidates
+                .ids()
+                .filter(|&id| candidates[id].variable == Some(variable));
             let first = named.next();
             // A variable that is defined again means its latest machine.
-            let latest = named.rfind(|&id| candidates[id].span < Some(setting.span)).or(first);
+            let latest = named
+                .rfind(|&id| candidates[id].span < Some(setting.span))
+                .or(first);
             match latest {
                 Some(meant) => meant == candidate,
                 // A parameter may stand for any machine, but a variable of the program is another's.
-                None => !core.host.globals.find(ModuleId::USER, variable).is_some_and(|slot| {
-                    core.host.globals.is_declared(slot)
-                        && core.host.globals.value(ModuleId::USER, variable) != candidates[candidate].made
-                }),
+                None => !core
+                    .host
+                    .globals
+                    .find(ModuleId::USER, variable)
+                    .is_some_and(|slot| {
+                        core.host.globals.is_declared(slot)
+                            && core.host.globals.value(ModuleId::USER, variable)
+                                != candidates[candidate].made
+                    }),
             }
         });
         settings.retain(|setting| origins.of_span(Some(setting.span)).is_readers());
@@ -62,7 +78,11 @@ impl Inspector<'_> {
                 None => preset.extend(controller.data_registers()),
             }
         }
-        let mut findings = analysis::check(&self.session.core.store, self.session.controller(id), &preset);
+        let mut findings = analysis::check(
+            &self.session.core.store,
+            self.session.controller(id),
+            &preset,
+        );
         findings.extend(self.shadowed_tests(id));
         findings
     }
@@ -70,9 +90,18 @@ impl Inspector<'_> {
     /// The first few warnings, each on one line.
     pub fn warnings_in_brief(&mut self, id: MachineId) -> Vec<String> {
         const MOST: usize = 3;
-        let problems = [self.session.controller(id).warnings.clone(), self.findings(id)].concat();
-        let warnings = problems.iter().filter(|problem| problem.severity == Severity::Warning);
-        warnings.take(MOST).map(|problem| self.session.core.store.sources.problem(problem).quoted()).collect()
+        let problems = [
+            self.session.controller(id).warnings.clone(),
+            self.findings(id),
+        ]
+        .concat();
+        let warnings = problems
+            .iter()
+            .filter(|problem| problem.severity == Severity::Warning);
+        warnings
+            .take(MOST)
+            .map(|problem| self.session.core.store.sources.problem(problem).quoted())
+            .collect()
     }
 
     /// Adds what `check` knows to the fault that has stopped a machine. On a program's own simulator the fault
@@ -86,16 +115,25 @@ impl Inspector<'_> {
                 | FaultKind::Interrupted
                 | FaultKind::Limit(Limit::Steps | Limit::Memory | Limit::Time)
         );
-        let is_of_a_name = fault.problems.iter().any(|problem| problem.code.is_assembly());
-        let machine = fault.machine.or_else(|| self.session.candidates[candidate?].machine);
-        let is_small = |&id: &MachineId| self.session.controller(id).address_count() <= MOST_INSTRUCTIONS;
-        match machine.filter(|_| is_failure && !is_of_a_name).filter(is_small) {
+        let is_of_a_name = fault
+            .problems
+            .iter()
+            .any(|problem| problem.code.is_assembly());
+        let machine = fault
+            .machine
+            .or_else(|| self.session.candidates[candidate?].machine);
+        let is_small =
+            |&id: &MachineId| self.session.controller(id).address_count() <= MOST_INSTRUCTIONS;
+        match machine
+            .filter(|_| is_failure && !is_of_a_name)
+            .filter(is_small)
+        {
             Some(id) => {
                 let warnings = self.warnings_in_brief(id);
                 fault.amend(|problem| {
-                    warnings
-                        .iter()
-                        .fold(problem, |problem, warning| problem.help(format!("`check` warns: {warning}")))
+                    warnings.iter().fold(problem, |problem, warning| {
+                        problem.help(format!("`check` warns: {warning}"))
+                    })
                 })
             }
             None => fault,
@@ -114,11 +152,16 @@ impl Inspector<'_> {
                 && (test.effects.is_repeatable() || test.effects.role == Role::Unknown)
                 && !controller.is_generated(address)
             {
-                if expected != Some((address, register)) || !controller.labels_at(address).is_empty() {
+                if expected != Some((address, register))
+                    || !controller.labels_at(address).is_empty()
+                {
                     dispatches.push(Vec::new());
                 }
-                let question =
-                    Question { name: test.name, procedure: test.procedure, span: instruction.span };
+                let question = Question {
+                    name: test.name,
+                    procedure: test.procedure,
+                    span: instruction.span,
+                };
                 if let Some(dispatch) = dispatches.last_mut() {
                     dispatch.push(question);
                 }
@@ -133,7 +176,10 @@ impl Inspector<'_> {
     fn possible_keywords(&self) -> IndexSet<String> {
         const MOST: usize = 1000;
         let mut keywords: IndexSet<String> =
-            "quote set! define lambda if begin cond let let* and or".split(' ').map(str::to_owned).collect();
+            "quote set! define lambda if begin cond let let* and or"
+                .split(' ')
+                .map(str::to_owned)
+                .collect();
         for file in self.session.core.store.sources.files() {
             let text = &self.session.core.store.sources.file(file).text;
             let mut is_quoted = false;
@@ -170,20 +216,23 @@ impl Inspector<'_> {
     fn shadowed_in(&mut self, dispatch: &[Question]) -> Outcome<Option<Diagnostic>> {
         const CALLS: [&str; 3] = ["(some-name)", "(some-name 1 2)", "((some-name) 1)"];
         const ATOMS: [&str; 5] = ["some-name", "1", "\"text\"", "()", "#t"];
-        let answers =
-            |session: &mut Session, question: &Question, samples: &[&str], wanted: bool| -> Outcome<bool> {
-                for sample in samples {
-                    let datum = session.core.store.datum(sample);
-                    if session
-                        .attempt(|session| session.call(question.procedure, &[datum]))?
-                        .map(Value::is_true)
-                        != Some(wanted)
-                    {
-                        return Ok(false);
-                    }
+        let answers = |session: &mut Session,
+                       question: &Question,
+                       samples: &[&str],
+                       wanted: bool|
+         -> Outcome<bool> {
+            for sample in samples {
+                let datum = session.core.store.datum(sample);
+                if session
+                    .attempt(|session| session.call(question.procedure, &[datum]))?
+                    .map(Value::is_true)
+                    != Some(wanted)
+                {
+                    return Ok(false);
                 }
-                Ok(true)
-            };
+            }
+            Ok(true)
+        };
         let mut general: Option<&Question> = None;
         for question in dispatch {
             let Some(general) = general else {
@@ -218,15 +267,18 @@ impl Inspector<'_> {
         let dialect = self.session.core.store.dialect;
         // Loading the file has given the warnings already.
         let scope = Scope::new().gathering_warnings();
-        let document =
-            self.session.complete(scope, |session| session.loader().reader().read_file(file, dialect));
+        let document = self.session.complete(scope, |session| {
+            session.loader().reader().read_file(file, dialect)
+        });
         let store = &self.session.core.store;
         let mut hints = Vec::new();
         let mut defined: IndexMap<Symbol, Form> = IndexMap::new();
         for item in document.map_or(Vec::new(), |document| document.pieces) {
             let Piece::Code(form) = item else { continue };
-            let parts =
-                store.heap.items(form.value).filter(|_| store.heap.head(form.value) == Some(sym::DEFINE));
+            let parts = store
+                .heap
+                .items(form.value)
+                .filter(|_| store.heap.head(form.value) == Some(sym::DEFINE));
             let name = match parts.as_deref() {
                 Some(&[_, name, value])
                     if name.is_symbol() && store.heap.head(value) == Some(sym::LAMBDA) =>
@@ -237,8 +289,9 @@ impl Inspector<'_> {
                 _ => None,
             };
             let Some(name) = name else { continue };
-            let Some(first) =
-                defined.insert(name, form).filter(|first| !store.heap.equal(first.value, form.value))
+            let Some(first) = defined
+                .insert(name, form)
+                .filter(|first| !store.heap.equal(first.value, form.value))
             else {
                 continue;
             };
@@ -247,17 +300,20 @@ impl Inspector<'_> {
                 Lexer::new(text, 0).any(|(_, range)| text[range] == *name.name())
             };
             let mut others = defined.iter().rev().filter(|&(&other, _)| other != name);
-            if let (Some((user, _)), Some(span)) =
-                (others.find(|(_, other)| other.span.is_some_and(calls_it)), first.span)
-            {
+            if let (Some((user, _)), Some(span)) = (
+                others.find(|(_, other)| other.span.is_some_and(calls_it)),
+                first.span,
+            ) {
                 let hint = Diagnostic::hint(
                     Code::Redefined,
-                    format!("`{name}` is defined again with another body, and `{user}` now calls this one"),
+                    format!(
+                        "`{name}` is defined again with another body, and `{user}` now calls this one"
+                    ),
                 );
-                hints.push(
-                    hint.at(form.span)
-                        .note(format!("the earlier definition is on line {}", store.sources.line_of(span))),
-                );
+                hints.push(hint.at(form.span).note(format!(
+                    "the earlier definition is on line {}",
+                    store.sources.line_of(span)
+                )));
             }
         }
         hints

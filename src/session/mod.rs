@@ -86,7 +86,11 @@ impl Session {
             scheme::load_prelude(&mut session, include_str!("prelude.scm"))
         });
         session.core.store.budget = Budget::new(limits);
-        session.core.store.heap.limit_allowance(limits.max_memory / 8);
+        session
+            .core
+            .store
+            .heap
+            .limit_allowance(limits.max_memory / 8);
         session.core.store.begin_command();
         session.core.host.poll_soon();
         session.core.measure();
@@ -133,7 +137,11 @@ impl Session {
 
     /// The candidate's machine on the built-in simulator.
     pub fn build(&mut self, candidate: CandidateId) -> Outcome<MachineId> {
-        building::Building { session: self, candidate }.machine()
+        building::Building {
+            session: self,
+            candidate,
+        }
+        .machine()
     }
 
     pub fn controller(&self, id: MachineId) -> &Controller {
@@ -159,7 +167,10 @@ impl Session {
     }
 
     pub fn toolkit(&mut self, module: ModuleId) -> Toolkit<'_> {
-        Toolkit { session: self, module }
+        Toolkit {
+            session: self,
+            module,
+        }
     }
 
     pub fn inspector(&mut self) -> Inspector<'_> {

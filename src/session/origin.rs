@@ -52,16 +52,25 @@ impl Origins {
     }
 
     pub(super) fn note_definition(&mut self, definition: Definition) {
-        self.definitions.insert(definition.slot, self.of_span(definition.span));
+        self.definitions
+            .insert(definition.slot, self.of_span(definition.span));
     }
 
-    pub(super) fn note_supplied_procedure(&mut self, slot: Slot, procedure: Value, starter: Starter) {
+    pub(super) fn note_supplied_procedure(
+        &mut self,
+        slot: Slot,
+        procedure: Value,
+        starter: Starter,
+    ) {
         self.supplied_procedures.insert(slot, (procedure, starter));
     }
 
     /// For a variable that no longer holds what it began with.
     pub(super) fn of_variable(&self, slot: Slot, value: Value) -> Origin {
-        match (self.supplied_procedures.get(&slot), self.definitions.get(&slot)) {
+        match (
+            self.supplied_procedures.get(&slot),
+            self.definitions.get(&slot),
+        ) {
             (Some(&(supplied, starter)), _) if supplied == value => Origin::Starter(starter),
             // The program has replaced the supplied procedure with `set!`.
             (Some(_), Some(Origin::Starter(_))) | (_, None) => Origin::Reader(None),

@@ -37,7 +37,9 @@ struct TwinRun {
 impl OwnMachine {
     pub fn read(self, session: &mut Session, name: Symbol) -> Outcome {
         session.complete(Scope::muted(), |session| {
-            session.toolkit(self.module).call("get-register-contents", &[self.value, name.into()])
+            session
+                .toolkit(self.module)
+                .call("get-register-contents", &[self.value, name.into()])
         })
     }
 
@@ -49,7 +51,11 @@ impl OwnMachine {
     }
 
     pub fn copy_registers(self, session: &mut Session, twin: MachineId) -> Outcome<()> {
-        for register in session.controller(twin).data_registers().chain([Register::FLAG]) {
+        for register in session
+            .controller(twin)
+            .data_registers()
+            .chain([Register::FLAG])
+        {
             let name = session.controller(twin).register_name(register);
             if let Some(value) = session.attempt(|session| self.read(session, name))? {
                 session.core.set_contents(twin, register, value)?;
@@ -81,12 +87,18 @@ impl OwnMachine {
                 graded: None,
                 labels: Vec::new(),
             };
-            if matches!(trial.stopped, Some(Stopped::OutOfWork(_) | Stopped::OutOfTime(_))) {
+            if matches!(
+                trial.stopped,
+                Some(Stopped::OutOfWork(_) | Stopped::OutOfTime(_))
+            ) {
                 return Ok(trial);
             }
             if is_cleared {
-                trial.figures =
-                    Figures::in_output(&self.ask_stack(session, "print-statistics")?.unwrap_or_default());
+                trial.figures = Figures::in_output(
+                    &self
+                        .ask_stack(session, "print-statistics")?
+                        .unwrap_or_default(),
+                );
             }
             if let Some((twin, start)) = start {
                 self.consult_twin(session, twin, &start, calls, &mut trial)?;
@@ -97,10 +109,13 @@ impl OwnMachine {
 
     /// What the machine's stack prints in answer to the message, if it has a stack that answers.
     fn ask_stack(self, session: &mut Session, message: &str) -> Outcome<Option<String>> {
-        let finished = session.within(Scope::muted().allowing(Allowance::of_steps(1000)), |session| {
-            let stack = session.call(self.value, &[Value::named("stack")])?;
-            session.call(stack, &[Value::named(message)])
-        })?;
+        let finished = session.within(
+            Scope::muted().allowing(Allowance::of_steps(1000)),
+            |session| {
+                let stack = session.call(self.value, &[Value::named("stack")])?;
+                session.call(stack, &[Value::named(message)])
+            },
+        )?;
         Ok(finished.result.is_ok().then_some(finished.printed))
     }
 
@@ -114,8 +129,10 @@ impl OwnMachine {
         trial: &mut Trial,
     ) -> Outcome<()> {
         let controller = session.controller(twin);
-        let names: Vec<Symbol> =
-            controller.data_registers().map(|register| controller.register_name(register)).collect();
+        let names: Vec<Symbol> = controller
+            .data_registers()
+            .map(|register| controller.register_name(register))
+            .collect();
         let mut own_registers = Vec::new();
         for &name in &names {
             let value = session.attempt(|session| self.read(session, name))?;
@@ -128,7 +145,9 @@ impl OwnMachine {
         let run = repeat_on_twin(session, twin, start, calls)?;
         let ends_alike = match (&run.ending, &trial.stopped) {
             (Ok(stop), None) => *stop == Stop::Done,
-            (Err(twins), Some(owns)) => std::mem::discriminant(twins) == std::mem::discriminant(owns),
+            (Err(twins), Some(owns)) => {
+                std::mem::discriminant(twins) == std::mem::discriminant(owns)
+            }
             _ => false,
         };
         trial.graded = ends_alike.then_some(run.graded);
@@ -147,49 +166,74 @@ impl OwnMachine {
                 trial.labels.push((name, text));
             }
         }
-        if let (Err(Stopped::Failed(placed)), Some(Stopped::Failed(owns))) = (run.ending, &trial.stopped) {
+        if let (Err(Stopped::Failed(placed)), Some(Stopped::Failed(owns))) =
+            (run.ending, &trial.stopped)
+        {
             let note = format!("your simulator says: {}", owns.message());
             let adds_nothing = placed.message() == owns.message();
-            let fault = if adds_nothing { placed } else { placed.amend(|problem| problem.note(note)) };
+            let fault = if adds_nothing {
+                placed
+            } else {
+                placed.amend(|problem| problem.note(note))
+            };
             trial.stopped = Some(Stopped::Failed(fault));
         }
         if let Some(most) = session.core.store.budget.allowance().instructions
             && run.figures.instructions > Some(most)
         {
-            let message =
-                format!("step limit reached: the run took more than {}", counted(most, "instruction"));
+            let message = format!(
+                "step limit reached: the run took more than {}",
+                counted(most, "instruction")
+            );
             trial.stopped = Some(Stopped::OutOfWork(Fault::limit(Limit::Steps, message)));
         }
         Ok(())
     }
 }
 
-fn repeat_on_twin(session: &mut Session, twin: MachineId, start: &Snapshot, calls: u64) -> Outcome<TwinRun> {
+fn repeat_on_twin(
+    session: &mut Session,
+    twin: MachineId,
+    start: &Snapshot,
+    calls: u64,
+) -> Outcome<TwinRun> {
     /// Calls are counted only at safe points, so this many may have gone unseen.
     const UNCOUNTED_CALLS: u64 = 10_000;
-    session.complete(Scope::experiment().starting_from(start).allowing(Allowance::UNLIMITED), |session| {
-        session.core.with_cpu(twin, |cpu| cpu.reset_statistics());
-        session.core.rewind(twin);
-        // Each instruction of the other simulator took a call at least.
-        let mut fuel = calls + UNCOUNTED_CALLS;
-        let ending =
-            session.within(Scope::new(), |session| machine::run(session, twin, &mut fuel, None))?.result;
-        let core = &session.core;
-        let held = |register| {
-            let value = core.contents(twin, register);
-            match core.store.written(value) {
-                Ok(text) if core.store.holds_a_label(value) => Held::Label(text),
-                Ok(text) => Held::Datum(text),
-                Err(_) => Held::Unreadable,
-            }
-        };
-        Ok(TwinRun {
-            ending,
-            figures: core.cpu_of(twin).statistics().into(),
-            graded: core.cpu_of(twin).graded(),
-            registers: session.controller(twin).data_registers().map(held).collect(),
-        })
-    })
+    session.complete(
+        Scope::experiment()
+            .starting_from(start)
+            .allowing(Allowance::UNLIMITED),
+        |session| {
+            session.core.with_cpu(twin, |cpu| cpu.reset_statistics());
+            session.core.rewind(twin);
+            // Each instruction of the other simulator took a call at least.
+            let mut fuel = calls + UNCOUNTED_CALLS;
+            let ending = session
+                .within(Scope::new(), |session| {
+                    machine::run(session, twin, &mut fuel, None)
+                })?
+                .result;
+            let core = &session.core;
+            let held = |register| {
+                let value = core.contents(twin, register);
+                match core.store.written(value) {
+                    Ok(text) if core.store.holds_a_label(value) => Held::Label(text),
+                    Ok(text) => Held::Datum(text),
+                    Err(_) => Held::Unreadable,
+                }
+            };
+            Ok(TwinRun {
+                ending,
+                figures: core.cpu_of(twin).statistics().into(),
+                graded: core.cpu_of(twin).graded(),
+                registers: session
+                    .controller(twin)
+                    .data_registers()
+                    .map(held)
+                    .collect(),
+            })
+        },
+    )
 }
 
 /// A label of the book's simulator is a list of instructions, each of which begins with its text.
@@ -198,7 +242,10 @@ fn name_of_own_label(session: &Session, twin: MachineId, value: Value) -> Option
     let controller = session.controller(twin);
     let text = heap.try_car(heap.try_car(value)?)?;
     let mut labels = controller.labels.iter();
-    let label =
-        labels.find(|label| controller.instruction(label.address).is_some_and(|first| first.text == text))?;
+    let label = labels.find(|label| {
+        controller
+            .instruction(label.address)
+            .is_some_and(|first| first.text == text)
+    })?;
     Some(format!("#<label {}>", label.name))
 }

@@ -26,7 +26,10 @@ impl<'a> Scope<'a> {
 
     /// Muted, unrecorded, and with all that it changes put back afterwards.
     pub fn experiment() -> Scope<'a> {
-        Scope { is_undone: true, ..Scope::muted().keeping_input() }
+        Scope {
+            is_undone: true,
+            ..Scope::muted().keeping_input()
+        }
     }
 
     pub fn output(mut self, output: Output) -> Scope<'a> {
@@ -55,11 +58,17 @@ impl<'a> Scope<'a> {
     }
 
     pub fn starting_from(self, start: &'a Snapshot) -> Scope<'a> {
-        Scope { start: Some(start), ..self }
+        Scope {
+            start: Some(start),
+            ..self
+        }
     }
 
     pub fn in_module(self, module: ModuleId) -> Scope<'a> {
-        Scope { module: Some(module), ..self }
+        Scope {
+            module: Some(module),
+            ..self
+        }
     }
 }
 
@@ -77,8 +86,13 @@ impl Session {
         scope: Scope,
         work: impl FnOnce(&mut Session) -> Outcome<T>,
     ) -> Result<Finished<T>, Abort> {
-        let undoing =
-            scope.is_undone.then(|| (Snapshot::take(self), self.history.take(), self.core.store.io.detach()));
+        let undoing = scope.is_undone.then(|| {
+            (
+                Snapshot::take(self),
+                self.history.take(),
+                self.core.store.io.detach(),
+            )
+        });
         let first_new = self.candidates.next_id();
         if let Some(start) = scope.start {
             self.core.restore(start);
@@ -96,17 +110,31 @@ impl Session {
             self.core.store.io.attach(attachment);
             self.candidates.forget_since(first_new);
         }
-        Ok(Finished { result: Stopped::sift(outcome)?, printed, warnings })
+        Ok(Finished {
+            result: Stopped::sift(outcome)?,
+            printed,
+            warnings,
+        })
     }
 
     /// As `within`, for a caller that ends whenever the work does not finish.
-    pub fn complete<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Session) -> Outcome<T>) -> Outcome<T> {
+    pub fn complete<T>(
+        &mut self,
+        scope: Scope,
+        work: impl FnOnce(&mut Session) -> Outcome<T>,
+    ) -> Outcome<T> {
         Ok(self.within(scope, work)?.result?)
     }
 
     /// Tries something short that the program may well not support.
-    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Session) -> Outcome<T>) -> Result<Option<T>, Abort> {
-        Ok(self.within(Scope::new().allowing(Allowance::of_steps(1000)), work)?.result.ok())
+    pub fn attempt<T>(
+        &mut self,
+        work: impl FnOnce(&mut Session) -> Outcome<T>,
+    ) -> Result<Option<T>, Abort> {
+        Ok(self
+            .within(Scope::new().allowing(Allowance::of_steps(1000)), work)?
+            .result
+            .ok())
     }
 
     /// Makes this the module in which `make-machine` and its kin look for the program's definitions.

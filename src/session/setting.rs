@@ -24,14 +24,18 @@ impl Setting {
             };
             let start = text.trim_start();
             let (name, rest) = start.split_at(
-                start.find(|letter: char| letter == '=' || letter.is_whitespace()).unwrap_or(start.len()),
+                start
+                    .find(|letter: char| letter == '=' || letter.is_whitespace())
+                    .unwrap_or(start.len()),
             );
             let rest = rest.trim_start();
             let rest = rest.strip_prefix('=').unwrap_or(rest);
             let mut reader = Reader::new(rest, None);
             match reader.read(&mut session.store_mut().heap) {
-                Ok(Some(_)) if !name.is_empty() => settings
-                    .push(Setting { name: Symbol::new(name), datum: rest[..reader.position()].to_owned() }),
+                Ok(Some(_)) if !name.is_empty() => settings.push(Setting {
+                    name: Symbol::new(name),
+                    datum: rest[..reader.position()].to_owned(),
+                }),
                 Ok(_) => return Err(malformed("a name or a value is missing")),
                 Err(error) => return Err(malformed(&error.message)),
             }
@@ -60,16 +64,23 @@ impl Setting {
     pub fn advise(&self, session: &mut Session, written: &str) -> Outcome<()> {
         let value = self.value(session);
         if value.is_symbol()
-            && self.datum.split_once(',').is_some_and(|(_, rest)| rest.contains('=') || rest.is_empty())
+            && self
+                .datum
+                .split_once(',')
+                .is_some_and(|(_, rest)| rest.contains('=') || rest.is_empty())
             && !self.datum.contains('|')
         {
-            return Err(Fault::usage(format!("cannot read `{}`", written.trim())).help(format!(
-                "put spaces between settings, not commas: {}",
-                written.trim().replace(", ", " ").replace(',', " ")
-            )));
+            return Err(
+                Fault::usage(format!("cannot read `{}`", written.trim())).help(format!(
+                    "put spaces between settings, not commas: {}",
+                    written.trim().replace(", ", " ").replace(',', " ")
+                )),
+            );
         }
         let heap = &session.store().heap;
-        if let Some(head) = heap.head(value).filter(|head| matches!(head.name(), "list" | "cons" | "vector"))
+        if let Some(head) = heap
+            .head(value)
+            .filter(|head| matches!(head.name(), "list" | "cons" | "vector"))
         {
             let message = format!(
                 "a value is not evaluated, so `{}` holds a list that begins with the symbol `{head}`",
@@ -104,14 +115,22 @@ impl Driver {
         for setting in settings {
             let name = self.register_named(session, setting.name)?;
             let value = setting.value(session);
-            session.candidates[self.candidate].presets.insert(name, value);
+            session.candidates[self.candidate]
+                .presets
+                .insert(name, value);
         }
         Ok(())
     }
     /// Sets all the registers, or none if one of them does not exist.
     pub fn set_all(self, session: &mut Session, settings: &[Setting]) -> Outcome<()> {
-        let names = settings.iter().map(|setting| self.register_named(session, setting.name));
-        for (name, setting) in names.collect::<Outcome<Vec<_>>>()?.into_iter().zip(settings) {
+        let names = settings
+            .iter()
+            .map(|setting| self.register_named(session, setting.name));
+        for (name, setting) in names
+            .collect::<Outcome<Vec<_>>>()?
+            .into_iter()
+            .zip(settings)
+        {
             let value = setting.value(session);
             self.write(session, name, value)?;
         }

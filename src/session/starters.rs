@@ -64,6 +64,9 @@ impl Starter {
     }
 
     pub fn names(self) -> impl Iterator<Item = Symbol> {
-        DEFINITIONS.iter().filter(move |(_, (starter, _))| *starter == self).map(|(&name, _)| name)
+        DEFINITIONS
+            .iter()
+            .filter(move |(_, (starter, _))| *starter == self)
+            .map(|(&name, _)| name)
     }
 }

@@ -42,9 +42,17 @@ pub struct Toolkit<'a> {
 impl Toolkit<'_> {
     fn definition_in_starter(&mut self, name: Symbol) -> Option<(Starter, Form)> {
         let (starter, offset) = Starter::defining(name)?;
-        let Session { core, supplies, origins, .. } = self.session;
+        let Session {
+            core,
+            supplies,
+            origins,
+            ..
+        } = self.session;
         let file = *supplies.sources.entry(starter).or_insert_with(|| {
-            let file = core.store.sources.add(format!("<regsim new {}>", starter.name()), starter.text());
+            let file = core
+                .store
+                .sources
+                .add(format!("<regsim new {}>", starter.name()), starter.text());
             origins.note_supplied_file(file, starter);
             file
         });
@@ -56,17 +64,26 @@ impl Toolkit<'_> {
     /// Defines the name, if the library or a starter has it. Returns whether one had.
     pub(super) fn supply(&mut self, name: Symbol) -> Outcome<bool> {
         let core = &mut self.session.core;
-        if core.host.look_up(&mut core.store, self.module, name)?.is_some() {
+        if core
+            .host
+            .look_up(&mut core.store, self.module, name)?
+            .is_some()
+        {
             return Ok(true);
         }
-        let Some((starter, form)) = self.definition_in_starter(name) else { return Ok(false) };
+        let Some((starter, form)) = self.definition_in_starter(name) else {
+            return Ok(false);
+        };
         self.session.evaluate(form, self.module)?;
         let globals = &self.session.core.host.globals;
         if let Some(slot) = globals.find(self.module, name)
-            && let Some(procedure) =
-                globals.value(self.module, name).filter(|value| value.closure_entry().is_some())
+            && let Some(procedure) = globals
+                .value(self.module, name)
+                .filter(|value| value.closure_entry().is_some())
         {
-            self.session.origins.note_supplied_procedure(slot, procedure, starter);
+            self.session
+                .origins
+                .note_supplied_procedure(slot, procedure, starter);
         }
         Ok(true)
     }
@@ -77,15 +94,17 @@ impl Toolkit<'_> {
             self.supply(Symbol::new(name))?;
         }
         let defined = self.session.definition(self.module, name);
-        defined.map(|defined| defined.value).ok_or_else(|| Fault::error(format!("unbound variable `{name}`")))
+        defined
+            .map(|defined| defined.value)
+            .ok_or_else(|| Fault::error(format!("unbound variable `{name}`")))
     }
 
     /// Calls the program's procedure of that name, or else the toolkit's.
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Outcome {
         let module = self.module;
-        let procedure = self
-            .session
-            .holding(arguments.iter().copied(), |session| session.toolkit(module).borrow(name))?;
+        let procedure = self.session.holding(arguments.iter().copied(), |session| {
+            session.toolkit(module).borrow(name)
+        })?;
         self.session.call(procedure, arguments)
     }
 
@@ -93,13 +112,24 @@ impl Toolkit<'_> {
     pub(super) fn call_unnamed(&mut self, name: Symbol, arguments: &[Value]) -> Outcome {
         let module = self.module;
         if !self.session.supplies.unnamed.contains_key(&(module, name)) {
-            let (_, form) = self.definition_in_starter(name).expect("the toolkit defines its own interface");
-            self.session.core.store.heap.set_car(form.value, Value::named("named-lambda"));
-            let procedure =
-                self.session.holding(arguments.iter().copied(), |session| session.evaluate(form, module))?;
-            self.session.supplies.unnamed.insert((module, name), procedure);
+            let (_, form) = self
+                .definition_in_starter(name)
+                .expect("the toolkit defines its own interface");
+            self.session
+                .core
+                .store
+                .heap
+                .set_car(form.value, Value::named("named-lambda"));
+            let procedure = self.session.holding(arguments.iter().copied(), |session| {
+                session.evaluate(form, module)
+            })?;
+            self.session
+                .supplies
+                .unnamed
+                .insert((module, name), procedure);
         }
-        self.session.call(self.session.supplies.unnamed[&(module, name)], arguments)
+        self.session
+            .call(self.session.supplies.unnamed[&(module, name)], arguments)
     }
 
     /// Lets a bare controller use the toolkit's procedures, such as `compile`, as operations.
@@ -113,7 +143,9 @@ impl Toolkit<'_> {
     }
 
     fn is_readers(&self, name: Symbol) -> bool {
-        self.session.definition(self.module, name.name()).is_some_and(|defined| defined.origin.is_readers())
+        self.session
+            .definition(self.module, name.name())
+            .is_some_and(|defined| defined.origin.is_readers())
     }
 
     /// A part of this starter that the program has defined for itself.
@@ -133,7 +165,9 @@ impl Toolkit<'_> {
 
     /// The name that shows that the program has a simulator of its own, whole or in part.
     pub fn sign_of_own_simulator(&self) -> Option<Symbol> {
-        let maker = self.session.definition(self.module, sym::MAKE_MACHINE.name());
+        let maker = self
+            .session
+            .definition(self.module, sym::MAKE_MACHINE.name());
         if maker.is_some_and(|maker| maker.value.as_primitive().is_none()) {
             Some(sym::MAKE_MACHINE)
         } else {

@@ -18,21 +18,31 @@ pub(super) struct OwnSimulator<'a> {
 
 impl OwnSimulator<'_> {
     /// Makes a small machine on the same simulator, with the same operations and `more`, and runs it.
-    fn run_sample(&mut self, text: Value, more: Option<Value>, contents: &[(Symbol, Value)]) -> Outcome {
+    fn run_sample(
+        &mut self,
+        text: Value,
+        more: Option<Value>,
+        contents: &[(Symbol, Value)],
+    ) -> Outcome {
         let call = self.call;
         let positions = call.positions(&self.session.core.store)?;
         let mut arguments = call.arguments.clone();
         let heap = &mut self.session.core.store.heap;
         arguments[positions.text] = text;
         if let Some(position) = positions.registers {
-            let names = contents.iter().filter(|(name, _)| *name != sym::FLAG).map(|&(name, _)| name.into());
+            let names = contents
+                .iter()
+                .filter(|(name, _)| *name != sym::FLAG)
+                .map(|&(name, _)| name.into());
             arguments[position] = heap.list(&names.collect::<Vec<_>>());
         }
         if let (Some(position), Some(entry)) = (positions.operations, more) {
             arguments[position] = heap.cons(entry, arguments[position]);
         }
         let first_new = self.session.candidates.next_id();
-        let made = self.session.in_module(call.module, |session| session.call(call.maker, &arguments));
+        let made = self
+            .session
+            .in_module(call.module, |session| session.call(call.maker, &arguments));
         self.session.candidates.forget_since(first_new);
         let machine = made?;
         self.session.holding([machine], |session| {
@@ -44,7 +54,10 @@ impl OwnSimulator<'_> {
                         .call("set-register-contents!", &[machine, name.into(), value])
                 })?;
             }
-            session.toolkit(call.module).call("start", &[machine]).map(|_| machine)
+            session
+                .toolkit(call.module)
+                .call("start", &[machine])
+                .map(|_| machine)
         })
     }
 
@@ -55,15 +68,21 @@ impl OwnSimulator<'_> {
             session.attempt(|session| {
                 let text = format!("((save p) (save q) {restores})");
                 let text = session.core.store.datum(&text);
-                let contents = [(Symbol::new("p"), Value::small(1)), (Symbol::new("q"), Value::small(2))];
+                let contents = [
+                    (Symbol::new("p"), Value::small(1)),
+                    (Symbol::new("q"), Value::small(2)),
+                ];
                 let machine = OwnSimulator { session, call }.run_sample(text, None, &contents)?;
-                session.toolkit(call.module).call("get-register-contents", &[machine, Value::named("p")])
+                session
+                    .toolkit(call.module)
+                    .call("get-register-contents", &[machine, Value::named("p")])
             })
         };
         self.session.complete(Scope::experiment(), |session| {
             // A simulator with another syntax fails both, and nothing is learnt.
             let in_order = outcome_of(session, "(restore q) (restore p)")?;
-            Ok(in_order.is_none() || outcome_of(session, "(restore p) (restore q)")? == Some(Value::small(2)))
+            Ok(in_order.is_none()
+                || outcome_of(session, "(restore p) (restore q)")? == Some(Value::small(2)))
         })
     }
 
@@ -71,12 +90,21 @@ impl OwnSimulator<'_> {
     pub fn carry_out_instruction(&mut self, id: MachineId) -> Outcome {
         let call = self.call;
         let instruction = self.session.core.next_instruction(id).cloned();
-        let instruction = instruction.ok_or_else(|| Fault::error("the machine has reached its end"))?;
+        let instruction =
+            instruction.ok_or_else(|| Fault::error("the machine has reached its end"))?;
         let controller = self.session.controller(id);
-        let registers: Vec<Register> = controller.data_registers().chain([Register::FLAG]).collect();
+        let registers: Vec<Register> = controller
+            .data_registers()
+            .chain([Register::FLAG])
+            .collect();
         let contents: Vec<(Symbol, Value)> = registers
             .iter()
-            .map(|&register| (controller.register_name(register), self.session.core.contents(id, register)))
+            .map(|&register| {
+                (
+                    controller.register_name(register),
+                    self.session.core.contents(id, register),
+                )
+            })
             .collect();
 
         // Each label that it may go to is followed by a marker, and the first that is reached tells which.
@@ -93,9 +121,15 @@ impl OwnSimulator<'_> {
         if destinations.len() > 1 {
             for &(label, address) in &destinations {
                 let operation = store.heap.list(&[Value::named("op"), marker]);
-                let operand = store.heap.list(&[Value::named("const"), Value::count(address)]);
+                let operand = store
+                    .heap
+                    .list(&[Value::named("const"), Value::count(address)]);
                 text.extend(label);
-                text.push(store.heap.list(&[Value::named("perform"), operation, operand]));
+                text.push(
+                    store
+                        .heap
+                        .list(&[Value::named("perform"), operation, operand]),
+                );
             }
         }
         let text = store.heap.list(&text);
@@ -108,14 +142,18 @@ impl OwnSimulator<'_> {
         self.session.holding([machine], |session| {
             for (&register, &(name, _)) in registers.iter().zip(&contents) {
                 let read = |session: &mut Session| {
-                    session.toolkit(call.module).call("get-register-contents", &[machine, name.into()])
+                    session
+                        .toolkit(call.module)
+                        .call("get-register-contents", &[machine, name.into()])
                 };
                 if let Some(value) = session.attempt(read)? {
                     session.core.set_contents(id, register, value)?;
                 }
             }
             if let Some(address) = session.marker_reached.take() {
-                session.core.with_cpu(id, |cpu| cpu.pc = address.to_count().wrapping_sub(1));
+                session
+                    .core
+                    .with_cpu(id, |cpu| cpu.pc = address.to_count().wrapping_sub(1));
             }
             Ok(Value::UNSPECIFIED)
         })

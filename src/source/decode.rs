@@ -12,7 +12,10 @@ pub fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     input.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+        return Err(io::Error::other(format!(
+            "it is larger than the limit of {} MiB",
+            MAX_FILE_BYTES >> 20
+        )));
     }
     Ok(bytes)
 }
@@ -29,16 +32,29 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     let (text, _) = encoding.decode_with_bom_removal(bytes);
     // DOS editors end a file with Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
-    let text =
-        if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
-    Decoded { text, guess: evident.is_none().then(|| encoding.name()) }
+    let text = if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    };
+    Decoded {
+        text,
+        guess: evident.is_none().then(|| encoding.name()),
+    }
 }
 
 fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     if let Some((marked, _)) = Encoding::for_bom(bytes) {
         return Some(marked);
     }
-    let zeros_from = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros_from = |first: usize| {
+        bytes
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let (even, odd) = (zeros_from(0), zeros_from(1));
     // Program text is mostly ASCII, which UTF-16 pads with a zero on one side.
     if even.max(odd) > bytes.len() / 5 && even.min(odd) <= even.max(odd) / 8 {
@@ -55,7 +71,10 @@ fn is_typographic(byte: u8) -> bool {
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     // The detector is made for prose, and takes runs of those bytes for Chinese or Japanese.
     let lines = bytes.split(|&byte| byte == b'\n' || byte == b'\r');
-    let code = lines.flat_map(|line| line.iter().take_while(|&&byte| byte != b';' && byte != b'"'));
+    let code = lines.flat_map(|line| {
+        line.iter()
+            .take_while(|&&byte| byte != b';' && byte != b'"')
+    });
     let mut unusual: Vec<u8> = code.copied().filter(|byte| !byte.is_ascii()).collect();
     if unusual.is_empty() {
         unusual.extend(bytes.iter().filter(|byte| !byte.is_ascii()));

@@ -64,7 +64,10 @@ impl Code {
     pub fn is_assembly(self) -> bool {
         matches!(
             self,
-            Code::BadInstruction | Code::UndefinedLabel | Code::UndefinedRegister | Code::UndefinedOperation
+            Code::BadInstruction
+                | Code::UndefinedLabel
+                | Code::UndefinedRegister
+                | Code::UndefinedOperation
         )
     }
 

@@ -24,7 +24,11 @@ pub struct Span {
 impl Span {
     /// Offsets fit because `decode::MAX_FILE_BYTES` bounds every file.
     pub fn new(file: FileId, start: usize, end: usize) -> Span {
-        Span { file, start: start as u32, end: end as u32 }
+        Span {
+            file,
+            start: start as u32,
+            end: end as u32,
+        }
     }
 }
 
@@ -52,7 +56,8 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn lines(&self) -> std::ops::Range<usize> {
-        self.first_line..self.first_line + self.line_starts.len() - usize::from(self.text.ends_with('\n'))
+        self.first_line
+            ..self.first_line + self.line_starts.len() - usize::from(self.text.ends_with('\n'))
     }
 
     pub fn line_of(&self, offset: u32) -> usize {
@@ -116,21 +121,36 @@ impl SourceMap {
     pub fn locate(&self, span: Span) -> Location<'_> {
         let file = self.file(span.file);
         let line = file.line_of(span.start);
-        let column = file.text[file.line_start(line)..span.start as usize].chars().count() + 1;
-        Location { file: &file.name, line, column }
+        let column = file.text[file.line_start(line)..span.start as usize]
+            .chars()
+            .count()
+            + 1;
+        Location {
+            file: &file.name,
+            line,
+            column,
+        }
     }
 
     /// The line and its place, as a Scheme comment.
     pub fn line_as_comment(&self, span: Span) -> String {
         const LONGEST: usize = 200;
         let line = self.file(span.file).line(self.line_of(span)).trim();
-        format!(";; {}: {}", self.file_and_line(span), &line[..line.floor_char_boundary(LONGEST)])
-            .replace(char::is_control, " ")
+        format!(
+            ";; {}: {}",
+            self.file_and_line(span),
+            &line[..line.floor_char_boundary(LONGEST)]
+        )
+        .replace(char::is_control, " ")
     }
 
     /// `file:line`, for listings in which a column would be noise.
     pub fn file_and_line(&self, span: Span) -> String {
-        format!("{}:{}", one_line(&self.file(span.file).name), self.line_of(span))
+        format!(
+            "{}:{}",
+            one_line(&self.file(span.file).name),
+            self.line_of(span)
+        )
     }
 }
 
@@ -142,7 +162,11 @@ pub fn counted<N: std::fmt::Display>(count: N, noun: &str) -> String {
 }
 
 pub fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 /// A character as it stands in a Scheme string, if it is one that a terminal would act on.
@@ -164,6 +188,12 @@ pub fn one_line(text: &str) -> String {
 /// Text of several lines that a terminal will only show.
 pub fn printable(text: &str) -> String {
     text.chars()
-        .map(|letter| if matches!(letter, '\n' | '\t') { letter.to_string() } else { escaped(letter) })
+        .map(|letter| {
+            if matches!(letter, '\n' | '\t') {
+                letter.to_string()
+            } else {
+                escaped(letter)
+            }
+        })
         .collect()
 }

@@ -50,7 +50,8 @@ impl SourceMap {
             file: file.name.clone(),
             line: location.line,
             column: location.column,
-            excerpt: line[shown.clone()].replace(|letter| ('\u{80}'..='\u{9f}').contains(&letter), "¿"),
+            excerpt: line[shown.clone()]
+                .replace(|letter| ('\u{80}'..='\u{9f}').contains(&letter), "¿"),
             marked: start - shown.start..end.min(shown.end) - shown.start,
             is_whole_line: shown.len() == line.len(),
         }
@@ -68,7 +69,10 @@ impl SourceMap {
     }
 
     pub fn problems(&self, diagnostics: &[Diagnostic]) -> Vec<Problem> {
-        diagnostics.iter().map(|diagnostic| self.problem(diagnostic)).collect()
+        diagnostics
+            .iter()
+            .map(|diagnostic| self.problem(diagnostic))
+            .collect()
     }
 }
 
@@ -100,7 +104,12 @@ impl Problem {
             Some(place) => format!("{place}:{}", place.column),
             None => format!("{file}:1:1"),
         };
-        one_line(&format!("{place}: {}: {} [{}]", self.severity.name(), self.message, self.code.name()))
+        one_line(&format!(
+            "{place}: {}: {} [{}]",
+            self.severity.name(),
+            self.message,
+            self.code.name()
+        ))
     }
 
     /// The message, after its file and line.
@@ -129,13 +138,28 @@ impl Problem {
             if place.is_whole_line {
                 snippet = snippet.path(file);
             } else {
-                group = group.element(Origin::path(file).line(place.line).char_column(place.column));
+                group = group.element(
+                    Origin::path(file)
+                        .line(place.line)
+                        .char_column(place.column),
+                );
             }
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(place.marked.clone())));
+            group = group
+                .element(snippet.annotation(AnnotationKind::Primary.span(place.marked.clone())));
         }
-        let notes = self.notes.iter().map(|note| Level::NOTE.message(printable(note)));
-        let helps = self.helps.iter().map(|help| Level::HELP.message(printable(help)));
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let notes = self
+            .notes
+            .iter()
+            .map(|note| Level::NOTE.message(printable(note)));
+        let helps = self
+            .helps
+            .iter()
+            .map(|help| Level::HELP.message(printable(help)));
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         renderer.render(&[group.elements(notes.chain(helps))])
     }
 }

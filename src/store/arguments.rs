@@ -10,7 +10,9 @@ impl Store {
     }
 
     pub fn number_argument(&self, value: Value) -> Outcome<Number> {
-        self.heap.as_number(value).ok_or_else(|| self.expected("a number", value))
+        self.heap
+            .as_number(value)
+            .ok_or_else(|| self.expected("a number", value))
     }
 
     /// A length or an index. One too large for a fixnum is as good as the largest.
@@ -19,7 +21,9 @@ impl Store {
             return Ok(count as usize);
         }
         let count = match self.heap.as_number(value) {
-            Some(Number::Integer(count)) if count >= 0.into() => usize::try_from(count).unwrap_or(usize::MAX),
+            Some(Number::Integer(count)) if count >= 0.into() => {
+                usize::try_from(count).unwrap_or(usize::MAX)
+            }
             _ => return Err(self.expected("a whole number that is not negative", value)),
         };
         Ok(count)
@@ -36,24 +40,34 @@ impl Store {
     }
 
     /// An optional start and end within something of this length.
-    pub fn range_arguments(&self, bounds: &[Value], length: usize) -> Outcome<std::ops::Range<usize>> {
+    pub fn range_arguments(
+        &self,
+        bounds: &[Value],
+        length: usize,
+    ) -> Outcome<std::ops::Range<usize>> {
         let bound = |position: usize, default| {
-            bounds.get(position).map_or(Ok(default), |&bound| self.count_argument(bound))
+            bounds
+                .get(position)
+                .map_or(Ok(default), |&bound| self.count_argument(bound))
         };
         match (bound(0, 0)?, bound(1, length)?) {
             (start, end) if start <= end && end <= length => Ok(start..end),
-            (start, end) => {
-                Err(Fault::error(format!("{start} to {end} is out of range for length {length}")))
-            }
+            (start, end) => Err(Fault::error(format!(
+                "{start} to {end} is out of range for length {length}"
+            ))),
         }
     }
 
     pub fn list_argument(&self, value: Value) -> Outcome<Vec<Value>> {
-        self.heap.items(value).ok_or_else(|| self.expected("a list", value))
+        self.heap
+            .items(value)
+            .ok_or_else(|| self.expected("a list", value))
     }
 
     pub fn symbol_argument(&self, value: Value) -> Outcome<Symbol> {
-        value.as_symbol().ok_or_else(|| self.expected("a symbol", value))
+        value
+            .as_symbol()
+            .ok_or_else(|| self.expected("a symbol", value))
     }
 
     pub fn string_argument(&self, value: Value) -> Outcome<String> {
@@ -61,7 +75,9 @@ impl Store {
     }
 
     pub fn characters_argument(&self, value: Value) -> Outcome<&[char]> {
-        self.heap.as_characters(value).ok_or_else(|| self.expected("a string", value))
+        self.heap
+            .as_characters(value)
+            .ok_or_else(|| self.expected("a string", value))
     }
 
     pub fn character_argument(&self, value: Value) -> Outcome<char> {
@@ -87,12 +103,23 @@ impl Store {
     }
 
     pub fn multiple_values(&mut self, values: &[Value]) -> Value {
-        if let [only] = *values { only } else { self.heap.record(sym::VALUES, values) }
+        if let [only] = *values {
+            only
+        } else {
+            self.heap.record(sym::VALUES, values)
+        }
     }
 
     /// Each of the values that an expression returned, except an unspecified one.
     pub fn results(&self, returned: Value) -> Vec<Value> {
-        let values = self.heap.as_record(returned, sym::VALUES).unwrap_or(std::slice::from_ref(&returned));
-        values.iter().copied().filter(|&value| value != Value::UNSPECIFIED).collect()
+        let values = self
+            .heap
+            .as_record(returned, sym::VALUES)
+            .unwrap_or(std::slice::from_ref(&returned));
+        values
+            .iter()
+            .copied()
+            .filter(|&value| value != Value::UNSPECIFIED)
+            .collect()
     }
 }

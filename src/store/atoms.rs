@@ -27,7 +27,9 @@ impl Store {
             (_, Some(characters)) => text.extend(characters),
             (Kind::Symbol(symbol), _) if is_written => *text += &written_symbol(symbol, dialect),
             (Kind::Symbol(symbol), _) => *text += symbol.name(),
-            (Kind::Character(character), _) if is_written => *text += &written_character(character, dialect),
+            (Kind::Character(character), _) if is_written => {
+                *text += &written_character(character, dialect)
+            }
             (Kind::Character(character), _) => text.push(character),
             (Kind::Label(label), _) => *text += &format!("#<label {}>", self.names.label(label)),
             (Kind::Special, _) => {
@@ -48,8 +50,15 @@ impl Store {
     fn opaque(&self, value: Value, style: ObjectStyle) -> String {
         let kind = match self.heap.object(value) {
             Some(Object::Record(record)) if record.kind == sym::REGEXP => {
-                let marker = if record.fields.get(1) == Some(&Value::TRUE) { "#px" } else { "#rx" };
-                let source = record.fields.first().and_then(|&source| self.heap.as_characters(source));
+                let marker = if record.fields.get(1) == Some(&Value::TRUE) {
+                    "#px"
+                } else {
+                    "#rx"
+                };
+                let source = record
+                    .fields
+                    .first()
+                    .and_then(|&source| self.heap.as_characters(source));
                 let mut text = marker.to_owned();
                 put_string(&mut text, Dialect::Racket, source.unwrap_or_default());
                 return text;
@@ -67,10 +76,20 @@ impl Store {
             _ if value.as_primitive().is_some() => "compiled-procedure",
             _ => "compound-procedure",
         };
-        let separator = if style == ObjectStyle::Racket { ':' } else { ' ' };
-        let name = self.names.procedure(value).map_or(String::new(), |name| format!("{separator}{name}"));
+        let separator = if style == ObjectStyle::Racket {
+            ':'
+        } else {
+            ' '
+        };
+        let name = self
+            .names
+            .procedure(value)
+            .map_or(String::new(), |name| format!("{separator}{name}"));
         if style == ObjectStyle::Numbered {
-            format!("#[{kind} {}{name}]", FIRST_NUMBER + self.numbered.borrow_mut().insert_full(value).0)
+            format!(
+                "#[{kind} {}{name}]",
+                FIRST_NUMBER + self.numbered.borrow_mut().insert_full(value).0
+            )
         } else {
             format!("#<{kind}{name}>")
         }
@@ -80,7 +99,9 @@ impl Store {
 fn written_character(character: char, dialect: Dialect) -> String {
     let is_racket = dialect.habits().objects == ObjectStyle::Racket;
     match (character, character_name(character)) {
-        ('\0', _) if is_racket || matches!(dialect, Dialect::Guile | Dialect::Chez) => "#\\nul".to_owned(),
+        ('\0', _) if is_racket || matches!(dialect, Dialect::Guile | Dialect::Chez) => {
+            "#\\nul".to_owned()
+        }
         (_, Some(name)) => format!("#\\{name}"),
         _ if !character.is_control() => format!("#\\{character}"),
         _ if is_racket => format!("#\\u{:04X}", character as u32),
@@ -96,7 +117,9 @@ fn put_string(text: &mut String, dialect: Dialect, characters: &[char]) {
             _ if !character.is_control() => text.push(character),
             ('\n' | '\t' | '\r', _) => *text += &escaped(character),
             _ if dialect.is_of_racket() => *text += &format!("\\u{:04X}", character as u32),
-            (_, Dialect::Guile | Dialect::Chicken) => *text += &format!("\\x{:02x}", character as u32),
+            (_, Dialect::Guile | Dialect::Chicken) => {
+                *text += &format!("\\x{:02x}", character as u32)
+            }
             _ => *text += &escaped(character),
         }
     }
@@ -113,7 +136,9 @@ fn written_symbol(symbol: Symbol, dialect: Dialect) -> String {
         '|' => dialect != Dialect::Guile,
         _ => is_delimiter(letter) || (habits.folds_case && letter.is_uppercase()),
     };
-    let is_keyword = ["#:", "#%", "#!"].iter().any(|prefix| name.starts_with(prefix));
+    let is_keyword = ["#:", "#%", "#!"]
+        .iter()
+        .any(|prefix| name.starts_with(prefix));
     let begins_awkwardly = matches!(name, "" | ".")
         || (name.starts_with(['#', '\'', '`', ',']) && !is_keyword)
         || number_text::parse(name, 10).is_some();
@@ -121,12 +146,15 @@ fn written_symbol(symbol: Symbol, dialect: Dialect) -> String {
         return name.to_owned();
     }
     let with_escapes = |escape: &dyn Fn(usize, char) -> Option<String>| -> String {
-        name.char_indices().map(|(at, letter)| escape(at, letter).unwrap_or(letter.to_string())).collect()
+        name.char_indices()
+            .map(|(at, letter)| escape(at, letter).unwrap_or(letter.to_string()))
+            .collect()
     };
     match habits.symbols {
         SymbolStyle::Braces => format!("#{{{name}}}#"),
         SymbolStyle::Escapes if !name.is_empty() => with_escapes(&|at, letter| {
-            (is_awkward(letter) || (at == 0 && begins_awkwardly)).then(|| format!("\\x{:X};", letter as u32))
+            (is_awkward(letter) || (at == 0 && begins_awkwardly))
+                .then(|| format!("\\x{:X};", letter as u32))
         }),
         // Racket has no escapes between bars.
         _ if habits.objects == ObjectStyle::Racket && name.contains('|') => {

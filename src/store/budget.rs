@@ -83,10 +83,15 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(limits: Limits) -> Budget {
-        let allowance = limits.max_steps.map_or(Allowance::UNLIMITED, Allowance::of_steps);
+        let allowance = limits
+            .max_steps
+            .map_or(Allowance::UNLIMITED, Allowance::of_steps);
         Budget {
             limits,
-            meter: Meter { allowance, ..Meter::default() },
+            meter: Meter {
+                allowance,
+                ..Meter::default()
+            },
             bytes_outside_heap: 0,
             deadline: None,
         }
@@ -98,17 +103,30 @@ impl Budget {
 
     /// Begins counting work again. The clock runs on.
     pub fn renew(&mut self) {
-        self.meter =
-            Meter { allowance: self.meter.allowance, backstop: self.meter.backstop, ..Meter::default() };
+        self.meter = Meter {
+            allowance: self.meter.allowance,
+            backstop: self.meter.backstop,
+            ..Meter::default()
+        };
     }
 
     pub(super) fn set_aside(&mut self, allowance: Allowance, now: Duration) -> Meter {
         let backstop = allowance.time.map(|time| now + time);
-        std::mem::replace(&mut self.meter, Meter { allowance, backstop, ..Meter::default() })
+        std::mem::replace(
+            &mut self.meter,
+            Meter {
+                allowance,
+                backstop,
+                ..Meter::default()
+            },
+        )
     }
 
     pub(super) fn take_up(&mut self, meter: Meter, paused_for: Duration) {
-        self.meter = Meter { backstop: meter.backstop.map(|time| time + paused_for), ..meter };
+        self.meter = Meter {
+            backstop: meter.backstop.map(|time| time + paused_for),
+            ..meter
+        };
     }
 
     /// Instructions, of all machines together.
@@ -126,7 +144,10 @@ impl Budget {
     }
 
     pub fn steps_left(&self) -> u64 {
-        self.meter.allowance.instructions.map_or(u64::MAX, |most| most.saturating_sub(self.meter.steps))
+        self.meter
+            .allowance
+            .instructions
+            .map_or(u64::MAX, |most| most.saturating_sub(self.meter.steps))
     }
 
     pub fn spend_calls(&mut self, calls: u64) -> Outcome<()> {
@@ -143,9 +164,15 @@ impl Budget {
             )
         };
         match meter.allowance {
-            Allowance { calls: Some(most), .. } if meter.calls > most => Err(out_of_calls(most)),
-            Allowance { calls_in_a_row: Some(most), .. } if meter.calls_in_a_row > most => {
-                Err(out_of_calls(most).help("look for a loop that never ends, or raise --max-steps"))
+            Allowance {
+                calls: Some(most), ..
+            } if meter.calls > most => Err(out_of_calls(most)),
+            Allowance {
+                calls_in_a_row: Some(most),
+                ..
+            } if meter.calls_in_a_row > most => {
+                Err(out_of_calls(most)
+                    .help("look for a loop that never ends, or raise --max-steps"))
             }
             _ => Ok(()),
         }
@@ -154,31 +181,51 @@ impl Budget {
     /// Returns whether the allowance covers it.
     #[inline]
     pub(super) fn spend_arithmetic(&self, effort: u64) -> bool {
-        self.meter.arithmetic.update(|spent| spent.saturating_add(effort));
-        self.meter.allowance.arithmetic.is_none_or(|most| self.meter.arithmetic.get() <= most)
+        self.meter
+            .arithmetic
+            .update(|spent| spent.saturating_add(effort));
+        self.meter
+            .allowance
+            .arithmetic
+            .is_none_or(|most| self.meter.arithmetic.get() <= most)
     }
 }
 
 fn size_text(bytes: usize) -> String {
     let units = [(30, "GiB"), (20, "MiB"), (10, "KiB")];
-    let unit = units.into_iter().find(|&(shift, _)| bytes.trailing_zeros() >= shift);
-    unit.map_or(format!("{bytes} bytes"), |(shift, name)| format!("{} {name}", bytes >> shift))
+    let unit = units
+        .into_iter()
+        .find(|&(shift, _)| bytes.trailing_zeros() >= shift);
+    unit.map_or(format!("{bytes} bytes"), |(shift, name)| {
+        format!("{} {name}", bytes >> shift)
+    })
 }
 
 impl Store {
     /// Begins a command, with all its steps and all its time.
     pub fn begin_command(&mut self) {
         self.budget.renew();
-        self.budget.deadline = self.budget.limits.max_time.map(|most| self.io.world.elapsed() + most);
+        self.budget.deadline = self
+            .budget
+            .limits
+            .max_time
+            .map(|most| self.io.world.elapsed() + most);
     }
 
     pub fn time_left(&self) -> Option<Duration> {
-        self.budget.deadline.map(|deadline| deadline.saturating_sub(self.io.world.elapsed()))
+        self.budget
+            .deadline
+            .map(|deadline| deadline.saturating_sub(self.io.world.elapsed()))
     }
 
     #[cold]
     pub fn out_of_time(&self) -> Fault {
-        let seconds = self.budget.limits.max_time.unwrap_or_default().as_secs_f64();
+        let seconds = self
+            .budget
+            .limits
+            .max_time
+            .unwrap_or_default()
+            .as_secs_f64();
         Fault::limit(Limit::Time, format!("time limit of {seconds} s reached"))
     }
 
@@ -191,7 +238,11 @@ impl Store {
     /// For long loops that have no safe point. It costs one load unless the heartbeat has come.
     #[inline]
     pub fn attend_if_due(&self) -> Outcome<()> {
-        if self.io.has_beaten() { self.attend() } else { Ok(()) }
+        if self.io.has_beaten() {
+            self.attend()
+        } else {
+            Ok(())
+        }
     }
 
     /// Answers Ctrl-C and enforces the time limits. It never collects, so any code may call it.
@@ -200,12 +251,16 @@ impl Store {
         if self.io.terminal().attend(self.budget.steps()) {
             return Err(Fault::interrupted());
         }
-        let has_passed = |time: Option<Duration>| time.is_some_and(|time| self.io.world.elapsed() >= time);
+        let has_passed =
+            |time: Option<Duration>| time.is_some_and(|time| self.io.world.elapsed() >= time);
         if has_passed(self.budget.deadline) {
             Err(self.out_of_time())
         } else if has_passed(self.budget.meter.backstop) {
             let seconds = self.budget.allowance().time.unwrap_or_default().as_secs();
-            Err(Fault::limit(Limit::Backstop, format!("it was still running after {seconds} seconds")))
+            Err(Fault::limit(
+                Limit::Backstop,
+                format!("it was still running after {seconds} seconds"),
+            ))
         } else {
             Ok(())
         }
@@ -216,22 +271,33 @@ impl Store {
     pub fn reserve(&self, count: usize, bytes_each: usize) -> Outcome<()> {
         let bytes = count.saturating_mul(bytes_each);
         let is_small = bytes < 1 << 16;
-        if is_small || bytes <= self.bytes_free() { Ok(()) } else { Err(self.too_large()) }
+        if is_small || bytes <= self.bytes_free() {
+            Ok(())
+        } else {
+            Err(self.too_large())
+        }
     }
 
     pub fn bytes_free(&self) -> usize {
-        self.budget.limits.max_memory.saturating_sub(self.heap.live_bytes() + self.budget.bytes_outside_heap)
+        self.budget
+            .limits
+            .max_memory
+            .saturating_sub(self.heap.live_bytes() + self.budget.bytes_outside_heap)
     }
 
     pub fn memory_limit(&self, cause: &str) -> Fault {
         Fault::limit(
             Limit::Memory,
-            format!("memory limit of {} reached: {cause}", size_text(self.budget.limits.max_memory)),
+            format!(
+                "memory limit of {} reached: {cause}",
+                size_text(self.budget.limits.max_memory)
+            ),
         )
     }
 
     #[cold]
     pub fn too_large(&self) -> Fault {
-        self.memory_limit("the result is too large").help("check the operands, or raise --max-memory")
+        self.memory_limit("the result is too large")
+            .help("check the operands, or raise --max-memory")
     }
 }

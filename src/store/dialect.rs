@@ -162,9 +162,15 @@ const RACKET: Habits = Habits {
     ..STANDARD
 };
 
-const SICP: Habits = Habits { tables: &[Dialect::Sicp, Dialect::Unmarked], ..RACKET };
+const SICP: Habits = Habits {
+    tables: &[Dialect::Sicp, Dialect::Unmarked],
+    ..RACKET
+};
 
-const R5RS: Habits = Habits { folds_case: true, ..SICP };
+const R5RS: Habits = Habits {
+    folds_case: true,
+    ..SICP
+};
 
 impl Dialect {
     /// Whether Racket runs it.
@@ -205,7 +211,9 @@ impl Dialect {
 
     /// The table that a built-in's name belongs to, and the name that programs know it by.
     pub fn of_name(name: &str) -> (Option<Dialect>, &str) {
-        let tables = <Dialect as clap::ValueEnum>::value_variants().iter().chain([&Dialect::Unmarked]);
+        let tables = <Dialect as clap::ValueEnum>::value_variants()
+            .iter()
+            .chain([&Dialect::Unmarked]);
         match name.split_once(':') {
             Some((prefix, rest))
                 if let Some(&table) = tables.into_iter().find(|table| table.name() == prefix) =>

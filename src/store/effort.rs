@@ -53,14 +53,25 @@ impl Store {
         if !self.budget.spend_arithmetic(effort.0) {
             return Err(too_much_arithmetic());
         }
-        if effort.0 < Effort::NOTICEABLE { Ok(job()) } else { self.wait_for(job) }
+        if effort.0 < Effort::NOTICEABLE {
+            Ok(job())
+        } else {
+            self.wait_for(job)
+        }
     }
 
     #[cold]
     fn wait_for<T: Send + 'static>(&self, job: impl FnOnce() -> T + Send + 'static) -> Outcome<T> {
         let (sender, receiver) = channel();
-        let failed = || Fault::limit(Limit::Memory, "there is no room to compute with a number this large");
-        std::thread::Builder::new().spawn(move || drop(sender.send(job()))).map_err(|_| failed())?;
+        let failed = || {
+            Fault::limit(
+                Limit::Memory,
+                "there is no room to compute with a number this large",
+            )
+        };
+        std::thread::Builder::new()
+            .spawn(move || drop(sender.send(job())))
+            .map_err(|_| failed())?;
         loop {
             match receiver.recv_timeout(Duration::from_millis(50)) {
                 Ok(result) => return Ok(result),
@@ -73,6 +84,9 @@ impl Store {
 
 #[cold]
 fn too_much_arithmetic() -> Fault {
-    Fault::limit(Limit::Steps, "step limit reached: arithmetic on very large numbers has used it up")
-        .help("look for numbers that grow without end, or raise --max-steps")
+    Fault::limit(
+        Limit::Steps,
+        "step limit reached: arithmetic on very large numbers has used it up",
+    )
+    .help("look for numbers that grow without end, or raise --max-steps")
 }

@@ -31,7 +31,11 @@ impl Io {
 
     pub(super) fn hold(&mut self, text: &str) -> Outcome<()> {
         self.held_output.push_str(text);
-        if self.held_output.len() > MOST_HELD_BYTES { Err(self.end_for_want_of_input()) } else { Ok(()) }
+        if self.held_output.len() > MOST_HELD_BYTES {
+            Err(self.end_for_want_of_input())
+        } else {
+            Ok(())
+        }
     }
 
     /// The program has dealt with the end of its input, so what it has printed since stands.
@@ -50,8 +54,13 @@ impl Store {
         if self.io.cursor.untested_ends == 0 {
             return fault;
         }
-        let spellings = [self.abridged(Value::EOF), self.dialect.habits().end_of_file.to_owned()];
-        let is_about_the_end = spellings.iter().any(|spelling| fault.message().contains(spelling));
+        let spellings = [
+            self.abridged(Value::EOF),
+            self.dialect.habits().end_of_file.to_owned(),
+        ];
+        let is_about_the_end = spellings
+            .iter()
+            .any(|spelling| fault.message().contains(spelling));
         if is_about_the_end || matches!(fault.kind, FaultKind::Limit(_)) {
             self.io.end_for_want_of_input()
         } else {

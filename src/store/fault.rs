@@ -82,12 +82,18 @@ impl Fault {
 
     #[cold]
     pub fn usage(message: impl Into<String>) -> Fault {
-        Fault::new(FaultKind::Usage, vec![Diagnostic::error(Code::Usage, message)])
+        Fault::new(
+            FaultKind::Usage,
+            vec![Diagnostic::error(Code::Usage, message)],
+        )
     }
 
     #[cold]
     pub fn limit(limit: Limit, message: impl Into<String>) -> Fault {
-        Fault::new(FaultKind::Limit(limit), vec![Diagnostic::error(Code::Limit, message)])
+        Fault::new(
+            FaultKind::Limit(limit),
+            vec![Diagnostic::error(Code::Limit, message)],
+        )
     }
 
     pub fn into_problems(self) -> Vec<Diagnostic> {
@@ -96,7 +102,10 @@ impl Fault {
 
     #[cold]
     pub fn interrupted() -> Fault {
-        Fault::new(FaultKind::Interrupted, vec![Diagnostic::error(Code::RunTime, "interrupted")])
+        Fault::new(
+            FaultKind::Interrupted,
+            vec![Diagnostic::error(Code::RunTime, "interrupted")],
+        )
     }
 
     /// Changes the first problem, if there is one.

@@ -43,13 +43,17 @@ impl Io {
     /// Counts the file as an input, whoever reads it.
     pub fn note_input(&mut self, path: &Path) {
         if let Some(identity) = self.world.identity(path) {
-            self.files_read.latest.insert(identity, self.files_read.count);
+            self.files_read
+                .latest
+                .insert(identity, self.files_read.count);
             self.files_read.count += 1;
         }
     }
 
     pub fn has_read(&self, path: &Path) -> bool {
-        self.world.identity(path).is_some_and(|identity| self.files_read.latest.contains_key(&identity))
+        self.world
+            .identity(path)
+            .is_some_and(|identity| self.files_read.latest.contains_key(&identity))
     }
 
     pub fn files_read(&self) -> usize {
@@ -58,8 +62,12 @@ impl Io {
 
     /// The identities of the files read since `files_read` gave this count, in order.
     pub fn files_read_since(&self, count: usize) -> Vec<PathBuf> {
-        let mut later: Vec<_> =
-            self.files_read.latest.iter().filter(|(_, number)| **number >= count).collect();
+        let mut later: Vec<_> = self
+            .files_read
+            .latest
+            .iter()
+            .filter(|(_, number)| **number >= count)
+            .collect();
         later.sort_by_key(|(_, number)| **number);
         later.into_iter().map(|(path, _)| path.clone()).collect()
     }
@@ -110,7 +118,12 @@ impl Io {
     }
 
     /// As with the console, what has been written once is not written twice.
-    pub fn write_file(&mut self, path: &Path, mode: WriteMode, text: &str) -> Result<(), FileError> {
+    pub fn write_file(
+        &mut self,
+        path: &Path,
+        mode: WriteMode,
+        text: &str,
+    ) -> Result<(), FileError> {
         if self.is_muted() {
             return Ok(());
         }
@@ -119,7 +132,8 @@ impl Io {
             Some(Answer::Written(Ok(()))) if self.timeline == Timeline::Recording => {
                 if mode != WriteMode::Append {
                     self.journal.begun_again.insert(path.to_owned());
-                    self.world.write_file(path, WriteMode::Replace, text.as_bytes())
+                    self.world
+                        .write_file(path, WriteMode::Replace, text.as_bytes())
                 } else if self.journal.begun_again.contains(path) {
                     self.world.write_file(path, mode, text.as_bytes())
                 } else {

@@ -31,18 +31,35 @@ fn unreadable(name: &str, error: &FileError) -> Diagnostic {
 impl Input {
     pub fn file(io: &mut Io, path: &Path) -> Outcome<Input> {
         let name = path.to_string_lossy().into_owned();
-        let bytes = io.read_file(path).map_err(|error| unreadable(&name, &error))?;
-        Ok(Input { name, bytes, origin: InputOrigin::File(path.to_owned()) })
+        let bytes = io
+            .read_file(path)
+            .map_err(|error| unreadable(&name, &error))?;
+        Ok(Input {
+            name,
+            bytes,
+            origin: InputOrigin::File(path.to_owned()),
+        })
     }
 
     pub fn folder(path: &Path) -> Input {
         let name = path.to_string_lossy().into_owned();
-        Input { name, bytes: Rc::default(), origin: InputOrigin::Folder(path.to_owned()) }
+        Input {
+            name,
+            bytes: Rc::default(),
+            origin: InputOrigin::Folder(path.to_owned()),
+        }
     }
 
     pub fn standard(io: &Io) -> Outcome<Input> {
-        let bytes = io.terminal().read_to_end().map_err(|error| unreadable("-", &error.into()))?;
-        Ok(Input { name: "<stdin>".to_owned(), bytes: bytes.into(), origin: InputOrigin::StandardInput })
+        let bytes = io
+            .terminal()
+            .read_to_end()
+            .map_err(|error| unreadable("-", &error.into()))?;
+        Ok(Input {
+            name: "<stdin>".to_owned(),
+            bytes: bytes.into(),
+            origin: InputOrigin::StandardInput,
+        })
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -57,7 +74,10 @@ impl Input {
     }
 
     pub fn stem(&self) -> &str {
-        Path::new(&self.name).file_stem().and_then(|stem| stem.to_str()).unwrap_or(&self.name)
+        Path::new(&self.name)
+            .file_stem()
+            .and_then(|stem| stem.to_str())
+            .unwrap_or(&self.name)
     }
 
     pub fn text(&self) -> String {

@@ -144,7 +144,9 @@ impl Io {
                 .then(|| self.muted_output.replace(String::new())),
             diverted_output: (surroundings.output == Output::Diverted)
                 .then(|| self.diverted_output.replace(String::new())),
-            keeps_input: surroundings.keeps_input.then(|| std::mem::replace(&mut self.keeps_input, true)),
+            keeps_input: surroundings
+                .keeps_input
+                .then(|| std::mem::replace(&mut self.keeps_input, true)),
             has_given_input: self.has_given_input,
         };
         if let Some(text) = surroundings.input {
@@ -159,9 +161,12 @@ impl Io {
     pub(super) fn leave(&mut self, outer: Console) -> String {
         self.has_given_input = outer.has_given_input;
         self.keeps_input = outer.keeps_input.unwrap_or(self.keeps_input);
-        let muted = outer.muted_output.and_then(|outer| std::mem::replace(&mut self.muted_output, outer));
-        let diverted =
-            outer.diverted_output.and_then(|outer| std::mem::replace(&mut self.diverted_output, outer));
+        let muted = outer
+            .muted_output
+            .and_then(|outer| std::mem::replace(&mut self.muted_output, outer));
+        let diverted = outer
+            .diverted_output
+            .and_then(|outer| std::mem::replace(&mut self.diverted_output, outer));
         muted.or(diverted).unwrap_or_default()
     }
 
@@ -257,8 +262,14 @@ impl Io {
     fn was_shown(&mut self, text: &[u8]) -> bool {
         let start = self.cursor.output;
         self.cursor.output += text.len();
-        let Some(offset) = start.checked_sub(self.transcript_start) else { return true };
-        if self.transcript.get(offset..).is_some_and(|shown| shown.starts_with(text)) {
+        let Some(offset) = start.checked_sub(self.transcript_start) else {
+            return true;
+        };
+        if self
+            .transcript
+            .get(offset..)
+            .is_some_and(|shown| shown.starts_with(text))
+        {
             return true;
         }
         self.transcript.resize(offset, 0);
@@ -281,7 +292,11 @@ impl Io {
     /// Ends the line that the program left unfinished, if it did.
     pub fn fresh_line(&mut self) -> Outcome<()> {
         self.release_output()?;
-        if self.terminal_mid_line { self.emit("\n") } else { Ok(()) }
+        if self.terminal_mid_line {
+            self.emit("\n")
+        } else {
+            Ok(())
+        }
     }
 
     /// A line of regsim's own, which is no part of the program's output.
@@ -302,7 +317,11 @@ impl Io {
     pub fn consume_input_to(&mut self, position: usize) {
         for letter in self.input[self.cursor.input..position].chars() {
             self.cursor.input_line += usize::from(letter == '\n');
-            self.cursor.input_column = if letter == '\n' { 0 } else { self.cursor.input_column + 1 };
+            self.cursor.input_column = if letter == '\n' {
+                0
+            } else {
+                self.cursor.input_column + 1
+            };
         }
         self.cursor.input = position;
         self.furthest_input = self.furthest_input.max(position);
@@ -319,7 +338,13 @@ impl Io {
         self.clock_readings.clear();
         (self.furthest_input, self.transcript_start) = (0, 0);
         self.journal = Journal::default();
-        self.cursor = Cursor { input: 0, output: 0, clock: 0, file_requests: 0, ..self.cursor };
+        self.cursor = Cursor {
+            input: 0,
+            output: 0,
+            clock: 0,
+            file_requests: 0,
+            ..self.cursor
+        };
     }
 
     pub fn seconds(&mut self) -> f64 {

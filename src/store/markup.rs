@@ -3,17 +3,31 @@
 use crate::value::number_text;
 
 pub fn xml(text: &str) -> String {
-    let printable = text
-        .replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    let printable = text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        "\u{fffd}",
+    );
+    printable
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 pub fn csv(text: &str) -> String {
     // A spreadsheet would run such a cell as a formula.
-    let is_risky =
-        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && number_text::parse(text, 10).is_none();
-    let text = if is_risky { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    let is_risky = text.starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && number_text::parse(text, 10).is_none();
+    let text = if is_risky {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    };
+    if text.contains([',', '"', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 /// One word of a shell command.

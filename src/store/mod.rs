@@ -38,7 +38,9 @@ pub use sandbox::Sandbox;
 pub use scope::{Allowance, Output, Surroundings, Withheld};
 pub use stopped::{Abort, Stopped};
 pub use system::System;
-pub use world::{FileError, FileKind, Finished, Line, NoTerminal, Overwrite, Terminal, World, WriteMode};
+pub use world::{
+    FileError, FileKind, Finished, Line, NoTerminal, Overwrite, Terminal, World, WriteMode,
+};
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -101,12 +103,19 @@ impl Store {
 
     pub fn mark(&self, marker: &mut Marker) {
         self.io.mark(marker);
-        self.numbered.borrow().iter().for_each(|&value| marker.mark(value));
+        self.numbered
+            .borrow()
+            .iter()
+            .for_each(|&value| marker.mark(value));
     }
 
     /// Reports a warning, once.
     pub fn warn(&mut self, warning: Diagnostic) {
-        if self.warnings.given.insert((warning.span, warning.message.clone())) {
+        if self
+            .warnings
+            .given
+            .insert((warning.span, warning.message.clone()))
+        {
             match &mut self.warnings.gathered {
                 Some(gathered) => gathered.push(warning),
                 None => self.io.terminal().report(&self.sources.problem(&warning)),
@@ -116,13 +125,21 @@ impl Store {
 
     /// Warns that a top-level form was passed over because of this problem.
     pub fn warn_skipped(&mut self, problem: Diagnostic) {
-        let warning = Diagnostic::warning(Code::SkippedForm, format!("skipped a form: {}", problem.message));
-        self.warn(Diagnostic { span: problem.span, helps: problem.helps, ..warning });
+        let warning = Diagnostic::warning(
+            Code::SkippedForm,
+            format!("skipped a form: {}", problem.message),
+        );
+        self.warn(Diagnostic {
+            span: problem.span,
+            helps: problem.helps,
+            ..warning
+        });
     }
 
     pub fn warn_of_case(&mut self, written: Symbol, meant: Symbol, span: Option<Span>) {
         if self.warnings.folded_names.insert(written) {
-            let message = format!("`{written}` is taken to mean `{meant}`, which differs only in case");
+            let message =
+                format!("`{written}` is taken to mean `{meant}`, which differs only in case");
             self.warn(Diagnostic::warning(Code::FoldedCase, message).at(span));
         }
     }
@@ -130,7 +147,9 @@ impl Store {
     /// Adds the likeliest reason that something is not defined: a file that could not be loaded.
     pub fn explain_unbound(&self, problem: Diagnostic) -> Diagnostic {
         self.missing_files.iter().fold(problem, |problem, file| {
-            problem.note(format!("it may be defined in `{file}`, which was not found"))
+            problem.note(format!(
+                "it may be defined in `{file}`, which was not found"
+            ))
         })
     }
 
@@ -149,8 +168,15 @@ impl Store {
             self.io.terminal().report(problem);
         }
         if problems.len() > MOST_SHOWN {
-            let message = format!("{} more problems are not shown", problems.len() - MOST_SHOWN);
-            self.io.terminal().report(&self.sources.problem(&Diagnostic::error(Code::Limit, message)));
+            let message = format!(
+                "{} more problems are not shown",
+                problems.len() - MOST_SHOWN
+            );
+            self.io.terminal().report(
+                &self
+                    .sources
+                    .problem(&Diagnostic::error(Code::Limit, message)),
+            );
         }
     }
 
@@ -169,7 +195,9 @@ impl Store {
         let mut reader = Reader::new(&text, Some(file));
         reader.seek(start);
         reader.fold_case = self.dialect.habits().folds_case;
-        let forms = reader.read_all(&mut self.heap).map_err(|error| self.unreadable(file, &error))?;
+        let forms = reader
+            .read_all(&mut self.heap)
+            .map_err(|error| self.unreadable(file, &error))?;
         self.warn_of_invisible(file, &reader);
         Ok(forms)
     }
@@ -186,8 +214,10 @@ impl Store {
 
     pub fn warn_of_invisible(&mut self, file: FileId, reader: &Reader) {
         for &(offset, character) in &reader.invisible {
-            let message =
-                format!("the invisible character U+{:04X} in this name is ignored", character as u32);
+            let message = format!(
+                "the invisible character U+{:04X} in this name is ignored",
+                character as u32
+            );
             let span = Span::new(file, offset, offset + character.len_utf8());
             self.warn(Diagnostic::warning(Code::InvisibleCharacter, message).at(span));
         }

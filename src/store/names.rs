@@ -46,7 +46,10 @@ impl Names {
     }
 
     pub fn label(&self, label: Label) -> String {
-        let labels = self.labels.get(label.machine.0 as usize).map_or(&[][..], Vec::as_slice);
+        let labels = self
+            .labels
+            .get(label.machine.0 as usize)
+            .map_or(&[][..], Vec::as_slice);
         let first = labels.partition_point(|&(address, _)| address < label.address);
         match labels.get(first + label.alias) {
             Some(&(address, name)) if address == label.address => name.to_string(),

@@ -36,16 +36,22 @@ impl Store {
             Port::Console => self.io.write(text)?,
             Port::Errors => self.io.write_error(text),
             Port::ClosedOutput { .. } => return Err(Fault::of_closed_port()),
-            Port::Input { .. } | Port::ClosedInput => return Err(self.expected("an output port", target)),
+            Port::Input { .. } | Port::ClosedInput => {
+                return Err(self.expected("an output port", target));
+            }
             // Writing through means that a port which is never closed loses nothing.
-            Port::Output { file: Some(path), .. } => {
+            Port::Output {
+                file: Some(path), ..
+            } => {
                 let path = path.clone();
                 let written = self.io.write_file(&path, WriteMode::Append, text);
                 written.map_err(|error| Fault::of_file(&path, &error))?;
             }
             Port::Output { file: None, .. } => {
                 if let Some(Object::Port(port)) = self.heap.object_mut(target)
-                    && let Port::Output { text: collected, .. } = &mut **port
+                    && let Port::Output {
+                        text: collected, ..
+                    } = &mut **port
                 {
                     collected.push_str(text);
                 }

@@ -27,11 +27,22 @@ struct Layout<'a> {
 impl Store {
     pub fn pretty(&self, value: Value, notation: Notation) -> Outcome<String> {
         let is_expression = notation == Notation::Expression;
-        if !value.is_pair() || self.is_cyclic(value)? || (is_expression && self.needs_constructor(value)) {
+        if !value.is_pair()
+            || self.is_cyclic(value)?
+            || (is_expression && self.needs_constructor(value))
+        {
             return self.print(value, notation);
         }
-        let (text, notation) = if is_expression { ("'", Notation::Quoted) } else { ("", notation) };
-        let mut layout = Layout { store: self, notation, text: text.to_owned() };
+        let (text, notation) = if is_expression {
+            ("'", Notation::Quoted)
+        } else {
+            ("", notation)
+        };
+        let mut layout = Layout {
+            store: self,
+            notation,
+            text: text.to_owned(),
+        };
         layout.value(value, 0, 0)?;
         Ok(layout.text)
     }
@@ -39,7 +50,10 @@ impl Store {
 
 impl Layout<'_> {
     fn column(&self) -> usize {
-        self.text.rsplit('\n').next().map_or(0, |line| line.chars().count())
+        self.text
+            .rsplit('\n')
+            .next()
+            .map_or(0, |line| line.chars().count())
     }
 
     /// The value's text, if it fits between this column and the parentheses that will follow it.
@@ -49,11 +63,18 @@ impl Layout<'_> {
             Dialect::Chez => 60,
             _ => LINE,
         };
-        self.store.print_within(value, self.notation, LINE.saturating_sub(column + closers).min(longest))
+        self.store.print_within(
+            value,
+            self.notation,
+            LINE.saturating_sub(column + closers).min(longest),
+        )
     }
 
     fn is_like_mit(&self) -> bool {
-        matches!(self.store.dialect, Dialect::Mit | Dialect::Unmarked | Dialect::Standard)
+        matches!(
+            self.store.dialect,
+            Dialect::Mit | Dialect::Unmarked | Dialect::Standard
+        )
     }
 
     fn value(&mut self, value: Value, closers: usize, depth: usize) -> Outcome<()> {
@@ -62,12 +83,19 @@ impl Layout<'_> {
         store.reserve(self.text.len(), 4)?;
         let operator = store.heap.head(value).map(Symbol::name);
         let always_breaks = self.is_like_mit()
-            && matches!(operator, Some("define" | "named-lambda" | "if" | "cond" | "let" | "let*"));
+            && matches!(
+                operator,
+                Some("define" | "named-lambda" | "if" | "cond" | "let" | "let*")
+            );
         if !always_breaks && let Some(text) = self.flat(value, column, closers)? {
             self.text += &text;
             return Ok(());
         }
-        let Some(items) = store.heap.items(value).filter(|items| !items.is_empty() && depth < DEEPEST) else {
+        let Some(items) = store
+            .heap
+            .items(value)
+            .filter(|items| !items.is_empty() && depth < DEEPEST)
+        else {
             self.text += &store.print(value, self.notation)?;
             return Ok(());
         };
@@ -93,7 +121,15 @@ impl Layout<'_> {
                     margin = self.column();
                 }
             }
-            self.value(item, if position + 1 == items.len() { closers + 1 } else { 0 }, depth + 1)?;
+            self.value(
+                item,
+                if position + 1 == items.len() {
+                    closers + 1
+                } else {
+                    0
+                },
+                depth + 1,
+            )?;
         }
         self.text.push(')');
         Ok(())
@@ -105,14 +141,21 @@ impl Layout<'_> {
         let is_racket = self.store.dialect.is_of_racket();
         Ok(match operator {
             Some("let") if items.get(1).is_some_and(|name| name.is_symbol()) => Shape::Body(2),
-            Some("define" | "lambda" | "named-lambda" | "let" | "let*" | "letrec" | "case") => Shape::Body(1),
+            Some("define" | "lambda" | "named-lambda" | "let" | "let*" | "letrec" | "case") => {
+                Shape::Body(1)
+            }
             Some("if" | "cond") if self.is_like_mit() => Shape::Aligned,
             Some("if" | "set!") if !self.is_like_mit() => Shape::Body(1),
             Some("begin") => Shape::Body(0),
             _ if self.is_like_mit() && !items[0].is_pair() => {
-                let column = self.column() + self.store.print(items[0], self.notation)?.chars().count() + 2;
+                let column =
+                    self.column() + self.store.print(items[0], self.notation)?.chars().count() + 2;
                 for (position, &operand) in items.iter().enumerate().skip(1) {
-                    let closers = if position + 1 == items.len() { closers + 1 } else { 0 };
+                    let closers = if position + 1 == items.len() {
+                        closers + 1
+                    } else {
+                        0
+                    };
                     if self.flat(operand, column, closers)?.is_none() {
                         return Ok(Shape::Column);
                     }

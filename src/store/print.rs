@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dialect, Effort, Fault, Outcome, Store};
 use crate::value::{
-    Heap, Kind, Number, Object, Record, Sameness, Table, TableKind, Transparency, Value, number_text, sym,
+    Heap, Kind, Number, Object, Record, Sameness, Table, TableKind, Transparency, Value,
+    number_text, sym,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,11 +78,18 @@ impl Store {
 
     pub fn print_as(&self, dialect: Dialect, value: Value, notation: Notation) -> Outcome<String> {
         // Shared structure can print exponentially longer than it is.
-        let most =
-            Abridgement { depth: usize::MAX, items: usize::MAX, bytes: self.budget.limits.max_memory / 4 };
-        let text =
-            Printer::new(self, dialect, most, cycle_targets(self, dialect, value)?).run(value, notation)?;
-        if text.len() > most.bytes { Err(self.too_large()) } else { Ok(text) }
+        let most = Abridgement {
+            depth: usize::MAX,
+            items: usize::MAX,
+            bytes: self.budget.limits.max_memory / 4,
+        };
+        let text = Printer::new(self, dialect, most, cycle_targets(self, dialect, value)?)
+            .run(value, notation)?;
+        if text.len() > most.bytes {
+            Err(self.too_large())
+        } else {
+            Ok(text)
+        }
     }
 
     pub fn number_text(&self, number: Number, radix: u8, dialect: Dialect) -> Outcome<String> {
@@ -92,24 +100,53 @@ impl Store {
 
     /// Short enough for a message, however large or cyclic the value is.
     pub fn abridged(&self, value: Value) -> String {
-        self.abridged_to(value, Abridgement { depth: 4, items: 12, bytes: 100 })
+        self.abridged_to(
+            value,
+            Abridgement {
+                depth: 4,
+                items: 12,
+                bytes: 100,
+            },
+        )
     }
 
     /// For an instruction, which should be whole unless it holds a huge constant.
     pub fn abridged_code(&self, value: Value) -> String {
-        self.abridged_to(value, Abridgement { depth: 8, items: 24, bytes: 240 })
+        self.abridged_to(
+            value,
+            Abridgement {
+                depth: 8,
+                items: 24,
+                bytes: 240,
+            },
+        )
     }
 
     /// For the message of a program's own error, as its Scheme would print it.
     pub fn abridged_irritant(&self, value: Value, notation: Notation) -> String {
-        self.abridged_as(self.dialect, value, notation, Abridgement { depth: 256, items: 256, bytes: 1000 })
+        self.abridged_as(
+            self.dialect,
+            value,
+            notation,
+            Abridgement {
+                depth: 256,
+                items: 256,
+                bytes: 1000,
+            },
+        )
     }
 
     fn abridged_to(&self, value: Value, most: Abridgement) -> String {
         self.abridged_as(Dialect::Standard, value, Notation::Write, most)
     }
 
-    fn abridged_as(&self, dialect: Dialect, value: Value, notation: Notation, most: Abridgement) -> String {
+    fn abridged_as(
+        &self,
+        dialect: Dialect,
+        value: Value,
+        notation: Notation,
+        most: Abridgement,
+    ) -> String {
         let printer = Printer::new(self, dialect, most, FxHashMap::default());
         // Only long work can fail, and an abridgement is short.
         let mut text = printer.run(value, notation).unwrap_or_default();
@@ -130,7 +167,9 @@ struct Containers<'a> {
 
 impl<'a> Containers<'a> {
     fn open_record(self, value: Value) -> Option<(&'a Record, Transparency)> {
-        let Some(Object::Record(record)) = self.heap.object(value) else { return None };
+        let Some(Object::Record(record)) = self.heap.object(value) else {
+            return None;
+        };
         let transparency = self.heap.record_type(record.kind)?.transparency;
         let shows_fields = self.dialect.is_of_racket() || self.dialect == Dialect::Guile;
         (shows_fields && transparency != Transparency::Opaque).then_some((record, transparency))
@@ -154,12 +193,25 @@ impl<'a> Containers<'a> {
     fn for_each_part(self, value: Value, mut visit: impl FnMut(Value)) {
         let heap = self.heap;
         if matches!(value.kind(), Kind::Pair | Kind::MutablePair | Kind::Cell) {
-            [heap.cdr(value), heap.car(value)].into_iter().for_each(visit)
+            [heap.cdr(value), heap.car(value)]
+                .into_iter()
+                .for_each(visit)
         } else if let Some(entries) = self.entries(value) {
-            entries.into_iter().rev().flat_map(|(key, value)| [value, key]).for_each(visit)
+            entries
+                .into_iter()
+                .rev()
+                .flat_map(|(key, value)| [value, key])
+                .for_each(visit)
         } else {
-            let fields = self.open_record(value).map(|(record, _)| &record.fields[..]);
-            fields.or(heap.as_vector(value)).into_iter().flatten().rev().for_each(|&item| visit(item))
+            let fields = self
+                .open_record(value)
+                .map(|(record, _)| &record.fields[..]);
+            fields
+                .or(heap.as_vector(value))
+                .into_iter()
+                .flatten()
+                .rev()
+                .for_each(|&item| visit(item))
         }
     }
 
@@ -182,11 +234,18 @@ impl<'a> Containers<'a> {
     }
 }
 
-fn cycle_targets(store: &Store, dialect: Dialect, value: Value) -> Outcome<FxHashMap<Value, Option<usize>>> {
+fn cycle_targets(
+    store: &Store,
+    dialect: Dialect,
+    value: Value,
+) -> Outcome<FxHashMap<Value, Option<usize>>> {
     let (heap, mut targets) = (&store.heap, FxHashMap::default());
     let containers = Containers { heap, dialect };
     // A walk that ends proves that there is no cycle, and needs no memory of where it has been.
-    if !containers.includes(value) || containers.any_part(value, 2 * heap.longest_list(), |_| false).is_some()
+    if !containers.includes(value)
+        || containers
+            .any_part(value, 2 * heap.longest_list(), |_| false)
+            .is_some()
     {
         return Ok(targets);
     }
@@ -259,17 +318,37 @@ impl<'a> Printer<'a> {
             }
             match task {
                 Task::Text(text) => self.text.push_str(text),
-                Task::Items { items, depth, notation } => {
+                Task::Items {
+                    items,
+                    depth,
+                    notation,
+                } => {
                     if let [value, items @ ..] = items {
                         self.put(' ');
-                        self.tasks.push(Task::Items { items, depth, notation });
-                        self.tasks.push(Task::Value { value: *value, depth, notation });
+                        self.tasks.push(Task::Items {
+                            items,
+                            depth,
+                            notation,
+                        });
+                        self.tasks.push(Task::Value {
+                            value: *value,
+                            depth,
+                            notation,
+                        });
                     }
                 }
-                Task::Value { value, depth, notation } => self.value(value, depth, notation),
-                Task::Rest { rest, shown, depth, notation, closer } => {
-                    self.rest(rest, shown, depth, notation, closer)
-                }
+                Task::Value {
+                    value,
+                    depth,
+                    notation,
+                } => self.value(value, depth, notation),
+                Task::Rest {
+                    rest,
+                    shown,
+                    depth,
+                    notation,
+                    closer,
+                } => self.rest(rest, shown, depth, notation, closer),
             }
         }
         self.fault.map_or(Ok(self.text), Err)
@@ -282,7 +361,10 @@ impl<'a> Printer<'a> {
 
     fn value(&mut self, value: Value, depth: usize, mut notation: Notation) {
         let heap: &'a Heap = &self.store.heap;
-        let containers = Containers { heap, dialect: self.dialect };
+        let containers = Containers {
+            heap,
+            dialect: self.dialect,
+        };
         match self.cycle_labels.get_mut(&value) {
             Some(&mut Some(number)) => return self.put(format_args!("#{number}#")),
             Some(unprinted) => {
@@ -309,25 +391,47 @@ impl<'a> Printer<'a> {
             && let Some((mark, quoted)) = abbreviation(heap, value)
         {
             self.put(mark);
-            return self.tasks.push(Task::Value { value: quoted, depth, notation });
+            return self.tasks.push(Task::Value {
+                value: quoted,
+                depth,
+                notation,
+            });
         }
         match value.kind() {
             Kind::Pair | Kind::MutablePair => {
-                let (opener, closer) = if self.is_braced(value) { ('{', '}') } else { ('(', ')') };
+                let (opener, closer) = if self.is_braced(value) {
+                    ('{', '}')
+                } else {
+                    ('(', ')')
+                };
                 self.put(opener);
-                self.tasks.push(Task::Rest { rest: value, shown: 0, depth, notation, closer });
+                self.tasks.push(Task::Rest {
+                    rest: value,
+                    shown: 0,
+                    depth,
+                    notation,
+                    closer,
+                });
             }
             Kind::Cell => {
                 self.put("#&");
-                self.tasks.push(Task::Value { value: heap.car(value), depth, notation });
+                self.tasks.push(Task::Value {
+                    value: heap.car(value),
+                    depth,
+                    notation,
+                });
             }
             Kind::Fixnum(number) => self.put(number),
-            _ if let Some(items) = heap.as_vector(value) => self.sequence("#(", items, depth, notation),
+            _ if let Some(items) = heap.as_vector(value) => {
+                self.sequence("#(", items, depth, notation)
+            }
             _ if let Some(number) = heap.as_number(value) => self.number(&number),
             _ if let Some((record, transparency)) = containers.open_record(value) => {
                 self.record(record, transparency, depth, notation)
             }
-            _ if let Some((table, entries)) = heap.as_table(value).zip(containers.entries(value)) => {
+            _ if let Some((table, entries)) =
+                heap.as_table(value).zip(containers.entries(value)) =>
+            {
                 self.table(table, &entries, depth, notation)
             }
             _ => self.store.put_atom(
@@ -351,88 +455,197 @@ impl<'a> Printer<'a> {
             (Some(Object::Record(record)), _) => {
                 return self.headed("(", record.kind.name(), &record.fields, depth, notation);
             }
-            (Some(Object::Vector(items)), _) => return self.headed("(", "vector", items, depth, notation),
-            (Some(Object::Table(table)), _) if table.kind.is_set() => {
-                (set_constructor(table), table.entries().map(|(member, _)| member).collect())
+            (Some(Object::Vector(items)), _) => {
+                return self.headed("(", "vector", items, depth, notation);
             }
-            (Some(Object::Table(table)), _) => {
-                ("hash", table.entries().flat_map(|(key, value)| [key, value]).collect())
-            }
+            (Some(Object::Table(table)), _) if table.kind.is_set() => (
+                set_constructor(table),
+                table.entries().map(|(member, _)| member).collect(),
+            ),
+            (Some(Object::Table(table)), _) => (
+                "hash",
+                table
+                    .entries()
+                    .flat_map(|(key, value)| [key, value])
+                    .collect(),
+            ),
             _ if value.kind() == Kind::Cell => ("box", vec![heap.car(value)]),
             _ if self.is_braced(value) => ("mcons", vec![heap.car(value), heap.cdr(value)]),
             (_, Some(items)) => ("list", items),
             _ => ("cons", vec![heap.car(value), heap.cdr(value)]),
         };
         self.put(format_args!("({name}"));
-        self.tasks.push(Task::Text(if parts.len() > self.most.items { " ...)" } else { ")" }));
+        self.tasks
+            .push(Task::Text(if parts.len() > self.most.items {
+                " ...)"
+            } else {
+                ")"
+            }));
         for &value in parts.iter().take(self.most.items).rev() {
-            self.tasks.extend([Task::Value { value, depth, notation }, Task::Text(" ")]);
+            self.tasks.extend([
+                Task::Value {
+                    value,
+                    depth,
+                    notation,
+                },
+                Task::Text(" "),
+            ]);
         }
     }
 
-    fn headed(&mut self, opener: &str, name: &str, items: &'a [Value], depth: usize, notation: Notation) {
+    fn headed(
+        &mut self,
+        opener: &str,
+        name: &str,
+        items: &'a [Value],
+        depth: usize,
+        notation: Notation,
+    ) {
         let space = if items.is_empty() { "" } else { " " };
         self.sequence(&format!("{opener}{name}{space}"), items, depth, notation);
     }
 
-    fn record(&mut self, record: &'a Record, transparency: Transparency, depth: usize, notation: Notation) {
+    fn record(
+        &mut self,
+        record: &'a Record,
+        transparency: Transparency,
+        depth: usize,
+        notation: Notation,
+    ) {
         let name = record.kind.name();
         if self.dialect != Dialect::Guile {
-            let opener = if transparency == Transparency::Prefab { "#s(" } else { "#(struct:" };
+            let opener = if transparency == Transparency::Prefab {
+                "#s("
+            } else {
+                "#(struct:"
+            };
             return self.headed(opener, name, &record.fields, depth, notation);
         }
         self.put(format_args!("#<{name}"));
         self.tasks.push(Task::Text(">"));
-        let names = self.store.heap.record_type(record.kind).map_or(&[][..], |known| &known.fields);
+        let names = self
+            .store
+            .heap
+            .record_type(record.kind)
+            .map_or(&[][..], |known| &known.fields);
         for (field, &value) in names.iter().zip(&record.fields).rev() {
-            let value = Task::Value { value, depth, notation: Notation::Write };
-            self.tasks.extend([value, Task::Text(": "), Task::Text(field.name()), Task::Text(" ")]);
+            let value = Task::Value {
+                value,
+                depth,
+                notation: Notation::Write,
+            };
+            self.tasks.extend([
+                value,
+                Task::Text(": "),
+                Task::Text(field.name()),
+                Task::Text(" "),
+            ]);
         }
     }
 
-    fn table(&mut self, table: &Table, entries: &[(Value, Value)], depth: usize, notation: Notation) {
+    fn table(
+        &mut self,
+        table: &Table,
+        entries: &[(Value, Value)],
+        depth: usize,
+        notation: Notation,
+    ) {
         if table.kind.is_set() {
             self.put(format_args!("#<{}:", set_constructor(table)));
             self.tasks.push(Task::Text(">"));
             for &(value, _) in entries.iter().rev() {
-                self.tasks.extend([Task::Value { value, depth, notation }, Task::Text(" ")]);
+                self.tasks.extend([
+                    Task::Value {
+                        value,
+                        depth,
+                        notation,
+                    },
+                    Task::Text(" "),
+                ]);
             }
             return;
         }
-        self.put(if table.sameness == Sameness::Equal { "#hash(" } else { "#hasheq(" });
+        self.put(if table.sameness == Sameness::Equal {
+            "#hash("
+        } else {
+            "#hasheq("
+        });
         self.tasks.push(Task::Text(")"));
         for (position, &(key, value)) in entries.iter().enumerate().rev() {
-            let [key, value] = [key, value].map(|value| Task::Value { value, depth, notation });
+            let [key, value] = [key, value].map(|value| Task::Value {
+                value,
+                depth,
+                notation,
+            });
             let opener = if position == 0 { "(" } else { " (" };
-            self.tasks.extend([Task::Text(")"), value, Task::Text(" . "), key, Task::Text(opener)]);
+            self.tasks.extend([
+                Task::Text(")"),
+                value,
+                Task::Text(" . "),
+                key,
+                Task::Text(opener),
+            ]);
         }
     }
 
     fn sequence(&mut self, opener: &str, items: &'a [Value], depth: usize, notation: Notation) {
         self.put(opener);
-        self.tasks.push(Task::Text(if items.len() > self.most.items { " ...)" } else { ")" }));
+        self.tasks
+            .push(Task::Text(if items.len() > self.most.items {
+                " ...)"
+            } else {
+                ")"
+            }));
         if let [value, items @ ..] = &items[..items.len().min(self.most.items)] {
-            self.tasks.push(Task::Items { items, depth, notation });
-            self.tasks.push(Task::Value { value: *value, depth, notation });
+            self.tasks.push(Task::Items {
+                items,
+                depth,
+                notation,
+            });
+            self.tasks.push(Task::Value {
+                value: *value,
+                depth,
+                notation,
+            });
         }
     }
 
     fn rest(&mut self, rest: Value, shown: usize, depth: usize, notation: Notation, closer: char) {
         let heap = &self.store.heap;
-        let goes_on =
-            matches!(rest.kind(), Kind::Pair | Kind::MutablePair) && self.is_braced(rest) == (closer == '}');
+        let goes_on = matches!(rest.kind(), Kind::Pair | Kind::MutablePair)
+            && self.is_braced(rest) == (closer == '}');
         if rest == Value::NIL || rest == Value::GUILE_NIL {
             self.put(closer);
         } else if shown >= self.most.items {
             self.put(format_args!(" ...{closer}"));
         } else if goes_on && (shown == 0 || !self.cycle_labels.contains_key(&rest)) {
             self.put(if shown == 0 { "" } else { " " });
-            self.tasks.push(Task::Rest { rest: heap.cdr(rest), shown: shown + 1, depth, notation, closer });
-            self.tasks.push(Task::Value { value: heap.car(rest), depth, notation });
+            self.tasks.push(Task::Rest {
+                rest: heap.cdr(rest),
+                shown: shown + 1,
+                depth,
+                notation,
+                closer,
+            });
+            self.tasks.push(Task::Value {
+                value: heap.car(rest),
+                depth,
+                notation,
+            });
         } else {
             self.put(" . ");
-            self.tasks.push(Task::Rest { rest: Value::NIL, shown, depth, notation, closer });
-            self.tasks.push(Task::Value { value: rest, depth, notation });
+            self.tasks.push(Task::Rest {
+                rest: Value::NIL,
+                shown,
+                depth,
+                notation,
+                closer,
+            });
+            self.tasks.push(Task::Value {
+                value: rest,
+                depth,
+                notation,
+            });
         }
     }
 
@@ -442,7 +655,11 @@ impl<'a> Printer<'a> {
             return self.put(format_args!("#<number of about {digits} digits>"));
         }
         if digits <= LONG_TEXT {
-            return self.put(number_text::format(number, 10, self.dialect.habits().floats));
+            return self.put(number_text::format(
+                number,
+                10,
+                self.dialect.habits().floats,
+            ));
         }
         match self.store.number_text(number.clone(), 10, self.dialect) {
             Ok(text) => self.put(text),
@@ -454,7 +671,10 @@ impl<'a> Printer<'a> {
 impl Store {
     /// Whether the value is a label, or data with one inside.
     pub fn holds_a_label(&self, value: Value) -> bool {
-        let containers = Containers { heap: &self.heap, dialect: Dialect::Standard };
+        let containers = Containers {
+            heap: &self.heap,
+            dialect: Dialect::Standard,
+        };
         let mut pending = vec![value];
         let mut seen = FxHashSet::default();
         while let Some(part) = pending.pop() {
@@ -475,12 +695,21 @@ impl Store {
     /// Whether Racket prints the value as calls, since no quotation would make it.
     pub(super) fn needs_constructor(&self, value: Value) -> bool {
         const PARTS_EXAMINED: usize = 100_000;
-        let containers = Containers { heap: &self.heap, dialect: self.dialect };
+        let containers = Containers {
+            heap: &self.heap,
+            dialect: self.dialect,
+        };
         let is_unquotable = |part| {
             self.is_mutable_pair(part)
                 || containers.includes(part)
-                    && self.heap.as_table(part).is_some_and(|table| table.kind.is_set())
-                || matches!(containers.open_record(part), Some((_, Transparency::Transparent)))
+                    && self
+                        .heap
+                        .as_table(part)
+                        .is_some_and(|table| table.kind.is_set())
+                || matches!(
+                    containers.open_record(part),
+                    Some((_, Transparency::Transparent))
+                )
         };
         containers.any_part(value, PARTS_EXAMINED, is_unquotable) == Some(true)
     }
@@ -496,17 +725,28 @@ impl Store {
         notation: Notation,
         width: usize,
     ) -> Outcome<Option<String>> {
-        let most = Abridgement { depth: usize::MAX, items: usize::MAX, bytes: 4 * width };
-        let text = Printer::new(self, self.dialect, most, FxHashMap::default()).run(value, notation)?;
+        let most = Abridgement {
+            depth: usize::MAX,
+            items: usize::MAX,
+            bytes: 4 * width,
+        };
+        let text =
+            Printer::new(self, self.dialect, most, FxHashMap::default()).run(value, notation)?;
         Ok((text.chars().count() <= width).then_some(text))
     }
 
     /// How the dialect's own prompt would show a value.
     pub fn echo_notation(&self) -> Notation {
-        if self.dialect == Dialect::Racket { Notation::Expression } else { Notation::Write }
+        if self.dialect == Dialect::Racket {
+            Notation::Expression
+        } else {
+            Notation::Write
+        }
     }
 
     pub fn say_value(&mut self, returned: Value) -> Outcome<()> {
-        self.results(returned).into_iter().try_for_each(|value| self.io.say(self.written(value)?))
+        self.results(returned)
+            .into_iter()
+            .try_for_each(|value| self.io.say(self.written(value)?))
     }
 }

@@ -16,8 +16,17 @@ pub struct Sandbox<W> {
 
 impl<W: World> Sandbox<W> {
     pub fn new(outer: W, readable: &[PathBuf], hidden: &[PathBuf]) -> Sandbox<W> {
-        let resolved = |paths: &[PathBuf]| paths.iter().filter_map(|path| outer.identity(path)).collect();
-        Sandbox { readable: resolved(readable), hidden: resolved(hidden), outer }
+        let resolved = |paths: &[PathBuf]| {
+            paths
+                .iter()
+                .filter_map(|path| outer.identity(path))
+                .collect()
+        };
+        Sandbox {
+            readable: resolved(readable),
+            hidden: resolved(hidden),
+            outer,
+        }
     }
 }
 
@@ -28,10 +37,16 @@ impl<W: World> World for Sandbox<W> {
 
     /// A path where there is nothing is judged by the nearest folder that exists.
     fn may_read(&self, path: &Path) -> Result<(), FileError> {
-        let resolved = Path::new(".").join(path).ancestors().find_map(|place| self.outer.identity(place));
-        let lies_in = |roots: &[PathBuf], path: &Path| roots.iter().any(|root| path.starts_with(root));
+        let resolved = Path::new(".")
+            .join(path)
+            .ancestors()
+            .find_map(|place| self.outer.identity(place));
+        let lies_in =
+            |roots: &[PathBuf], path: &Path| roots.iter().any(|root| path.starts_with(root));
         match resolved {
-            Some(resolved) if lies_in(&self.readable, &resolved) && !lies_in(&self.hidden, &resolved) => {
+            Some(resolved)
+                if lies_in(&self.readable, &resolved) && !lies_in(&self.hidden, &resolved) =>
+            {
                 Ok(())
             }
             _ => Err(FileError::OutsideSandbox),
@@ -51,7 +66,12 @@ impl<W: World> World for Sandbox<W> {
         Err(FileError::WriteInSandbox)
     }
 
-    fn write_output(&self, path: &Path, overwrite: Overwrite, bytes: &[u8]) -> Result<(), FileError> {
+    fn write_output(
+        &self,
+        path: &Path,
+        overwrite: Overwrite,
+        bytes: &[u8],
+    ) -> Result<(), FileError> {
         // Whoever wrote the program may have made the link too.
         if self.is_link(path) && !self.is_stream(path) {
             return Err(FileError::LinkInSandbox);

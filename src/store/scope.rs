@@ -23,8 +23,13 @@ pub struct Allowance {
 }
 
 impl Allowance {
-    pub const UNLIMITED: Allowance =
-        Allowance { instructions: None, calls: None, calls_in_a_row: None, arithmetic: None, time: None };
+    pub const UNLIMITED: Allowance = Allowance {
+        instructions: None,
+        calls: None,
+        calls_in_a_row: None,
+        arithmetic: None,
+        time: None,
+    };
 
     /// What `--max-steps` allows. The floors let a file load however small the number is.
     pub fn of_steps(steps: u64) -> Allowance {
@@ -34,7 +39,9 @@ impl Allowance {
         Allowance {
             instructions: Some(steps),
             calls_in_a_row: Some(steps.max(FEWEST_CALLS)),
-            arithmetic: Some(LEAST_ARITHMETIC.saturating_add(steps.saturating_mul(ARITHMETIC_PER_STEP))),
+            arithmetic: Some(
+                LEAST_ARITHMETIC.saturating_add(steps.saturating_mul(ARITHMETIC_PER_STEP)),
+            ),
             ..Allowance::UNLIMITED
         }
     }
@@ -43,8 +50,13 @@ impl Allowance {
     pub fn on_own_simulator(self) -> Allowance {
         /// It makes some twenty for an instruction, and more if it traces or counts.
         const CALLS_PER_INSTRUCTION: u64 = 200;
-        let needed = self.instructions.map(|most| most.saturating_mul(CALLS_PER_INSTRUCTION));
-        Allowance { calls_in_a_row: needed.max(self.calls_in_a_row), ..self }
+        let needed = self
+            .instructions
+            .map(|most| most.saturating_mul(CALLS_PER_INSTRUCTION));
+        Allowance {
+            calls_in_a_row: needed.max(self.calls_in_a_row),
+            ..self
+        }
     }
 }
 
@@ -97,7 +109,9 @@ impl Store {
         Outer {
             meter,
             console: self.io.enter(surroundings),
-            warnings: surroundings.gathers_warnings.then(|| self.warnings.gathered.replace(Vec::new())),
+            warnings: surroundings
+                .gathers_warnings
+                .then(|| self.warnings.gathered.replace(Vec::new())),
         }
     }
 
@@ -105,7 +119,12 @@ impl Store {
         if let Some((meter, began)) = outer.meter {
             self.budget.take_up(meter, self.io.world.elapsed() - began);
         }
-        let warnings = outer.warnings.and_then(|outer| std::mem::replace(&mut self.warnings.gathered, outer));
-        Withheld { printed: self.io.leave(outer.console), warnings: warnings.unwrap_or_default() }
+        let warnings = outer
+            .warnings
+            .and_then(|outer| std::mem::replace(&mut self.warnings.gathered, outer));
+        Withheld {
+            printed: self.io.leave(outer.console),
+            warnings: warnings.unwrap_or_default(),
+        }
     }
 }

@@ -19,8 +19,16 @@ pub struct System<T> {
 impl<T> System<T> {
     /// With no seed, random numbers differ from run to run.
     pub fn new(terminal: T, seed: Option<u64>) -> System<T> {
-        let from_clock = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |time| time.as_nanos() as u64);
-        System { terminal, started: Instant::now(), seed: seed.unwrap_or_else(from_clock) }
+        let from_clock = || {
+            SystemTime::UNIX_EPOCH
+                .elapsed()
+                .map_or(0, |time| time.as_nanos() as u64)
+        };
+        System {
+            terminal,
+            started: Instant::now(),
+            seed: seed.unwrap_or_else(from_clock),
+        }
     }
 }
 
@@ -46,13 +54,20 @@ impl<T: Terminal> World for System<T> {
         Ok(file.write_all(bytes)?)
     }
 
-    fn write_output(&self, path: &Path, overwrite: Overwrite, bytes: &[u8]) -> Result<(), FileError> {
+    fn write_output(
+        &self,
+        path: &Path,
+        overwrite: Overwrite,
+        bytes: &[u8],
+    ) -> Result<(), FileError> {
         Ok(whole_file::write(path, overwrite, bytes)?)
     }
 
     fn read_earlier_output(&self, path: &Path) -> Result<Vec<u8>, FileError> {
         let mut bytes = Vec::new();
-        File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+        File::open(path)?
+            .take(MAX_FILE_BYTES)
+            .read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
@@ -76,7 +91,10 @@ impl<T: Terminal> World for System<T> {
     }
 
     fn list_folder(&self, path: &Path) -> Result<Vec<PathBuf>, FileError> {
-        let mut paths = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        let mut paths = path
+            .read_dir()?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<io::Result<Vec<_>>>()?;
         paths.sort();
         Ok(paths)
     }
@@ -90,7 +108,10 @@ impl<T: Terminal> World for System<T> {
     }
 
     fn began(&self) -> Duration {
-        std::time::UNIX_EPOCH.elapsed().unwrap_or_default().saturating_sub(self.elapsed())
+        std::time::UNIX_EPOCH
+            .elapsed()
+            .unwrap_or_default()
+            .saturating_sub(self.elapsed())
     }
 
     fn seed(&self) -> u64 {
@@ -103,13 +124,21 @@ impl<T: Terminal> World for System<T> {
 
     fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished> {
         let mut command = Command::new(program);
-        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut child = command.spawn()?;
         if let Some(mut pipe) = child.stdin.take() {
             // A tool that stops reading has found an error, which it reports itself.
             let _ = pipe.write_all(input);
         }
         let ended = child.wait_with_output()?;
-        Ok(Finished { is_success: ended.status.success(), output: ended.stdout, errors: ended.stderr })
+        Ok(Finished {
+            is_success: ended.status.success(),
+            output: ended.stdout,
+            errors: ended.stderr,
+        })
     }
 }

@@ -17,7 +17,9 @@ pub fn write(path: &Path, overwrite: Overwrite, bytes: &[u8]) -> io::Result<()> 
         // Appending keeps what a shell's `>>` has already put there.
         return File::options().append(true).open(&target)?.write_all(bytes);
     }
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
     let mut temporary = temporary_file_in(folder.unwrap_or(Path::new(".")))?;
     if let Ok(old) = target.symlink_metadata()
         && old.is_file()
@@ -42,12 +44,17 @@ pub fn leads_to_a_stream(path: &Path) -> bool {
 }
 
 fn is_stream(path: &Path) -> bool {
-    is_own_stream(path) || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+    is_own_stream(path)
+        || path
+            .metadata()
+            .is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// These may stand for an ordinary file, which the shell has opened and which must keep its identity.
 fn is_own_stream(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|stream| path.starts_with(stream))
+    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|stream| path.starts_with(stream))
 }
 
 /// Unlike `canonicalize`, this also follows a link to a file that does not exist yet.
@@ -65,5 +72,7 @@ fn end_of_links(path: &Path) -> io::Result<PathBuf> {
 
 fn temporary_file_in(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
     // Opened by hand, so that it gets the permissions of any new file and not those of a private one.
-    tempfile::Builder::new().prefix(".regsim-").make_in(folder, |path| File::create_new(path))
+    tempfile::Builder::new()
+        .prefix(".regsim-")
+        .make_in(folder, |path| File::create_new(path))
 }

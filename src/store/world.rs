@@ -19,7 +19,12 @@ pub trait World {
     fn write_file(&self, path: &Path, mode: WriteMode, bytes: &[u8]) -> Result<(), FileError>;
 
     /// Writes a file that the user asked regsim for, whole or not at all. No user's program can reach this.
-    fn write_output(&self, path: &Path, overwrite: Overwrite, bytes: &[u8]) -> Result<(), FileError>;
+    fn write_output(
+        &self,
+        path: &Path,
+        overwrite: Overwrite,
+        bytes: &[u8],
+    ) -> Result<(), FileError>;
 
     /// Reads the file that an output is about to replace. No user's program can reach this.
     fn read_earlier_output(&self, path: &Path) -> Result<Vec<u8>, FileError>;

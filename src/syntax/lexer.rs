@@ -44,7 +44,10 @@ fn ends_in_escape(text: &str) -> bool {
 
 pub fn is_delimiter(character: char) -> bool {
     character.is_whitespace()
-        || matches!(character, '(' | ')' | '[' | ']' | '{' | '}' | '"' | ';' | '（' | '）' | '；' | '“' | '”')
+        || matches!(
+            character,
+            '(' | ')' | '[' | ']' | '{' | '}' | '"' | ';' | '（' | '）' | '；' | '“' | '”'
+        )
 }
 
 impl<'a> Lexer<'a> {
@@ -119,11 +122,18 @@ impl<'a> Lexer<'a> {
         loop {
             self.skip_until(|character| is_delimiter(character) || character == '|');
             if !self.eat("|") {
-                return if &self.text[start..self.position] == "." { Token::Dot } else { Token::Atom };
+                return if &self.text[start..self.position] == "." {
+                    Token::Dot
+                } else {
+                    Token::Atom
+                };
             }
             // A bar with no partner on its line is an ordinary letter, as in prose.
             let line = self.rest().lines().next().unwrap_or("");
-            if let Some((length, _)) = line.match_indices('|').find(|&(at, _)| !ends_in_escape(&line[..at])) {
+            if let Some((length, _)) = line
+                .match_indices('|')
+                .find(|&(at, _)| !ends_in_escape(&line[..at]))
+            {
                 self.position += length + 1;
             }
         }
@@ -203,7 +213,12 @@ pub struct Balance {
 
 impl Balance {
     pub fn starting_at(position: usize) -> Balance {
-        Balance { position, depth: 0, awaits_datum: false, commented_out: 0 }
+        Balance {
+            position,
+            depth: 0,
+            awaits_datum: false,
+            commented_out: 0,
+        }
     }
 
     /// Goes on to the end of the next whole datum, if `text` has one yet.

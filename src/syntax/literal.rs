@@ -20,7 +20,10 @@ const CHARACTER_NAMES: &[(&str, char)] = &[
 ];
 
 pub fn character_name(character: char) -> Option<&'static str> {
-    CHARACTER_NAMES.iter().find(|entry| entry.1 == character).map(|entry| entry.0)
+    CHARACTER_NAMES
+        .iter()
+        .find(|entry| entry.1 == character)
+        .map(|entry| entry.0)
 }
 
 /// `written` includes the `#\`.
@@ -30,10 +33,15 @@ pub fn character(written: &str) -> Result<char, String> {
         return Ok(only);
     }
     let lower = written.to_lowercase();
-    let named = CHARACTER_NAMES.iter().find(|entry| entry.0 == &lower[2..]).map(|entry| entry.1);
+    let named = CHARACTER_NAMES
+        .iter()
+        .find(|entry| entry.0 == &lower[2..])
+        .map(|entry| entry.1);
     // lexpr knows the R6RS names and `#\x41`.
     let by_lexpr = || lexpr::from_str(&lower).ok()?.as_char();
-    named.or_else(by_lexpr).ok_or_else(|| format!("`{written}` is not a character"))
+    named
+        .or_else(by_lexpr)
+        .ok_or_else(|| format!("`{written}` is not a character"))
 }
 
 /// `written` includes the quotation marks.
@@ -57,14 +65,22 @@ pub fn string(written: &str) -> Result<String, String> {
 /// What the text after a backslash stands for, and how many bytes of it belong to the escape.
 fn escaped(text: &str) -> Option<(Option<char>, usize)> {
     let code = |from: usize, most: usize, radix: u32| {
-        let digits = text[from..].chars().take(most).take_while(|digit| digit.is_digit(radix)).count();
-        let character = char::from_u32(u32::from_str_radix(&text[from..from + digits], radix).ok()?)?;
+        let digits = text[from..]
+            .chars()
+            .take(most)
+            .take_while(|digit| digit.is_digit(radix))
+            .count();
+        let character =
+            char::from_u32(u32::from_str_radix(&text[from..from + digits], radix).ok()?)?;
         Some((Some(character), from + digits))
     };
     match text.chars().next()? {
         ' ' | '\t' | '\n' => {
             let next_line = text.trim_start_matches([' ', '\t']).strip_prefix('\n')?;
-            Some((None, text.len() - next_line.trim_start_matches([' ', '\t']).len()))
+            Some((
+                None,
+                text.len() - next_line.trim_start_matches([' ', '\t']).len(),
+            ))
         }
         'x' => code(1, 6, 16)
             .filter(|&(_, length)| text[length..].starts_with(';'))
@@ -86,9 +102,20 @@ fn untypeset(written: &str) -> Cow<'_, str> {
     if written.is_ascii() {
         return Cow::Borrowed(written);
     }
-    let ligatures = [('ﬁ', "fi"), ('ﬂ', "fl"), ('ﬀ', "ff"), ('ﬃ', "ffi"), ('ﬄ', "ffl"), ('∗', "*")];
-    let plain = written.replace(super::lexer::is_invisible, "").replace(['−', '–', '‐', '‑'], "-");
-    Cow::Owned(ligatures.iter().fold(plain, |text, (typeset, typed)| text.replace(*typeset, typed)))
+    let ligatures = [
+        ('ﬁ', "fi"),
+        ('ﬂ', "fl"),
+        ('ﬀ', "ff"),
+        ('ﬃ', "ffi"),
+        ('ﬄ', "ffl"),
+        ('∗', "*"),
+    ];
+    let plain = written
+        .replace(super::lexer::is_invisible, "")
+        .replace(['−', '–', '‐', '‑'], "-");
+    Cow::Owned(ligatures.iter().fold(plain, |text, (typeset, typed)| {
+        text.replace(*typeset, typed)
+    }))
 }
 
 /// A name with its bars taken away and its escapes decoded.
@@ -96,7 +123,11 @@ fn between_bars(written: &str) -> String {
     let (mut rest, mut name) = (written, String::new());
     while let Some((plain, escape)) = rest.split_once('\\') {
         name += &plain.replace('|', "");
-        let known = if escape.starts_with('|') { Some((Some('|'), 1)) } else { escaped(escape) };
+        let known = if escape.starts_with('|') {
+            Some((Some('|'), 1))
+        } else {
+            escaped(escape)
+        };
         let (meaning, length) = known.unwrap_or((Some('\\'), 0));
         name.extend(meaning);
         rest = &escape[length..];
@@ -116,7 +147,9 @@ pub fn atom(heap: &mut Heap, written: &str, fold_case: bool) -> Result<Value, St
         return Ok(heap.number(number));
     }
     if number_text::is_complex(&text) {
-        return Err(format!("`{text}` is a complex number, and complex numbers are not supported"));
+        return Err(format!(
+            "`{text}` is a complex number, and complex numbers are not supported"
+        ));
     }
     if text.starts_with('#') {
         return match text.to_lowercase().as_str() {
@@ -129,7 +162,10 @@ pub fn atom(heap: &mut Heap, written: &str, fold_case: bool) -> Result<Value, St
             "#!unspecific" | "#!void" => Ok(Value::UNSPECIFIED),
             _ if text.starts_with("#:") => Ok(Value::named(&text)),
             name if name[1..].starts_with(['%', '!']) => Ok(Value::named(name)),
-            _ => Err(format!("the syntax `{}` is not supported", &text[..text.floor_char_boundary(40)])),
+            _ => Err(format!(
+                "the syntax `{}` is not supported",
+                &text[..text.floor_char_boundary(40)]
+            )),
         };
     }
     Ok(match text.matches('|').count() {

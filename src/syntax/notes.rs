@@ -32,19 +32,26 @@ const SCHEME_TAGS: &[&str] = &[
 
 /// Each block of Scheme, as the pieces of text that it is made of. `None` if the text is not such notes.
 pub fn code_blocks(name: &str, text: &str) -> Option<Vec<Vec<Range<usize>>>> {
-    let extension = name.rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_lowercase());
+    let extension = name
+        .rsplit_once('.')
+        .map_or(String::new(), |(_, extension)| extension.to_lowercase());
     let is_named_markdown = matches!(extension.as_str(), "md" | "markdown" | "mdx" | "mkd");
     let is_named_notes = is_named_markdown || matches!(extension.as_str(), "org" | "tex");
     let has = |openers: &[&str]| has_line_beginning(text, openers, is_named_notes);
     let blocks = if has(&["#+begin_src"]) {
-        delimited(text, "#+end_src", |line| line.strip_prefix("#+begin_src").map(is_scheme))
+        delimited(text, "#+end_src", |line| {
+            line.strip_prefix("#+begin_src").map(is_scheme)
+        })
     } else if has(&["```", "~~~"]) || is_named_markdown {
         markdown(text)
     } else if has(&["\\begin{"]) {
         let environments = ["verbatim", "lstlisting", "minted", "scheme"];
         delimited(text, "\\end{", |line| {
             let environment = line.strip_prefix("\\begin{")?;
-            environments.iter().any(|known| environment.starts_with(known)).then_some(true)
+            environments
+                .iter()
+                .any(|known| environment.starts_with(known))
+                .then_some(true)
         })
     } else {
         return None;
@@ -55,29 +62,38 @@ pub fn code_blocks(name: &str, text: &str) -> Option<Vec<Vec<Range<usize>>>> {
 /// A Scheme file may have such a line in a comment or a string, which does not count.
 fn has_line_beginning(text: &str, openers: &[&str], is_notes: bool) -> bool {
     let begins = |line: &str| {
-        openers
-            .iter()
-            .any(|opener| line.get(..opener.len()).is_some_and(|start| start.eq_ignore_ascii_case(opener)))
+        openers.iter().any(|opener| {
+            line.get(..opener.len())
+                .is_some_and(|start| start.eq_ignore_ascii_case(opener))
+        })
     };
     if !text.lines().any(|line| begins(line.trim_start())) {
         return false;
     }
     is_notes
         || Lexer::new(text, 0).any(|(token, range)| {
-            let begins_line =
-                text[..range.start].trim_end_matches([' ', '\t']).ends_with('\n') || range.start == 0;
+            let begins_line = text[..range.start]
+                .trim_end_matches([' ', '\t'])
+                .ends_with('\n')
+                || range.start == 0;
             matches!(token, Token::Unfinished(_)) || (begins_line && begins(&text[range.start..]))
         })
 }
 
 fn is_scheme(information: &str) -> bool {
-    let tag =
-        information.trim_start_matches([' ', '\t', '{', '.']).split([' ', '\t', ',', '}', ':', '=']).next();
+    let tag = information
+        .trim_start_matches([' ', '\t', '{', '.'])
+        .split([' ', '\t', ',', '}', ':', '='])
+        .next();
     SCHEME_TAGS.contains(&tag.unwrap_or("").to_lowercase().as_str())
 }
 
 /// `opens` says whether a line begins a block, and if so whether the block is wanted.
-fn delimited(text: &str, closer: &str, opens: impl Fn(&str) -> Option<bool>) -> Vec<Vec<Range<usize>>> {
+fn delimited(
+    text: &str,
+    closer: &str,
+    opens: impl Fn(&str) -> Option<bool>,
+) -> Vec<Vec<Range<usize>>> {
     let (mut blocks, mut open, mut offset) = (Vec::new(), None, 0);
     for line in text.split_inclusive('\n') {
         let (end, word) = (offset + line.len(), line.trim().to_lowercase());

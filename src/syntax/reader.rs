@@ -22,12 +22,17 @@ impl Form {
 
     /// The car of `pair`. Computed text has no places of its own, and takes `fallback`.
     pub fn car_of(heap: &Heap, pair: Value, fallback: Option<Span>) -> Form {
-        Form { value: heap.car(pair), span: heap.element_span(pair).or(fallback) }
+        Form {
+            value: heap.car(pair),
+            span: heap.element_span(pair).or(fallback),
+        }
     }
 
     /// The elements of a proper list.
     pub fn items(self, heap: &Heap) -> Option<Vec<Form>> {
-        let pairs = heap.pairs(self.value).map(|pair| Form::car_of(heap, pair, self.span));
+        let pairs = heap
+            .pairs(self.value)
+            .map(|pair| Form::car_of(heap, pair, self.span));
         (heap.tail(self.value) == Value::NIL).then(|| pairs.collect())
     }
 }
@@ -53,15 +58,25 @@ pub enum ReadErrorKind {
 impl ReadError {
     pub fn diagnostic(&self, file: Option<FileId>) -> Diagnostic {
         let span = file.map(|file| Span::new(file, self.range.start, self.range.end));
-        Diagnostic::error(Code::Read, &self.message).at(span).maybe_help(self.help.clone())
+        Diagnostic::error(Code::Read, &self.message)
+            .at(span)
+            .maybe_help(self.help.clone())
     }
 }
 
 enum Pending {
-    List { closer: char, first_item: usize, dot_after: Option<usize> },
-    Vector { first_item: usize },
+    List {
+        closer: char,
+        first_item: usize,
+        dot_after: Option<usize>,
+    },
+    Vector {
+        first_item: usize,
+    },
     Prefix(Symbol),
-    CurlyQuote { unquotes_before: usize },
+    CurlyQuote {
+        unquotes_before: usize,
+    },
     Comment,
 }
 
@@ -106,7 +121,8 @@ impl<'a> Reader<'a> {
     }
 
     fn span(&self, range: &Range<usize>) -> Option<Span> {
-        self.file.map(|file| Span::new(file, range.start, range.end))
+        self.file
+            .map(|file| Span::new(file, range.start, range.end))
     }
 
     fn error(&self, range: Range<usize>, message: impl Into<String>) -> ReadError {
@@ -136,7 +152,9 @@ impl<'a> Reader<'a> {
             if self.pending.is_empty() {
                 self.datum_start = range.start;
             }
-            let Some((value, range)) = self.accept(heap, token, range)? else { continue };
+            let Some((value, range)) = self.accept(heap, token, range)? else {
+                continue;
+            };
             if let Some(form) = self.deliver(heap, value, range) {
                 return Ok(Some(form));
             }
@@ -160,17 +178,28 @@ impl<'a> Reader<'a> {
         let written = &self.text[range.clone()];
         let first_item = self.items.len();
         let opened = match token {
-            Token::Open(closer) => Pending::List { closer, first_item, dot_after: None },
+            Token::Open(closer) => Pending::List {
+                closer,
+                first_item,
+                dot_after: None,
+            },
             Token::OpenVector => Pending::Vector { first_item },
             Token::Prefix(symbol) => Pending::Prefix(symbol),
-            Token::CurlyQuote => Pending::CurlyQuote { unquotes_before: self.unquotes },
+            Token::CurlyQuote => Pending::CurlyQuote {
+                unquotes_before: self.unquotes,
+            },
             Token::DatumComment => Pending::Comment,
             Token::Close(closer) => return self.close(heap, closer, range).map(Some),
             Token::Dot => {
                 return match self.pending.last_mut() {
-                    Some((Pending::List { first_item: first, dot_after: dot @ None, .. }, _))
-                        if *first < first_item =>
-                    {
+                    Some((
+                        Pending::List {
+                            first_item: first,
+                            dot_after: dot @ None,
+                            ..
+                        },
+                        _,
+                    )) if *first < first_item => {
                         *dot = Some(first_item);
                         Ok(None)
                     }
@@ -179,7 +208,11 @@ impl<'a> Reader<'a> {
             }
             Token::Language => {
                 self.language = Some((
-                    if written.starts_with("#reader") { written } else { written["#lang".len()..].trim() },
+                    if written.starts_with("#reader") {
+                        written
+                    } else {
+                        written["#lang".len()..].trim()
+                    },
                     range,
                 ));
                 return Ok(None);
@@ -188,7 +221,12 @@ impl<'a> Reader<'a> {
                 let first = range.start..self.text.ceil_char_boundary(range.start + 1);
                 return Err(self.error(first, format!("this {what} is never closed")));
             }
-            Token::Atom if matches!(written, "#!fold-case" | "#!no-fold-case" | "#!r6rs" | "#!r7rs") => {
+            Token::Atom
+                if matches!(
+                    written,
+                    "#!fold-case" | "#!no-fold-case" | "#!r6rs" | "#!r7rs"
+                ) =>
+            {
                 self.fold_case = written == "#!fold-case";
                 return Ok(None);
             }
@@ -198,9 +236,11 @@ impl<'a> Reader<'a> {
             }
             Token::String | Token::Regexp | Token::Character | Token::Atom => {
                 if token == Token::Atom && !written.is_ascii() {
-                    let found =
-                        written.char_indices().find(|&(_, character)| super::lexer::is_invisible(character));
-                    self.invisible.extend(found.map(|(offset, character)| (range.start + offset, character)));
+                    let found = written
+                        .char_indices()
+                        .find(|&(_, character)| super::lexer::is_invisible(character));
+                    self.invisible
+                        .extend(found.map(|(offset, character)| (range.start + offset, character)));
                 }
                 let value = match token {
                     Token::Regexp => literal::string(&written["#rx".len()..]).map(|text| {
@@ -211,12 +251,17 @@ impl<'a> Reader<'a> {
                     Token::Character => literal::character(written).map(Value::character),
                     _ => literal::atom(heap, written, self.fold_case),
                 };
-                return Ok(Some((value.map_err(|message| self.error(range.clone(), message))?, range)));
+                return Ok(Some((
+                    value.map_err(|message| self.error(range.clone(), message))?,
+                    range,
+                )));
             }
         };
         if self.pending.len() >= MAX_NESTING {
-            return Err(self
-                .error(range, format!("lists are nested more than {MAX_NESTING} deep, which is the limit")));
+            return Err(self.error(
+                range,
+                format!("lists are nested more than {MAX_NESTING} deep, which is the limit"),
+            ));
         }
         self.pending.push((opened, range));
         Ok(None)
@@ -237,15 +282,26 @@ impl<'a> Reader<'a> {
         let whole = opener.start..range.end;
         match opened {
             Pending::Vector { first_item } if found == ')' => {
-                let items = self.items.drain(first_item..).map(|(value, _)| value).collect();
+                let items = self
+                    .items
+                    .drain(first_item..)
+                    .map(|(value, _)| value)
+                    .collect();
                 Ok((heap.add(Object::Vector(items)), whole))
             }
-            Pending::List { closer, first_item, dot_after } if closer == found => {
+            Pending::List {
+                closer,
+                first_item,
+                dot_after,
+            } if closer == found => {
                 let tail = match dot_after {
                     None => Value::NIL,
                     Some(count) if count + 1 == self.items.len() => self.items.remove(count).0,
                     Some(_) => {
-                        return Err(self.error(range, "exactly one element must follow the dot in this list"));
+                        return Err(self.error(
+                            range,
+                            "exactly one element must follow the dot in this list",
+                        ));
                     }
                 };
                 Ok((self.build_list(heap, first_item, tail, &whole), whole))
@@ -254,19 +310,36 @@ impl<'a> Reader<'a> {
                 let line = self.text[..opener.start].matches('\n').count() + 1;
                 Err(self.error(
                     range,
-                    format!("this `{found}` does not match the `{}` on line {line}", &self.text[opener]),
+                    format!(
+                        "this `{found}` does not match the `{}` on line {line}",
+                        &self.text[opener]
+                    ),
                 ))
             }
             _ => Err(self.error(opener, "nothing follows this mark")),
         }
     }
 
-    fn build_list(&mut self, heap: &mut Heap, first_item: usize, tail: Value, whole: &Range<usize>) -> Value {
+    fn build_list(
+        &mut self,
+        heap: &mut Heap,
+        first_item: usize,
+        tail: Value,
+        whole: &Range<usize>,
+    ) -> Value {
         let mut list = tail;
         for (position, (item, range)) in self.items[first_item..].iter().enumerate().rev() {
             list = heap.cons(*item, list);
             if let Some(element) = self.span(range) {
-                heap.set_places(list, element, if position == 0 { self.span(whole) } else { None });
+                heap.set_places(
+                    list,
+                    element,
+                    if position == 0 {
+                        self.span(whole)
+                    } else {
+                        None
+                    },
+                );
             }
         }
         self.items.truncate(first_item);
@@ -274,10 +347,20 @@ impl<'a> Reader<'a> {
     }
 
     /// Hands a finished datum to whatever waits for it. Returns it if nothing does.
-    fn deliver(&mut self, heap: &mut Heap, mut value: Value, mut range: Range<usize>) -> Option<Form> {
+    fn deliver(
+        &mut self,
+        heap: &mut Heap,
+        mut value: Value,
+        mut range: Range<usize>,
+    ) -> Option<Form> {
         loop {
             let keyword = match self.pending.last() {
-                None => return Some(Form { value, span: self.span(&range) }),
+                None => {
+                    return Some(Form {
+                        value,
+                        span: self.span(&range),
+                    });
+                }
                 Some((Pending::List { .. } | Pending::Vector { .. }, _)) => {
                     self.items.push((value, range));
                     return None;
@@ -288,7 +371,9 @@ impl<'a> Reader<'a> {
                 }
                 Some((Pending::Prefix(keyword), _)) => *keyword,
                 // Only a backquote makes sense of commas.
-                Some((Pending::CurlyQuote { unquotes_before }, _)) if *unquotes_before < self.unquotes => {
+                Some((Pending::CurlyQuote { unquotes_before }, _))
+                    if *unquotes_before < self.unquotes =>
+                {
                     sym::QUASIQUOTE
                 }
                 Some((Pending::CurlyQuote { .. }, _)) => sym::QUOTE,
@@ -311,20 +396,28 @@ impl<'a> Reader<'a> {
             None => "add a `)` at its end".to_owned(),
         };
         let range = suspect.map_or(innermost, |(opener, _)| opener);
-        ReadError { help: Some(help), ..self.error(range, "this parenthesis is never closed") }
+        ReadError {
+            help: Some(help),
+            ..self.error(range, "this parenthesis is never closed")
+        }
     }
 
     /// The first list that is still open when a line begins no further right than its own line did,
     /// with the offset of that line's first token.
     fn first_list_left_by_indentation(&self) -> Option<(Range<usize>, usize)> {
         let mut open: Vec<(Range<usize>, usize, bool)> = Vec::new();
-        let line_start = self.text[..self.datum_start].rfind('\n').map_or(0, |newline| newline + 1);
+        let line_start = self.text[..self.datum_start]
+            .rfind('\n')
+            .map_or(0, |newline| newline + 1);
         let (mut previous_end, mut indentation) = (self.datum_start, self.datum_start - line_start);
         let mut after_prefix = false;
         for (token, range) in Lexer::new(self.text, self.datum_start) {
             if let Some(newline) = self.text[previous_end..range.start].rfind('\n') {
                 let margin = &self.text[previous_end + newline + 1..range.start];
-                indentation = margin.chars().map(|blank| if blank == '\t' { 8 } else { 1 }).sum();
+                indentation = margin
+                    .chars()
+                    .map(|blank| if blank == '\t' { 8 } else { 1 })
+                    .sum();
                 // Labels are outdented on purpose, and so, often, is a whole quoted controller.
                 if let (Token::Open(_), Some((opener, outer, is_quoted))) = (token, open.last())
                     && indentation <= *outer

@@ -58,8 +58,14 @@ fn spawn_reader() -> Receiver<String> {
     let (sender, receiver) = sync_channel(256);
     std::thread::spawn(move || {
         let (mut input, mut line) = (io::stdin().lock(), Vec::new());
-        while input.by_ref().take(MAX_FILE_BYTES).read_until(b'\n', &mut line).is_ok_and(|count| count > 0)
-            && sender.send(decode(&line).text.trim_end_matches('\n').to_owned()).is_ok()
+        while input
+            .by_ref()
+            .take(MAX_FILE_BYTES)
+            .read_until(b'\n', &mut line)
+            .is_ok_and(|count| count > 0)
+            && sender
+                .send(decode(&line).text.trim_end_matches('\n').to_owned())
+                .is_ok()
         {
             line.clear();
         }
@@ -115,11 +121,17 @@ impl ProcessTerminal {
         streams.drain();
         let began = Instant::now();
         loop {
-            match streams.lines.get_or_insert_with(spawn_reader).recv_timeout(REFRESH) {
+            match streams
+                .lines
+                .get_or_insert_with(spawn_reader)
+                .recv_timeout(REFRESH)
+            {
                 Ok(line) => return Line::Text(line),
                 Err(RecvTimeoutError::Disconnected) => return Line::End,
                 Err(RecvTimeoutError::Timeout) if take_interrupt() => return Line::Interrupted,
-                Err(RecvTimeoutError::Timeout) if timeout.is_some_and(|most| began.elapsed() >= most) => {
+                Err(RecvTimeoutError::Timeout)
+                    if timeout.is_some_and(|most| began.elapsed() >= most) =>
+                {
                     return Line::TimedOut;
                 }
                 Err(RecvTimeoutError::Timeout) => {}
@@ -178,8 +190,15 @@ impl Terminal for ProcessTerminal {
     }
 
     fn report(&self, problem: &Problem) {
-        let line_end = if self.0.borrow().open_line.is_empty() { "" } else { "\n" };
-        self.write_error(&format!("{line_end}{}\n", problem.render(wants_colour(&io::stderr()))));
+        let line_end = if self.0.borrow().open_line.is_empty() {
+            ""
+        } else {
+            "\n"
+        };
+        self.write_error(&format!(
+            "{line_end}{}\n",
+            problem.render(wants_colour(&io::stderr()))
+        ));
     }
 
     fn note(&self, note: &str) {
@@ -216,7 +235,8 @@ impl Terminal for ProcessTerminal {
             streams.refreshed = now;
             streams.drain();
             let busy = now - streams.busy_since;
-            if streams.errors_are_terminal && busy >= PROGRESS_AFTER && streams.open_line.is_empty() {
+            if streams.errors_are_terminal && busy >= PROGRESS_AFTER && streams.open_line.is_empty()
+            {
                 let count = if instructions > 0 {
                     format!(", {} million instructions", instructions / 1_000_000)
                 } else {

@@ -44,7 +44,9 @@ fn beat() {
     loop {
         std::thread::sleep(BEAT);
         HEARTBEAT.store(true, Ordering::Relaxed);
-        let Some(max_time) = WATCHED.get() else { continue };
+        let Some(max_time) = WATCHED.get() else {
+            continue;
+        };
         if !INTERRUPTED.load(Ordering::Relaxed) {
             unanswered_since = None;
         } else if unanswered_since.get_or_insert_with(Instant::now).elapsed() > GRACE {

@@ -13,7 +13,9 @@ impl Bits {
     }
 
     fn contains(&self, number: usize) -> bool {
-        self.0.get(number / 64).is_some_and(|word| word >> (number % 64) & 1 == 1)
+        self.0
+            .get(number / 64)
+            .is_some_and(|word| word >> (number % 64) & 1 == 1)
     }
 
     /// Whether the number is new.
@@ -27,7 +29,10 @@ impl Bits {
 
     fn add_all(&mut self, other: &Bits) {
         self.0.resize(self.0.len().max(other.0.len()), 0);
-        self.0.iter_mut().zip(&other.0).for_each(|(word, more)| *word |= more);
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(word, more)| *word |= more);
     }
 
     pub(super) fn count(&self) -> usize {
@@ -36,7 +41,10 @@ impl Bits {
 
     /// A bound on the numbers in the set.
     fn end(&self) -> usize {
-        self.0.iter().rposition(|&word| word != 0).map_or(0, |last| (last + 1) * 64)
+        self.0
+            .iter()
+            .rposition(|&word| word != 0)
+            .map_or(0, |last| (last + 1) * 64)
     }
 
     pub(super) fn next_clear(&self, mut from: usize) -> usize {
@@ -139,7 +147,11 @@ impl Marker<'_> {
             for granule in 1..=count / 2 {
                 self.live.granules.insert(index / 2 + granule);
             }
-            self.pending.extend(words[index + 1..][..count].iter().filter(|value| value.is_on_heap()));
+            self.pending.extend(
+                words[index + 1..][..count]
+                    .iter()
+                    .filter(|value| value.is_on_heap()),
+            );
         }
     }
 
@@ -166,15 +178,26 @@ impl Marker<'_> {
 impl Value {
     #[inline(always)]
     pub fn is_on_heap(self) -> bool {
-        matches!(self.tag(), PAIR | CELL | MUTABLE_PAIR | FLOAT | OBJECT) || self.closure_entry().is_some()
+        matches!(self.tag(), PAIR | CELL | MUTABLE_PAIR | FLOAT | OBJECT)
+            || self.closure_entry().is_some()
     }
 }
 
 impl Heap {
     pub fn marker(&self) -> Marker<'_> {
         let granules = Bits::with_room(self.words.len() / 2);
-        let live = Live { granules, objects: Bits::with_room(self.objects.0.len()), code: Bits::default() };
-        Marker { heap: self, live, pending: Vec::new(), code_reached: Vec::new(), root_count: 0 }
+        let live = Live {
+            granules,
+            objects: Bits::with_room(self.objects.0.len()),
+            code: Bits::default(),
+        };
+        Marker {
+            heap: self,
+            live,
+            pending: Vec::new(),
+            code_reached: Vec::new(),
+            root_count: 0,
+        }
     }
 
     /// Frees all that is neither live nor held by an image.
@@ -182,7 +205,11 @@ impl Heap {
     /// The next collection is due after as many bytes as this one had to look at, which keeps its
     /// share of the time constant, or sooner if that would pass `room` bytes in all.
     pub fn sweep(&mut self, mut live: Live, root_bytes: usize, room: usize) {
-        let object_bytes: usize = live.objects.iter().map(|index| self.objects.0[index].bytes()).sum();
+        let object_bytes: usize = live
+            .objects
+            .iter()
+            .map(|index| self.objects.0[index].bytes())
+            .sum();
         self.live_bytes = live.granules.count() * 2 * size_of::<Value>() + object_bytes;
         self.images.retain(|image| image.strong_count() > 0);
         for image in self.images.iter().filter_map(|image| image.upgrade()) {
@@ -190,17 +217,24 @@ impl Heap {
             live.objects.add_all(&image.live.objects);
             live.code.add_all(&image.live.code);
         }
-        self.live_bytes += self.places.retain(|granule| live.granules.contains(granule));
+        self.live_bytes += self
+            .places
+            .retain(|granule| live.granules.contains(granule));
 
         self.objects.0.truncate(live.objects.end());
         self.free_objects.clear();
-        for index in (0..self.objects.0.len()).rev().filter(|&index| !live.objects.contains(index)) {
+        for index in (0..self.objects.0.len())
+            .rev()
+            .filter(|&index| !live.objects.contains(index))
+        {
             self.objects.0[index] = Object::Free;
             self.free_objects.push(index);
         }
 
         let spare = room.saturating_sub(self.live_bytes);
-        self.allowance = (self.live_bytes + root_bytes).min(spare).max(SMALLEST_ALLOWANCE.min(room / 8));
+        self.allowance = (self.live_bytes + root_bytes)
+            .min(spare)
+            .max(SMALLEST_ALLOWANCE.min(room / 8));
         let needed_words = 2 * live.granules.end() + 2 + 2 * self.allowance / size_of::<Value>();
         if self.words.len() > 2 * needed_words {
             self.words.truncate(needed_words);

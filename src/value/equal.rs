@@ -31,7 +31,9 @@ impl Heap {
         match (self.object(left), self.object(right)) {
             (Some(Object::Integer(left)), Some(Object::Integer(right))) => left == right,
             (Some(Object::Ratio(left)), Some(Object::Ratio(right))) => left == right,
-            (Some(Object::Part(a, a_part)), Some(Object::Part(b, b_part))) => (a, a_part) == (b, b_part),
+            (Some(Object::Part(a, a_part)), Some(Object::Part(b, b_part))) => {
+                (a, a_part) == (b, b_part)
+            }
             _ => left == right,
         }
     }
@@ -52,7 +54,12 @@ impl Heap {
             if left == right || under_way.contains(&(left, right)) {
                 continue;
             }
-            match (left.kind(), right.kind(), self.object(left), self.object(right)) {
+            match (
+                left.kind(),
+                right.kind(),
+                self.object(left),
+                self.object(right),
+            ) {
                 (Kind::Pair | Kind::MutablePair, Kind::Pair | Kind::MutablePair, ..)
                 | (Kind::Cell, Kind::Cell, ..) => {
                     pending.push((self.cdr(left), self.cdr(right)));
@@ -68,10 +75,14 @@ impl Heap {
                     pending.extend(a.fields.iter().copied().zip(b.fields.iter().copied()));
                     under_way.insert((left, right));
                 }
-                (.., Some(Object::Table(a)), Some(Object::Table(b))) if a.kind != TableKind::Plain => {
+                (.., Some(Object::Table(a)), Some(Object::Table(b)))
+                    if a.kind != TableKind::Plain =>
+                {
                     if !enclosing.contains(&(left, right)) {
                         let enclosing = [enclosing, &[(left, right)]].concat();
-                        let Some(values) = self.values_by_key(a, b, &enclosing) else { return false };
+                        let Some(values) = self.values_by_key(a, b, &enclosing) else {
+                            return false;
+                        };
                         pending.extend(values);
                     }
                     under_way.insert((left, right));
@@ -101,18 +112,24 @@ impl Heap {
             return None;
         }
         let are_same = |key, other| match left.sameness {
-            Sameness::Equal if enclosing.len() < DEEPEST_KEYS => self.equal_within(key, other, enclosing),
+            Sameness::Equal if enclosing.len() < DEEPEST_KEYS => {
+                self.equal_within(key, other, enclosing)
+            }
             _ => self.eqv(key, other),
         };
         let with_other_value = |(key, value)| {
             let bucket = right.buckets.get(&self.hash(right.sameness, key))?;
-            bucket.iter().find(|&&(other, _)| are_same(key, other)).map(|&(_, other)| (value, other))
+            bucket
+                .iter()
+                .find(|&&(other, _)| are_same(key, other))
+                .map(|&(_, other)| (value, other))
         };
         left.entries().map(with_other_value).collect()
     }
 
     fn is_transparent(&self, kind: Symbol) -> bool {
-        self.record_type(kind).is_some_and(|known| known.transparency != Transparency::Opaque)
+        self.record_type(kind)
+            .is_some_and(|known| known.transparency != Transparency::Opaque)
     }
 
     fn hash(&self, sameness: Sameness, key: Value) -> u64 {
@@ -121,13 +138,17 @@ impl Heap {
         let deep = sameness == Sameness::Equal;
         let mut next = Some(key);
         for _ in 0..PARTS_HASHED {
-            let Some(value) = next.take().or_else(|| pending.pop()) else { break };
+            let Some(value) = next.take().or_else(|| pending.pop()) else {
+                break;
+            };
             match (value.kind(), self.object(value)) {
                 (Kind::Float, _) => self.car(value).hash(&mut hasher),
                 (Kind::Pair | Kind::MutablePair | Kind::Cell, _) if deep => {
                     pending.extend([self.cdr(value), self.car(value)]);
                 }
-                (_, Some(Object::Vector(items))) if deep => pending.extend(items.iter().take(PARTS_HASHED)),
+                (_, Some(Object::Vector(items))) if deep => {
+                    pending.extend(items.iter().take(PARTS_HASHED))
+                }
                 (_, Some(Object::Record(record))) if deep && self.is_transparent(record.kind) => {
                     pending.extend(&record.fields)
                 }
@@ -145,18 +166,32 @@ impl Heap {
     }
 
     pub fn table(&mut self, kind: TableKind, sameness: Sameness) -> Value {
-        self.add(Object::Table(Box::new(Table { kind, sameness, buckets: Default::default() })))
+        self.add(Object::Table(Box::new(Table {
+            kind,
+            sameness,
+            buckets: Default::default(),
+        })))
     }
 
     pub fn as_table(&self, value: Value) -> Option<&Table> {
-        if let Some(Object::Table(table)) = self.object(value) { Some(table) } else { None }
+        if let Some(Object::Table(table)) = self.object(value) {
+            Some(table)
+        } else {
+            None
+        }
     }
 
     /// The key's hash, and its place in that bucket if it is there.
     fn probe(&self, table: &Table, key: Value) -> (u64, Option<usize>) {
         let hash = self.hash(table.sameness, key);
         let is_key = |&(other, _): &(Value, Value)| self.same(table.sameness, key, other);
-        (hash, table.buckets.get(&hash).and_then(|bucket| bucket.iter().position(is_key)))
+        (
+            hash,
+            table
+                .buckets
+                .get(&hash)
+                .and_then(|bucket| bucket.iter().position(is_key)),
+        )
     }
 
     pub fn table_get(&self, table: &Table, key: Value) -> Option<Value> {
@@ -166,14 +201,25 @@ impl Heap {
 
     /// Sets the key, or removes it if there is no value. Does nothing unless `table` is one.
     pub fn table_set(&mut self, table: Value, key: Value, value: Option<Value>) {
-        let Some((hash, position)) = self.as_table(table).map(|table| self.probe(table, key)) else { return };
-        let Some(Object::Table(table)) = self.object_mut(table) else { return };
+        let Some((hash, position)) = self.as_table(table).map(|table| self.probe(table, key))
+        else {
+            return;
+        };
+        let Some(Object::Table(table)) = self.object_mut(table) else {
+            return;
+        };
         match (position, value) {
             (Some(position), Some(value)) => table.buckets[&hash][position].1 = value,
-            (Some(_), None) if table.buckets[&hash].len() == 1 => drop(table.buckets.swap_remove(&hash)),
+            (Some(_), None) if table.buckets[&hash].len() == 1 => {
+                drop(table.buckets.swap_remove(&hash))
+            }
             (Some(position), None) => drop(table.buckets[&hash].remove(position)),
             (None, Some(value)) => {
-                table.buckets.entry(hash).or_insert_with(|| Vec::with_capacity(1)).push((key, value));
+                table
+                    .buckets
+                    .entry(hash)
+                    .or_insert_with(|| Vec::with_capacity(1))
+                    .push((key, value));
                 self.charge(Object::TABLE_ENTRY_BYTES);
             }
             (None, None) => {}

@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::collect::Bits;
 use super::places::{PlaceTable, Places};
-use super::{CELL, FLOAT, HeapImage, MUTABLE_PAIR, OBJECT, Object, PAIR, Record, RecordType, Symbol, Value};
+use super::{
+    CELL, FLOAT, HeapImage, MUTABLE_PAIR, OBJECT, Object, PAIR, Record, RecordType, Symbol, Value,
+};
 use crate::source::Span;
 
 /// The most words that one refill hands out, and so the grain at which allocation is counted.
@@ -28,12 +30,20 @@ pub type Shortcut = extern "C" fn(&mut Objects, Value, Value, Value) -> Value;
 impl Objects {
     #[inline(always)]
     pub fn get(&self, value: Value) -> Option<&Object> {
-        if value.tag() == OBJECT { self.0.get(value.index()) } else { None }
+        if value.tag() == OBJECT {
+            self.0.get(value.index())
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
     pub fn get_mut(&mut self, value: Value) -> Option<&mut Object> {
-        if value.tag() == OBJECT { self.0.get_mut(value.index()) } else { None }
+        if value.tag() == OBJECT {
+            self.0.get_mut(value.index())
+        } else {
+            None
+        }
     }
 }
 
@@ -211,12 +221,20 @@ impl Heap {
 
     #[inline(always)]
     pub fn try_car(&self, value: Value) -> Option<Value> {
-        if value.is_pair() { self.words.get(value.index()).copied() } else { None }
+        if value.is_pair() {
+            self.words.get(value.index()).copied()
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
     pub fn try_cdr(&self, value: Value) -> Option<Value> {
-        if value.is_pair() { self.words.get(value.index() + 1).copied() } else { None }
+        if value.is_pair() {
+            self.words.get(value.index() + 1).copied()
+        } else {
+            None
+        }
     }
 
     #[inline(always)]
@@ -248,7 +266,10 @@ impl Heap {
     }
 
     pub fn list_ending_in(&mut self, items: &[Value], tail: Value) -> Value {
-        items.iter().rev().fold(tail, |rest, &item| self.cons(item, rest))
+        items
+            .iter()
+            .rev()
+            .fold(tail, |rest, &item| self.cons(item, rest))
     }
 
     /// A list with more pairs than this is circular.
@@ -260,8 +281,10 @@ impl Heap {
     /// The pairs of a list. On a circular one it ends somewhere after the first round.
     pub fn pairs(&self, list: Value) -> impl Iterator<Item = Value> {
         let first = Some(list).filter(|list| list.is_pair());
-        std::iter::successors(first, |&pair| Some(self.cdr(pair)).filter(|rest| rest.is_pair()))
-            .take(self.longest_list())
+        std::iter::successors(first, |&pair| {
+            Some(self.cdr(pair)).filter(|rest| rest.is_pair())
+        })
+        .take(self.longest_list())
     }
 
     /// What follows the last pair of a list: a pair, if the list is circular.
@@ -274,7 +297,8 @@ impl Heap {
 
     /// The elements of a proper list.
     pub fn items(&self, list: Value) -> Option<Vec<Value>> {
-        (self.tail(list) == Value::NIL).then(|| self.pairs(list).map(|pair| self.car(pair)).collect())
+        (self.tail(list) == Value::NIL)
+            .then(|| self.pairs(list).map(|pair| self.car(pair)).collect())
     }
 
     pub fn add(&mut self, object: Object) -> Value {
@@ -303,7 +327,11 @@ impl Heap {
 
     #[inline(always)]
     pub fn as_characters(&self, value: Value) -> Option<&[char]> {
-        if let Some(Object::String(characters)) = self.object(value) { Some(characters) } else { None }
+        if let Some(Object::String(characters)) = self.object(value) {
+            Some(characters)
+        } else {
+            None
+        }
     }
 
     pub fn as_string(&self, value: Value) -> Option<String> {
@@ -312,22 +340,32 @@ impl Heap {
 
     #[inline(always)]
     pub fn as_vector(&self, value: Value) -> Option<&[Value]> {
-        if let Some(Object::Vector(items)) = self.object(value) { Some(items) } else { None }
+        if let Some(Object::Vector(items)) = self.object(value) {
+            Some(items)
+        } else {
+            None
+        }
     }
 
     pub fn record(&mut self, kind: Symbol, fields: &[Value]) -> Value {
-        self.add(Object::Record(Record { kind, fields: fields.into() }))
+        self.add(Object::Record(Record {
+            kind,
+            fields: fields.into(),
+        }))
     }
 
     pub fn as_record(&self, value: Value, kind: Symbol) -> Option<&[Value]> {
         match self.object(value) {
-            Some(Object::Record(record)) if self.descends_from(record.kind, kind) => Some(&record.fields),
+            Some(Object::Record(record)) if self.descends_from(record.kind, kind) => {
+                Some(&record.fields)
+            }
             _ => None,
         }
     }
 
     fn descends_from(&self, kind: Symbol, ancestor: Symbol) -> bool {
-        std::iter::successors(Some(kind), |&kind| self.record_type(kind)?.parent).any(|kind| kind == ancestor)
+        std::iter::successors(Some(kind), |&kind| self.record_type(kind)?.parent)
+            .any(|kind| kind == ancestor)
     }
 
     pub fn record_type(&self, kind: Symbol) -> Option<&RecordType> {
@@ -353,7 +391,11 @@ impl Heap {
     }
 
     fn places_of(&self, pair: Value) -> Option<&Places> {
-        if pair.is_pair() { self.places.get(pair.index() / 2) } else { None }
+        if pair.is_pair() {
+            self.places.get(pair.index() / 2)
+        } else {
+            None
+        }
     }
 
     /// Where the list that begins with this pair was written.
@@ -363,6 +405,7 @@ impl Heap {
 
     /// Where the car of this pair was written.
     pub fn element_span(&self, pair: Value) -> Option<Span> {
-        self.list_span(self.try_car(pair)?).or_else(|| Some(self.places_of(pair)?.element))
+        self.list_span(self.try_car(pair)?)
+            .or_else(|| Some(self.places_of(pair)?.element))
     }
 }

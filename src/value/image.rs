@@ -22,11 +22,20 @@ impl Heap {
         for granule in live.granules.iter() {
             words.extend_from_slice(&self.words[2 * granule..][..2]);
         }
-        let objects: Vec<Object> = live.objects.iter().map(|index| self.objects.0[index].clone()).collect();
+        let objects: Vec<Object> = live
+            .objects
+            .iter()
+            .map(|index| self.objects.0[index].clone())
+            .collect();
         let copied = size_of_val(&words[..]) + objects.iter().map(Object::bytes).sum::<usize>();
         // The originals cannot be freed while the copy exists, so they count too.
         let bytes = 2 * copied + self.words.len() / 16;
-        let image = Rc::new(HeapImage { live, words, objects, bytes });
+        let image = Rc::new(HeapImage {
+            live,
+            words,
+            objects,
+            bytes,
+        });
         self.images.push(Rc::downgrade(&image));
         image
     }

@@ -90,8 +90,8 @@ impl Inline {
             Stack(StackAccess::Depth | StackAccess::Top) => count == 0,
             Stack(StackAccess::Write) => count == 3,
             Stack(StackAccess::Poke | StackAccess::Grow | StackAccess::Read) => count == 2,
-            Arithmetic(_) | Modulo | Compare(_) | Eq | Alike | Cons | SetPart(_) | Member | Associate
-            | AdjoinArgument | LookUp | Apply | ApplyPrimitive => count == 2,
+            Arithmetic(_) | Modulo | Compare(_) | Eq | Alike | Cons | SetPart(_) | Member
+            | Associate | AdjoinArgument | LookUp | Apply | ApplyPrimitive => count == 2,
             _ => count == 1,
         }
     }
@@ -100,12 +100,10 @@ impl Inline {
     pub fn leftover(self) -> Leftover {
         use Inline::*;
         match self {
-            Arithmetic(_) | Modulo | Increment(_) | Compare(_) | CompareWithZero(_) | HasLowestBit(_) => {
-                Leftover::OtherNumbers
-            }
-            Alike | Member | Associate | AdjoinArgument | LookUp | Apply | ApplyPrimitive | Stack(_) => {
-                Leftover::OrdinaryCases
-            }
+            Arithmetic(_) | Modulo | Increment(_) | Compare(_) | CompareWithZero(_)
+            | HasLowestBit(_) => Leftover::OtherNumbers,
+            Alike | Member | Associate | AdjoinArgument | LookUp | Apply | ApplyPrimitive
+            | Stack(_) => Leftover::OrdinaryCases,
             _ => Leftover::Errors,
         }
     }
@@ -120,12 +118,16 @@ impl Inline {
     pub fn lower<W: Words>(self, words: &mut W, operands: &[W::Word]) -> Option<W::Word> {
         let [nil, no, zero] = [Value::NIL, Value::FALSE, Value::ZERO].map(W::constant);
         let small = |number: i32| W::constant(Value::small(number));
-        let (first, second) =
-            (operands.first().copied().unwrap_or(nil), operands.last().copied().unwrap_or(nil));
+        let (first, second) = (
+            operands.first().copied().unwrap_or(nil),
+            operands.last().copied().unwrap_or(nil),
+        );
         match self {
             Inline::Arithmetic(operation) => words.arithmetic(operation, first, second),
             Inline::Modulo => modulo(words, first, second),
-            Inline::Increment(by) => words.arithmetic(FixnumOperation::Add, first, small(by.into())),
+            Inline::Increment(by) => {
+                words.arithmetic(FixnumOperation::Add, first, small(by.into()))
+            }
             Inline::Compare(comparison) => words.compare(comparison, first, second),
             Inline::CompareWithZero(comparison) => words.compare(comparison, first, zero),
             Inline::HasLowestBit(bit) => {
@@ -136,7 +138,9 @@ impl Inline {
             Inline::Alike => require_symbol(words, second).map(|()| words.same(first, second)),
             Inline::Is(value) => Some(words.same(first, W::constant(value))),
             Inline::HasTag(tag) => Some(words.has_tag(first, tag)),
-            Inline::IsTagged(tag) => words.head(first).map(|head| words.same(head, W::constant(tag))),
+            Inline::IsTagged(tag) => words
+                .head(first)
+                .map(|head| words.same(head, W::constant(tag))),
             Inline::IsLast => words.part(first, Cdr).map(|rest| words.same(rest, nil)),
             Inline::IsTrue => {
                 let is_false = words.same(first, no);
@@ -151,15 +155,24 @@ impl Inline {
                 Some(words.same(is_form, no))
             }
             Inline::Cons => words.pair(first, second),
-            Inline::List => operands.iter().rev().try_fold(nil, |rest, &item| words.pair(item, rest)),
+            Inline::List => operands
+                .iter()
+                .rev()
+                .try_fold(nil, |rest, &item| words.pair(item, rest)),
             Inline::Path(path) => follow(words, first, path),
             Inline::PartOrNil(side) => {
                 let is_empty = words.same(first, nil);
-                Some(words.either(is_empty, |_| Some([nil]), |words| Some([words.part(first, side)?]))?[0])
+                Some(
+                    words.either(
+                        is_empty,
+                        |_| Some([nil]),
+                        |words| Some([words.part(first, side)?]),
+                    )?[0],
+                )
             }
-            Inline::SetPart(side) => {
-                words.set_part(first, side, second).map(|()| W::constant(Value::UNSPECIFIED))
-            }
+            Inline::SetPart(side) => words
+                .set_part(first, side, second)
+                .map(|()| W::constant(Value::UNSPECIFIED)),
             Inline::Member => search(words, first, second, 0b10, 0b1),
             Inline::Associate => search(words, first, second, 0b100, 0b10),
             Inline::AdjoinArgument => adjoin(words, first, second),
@@ -175,8 +188,11 @@ fn or<W: Words>(
     first: W::Word,
     second: impl FnOnce(&mut W) -> Option<W::Word>,
 ) -> Option<W::Word> {
-    let [truth] =
-        words.either(first, |_| Some([W::constant(Value::TRUE)]), |words| Some([second(words)?]))?;
+    let [truth] = words.either(
+        first,
+        |_| Some([W::constant(Value::TRUE)]),
+        |words| Some([second(words)?]),
+    )?;
     Some(truth)
 }
 
@@ -202,7 +218,8 @@ fn modulo<W: Words>(words: &mut W, dividend: W::Word, divisor: W::Word) -> Optio
     words.require(is_positive)?;
     let remainder = words.arithmetic(FixnumOperation::Remainder, dividend, divisor)?;
     let is_negative = words.compare(Comparison::Less, remainder, zero)?;
-    let raised = |words: &mut W| Some([words.arithmetic(FixnumOperation::Add, remainder, divisor)?]);
+    let raised =
+        |words: &mut W| Some([words.arithmetic(FixnumOperation::Add, remainder, divisor)?]);
     Some(words.either(is_negative, raised, |_| Some([remainder]))?[0])
 }
 
@@ -218,12 +235,20 @@ fn search<W: Words>(
     let nil = W::constant(Value::NIL);
     let is_done = |words: &mut W, [rest]: [W::Word; 1]| {
         let is_empty = words.same(rest, nil);
-        or(words, is_empty, |words| follow(words, rest, to_key).map(|found| words.same(found, key)))
+        or(words, is_empty, |words| {
+            follow(words, rest, to_key).map(|found| words.same(found, key))
+        })
     };
-    let [rest] = words.until([list], is_done, |words, [rest]| Some([words.part(rest, Cdr)?]))?;
+    let [rest] = words.until([list], is_done, |words, [rest]| {
+        Some([words.part(rest, Cdr)?])
+    })?;
     let is_absent = words.same(rest, nil);
     let absent = |_: &mut W| Some([W::constant(Value::FALSE)]);
-    Some(words.either(is_absent, absent, |words| Some([follow(words, rest, to_result)?]))?[0])
+    Some(
+        words.either(is_absent, absent, |words| {
+            Some([follow(words, rest, to_result)?])
+        })?[0],
+    )
 }
 
 fn adjoin<W: Words>(words: &mut W, argument: W::Word, earlier: W::Word) -> Option<W::Word> {
@@ -242,16 +267,31 @@ fn look_up<W: Words>(words: &mut W, name: W::Word, environment: W::Word) -> Opti
     require_symbol(words, name)?;
     let first_frame = |words: &mut W, environment| {
         let frame = words.part(environment, Car)?;
-        Some([words.part(frame, Car)?, words.part(frame, Cdr)?, environment])
+        Some([
+            words.part(frame, Car)?,
+            words.part(frame, Cdr)?,
+            environment,
+        ])
     };
-    let is_found =
-        |words: &mut W, [names, ..]: [W::Word; 3]| words.head(names).map(|head| words.same(head, name));
+    let is_found = |words: &mut W, [names, ..]: [W::Word; 3]| {
+        words.head(names).map(|head| words.same(head, name))
+    };
     let next = |words: &mut W, [names, values, environment]: [W::Word; 3]| {
         let has_more = words.has_tag(names, Tag::Pair);
         words.either(
             has_more,
-            |words| Some([words.part(names, Cdr)?, words.part(values, Cdr)?, environment]),
-            |words| words.part(environment, Cdr).and_then(|enclosing| first_frame(words, enclosing)),
+            |words| {
+                Some([
+                    words.part(names, Cdr)?,
+                    words.part(values, Cdr)?,
+                    environment,
+                ])
+            },
+            |words| {
+                words
+                    .part(environment, Cdr)
+                    .and_then(|enclosing| first_frame(words, enclosing))
+            },
         )
     };
     let first = first_frame(words, environment)?;

@@ -21,8 +21,8 @@ pub use inline::Leftover;
 pub use inline::{Inline, StackAccess};
 pub use number::Number;
 pub use object::{
-    ActivationId, Continuation, Object, Part, Port, Record, RecordType, RustOperation, Table, TableKind,
-    Transparency,
+    ActivationId, Continuation, Object, Part, Port, Record, RecordType, RustOperation, Table,
+    TableKind, Transparency,
 };
 pub use symbol::{Symbol, sym};
 pub use words::{Comparison, FixnumOperation, Side};
@@ -179,7 +179,8 @@ impl Value {
     }
 
     pub const fn label(label: Label) -> Value {
-        let fields = (label.address as u64) << 30 | (label.alias as u64) << 20 | label.machine.0 as u64;
+        let fields =
+            (label.address as u64) << 30 | (label.alias as u64) << 20 | label.machine.0 as u64;
         Value(fields << 8 | LABEL as u64)
     }
 
@@ -311,7 +312,11 @@ mod tests {
     #[test]
     fn labels_keep_their_largest_fields() {
         let machine = MachineId(MachineId::COUNT as u32 - 1);
-        let label = Label { machine, alias: Label::ALIASES - 1, address: Label::ADDRESSES - 1 };
+        let label = Label {
+            machine,
+            alias: Label::ALIASES - 1,
+            address: Label::ADDRESSES - 1,
+        };
         assert_eq!(Value::label(label).kind(), Kind::Label(label));
         assert_eq!(Value::label(label).address_in(machine), Some(label.address));
         assert_eq!(Value::label(label).address_in(MachineId(0)), None);
@@ -323,7 +328,10 @@ mod tests {
         assert_eq!(Value::fixnum(1 << 62), None);
         assert_eq!(FixnumOperation::Add.on(largest, Value::small(1)), None);
         assert_eq!(FixnumOperation::Multiply.on(largest, Value::small(2)), None);
-        assert_eq!(FixnumOperation::Remainder.on(Value::small(-7), Value::small(2)), Some(Value::small(-1)));
+        assert_eq!(
+            FixnumOperation::Remainder.on(Value::small(-7), Value::small(2)),
+            Some(Value::small(-1))
+        );
         assert_eq!(FixnumOperation::Remainder.on(largest, Value::ZERO), None);
     }
 }

@@ -72,7 +72,11 @@ impl Number {
     }
 
     pub fn inexact_if(self, inexact: bool) -> Number {
-        if inexact { Number::Float(self.to_float()) } else { self }
+        if inexact {
+            Number::Float(self.to_float())
+        } else {
+            self
+        }
     }
 
     pub fn bits(&self) -> usize {
@@ -137,14 +141,20 @@ impl Heap {
     pub fn is_number(&self, value: Value) -> bool {
         value.as_fixnum().is_some()
             || self.as_float(value).is_some()
-            || matches!(self.object(value), Some(Object::Integer(_) | Object::Ratio(_)))
+            || matches!(
+                self.object(value),
+                Some(Object::Integer(_) | Object::Ratio(_))
+            )
     }
 
     pub fn as_number(&self, value: Value) -> Option<Number> {
         match self.object(value) {
             Some(Object::Integer(number)) => Some(Number::Integer(number.clone())),
             Some(Object::Ratio(number)) => Some(Number::Ratio((**number).clone())),
-            _ => value.as_fixnum().map(Number::from).or_else(|| self.as_float(value).map(Number::Float)),
+            _ => value
+                .as_fixnum()
+                .map(Number::from)
+                .or_else(|| self.as_float(value).map(Number::Float)),
         }
     }
 

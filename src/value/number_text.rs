@@ -42,8 +42,13 @@ pub fn parse(text: &str, radix: u32) -> Option<Number> {
             let (digits, exponent) = shortest_digits(number.abs());
             let scale = exponent + 1 - digits.len() as i32;
             let power = RBig::from(UBig::from(10u8).pow(scale.unsigned_abs() as usize));
-            let whole = RBig::from(digits.parse::<IBig>().ok()? * if number < 0.0 { -1 } else { 1 });
-            Some(Number::from(if scale < 0 { whole / power } else { whole * power }))
+            let whole =
+                RBig::from(digits.parse::<IBig>().ok()? * if number < 0.0 { -1 } else { 1 });
+            Some(Number::from(if scale < 0 {
+                whole / power
+            } else {
+                whole * power
+            }))
         }
         (number, exact) => Some(number.inexact_if(exact == Some(false))),
     }
@@ -52,7 +57,9 @@ pub fn parse(text: &str, radix: u32) -> Option<Number> {
 /// Whether it is written as `1+2i`, `-3i` or `1@2`.
 pub fn is_complex(text: &str) -> bool {
     let is_real = |part: &str| parse_unprefixed(part, 10).is_some();
-    let is_polar = text.split_once('@').is_some_and(|(length, angle)| is_real(length) && is_real(angle));
+    let is_polar = text
+        .split_once('@')
+        .is_some_and(|(length, angle)| is_real(length) && is_real(angle));
     let is_rectangular = text
         .strip_suffix('i')
         .and_then(|parts| Some(parts.split_at(parts.rfind(['+', '-'])?)))
@@ -71,12 +78,16 @@ fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
     let sign = if text.starts_with('-') { -1 } else { 1 };
     let natural = |digits: &str| {
         let is_plain = digits.chars().all(|digit| digit.is_digit(radix));
-        is_plain.then(|| UBig::from_str_radix(digits, radix).ok()).flatten()
+        is_plain
+            .then(|| UBig::from_str_radix(digits, radix).ok())
+            .flatten()
     };
     match text {
         "+inf.0" | "-inf.0" => return Some(Number::Float(f64::INFINITY * f64::from(sign))),
         "+nan.0" | "-nan.0" => return Some(Number::Float(f64::NAN)),
-        _ if !unsigned.starts_with(|first: char| first.is_digit(radix) || first == '.') => return None,
+        _ if !unsigned.starts_with(|first: char| first.is_digit(radix) || first == '.') => {
+            return None;
+        }
         _ => {}
     }
     if let Some((numerator, denominator)) = unsigned.split_once('/') {
@@ -85,9 +96,11 @@ fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
     }
     match natural(unsigned) {
         Some(whole) => Some(Number::Integer(IBig::from(whole) * sign)),
-        None if radix == 10 => {
-            text.replace(['s', 'f', 'd', 'l', 'S', 'F', 'D', 'L'], "e").parse().ok().map(Number::Float)
-        }
+        None if radix == 10 => text
+            .replace(['s', 'f', 'd', 'l', 'S', 'F', 'D', 'L'], "e")
+            .parse()
+            .ok()
+            .map(Number::Float),
         None => None,
     }
 }
@@ -96,7 +109,11 @@ pub fn format(number: &Number, radix: u8, style: FloatStyle) -> String {
     match number {
         Number::Integer(number) => number.in_radix(radix).to_string(),
         Number::Ratio(ratio) => {
-            format!("{}/{}", ratio.numerator().in_radix(radix), ratio.denominator().in_radix(radix))
+            format!(
+                "{}/{}",
+                ratio.numerator().in_radix(radix),
+                ratio.denominator().in_radix(radix)
+            )
         }
         Number::Float(number) => format_float(*number, style),
     }
@@ -130,12 +147,18 @@ fn format_float(number: f64, style: FloatStyle) -> String {
         FloatStyle::Chicken => !(-4..15).contains(&exponent),
         FloatStyle::Chez => !(-3..10).contains(&exponent),
         FloatStyle::Standard => !(-6..21).contains(&exponent),
-        FloatStyle::Racket => !(-4..21).contains(&exponent) || (exponent >= 14 && trailing_zeros > 3),
+        FloatStyle::Racket => {
+            !(-4..21).contains(&exponent) || (exponent >= 14 && trailing_zeros > 3)
+        }
         FloatStyle::Guile => !(-3..21).contains(&exponent) || (exponent >= 7 && trailing_zeros > 3),
     };
     let magnitude = if is_scientific {
         let (first, rest) = digits.split_at(1);
-        let rest = if rest.is_empty() && style == FloatStyle::Guile { "0" } else { rest };
+        let rest = if rest.is_empty() && style == FloatStyle::Guile {
+            "0"
+        } else {
+            rest
+        };
         let point = if rest.is_empty() { "" } else { "." };
         match style {
             FloatStyle::Racket => format!("{first}{point}{rest}e{exponent:+}"),

@@ -163,7 +163,9 @@ impl Object {
         let owned = match self {
             Object::Free | Object::Part(..) | Object::Rust(_) => 0,
             Object::Integer(number) => number.bit_len() / 8,
-            Object::Ratio(ratio) => 48 + (ratio.numerator().bit_len() + ratio.denominator().bit_len()) / 8,
+            Object::Ratio(ratio) => {
+                48 + (ratio.numerator().bit_len() + ratio.denominator().bit_len()) / 8
+            }
             Object::String(characters) => size_of_val(&characters[..]),
             Object::Vector(items) => size_of_val(&items[..]),
             Object::Record(record) => size_of_val(&record.fields[..]),
@@ -171,7 +173,9 @@ impl Object {
             Object::Continuation(continuation) => 32 + size_of_val(&continuation.frames[..]),
             Object::Port(port) => match &**port {
                 Port::Input { text, .. } => 48 + text.len(),
-                Port::Output { text, .. } | Port::ClosedOutput { text: Some(text) } => 48 + text.len(),
+                Port::Output { text, .. } | Port::ClosedOutput { text: Some(text) } => {
+                    48 + text.len()
+                }
                 _ => 48,
             },
         };
@@ -182,7 +186,9 @@ impl Object {
         match self {
             Object::Vector(items) => items.iter().copied().for_each(visit),
             Object::Record(record) => record.fields.iter().copied().for_each(visit),
-            Object::Continuation(continuation) => continuation.frames.iter().copied().for_each(visit),
+            Object::Continuation(continuation) => {
+                continuation.frames.iter().copied().for_each(visit)
+            }
             Object::Table(table) => table.entries().for_each(|(key, value)| {
                 visit(key);
                 visit(value);

@@ -20,7 +20,8 @@ pub struct PlaceTable {
 
 impl PlaceTable {
     pub fn set(&mut self, granule: usize, places: Places) {
-        self.pages.resize_with(self.pages.len().max(granule / PAGE + 1), || None);
+        self.pages
+            .resize_with(self.pages.len().max(granule / PAGE + 1), || None);
         self.pages[granule / PAGE].get_or_insert_with(|| Box::new([None; PAGE]))[granule % PAGE] =
             Some(places);
     }

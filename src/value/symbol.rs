@@ -40,8 +40,15 @@ struct Table {
 }
 
 static TABLE: LazyLock<Mutex<Table>> = LazyLock::new(|| {
-    let by_name = WELL_KNOWN.iter().enumerate().map(|(index, &name)| (name, Symbol(index as u32))).collect();
-    Mutex::new(Table { names: WELL_KNOWN.to_vec(), by_name })
+    let by_name = WELL_KNOWN
+        .iter()
+        .enumerate()
+        .map(|(index, &name)| (name, Symbol(index as u32)))
+        .collect();
+    Mutex::new(Table {
+        names: WELL_KNOWN.to_vec(),
+        by_name,
+    })
 });
 
 thread_local! {
@@ -89,19 +96,28 @@ impl Symbol {
         if !name.contains(char::is_control) {
             return name;
         }
-        Symbol::new(&format!("|{}|", name.chars().map(escaped).collect::<String>())).name()
+        Symbol::new(&format!(
+            "|{}|",
+            name.chars().map(escaped).collect::<String>()
+        ))
+        .name()
     }
 
     pub fn lower_case(self) -> Symbol {
         let name = self.name();
-        if name.chars().any(char::is_uppercase) { Symbol::new(&name.to_lowercase()) } else { self }
+        if name.chars().any(char::is_uppercase) {
+            Symbol::new(&name.to_lowercase())
+        } else {
+            self
+        }
     }
 
     /// The only candidate that differs from this symbol in case alone.
     pub fn in_other_case(self, candidates: impl IntoIterator<Item = Symbol>) -> Option<Symbol> {
         let name = self.name();
-        let mut matches =
-            candidates.into_iter().filter(|&other| other != self && other.name().eq_ignore_ascii_case(name));
+        let mut matches = candidates
+            .into_iter()
+            .filter(|&other| other != self && other.name().eq_ignore_ascii_case(name));
         let first = matches.next()?;
         matches.all(|other| other == first).then_some(first)
     }

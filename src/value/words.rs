@@ -73,7 +73,12 @@ pub trait Words: Sized {
         right: Self::Word,
     ) -> Option<Self::Word>;
 
-    fn compare(&mut self, comparison: Comparison, left: Self::Word, right: Self::Word) -> Option<Self::Word>;
+    fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: Self::Word,
+        right: Self::Word,
+    ) -> Option<Self::Word>;
 
     fn part(&mut self, pair: Self::Word, side: Side) -> Option<Self::Word>;
 
@@ -147,7 +152,12 @@ impl Words for Heap {
     }
 
     #[inline(always)]
-    fn arithmetic(&mut self, operation: FixnumOperation, left: Value, right: Value) -> Option<Value> {
+    fn arithmetic(
+        &mut self,
+        operation: FixnumOperation,
+        left: Value,
+        right: Value,
+    ) -> Option<Value> {
         operation.on(left, right)
     }
 
@@ -166,7 +176,11 @@ impl Words for Heap {
 
     #[inline(always)]
     fn part(&mut self, pair: Value, side: Side) -> Option<Value> {
-        if side == Side::Car { self.try_car(pair) } else { self.try_cdr(pair) }
+        if side == Side::Car {
+            self.try_car(pair)
+        } else {
+            self.try_cdr(pair)
+        }
     }
 
     #[inline(always)]
@@ -193,7 +207,11 @@ impl Words for Heap {
         if_true: impl FnOnce(&mut Heap) -> Option<[Value; COUNT]>,
         if_false: impl FnOnce(&mut Heap) -> Option<[Value; COUNT]>,
     ) -> Option<[Value; COUNT]> {
-        if condition.is_true() { if_true(self) } else { if_false(self) }
+        if condition.is_true() {
+            if_true(self)
+        } else {
+            if_false(self)
+        }
     }
 
     #[inline(always)]

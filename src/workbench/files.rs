@@ -56,15 +56,28 @@ impl Workbench<'_> {
         let input = self.session.loader().find_input(path)?;
         let first_new = self.session.candidates().next_id();
         self.session.loader().forget_files();
-        let from =
-            self.files.forced_guest.as_ref().filter(|(forced, _)| forced == path).map(|&(_, guest)| guest);
-        let outcome = self.following(|bench| bench.session.loader().load(&input, from, Purpose::Evaluate).1);
+        let from = self
+            .files
+            .forced_guest
+            .as_ref()
+            .filter(|(forced, _)| forced == path)
+            .map(|&(_, guest)| guest);
+        let outcome = self.following(|bench| {
+            bench
+                .session
+                .loader()
+                .load(&input, from, Purpose::Evaluate)
+                .1
+        });
         self.files.loaded = Some((path.to_owned(), self.session.candidates().since(first_new)));
         outcome
     }
 
     fn loaded_candidates(&self) -> Vec<CandidateId> {
-        self.files.loaded.as_ref().map_or(Vec::new(), |(_, candidates)| candidates.clone())
+        self.files
+            .loaded
+            .as_ref()
+            .map_or(Vec::new(), |(_, candidates)| candidates.clone())
     }
 
     /// Returns the machine that is now current, unless the file defines none.
@@ -94,14 +107,18 @@ impl Workbench<'_> {
             Driver::ready(self.session, candidate)?.mirrored(self.session)?;
         }
         self.machine()?;
-        Driver::for_debugger(self.session, candidate)?.preset_all(self.session, &self.files.settings)
+        Driver::for_debugger(self.session, candidate)?
+            .preset_all(self.session, &self.files.settings)
     }
 
     fn describe(&mut self) -> Outcome<Described> {
         let id = self.machine()?;
         let controller = self.session.controller(id);
         Ok(Described {
-            title: self.session.candidates().title(self.session.core(), self.candidate()?),
+            title: self
+                .session
+                .candidates()
+                .title(self.session.core(), self.candidate()?),
             instructions: controller.listing().count(),
             registers: controller
                 .data_registers()
@@ -112,11 +129,18 @@ impl Workbench<'_> {
 
     /// The new machines take the numbers, the settings and the breakpoints of the old.
     pub fn reload(&mut self) -> Outcome<Reloaded> {
-        let (path, old) = self.files.loaded.clone().ok_or_else(|| Fault::usage("no file has been loaded"))?;
+        let (path, old) = self
+            .files
+            .loaded
+            .clone()
+            .ok_or_else(|| Fault::usage("no file has been loaded"))?;
         let previous = self.candidate().ok();
         let old_machine = previous.and_then(|id| self.session.candidates()[id].machine);
         let first_new = self.session.candidates().next_id();
-        if let Err(fault) = self.run_file(&path).and_then(|()| self.build_if_new(first_new)) {
+        if let Err(fault) = self
+            .run_file(&path)
+            .and_then(|()| self.build_if_new(first_new))
+        {
             // The old machine stays in use until the file is right again.
             let is_paused_in_new = self.current >= Some(first_new) && self.is_under_way();
             if !is_paused_in_new {
@@ -128,8 +152,10 @@ impl Workbench<'_> {
         }
         let new = self.loaded_candidates();
         self.session.candidates_mut().replace(&old, &new);
-        if let Some(position) =
-            old.iter().position(|&id| Some(id) == previous).filter(|_| old.len() == new.len())
+        if let Some(position) = old
+            .iter()
+            .position(|&id| Some(id) == previous)
+            .filter(|_| old.len() == new.len())
         {
             self.current = Some(new[position]);
         }
@@ -137,24 +163,41 @@ impl Workbench<'_> {
             return Ok(Reloaded::default());
         }
         let id = self.machine()?;
-        self.files
-            .settings
-            .retain(|setting| self.session.controller(id).find_register(setting.name).is_some());
+        self.files.settings.retain(|setting| {
+            self.session
+                .controller(id)
+                .find_register(setting.name)
+                .is_some()
+        });
         self.apply_settings()?;
-        let carried =
-            old_machine.filter(|&old| old != id).map_or(Vec::new(), |old| self.carry_hooks(old, id));
-        Ok(Reloaded { machine: if new.is_empty() { None } else { Some(self.describe()?) }, carried })
+        let carried = old_machine
+            .filter(|&old| old != id)
+            .map_or(Vec::new(), |old| self.carry_hooks(old, id));
+        Ok(Reloaded {
+            machine: if new.is_empty() {
+                None
+            } else {
+                Some(self.describe()?)
+            },
+            carried,
+        })
     }
 
     fn build_if_new(&mut self, first_new: CandidateId) -> Outcome<()> {
-        if self.current >= Some(first_new) { self.machine().map(drop) } else { Ok(()) }
+        if self.current >= Some(first_new) {
+            self.machine().map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn machines(&self) -> Vec<Listed> {
         let candidates = self.session.candidates();
         let listed = |id| Listed {
             title: candidates.title(self.session.core(), id),
-            place: candidates[id].span.map(|span| self.session.store().sources.place(span)),
+            place: candidates[id]
+                .span
+                .map(|span| self.session.store().sources.place(span)),
             is_current: self.current == Some(id),
         };
         candidates.ids().map(listed).collect()
@@ -175,7 +218,9 @@ impl Workbench<'_> {
             return driver.set_all(self.session, &settings);
         }
         driver.preset_all(self.session, &settings)?;
-        self.files.settings.retain(|old| settings.iter().all(|new| new.name != old.name));
+        self.files
+            .settings
+            .retain(|old| settings.iter().all(|new| new.name != old.name));
         self.files.settings.extend(settings);
         Ok(())
     }

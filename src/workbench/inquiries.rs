@@ -83,9 +83,16 @@ pub struct Explained {
 #[derive(Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Reason {
-    Instruction { step: u64, at: InstructionAt, inputs: Vec<RegisterValue> },
+    Instruction {
+        step: u64,
+        at: InstructionAt,
+        inputs: Vec<RegisterValue>,
+    },
     HeldAtStart(&'static str),
-    SetByHand { step: u64, register: &'static str },
+    SetByHand {
+        step: u64,
+        register: &'static str,
+    },
     NeverSaved,
     FurtherBack,
 }
@@ -115,33 +122,50 @@ impl Workbench<'_> {
         let sources = &self.session.store().sources;
         let points = &self.session.core().machines[id].hooks.points;
         let marks = |is_here: &dyn Fn(usize) -> bool| Marks {
-            has_breakpoint: points
-                .iter()
-                .any(|point| matches!(point.trigger, Trigger::Reach { address, .. } if is_here(address))),
+            has_breakpoint: points.iter().any(
+                |point| matches!(point.trigger, Trigger::Reach { address, .. } if is_here(address)),
+            ),
             is_next: is_here(pc),
         };
-        let span_at = |address| controller.instruction(address).and_then(|instruction| instruction.span);
-        let shown =
-            if controller.instruction(centre).is_some() { Some(centre) } else { centre.checked_sub(1) };
-        let mut source = Source { lines: Vec::new(), generated: Vec::new() };
+        let span_at = |address| {
+            controller
+                .instruction(address)
+                .and_then(|instruction| instruction.span)
+        };
+        let shown = if controller.instruction(centre).is_some() {
+            Some(centre)
+        } else {
+            centre.checked_sub(1)
+        };
+        let mut source = Source {
+            lines: Vec::new(),
+            generated: Vec::new(),
+        };
         if let Some(span) = shown.and_then(span_at) {
             let file = sources.file(span.file);
             let middle = sources.line_of(span);
             let around = middle.saturating_sub(LINES_AROUND)..=middle + LINES_AROUND;
             for number in around.filter(|number| file.lines().contains(number)) {
                 let is_here = |address| {
-                    span_at(address)
-                        .is_some_and(|other| other.file == span.file && sources.line_of(other) == number)
+                    span_at(address).is_some_and(|other| {
+                        other.file == span.file && sources.line_of(other) == number
+                    })
                 };
                 let text = file.line(number);
                 let text = text[..text.floor_char_boundary(LONGEST_LINE)].to_owned();
-                source.lines.push(SourceLine { number, text, marks: marks(&is_here) });
+                source.lines.push(SourceLine {
+                    number,
+                    text,
+                    marks: marks(&is_here),
+                });
             }
         }
         if source.lines.is_empty() || controller.is_generated(centre) {
             let around = centre.saturating_sub(LINES_AROUND)..centre + LINES_AROUND + 1;
             let margin = |address| marks(&|other| other == address).to_string();
-            source.generated.extend(controller.excerpt(self.session.store(), around, margin));
+            source
+                .generated
+                .extend(controller.excerpt(self.session.store(), around, margin));
         }
         Ok(source)
     }
@@ -154,7 +178,10 @@ impl Workbench<'_> {
             value: self.legible(id, value),
             saved: saver.map(|(step, address)| (step, self.instruction_at(id, address))),
         };
-        Ok(StackView { depth: values.len(), entries: values.iter().rev().zip(savers).map(entry).collect() })
+        Ok(StackView {
+            depth: values.len(),
+            entries: values.iter().rev().zip(savers).map(entry).collect(),
+        })
     }
 
     pub fn returns(&mut self) -> Outcome<Returns> {
@@ -171,10 +198,20 @@ impl Workbench<'_> {
         let mut chain = Vec::new();
         for register in controller.return_registers() {
             if let Some(label) = cpu.get(id, register).as_label() {
-                chain.push(describe(Some(controller.register_name(register).shown()), label, 1));
+                chain.push(describe(
+                    Some(controller.register_name(register).shown()),
+                    label,
+                    1,
+                ));
             }
         }
-        let mut saved = cpu.stack.entries().iter().rev().filter_map(|entry| entry.as_label()).peekable();
+        let mut saved = cpu
+            .stack
+            .entries()
+            .iter()
+            .rev()
+            .filter_map(|entry| entry.as_label())
+            .peekable();
         while let Some(label) = saved.next_if(|_| chain.len() < MOST_SHOWN) {
             let repeats = 1 + std::iter::from_fn(|| saved.next_if_eq(&label)).count();
             chain.push(describe(None, label, repeats));
@@ -192,24 +229,37 @@ impl Workbench<'_> {
         let causes = self.session.debugger().why(id, register)?;
         let name_of = |register| self.session.controller(id).register_name(register).shown();
         let reason = |cause| match cause {
-            Cause::Instruction { time, address, inputs } => Reason::Instruction {
+            Cause::Instruction {
+                time,
+                address,
+                inputs,
+            } => Reason::Instruction {
                 step: time,
                 at: self.instruction_at(id, address),
                 inputs: inputs
                     .into_iter()
-                    .map(|(input, value)| RegisterValue { name: name_of(input), value })
+                    .map(|(input, value)| RegisterValue {
+                        name: name_of(input),
+                        value,
+                    })
                     .collect(),
             },
             Cause::Hand { time: 0, register } | Cause::Earlier(Origin::Register(register)) => {
                 Reason::HeldAtStart(name_of(register))
             }
-            Cause::Hand { time, register } => Reason::SetByHand { step: time, register: name_of(register) },
+            Cause::Hand { time, register } => Reason::SetByHand {
+                step: time,
+                register: name_of(register),
+            },
             Cause::Earlier(Origin::StackEntry(_)) => Reason::NeverSaved,
             Cause::More => Reason::FurtherBack,
         };
         let value = self.legible(id, self.session.core().contents(id, register));
         Ok(Explained {
-            register: RegisterValue { name: name_of(register), value },
+            register: RegisterValue {
+                name: name_of(register),
+                value,
+            },
             reasons: causes.into_iter().map(reason).collect(),
         })
     }
@@ -220,14 +270,28 @@ impl Workbench<'_> {
         let controller = self.session.controller(id);
         let mut profile = Profile::default();
         for (address, instruction) in controller.listing() {
-            let Some(&executions @ 1..) = counts.get(address) else { continue };
-            let pushes = if matches!(instruction.action, Action::Save(_)) { executions } else { 0 };
-            let label = controller.nearest_label(address).map_or("(start)", |label| label.name.shown());
-            for tally in [&mut profile.total, profile.by_label.entry(label).or_default()] {
+            let Some(&executions @ 1..) = counts.get(address) else {
+                continue;
+            };
+            let pushes = if matches!(instruction.action, Action::Save(_)) {
+                executions
+            } else {
+                0
+            };
+            let label = controller
+                .nearest_label(address)
+                .map_or("(start)", |label| label.name.shown());
+            for tally in [
+                &mut profile.total,
+                profile.by_label.entry(label).or_default(),
+            ] {
                 tally.executions += executions;
                 tally.pushes += pushes;
             }
-            profile.by_instruction.push((self.instruction_at(id, address), Tally { executions, pushes }));
+            profile.by_instruction.push((
+                self.instruction_at(id, address),
+                Tally { executions, pushes },
+            ));
         }
         Ok(profile)
     }

@@ -12,7 +12,9 @@ use rustc_hash::FxHashSet;
 pub use files::{Described, Listed};
 pub use inquiries::{Explained, Profile, Reason, Returns, Source, StackView, Tally};
 pub use motion::{Motion, Rewound, Stop};
-pub use state::{CodeLine, Evaluating, Frame, InstructionAt, Memory, Position, RegisterValue, Screen};
+pub use state::{
+    CodeLine, Evaluating, Frame, InstructionAt, Memory, Position, RegisterValue, Screen,
+};
 pub use stops::{Carried, StopPointView};
 
 use crate::debug::Debuggee;
@@ -47,33 +49,46 @@ impl<'a> Workbench<'a> {
     }
 
     pub fn candidate(&self) -> Outcome<CandidateId> {
-        self.current.filter(|&id| self.session.candidates().contains(id)).ok_or_else(|| {
-            Fault::usage("there is no machine yet").help("try `load gcd`, or define one with `make-machine`")
-        })
+        self.current
+            .filter(|&id| self.session.candidates().contains(id))
+            .ok_or_else(|| {
+                Fault::usage("there is no machine yet")
+                    .help("try `load gcd`, or define one with `make-machine`")
+            })
     }
 
     /// The current machine, on the built-in simulator.
     pub fn machine(&mut self) -> Outcome<MachineId> {
         let candidate = self.candidate()?;
         let id = self.session.build(candidate)?;
-        if self.session.candidates()[candidate].is_on_own_simulator() && self.announced_twins.insert(id) {
+        if self.session.candidates()[candidate].is_on_own_simulator()
+            && self.announced_twins.insert(id)
+        {
             self.session.store().note(&twin_notice(self.session, id));
         }
         Ok(id)
     }
 
     pub fn machine_name(&self) -> String {
-        let name =
-            self.candidate().ok().and_then(|id| self.session.candidates().name(self.session.core(), id));
+        let name = self
+            .candidate()
+            .ok()
+            .and_then(|id| self.session.candidates().name(self.session.core(), id));
         name.map_or("machine".to_owned(), |name| name.to_string())
     }
 
     pub fn is_under_way(&mut self) -> bool {
-        self.machine().is_ok_and(|id| self.session.core().is_under_way(id))
+        self.machine()
+            .is_ok_and(|id| self.session.core().is_under_way(id))
     }
 
     pub fn has_register(&mut self, name: &str) -> bool {
-        self.machine().is_ok_and(|id| self.session.controller(id).find_register(Symbol::new(name)).is_some())
+        self.machine().is_ok_and(|id| {
+            self.session
+                .controller(id)
+                .find_register(Symbol::new(name))
+                .is_some()
+        })
     }
 
     fn register(&mut self, name: &str) -> Outcome<(MachineId, Register)> {
@@ -92,22 +107,33 @@ impl<'a> Workbench<'a> {
     /// Building a machine may collect garbage, so a form that was read before must be held meanwhile.
     fn machine_holding(&mut self, form: Form) -> Outcome<MachineId> {
         let candidate = self.candidate()?;
-        self.session.holding([form.value], |session| session.build(candidate))?;
+        self.session
+            .holding([form.value], |session| session.build(candidate))?;
         self.machine()
     }
 
     /// Runs Scheme code. A machine that it defines or moves becomes the current one, even if it then fails.
     fn following<T>(&mut self, run: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        let moved = |session: &Session| session.history().map(|history| (history.machine, history.moves));
+        let moved = |session: &Session| {
+            session
+                .history()
+                .map(|history| (history.machine, history.moves))
+        };
         let first_new = self.session.candidates().next_id();
         let before = moved(self.session);
         let outcome = run(self);
         self.session.debugger().note_disturbance();
-        let mover = moved(self.session).filter(|&now| Some(now) != before).and_then(|(machine, _)| machine);
+        let mover = moved(self.session)
+            .filter(|&now| Some(now) != before)
+            .and_then(|(machine, _)| machine);
         let ran = mover.and_then(|id| self.session.candidates().with_machine(id));
         let newest = self.session.candidates().since(first_new).pop();
         let is_paused = mover.is_some_and(|id| self.session.core().is_under_way(id));
-        let followed = if is_paused { ran.or(newest) } else { newest.or(ran) };
+        let followed = if is_paused {
+            ran.or(newest)
+        } else {
+            newest.or(ran)
+        };
         self.current = followed.or(self.current);
         outcome
     }

@@ -70,10 +70,17 @@ impl Workbench<'_> {
         let id = self.machine()?;
         let before = self.registers()?;
         let unfinished = self.journey.take();
-        let mut journey = Journey { before, steps_left: u64::MAX, follower: None, passes_breakpoints: false };
+        let mut journey = Journey {
+            before,
+            steps_left: u64::MAX,
+            follower: None,
+            passes_breakpoints: false,
+        };
         let has_begun = self.session.core().cpu_of(id).has_begun;
         match motion {
-            Motion::Onward => journey = unfinished.ok_or_else(|| Fault::usage("no move is unfinished"))?,
+            Motion::Onward => {
+                journey = unfinished.ok_or_else(|| Fault::usage("no move is unfinished"))?
+            }
             Motion::Continue if has_begun => {}
             Motion::Start | Motion::Continue => {
                 if let Some(hit) = self.begin_run(id)? {
@@ -93,7 +100,8 @@ impl Workbench<'_> {
                 journey.follower = Some(CallFollower::out(id, self.session.controller(id)));
             }
             Motion::Back(count) => {
-                let rewound = self.go_back(id, self.session.core().cpu_of(id).clock.checked_sub(count))?;
+                let rewound =
+                    self.go_back(id, self.session.core().cpu_of(id).clock.checked_sub(count))?;
                 return self.stop(journey.before, Some(rewound), None);
             }
             Motion::ReverseContinue => {
@@ -117,8 +125,14 @@ impl Workbench<'_> {
     fn travel(&mut self, id: MachineId, mut journey: Journey, mut fuel: u64) -> Outcome<Stop> {
         loop {
             let began = self.session.core().cpu_of(id).clock;
-            let observer = journey.follower.as_mut().map(|follower| follower as &mut dyn Observer);
-            let pause = self.session.debugger().advance(id, fuel.min(journey.steps_left), observer)?;
+            let observer = journey
+                .follower
+                .as_mut()
+                .map(|follower| follower as &mut dyn Observer);
+            let pause =
+                self.session
+                    .debugger()
+                    .advance(id, fuel.min(journey.steps_left), observer)?;
             let executed = self.session.core().cpu_of(id).clock.saturating_sub(began);
             fuel = fuel.saturating_sub(executed);
             journey.steps_left = journey.steps_left.saturating_sub(executed);
@@ -128,7 +142,10 @@ impl Workbench<'_> {
                 Pause::OutOfFuel if journey.steps_left > 0 => {
                     let stop = self.stop(journey.before.clone(), None, None)?;
                     self.journey = Some(journey);
-                    return Ok(Stop { is_unfinished: true, ..stop });
+                    return Ok(Stop {
+                        is_unfinished: true,
+                        ..stop
+                    });
                 }
                 Pause::OutOfFuel | Pause::Arrived | Pause::Done => {
                     return self.stop(journey.before, None, None);
@@ -143,16 +160,28 @@ impl Workbench<'_> {
         rewound: Option<Rewound>,
         hit: Option<Hit>,
     ) -> Outcome<Stop> {
-        Ok(Stop { is_unfinished: false, rewound, hit, before, now: self.screen()? })
+        Ok(Stop {
+            is_unfinished: false,
+            rewound,
+            hit,
+            before,
+            now: self.screen()?,
+        })
     }
 
     fn begin_run(&mut self, id: MachineId) -> Outcome<Option<Hit>> {
-        self.session.core_mut().with_cpu(id, |cpu| cpu.reset_statistics());
+        self.session
+            .core_mut()
+            .with_cpu(id, |cpu| cpu.reset_statistics());
         self.session.debugger().begin_run(id)
     }
 
     fn ensure_under_way(&mut self, id: MachineId) -> Outcome<()> {
-        if self.is_under_way() { Ok(()) } else { self.begin_run(id).map(drop) }
+        if self.is_under_way() {
+            Ok(())
+        } else {
+            self.begin_run(id).map(drop)
+        }
     }
 
     /// Begins a run, unless the machine has one that is recorded.
@@ -168,16 +197,23 @@ impl Workbench<'_> {
     /// With no time wanted, it goes as far back as it can.
     fn go_back(&mut self, id: MachineId, wanted: Option<u64>) -> Outcome<Rewound> {
         let Some(earliest) = self.session.debugger().earliest_time(id) else {
-            return Err(
-                Fault::usage("no run of this machine is recorded").help("begin one with `start` or `step`")
-            );
+            return Err(Fault::usage("no run of this machine is recorded")
+                .help("begin one with `start` or `step`"));
         };
-        let mut undone = self.session.debugger().go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
+        let mut undone = self
+            .session
+            .debugger()
+            .go_back_to(id, wanted.unwrap_or(0).max(earliest))?;
         undone.dedup();
         let controller = self.session.controller(id);
         Ok(Rewound {
-            undone: undone.into_iter().map(|register| controller.register_name(register).shown()).collect(),
-            stopped_at_beginning: wanted.is_none_or(|time| time < earliest).then_some(earliest),
+            undone: undone
+                .into_iter()
+                .map(|register| controller.register_name(register).shown())
+                .collect(),
+            stopped_at_beginning: wanted
+                .is_none_or(|time| time < earliest)
+                .then_some(earliest),
         })
     }
 
@@ -209,7 +245,8 @@ mod tests {
     #[test]
     fn a_move_ends_in_the_same_place_however_little_fuel_it_gets() {
         let stops_with = |fuel: u64| {
-            let session = &mut Session::new(Rc::new(System::new(NoTerminal, None)), Limits::default());
+            let session =
+                &mut Session::new(Rc::new(System::new(NoTerminal, None)), Limits::default());
             let settings = Setting::parse_all(session, "n=8").unwrap();
             let mut bench = Workbench::new(session);
             bench.open(Path::new("fibonacci"), None, settings).unwrap();

@@ -96,7 +96,10 @@ impl Workbench<'_> {
         let instruction = controller.instruction(address);
         let span = match instruction {
             Some(instruction) => instruction.span,
-            None => controller.labels_at(address).first().and_then(|label| label.span),
+            None => controller
+                .labels_at(address)
+                .first()
+                .and_then(|label| label.span),
         };
         InstructionAt {
             text: instruction.map(|instruction| store.abridged_code(instruction.text)),
@@ -131,7 +134,11 @@ impl Workbench<'_> {
             name: controller.register_name(register).shown(),
             value: self.legible(id, self.session.core().contents(id, register)),
         };
-        Ok(controller.data_registers().chain([Register::FLAG]).map(describe).collect())
+        Ok(controller
+            .data_registers()
+            .chain([Register::FLAG])
+            .map(describe)
+            .collect())
     }
 
     /// The whole of each value.
@@ -139,7 +146,11 @@ impl Workbench<'_> {
         let mut values = Vec::new();
         for name in names {
             let (id, register) = self.register(name)?;
-            values.push(self.session.store().written(self.session.core().contents(id, register))?);
+            values.push(
+                self.session
+                    .store()
+                    .written(self.session.core().contents(id, register))?,
+            );
         }
         Ok(values)
     }
@@ -171,16 +182,22 @@ impl Workbench<'_> {
         let controller = self.session.controller(id);
         let cpu = self.session.core().cpu_of(id);
         let mut code = Vec::new();
-        for address in
-            cpu.pc.saturating_sub(Screen::ROWS)..controller.address_count().min(cpu.pc + Screen::ROWS)
+        for address in cpu.pc.saturating_sub(Screen::ROWS)
+            ..controller.address_count().min(cpu.pc + Screen::ROWS)
         {
             code.extend(
-                controller.labels_at(address).iter().map(|label| CodeLine::Label(label.name.shown())),
+                controller
+                    .labels_at(address)
+                    .iter()
+                    .map(|label| CodeLine::Label(label.name.shown())),
             );
             let text = controller
                 .instruction(address)
                 .map(|instruction| self.session.store().abridged_code(instruction.text));
-            code.push(CodeLine::Instruction { text, is_next: address == cpu.pc });
+            code.push(CodeLine::Instruction {
+                text,
+                is_next: address == cpu.pc,
+            });
         }
         let entries = cpu.stack.entries();
         Ok(Screen {
@@ -203,7 +220,10 @@ impl Workbench<'_> {
         let (id, value) = match expression {
             Some(form) => {
                 let id = self.machine_holding(form)?;
-                (id, self.session.debugger().evaluate_with_registers(id, form)?)
+                (
+                    id,
+                    self.session.debugger().evaluate_with_registers(id, form)?,
+                )
             }
             None => {
                 let (id, register) = self.register(book::ENVIRONMENT)?;
@@ -219,18 +239,25 @@ impl Workbench<'_> {
         })?;
         let describe = |(position, frame): (usize, &Vec<(Value, Value)>)| {
             let is_global = position + 1 == frames.len();
-            let shown = frame
-                .iter()
-                .filter(|&&(_, value)| !is_global || store.heap.head(value) != Some(sym::PRIMITIVE));
-            let bindings: Vec<_> =
-                shown.map(|&(name, value)| (store.abridged(name), legible.text(value))).collect();
-            Frame { primitives: frame.len() - bindings.len(), bindings }
+            let shown = frame.iter().filter(|&&(_, value)| {
+                !is_global || store.heap.head(value) != Some(sym::PRIMITIVE)
+            });
+            let bindings: Vec<_> = shown
+                .map(|&(name, value)| (store.abridged(name), legible.text(value)))
+                .collect();
+            Frame {
+                primitives: frame.len() - bindings.len(),
+                bindings,
+            }
         };
         Ok(frames.iter().enumerate().map(describe).collect())
     }
 
     pub fn memory(&mut self, names: &[&str]) -> Outcome<Memory> {
-        let mut memory = Memory { vectors: Vec::new(), size: 0 };
+        let mut memory = Memory {
+            vectors: Vec::new(),
+            size: 0,
+        };
         for &name in names {
             let (id, register) = self.register(name)?;
             let store = self.session.store();
@@ -240,7 +267,10 @@ impl Workbench<'_> {
                 .as_vector(contents)
                 .ok_or_else(|| store.expected(&format!("a vector in `{name}`"), contents))?;
             memory.size = memory.size.max(cells.len());
-            let texts = cells.iter().take(Memory::CELLS_SHOWN).map(|&cell| store.abridged(cell));
+            let texts = cells
+                .iter()
+                .take(Memory::CELLS_SHOWN)
+                .map(|&cell| store.abridged(cell));
             memory.vectors.push((name.to_owned(), texts.collect()));
         }
         Ok(memory)

@@ -21,16 +21,30 @@ pub struct StopPointView {
 #[serde(rename_all = "kebab-case")]
 pub enum Carried {
     Kept(StopPointView),
-    DroppedBreakpoint { request: String, reason: String },
-    DroppedWatchpoint { request: String, reason: String },
-    DroppedTrace { register: &'static str, reason: String },
+    DroppedBreakpoint {
+        request: String,
+        reason: String,
+    },
+    DroppedWatchpoint {
+        request: String,
+        reason: String,
+    },
+    DroppedTrace {
+        register: &'static str,
+        reason: String,
+    },
 }
 
 impl Workbench<'_> {
     pub fn has_label(&mut self, name: &str) -> bool {
         let name = Symbol::new(name);
-        self.machine()
-            .is_ok_and(|id| self.session.controller(id).labels.iter().any(|label| label.name == name))
+        self.machine().is_ok_and(|id| {
+            self.session
+                .controller(id)
+                .labels
+                .iter()
+                .any(|label| label.name == name)
+        })
     }
 
     pub(super) fn address_of(&self, id: MachineId, spot: &Spot) -> Outcome<usize> {
@@ -42,16 +56,32 @@ impl Workbench<'_> {
             Spot::Line { file, line } => (file, *line),
         };
         let sources = &self.session.store().sources;
-        let next_span = self.session.core().next_instruction(id).and_then(|instruction| instruction.span);
+        let next_span = self
+            .session
+            .core()
+            .next_instruction(id)
+            .and_then(|instruction| instruction.span);
         let present_file = next_span.map(|span| span.file);
         let nearest = controller
             .listing()
             .filter_map(|(address, instruction)| Some((address, instruction.span?)))
             .filter(|&(_, span)| sources.line_of(span) >= line)
-            .filter(|(_, span)| file.as_ref().is_none_or(|file| sources.file(span.file).name.ends_with(file)))
-            .min_by_key(|&(address, span)| (Some(span.file) != present_file, sources.line_of(span), address));
-        let missing =
-            || Fault::usage(format!("the controller has no instruction at line {line} or after it"));
+            .filter(|(_, span)| {
+                file.as_ref()
+                    .is_none_or(|file| sources.file(span.file).name.ends_with(file))
+            })
+            .min_by_key(|&(address, span)| {
+                (
+                    Some(span.file) != present_file,
+                    sources.line_of(span),
+                    address,
+                )
+            });
+        let missing = || {
+            Fault::usage(format!(
+                "the controller has no instruction at line {line} or after it"
+            ))
+        };
         nearest.map(|(address, _)| address).ok_or_else(missing)
     }
 
@@ -71,13 +101,22 @@ impl Workbench<'_> {
                         .session
                         .store_mut()
                         .read_forms(condition.span.file, condition.span.start as usize)?;
-                    compiled =
-                        forms.first().map(|&form| self.session.debugger().condition(id, form)).transpose()?;
+                    compiled = forms
+                        .first()
+                        .map(|&form| self.session.debugger().condition(id, form))
+                        .transpose()?;
                 }
-                Trigger::Reach { address, condition: compiled }
+                Trigger::Reach {
+                    address,
+                    condition: compiled,
+                }
             }
         };
-        let number = self.session.core_mut().hooks_mut(id).add(trigger.clone(), request.clone());
+        let number = self
+            .session
+            .core_mut()
+            .hooks_mut(id)
+            .add(trigger.clone(), request.clone());
         Ok(self.view_of(id, number, &trigger, &request))
     }
 
@@ -92,22 +131,34 @@ impl Workbench<'_> {
             Trigger::Reach { address, .. } => Some(self.instruction_at(id, address)),
             Trigger::Change(_) => None,
         };
-        StopPointView { number, request: request.to_string(), at }
+        StopPointView {
+            number,
+            request: request.to_string(),
+            at,
+        }
     }
 
     pub fn stop_points(&mut self) -> Outcome<Vec<StopPointView>> {
         let id = self.machine()?;
         let points = &self.session.core().machines[id].hooks.points;
-        Ok(points.iter().map(|point| self.view_of(id, point.id, &point.trigger, &point.request)).collect())
+        Ok(points
+            .iter()
+            .map(|point| self.view_of(id, point.id, &point.trigger, &point.request))
+            .collect())
     }
 
     /// With no numbers, it deletes them all.
     pub fn delete_stop_points(&mut self, numbers: &[usize]) -> Outcome<()> {
         let id = self.machine()?;
         let points = &mut self.session.core_mut().hooks_mut(id).points;
-        if let Some(unknown) = numbers.iter().find(|&&number| points.iter().all(|point| point.id != number)) {
-            return Err(Fault::usage(format!("there is no breakpoint or watchpoint {unknown}"))
-                .help("`breaks` lists them"));
+        if let Some(unknown) = numbers
+            .iter()
+            .find(|&&number| points.iter().all(|point| point.id != number))
+        {
+            return Err(
+                Fault::usage(format!("there is no breakpoint or watchpoint {unknown}"))
+                    .help("`breaks` lists them"),
+            );
         }
         points.retain(|point| !numbers.is_empty() && !numbers.contains(&point.id));
         Ok(())
@@ -126,7 +177,10 @@ impl Workbench<'_> {
 
     pub fn trace_register(&mut self, name: &str, is_on: bool) -> Outcome<()> {
         let (id, register) = self.register(name)?;
-        self.session.core_mut().hooks_mut(id).trace_register(register, is_on);
+        self.session
+            .core_mut()
+            .hooks_mut(id)
+            .trace_register(register, is_on);
         Ok(())
     }
 
@@ -136,8 +190,12 @@ impl Workbench<'_> {
         let hooks = std::mem::take(core.hooks_mut(old));
         core.with_cpu(old, |cpu| cpu.reset_statistics());
         core.hooks_mut(new).traces_instructions |= hooks.traces_instructions;
-        let set_by_file: Vec<StopRequest> =
-            core.machines[new].hooks.points.iter().map(|point| point.request.clone()).collect();
+        let set_by_file: Vec<StopRequest> = core.machines[new]
+            .hooks
+            .points
+            .iter()
+            .map(|point| point.request.clone())
+            .collect();
         let mut carried = Vec::new();
         for register in hooks.traced {
             let name = self.session.controller(old).register_name(register);
@@ -148,16 +206,22 @@ impl Workbench<'_> {
                 });
             }
         }
-        for point in hooks.points.into_iter().filter(|point| !set_by_file.contains(&point.request)) {
+        for point in hooks
+            .points
+            .into_iter()
+            .filter(|point| !set_by_file.contains(&point.request))
+        {
             let request = point.request.to_string();
             carried.push(match (self.add_stop_point(point.request), point.trigger) {
                 (Ok(view), _) => Carried::Kept(view),
-                (Err(fault), Trigger::Reach { .. }) => {
-                    Carried::DroppedBreakpoint { request, reason: fault.message().to_owned() }
-                }
-                (Err(fault), Trigger::Change(_)) => {
-                    Carried::DroppedWatchpoint { request, reason: fault.message().to_owned() }
-                }
+                (Err(fault), Trigger::Reach { .. }) => Carried::DroppedBreakpoint {
+                    request,
+                    reason: fault.message().to_owned(),
+                },
+                (Err(fault), Trigger::Change(_)) => Carried::DroppedWatchpoint {
+                    request,
+                    reason: fault.message().to_owned(),
+                },
             });
         }
         carried

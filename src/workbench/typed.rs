@@ -30,7 +30,11 @@ struct Definition {
 }
 
 fn text_of(definitions: &[Definition]) -> String {
-    definitions.iter().map(|definition| format!("{}\n", definition.text)).collect::<Vec<_>>().join("\n")
+    definitions
+        .iter()
+        .map(|definition| format!("{}\n", definition.text))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 impl Typed {
@@ -47,21 +51,33 @@ impl Typed {
             is_definition = true;
             session.loader().check_typed_controller(candidate)
         } else {
-            session.evaluate(form, ModuleId::USER).and_then(|value| session.store_mut().say_value(value))
+            session
+                .evaluate(form, ModuleId::USER)
+                .and_then(|value| session.store_mut().say_value(value))
         };
         let store = session.store_mut();
         let missing = store.missing_files.clone();
         store.missing_files.extend(missing_before);
         evaluated?;
-        let Some(span) = form.span.filter(|_| is_definition) else { return Ok(()) };
+        let Some(span) = form.span.filter(|_| is_definition) else {
+            return Ok(());
+        };
         let loaded = store.io.files_read_since(reads_before);
-        match loaded.first().and_then(|file| self.unedited(session, file)).filter(|_| keyword == "load") {
+        match loaded
+            .first()
+            .and_then(|file| self.unedited(session, file))
+            .filter(|_| keyword == "load")
+        {
             // Loading what `save` wrote is the same as typing those definitions again.
             Some(again) if self.definitions.ends_with(&again) => {}
             Some(again) => self.definitions.extend(again),
             None => {
                 let text = session.store().sources.text_at(span).to_owned();
-                self.definitions.push(Definition { text, loaded, missing });
+                self.definitions.push(Definition {
+                    text,
+                    loaded,
+                    missing,
+                });
             }
         }
         Ok(())
@@ -81,16 +97,26 @@ impl Typed {
         }
         let io = &session.store().io;
         let identity = io.world.identity(path);
-        let earlier = identity.as_ref().and_then(|identity| self.saved.get(identity));
-        let replaces = earlier.map_or(Replaces::Nothing, |earlier| Replaces::Unedited(text_of(earlier)));
-        let file = OutputFile { path: path.to_owned(), replaces };
+        let earlier = identity
+            .as_ref()
+            .and_then(|identity| self.saved.get(identity));
+        let replaces = earlier.map_or(Replaces::Nothing, |earlier| {
+            Replaces::Unedited(text_of(earlier))
+        });
+        let file = OutputFile {
+            path: path.to_owned(),
+            replaces,
+        };
         file.check(io)?;
         let is_this_file = |written: &String| {
             let name = Path::new(written).file_name();
             name == path.file_name() || name == path.file_stem()
         };
         let loads_this_file = |definition: &&Definition| {
-            definition.loaded.iter().any(|loaded| Some(loaded) == identity.as_ref())
+            definition
+                .loaded
+                .iter()
+                .any(|loaded| Some(loaded) == identity.as_ref())
                 || definition.missing.iter().any(is_this_file)
         };
         if let Some(definition) = self.definitions.iter().find(loads_this_file) {
@@ -102,7 +128,11 @@ impl Typed {
             return Err(Fault::error(message).help("choose another name"));
         }
         file.write(io, text_of(&self.definitions).as_bytes())?;
-        self.saved.extend(io.world.identity(path).map(|identity| (identity, self.definitions.clone())));
+        self.saved.extend(
+            io.world
+                .identity(path)
+                .map(|identity| (identity, self.definitions.clone())),
+        );
         Ok(self.definitions.len())
     }
 }
@@ -111,7 +141,10 @@ impl Workbench<'_> {
     /// Evaluates each form of a source. Their values are printed among the program's own output.
     pub fn evaluate(&mut self, file: FileId) -> Outcome<()> {
         self.following(|bench| {
-            bench.session.loader().for_each_form(file, |session, form| bench.typed.evaluate(session, form))
+            bench
+                .session
+                .loader()
+                .for_each_form(file, |session, form| bench.typed.evaluate(session, form))
         })
     }
 

@@ -21,7 +21,9 @@ fn with_slip(specs: &'static str, right: String, old: &str, new: &str) -> Row {
 fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> Row {
     (
         specs,
-        changes.iter().fold(before.to_owned(), |text, (old, new)| edited(&text, old, new)),
+        changes.iter().fold(before.to_owned(), |text, (old, new)| {
+            edited(&text, old, new)
+        }),
         before.to_owned(),
     )
 }
@@ -29,27 +31,62 @@ fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> R
 fn machines() -> Vec<Row> {
     let fibonacci = machine("fibonacci");
     vec![
-        with_slip("gcd", machine("gcd-subtraction"), "(assign b (reg t))", "(assign b (const 0))"),
+        with_slip(
+            "gcd",
+            machine("gcd-subtraction"),
+            "(assign b (reg t))",
+            "(assign b (const 0))",
+        ),
         with_slip("factorial 5.14", machine("factorial"), "(op *)", "(op -)"),
         ("5.2", machine("factorial-iterative"), machine("factorial")),
         with_slip("sqrt 5.3", machine("sqrt"), "(const 0.001)", "(const 0.5)"),
         with_slip("expt 5.7 5.4", machine("expt"), "(const 0)", "(const 1)"),
         ("5.4a", machine("expt"), machine("expt-iterative")),
         ("5.4b", machine("expt-iterative"), machine("expt")),
-        with_slip("fibonacci", fibonacci.clone(), "(assign val (reg n))", "(assign val (const 1))"),
-        with_change("5.6", &fibonacci, &[("(restore continue)\n       (save continue)", "")]),
-        with_change("5.11a", &fibonacci, &[("(assign n (reg val))\n       (restore val)", "(restore n)")]),
-        with_slip("count-leaves 5.21 5.21a 5.21b", machine("count-leaves"), "(const 0)", "(const 1)"),
-        ("append 5.22a", machine("append"), machine("append-in-place")),
-        ("append! 5.22b", machine("append-in-place"), machine("append")),
+        with_slip(
+            "fibonacci",
+            fibonacci.clone(),
+            "(assign val (reg n))",
+            "(assign val (const 1))",
+        ),
+        with_change(
+            "5.6",
+            &fibonacci,
+            &[("(restore continue)\n       (save continue)", "")],
+        ),
+        with_change(
+            "5.11a",
+            &fibonacci,
+            &[("(assign n (reg val))\n       (restore val)", "(restore n)")],
+        ),
+        with_slip(
+            "count-leaves 5.21 5.21a 5.21b",
+            machine("count-leaves"),
+            "(const 0)",
+            "(const 1)",
+        ),
+        (
+            "append 5.22a",
+            machine("append"),
+            machine("append-in-place"),
+        ),
+        (
+            "append! 5.22b",
+            machine("append-in-place"),
+            machine("append"),
+        ),
     ]
 }
 
 fn simulators() -> Vec<Row> {
     let plain = starter("simulator");
-    let (push, pop) = ("(push stack (get-contents source))", "(set-contents! target (pop stack))");
+    let (push, pop) = (
+        "(push stack (get-contents source))",
+        "(set-contents! target (pop stack))",
+    );
     let label_entry = "(cons (make-label-entry (car backwards) instructions) labels)";
-    let checked_entry = format!("(if (assq (car backwards) labels) (error \"twice\") {label_entry})");
+    let checked_entry =
+        format!("(if (assq (car backwards) labels) (error \"twice\") {label_entry})");
     let breakpoints = "
         (define marks '())
         (define (spot machine label n) (list-tail (lookup-label (cdr (assq machine tables)) label) (- n 1)))
@@ -84,7 +121,10 @@ fn simulators() -> Vec<Row> {
             "5.11c",
             &plain,
             &[
-                ("(define held '*unassigned*)", "(define held '*unassigned*) (define own (make-stack))"),
+                (
+                    "(define held '*unassigned*)",
+                    "(define held '*unassigned*) (define own (make-stack))",
+                ),
                 ("((get) held)", "((get) held) ((stack) own)"),
                 (push, "(push (source 'stack) (get-contents source))"),
                 (pop, "(set-contents! target (pop (target 'stack)))"),
@@ -107,7 +147,10 @@ fn simulators() -> Vec<Row> {
                     "(update-insts! instructions labels machine)\n    instructions",
                     "(set! tables (cons (cons machine labels) tables)) (update-insts! instructions labels machine) instructions",
                 ),
-                ("((null? to-come) 'done)", "((null? to-come) 'done) ((memq to-come marks) 'stopped)"),
+                (
+                    "((null? to-come) 'done)",
+                    "((null? to-come) 'done) ((memq to-come marks) 'stopped)",
+                ),
                 (
                     "((stack) stack)",
                     "((stack) stack) ((proceed) ((instruction-execution-proc (car (get-contents pc)))) (execute))",
@@ -147,7 +190,8 @@ fn evaluators() -> Vec<Row> {
         (assign argl (op delay-all) (reg unev) (reg env)) (goto (label apply-dispatch))
        strictly
         (save proc)";
-    let delay_all = "(define (delay-all exps env) (map (lambda (exp) (vector exp env)) exps)) (define eceval";
+    let delay_all =
+        "(define (delay-all exps env) (map (lambda (exp) (vector exp env)) exps)) (define eceval";
     let direct_operator = "
         (assign exp (op operator) (reg exp))
         (assign continue (label operator-known))
@@ -163,7 +207,10 @@ fn evaluators() -> Vec<Row> {
         with_change(
             "5.24",
             &full,
-            &[("(assign exp (op cond->if) (reg exp))\n  (goto (label eval-dispatch))", basic_cond)],
+            &[(
+                "(assign exp (op cond->if) (reg exp))\n  (goto (label eval-dispatch))",
+                basic_cond,
+            )],
         ),
         with_change(
             "5.25",
@@ -177,21 +224,31 @@ fn evaluators() -> Vec<Row> {
                 ("(define eceval", delay_all),
             ],
         ),
-        ("5.28", regsim("machines eceval-no-tail").output(), full.clone()),
+        (
+            "5.28",
+            regsim("machines eceval-no-tail").output(),
+            full.clone(),
+        ),
         ("5.30 5.30a 5.30b", full.clone(), plain),
         with_change(
             "5.32",
             &full,
             &[
                 ("(assign exp (op operator) (reg exp))", direct_operator),
-                ("(assign proc (reg val))", "operator-known (assign proc (reg val))"),
+                (
+                    "(assign proc (reg val))",
+                    "operator-known (assign proc (reg val))",
+                ),
             ],
         ),
     ]
 }
 
 fn compilers() -> Vec<Row> {
-    let (plain, open_coding) = (starter("compiler"), read("tests/cases/answers/open-coding.scm"));
+    let (plain, open_coding) = (
+        starter("compiler"),
+        read("tests/cases/answers/open-coding.scm"),
+    );
     let find_variable = "
         (define (find-variable name frames)
           (let search ((frames frames) (depth 0))
@@ -211,7 +268,12 @@ fn compilers() -> Vec<Row> {
               (assign val (op compiled-procedure-entry) (reg proc)) (goto (reg val))
               ,other (goto (reg compapp)))))";
     vec![
-        with_slip("compiler", plain.clone(), "'(proc continue) arguments-code", "'(continue) arguments-code"),
+        with_slip(
+            "compiler",
+            plain.clone(),
+            "'(proc continue) arguments-code",
+            "'(continue) arguments-code",
+        ),
         with_change(
             "5.36",
             &plain,
@@ -231,8 +293,18 @@ fn compilers() -> Vec<Row> {
                 "#t",
             )],
         ),
-        with_slip("5.38 5.38a 5.38b 5.38c", open_coding.clone(), "continue arg1 arg2))", "continue))"),
-        with_slip("5.38d", open_coding.clone(), "(>= (length exp) 3)", "(= (length exp) 3)"),
+        with_slip(
+            "5.38 5.38a 5.38b 5.38c",
+            open_coding.clone(),
+            "continue arg1 arg2))",
+            "continue))",
+        ),
+        with_slip(
+            "5.38d",
+            open_coding.clone(),
+            "(>= (length exp) 3)",
+            "(= (length exp) 3)",
+        ),
         with_slip("5.41", find_variable.to_owned(), "(+ depth 1)", "depth"),
         with_change(
             "5.43",
@@ -242,7 +314,12 @@ fn compilers() -> Vec<Row> {
                 ("(lambda-body exp)", "(scanned (lambda-body exp))"),
             ],
         ),
-        with_slip("5.44", open_coding, "(not (memq (operator exp) local-names))", ""),
+        with_slip(
+            "5.44",
+            open_coding,
+            "(not (memq (operator exp) local-names))",
+            "",
+        ),
         with_change(
             "5.47",
             &plain,
@@ -257,7 +334,10 @@ fn compilers() -> Vec<Row> {
 fn assert_told_apart(rows: Vec<Row>) {
     let mut misjudged = Vec::new();
     for (specs, right, wrong) in rows {
-        let problems = regsim("check - --format short").stdin(right.as_str()).run().stdout;
+        let problems = regsim("check - --format short")
+            .stdin(right.as_str())
+            .run()
+            .stdout;
         misjudged.extend(
             problems
                 .lines()
@@ -266,9 +346,15 @@ fn assert_told_apart(rows: Vec<Row>) {
         );
         for spec in specs.split(' ') {
             for (answer, verdict) in [(&right, "passed"), (&wrong, "FAILED")] {
-                let ran = regsim(&format!("test - --spec {spec}")).stdin(answer.as_str()).run();
-                if !ran.stdout.starts_with(verdict) || ran.status != i32::from(verdict == "FAILED") {
-                    misjudged.push(format!("{spec} should have {verdict}:\n{}{}", ran.stdout, ran.stderr));
+                let ran = regsim(&format!("test - --spec {spec}"))
+                    .stdin(answer.as_str())
+                    .run();
+                if !ran.stdout.starts_with(verdict) || ran.status != i32::from(verdict == "FAILED")
+                {
+                    misjudged.push(format!(
+                        "{spec} should have {verdict}:\n{}{}",
+                        ran.stdout, ran.stderr
+                    ));
                 }
             }
         }
@@ -299,10 +385,15 @@ fn compilers_are_told_apart() {
 #[test]
 fn every_bundled_spec_has_its_two_answers() {
     let rows = [machines(), simulators(), evaluators(), compilers()].concat();
-    let answered: BTreeSet<&str> = rows.iter().flat_map(|(specs, ..)| specs.split(' ')).collect();
+    let answered: BTreeSet<&str> = rows
+        .iter()
+        .flat_map(|(specs, ..)| specs.split(' '))
+        .collect();
     let text: String = crate::files_in("machines/specs").iter().map(read).collect();
-    for name in
-        text.lines().filter_map(|line| line.strip_prefix(";; spec: ")).flat_map(|names| names.split(' '))
+    for name in text
+        .lines()
+        .filter_map(|line| line.strip_prefix(";; spec: "))
+        .flat_map(|names| names.split(' '))
     {
         assert!(answered.contains(name), "{name}");
     }

@@ -11,7 +11,10 @@ fn the_small_machines_have_the_books_figures() {
         ("fibonacci", "n=10", "val=55", 2029, 352, 18),
         ("fibonacci", "n=20", "val=6765", 251_740, 43_780, 38),
     ] {
-        let output = regsim(&format!("run {machine} --set {input} --expect {result} --stats")).output();
+        let output = regsim(&format!(
+            "run {machine} --set {input} --expect {result} --stats"
+        ))
+        .output();
         assert!(
             output.ends_with(&format!(
                 "(total-pushes = {pushes} maximum-depth = {depth})\n(instructions = {instructions})\n"
@@ -23,20 +26,45 @@ fn the_small_machines_have_the_books_figures() {
 
 fn figures(output: &str) -> Vec<(u32, u32)> {
     let numbers = output.lines().filter_map(|line| {
-        line.strip_prefix("(total-pushes = ")?.strip_suffix(')')?.split_once(" maximum-depth = ")
+        line.strip_prefix("(total-pushes = ")?
+            .strip_suffix(')')?
+            .split_once(" maximum-depth = ")
     });
-    numbers.map(|(pushes, depth)| (pushes.parse().unwrap(), depth.parse().unwrap())).collect()
+    numbers
+        .map(|(pushes, depth)| (pushes.parse().unwrap(), depth.parse().unwrap()))
+        .collect()
 }
 
 #[test]
 fn the_evaluator_and_the_compiler_have_the_books_figures() {
     for (program, name, interpreted, compiled) in [
-        ("factorial", "factorial", [(3, 3), (144, 28), (304, 53)], [(0, 0), (31, 14), (61, 29)]),
-        ("factorial-iterative", "factorial", [(3, 3), (204, 10), (379, 10)], [(0, 0), (37, 3), (67, 3)]),
-        ("fib", "fib", [(3, 3), (408, 28), (4944, 53)], [(0, 0), (77, 14), (887, 29)]),
+        (
+            "factorial",
+            "factorial",
+            [(3, 3), (144, 28), (304, 53)],
+            [(0, 0), (31, 14), (61, 29)],
+        ),
+        (
+            "factorial-iterative",
+            "factorial",
+            [(3, 3), (204, 10), (379, 10)],
+            [(0, 0), (37, 3), (67, 3)],
+        ),
+        (
+            "fib",
+            "fib",
+            [(3, 3), (408, 28), (4944, 53)],
+            [(0, 0), (77, 14), (887, 29)],
+        ),
     ] {
-        let (path, calls) = (format!("tests/programs/{program}.scm"), format!("({name} 5) ({name} 10)"));
-        assert_eq!(figures(&regsim("run eceval").stdin(read(&path) + &calls).output()), interpreted);
+        let (path, calls) = (
+            format!("tests/programs/{program}.scm"),
+            format!("({name} 5) ({name} 10)"),
+        );
+        assert_eq!(
+            figures(&regsim("run eceval").stdin(read(&path) + &calls).output()),
+            interpreted
+        );
         for options in ["--run", "--run --lexical"] {
             assert_eq!(
                 figures(
@@ -54,7 +82,10 @@ fn the_evaluator_and_the_compiler_have_the_books_figures() {
 #[test]
 fn without_tail_recursion_a_loop_takes_stack() {
     let input = read("tests/programs/factorial-iterative.scm") + "(factorial 5) (factorial 10)";
-    assert_eq!(figures(&regsim("run eceval-no-tail").stdin(input).output()), [(3, 3), (218, 29), (403, 44)]);
+    assert_eq!(
+        figures(&regsim("run eceval-no-tail").stdin(input).output()),
+        [(3, 3), (218, 29), (403, 44)]
+    );
 }
 
 #[test]
@@ -89,7 +120,11 @@ fn compiled_and_interpreted_procedures_call_each_other() {
         .stdin("(define (odd n) (even (- n 1))) (even 10) (even 1000)")
         .output();
     assert_eq!(output.matches("yes").count(), 2);
-    assert_eq!(figures(&output)[2].1, figures(&output)[3].1, "tail calls across the two take no stack");
+    assert_eq!(
+        figures(&output)[2].1,
+        figures(&output)[3].1,
+        "tail calls across the two take no stack"
+    );
 }
 
 #[test]
@@ -103,7 +138,8 @@ fn compiled_text_is_laid_out_and_malformed_programs_have_places() {
 #[test]
 fn the_collector_machine_keeps_sharing_and_cycles() {
     assert_eq!(
-        regsim("run garbage-collector --set n=200 size=8 --get val shared cyclic collections").output(),
+        regsim("run garbage-collector --set n=200 size=8 --get val shared cyclic collections")
+            .output(),
         "1200\n#t\n#t\n199\n"
     );
     regsim("run garbage-collector --set n=1 size=7").ends_with(1, &["list memory is full"]);
@@ -117,12 +153,22 @@ fn every_bundled_machine_does_what_its_header_says() {
     {
         let text = read(path);
         let field = |name: &str| {
-            text.lines().find_map(|line| line.strip_prefix(&format!(";;; {name}:"))).unwrap().trim()
+            text.lines()
+                .find_map(|line| line.strip_prefix(&format!(";;; {name}:")))
+                .unwrap()
+                .trim()
         };
         assert!(!field("Inputs").is_empty() && !field("Result").is_empty());
         let (stdin, command) = field("Example").split_once("regsim ").unwrap();
         let stdin = stdin.trim_start_matches("echo '").trim_end_matches("' | ");
-        let output = regsim(command).within(std::env::temp_dir()).stdin(stdin).collecting_always().output();
-        assert!(output.lines().any(|line| line == field("Prints")), "{command} printed {output}");
+        let output = regsim(command)
+            .within(std::env::temp_dir())
+            .stdin(stdin)
+            .collecting_always()
+            .output();
+        assert!(
+            output.lines().any(|line| line == field("Prints")),
+            "{command} printed {output}"
+        );
     }
 }

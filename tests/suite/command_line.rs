@@ -34,33 +34,59 @@ fn json_is_one_object_however_the_run_ends() {
         "{\"version\":1,\"status\":\"done\",\"registers\":{\"a\":\"2\",\"b\":\"0\",\"t\":\"0\"},\"instructions\":26,\"total_pushes\":0,\"maximum_depth\":0,\"output\":\"\",\"simulator\":\"built-in\"}\n"
     );
     let limit = regsim("run fibonacci --set n=25 --max-steps 100001 --json").json(3);
-    assert_eq!((&limit["status"], &limit["instructions"]), (&json!("limit"), &json!(100_001)));
-    let error = regsim("run - --json").stdin("(display 1)\n(controller (restore a))").json(1);
-    assert_eq!((&error["status"], &error["output"]), (&json!("error"), &json!("1")));
-    assert_eq!((&error["error"]["line"], &error["error"]["column"]), (&json!(2), &json!(13)));
+    assert_eq!(
+        (&limit["status"], &limit["instructions"]),
+        (&json!("limit"), &json!(100_001))
+    );
+    let error = regsim("run - --json")
+        .stdin("(display 1)\n(controller (restore a))")
+        .json(1);
+    assert_eq!(
+        (&error["status"], &error["output"]),
+        (&json!("error"), &json!("1"))
+    );
+    assert_eq!(
+        (&error["error"]["line"], &error["error"]["column"]),
+        (&json!(2), &json!(13))
+    );
     assert_eq!(regsim("run nowhere.scm --json").json(1)["status"], "error");
 }
 
 #[test]
 fn a_run_of_exactly_the_step_limit_finishes() {
-    assert_eq!(regsim("run gcd --set a=206 b=40 --get a --max-steps 26").output(), "2\n");
+    assert_eq!(
+        regsim("run gcd --set a=206 b=40 --get a --max-steps 26").output(),
+        "2\n"
+    );
     regsim("run gcd --set a=206 b=40 --max-steps 25").ends_with(3, &["after 25 instructions"]);
 }
 
 #[test]
 fn expectations_cover_registers_and_statistics() {
-    regsim("run factorial --set n=5 --expect val=120 total-pushes=8 maximum-depth=8 instructions=49")
-        .ends_with(0, &[]);
-    regsim("run factorial --set n=5 --expect val=121 total-pushes=9")
-        .ends_with(1, &["val = 121, but it is 120", "total-pushes = 9, but it is 8"]);
+    regsim(
+        "run factorial --set n=5 --expect val=120 total-pushes=8 maximum-depth=8 instructions=49",
+    )
+    .ends_with(0, &[]);
+    regsim("run factorial --set n=5 --expect val=121 total-pushes=9").ends_with(
+        1,
+        &["val = 121, but it is 120", "total-pushes = 9, but it is 8"],
+    );
 }
 
 #[test]
 fn the_last_machine_runs_unless_one_is_picked() {
     let two = "(define one (make-machine '(a) '() '((assign a (const 1)))))\n(define two (make-machine '(a) '() '((assign a (const 2)))))";
-    assert_eq!(regsim("run -").stdin(two).ends_with(0, &["2 (two)", "1 (one)"]).stdout, "a = 2\n");
+    assert_eq!(
+        regsim("run -")
+            .stdin(two)
+            .ends_with(0, &["2 (two)", "1 (one)"])
+            .stdout,
+        "a = 2\n"
+    );
     assert_eq!(regsim("run - --machine one").stdin(two).output(), "a = 1\n");
-    regsim("run - --machine 3").stdin(two).ends_with(2, &["no machine `3`"]);
+    regsim("run - --machine 3")
+        .stdin(two)
+        .ends_with(2, &["no machine `3`"]);
 }
 
 #[test]
@@ -99,25 +125,51 @@ fn a_closed_pipe_ends_quietly() {
 
 #[test]
 fn machines_and_completions_are_printed() {
-    assert!(regsim("machines").output().lines().any(|line| line.starts_with("fibonacci ")));
-    assert_eq!(regsim("machines gcd").output(), crate::read("machines/gcd.scm"));
+    assert!(
+        regsim("machines")
+            .output()
+            .lines()
+            .any(|line| line.starts_with("fibonacci "))
+    );
+    assert_eq!(
+        regsim("machines gcd").output(),
+        crate::read("machines/gcd.scm")
+    );
     regsim("machines gdc").ends_with(1, &["did you mean `gcd`"]);
     assert!(regsim("completions bash").output().contains("--max-steps"));
 }
 
 #[test]
 fn a_file_alone_is_run_and_misspelt_settings_get_a_hint() {
-    assert_eq!(regsim("machines/gcd.scm --set a=206 b=40 --get a").output(), "2\n");
+    assert_eq!(
+        regsim("machines/gcd.scm --set a=206 b=40 --get a").output(),
+        "2\n"
+    );
     regsim("run gcd --set a=206,b=40").ends_with(2, &["a=206 b=40"]);
-    assert!(regsim("run count-leaves --set 'tree=(list 1 2)'").run().stderr.contains("(1 2)"));
-    assert!(regsim("run factorial --set n=2 --trace-state").output().contains("stack"));
+    assert!(
+        regsim("run count-leaves --set 'tree=(list 1 2)'")
+            .run()
+            .stderr
+            .contains("(1 2)")
+    );
+    assert!(
+        regsim("run factorial --set n=2 --trace-state")
+            .output()
+            .contains("stack")
+    );
 }
 
 #[test]
 fn the_evaluator_maps_and_loads() {
     let folder = crate::folder_with(&[("square.scm", "(define (square x) (* x x))")]);
     let typed = "(load \"square.scm\") (for-each display (map square '(11 12)))";
-    assert!(regsim("run eceval").within(folder.path()).stdin(typed).output().contains("121144"));
+    assert!(
+        regsim("run eceval")
+            .within(folder.path())
+            .stdin(typed)
+            .output()
+            .contains("121144")
+    );
 }
 
 #[test]
@@ -127,5 +179,10 @@ fn saved_definitions_load_again() {
         .within(folder.path())
         .stdin("(define (twice x)\n (* 2 x))\n(twice 1)\nsave mine.scm")
         .output();
-    assert_eq!(regsim("eval mine.scm -e '(twice 4)'").within(folder.path()).output(), "8\n");
+    assert_eq!(
+        regsim("eval mine.scm -e '(twice 4)'")
+            .within(folder.path())
+            .output(),
+        "8\n"
+    );
 }

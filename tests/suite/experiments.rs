@@ -10,7 +10,12 @@ fn push_formulas(arguments: &str) -> Vec<String> {
         .as_array()
         .unwrap()
         .iter()
-        .map(|series| series["formulas"]["total_pushes"]["text"].as_str().unwrap().to_owned())
+        .map(|series| {
+            series["formulas"]["total_pushes"]["text"]
+                .as_str()
+                .unwrap()
+                .to_owned()
+        })
         .collect()
 }
 
@@ -38,8 +43,10 @@ fn a_failing_row_is_reported_and_the_others_kept() {
 #[test]
 fn each_row_has_a_fresh_machine_and_heap() {
     let program = "(define cell (list 0)) (define (bump!) (set-car! cell (+ (car cell) 1)) (car cell))\n(controller (save n) (assign seen (op bump!)))";
-    let report =
-        regsim("stats - --vary n=1,5,20 --get seen --format json").stdin(program).collecting_always().json(0);
+    let report = regsim("stats - --vary n=1,5,20 --get seen --format json")
+        .stdin(program)
+        .collecting_always()
+        .json(0);
     assert_eq!(
         report["series"][0]["rows"][2],
         json!({"n": 20, "instructions": 2, "total_pushes": 1, "maximum_depth": 1, "registers": {"seen": "1"}})
@@ -53,7 +60,10 @@ fn users_text_stays_text_in_tables() {
             .stdin("(controller (save n) (assign a (const =x)) (assign b (const \"|,\")))")
             .output()
     };
-    assert_eq!(table("csv"), "n,instructions,total_pushes,maximum_depth,a,b\n-1,3,1,1,'=x,\"\"\"|,\"\"\"\n");
+    assert_eq!(
+        table("csv"),
+        "n,instructions,total_pushes,maximum_depth,a,b\n-1,3,1,1,'=x,\"\"\"|,\"\"\"\n"
+    );
     assert!(table("markdown").contains("| -1 | 3 | 1 | 1 | =x | \"\\|,\" |"));
 }
 
@@ -61,8 +71,13 @@ fn users_text_stays_text_in_tables() {
 fn a_plot_has_a_log_scale_only_when_growth_calls_for_one() {
     let folder = folder_with(&[]);
     for (machine, is_logarithmic) in [("fibonacci", true), ("factorial", false)] {
-        regsim(&format!("stats {machine} --vary n=1..15 --plot out.svg")).within(&folder).output();
-        assert_eq!(read(folder.path().join("out.svg")).contains("total pushes (log scale)"), is_logarithmic);
+        regsim(&format!("stats {machine} --vary n=1..15 --plot out.svg"))
+            .within(&folder)
+            .output();
+        assert_eq!(
+            read(folder.path().join("out.svg")).contains("total pushes (log scale)"),
+            is_logarithmic
+        );
     }
 }
 

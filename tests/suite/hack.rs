@@ -11,11 +11,18 @@ use crate::{folder_with, read, regsim};
 #[test]
 fn cases_print_what_the_emulator_does() {
     let folders =
-        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/guests/hack/cases")).unwrap();
+        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/guests/hack/cases"))
+            .unwrap();
     for folder in folders.map(|entry| entry.unwrap().path()) {
-        let program = if folder.join("PVME.tst").exists() { "PVME.tst" } else { "." };
+        let program = if folder.join("PVME.tst").exists() {
+            "PVME.tst"
+        } else {
+            "."
+        };
         let (ran, expected) = (
-            regsim(&format!("run {program}")).within(&folder).ends_with(0, &[]),
+            regsim(&format!("run {program}"))
+                .within(&folder)
+                .ends_with(0, &[]),
             read(folder.join("expected")),
         );
         if folder.join("expected-error").exists() {
@@ -46,31 +53,61 @@ fn cpu_scripts_run_assembly_and_binaries() {
         set RAM[0] -6, set RAM[1] %B111; repeat 201 { ticktock; } output;
         set PC 0, set RAM[0] 3, set RAM[1] 2; while PC < 12 { ticktock; } output;";
     let binary = "0000000000000101\n1110110111010000\n1110011111001000\n1110000001010000\n";
-    let folder = folder_with(&[("Mult.asm", MULTIPLY), ("Mult.tst", script), ("Odd.hack", binary)]);
+    let folder = folder_with(&[
+        ("Mult.asm", MULTIPLY),
+        ("Mult.tst", script),
+        ("Odd.hack", binary),
+    ]);
     let run = |arguments: &str| regsim(&format!("run {arguments}")).within(&folder);
     assert_eq!(
         run("Mult.tst").output(),
         "| RAM[2] |RAM[2]|  PC  |\n|    -42 | ffd6 | 1101 |\n|      6 | 0006 | 1100 |\n"
     );
-    assert_eq!(run("Odd.hack --get A D PC").ends_with(0, &["R5 = 7"]).stdout, "5\n-5\n4\n");
-    regsim("run - --max-steps 1000").stdin("@END\n(END)\n0;JMP").ends_with(0, &["has halted"]);
-    let stopped = regsim("repl Mult.asm").within(&folder).stdin("break END\nstart\nget D").output();
-    assert!(stopped.contains("Mult.asm:15") && stopped.ends_with("-1\n"), "{stopped}");
+    assert_eq!(
+        run("Odd.hack --get A D PC")
+            .ends_with(0, &["R5 = 7"])
+            .stdout,
+        "5\n-5\n4\n"
+    );
+    regsim("run - --max-steps 1000")
+        .stdin("@END\n(END)\n0;JMP")
+        .ends_with(0, &["has halted"]);
+    let stopped = regsim("repl Mult.asm")
+        .within(&folder)
+        .stdin("break END\nstart\nget D")
+        .output();
+    assert!(
+        stopped.contains("Mult.asm:15") && stopped.ends_with("-1\n"),
+        "{stopped}"
+    );
 }
 
 #[test]
 fn a_drawing_is_saved_or_mentioned() {
-    let program =
-        "push constant 9\npush constant 1\npush constant 10\npush constant 1\ncall Screen.drawLine 4";
+    let program = "push constant 9\npush constant 1\npush constant 10\npush constant 1\ncall Screen.drawLine 4";
     let folder = folder_with(&[("Line.vm", program)]);
-    regsim("run Line.vm").within(&folder).ends_with(0, &["has drawn on its screen"]);
-    regsim("run Line.vm --screen out.png").within(&folder).output();
+    regsim("run Line.vm")
+        .within(&folder)
+        .ends_with(0, &["has drawn on its screen"]);
+    regsim("run Line.vm --screen out.png")
+        .within(&folder)
+        .output();
     let file = std::io::Cursor::new(std::fs::read(folder.path().join("out.png")).unwrap());
     let mut pixels = vec![0; 512 * 256 / 8];
-    png::Decoder::new(file).read_info().unwrap().next_frame(&mut pixels).unwrap();
-    let dark: Vec<(usize, u8)> = pixels.into_iter().enumerate().filter(|&(_, bits)| bits != 0xff).collect();
+    png::Decoder::new(file)
+        .read_info()
+        .unwrap()
+        .next_frame(&mut pixels)
+        .unwrap();
+    let dark: Vec<(usize, u8)> = pixels
+        .into_iter()
+        .enumerate()
+        .filter(|&(_, bits)| bits != 0xff)
+        .collect();
     assert_eq!(dark, [(64 + 1, 0b1001_1111)]);
-    regsim("run gcd --set a=4 b=2 --screen out.png").within(&folder).ends_with(2, &["not a Hack program"]);
+    regsim("run gcd --set a=4 b=2 --screen out.png")
+        .within(&folder)
+        .ends_with(2, &["not a Hack program"]);
 }
 
 #[test]
@@ -81,26 +118,48 @@ fn keys_are_pressed_and_released_until_none_can_come() {
         .stdin(program)
         .ends_with(0, &["no more can come", "--keys"]);
     assert_eq!(ran.stdout, "9797130");
-    regsim("run - --from hack --keys {sideways}").stdin(program).ends_with(2, &["pagedown"]);
+    regsim("run - --from hack --keys {sideways}")
+        .stdin(program)
+        .ends_with(2, &["pagedown"]);
 }
 
 #[test]
 fn a_jack_loop_that_does_nothing_is_a_halt() {
     let program = "function Sys.init 0\ncall Sys.halt 0\nreturn\nfunction Sys.halt 0\npush constant 7\ncall Output.printInt 1\npop temp 0
         label W\npush constant 0\nnot\nnot\nif-goto E\ngoto W\nlabel E\npush constant 0\nreturn";
-    assert_eq!(regsim("run - --max-steps 1000").stdin(program).output(), "7");
+    assert_eq!(
+        regsim("run - --max-steps 1000").stdin(program).output(),
+        "7"
+    );
 }
 
 /// Commands that leave one more value on the stack.
 fn expression() -> impl Strategy<Value = String> {
-    let constants =
-        select(&[0, 1, 2, 9, 20_000, 32_767][..]).prop_map(|number| format!("push constant {number}\n"));
-    prop_oneof![constants, cell().prop_map(|cell| format!("push {cell}\n"))].prop_recursive(3, 8, 2, |part| {
-        let operator =
-            select(&["add", "sub", "and", "or", "eq", "lt", "gt", "neg\nlt", "not\ngt", "call CALLEE 2"][..]);
-        (part.clone(), part, operator)
-            .prop_map(|(left, right, operator)| format!("{left}{right}{operator}\n"))
-    })
+    let constants = select(&[0, 1, 2, 9, 20_000, 32_767][..])
+        .prop_map(|number| format!("push constant {number}\n"));
+    prop_oneof![constants, cell().prop_map(|cell| format!("push {cell}\n"))].prop_recursive(
+        3,
+        8,
+        2,
+        |part| {
+            let operator = select(
+                &[
+                    "add",
+                    "sub",
+                    "and",
+                    "or",
+                    "eq",
+                    "lt",
+                    "gt",
+                    "neg\nlt",
+                    "not\ngt",
+                    "call CALLEE 2",
+                ][..],
+            );
+            (part.clone(), part, operator)
+                .prop_map(|(left, right, operator)| format!("{left}{right}{operator}\n"))
+        },
+    )
 }
 
 fn cell() -> impl Strategy<Value = &'static str> {
@@ -123,9 +182,12 @@ fn cell() -> impl Strategy<Value = &'static str> {
 fn body() -> impl Strategy<Value = String> {
     let statements = proptest::collection::vec((expression(), expression(), cell()), 1..4);
     (statements, expression()).prop_map(|(statements, result)| {
-        let skipping = statements.iter().enumerate().map(|(number, (test, value, cell))| {
-            format!("{test}if-goto L{number}\n{value}pop {cell}\nlabel L{number}\n")
-        });
+        let skipping = statements
+            .iter()
+            .enumerate()
+            .map(|(number, (test, value, cell))| {
+                format!("{test}if-goto L{number}\n{value}pop {cell}\nlabel L{number}\n")
+            });
         format!("{}{result}return\n", skipping.collect::<String>())
     })
 }

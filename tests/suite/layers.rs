@@ -32,10 +32,18 @@ fn source_files() -> Vec<SourceFile> {
     while let Some(path) = pending.pop() {
         if path.is_dir() {
             pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
-        } else if path.extension().is_some_and(|extension| extension == "rs") && path.parent() != Some(&root)
+        } else if path.extension().is_some_and(|extension| extension == "rs")
+            && path.parent() != Some(&root)
         {
-            let folder =
-                path.strip_prefix(&root).unwrap().iter().next().unwrap().to_str().unwrap().to_owned();
+            let folder = path
+                .strip_prefix(&root)
+                .unwrap()
+                .iter()
+                .next()
+                .unwrap()
+                .to_str()
+                .unwrap()
+                .to_owned();
             let text = crate::read(&path);
             let code = text
                 .lines()
@@ -49,11 +57,18 @@ fn source_files() -> Vec<SourceFile> {
 }
 
 fn rank(folder: &str) -> Option<usize> {
-    LAYERS.iter().copied().flatten().position(|&listed| listed == folder)
+    LAYERS
+        .iter()
+        .copied()
+        .flatten()
+        .position(|&listed| listed == folder)
 }
 
 fn first_word(text: &str) -> &str {
-    text.trim_start().split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap()
+    text.trim_start()
+        .split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+        .next()
+        .unwrap()
 }
 
 /// The first segment of each path that begins at the crate's root.
@@ -70,12 +85,21 @@ fn used_from_root(code: &str) -> Vec<&str> {
 
 /// The type that an `impl` line is for.
 fn implemented_type(line: &str) -> Option<&str> {
-    let mut header = line.trim_start().strip_prefix("impl").filter(|rest| rest.starts_with([' ', '<']))?;
+    let mut header = line
+        .trim_start()
+        .strip_prefix("impl")
+        .filter(|rest| rest.starts_with([' ', '<']))?;
     if header.starts_with('<') {
         header = header.split_once("> ")?.1;
     }
     let target = header.rsplit(" for ").next()?.split(['<', '{']).next()?;
-    Some(first_word(target.rsplit("::").next()?.trim_start().trim_start_matches("dyn ")))
+    Some(first_word(
+        target
+            .rsplit("::")
+            .next()?
+            .trim_start()
+            .trim_start_matches("dyn "),
+    ))
 }
 
 #[test]
@@ -83,7 +107,11 @@ fn a_folder_uses_only_those_before_it() {
     let mut ties = BTreeSet::new();
     for file in source_files() {
         let own = rank(&file.folder).unwrap_or_else(|| panic!("`{}` is in no layer", file.folder));
-        assert!(!file.code.contains("super::super"), "{:?} must name other folders from the root", file.path);
+        assert!(
+            !file.code.contains("super::super"),
+            "{:?} must name other folders from the root",
+            file.path
+        );
         for used in used_from_root(&file.code) {
             assert!(
                 rank(used).is_some_and(|used| used <= own),
@@ -93,14 +121,25 @@ fn a_folder_uses_only_those_before_it() {
             ties.insert((own, rank(used)));
         }
     }
-    assert!(ties.contains(&(rank("machine").unwrap(), rank("scheme"))), "the scan missed a known tie");
+    assert!(
+        ties.contains(&(rank("machine").unwrap(), rank("scheme"))),
+        "the scan missed a known tie"
+    );
 }
 
 #[test]
 fn the_host_knows_nothing_of_machines() {
     for file in source_files().iter().filter(|file| file.folder == "scheme") {
-        assert!(!used_from_root(&file.code).contains(&"controller"), "{:?}", file.path);
-        assert!(!file.code.to_lowercase().contains("machine"), "{:?}", file.path);
+        assert!(
+            !used_from_root(&file.code).contains(&"controller"),
+            "{:?}",
+            file.path
+        );
+        assert!(
+            !file.code.to_lowercase().contains("machine"),
+            "{:?}",
+            file.path
+        );
     }
 }
 
@@ -117,16 +156,25 @@ fn the_session_has_few_methods() {
             methods += usize::from(is_in_session && is_member && line.contains("fn "));
         }
     }
-    assert!((20..=60).contains(&methods), "`Session` has {methods} methods");
+    assert!(
+        (20..=60).contains(&methods),
+        "`Session` has {methods} methods"
+    );
 }
 
 /// Such a folder could not be used by a browser or an editor.
 #[test]
 fn the_workbench_and_the_commands_lay_out_no_text() {
-    for file in source_files().iter().filter(|file| ["workbench", "commands"].contains(&file.folder.as_str()))
+    for file in source_files()
+        .iter()
+        .filter(|file| ["workbench", "commands"].contains(&file.folder.as_str()))
     {
         for forbidden in ["colored", "layout::", ".say("] {
-            assert!(!file.code.contains(forbidden), "{:?} uses {forbidden}", file.path);
+            assert!(
+                !file.code.contains(forbidden),
+                "{:?} uses {forbidden}",
+                file.path
+            );
         }
     }
 }
@@ -138,7 +186,10 @@ fn every_impl_is_in_the_folder_of_its_type() {
     for file in &files {
         for keyword in ["struct ", "enum ", "trait "] {
             for rest in file.code.split(keyword).skip(1) {
-                homes.entry(first_word(rest)).or_default().insert(&file.folder);
+                homes
+                    .entry(first_word(rest))
+                    .or_default()
+                    .insert(&file.folder);
             }
         }
     }
@@ -146,7 +197,9 @@ fn every_impl_is_in_the_folder_of_its_type() {
     for file in &files {
         for name in file.code.lines().filter_map(implemented_type) {
             // A type of the standard library has no folder.
-            let is_at_home = homes.get(name).is_none_or(|homes| homes.contains(file.folder.as_str()));
+            let is_at_home = homes
+                .get(name)
+                .is_none_or(|homes| homes.contains(file.folder.as_str()));
             assert!(is_at_home, "{:?} has an impl for `{name}`", file.path);
             checked += 1;
         }

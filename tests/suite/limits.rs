@@ -14,18 +14,29 @@ fn runaways_end_at_the_memory_limit_with_their_cause() {
         ("(define (f n) (+ 1 (f n))) (f 0)", "recursion is too deep"),
         ("(expt 7 (expt 10 12))", "too large"),
         ("(let grow ((n 3)) (grow (* n n)))", "too large"),
-        ("(let grow ((s \"a\")) (grow (string-append s s)))", "memory limit"),
+        (
+            "(let grow ((s \"a\")) (grow (string-append s s)))",
+            "memory limit",
+        ),
         ("(make-vector (expt 10 20))", "too large"),
-        ("(display (do ((n 0 (+ n 1)) (x '() (cons x x))) ((= n 100) x)))", "too large"),
+        (
+            "(display (do ((n 0 (+ n 1)) (x '() (cons x x))) ((= n 100) x)))",
+            "too large",
+        ),
     ] {
-        regsim("run - --max-memory 16M").stdin(program).ends_with(3, &[cause, "<stdin>:1:"]);
+        regsim("run - --max-memory 16M")
+            .stdin(program)
+            .ends_with(3, &[cause, "<stdin>:1:"]);
     }
 }
 
 #[test]
 fn garbage_does_not_count_against_the_limit() {
     let program = "(do ((n 0 (+ n 1))) ((= n 3000) (display n)) (let ((ring (make-list 1000 n))) (set-cdr! (last-pair ring) ring)))";
-    assert_eq!(regsim("eval - --max-memory 4M").stdin(program).output(), "3000");
+    assert_eq!(
+        regsim("eval - --max-memory 4M").stdin(program).output(),
+        "3000"
+    );
 }
 
 #[test]
@@ -46,7 +57,10 @@ fn deep_nesting_is_refused_or_handled() {
         .ends_with(1, &["nested more than"]);
     let deep = "(define (nest) (do ((n 0 (+ n 1)) (x '() (list x))) ((= n 300000) x)))";
     assert_eq!(
-        regsim("eval - -e '(equal? (nest) (nest))' -e '(nest)'").stdin(deep).output().len(),
+        regsim("eval - -e '(equal? (nest) (nest))' -e '(nest)'")
+            .stdin(deep)
+            .output()
+            .len(),
         "#t\n()\n".len() + 600_000
     );
     regsim("eval -").stdin("(define m (make-machine '() (list (list 'again (lambda () (start m)))) '((perform (op again))))) (start m)").ends_with(3, &["nested"]);
@@ -60,25 +74,36 @@ fn cyclic_lists_print_and_compare() {
             .stdin(rings)
             .output();
     assert_eq!(output, "#0=(1 2 . #0#)\n#t\n#f\n");
-    regsim("eval - -e '(length (ring 1))'").stdin(rings).ends_with(1, &["expected a list"]);
+    regsim("eval - -e '(length (ring 1))'")
+        .stdin(rings)
+        .ends_with(1, &["expected a list"]);
 }
 
 #[test]
 fn a_controller_may_be_long_and_have_many_registers() {
     let body: String = (0..200_000)
-        .map(|step| format!("l{step} (assign r{} (op 1+) (reg r{}))\n", (step + 1) % 1000, step % 1000))
+        .map(|step| {
+            format!(
+                "l{step} (assign r{} (op 1+) (reg r{}))\n",
+                (step + 1) % 1000,
+                step % 1000
+            )
+        })
         .collect();
     assert_eq!(
-        regsim("run - --set r0=0 --get r0").stdin(format!("(controller {body})")).output(),
+        regsim("run - --set r0=0 --get r0")
+            .stdin(format!("(controller {body})"))
+            .output(),
         "200000\n"
     );
 }
 
 #[test]
 fn the_repl_outlives_the_memory_limit_and_can_still_go_back() {
-    let session =
-        "(define kept 1)\nset n=0\nstart\nback 1000000\nreverse-continue\nset n=3\nstart\nget val\nkept";
-    let ran = regsim("repl factorial --max-memory 16M").stdin(session).ends_with(1, &["memory limit"]);
+    let session = "(define kept 1)\nset n=0\nstart\nback 1000000\nreverse-continue\nset n=3\nstart\nget val\nkept";
+    let ran = regsim("repl factorial --max-memory 16M")
+        .stdin(session)
+        .ends_with(1, &["memory limit"]);
     assert!(
         ran.stdout.contains("at the beginning of the run") && ran.stdout.ends_with("6\n1\n"),
         "{}",
@@ -113,7 +138,8 @@ fn large_arithmetic_counts_against_the_step_limit() {
 
 #[test]
 fn the_expander_obeys_the_memory_limit() {
-    regsim("eval tests/cases/limits/doubling-macro.scm --max-memory 16M").ends_with(3, &["16 MiB", "macro"]);
+    regsim("eval tests/cases/limits/doubling-macro.scm --max-memory 16M")
+        .ends_with(3, &["16 MiB", "macro"]);
 }
 
 /// Each would run for minutes inside one primitive or one expansion. The REPL is never ended by force,
@@ -127,8 +153,9 @@ fn long_work_with_no_calls_in_it_still_sees_the_clock() {
         "(let ((long (make-list 5000000 0))) (let loop () (length long) (loop)))",
         "(define-syntax m (syntax-rules () ((_ x ...) (m x ... x ...)))) (m 1)",
     ] {
-        let ran =
-            regsim("repl --max-time 0.3").stdin(format!("{work}\n(* 6 7)")).ends_with(1, &["time limit of"]);
+        let ran = regsim("repl --max-time 0.3")
+            .stdin(format!("{work}\n(* 6 7)"))
+            .ends_with(1, &["time limit of"]);
         assert_eq!(ran.stdout, "42\n", "{work}");
     }
 }
@@ -136,10 +163,15 @@ fn long_work_with_no_calls_in_it_still_sees_the_clock() {
 #[test]
 fn a_runaway_form_is_skipped_and_the_rest_of_the_file_is_looked_at() {
     let within = |command: &str| regsim(command).within("tests/cases/limits");
-    within("check loop-before-machine.scm")
-        .ends_with(1, &["skipped a form", ".scm:4:1", "undefined label `nowhere`"]);
+    within("check loop-before-machine.scm").ends_with(
+        1,
+        &["skipped a form", ".scm:4:1", "undefined label `nowhere`"],
+    );
     within("draw growing-numbers.scm").ends_with(0, &["skipped a form"]);
-    assert_eq!(within("check restarting-loop.scm --quiet").output(), "no problems found\n");
+    assert_eq!(
+        within("check restarting-loop.scm --quiet").output(),
+        "no problems found\n"
+    );
     let folder = crate::folder_with(&[
         ("lib.scm", "(let loop () (loop)) (define (twice x) (* 2 x))"),
         (
@@ -147,8 +179,13 @@ fn a_runaway_form_is_skipped_and_the_rest_of_the_file_is_looked_at() {
             "(load \"lib.scm\") (let deep () (+ 1 (deep))) (make-machine '(n) `((twice ,twice)) '((assign n (op twice) (reg n))))",
         ),
     ]);
-    let ran = regsim("stats main.scm --vary n=4 --get n --format csv --max-memory 16M").within(&folder);
-    assert!(ran.ends_with(0, &["lib.scm:1:1", "too deep"]).stdout.ends_with("4,1,0,0,8\n"));
+    let ran =
+        regsim("stats main.scm --vary n=4 --get n --format csv --max-memory 16M").within(&folder);
+    assert!(
+        ran.ends_with(0, &["lib.scm:1:1", "too deep"])
+            .stdout
+            .ends_with("4,1,0,0,8\n")
+    );
     regsim("check - --max-steps 9")
         .stdin("(let loop () (loop)) (controller x)")
         .ends_with(0, &["skipped a form"]);
@@ -157,6 +194,11 @@ fn a_runaway_form_is_skipped_and_the_rest_of_the_file_is_looked_at() {
 #[test]
 fn pushes_are_counted_exactly_when_each_instruction_makes_many() {
     let controller = "(controller again (perform (op stack-grow!) (const 32) (const 0)) (perform (op stack-drop!) (const 32)) (goto (label again)))";
-    let report = regsim("run - --max-steps 900000 --json").stdin(controller).json(3);
-    assert_eq!((&report["instructions"], &report["total_pushes"]), (&900_000.into(), &9_600_000.into()));
+    let report = regsim("run - --max-steps 900000 --json")
+        .stdin(controller)
+        .json(3);
+    assert_eq!(
+        (&report["instructions"], &report["total_pushes"]),
+        (&900_000.into(), &9_600_000.into())
+    );
 }

@@ -45,10 +45,13 @@ struct Regsim {
 
 /// Splits as a shell would, with single quotes only.
 fn words(line: &str) -> Vec<String> {
-    let pieces = line
-        .split('\'')
-        .enumerate()
-        .map(|(index, piece)| if index % 2 == 1 { piece.replace(' ', "\0") } else { piece.to_owned() });
+    let pieces = line.split('\'').enumerate().map(|(index, piece)| {
+        if index % 2 == 1 {
+            piece.replace(' ', "\0")
+        } else {
+            piece.to_owned()
+        }
+    });
     pieces
         .collect::<String>()
         .split(' ')
@@ -59,17 +62,26 @@ fn words(line: &str) -> Vec<String> {
 
 fn regsim(arguments: &str) -> Regsim {
     let mut command = Command::new(BINARY);
-    command.args(words(arguments)).current_dir(env!("CARGO_MANIFEST_DIR"));
-    Regsim { command, stdin: Vec::new() }
+    command
+        .args(words(arguments))
+        .current_dir(env!("CARGO_MANIFEST_DIR"));
+    Regsim {
+        command,
+        stdin: Vec::new(),
+    }
 }
 
 impl Regsim {
     fn stdin(self, text: impl Into<Vec<u8>>) -> Regsim {
-        Regsim { stdin: text.into(), ..self }
+        Regsim {
+            stdin: text.into(),
+            ..self
+        }
     }
 
     fn within(mut self, folder: impl AsRef<Path>) -> Regsim {
-        self.command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+        self.command
+            .current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
         self
     }
 
@@ -79,8 +91,13 @@ impl Regsim {
     }
 
     fn run(mut self) -> Ran {
-        let mut child =
-            self.command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = self
+            .command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut pipe = child.stdin.take().unwrap();
         // The program may end without reading it all.
         std::thread::spawn(move || pipe.write_all(&self.stdin));
@@ -110,7 +127,11 @@ impl Regsim {
         let ran = self.run();
         assert_eq!(ran.status, status, "{}{}", ran.stdout, ran.stderr);
         for phrase in phrases {
-            assert!(ran.stderr.contains(phrase), "no `{phrase}` in:\n{}", ran.stderr);
+            assert!(
+                ran.stderr.contains(phrase),
+                "no `{phrase}` in:\n{}",
+                ran.stderr
+            );
         }
         ran
     }
@@ -118,22 +139,29 @@ impl Regsim {
 
 impl Ran {
     fn transcript(&self) -> String {
-        format!("status {}\n--- stdout\n{}--- stderr\n{}", self.status, self.stdout, self.stderr)
+        format!(
+            "status {}\n--- stdout\n{}--- stderr\n{}",
+            self.status, self.stdout, self.stderr
+        )
     }
 }
 
 fn files_in(folder: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
-    let mut files: Vec<PathBuf> =
-        entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file()).collect();
+    let mut files: Vec<PathBuf> = entries
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file())
+        .collect();
     files.sort();
     assert!(!files.is_empty(), "{folder} is empty");
     files
 }
 
 fn read(path: impl AsRef<Path>) -> String {
-    String::from_utf8_lossy(&std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap())
-        .into_owned()
+    String::from_utf8_lossy(
+        &std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap(),
+    )
+    .into_owned()
 }
 
 fn name_of(path: &Path) -> &str {

@@ -13,7 +13,9 @@ const SUM: &str = "(define (triangle n) (if (= n 0) 0 (+ n (triangle (- n 1)))))
  out)";
 
 fn tested(text: &str, options: &str, status: i32) -> Json {
-    regsim(&format!("test - {options} --json")).stdin(text).json(status)
+    regsim(&format!("test - {options} --json"))
+        .stdin(text)
+        .json(status)
 }
 
 #[test]
@@ -25,8 +27,14 @@ fn registers_are_found_whatever_they_are_called() {
         .replace(" @)", " n)");
     let swapped = swapped.replace("'(b b ", "'(n b ");
     let report = tested(&swapped, "--spec expt", 0);
-    assert_eq!((&report["inputs"], &report["output"]), (&json!(["n", "b"]), &json!("val")));
-    assert_eq!(tested(&swapped, "--spec expt --in b n", 1)["status"], "failed");
+    assert_eq!(
+        (&report["inputs"], &report["output"]),
+        (&json!(["n", "b"]), &json!("val"))
+    );
+    assert_eq!(
+        tested(&swapped, "--spec expt --in b n", 1)["status"],
+        "failed"
+    );
     assert_eq!(tested(&swapped, "--spec expt --out b", 1)["output"], "b");
     regsim("test expt --spec expt --in b").ends_with(2, &["2 registers"]);
     regsim("test eceval --spec evaluator --out val").ends_with(2, &["cannot apply"]);
@@ -36,7 +44,11 @@ fn registers_are_found_whatever_they_are_called() {
 fn a_failure_gives_the_smallest_input_and_what_helps() {
     let against = "--against '(triangle top)' --vary top=0..8";
     assert_eq!(tested(SUM, against, 0)["cases"], 9);
-    let report = tested(&edited(SUM, "(reg acc) (reg i)", "(reg acc) (const 1)"), against, 1);
+    let report = tested(
+        &edited(SUM, "(reg acc) (reg i)", "(reg acc) (const 1)"),
+        against,
+        1,
+    );
     assert_eq!(
         report["failure"],
         json!({"inputs": {"top": "2"}, "expected": "3", "got": "2", "message": "expected 3, but got 2"})
@@ -46,12 +58,21 @@ fn a_failure_gives_the_smallest_input_and_what_helps() {
     let clues = |old, new| tested(&edited(SUM, old, new), against, 1)["clues"].to_string();
     assert!(clues("(reg i) (reg top)", "(reg top) (reg i)").contains("was false every time"));
     assert!(
-        clues("(assign i (const 1))", "(assign i (const 1)) (assign top (const 0))")
-            .contains("`top` was never read")
+        clues(
+            "(assign i (const 1))",
+            "(assign i (const 1)) (assign top (const 0))"
+        )
+        .contains("`top` was never read")
     );
-    assert!(clues("(assign i (const 1))", "(assign i (const 2))").contains("3 instructions never ran"));
     assert!(
-        clues("(assign acc (const 0))", "(assign acc (const 1)) (save acc)").contains("still on the stack")
+        clues("(assign i (const 1))", "(assign i (const 2))").contains("3 instructions never ran")
+    );
+    assert!(
+        clues(
+            "(assign acc (const 0))",
+            "(assign acc (const 1)) (save acc)"
+        )
+        .contains("still on the stack")
     );
 }
 
@@ -69,12 +90,20 @@ fn a_tested_file_stays_out_of_the_way() {
     let noisy = read("machines/factorial.scm")
         + "(display \"noise\") (call-with-output-file \"made.txt\" (lambda (port) (write 1 port))) (let loop () (read) (loop))";
     let folder = folder_with(&[("noisy.scm", &noisy)]);
-    let report = regsim("test noisy.scm --spec factorial").within(&folder).output();
-    assert!(report.contains("total pushes: 2*n - 2") && !report.contains("noise"), "{report}");
+    let report = regsim("test noisy.scm --spec factorial")
+        .within(&folder)
+        .output();
+    assert!(
+        report.contains("total pushes: 2*n - 2") && !report.contains("noise"),
+        "{report}"
+    );
     assert!(!folder.path().join("made.txt").exists());
     assert_eq!(
         report,
-        regsim("test noisy.scm --spec factorial").within(&folder).collecting_always().output()
+        regsim("test noisy.scm --spec factorial")
+            .within(&folder)
+            .collecting_always()
+            .output()
     );
     assert_eq!(tested("(define x", "--spec gcd", 1)["status"], "error");
     assert_eq!(tested("(define x 1)", "--spec gcd", 1)["status"], "error");
@@ -89,7 +118,11 @@ fn a_tested_file_stays_out_of_the_way() {
 #[test]
 fn an_evaluator_is_tested_on_its_own_simulator_and_its_failure_is_shrunk() {
     let own = starter("simulator") + &starter("evaluator");
-    assert!(tested(&own, "--spec evaluator", 0)["facts"].to_string().contains("lacks these derived forms"));
+    assert!(
+        tested(&own, "--spec evaluator", 0)["facts"]
+            .to_string()
+            .contains("lacks these derived forms")
+    );
     let careless = edited(
         &edited(&own, "(save env)\n      (save exp)", "(save exp)"),
         "(restore exp)\n      (restore env)",
@@ -107,11 +140,24 @@ fn a_false_claim_of_a_compilers_is_named() {
         "'(val) '(argl) '((assign argl (op list)",
         "'(val) '() '((assign argl (op list)",
     );
-    assert_eq!(tested(&careless, "--spec compiler", 0)["status"], "passed", "the call changes argl anyway");
-    let careless = edited(&starter("compiler"), "'(env val) (list target)", "'(env val) '()");
+    assert_eq!(
+        tested(&careless, "--spec compiler", 0)["status"],
+        "passed",
+        "the call changes argl anyway"
+    );
+    let careless = edited(
+        &starter("compiler"),
+        "'(env val) (list target)",
+        "'(env val) '()",
+    );
     let failure = &tested(&careless, "--spec compiler", 1)["failure"];
     assert_eq!(failure["inputs"]["program"], "(set! a 1)");
-    assert!(failure["message"].as_str().unwrap().contains("changes `proc`"));
+    assert!(
+        failure["message"]
+            .as_str()
+            .unwrap()
+            .contains("changes `proc`")
+    );
 }
 
 #[test]
@@ -138,14 +184,22 @@ fn a_mistake_in_a_spec_is_reported_at_its_line() {
             "spec.scm",
             &format!("(spec \"S\" (inputs (n (range 1 3)))\n (result n)\n {clause})"),
         )]);
-        regsim("test factorial --spec spec.scm").within(&folder).ends_with(1, &["spec.scm:3:", complaint]);
-        regsim("grade spec.scm none.scm").within(&folder).ends_with(1, &["spec.scm:3:"]);
+        regsim("test factorial --spec spec.scm")
+            .within(&folder)
+            .ends_with(1, &["spec.scm:3:", complaint]);
+        regsim("grade spec.scm none.scm")
+            .within(&folder)
+            .ends_with(1, &["spec.scm:3:"]);
     }
 }
 
 #[test]
 fn a_bad_submission_costs_only_its_own_marks() {
-    let resetting = edited(SUM, "\n out)", " out (save acc) (perform (op initialize-stack)))");
+    let resetting = edited(
+        SUM,
+        "\n out)",
+        " out (save acc) (perform (op initialize-stack)))",
+    );
     let greedy = "(controller (assign x (reg n)) more (assign x (op make-vector) (const 99999) (reg x)) (goto (label more)))";
     let folder = folder_with(&[
         ("spec.scm", &starter("spec")),
@@ -164,36 +218,76 @@ fn a_bad_submission_costs_only_its_own_marks() {
         ("team/answer.scm", SUM),
     ]);
     let names = "right.scm resetting.scm endless.scm greedy.scm broken.scm exiting.scm copying.scm peeking.scm missing.scm team";
-    let report = regsim(&format!("grade spec.scm {names} --format json --max-memory 64M --allow ."))
-        .within(&folder)
-        .json(0);
+    let report = regsim(&format!(
+        "grade spec.scm {names} --format json --max-memory 64M --allow ."
+    ))
+    .within(&folder)
+    .json(0);
     let submissions = report["submissions"].as_array().unwrap();
-    let scores: Vec<&Json> = submissions.iter().map(|submission| &submission["score"]).collect();
-    assert_eq!(json!(scores), json!([10, 8, 0, 0, 0, 0, 0, 0, 0, 10]), "{report:#}");
-    assert!(submissions.iter().all(|submission| submission["max_score"] == 10));
+    let scores: Vec<&Json> = submissions
+        .iter()
+        .map(|submission| &submission["score"])
+        .collect();
+    assert_eq!(
+        json!(scores),
+        json!([10, 8, 0, 0, 0, 0, 0, 0, 0, 10]),
+        "{report:#}"
+    );
+    assert!(
+        submissions
+            .iter()
+            .all(|submission| submission["max_score"] == 10)
+    );
     for snooper in &submissions[6..8] {
-        assert!(snooper["tests"][0]["message"].as_str().unwrap().contains("sandbox"), "{snooper}");
+        assert!(
+            snooper["tests"][0]["message"]
+                .as_str()
+                .unwrap()
+                .contains("sandbox"),
+            "{snooper}"
+        );
     }
 }
 
 #[test]
 fn names_and_messages_stay_text_in_every_format() {
     let wrong = "(controller (test (op =) (reg n) (reg n)) (assign v (const \"<b>&\\x1b;\")))";
-    let folder = folder_with(&[("=a,<b>.scm", wrong), ("right.scm", &read("machines/factorial.scm"))]);
+    let folder = folder_with(&[
+        ("=a,<b>.scm", wrong),
+        ("right.scm", &read("machines/factorial.scm")),
+    ]);
     let marks = |format: &str| {
-        regsim(&format!("grade 5.2 '=a,<b>.scm' right.scm --format {format}")).within(&folder).output()
+        regsim(&format!(
+            "grade 5.2 '=a,<b>.scm' right.scm --format {format}"
+        ))
+        .within(&folder)
+        .output()
     };
     insta::assert_snapshot!(["table", "csv", "junit"].map(marks).concat());
-    let results = regsim("grade 5.2 right.scm --format gradescope").within(&folder).json(0);
-    assert_eq!((&results["score"], &results["tests"][1]["status"]), (&json!(8), &json!("failed")));
+    let results = regsim("grade 5.2 right.scm --format gradescope")
+        .within(&folder)
+        .json(0);
+    assert_eq!(
+        (&results["score"], &results["tests"][1]["status"]),
+        (&json!(8), &json!("failed"))
+    );
     regsim("grade 5.2 a b --format gradescope").ends_with(2, &["one submission"]);
 }
 
 #[test]
 fn every_exercise_is_listed() {
     let listing = regsim("exercises").output();
-    let numbers: Vec<&str> = listing.lines().filter_map(|line| line.split(' ').next()).take(52).collect();
-    assert_eq!(numbers, (1..=52).map(|number| format!("5.{number}")).collect::<Vec<_>>());
+    let numbers: Vec<&str> = listing
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .take(52)
+        .collect();
+    assert_eq!(
+        numbers,
+        (1..=52)
+            .map(|number| format!("5.{number}"))
+            .collect::<Vec<_>>()
+    );
     assert!(regsim("exercises 5.4").output().contains("--spec 5.4b"));
     regsim("test gcd --spec 5.1").ends_with(2, &["no answer that a spec could run"]);
 }

@@ -71,7 +71,10 @@ fn program(heading: &str, expressions: &[&str]) -> String {
              (attempt (lambda () (write (evaluate (read (open-input-string {text:?}))))) (lambda () (display \"{FAILED}\")))\n"
         )
     });
-    format!("{heading}\n{}(display \"{SEPARATOR}\")\n(exit)\n", cases.collect::<String>())
+    format!(
+        "{heading}\n{}(display \"{SEPARATOR}\")\n(exit)\n",
+        cases.collect::<String>()
+    )
 }
 
 fn results(output: &str) -> Vec<String> {
@@ -87,7 +90,11 @@ fn cases(text: &str) -> Vec<(&str, Vec<(&str, &str)>)> {
     let mut cases: Vec<(&str, Vec<_>)> = Vec::new();
     for line in text.lines() {
         match line.strip_prefix("  ") {
-            Some(answer) => cases.last_mut().unwrap().1.push(answer.split_once(": ").unwrap()),
+            Some(answer) => cases
+                .last_mut()
+                .unwrap()
+                .1
+                .push(answer.split_once(": ").unwrap()),
             None => cases.push((line, Vec::new())),
         }
     }
@@ -99,23 +106,33 @@ fn built_ins_agree_with_each_scheme() {
     let mut differences = Vec::new();
     for scheme in SCHEMES {
         for text in files_in("tests/dialects/names").iter().map(read) {
-            let answered = cases(&text).into_iter().filter_map(|(expression, answers)| {
-                let answer = answers
-                    .into_iter()
-                    .find(|(dialects, _)| dialects.split(' ').any(|name| name == scheme.dialect))?;
-                Some((expression, answer.1))
-            });
+            let answered = cases(&text)
+                .into_iter()
+                .filter_map(|(expression, answers)| {
+                    let answer = answers.into_iter().find(|(dialects, _)| {
+                        dialects.split(' ').any(|name| name == scheme.dialect)
+                    })?;
+                    Some((expression, answer.1))
+                });
             let (expressions, expected): (Vec<&str>, Vec<&str>) = answered.unzip();
             let folder = tempfile::tempdir().unwrap();
             // The mention of `#nil` is needed because the expressions are in strings.
-            let nil = if expressions.concat().contains("#nil") { "'#nil" } else { "" };
+            let nil = if expressions.concat().contains("#nil") {
+                "'#nil"
+            } else {
+                ""
+            };
             let heading = format!("{} {nil} {OUR_HEADING}", scheme.imports);
             let run = regsim(&format!("eval --dialect {} -", scheme.dialect)).within(folder.path());
             let ran = run.stdin(program(&heading, &expressions)).ends_with(0, &[]);
-            for ((expression, expected), ours) in expressions.iter().zip(expected).zip(results(&ran.stdout)) {
+            for ((expression, expected), ours) in
+                expressions.iter().zip(expected).zip(results(&ran.stdout))
+            {
                 if ours != expected && !(ours.ends_with(FAILED) && ours.contains("not supported")) {
-                    differences
-                        .push(format!("{expression}\n  {}: {expected}\n  regsim: {ours}", scheme.dialect));
+                    differences.push(format!(
+                        "{expression}\n  {}: {expected}\n  regsim: {ours}",
+                        scheme.dialect
+                    ));
                 }
             }
         }
@@ -130,14 +147,33 @@ fn every_name_of_the_library_is_in_a_test() {
             .map(str::to_owned)
             .collect()
     };
-    let folders = ["tests/dialects", "tests/dialects/names", "tests/cases/dialects"];
-    let programs = [folders.map(files_in).concat(), vec!["tests/suite/dialects.rs".into()]].concat();
-    let tested: BTreeSet<String> = programs.iter().flat_map(|path| words(&read(path))).collect();
+    let folders = [
+        "tests/dialects",
+        "tests/dialects/names",
+        "tests/cases/dialects",
+    ];
+    let programs = [
+        folders.map(files_in).concat(),
+        vec!["tests/suite/dialects.rs".into()],
+    ]
+    .concat();
+    let tested: BTreeSet<String> = programs
+        .iter()
+        .flat_map(|path| words(&read(path)))
+        .collect();
     let (mut untested, mut count) = (BTreeSet::new(), 0);
-    for text in ["src/scheme/library", "src/scheme/library/dialects"].map(files_in).concat().iter().map(read)
+    for text in ["src/scheme/library", "src/scheme/library/dialects"]
+        .map(files_in)
+        .concat()
+        .iter()
+        .map(read)
     {
         for form in text.split("\n(").skip(1) {
-            let names = match words(form).into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>() {
+            let names = match words(form)
+                .into_iter()
+                .filter(|word| !word.is_empty())
+                .collect::<Vec<_>>()
+            {
                 all if all[0] == "aliases" => all[1..].to_vec(),
                 all if all[0].starts_with("define") => vec![all[1].clone()],
                 _ => Vec::new(),
@@ -148,7 +184,9 @@ fn every_name_of_the_library_is_in_a_test() {
                     .filter(|(table, _)| *table != "exn")
                     .map_or(&name[..], |(_, name)| name);
                 count += 1;
-                untested.extend((!name.starts_with('%') && !tested.contains(name)).then(|| name.to_owned()));
+                untested.extend(
+                    (!name.starts_with('%') && !tested.contains(name)).then(|| name.to_owned()),
+                );
             }
         }
     }
@@ -161,11 +199,18 @@ fn every_name_of_the_library_is_in_a_test() {
 fn record_names() {
     for path in files_in("tests/dialects/names") {
         let text = read(&path);
-        let expressions: Vec<&str> = cases(&text).into_iter().map(|(expression, _)| expression).collect();
+        let expressions: Vec<&str> = cases(&text)
+            .into_iter()
+            .map(|(expression, _)| expression)
+            .collect();
         let mut answers: Vec<Vec<(String, String)>> = vec![Vec::new(); expressions.len()];
         for scheme in SCHEMES {
             let folder = tempfile::tempdir().unwrap();
-            std::fs::write(folder.path().join("names.scm"), program(scheme.heading, &expressions)).unwrap();
+            std::fs::write(
+                folder.path().join("names.scm"),
+                program(scheme.heading, &expressions),
+            )
+            .unwrap();
             let mut command = Command::new("timeout");
             let output = command
                 .arg("60")
@@ -182,8 +227,10 @@ fn record_names() {
                 scheme.dialect,
                 results.last()
             );
-            for (known, result) in
-                answers.iter_mut().zip(results).filter(|(_, result)| !result.ends_with(FAILED))
+            for (known, result) in answers
+                .iter_mut()
+                .zip(results)
+                .filter(|(_, result)| !result.ends_with(FAILED))
             {
                 match known.iter_mut().find(|(_, other)| *other == result) {
                     Some((dialects, _)) => *dialects += &format!(" {}", scheme.dialect),
@@ -191,10 +238,15 @@ fn record_names() {
                 }
             }
         }
-        let lines = expressions.iter().zip(answers).flat_map(|(expression, answers)| {
-            let answers = answers.into_iter().map(|(dialects, result)| format!("  {dialects}: {result}\n"));
-            std::iter::once(format!("{expression}\n")).chain(answers)
-        });
+        let lines = expressions
+            .iter()
+            .zip(answers)
+            .flat_map(|(expression, answers)| {
+                let answers = answers
+                    .into_iter()
+                    .map(|(dialects, result)| format!("  {dialects}: {result}\n"));
+                std::iter::once(format!("{expression}\n")).chain(answers)
+            });
         std::fs::write(&path, lines.collect::<String>()).unwrap();
     }
 }

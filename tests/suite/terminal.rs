@@ -37,7 +37,11 @@ fn a_session_with_completion_interrupts_and_history() {
         "(controller (perform (op print) (const going)) spin (assign counter (const 1)) (goto (label spin)))",
     )]);
     let session = &mut open(home.path());
-    exchange(session, "(define (twice x) ; a ( in a comment\r(* 2 x)) (twice 21)\r", "42");
+    exchange(
+        session,
+        "(define (twice x) ; a ( in a comment\r(* 2 x)) (twice 21)\r",
+        "42",
+    );
     exchange(session, "lo\t end\t\r", "3 instructions");
     exchange(session, "set cou\t7\r", "\n");
     exchange(session, "(unfinished\x03", "\n");
@@ -70,25 +74,38 @@ fn the_released_history_file_opens_whole() {
 #[test]
 fn a_bad_byte_in_the_history_loses_nothing_else() {
     let home = folder_with(&[]);
-    std::fs::write(home.path().join("history"), b"#V2\n(* 111 2)\n(bad \xff byte)\n(* 111 3)\n").unwrap();
+    std::fs::write(
+        home.path().join("history"),
+        b"#V2\n(* 111 2)\n(bad \xff byte)\n(* 111 3)\n",
+    )
+    .unwrap();
     let session = &mut open(home.path());
     exchange(session, "\x1b[A\x1b[A\x1b[A\r", "222");
     exchange(session, "(* 111 4)\r", "444");
-    assert!(crate::read(home.path().join("history")).ends_with("(* 111 3)\n(* 111 2)\n(* 111 4)\n"));
+    assert!(
+        crate::read(home.path().join("history")).ends_with("(* 111 3)\n(* 111 2)\n(* 111 4)\n")
+    );
 }
 
 #[test]
 fn pasted_lines_and_lines_typed_ahead_are_each_obeyed() {
     let home = folder_with(&[]);
     let session = &mut open(home.path());
-    exchange(session, "\x1b[200~load gcd\nset a=206 b=40\nstart\x1b[201~\r", "done after 26");
+    exchange(
+        session,
+        "\x1b[200~load gcd\nset a=206 b=40\nstart\x1b[201~\r",
+        "done after 26",
+    );
     exchange(session, "(* 11 11)\r(* 12 12)\r(* 13 13)\r", "169");
 }
 
 #[test]
 fn the_evaluator_keeps_its_definitions_through_runaways() {
     let mut command = Command::new(BINARY);
-    command.args(["run", "eceval", "--max-memory", "16M"]).env("TERM", "xterm").env("NO_COLOR", "1");
+    command
+        .args(["run", "eceval", "--max-memory", "16M"])
+        .env("TERM", "xterm")
+        .env("NO_COLOR", "1");
     let session = &mut spawn_command(command, Some(60_000)).unwrap();
     let mut answer = |typed: &str, answer: &str| {
         session.send(typed).unwrap();
@@ -96,7 +113,10 @@ fn the_evaluator_keeps_its_definitions_through_runaways() {
         session.exp_string(answer).unwrap();
     };
     answer("", "input:");
-    answer("(define (deep n) (+ 1 (deep n))) (define (spin) (spin)) (define kept 111)\r", "ok");
+    answer(
+        "(define (deep n) (+ 1 (deep n))) (define (spin) (spin)) (define kept 111)\r",
+        "ok",
+    );
     answer("(deep 1)\r", "memory");
     answer("(spin)\r", "Ctrl-C stops");
     answer("\x03", "input:");

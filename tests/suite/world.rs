@@ -20,13 +20,21 @@ fn appending_keeps_what_the_file_held() {
 #[test]
 fn a_file_is_emptied_only_when_that_is_asked_for() {
     let folder = folder_with(&[("log", "old")]);
-    for (options, complaint) in [("", "such a file already"), ("#:exists 'update", "update is not supported")]
-    {
+    for (options, complaint) in [
+        ("", "such a file already"),
+        ("#:exists 'update", "update is not supported"),
+    ] {
         let program = format!("#lang racket\n(open-output-file \"log\" {options})");
-        regsim("eval -").within(&folder).stdin(program).ends_with(1, &[complaint]);
+        regsim("eval -")
+            .within(&folder)
+            .stdin(program)
+            .ends_with(1, &[complaint]);
     }
     assert_eq!(read(folder.path().join("log")), "old");
-    regsim("eval -").within(&folder).stdin(r#"(display 1 (open-output-file "log"))"#).output();
+    regsim("eval -")
+        .within(&folder)
+        .stdin(r#"(display 1 (open-output-file "log"))"#)
+        .output();
     assert_eq!(read(folder.path().join("log")), "1");
 }
 
@@ -38,7 +46,10 @@ fn a_closed_port_refuses_use() {
         r#"(define port (open-output-string)) (close-output-port port) (newline port)"#,
         r#"(display 1 (call-with-output-file "out" (lambda (port) port)))"#,
     ] {
-        regsim("eval -").within(&folder).stdin(program).ends_with(1, &["the port is closed"]);
+        regsim("eval -")
+            .within(&folder)
+            .stdin(program)
+            .ends_with(1, &["the port is closed"]);
     }
 }
 
@@ -51,25 +62,45 @@ fn going_back_shows_what_a_file_held_then() {
         (controller (assign a (op fetch)) (perform (op put!) (reg n)) (perform (op log!) (reg a)) (assign b (op fetch)))"#;
     let folder = folder_with(&[("m.scm", machine), ("data", "first")]);
     let session = "start\nback 3\nprint (list 'past a)\ncontinue\nprint (list 'again a b)\nback 3\nset n=third\ncontinue\nprint (list 'changed b)";
-    let output = regsim("repl m.scm --set n=second").within(&folder).stdin(session).output();
+    let output = regsim("repl m.scm --set n=second")
+        .within(&folder)
+        .stdin(session)
+        .output();
     for line in ["(past first)", "(again first second)", "(changed third)"] {
         assert!(output.contains(line), "{output}");
     }
     // The second pass repeats the first, and is not logged again. The third has left that course.
-    assert_eq!([read(folder.path().join("data")), read(folder.path().join("log"))], ["third", "firstfirst"]);
+    assert_eq!(
+        [
+            read(folder.path().join("data")),
+            read(folder.path().join("log"))
+        ],
+        ["third", "firstfirst"]
+    );
 }
 
 #[test]
 fn the_sandbox_lets_no_file_be_written() {
     let folder = folder_with(&[("log", "old")]);
-    for program in [r#"(open-output-file "log" #t)"#, r#"(with-output-to-file "new" newline)"#] {
-        regsim("eval - --sandbox").within(&folder).stdin(program).ends_with(1, &["no file may be written"]);
+    for program in [
+        r#"(open-output-file "log" #t)"#,
+        r#"(with-output-to-file "new" newline)"#,
+    ] {
+        regsim("eval - --sandbox")
+            .within(&folder)
+            .stdin(program)
+            .ends_with(1, &["no file may be written"]);
     }
     assert_eq!(
-        (read(folder.path().join("log")), folder.path().join("new").exists()),
+        (
+            read(folder.path().join("log")),
+            folder.path().join("new").exists()
+        ),
         ("old".to_owned(), false)
     );
-    regsim("draw gcd --sandbox -o asked-for.svg").within(&folder).output();
+    regsim("draw gcd --sandbox -o asked-for.svg")
+        .within(&folder)
+        .output();
     assert!(read(folder.path().join("asked-for.svg")).starts_with("<svg"));
 }
 
@@ -86,7 +117,10 @@ fn the_sandbox_reads_only_the_files_folder_and_the_working_directory() {
         std::fs::write(folder.path().join("own/main.scm"), program).unwrap();
         regsim("eval ../own/main.scm --sandbox").within(folder.path().join("work"))
     };
-    assert_eq!(run(r#"(display (call-with-input-file "here" read)) (load "lib/near")"#).output(), "12");
+    assert_eq!(
+        run(r#"(display (call-with-input-file "here" read)) (load "lib/near")"#).output(),
+        "12"
+    );
     for program in [
         r#"(load "secret")"#,
         r#"(load "link.scm")"#,
@@ -94,13 +128,17 @@ fn the_sandbox_reads_only_the_files_folder_and_the_working_directory() {
         r#"(open-input-file "../own/lib/../../secret.scm")"#,
         r#"(file-exists? "../absent")"#,
     ] {
-        assert_eq!(run(program).ends_with(1, &["outside the sandbox"]).stdout, "");
+        assert_eq!(
+            run(program).ends_with(1, &["outside the sandbox"]).stdout,
+            ""
+        );
     }
 }
 
 #[test]
 fn a_seed_fixes_random_numbers() {
-    let drawn = |option: &str| regsim(&format!("eval -e '(random (expt 10 30))' {option}")).output();
+    let drawn =
+        |option: &str| regsim(&format!("eval -e '(random (expt 10 30))' {option}")).output();
     assert_eq!(drawn("--seed 7"), drawn("--seed 7"));
     assert_ne!(drawn("--seed 7"), drawn("--seed 8"));
     assert_ne!(drawn(""), drawn(""));
@@ -119,9 +157,12 @@ fn the_time_limit_ends_every_kind_of_command() {
         ("check -", looping),
         ("draw -", looping),
     ] {
-        regsim(&format!("{command} --max-time 0.2")).stdin(program).ends_with(3, &["time limit"]);
+        regsim(&format!("{command} --max-time 0.2"))
+            .stdin(program)
+            .ends_with(3, &["time limit"]);
     }
-    let ran =
-        regsim("repl --max-time 0.5").stdin(format!("{looping}\n(* 6 7)")).ends_with(1, &["time limit"]);
+    let ran = regsim("repl --max-time 0.5")
+        .stdin(format!("{looping}\n(* 6 7)"))
+        .ends_with(1, &["time limit"]);
     assert_eq!(ran.stdout, "42\n");
 }

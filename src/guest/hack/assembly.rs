@@ -36,7 +36,9 @@ enum Statement {
 }
 
 fn name(text: &str) -> Result<String, String> {
-    let is_plain = text.chars().all(|letter| letter.is_ascii_alphanumeric() || "_.$:".contains(letter));
+    let is_plain = text
+        .chars()
+        .all(|letter| letter.is_ascii_alphanumeric() || "_.$:".contains(letter));
     match text.chars().next() {
         Some(first) if is_plain && !first.is_ascii_digit() => Ok(text.to_owned()),
         _ => Err(format!(
@@ -55,7 +57,10 @@ fn statement(line: &str) -> Result<Statement, String> {
             .parse()
             .ok()
             .filter(|&number| number < 1 << 15)
-            .map_or_else(|| name(operand).map(Statement::Address), |number| Ok(Statement::Word(number)));
+            .map_or_else(
+                || name(operand).map(Statement::Address),
+                |number| Ok(Statement::Word(number)),
+            );
     }
     if text.len() == 16
         && let Ok(word) = u16::from_str_radix(&text, 2)
@@ -69,15 +74,18 @@ fn statement(line: &str) -> Result<Statement, String> {
         .position(|&known| known == jump)
         .ok_or(format!("`{jump}` is not a jump: use{}", JUMPS.join(" ")))?;
     let add = |bits: u16, letter| {
-        "MDA".find(letter).map(|place| 1 << place).filter(|bit| bits & bit == 0).map(|bit| bits | bit)
+        "MDA"
+            .find(letter)
+            .map(|place| 1 << place)
+            .filter(|bit| bits & bit == 0)
+            .map(|bit| bits | bit)
     };
-    let destination = destination
-        .chars()
-        .try_fold(0, add)
-        .ok_or(format!("`{destination}` is not a destination: use any of A, D and M"))?;
-    let known = COMPUTATIONS
-        .iter()
-        .find(|(known, _)| !computation.contains('X') && *known == computation.replace(['A', 'M'], "X"));
+    let destination = destination.chars().try_fold(0, add).ok_or(format!(
+        "`{destination}` is not a destination: use any of A, D and M"
+    ))?;
+    let known = COMPUTATIONS.iter().find(|(known, _)| {
+        !computation.contains('X') && *known == computation.replace(['A', 'M'], "X")
+    });
     let (_, control) = known.ok_or(format!("the ALU cannot compute `{computation}`"))?;
     Ok(Statement::Word(
         0b111 << 13
@@ -91,12 +99,21 @@ fn statement(line: &str) -> Result<Statement, String> {
 /// Whether its first lines are like Hack's. One mistake among them does not hide that, if `is_lenient`.
 pub fn is_recognised(text: &str, is_lenient: bool) -> bool {
     let code = without_comments(text);
-    let first: Vec<&str> = code.lines().map(str::trim).filter(|line| !line.is_empty()).take(10).collect();
+    let first: Vec<&str> = code
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .take(10)
+        .collect();
     let are_valid = !first.is_empty() && first.iter().all(|line| statement(line).is_ok());
-    let has_address = first
-        .iter()
-        .any(|line| line.starts_with('@') || (line.len() == 16 && u16::from_str_radix(line, 2).is_ok()));
-    if is_lenient { has_address || are_valid } else { has_address && are_valid }
+    let has_address = first.iter().any(|line| {
+        line.starts_with('@') || (line.len() == 16 && u16::from_str_radix(line, 2).is_ok())
+    });
+    if is_lenient {
+        has_address || are_valid
+    } else {
+        has_address && are_valid
+    }
 }
 
 fn predefined(name: &str) -> Option<usize> {
@@ -113,7 +130,11 @@ fn predefined(name: &str) -> Option<usize> {
 /// Its problems go to `out`.
 pub fn assemble(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Rom {
     let text = input.text();
-    let (file, code, mut rom) = (sources.add(&input.name, &text), without_comments(&text), Rom::default());
+    let (file, code, mut rom) = (
+        sources.add(&input.name, &text),
+        without_comments(&text),
+        Rom::default(),
+    );
     let mut named: Vec<(usize, String, Line)> = Vec::new();
     for line in lines(file, &code, |line| line) {
         match statement(line.text) {
@@ -125,7 +146,9 @@ pub fn assemble(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Ro
                     out.refuse(
                         Diagnostic::warning(
                             Code::Syntax,
-                            format!("the label `{label}` is also defined above, but jumps come here"),
+                            format!(
+                                "the label `{label}` is also defined above, but jumps come here"
+                            ),
                         )
                         .at(line.span),
                     );
@@ -143,7 +166,9 @@ pub fn assemble(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Ro
         out.refuse(
             Diagnostic::error(
                 Code::Limit,
-                format!("the ROM holds {ROM_WORDS} instructions, and this is the first beyond them"),
+                format!(
+                    "the ROM holds {ROM_WORDS} instructions, and this is the first beyond them"
+                ),
             )
             .at(span),
         );
@@ -155,9 +180,9 @@ pub fn assemble(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Ro
             .or(rom.labels.get(&name).copied())
             .unwrap_or_else(|| *variables.entry(name).or_insert(next));
         if value >= 1 << 15 && rom.words.len() <= ROM_WORDS {
-            out.refuse(
-                line.error(format!("this name stands for {value}, which is too large for an instruction")),
-            );
+            out.refuse(line.error(format!(
+                "this name stands for {value}, which is too large for an instruction"
+            )));
         }
         rom.words[address].0 = value as u16;
     }

@@ -16,8 +16,11 @@ fn label(address: usize) -> String {
 }
 
 pub fn program(rom: &Rom, script: Option<&Script>, keys: &[i16], out: &mut Emitter) {
-    let mut names: Vec<(usize, &String)> =
-        rom.labels.iter().map(|(name, &address)| (address, name)).collect();
+    let mut names: Vec<(usize, &String)> = rom
+        .labels
+        .iter()
+        .map(|(name, &address)| (address, name))
+        .collect();
     names.sort();
     let mut names = names.into_iter().peekable();
     out.goto("power-on");
@@ -71,10 +74,19 @@ fn power_on(rom: &Rom, script: Option<&Script>, keys: &[i16], out: &mut Emitter)
     for register in ["A", "D", "PC"] {
         out.assign(register, "given-or", &[&reg(register), "(const 0)"]);
     }
-    let labels: Vec<String> =
-        (0..rom.words.len()).map(|address| format!("(label {})", label(address))).collect();
-    out.assign("rom", "vector", &labels.iter().map(String::as_str).collect::<Vec<_>>());
-    out.goto(if script.is_some() { "script-prepares" } else { "cpu-fetches" });
+    let labels: Vec<String> = (0..rom.words.len())
+        .map(|address| format!("(label {})", label(address)))
+        .collect();
+    out.assign(
+        "rom",
+        "vector",
+        &labels.iter().map(String::as_str).collect::<Vec<_>>(),
+    );
+    out.goto(if script.is_some() {
+        "script-prepares"
+    } else {
+        "cpu-fetches"
+    });
     out.put("cpu-runs-out");
     let Some(script) = script else {
         out.put("cpu-halts");
@@ -105,7 +117,11 @@ fn compute(word: u16, address: usize, loaded: Option<usize>, has_script: bool, o
     if uses_memory {
         out.assign("M", "Memory.peek", &[RAM, "(reg A)"]);
     }
-    let result = arithmetic(control, if uses_memory { "(reg M)" } else { "(reg A)" }, out);
+    let result = arithmetic(
+        control,
+        if uses_memory { "(reg M)" } else { "(reg A)" },
+        out,
+    );
     let target = match loaded {
         Some(target) if word >> 3 & 7 == 0 && (target == address || target + 1 == address) => {
             "cpu-halts".to_owned()
@@ -144,26 +160,47 @@ fn arithmetic(control: u16, other: &str, out: &mut Emitter) -> String {
         b'X' => other.to_owned(),
         digit => constant(char::from(digit)),
     };
-    match COMPUTATIONS.iter().find(|&&(_, bits)| bits == control).map(|(text, _)| text.as_bytes()) {
+    match COMPUTATIONS
+        .iter()
+        .find(|&&(_, bits)| bits == control)
+        .map(|(text, _)| text.as_bytes())
+    {
         Some(b"-1") => return constant(-1),
         Some(&[only]) => return operand(only),
-        Some(&[sign, only]) => {
-            out.assign("x", if sign == b'!' { "hack-not" } else { "hack-neg" }, &[&operand(only)])
-        }
+        Some(&[sign, only]) => out.assign(
+            "x",
+            if sign == b'!' { "hack-not" } else { "hack-neg" },
+            &[&operand(only)],
+        ),
         Some(&[left, sign, right]) => {
-            let operation =
-                ["hack-add", "hack-sub", "hack-and", "hack-or"]["+-&|".find(char::from(sign)).unwrap_or(0)];
+            let operation = ["hack-add", "hack-sub", "hack-and", "hack-or"]
+                ["+-&|".find(char::from(sign)).unwrap_or(0)];
             out.assign("x", operation, &[&operand(left), &operand(right)]);
         }
         // A `.hack` file may set the ALU's bits in ways that have no name.
         _ => {
             for (register, source, place) in [("x", "(reg D)", 5), ("y", other, 3)] {
-                out.copy(register, if control >> place & 1 == 1 { "(const 0)" } else { source });
+                out.copy(
+                    register,
+                    if control >> place & 1 == 1 {
+                        "(const 0)"
+                    } else {
+                        source
+                    },
+                );
                 if control >> (place - 1) & 1 == 1 {
                     out.assign(register, "hack-not", &[&reg(register)]);
                 }
             }
-            out.assign("x", if control & 2 == 0 { "hack-and" } else { "hack-add" }, &[X, "(reg y)"]);
+            out.assign(
+                "x",
+                if control & 2 == 0 {
+                    "hack-and"
+                } else {
+                    "hack-add"
+                },
+                &[X, "(reg y)"],
+            );
             if control & 1 == 1 {
                 out.assign("x", "hack-not", &[X]);
             }

@@ -27,7 +27,11 @@ pub fn power_on(keys: &[i16], script: Option<&Script>, out: &mut Emitter) {
             &[
                 RAM,
                 &constant(format!("({})", joined(keys, " "))),
-                if is_bounded { "(const #t)" } else { "(const #f)" },
+                if is_bounded {
+                    "(const #t)"
+                } else {
+                    "(const #f)"
+                },
             ],
         );
     }
@@ -36,11 +40,22 @@ pub fn power_on(keys: &[i16], script: Option<&Script>, out: &mut Emitter) {
 /// It must come last, since the run ends where it does. `resume` must hold the program's beginning.
 pub fn emit(script: &Script, out: &mut Emitter) {
     let numbered = |lines: &Vec<String>| {
-        joined(lines.iter().zip(1..).map(|(line, number)| format!("({number} . {})", quoted(line))), " ")
+        joined(
+            lines
+                .iter()
+                .zip(1..)
+                .map(|(line, number)| format!("({number} . {})", quoted(line))),
+            " ",
+        )
     };
     out.copy(
         "expected",
-        &constant(script.expected.as_ref().map_or("#f".to_owned(), |lines| format!("({})", numbered(lines)))),
+        &constant(
+            script
+                .expected
+                .as_ref()
+                .map_or("#f".to_owned(), |lines| format!("({})", numbered(lines))),
+        ),
     );
     out.copy("halted", "(const #f)");
     out.copy("time", "(const 0)");
@@ -72,25 +87,39 @@ fn block(commands: &Block, depth: usize, out: &mut Emitter) {
             }
             Command::Header(columns) => {
                 let headings = columns.iter().map(|column| {
-                    format!("{0:^1$.1$}|", column.name, column.format.widths.iter().sum::<usize>())
+                    format!(
+                        "{0:^1$.1$}|",
+                        column.name,
+                        column.format.widths.iter().sum::<usize>()
+                    )
                 });
                 out.assign(
                     "expected",
                     "hack-report",
-                    &[&constant(quoted(&format!("|{}", joined(headings, "")))), "(reg expected)"],
+                    &[
+                        &constant(quoted(&format!("|{}", joined(headings, "")))),
+                        "(reg expected)",
+                    ],
                 );
             }
             Command::Output(columns) => {
                 out.copy("x", "(const \"|\")");
                 for column in columns {
-                    let (value, format) = (term(Term::Variable(column.variable), "y", out), column.format);
+                    let (value, format) = (
+                        term(Term::Variable(column.variable), "y", out),
+                        column.format,
+                    );
                     out.assign(
                         "x",
                         "hack-column",
                         &[
                             "(reg x)",
                             &value,
-                            &constant(quoted(&format!("{}{}", format.radix, joined(format.widths, ".")))),
+                            &constant(quoted(&format!(
+                                "{}{}",
+                                format.radix,
+                                joined(format.widths, ".")
+                            ))),
                         ],
                     );
                 }
@@ -110,8 +139,14 @@ fn steps(count: u64, out: &mut Emitter) {
 }
 
 fn address_of(pointer: Option<u16>, address: i16, out: &mut Emitter) -> String {
-    let Some(pointer) = pointer else { return constant(address) };
-    out.assign("address", "hack-address", &[RAM, &constant(pointer), &constant(address)]);
+    let Some(pointer) = pointer else {
+        return constant(address);
+    };
+    out.assign(
+        "address",
+        "hack-address",
+        &[RAM, &constant(pointer), &constant(address)],
+    );
     reg("address")
 }
 
@@ -136,14 +171,18 @@ fn sets_anything(commands: &Block) -> bool {
 }
 
 fn repeat(kind: &Loop, body: &Block, depth: usize, out: &mut Emitter) {
-    let only_steps = body.iter().all(|(command, _)| matches!(command, Command::Step));
+    let only_steps = body
+        .iter()
+        .all(|(command, _)| matches!(command, Command::Step));
     let (place, rounds, [again, within, over]) = (
         out.place,
         format!("rounds-{depth}"),
         ["script-loop", "script-body", "script-over"].map(|purpose| out.fresh_label(purpose)),
     );
     match *kind {
-        Loop::Times(count) if only_steps => return steps(u64::from(count) * body.len() as u64, out),
+        Loop::Times(count) if only_steps => {
+            return steps(u64::from(count) * body.len() as u64, out);
+        }
         Loop::Forever if only_steps => return steps(ENDLESS, out),
         Loop::Times(count) => {
             out.copy(&rounds, &constant(count));
@@ -158,8 +197,11 @@ fn repeat(kind: &Loop, body: &Block, depth: usize, out: &mut Emitter) {
         Loop::While(left, relation, right) => {
             out.put(&again);
             let terms = [term(left, "x", out), term(right, "y", out)];
-            let (test, if_it_holds, otherwise) =
-                if relation == "<>" { ("=", &over, &within) } else { (relation, &within, &over) };
+            let (test, if_it_holds, otherwise) = if relation == "<>" {
+                ("=", &over, &within)
+            } else {
+                (relation, &within, &over)
+            };
             out.branch(if_it_holds, test, &[&terms[0], &terms[1]]);
             out.goto(otherwise);
             out.put(&within);

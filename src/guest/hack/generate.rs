@@ -35,7 +35,12 @@ pub fn program(files: &[File], script: Option<&Script>, keys: &[i16], out: &mut 
     }
     let library = library(files, needs_start);
     let program = Program::link(files.iter().chain([&library]), out);
-    let mut generator = Generator { out, program: &program, script, calls: Vec::new() };
+    let mut generator = Generator {
+        out,
+        program: &program,
+        script,
+        calls: Vec::new(),
+    };
     generator.out.goto("power-on");
     generator.out.put("begin");
     if has_init || needs_start {
@@ -58,12 +63,27 @@ impl Generator<'_> {
         let out = self.out;
         out.put("power-on");
         driver::power_on(keys, self.script, out);
-        out.assign("returns", "make-vector", &[&constant(self.calls.len()), "(const #f)"]);
+        out.assign(
+            "returns",
+            "make-vector",
+            &[&constant(self.calls.len()), "(const #f)"],
+        );
         for (token, label) in self.calls.iter().enumerate() {
-            out.perform("vector-set!", &["(reg returns)", &constant(token), &format!("(label {label})")]);
+            out.perform(
+                "vector-set!",
+                &[
+                    "(reg returns)",
+                    &constant(token),
+                    &format!("(label {label})"),
+                ],
+            );
         }
         out.copy("calls", "(const 0)");
-        out.goto(if self.script.is_some() { "script-prepares" } else { "begin" });
+        out.goto(if self.script.is_some() {
+            "script-prepares"
+        } else {
+            "begin"
+        });
         out.put("halt");
         if let Some(script) = self.script {
             out.copy("resume", "(label halt)");
@@ -71,7 +91,10 @@ impl Generator<'_> {
             out.goto(PAUSE);
             out.put("script-prepares");
             out.copy("resume", "(label begin)");
-            script.registers.iter().for_each(|register| out.copy(register, "(const \"\")"));
+            script
+                .registers
+                .iter()
+                .for_each(|register| out.copy(register, "(const \"\")"));
             driver::emit(script, out);
         }
     }
@@ -88,7 +111,10 @@ impl Generator<'_> {
 
     /// Sets one of a script's variables, if the script looks at it.
     fn tell_script(&mut self, variable: &str, text: &str) {
-        if self.script.is_some_and(|script| script.registers.contains(&variable)) {
+        if self
+            .script
+            .is_some_and(|script| script.registers.contains(&variable))
+        {
             self.out.copy(variable, &constant(quoted(text)));
         }
     }
@@ -115,9 +141,15 @@ impl Generator<'_> {
             number += 1;
             // A script may yet change what an idle loop looks at.
             let is_unattended = self.script.is_none_or(|script| script.has_endless_loop);
-            let halts =
-                scope.jumps_to_itself(position) || (is_unattended && scope.halts_by_jumping(position));
-            let target = |label: &str| if halts { "halt".to_owned() } else { scope.label(label) };
+            let halts = scope.jumps_to_itself(position)
+                || (is_unattended && scope.halts_by_jumping(position));
+            let target = |label: &str| {
+                if halts {
+                    "halt".to_owned()
+                } else {
+                    scope.label(label)
+                }
+            };
             match command {
                 Command::Goto(label) => self.out.goto(&target(label)),
                 Command::IfGoto(label) => {
@@ -131,9 +163,13 @@ impl Generator<'_> {
                 _ => self.command(command, scope, statics),
             }
         }
-        let may_fall_out = !matches!(scope.commands.last(), Some((Command::Return | Command::Goto(_), _)));
+        let may_fall_out = !matches!(
+            scope.commands.last(),
+            Some((Command::Return | Command::Goto(_), _))
+        );
         let is_whole_program = self.program.functions.len() == 1;
-        if may_fall_out && scope.function.is_some() && self.out.place.is_some() && !is_whole_program {
+        if may_fall_out && scope.function.is_some() && self.out.place.is_some() && !is_whole_program
+        {
             self.warn(&format!("`{name}` ends without a `return`"));
         }
     }
@@ -143,7 +179,12 @@ impl Generator<'_> {
         if !scope.defines_label_at(name, position) {
             return;
         }
-        if self.script.is_some() && matches!(scope.commands.get(position + 1), Some((Command::Label(_), _))) {
+        if self.script.is_some()
+            && matches!(
+                scope.commands.get(position + 1),
+                Some((Command::Label(_), _))
+            )
+        {
             let past = self.out.fresh_label("past");
             self.out.goto(&past);
             self.out.put(scope.label(name));
@@ -172,11 +213,20 @@ impl Generator<'_> {
         if let (1, Some((name, locals))) = (pointer, scope.function)
             && index >= locals
         {
-            self.warn(&format!("there is no `local {index}`: `{name}` has {}", counted(locals, "local")));
+            self.warn(&format!(
+                "there is no `local {index}`: `{name}` has {}",
+                counted(locals, "local")
+            ));
         }
-        let operands = [RAM, &constant(pointer), &constant(index), "(const \"once\")"];
+        let operands = [
+            RAM,
+            &constant(pointer),
+            &constant(index),
+            "(const \"once\")",
+        ];
         if self.out.place.is_some() && (pointer > 2 || (pointer == 2 && scope.function.is_some())) {
-            self.out.assign("address", "hack-checked-address", &operands);
+            self.out
+                .assign("address", "hack-checked-address", &operands);
         } else {
             self.out.assign("address", "hack-address", &operands[..3]);
         }
@@ -199,12 +249,15 @@ impl Generator<'_> {
             Command::Discard => self.pop("x"),
             Command::Unary(name) => self.operate(&format!("hack-{name}"), 1, &[]),
             Command::Binary(name) => self.operate(&format!("hack-{name}"), 2, &[]),
-            Command::Function(_, locals) => self.out.perform("hack-push-zeros!", &[RAM, &constant(locals)]),
+            Command::Function(_, locals) => self
+                .out
+                .perform("hack-push-zeros!", &[RAM, &constant(locals)]),
             Command::Return => {
                 self.out.assign("x", "hack-leave-frame!", &[RAM]);
                 self.out.branch("halt", "=", &["(reg calls)", "(const 0)"]);
                 self.out.assign("calls", "-", &["(reg calls)", "(const 1)"]);
-                self.out.assign("continue", "hack-return-point", &["(reg returns)", X]);
+                self.out
+                    .assign("continue", "hack-return-point", &["(reg returns)", X]);
                 self.out.go_back();
             }
             Command::Label(_) | Command::Goto(_) | Command::IfGoto(_) | Command::Call(..) => {}
@@ -214,18 +267,29 @@ impl Generator<'_> {
     /// Pops the operands, and pushes the operation's result.
     fn operate(&mut self, operation: &str, count: usize, first: &[&str]) {
         let registers = &["x", "y", "z"][..count];
-        registers.iter().rev().for_each(|register| self.pop(register));
+        registers
+            .iter()
+            .rev()
+            .for_each(|register| self.pop(register));
         let popped: Vec<String> = registers.iter().map(|register| reg(register)).collect();
         self.out.assign(
             "x",
             operation,
-            &first.iter().copied().chain(popped.iter().map(String::as_str)).collect::<Vec<_>>(),
+            &first
+                .iter()
+                .copied()
+                .chain(popped.iter().map(String::as_str))
+                .collect::<Vec<_>>(),
         );
         self.push(X);
     }
 
     fn refuse(&mut self, message: String, help: Option<String>) {
-        self.out.refuse(Diagnostic::error(Code::Syntax, message).at(self.out.place).maybe_help(help));
+        self.out.refuse(
+            Diagnostic::error(Code::Syntax, message)
+                .at(self.out.place)
+                .maybe_help(help),
+        );
     }
 
     fn call(&mut self, name: &str, count: u16) {
@@ -233,11 +297,17 @@ impl Generator<'_> {
             return self.call_built_in(name, count);
         }
         if self.calls.len() >= MOST_CALLS {
-            return self.refuse(format!("a program may have at most {MOST_CALLS} calls"), None);
+            return self.refuse(
+                format!("a program may have at most {MOST_CALLS} calls"),
+                None,
+            );
         }
         let back = self.out.fresh_label("returned");
         self.tell_script("currentFunction", name);
-        self.out.perform("hack-enter-frame!", &[RAM, &constant(self.calls.len()), &constant(count)]);
+        self.out.perform(
+            "hack-enter-frame!",
+            &[RAM, &constant(self.calls.len()), &constant(count)],
+        );
         self.out.assign("calls", "+", &["(reg calls)", "(const 1)"]);
         self.out.return_to(&back);
         self.out.goto(&function_label(name));
@@ -247,23 +317,43 @@ impl Generator<'_> {
 
     fn call_built_in(&mut self, name: &str, count: u16) {
         let operations = OPERATIONS.iter().map(|operation| {
-            (operation.declaration.name.to_owned(), operation.declaration.fewest.saturating_sub(1))
+            (
+                operation.declaration.name.to_owned(),
+                operation.declaration.fewest.saturating_sub(1),
+            )
         });
-        let drawing = screen::FUNCTIONS.iter().map(|&(name, count)| (format!("Screen.{name}"), count.into()));
-        let starting =
-            ["Math", "Memory", "Screen", "Output", "Keyboard"].map(|class| (format!("{class}.init"), 0));
-        let known: Vec<(String, usize)> =
-            operations.filter(|(name, _)| name.contains('.')).chain(drawing).chain(starting).collect();
-        match known.iter().find(|(known, _)| known == name).map(|&(_, wanted)| wanted) {
+        let drawing = screen::FUNCTIONS
+            .iter()
+            .map(|&(name, count)| (format!("Screen.{name}"), count.into()));
+        let starting = ["Math", "Memory", "Screen", "Output", "Keyboard"]
+            .map(|class| (format!("{class}.init"), 0));
+        let known: Vec<(String, usize)> = operations
+            .filter(|(name, _)| name.contains('.'))
+            .chain(drawing)
+            .chain(starting)
+            .collect();
+        match known
+            .iter()
+            .find(|(known, _)| known == name)
+            .map(|&(_, wanted)| wanted)
+        {
             None if name == "Sys.halt" => self.out.goto("halt"),
             None => {
-                let names =
-                    self.program.functions.iter().copied().chain(known.iter().map(|(name, _)| name.as_str()));
-                self.refuse(format!("there is no function `{name}`"), did_you_mean(name, names));
+                let names = self
+                    .program
+                    .functions
+                    .iter()
+                    .copied()
+                    .chain(known.iter().map(|(name, _)| name.as_str()));
+                self.refuse(
+                    format!("there is no function `{name}`"),
+                    did_you_mean(name, names),
+                );
             }
-            Some(wanted) if wanted != usize::from(count) => {
-                self.refuse(format!("`{name}` takes {}", counted(wanted, "argument")), None)
-            }
+            Some(wanted) if wanted != usize::from(count) => self.refuse(
+                format!("`{name}` takes {}", counted(wanted, "argument")),
+                None,
+            ),
             Some(_) if name.ends_with(".init") => self.push("(const 0)"),
             Some(_) if let Some(function) = name.strip_prefix("Screen.") => {
                 self.operate("hack-screen!", 0, &[RAM, &constant(function)])

@@ -36,8 +36,9 @@ pub fn key_codes(mut text: &str) -> Outcome<Vec<i16>> {
             _ => (None, text),
         };
         let unknown = || {
-            Fault::usage("--keys has a key that the Hack keyboard lacks")
-                .help(format!("write ASCII characters, or one of these in braces: {NAMED_KEYS}"))
+            Fault::usage("--keys has a key that the Hack keyboard lacks").help(format!(
+                "write ASCII characters, or one of these in braces: {NAMED_KEYS}"
+            ))
         };
         codes.push(code.ok_or_else(unknown)?);
     }
@@ -47,7 +48,11 @@ pub fn key_codes(mut text: &str) -> Outcome<Vec<i16>> {
 impl Ram<'_> {
     /// As the program reads it.
     pub fn peek(&mut self, address: i16) -> Outcome<i16> {
-        if address == KEYBOARD { self.poll() } else { self.get(address) }
+        if address == KEYBOARD {
+            self.poll()
+        } else {
+            self.get(address)
+        }
     }
 
     fn keys(&mut self) -> Outcome<&[Value]> {
@@ -59,7 +64,11 @@ impl Ram<'_> {
         *self.device(Device::Polls)? = Value::count(polls + 1);
         let keys = self.keys()?;
         if let Some(key) = keys.get(polls / POLLS_PER_KEY) {
-            return Ok(if polls % POLLS_PER_KEY < POLLS_DOWN { key.to_count() as i16 } else { 0 });
+            return Ok(if polls % POLLS_PER_KEY < POLLS_DOWN {
+                key.to_count() as i16
+            } else {
+                0
+            });
         }
         if polls - keys.len() * POLLS_PER_KEY >= MOST_EMPTY_POLLS
             && *self.device(Device::IsBounded)? == Value::ZERO
@@ -87,7 +96,10 @@ impl Ram<'_> {
             && self.core.store.fetch_line()?
         {}
         let console = &mut self.core.store.io;
-        let key = console.input[console.cursor.input..].chars().next().ok_or(FaultKind::EndOfInput)?;
+        let key = console.input[console.cursor.input..]
+            .chars()
+            .next()
+            .ok_or(FaultKind::EndOfInput)?;
         console.consume_input_to(console.cursor.input + key.len_utf8());
         Ok(match key {
             '\n' => NEW_LINE,

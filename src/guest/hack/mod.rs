@@ -42,8 +42,13 @@ pub fn translate(
     out: &mut Emitter,
 ) -> Outcome<()> {
     let keys = keyboard::key_codes(keys)?;
-    let script = is_script(input).then(|| script::parse(store, input)).transpose()?;
-    let platform = script.as_ref().and_then(|script| script.platform).unwrap_or(platform);
+    let script = is_script(input)
+        .then(|| script::parse(store, input))
+        .transpose()?;
+    let platform = script
+        .as_ref()
+        .and_then(|script| script.platform)
+        .unwrap_or(platform);
     let inputs = match &script {
         Some(script) => program_of(&mut store.io, script, platform, input.stem())
             .map_err(|fault| fault.at(script.load_span))?,
@@ -60,34 +65,62 @@ pub fn translate(
 
 pub fn to_assembly(store: &mut Store, input: &Input, out: &mut Emitter) -> Outcome<String> {
     if is_script(input) {
-        return Err(Fault::usage("a script cannot become assembly").help("name a .vm file or a folder"));
+        return Err(
+            Fault::usage("a script cannot become assembly").help("name a .vm file or a folder")
+        );
     }
     let inputs = files_of(&mut store.io, input)?;
-    Ok(to_assembly::assembly(&parsed(store, &inputs, out), &store.sources, out))
+    Ok(to_assembly::assembly(
+        &parsed(store, &inputs, out),
+        &store.sources,
+        out,
+    ))
 }
 
 fn parsed(store: &mut Store, inputs: &[Input], out: &mut Emitter) -> Vec<parse::File> {
-    inputs.iter().map(|input| parse::file(&mut store.sources, input, out)).collect()
+    inputs
+        .iter()
+        .map(|input| parse::file(&mut store.sources, input, out))
+        .collect()
 }
 
 fn files_of(io: &mut Io, input: &Input) -> Outcome<Vec<Input>> {
-    if let InputOrigin::Folder(path) = &input.origin { files_at(io, path) } else { Ok(vec![input.clone()]) }
+    if let InputOrigin::Folder(path) = &input.origin {
+        files_at(io, path)
+    } else {
+        Ok(vec![input.clone()])
+    }
 }
 
 /// Scripts come from systems on which a name's case does not matter.
 fn file_in(io: &Io, folder: &Path, name: &str) -> PathBuf {
-    let (exact, all) = (folder.join(name), io.world.list_folder(folder).unwrap_or_default());
-    let alike =
-        all.iter().find(|path| path.file_name().is_some_and(|other| other.eq_ignore_ascii_case(name)));
-    alike.filter(|_| !all.contains(&exact)).cloned().unwrap_or(exact)
+    let (exact, all) = (
+        folder.join(name),
+        io.world.list_folder(folder).unwrap_or_default(),
+    );
+    let alike = all.iter().find(|path| {
+        path.file_name()
+            .is_some_and(|other| other.eq_ignore_ascii_case(name))
+    });
+    alike
+        .filter(|_| !all.contains(&exact))
+        .cloned()
+        .unwrap_or(exact)
 }
 
 fn program_of(io: &mut Io, script: &Script, platform: Platform, stem: &str) -> Outcome<Vec<Input>> {
-    let name = script.program.clone().or((platform == Platform::Cpu).then(|| format!("{stem}.asm")));
-    let path = name.map_or(script.folder.clone(), |name| file_in(io, &script.folder, &name));
+    let name = script
+        .program
+        .clone()
+        .or((platform == Platform::Cpu).then(|| format!("{stem}.asm")));
+    let path = name.map_or(script.folder.clone(), |name| {
+        file_in(io, &script.folder, &name)
+    });
     files_at(io, &path).map_err(|fault| {
         match platform == Platform::Cpu && is_program_folder(io, &script.folder) {
-            true => fault.help("`regsim translate FOLDER --to hack-asm` makes it from the .vm files"),
+            true => {
+                fault.help("`regsim translate FOLDER --to hack-asm` makes it from the .vm files")
+            }
             false => fault,
         }
     })
@@ -96,7 +129,10 @@ fn program_of(io: &mut Io, script: &Script, platform: Platform, stem: &str) -> O
 /// In order of name.
 fn vm_files(io: &Io, folder: &Path) -> Vec<PathBuf> {
     let mut paths = io.world.list_folder(folder).unwrap_or_default();
-    paths.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vm")));
+    paths.retain(|path| {
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("vm"))
+    });
     paths
 }
 

@@ -45,17 +45,28 @@ pub const OPERATIONS: &[CoreOperation] = &[
         (cells[0], cells[5]) = (Value::small(STACK.start.into()), Value::small(given.into()));
         Ok(core.store.heap.add(Object::Vector(cells)))
     }),
-    CoreOperation::fixed("hack-true?", 1, |_, args| Ok((args[0] != Value::ZERO).into())).off_stack(),
+    CoreOperation::fixed("hack-true?", 1, |_, args| {
+        Ok((args[0] != Value::ZERO).into())
+    })
+    .off_stack(),
     CoreOperation::fixed("hack-return-point", 2, |core, args| {
         let [token] = words(core, &args[1..])?;
-        let point =
-            core.store.heap.as_vector(args[0]).and_then(|points| points.get(usize::from(token as u16)));
+        let point = core
+            .store
+            .heap
+            .as_vector(args[0])
+            .and_then(|points| points.get(usize::from(token as u16)));
         point.copied().ok_or_else(|| {
-            Fault::error(format!("the frame's return address has been overwritten with {token}"))
+            Fault::error(format!(
+                "the frame's return address has been overwritten with {token}"
+            ))
         })
     }),
     CoreOperation::fixed("hack-keys!", 3, |core, args| {
-        let (keys, ram) = (core.store.list_argument(args[1])?, &mut Ram::new(core, args[0]));
+        let (keys, ram) = (
+            core.store.list_argument(args[1])?,
+            &mut Ram::new(core, args[0]),
+        );
         *ram.device(Device::IsBounded)? = Value::count(args[2].is_true().into());
         ram.cells()?.extend(keys);
         Ok(Value::UNSPECIFIED)
@@ -81,7 +92,9 @@ pub const OPERATIONS: &[CoreOperation] = &[
     }),
     CoreOperation::fixed("hack-summary", 1, report::summary),
     CoreOperation::fixed("hack-echo", 1, |core, args| {
-        core.store.io.write_error(&(crate::source::printable(&core.store.string_argument(args[0])?) + "\n"));
+        core.store
+            .io
+            .write_error(&(crate::source::printable(&core.store.string_argument(args[0])?) + "\n"));
         Ok(Value::UNSPECIFIED)
     }),
     CoreOperation::fixed("hack-column", 3, report::add_column),
@@ -97,11 +110,15 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_words!("hack-lt", |x, y| -i16::from(x < y)),
     on_words!("hack-neg", |x| x.wrapping_neg()),
     on_words!("hack-not", |x| !x),
-    on_ram!("hack-address", |ram, pointer, index| Ok(ram.get(pointer)?.wrapping_add(index))),
+    on_ram!("hack-address", |ram, pointer, index| Ok(ram
+        .get(pointer)?
+        .wrapping_add(index))),
     on_ram!("hack-push!", |ram, word| ram.push(word)),
     on_ram!("hack-pop!", |ram| ram.pop()),
-    on_ram!("hack-push-zeros!", |ram, count| (0..count).try_fold(0, |_, _| ram.push(0))),
-    on_ram!("hack-enter-frame!", |ram, token, count| ram.enter_frame(token, count)),
+    on_ram!("hack-push-zeros!", |ram, count| (0..count)
+        .try_fold(0, |_, _| ram.push(0))),
+    on_ram!("hack-enter-frame!", |ram, token, count| ram
+        .enter_frame(token, count)),
     on_ram!("hack-leave-frame!", |ram| ram.leave_frame()),
     on_ram!("Math.multiply", |_, x, y| Ok(x.wrapping_mul(y))),
     on_ram!("Math.divide", |ram, x, y| if y == 0 {
@@ -112,15 +129,18 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_ram!("Math.abs", |_, x| Ok(x.wrapping_abs())),
     on_ram!("Math.min", |_, x, y| Ok(x.min(y))),
     on_ram!("Math.max", |_, x, y| Ok(x.max(y))),
-    on_ram!("Math.sqrt", |ram, x| x
-        .checked_isqrt()
-        .map_or_else(|| ram.error(4, "square root of a negative number"), Ok)),
+    on_ram!("Math.sqrt", |ram, x| x.checked_isqrt().map_or_else(
+        || ram.error(4, "square root of a negative number"),
+        Ok
+    )),
     on_ram!("Memory.peek", |ram, address| ram.peek(address)).with_shortcut(peek),
     on_ram!("Memory.poke", |ram, address, word| ram.set(address, word)).with_shortcut(poke),
     on_ram!("Memory.alloc", |ram, size| ram.allocate(size)),
     on_ram!("Memory.deAlloc", |ram, block| ram
         .get(block.wrapping_sub(1))
-        .and_then(|size| ram.set(block - 1, size.wrapping_abs().wrapping_neg()))),
+        .and_then(
+            |size| ram.set(block - 1, size.wrapping_abs().wrapping_neg())
+        )),
     on_ram!("String.length", |ram, string| ram.length(string)),
     on_ram!("String.charAt", |ram, string, index| ram
         .character(string, index, 15)
@@ -128,11 +148,15 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_ram!("String.setCharAt", |ram, string, index, letter| ram
         .character(string, index, 16)
         .and_then(|address| ram.set(address, letter))),
-    on_ram!("String.appendChar", |ram, string, letter| ram.append(string, letter, 17)),
-    on_ram!("String.eraseLastChar", |ram, string| match ram.length(string)? {
-        ..=0 => ram.error(18, "the string is empty"),
-        length => ram.set(string.wrapping_add(1), length - 1),
-    }),
+    on_ram!("String.appendChar", |ram, string, letter| ram
+        .append(string, letter, 17)),
+    on_ram!(
+        "String.eraseLastChar",
+        |ram, string| match ram.length(string)? {
+            ..=0 => ram.error(18, "the string is empty"),
+            length => ram.set(string.wrapping_add(1), length - 1),
+        }
+    ),
     on_ram!("String.intValue", |ram, string| ram.int_value(string)),
     on_ram!("String.setInt", |ram, string, number| {
         ram.set(string.wrapping_add(1), 0)?;
@@ -155,14 +179,26 @@ pub const OPERATIONS: &[CoreOperation] = &[
     on_ram!("Output.println", |ram| ram.print('\n')),
     on_ram!("Output.backSpace", |ram| ram.print('\u{8}')),
     // A stream of text has no cursor to move, so this only begins a fresh line.
-    on_ram!("Output.moveCursor", |ram, row, column| match (row, column) {
-        (0..23, 0..64) => ram.print(if ram.core.store.io.cursor.mid_line { "\n" } else { "" }),
-        _ => ram.error(20, "there is no such cursor position"),
-    }),
+    on_ram!(
+        "Output.moveCursor",
+        |ram, row, column| match (row, column) {
+            (0..23, 0..64) => ram.print(if ram.core.store.io.cursor.mid_line {
+                "\n"
+            } else {
+                ""
+            }),
+            _ => ram.error(20, "there is no such cursor position"),
+        }
+    ),
     on_ram!("Keyboard.keyPressed", |ram| ram.peek(KEYBOARD)),
     on_ram!("Keyboard.nextKey", |ram| ram.next_key()),
-    on_ram!("Sys.wait", |ram, duration| if duration < 0 { ram.error(1, "a negative wait") } else { Ok(0) }),
-    on_ram!("Sys.error", |ram, code| ram.error(code, "the program halted with an error")),
+    on_ram!("Sys.wait", |ram, duration| if duration < 0 {
+        ram.error(1, "a negative wait")
+    } else {
+        Ok(0)
+    }),
+    on_ram!("Sys.error", |ram, code| ram
+        .error(code, "the program halted with an error")),
 ];
 
 fn as_word(value: Value) -> Option<i16> {
@@ -171,8 +207,12 @@ fn as_word(value: Value) -> Option<i16> {
 
 /// Any cell but the keyboard's.
 fn plain_cell(objects: &mut Objects, ram: Value, address: Value) -> Option<&mut Value> {
-    let Object::Vector(cells) = objects.get_mut(ram)? else { return None };
-    cells.get_mut(..KEYBOARD as usize)?.get_mut(usize::try_from(address.as_fixnum()?).ok()?)
+    let Object::Vector(cells) = objects.get_mut(ram)? else {
+        return None;
+    };
+    cells
+        .get_mut(..KEYBOARD as usize)?
+        .get_mut(usize::try_from(address.as_fixnum()?).ok()?)
 }
 
 extern "C" fn peek(objects: &mut Objects, ram: Value, address: Value, _: Value) -> Value {
@@ -199,7 +239,9 @@ fn words<const COUNT: usize>(core: &Core, values: &[Value]) -> Outcome<[i16; COU
 
 /// `mark` is a string that only this instruction has. That finds its line, and emptying it keeps it quiet.
 fn warn_once(core: &mut Core, mark: Value, message: String) {
-    let Some(Object::String(text)) = core.store.heap.object_mut(mark) else { return };
+    let Some(Object::String(text)) = core.store.heap.object_mut(mark) else {
+        return;
+    };
     if std::mem::take(text).is_empty() {
         return;
     }
@@ -208,29 +250,47 @@ fn warn_once(core: &mut Core, mark: Value, message: String) {
         let mut instructions =
             (0..controller.address_count()).filter_map(|address| controller.instruction(address));
         instructions
-            .find(|instruction| instruction.action.operands().contains(&Operand::Constant(mark)))?
+            .find(|instruction| {
+                instruction
+                    .action
+                    .operands()
+                    .contains(&Operand::Constant(mark))
+            })?
             .span
     });
-    core.store
-        .warn(Diagnostic::warning(Code::RunTime, message).at(span).note("the course's emulator stops here"));
+    core.store.warn(
+        Diagnostic::warning(Code::RunTime, message)
+            .at(span)
+            .note("the course's emulator stops here"),
+    );
 }
 
 /// The operands are the memory, the address of a segment's pointer, an index, and a mark for `warn_once`.
 fn checked_address(core: &mut Core, operands: &[Value]) -> Outcome {
-    let ([pointer, index], ram) = (words(core, &operands[1..])?, &mut Ram::new(core, operands[0]));
+    let ([pointer, index], ram) = (
+        words(core, &operands[1..])?,
+        &mut Ram::new(core, operands[0]),
+    );
     let base = ram.get(pointer)?;
-    let (address, arguments) = (base.wrapping_add(index), i32::from(ram.get(1)?) - 5 - i32::from(base));
+    let (address, arguments) = (
+        base.wrapping_add(index),
+        i32::from(ram.get(1)?) - 5 - i32::from(base),
+    );
     let complaint = match pointer {
         // A frame that a script has made by hand may have any shape.
-        2 if (0..=index.into()).contains(&arguments) => {
-            Some(format!("there is no `argument {index}`: the call passed {arguments}"))
+        2 if (0..=index.into()).contains(&arguments) => Some(format!(
+            "there is no `argument {index}`: the call passed {arguments}"
+        )),
+        3 if !HEAP.contains(&address) => {
+            Some(format!("`this` is {base}, which is not in the heap"))
         }
-        3 if !HEAP.contains(&address) => Some(format!("`this` is {base}, which is not in the heap")),
-        4 if !(HEAP.start..=KEYBOARD).contains(&address) => {
-            Some(format!("`that` is {base}, which is not in the heap or the screen"))
-        }
+        4 if !(HEAP.start..=KEYBOARD).contains(&address) => Some(format!(
+            "`that` is {base}, which is not in the heap or the screen"
+        )),
         _ => None,
     };
-    complaint.into_iter().for_each(|message| warn_once(core, operands[3], message));
+    complaint
+        .into_iter()
+        .for_each(|message| warn_once(core, operands[3], message));
     Ok(Value::small(address.into()))
 }

@@ -17,7 +17,11 @@ fn parse_library(text: &str) -> Commands {
         .split([';', '\n'])
         .filter_map(|command| {
             Some((
-                if command.trim() == "discard" { Command::Discard } else { parse::command(command).ok()? },
+                if command.trim() == "discard" {
+                    Command::Discard
+                } else {
+                    parse::command(command).ok()?
+                },
                 None,
             ))
         })
@@ -26,13 +30,20 @@ fn parse_library(text: &str) -> Commands {
 
 /// The functions of the built-in OS that the program needs and does not bring.
 pub fn library(files: &[File], needs_start: bool) -> File {
-    let mut spare: Vec<Commands> = include_str!("os.vm").split("\n\n").map(parse_library).collect();
+    let mut spare: Vec<Commands> = include_str!("os.vm")
+        .split("\n\n")
+        .map(parse_library)
+        .collect();
     let inits = ["Memory", "Math", "Screen", "Output", "Keyboard"]
         .into_iter()
         .filter(|class| defines(files, &format!("{class}.init")));
-    let inits: String = inits.map(|class| format!("call {class}.init 0; discard;")).collect();
+    let inits: String = inits
+        .map(|class| format!("call {class}.init 0; discard;"))
+        .collect();
     let mut commands = if needs_start {
-        parse_library(&format!("function Sys.init 0; {inits} call Main.main 0; call Sys.halt 0"))
+        parse_library(&format!(
+            "function Sys.init 0; {inits} call Main.main 0; call Sys.halt 0"
+        ))
     } else {
         Vec::new()
     };
@@ -46,7 +57,10 @@ pub fn library(files: &[File], needs_start: bool) -> File {
         };
         let is_needed = |function: &Commands| matches!(function.first(), Some((Command::Function(name, _), _)) if calls(name) && !defines(files, name));
         let Some(position) = spare.iter().position(is_needed) else {
-            return File { class: "OS".to_owned(), commands };
+            return File {
+                class: "OS".to_owned(),
+                commands,
+            };
         };
         commands.extend(spare.remove(position));
     }

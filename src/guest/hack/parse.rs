@@ -39,7 +39,9 @@ pub struct File {
 
 const UNARY: [&str; 2] = ["neg", "not"];
 const BINARY: [&str; 7] = ["add", "sub", "and", "or", "eq", "gt", "lt"];
-const OTHERS: [&str; 8] = ["push", "pop", "label", "goto", "if-goto", "function", "call", "return"];
+const OTHERS: [&str; 8] = [
+    "push", "pop", "label", "goto", "if-goto", "function", "call", "return",
+];
 
 /// Puts blanks in place of comments, so that every offset stays.
 pub fn without_comments(text: &str) -> String {
@@ -47,9 +49,16 @@ pub fn without_comments(text: &str) -> String {
     // A script's `echo` may have slashes between its quotes.
     let begins_comment = |rest: &str, at: usize| {
         rest[at + 1..].starts_with(['/', '*'])
-            && rest[..at].rsplit('\n').next().is_none_or(|line| line.matches('"').count() % 2 == 0)
+            && rest[..at]
+                .rsplit('\n')
+                .next()
+                .is_none_or(|line| line.matches('"').count() % 2 == 0)
     };
-    while let Some(start) = rest.match_indices('/').map(|(at, _)| at).find(|&at| begins_comment(rest, at)) {
+    while let Some(start) = rest
+        .match_indices('/')
+        .map(|(at, _)| at)
+        .find(|&at| begins_comment(rest, at))
+    {
         let comment = &rest[start..];
         let length = if comment.starts_with("//") {
             comment.find('\n')
@@ -58,7 +67,11 @@ pub fn without_comments(text: &str) -> String {
         }
         .unwrap_or(comment.len());
         kept.push_str(&rest[..start]);
-        kept.extend(comment[..length].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+        kept.extend(
+            comment[..length]
+                .bytes()
+                .map(|byte| if byte == b'\n' { '\n' } else { ' ' }),
+        );
         rest = &comment[length..];
     }
     kept + rest
@@ -78,7 +91,9 @@ fn segment(word: &str, index: u16) -> Result<Segment, String> {
         ("pointer", 0..2) => Ok(Segment::Fixed(3)),
         ("temp", 0..8) => Ok(Segment::Fixed(5)),
         ("pointer" | "temp", _) => Err(format!("index {index} is outside the `{word}` segment")),
-        _ => pointer_address(word).map(Segment::Based).ok_or_else(|| format!("unknown segment `{word}`")),
+        _ => pointer_address(word)
+            .map(Segment::Based)
+            .ok_or_else(|| format!("unknown segment `{word}`")),
     }
 }
 
@@ -101,15 +116,23 @@ pub fn command(text: &str) -> Result<Command, String> {
         ["function", function, locals] => Command::Function(function.to_owned(), number(locals)?),
         ["call", function, arguments] => Command::Call(function.to_owned(), number(arguments)?),
         ["return"] => Command::Return,
-        [word] if let Some(&known) = UNARY.iter().find(|&&known| known == word) => Command::Unary(known),
-        [word] if let Some(&known) = BINARY.iter().find(|&&known| known == word) => Command::Binary(known),
+        [word] if let Some(&known) = UNARY.iter().find(|&&known| known == word) => {
+            Command::Unary(known)
+        }
+        [word] if let Some(&known) = BINARY.iter().find(|&&known| known == word) => {
+            Command::Binary(known)
+        }
         _ => {
             let word = words.first().copied().unwrap_or("");
-            return Err(match closest(word, OTHERS.into_iter().chain(UNARY).chain(BINARY)) {
-                Some(known) if known == word => format!("`{word}` has the wrong number of operands"),
-                Some(known) => format!("unknown VM command `{word}`; did you mean `{known}`?"),
-                None => format!("unknown VM command `{word}`"),
-            });
+            return Err(
+                match closest(word, OTHERS.into_iter().chain(UNARY).chain(BINARY)) {
+                    Some(known) if known == word => {
+                        format!("`{word}` has the wrong number of operands")
+                    }
+                    Some(known) => format!("unknown VM command `{word}`; did you mean `{known}`?"),
+                    None => format!("unknown VM command `{word}`"),
+                },
+            );
         }
     })
 }
@@ -130,7 +153,10 @@ pub fn file(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> File {
             .map_err(|message| out.refuse(line.error(message)))
             .ok()
     });
-    File { class: input.stem().to_owned(), commands: parsed.collect() }
+    File {
+        class: input.stem().to_owned(),
+        commands: parsed.collect(),
+    }
 }
 
 impl File {

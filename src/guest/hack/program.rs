@@ -19,19 +19,29 @@ pub struct Program<'a> {
 impl<'a> Program<'a> {
     /// Its problems go to `out`.
     pub fn link(files: impl Iterator<Item = &'a File>, out: &mut Emitter) -> Program<'a> {
-        let (mut program, mut statics) =
-            (Program { files: Vec::new(), functions: IndexSet::new() }, FIRST_STATIC);
+        let (mut program, mut statics) = (
+            Program {
+                files: Vec::new(),
+                functions: IndexSet::new(),
+            },
+            FIRST_STATIC,
+        );
         for file in files {
-            Scope::all_in(file, 0).for_each(|scope| scope.problems().for_each(|problem| out.refuse(problem)));
+            Scope::all_in(file, 0)
+                .for_each(|scope| scope.problems().for_each(|problem| out.refuse(problem)));
             for (command, span) in &file.commands {
                 let message = match command {
                     Command::Function(name, _) if !program.functions.insert(name) => {
                         format!("the function `{name}` is defined twice")
                     }
-                    Command::Push(Segment::Static, index) | Command::Pop(Segment::Static, index)
+                    Command::Push(Segment::Static, index)
+                    | Command::Pop(Segment::Static, index)
                         if statics + u32::from(*index) >= STATICS_END =>
                     {
-                        format!("the statics of `{}` do not fit below address {STATICS_END}", file.class)
+                        format!(
+                            "the statics of `{}` do not fit below address {STATICS_END}",
+                            file.class
+                        )
                     }
                     _ => continue,
                 };

@@ -34,7 +34,9 @@ impl<'a> Ram<'a> {
     #[inline(always)]
     pub fn cells(&mut self) -> Outcome<&mut Vec<Value>> {
         match self.core.store.heap.object_mut(self.words) {
-            Some(Object::Vector(cells)) if cells.len() >= RAM_WORDS + Device::FirstKey as usize => Ok(cells),
+            Some(Object::Vector(cells)) if cells.len() >= RAM_WORDS + Device::FirstKey as usize => {
+                Ok(cells)
+            }
             _ => Err(Fault::error("`ram` is not a Hack machine's memory")),
         }
     }
@@ -68,7 +70,10 @@ impl<'a> Ram<'a> {
                 "stack overflow: SP is {top}, and the stack is from 256 to 2047"
             )));
         }
-        self.core.cpu.stack.count_push_elsewhere((top - STACK.start + 1) as usize);
+        self.core
+            .cpu
+            .stack
+            .count_push_elsewhere((top - STACK.start + 1) as usize);
         self.set(top, word)?;
         self.set(0, top + 1)
     }
@@ -84,7 +89,11 @@ impl<'a> Ram<'a> {
     pub fn enter_frame(&mut self, token: i16, count: i16) -> Outcome<i16> {
         let arguments = self.get(0)?.wrapping_sub(count);
         self.push(token)?;
-        (1..=4).try_for_each(|pointer| self.get(pointer).and_then(|saved| self.push(saved)).map(drop))?;
+        (1..=4).try_for_each(|pointer| {
+            self.get(pointer)
+                .and_then(|saved| self.push(saved))
+                .map(drop)
+        })?;
         self.set(2, arguments)?;
         self.get(0).and_then(|top| self.set(1, top))
     }
@@ -99,7 +108,9 @@ impl<'a> Ram<'a> {
         self.set(arguments, result)?;
         self.set(0, arguments + 1)?;
         (1..=4).try_for_each(|pointer| {
-            self.get(frame - 5 + pointer).and_then(|saved| self.set(pointer, saved)).map(drop)
+            self.get(frame - 5 + pointer)
+                .and_then(|saved| self.set(pointer, saved))
+                .map(drop)
         })?;
         Ok(token)
     }
@@ -123,7 +134,9 @@ impl<'a> Ram<'a> {
         while next - header < needed && next < HEAP.end {
             match self.get(next)? {
                 0 => next = HEAP.end,
-                used @ 1.. => (header, next) = (next.saturating_add(used), next.saturating_add(used)),
+                used @ 1.. => {
+                    (header, next) = (next.saturating_add(used), next.saturating_add(used))
+                }
                 free => next = next.saturating_sub(free).min(HEAP.end),
             }
         }
@@ -155,7 +168,9 @@ impl<'a> Ram<'a> {
             return self.error(code, "the string is full");
         }
         self.set(string + 1, length + 1)?;
-        self.character(string, length, code).and_then(|address| self.set(address, letter)).map(|_| string)
+        self.character(string, length, code)
+            .and_then(|address| self.set(address, letter))
+            .map(|_| string)
     }
 
     pub fn int_value(&mut self, string: i16) -> Outcome<i16> {
@@ -168,7 +183,13 @@ impl<'a> Ram<'a> {
             .skip(is_negative.into())
             .map(|letter| letter.wrapping_sub(b'0'.into()))
             .take_while(|digit| (0..10).contains(digit));
-        let number = digits.fold(0i16, |number, digit| number.wrapping_mul(10).wrapping_add(digit));
-        Ok(if is_negative { number.wrapping_neg() } else { number })
+        let number = digits.fold(0i16, |number, digit| {
+            number.wrapping_mul(10).wrapping_add(digit)
+        });
+        Ok(if is_negative {
+            number.wrapping_neg()
+        } else {
+            number
+        })
     }
 }

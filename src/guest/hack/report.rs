@@ -7,15 +7,29 @@ use crate::store::{Fault, Outcome};
 use crate::value::Value;
 
 /// With its closing bar. An overlong value keeps its end.
-fn formatted(core: &Core, value: Value, Format { radix, widths: [left, width, right] }: Format) -> String {
+fn formatted(
+    core: &Core,
+    value: Value,
+    Format {
+        radix,
+        widths: [left, width, right],
+    }: Format,
+) -> String {
     let text = match (value.as_fixnum(), radix) {
         (Some(word), 'X') => format!("{:04x}", word as i16),
         (Some(word), 'B') => format!("{:016b}", word as i16),
         (Some(number), _) => number.to_string(),
         (None, _) => core.store.heap.as_string(value).unwrap_or_default(),
     };
-    let kept: String = text.chars().skip(text.chars().count().saturating_sub(width)).collect();
-    let aligned = if radix == 'S' { format!("{kept:<width$}") } else { format!("{kept:>width$}") };
+    let kept: String = text
+        .chars()
+        .skip(text.chars().count().saturating_sub(width))
+        .collect();
+    let aligned = if radix == 'S' {
+        format!("{kept:<width$}")
+    } else {
+        format!("{kept:>width$}")
+    };
     format!("{:left$}{aligned}{:right$}|", "", "")
 }
 
@@ -31,12 +45,17 @@ pub fn add_column(core: &mut Core, operands: &[Value]) -> Outcome {
 pub fn report(core: &mut Core, operands: &[Value]) -> Outcome {
     let heap = &core.store.heap;
     let ((number, expected), rest) = match heap.split(operands[1]) {
-        Some((first, rest)) => (heap.split(first).unwrap_or((Value::ZERO, Value::FALSE)), rest),
+        Some((first, rest)) => (
+            heap.split(first).unwrap_or((Value::ZERO, Value::FALSE)),
+            rest,
+        ),
         None => ((Value::ZERO, Value::FALSE), operands[1]),
     };
     output(core, &[operands[0], expected, number])?;
     if operands[1] == Value::NIL {
-        Err(Fault::error("comparison failure: the .cmp file has no more lines"))
+        Err(Fault::error(
+            "comparison failure: the .cmp file has no more lines",
+        ))
     } else {
         Ok(rest)
     }
@@ -48,9 +67,17 @@ pub fn output(core: &mut Core, arguments: &[Value]) -> Outcome {
     core.store.write_output(&format!("{line}\n"))?;
     let matches = |expected: &String| {
         expected.len() == line.len()
-            && expected.bytes().zip(line.bytes()).all(|(wanted, found)| wanted == found || wanted == b'*')
+            && expected
+                .bytes()
+                .zip(line.bytes())
+                .all(|(wanted, found)| wanted == found || wanted == b'*')
     };
-    match core.store.heap.as_string(arguments[1]).filter(|expected| !matches(expected)) {
+    match core
+        .store
+        .heap
+        .as_string(arguments[1])
+        .filter(|expected| !matches(expected))
+    {
         Some(expected) => Err(Fault::error(format!(
             "comparison failure at line {}: the .cmp file has {expected}",
             core.store.abridged(arguments[2])
@@ -63,7 +90,11 @@ pub fn output(core: &mut Core, arguments: &[Value]) -> Outcome {
 pub fn row(core: &mut Core, arguments: &[Value]) -> Outcome {
     let mut line = "|".to_owned();
     for text in core.store.string_argument(arguments[1])?.split_whitespace() {
-        let Some(Column { variable: Variable::Cell { pointer, address }, format, .. }) = Column::parse(text)
+        let Some(Column {
+            variable: Variable::Cell { pointer, address },
+            format,
+            ..
+        }) = Column::parse(text)
         else {
             return Err(Fault::error("malformed column"));
         };
@@ -81,10 +112,18 @@ pub fn summary(core: &mut Core, operands: &[Value]) -> Outcome {
     let mut cells = Vec::new();
     for address in 0..16 {
         cells.extend(
-            Some(ram.get(address)?).filter(|&word| word != 0).map(|word| format!("R{address} = {word}")),
+            Some(ram.get(address)?)
+                .filter(|&word| word != 0)
+                .map(|word| format!("R{address} = {word}")),
         );
     }
-    let state = if cells.is_empty() { "R0 to R15 all 0".to_owned() } else { cells.join(", ") };
-    core.store.io.write_error(&format!("note: the program has halted with {state}\n"));
+    let state = if cells.is_empty() {
+        "R0 to R15 all 0".to_owned()
+    } else {
+        cells.join(", ")
+    };
+    core.store
+        .io
+        .write_error(&format!("note: the program has halted with {state}\n"));
     Ok(Value::UNSPECIFIED)
 }

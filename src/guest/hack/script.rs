@@ -77,7 +77,10 @@ pub struct Script {
 
 impl Variable {
     fn parse(text: &str) -> Option<Variable> {
-        let Some((name, index)) = text.strip_suffix(']').and_then(|indexed| indexed.split_once('[')) else {
+        let Some((name, index)) = text
+            .strip_suffix(']')
+            .and_then(|indexed| indexed.split_once('['))
+        else {
             let registers = [
                 ("A", Platform::Cpu),
                 ("D", Platform::Cpu),
@@ -89,26 +92,48 @@ impl Variable {
             if let Some((name, platform)) = registers.into_iter().find(|(name, _)| *name == text) {
                 return Some(Variable::Register(name, platform));
             }
-            let address = if text.eq_ignore_ascii_case("sp") { 0 } else { pointer_address(text)? };
-            return Some(Variable::Cell { pointer: None, address: address as i16 });
+            let address = if text.eq_ignore_ascii_case("sp") {
+                0
+            } else {
+                pointer_address(text)?
+            };
+            return Some(Variable::Cell {
+                pointer: None,
+                address: address as i16,
+            });
         };
         let address: i16 = index.parse().ok().filter(|&index| index >= 0)?;
         Some(match name {
-            "RAM" => Variable::Cell { pointer: None, address },
-            "temp" => Variable::Cell { pointer: None, address: address.checked_add(5)? },
-            _ => Variable::Cell { pointer: Some(pointer_address(name)?), address },
+            "RAM" => Variable::Cell {
+                pointer: None,
+                address,
+            },
+            "temp" => Variable::Cell {
+                pointer: None,
+                address: address.checked_add(5)?,
+            },
+            _ => Variable::Cell {
+                pointer: Some(pointer_address(name)?),
+                address,
+            },
         })
     }
 }
 
 impl Format {
     pub fn parse(text: &str) -> Option<Format> {
-        let radix = text.chars().next().filter(|&radix| "DXBS".contains(radix))?;
+        let radix = text
+            .chars()
+            .next()
+            .filter(|&radix| "DXBS".contains(radix))?;
         let widths: Vec<usize> = text[1..]
             .split('.')
             .map(|width| width.parse::<u8>().ok().map(usize::from))
             .collect::<Option<_>>()?;
-        Some(Format { radix, widths: widths.try_into().ok()? })
+        Some(Format {
+            radix,
+            widths: widths.try_into().ok()?,
+        })
     }
 }
 
@@ -124,7 +149,11 @@ impl Column {
 }
 
 fn number(text: &str) -> Option<i16> {
-    let bits = |digits, radix| u16::from_str_radix(digits, radix).ok().map(|bits| bits as i16);
+    let bits = |digits, radix| {
+        u16::from_str_radix(digits, radix)
+            .ok()
+            .map(|bits| bits as i16)
+    };
     match text.split_at_checked(2) {
         Some(("%X", digits)) => bits(digits, 16),
         Some(("%B", digits)) => bits(digits, 2),
@@ -142,7 +171,10 @@ struct Parser<'a> {
 
 pub fn parse(store: &mut Store, input: &Input) -> Outcome<Script> {
     let text = input.text();
-    let (file, code) = (store.sources.add(&input.name, &text), without_comments(&text));
+    let (file, code) = (
+        store.sources.add(&input.name, &text),
+        without_comments(&text),
+    );
     let (mut offset, mut is_quoted) = (0, false);
     let ends_command = |letter: char| {
         is_quoted ^= letter == '"';
@@ -155,14 +187,33 @@ pub fn parse(store: &mut Store, input: &Input) -> Outcome<Script> {
             offset + piece.len() - piece.trim_start().len(),
         );
         offset += piece.len();
-        (Line { text: command, span: Span::new(file, start, start + command.len()) }, end)
+        (
+            Line {
+                text: command,
+                span: Span::new(file, start, start + command.len()),
+            },
+            end,
+        )
     });
-    let folder = input.path().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
-    let script = Script { folder: folder.unwrap_or(Path::new(".")).to_owned(), ..Script::default() };
-    let mut parser =
-        Parser { store, script, columns: Vec::new(), pieces: pieces.collect::<Vec<_>>().into_iter() };
+    let folder = input
+        .path()
+        .and_then(Path::parent)
+        .filter(|folder| !folder.as_os_str().is_empty());
+    let script = Script {
+        folder: folder.unwrap_or(Path::new(".")).to_owned(),
+        ..Script::default()
+    };
+    let mut parser = Parser {
+        store,
+        script,
+        columns: Vec::new(),
+        pieces: pieces.collect::<Vec<_>>().into_iter(),
+    };
     let commands = parser.block(None, 0)?;
-    Ok(Script { commands, ..parser.script })
+    Ok(Script {
+        commands,
+        ..parser.script
+    })
 }
 
 impl Parser<'_> {
@@ -170,11 +221,14 @@ impl Parser<'_> {
         let mut block = Block::new();
         while let Some((line, end)) = self.pieces.next() {
             let command = match end {
-                Some('{') if depth < DEEPEST_LOOP => {
-                    Some(Command::Loop(self.loop_head(line)?, self.block(Some(line), depth + 1)?))
-                }
+                Some('{') if depth < DEEPEST_LOOP => Some(Command::Loop(
+                    self.loop_head(line)?,
+                    self.block(Some(line), depth + 1)?,
+                )),
                 Some('{') => {
-                    return Err(line.error(format!("loops may be nested {DEEPEST_LOOP} deep")).into());
+                    return Err(line
+                        .error(format!("loops may be nested {DEEPEST_LOOP} deep"))
+                        .into());
                 }
                 _ => self.command(line)?,
             };
@@ -187,7 +241,9 @@ impl Parser<'_> {
                 };
             }
         }
-        opening.map_or(Ok(block), |line| Err(line.error("this loop has no `}`").into()))
+        opening.map_or(Ok(block), |line| {
+            Err(line.error("this loop has no `}`").into())
+        })
     }
 
     fn needs(&mut self, platform: Platform, line: Line) -> Outcome<()> {
@@ -218,9 +274,15 @@ impl Parser<'_> {
             });
         }
         let condition = line.text.strip_prefix("while").ok_or_else(malformed)?;
-        let split = |relation| condition.split_once(relation).map(|(left, right)| (left, relation, right));
-        let (left, relation, right) =
-            ["<>", "<=", ">=", "=", "<", ">"].into_iter().find_map(split).ok_or_else(malformed)?;
+        let split = |relation| {
+            condition
+                .split_once(relation)
+                .map(|(left, right)| (left, relation, right))
+        };
+        let (left, relation, right) = ["<>", "<=", ">=", "=", "<", ">"]
+            .into_iter()
+            .find_map(split)
+            .ok_or_else(malformed)?;
         let mut term = |text: &str| match (number(text.trim()), Variable::parse(text.trim())) {
             (Some(number), _) => Ok(Term::Number(number)),
             (_, Some(variable)) if !matches!(variable, Variable::Register(_, Platform::Vm)) => {
@@ -234,9 +296,12 @@ impl Parser<'_> {
     fn command(&mut self, line: Line) -> Outcome<Option<Command>> {
         Ok(match line.text.split_whitespace().collect::<Vec<_>>()[..] {
             [] | ["output-file", _] | ["clear-echo"] => None,
-            ["echo", ..] => {
-                Some(Command::Echo(line.text["echo".len()..].trim().trim_matches('"').to_owned()))
-            }
+            ["echo", ..] => Some(Command::Echo(
+                line.text["echo".len()..]
+                    .trim()
+                    .trim_matches('"')
+                    .to_owned(),
+            )),
             ["load", ..] if self.script.load_span.is_some() => {
                 return Err(line.error("a second `load` is not supported").into());
             }
@@ -261,27 +326,38 @@ impl Parser<'_> {
             }
             ["compare-to", name] => {
                 let path = super::file_in(&self.store.io, &self.script.folder, name);
-                let expected =
-                    Input::file(&mut self.store.io, &path).map_err(|fault| fault.at(Some(line.span)))?.text();
-                self.script.expected = Some(expected.trim_end().lines().map(str::to_owned).collect());
+                let expected = Input::file(&mut self.store.io, &path)
+                    .map_err(|fault| fault.at(Some(line.span)))?
+                    .text();
+                self.script.expected =
+                    Some(expected.trim_end().lines().map(str::to_owned).collect());
                 None
             }
-            ["vmstep"] => self.needs(Platform::Vm, line).map(|()| Some(Command::Step))?,
-            ["ticktock"] => self.needs(Platform::Cpu, line).map(|()| Some(Command::Step))?,
+            ["vmstep"] => self
+                .needs(Platform::Vm, line)
+                .map(|()| Some(Command::Step))?,
+            ["ticktock"] => self
+                .needs(Platform::Cpu, line)
+                .map(|()| Some(Command::Step))?,
             ["set", "time" | "line" | "currentFunction", _] => {
                 return Err(line.error("this variable cannot be set").into());
             }
             ["set", variable, value]
-                if let (Some(variable), Some(value)) = (Variable::parse(variable), number(value)) =>
+                if let (Some(variable), Some(value)) =
+                    (Variable::parse(variable), number(value)) =>
             {
                 Some(Command::Set(self.uses(variable, line)?, value))
             }
             ["output"] => Some(Command::Output(self.columns.clone())),
             ["output-list", ref listed @ ..]
-                if let Some(columns) =
-                    listed.iter().map(|text| Column::parse(text)).collect::<Option<Vec<_>>>() =>
+                if let Some(columns) = listed
+                    .iter()
+                    .map(|text| Column::parse(text))
+                    .collect::<Option<Vec<_>>>() =>
             {
-                columns.iter().try_for_each(|column| self.uses(column.variable, line).map(drop))?;
+                columns
+                    .iter()
+                    .try_for_each(|column| self.uses(column.variable, line).map(drop))?;
                 self.columns = columns.clone();
                 Some(Command::Header(columns))
             }

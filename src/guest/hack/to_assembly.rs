@@ -20,7 +20,8 @@ const CALL: &str =
 const RETURN: &str = "($return) @5 D=A @LCL A=M-D D=M @R14 M=D @SP A=M-1 D=M @ARG A=M M=D D=A+1 @SP M=D
     @LCL AM=M-1 D=M @THAT M=D @LCL AM=M-1 D=M @THIS M=D @LCL AM=M-1 D=M @ARG M=D @LCL A=M-1 D=M @LCL M=D @R14 A=M 0;JMP";
 /// The return address is in D. Subtracting numbers of different signs could overflow, so their signs decide.
-const COMPARISON: &str = "($NAME) @R15 M=D @SP AM=M-1 D=M @$NAME.negative D;JLT @SP A=M-1 D=M @$IF_LESS D;JLT
+const COMPARISON: &str =
+    "($NAME) @R15 M=D @SP AM=M-1 D=M @$NAME.negative D;JLT @SP A=M-1 D=M @$IF_LESS D;JLT
     ($NAME.subtract) @SP A=M D=D-M @$true D;JUMP @$false 0;JMP
     ($NAME.negative) @SP A=M-1 D=M @$NAME.subtract D;JLT @$IF_GREATER 0;JMP";
 const TRUTHS: &str = "($eq) @R15 M=D @SP AM=M-1 D=M A=A-1 D=M-D @$true D;JEQ
@@ -43,8 +44,10 @@ pub fn assembly(files: &[File], sources: &SourceMap, out: &mut Emitter) -> Strin
             .for_each(|index| writer.put(&format!("@{}.{index}", plain_name(&file.class))));
     }
     writer.comment("Shared routines.");
-    for (name, jump, if_less, if_greater) in [("lt", "JLT", "true", "false"), ("gt", "JGT", "false", "true")]
-    {
+    for (name, jump, if_less, if_greater) in [
+        ("lt", "JLT", "true", "false"),
+        ("gt", "JGT", "false", "true"),
+    ] {
         writer.put(
             &COMPARISON
                 .replace("NAME", name)
@@ -101,7 +104,8 @@ impl Writer {
         for line in lines.split_whitespace() {
             let is_label = line.starts_with('(');
             self.instructions += usize::from(!is_label);
-            self.text.extend([if is_label { "" } else { "    " }, line, "\n"]);
+            self.text
+                .extend([if is_label { "" } else { "    " }, line, "\n"]);
         }
     }
 
@@ -111,22 +115,35 @@ impl Writer {
 
     fn go_and_return(&mut self, routine: &str) {
         self.return_points += 1;
-        self.put(&format!("@$back.{0} D=A @${routine} 0;JMP ($back.{0})", self.return_points));
+        self.put(&format!(
+            "@$back.{0} D=A @${routine} 0;JMP ($back.{0})",
+            self.return_points
+        ));
     }
 
     fn call(&mut self, name: &str, count: u16) {
-        self.put(&if count < 2 { format!("@R13 M={count}") } else { format!("@{count} D=A @R13 M=D") });
+        self.put(&if count < 2 {
+            format!("@R13 M={count}")
+        } else {
+            format!("@{count} D=A @R13 M=D")
+        });
         self.put(&format!("@{} D=A @R14 M=D", function_label(name)));
         self.go_and_return("call");
     }
 
     fn command(&mut self, scope: &Scope, position: usize, class: &str) {
         let target = |label: &str| {
-            if scope.halts_by_jumping(position) { "$halt".to_owned() } else { scope.label(label) }
+            if scope.halts_by_jumping(position) {
+                "$halt".to_owned()
+            } else {
+                scope.label(label)
+            }
         };
         // What puts a cell's address in A and leaves D alone.
         let address = |segment, index: u16| match segment {
-            Segment::Based(pointer) if index == 0 => format!("@{} A=M", POINTERS[usize::from(pointer)]),
+            Segment::Based(pointer) if index == 0 => {
+                format!("@{} A=M", POINTERS[usize::from(pointer)])
+            }
             Segment::Based(pointer) => format!(
                 "@{} A=M+1 {}",
                 POINTERS[usize::from(pointer)],
@@ -136,10 +153,15 @@ impl Writer {
             Segment::Static | Segment::Constant => format!("@{class}.{index}"),
         };
         let lines = match scope.commands[position].0 {
-            Command::Push(Segment::Constant, number @ 0..2) => format!("@SP AM=M+1 A=A-1 M={number}"),
+            Command::Push(Segment::Constant, number @ 0..2) => {
+                format!("@SP AM=M+1 A=A-1 M={number}")
+            }
             Command::Push(Segment::Constant, number) => format!("@{number} D=A {PUSH_D}"),
             Command::Push(Segment::Based(pointer), index @ 3..) => {
-                format!("@{index} D=A @{} A=D+M D=M {PUSH_D}", POINTERS[usize::from(pointer)])
+                format!(
+                    "@{index} D=A @{} A=D+M D=M {PUSH_D}",
+                    POINTERS[usize::from(pointer)]
+                )
             }
             Command::Push(segment, index) => format!("{} D=M {PUSH_D}", address(segment, index)),
             Command::Pop(Segment::Based(pointer), index @ 7..) => {
@@ -150,7 +172,9 @@ impl Writer {
             }
             Command::Pop(segment, index) => format!("{POP_D} {} M=D", address(segment, index)),
             Command::Discard => "@SP M=M-1".to_owned(),
-            Command::Unary(name) => format!("@SP A=M-1 M={}M", if name == "neg" { '-' } else { '!' }),
+            Command::Unary(name) => {
+                format!("@SP A=M-1 M={}M", if name == "neg" { '-' } else { '!' })
+            }
             Command::Binary("add") => format!("{POP_D} A=A-1 M=D+M"),
             Command::Binary("sub") => format!("{POP_D} A=A-1 M=M-D"),
             Command::Binary("and") => format!("{POP_D} A=A-1 M=D&M"),

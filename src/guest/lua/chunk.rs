@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::values::from_bytes;
 
-const HEADER_REST: &[u8] = b"\x00\x19\x93\r\n\x1a\n\x04\x08\x08\x78\x56\0\0\0\0\0\0\0\0\0\0\0\x28\x77\x40";
+const HEADER_REST: &[u8] =
+    b"\x00\x19\x93\r\n\x1a\n\x04\x08\x08\x78\x56\0\0\0\0\0\0\0\0\0\0\0\x28\x77\x40";
 /// Lua's own parser stops at 200.
 const DEEPEST_FUNCTION: usize = 250;
 /// Beyond this, line numbers are taken to be corrupt.
@@ -77,7 +78,13 @@ struct Cursor<'a> {
 type Parsed<T> = Result<T, String>;
 
 pub fn parse(bytes: &[u8]) -> Parsed<Chunk> {
-    let mut cursor = Cursor { rest: bytes, chunk: Chunk { source_name: None, functions: Vec::new() } };
+    let mut cursor = Cursor {
+        rest: bytes,
+        chunk: Chunk {
+            source_name: None,
+            functions: Vec::new(),
+        },
+    };
     match *cursor.take(5)? {
         [0x1b, b'L', b'u', b'a', 0x54] => {}
         [0x1b, b'L', b'u', b'a', version] => {
@@ -93,17 +100,23 @@ pub fn parse(bytes: &[u8]) -> Parsed<Chunk> {
         return Err("its header is corrupt, or is for another word size or byte order".to_owned());
     }
     cursor.byte()?;
-    cursor.function(0).map_err(|reason| format!("{reason}, at byte {}", bytes.len() - cursor.rest.len()))?;
+    cursor
+        .function(0)
+        .map_err(|reason| format!("{reason}, at byte {}", bytes.len() - cursor.rest.len()))?;
     Ok(cursor.chunk)
 }
 
 impl<'a> Cursor<'a> {
     fn take(&mut self, count: usize) -> Parsed<&'a [u8]> {
-        self.rest.split_off(..count).ok_or_else(|| "the chunk is truncated".to_owned())
+        self.rest
+            .split_off(..count)
+            .ok_or_else(|| "the chunk is truncated".to_owned())
     }
 
     fn array<const COUNT: usize>(&mut self) -> Parsed<[u8; COUNT]> {
-        self.take(COUNT)?.try_into().map_err(|_| "the chunk is truncated".to_owned())
+        self.take(COUNT)?
+            .try_into()
+            .map_err(|_| "the chunk is truncated".to_owned())
     }
 
     fn byte(&mut self) -> Parsed<u8> {
@@ -114,7 +127,9 @@ impl<'a> Cursor<'a> {
         let mut number = 0usize;
         loop {
             let byte = self.byte()?;
-            number = number.checked_mul(128).ok_or("the chunk is corrupt: a number is too large")?
+            number = number
+                .checked_mul(128)
+                .ok_or("the chunk is corrupt: a number is too large")?
                 | usize::from(byte & 0x7f);
             if byte >= 0x80 {
                 return Ok(number);
@@ -123,7 +138,8 @@ impl<'a> Cursor<'a> {
     }
 
     fn string(&mut self) -> Parsed<&'a [u8]> {
-        self.number().and_then(|size| self.take(size.saturating_sub(1)))
+        self.number()
+            .and_then(|size| self.take(size.saturating_sub(1)))
     }
 
     /// Every item takes at least a byte, so a corrupt count runs into the end of the chunk.
@@ -133,8 +149,9 @@ impl<'a> Cursor<'a> {
 
     fn word(&mut self) -> Parsed<Word> {
         let bits = i64::from(u32::from_le_bytes(self.array()?));
-        let opcode =
-            *OPCODES.get(bits as usize & 0x7f).ok_or("the chunk is corrupt: an opcode is unknown")?;
+        let opcode = *OPCODES
+            .get(bits as usize & 0x7f)
+            .ok_or("the chunk is corrupt: an opcode is unknown")?;
         Ok(Word {
             opcode,
             a: bits >> 7 & 0xff,
@@ -162,24 +179,42 @@ impl<'a> Cursor<'a> {
         if depth > DEEPEST_FUNCTION {
             return Err("the chunk is corrupt: functions are nested too deeply".to_owned());
         }
-        let (index, name) = (self.chunk.functions.len(), String::from_utf8_lossy(self.string()?));
-        self.chunk.source_name =
-            self.chunk.source_name.take().or(name.strip_prefix(['@', '=']).map(str::to_owned));
+        let (index, name) = (
+            self.chunk.functions.len(),
+            String::from_utf8_lossy(self.string()?),
+        );
+        self.chunk.source_name = self
+            .chunk
+            .source_name
+            .take()
+            .or(name.strip_prefix(['@', '=']).map(str::to_owned));
         self.chunk.functions.push(Function::default());
         let (mut line, _, [parameters, is_vararg, registers]) =
             (self.number()?, self.number()?, self.array()?);
         let (mut code, constants) = (self.list(Self::word)?, self.list(Self::constant)?);
-        let upvalues =
-            self.list(|cursor| cursor.array().map(|[is_register, index, _]| (is_register == 1, index)))?;
+        let upvalues = self.list(|cursor| {
+            cursor
+                .array()
+                .map(|[is_register, index, _]| (is_register == 1, index))
+        })?;
         let children = self.list(|cursor| cursor.function(depth + 1))?;
         let steps = self.list(|cursor| cursor.byte().map(|byte| byte as i8))?;
-        let absolute: BTreeMap<usize, usize> =
-            self.list(|cursor| Ok((cursor.number()?, cursor.number()?)))?.into_iter().collect();
-        let locals =
-            self.list(|cursor| Ok((from_bytes(cursor.string()?), cursor.number()?..cursor.number()?)))?;
+        let absolute: BTreeMap<usize, usize> = self
+            .list(|cursor| Ok((cursor.number()?, cursor.number()?)))?
+            .into_iter()
+            .collect();
+        let locals = self.list(|cursor| {
+            Ok((
+                from_bytes(cursor.string()?),
+                cursor.number()?..cursor.number()?,
+            ))
+        })?;
         let upvalue_names = self.list(|cursor| cursor.string().map(from_bytes))?;
         for (pc, (word, step)) in code.iter_mut().zip(steps).enumerate() {
-            line = absolute.get(&pc).copied().unwrap_or(line.saturating_add_signed(step.into()));
+            line = absolute
+                .get(&pc)
+                .copied()
+                .unwrap_or(line.saturating_add_signed(step.into()));
             word.line = line;
         }
         self.chunk.functions[index] = Function {
@@ -201,16 +236,24 @@ impl Chunk {
     /// A name and a text to stand for the missing source: each line's opcodes. A stripped chunk is given
     /// one line for each instruction.
     pub fn listing(&mut self, chunk_name: &str) -> (String, String) {
-        let mut words: Vec<&mut Word> =
-            self.functions.iter_mut().flat_map(|function| &mut function.code).collect();
+        let mut words: Vec<&mut Word> = self
+            .functions
+            .iter_mut()
+            .flat_map(|function| &mut function.code)
+            .collect();
         let has_lines = words.iter().all(|word| (1..LAST_LINE).contains(&word.line));
         let mut lines: Vec<String> = Vec::new();
         for (position, word) in words.iter_mut().enumerate() {
             word.line = if has_lines { word.line } else { position + 1 };
             lines.resize(lines.len().max(word.line), String::new());
-            lines[word.line - 1] += &format!("{:?} ", word.opcode).to_uppercase().replace("METHOD", "SELF");
+            lines[word.line - 1] += &format!("{:?} ", word.opcode)
+                .to_uppercase()
+                .replace("METHOD", "SELF");
         }
-        let text = lines.iter().map(|line| line.trim_end().to_owned() + "\n").collect();
+        let text = lines
+            .iter()
+            .map(|line| line.trim_end().to_owned() + "\n")
+            .collect();
         match self.source_name.take() {
             Some(name) if has_lines => (name, text),
             _ => (chunk_name.to_owned(), text),

@@ -51,7 +51,11 @@ impl<'a> Control<'a> {
                     self.unwind(error, true)
                 }
                 Ok(value) => match Request::of(self.core, value) {
-                    Some(Request { callee, arguments, steps }) => {
+                    Some(Request {
+                        callee,
+                        arguments,
+                        steps,
+                    }) => {
                         let is_too_deep = self.core.cpu.stack.entries().len() > MOST_SLOTS;
                         self.push_steps(steps)?;
                         match (entry_of(self.core, callee), Service::of(callee)) {
@@ -66,18 +70,25 @@ impl<'a> Control<'a> {
                 },
             };
         };
-        Ok(self
-            .core
-            .store
-            .heap
-            .list_ending_in(&[sym::LUA_REQUEST.into(), entry, self.continuation, callee, self.site], value))
+        Ok(self.core.store.heap.list_ending_in(
+            &[
+                sym::LUA_REQUEST.into(),
+                entry,
+                self.continuation,
+                callee,
+                self.site,
+            ],
+            value,
+        ))
     }
 
     fn push_steps(&mut self, steps: Value) -> Outcome<()> {
         const MOST_STEPS: usize = 8;
         let (mut listed, mut count) = ([Value::NIL; MOST_STEPS], 0);
         for pair in self.core.store.heap.pairs(steps) {
-            *listed.get_mut(count).ok_or_else(|| fault("a request has too many steps"))? =
+            *listed
+                .get_mut(count)
+                .ok_or_else(|| fault("a request has too many steps"))? =
                 self.core.store.heap.car(pair);
             count += 1;
         }
@@ -87,7 +98,10 @@ impl<'a> Control<'a> {
             }
             self.continuation = self.resume;
             // A metamethod is called by its operator's line, and anything else by a built-in.
-            if !matches!(self.mark_of(step), Some((Step::First | Step::Truth | Step::Falsity, _))) {
+            if !matches!(
+                self.mark_of(step),
+                Some((Step::First | Step::Truth | Step::Falsity, _))
+            ) {
                 self.site = Value::NIL;
             }
         }
@@ -112,7 +126,9 @@ impl<'a> Control<'a> {
     fn pop_frame(&mut self) -> Outcome<(Step, Value)> {
         let stack = &mut self.core.cpu.stack;
         let (step, site, continuation) = (stack.pop(), stack.pop(), stack.pop());
-        let frame = step.and_then(|step| self.mark_of(step)).zip(site.zip(continuation));
+        let frame = step
+            .and_then(|step| self.mark_of(step))
+            .zip(site.zip(continuation));
         let step;
         (step, (self.site, self.continuation)) =
             frame.ok_or_else(|| fault("no step is waiting on the stack"))?;
@@ -129,10 +145,17 @@ impl<'a> Control<'a> {
     }
 
     fn provide(&mut self, service: Service, arguments: Value) -> Lua {
-        let (first, rest) = self.core.store.heap.split(arguments).unwrap_or((Value::NIL, Value::NIL));
+        let (first, rest) = self
+            .core
+            .store
+            .heap
+            .split(arguments)
+            .unwrap_or((Value::NIL, Value::NIL));
         match service {
             Service::Raise => {
-                let operand = first_of(self.core, rest).as_fixnum().map(|operand| operand as usize);
+                let operand = first_of(self.core, rest)
+                    .as_fixnum()
+                    .map(|operand| operand as usize);
                 Err(Cause::Operation(text_of(self.core, first).unwrap_or_default(), operand).into())
             }
             Service::Resume | Service::Close => match coroutines::wake(self.core, first) {
@@ -140,12 +163,19 @@ impl<'a> Control<'a> {
                 (body, Value::NIL) => Ok(request(self.core, body, rest, &[])),
                 (_, continuation) => {
                     self.continuation = continuation;
-                    if service == Service::Close { self.unwind(CLOSING, false) } else { Ok(rest) }
+                    if service == Service::Close {
+                        self.unwind(CLOSING, false)
+                    } else {
+                        Ok(rest)
+                    }
                 }
             },
             Service::Yield => {
                 let outside = || {
-                    Trouble::from(Cause::Message("attempt to yield from outside a coroutine".to_owned(), 0))
+                    Trouble::from(Cause::Message(
+                        "attempt to yield from outside a coroutine".to_owned(),
+                        0,
+                    ))
                 };
                 let (depth, _, thread) = self.nearest(&[Step::Resumed]).ok_or_else(outside)?;
                 coroutines::suspend(self.core, thread, depth, self.continuation);
@@ -157,11 +187,17 @@ impl<'a> Control<'a> {
 
     /// Takes an error one stage further: to a handler, to a variable that must be closed, or to its catcher.
     fn unwind(&mut self, error: Value, is_fresh: bool) -> Lua {
-        let catchers: &[Step] =
-            if error == CLOSING { &[Step::Resumed] } else { &[Step::Protect, Step::Resumed] };
+        let catchers: &[Step] = if error == CLOSING {
+            &[Step::Resumed]
+        } else {
+            &[Step::Protect, Step::Resumed]
+        };
         let nearest = self.nearest(&[catchers, &[Step::ToClose]].concat());
-        let catcher =
-            if let Some((_, Step::ToClose, _)) = nearest { self.nearest(catchers) } else { nearest };
+        let catcher = if let Some((_, Step::ToClose, _)) = nearest {
+            self.nearest(catchers)
+        } else {
+            nearest
+        };
         if let Some((depth, Step::Protect, handler)) = catcher
             && handler != Value::NIL
             && is_fresh
@@ -169,17 +205,32 @@ impl<'a> Control<'a> {
             // An error in the handler is not handled again. After a stack overflow, it needs the room.
             let mark = self.core.cpu.stack.entries()[depth - 1];
             self.core.store.heap.set_cdr(mark, Value::NIL);
-            self.core.cpu.stack.truncate(nearest.map_or(depth, |(depth, ..)| depth));
+            self.core
+                .cpu
+                .stack
+                .truncate(nearest.map_or(depth, |(depth, ..)| depth));
             let arguments = self.core.store.heap.list(&[error]);
-            return Ok(request(self.core, handler, arguments, &[(Step::Unwind, Value::NIL)]));
+            return Ok(request(
+                self.core,
+                handler,
+                arguments,
+                &[(Step::Unwind, Value::NIL)],
+            ));
         }
         let seen = if error == CLOSING { Value::NIL } else { error };
         match nearest {
             Some((depth, Step::ToClose, value)) => {
                 self.core.cpu.stack.truncate(depth - 1);
-                let (handler, arguments) =
-                    (metamethod(self.core, value, "__close"), self.core.store.heap.list(&[value, seen]));
-                Ok(request(self.core, handler.unwrap_or(Value::NIL), arguments, &[(Step::Rethrow, error)]))
+                let (handler, arguments) = (
+                    metamethod(self.core, value, "__close"),
+                    self.core.store.heap.list(&[value, seen]),
+                );
+                Ok(request(
+                    self.core,
+                    handler.unwrap_or(Value::NIL),
+                    arguments,
+                    &[(Step::Rethrow, error)],
+                ))
             }
             Some((depth, step, datum)) => {
                 self.core.cpu.stack.truncate(depth);
@@ -198,7 +249,12 @@ impl<'a> Control<'a> {
             {
                 Some(handler) => {
                     let arguments = self.core.store.heap.list(&[error]);
-                    Ok(request(self.core, handler, arguments, &[(Step::Fail, Value::NIL)]))
+                    Ok(request(
+                        self.core,
+                        handler,
+                        arguments,
+                        &[(Step::Fail, Value::NIL)],
+                    ))
                 }
                 None => Err(self.uncaught(error).into()),
             },
@@ -216,11 +272,20 @@ impl<'a> Control<'a> {
             .filter(|&&label| label != self.resume);
         let waiting = labels.filter_map(|label| label.as_label()).next();
         let span = waiting.and_then(|label| {
-            core.machines[label.machine].controller().instruction(label.address.checked_sub(1)?)?.span
+            core.machines[label.machine]
+                .controller()
+                .instruction(label.address.checked_sub(1)?)?
+                .span
         });
-        let here = core.machines.innermost_running().and_then(|id| core.next_instruction(id)?.span);
-        let fault = fault(text.strip_prefix(&position_of(core, self.site)).unwrap_or(&text))
-            .at(if span == here { None } else { span });
+        let here = core
+            .machines
+            .innermost_running()
+            .and_then(|id| core.next_instruction(id)?.span);
+        let fault = fault(
+            text.strip_prefix(&position_of(core, self.site))
+                .unwrap_or(&text),
+        )
+        .at(if span == here { None } else { span });
         let mut callers: Vec<String> = callers_sites(core)
             .take(FRAMES_EXAMINED)
             .map(|site| position_of(core, site))

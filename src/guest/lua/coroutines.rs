@@ -24,7 +24,9 @@ const CONTINUATION: usize = 2;
 const RESUMER: usize = 3;
 
 pub const FUNCTIONS: &[Function] = &[
-    ("coroutine.create", |call| create(call).and_then(|thread| call.give(thread))),
+    ("coroutine.create", |call| {
+        create(call).and_then(|thread| call.give(thread))
+    }),
     ("coroutine.resume", |call| {
         let thread = thread_argument(call)?;
         match refusal(call.core, thread) {
@@ -32,11 +34,18 @@ pub const FUNCTIONS: &[Function] = &[
             None => resume(call, thread, 2, &[(Step::Resumed, thread)]),
         }
     }),
-    ("coroutine.wrap", |call| create(call).and_then(|thread| call.give_function("wrapped", &[thread]))),
+    ("coroutine.wrap", |call| {
+        create(call).and_then(|thread| call.give_function("wrapped", &[thread]))
+    }),
     ("wrapped", |call| {
         let thread = call.kept(0);
         refusal(call.core, thread).map_or(Ok(()), |reason| Err(complaint(reason)))?;
-        resume(call, thread, 1, &[(Step::Resumed, thread), (Step::Wrapped, Value::NIL)])
+        resume(
+            call,
+            thread,
+            1,
+            &[(Step::Resumed, thread), (Step::Wrapped, Value::NIL)],
+        )
     }),
     ("coroutine.yield", |call| {
         let values = call.list_from(1);
@@ -51,22 +60,40 @@ pub const FUNCTIONS: &[Function] = &[
         call.give_two(thread, field(call.core, thread, RESUMER) == thread)
     }),
     ("coroutine.isyieldable", |call| {
-        let thread = if call.arguments.is_empty() { running(call.core) } else { thread_argument(call)? };
+        let thread = if call.arguments.is_empty() {
+            running(call.core)
+        } else {
+            thread_argument(call)?
+        };
         call.give(field(call.core, thread, RESUMER) != thread)
     }),
     ("coroutine.close", |call| {
         let thread = thread_argument(call)?;
-        match (status(call.core, thread), call.core.store.heap.try_car(field(call.core, thread, CONTENTS))) {
+        match (
+            status(call.core, thread),
+            call.core
+                .store
+                .heap
+                .try_car(field(call.core, thread, CONTENTS)),
+        ) {
             (Status::Suspended, _) => {
                 let arguments = call.core.store.heap.list(&[thread]);
-                Ok(request(call.core, Service::Close.value(), arguments, &[(Step::Resumed, thread)]))
+                Ok(request(
+                    call.core,
+                    Service::Close.value(),
+                    arguments,
+                    &[(Step::Resumed, thread)],
+                ))
             }
             (Status::Dead, Some(error)) => {
                 set(call.core, thread, CONTENTS, Value::NIL);
                 call.give_two(false, error)
             }
             (Status::Dead, None) => call.give(true),
-            (other, _) => Err(complaint(format!("cannot close a {} coroutine", name_of(other)))),
+            (other, _) => Err(complaint(format!(
+                "cannot close a {} coroutine",
+                name_of(other)
+            ))),
         }
     }),
 ];
@@ -112,7 +139,10 @@ fn switch_to(core: &mut Core, thread: Value, fate_of_the_other: Status) -> Value
 }
 
 fn new_thread(core: &mut Core, status: Status, body: Value) -> Value {
-    core.store.heap.record(*THREAD, &[Value::count(status as usize), body, Value::NIL, Value::NIL])
+    core.store.heap.record(
+        *THREAD,
+        &[Value::count(status as usize), body, Value::NIL, Value::NIL],
+    )
 }
 
 /// It is its own resumer.
@@ -145,13 +175,21 @@ fn refusal(core: &Core, thread: Value) -> Option<&'static str> {
 fn resume(call: &mut Call, thread: Value, first: usize, steps: &[(Step, Value)]) -> Lua {
     let values = call.list_from(first);
     let arguments = call.core.store.heap.cons(thread, values);
-    Ok(request(call.core, Service::Resume.value(), arguments, steps))
+    Ok(request(
+        call.core,
+        Service::Resume.value(),
+        arguments,
+        steps,
+    ))
 }
 
 /// Puts its frames back on the stack. Returns its function and nil if it has not begun, and otherwise
 /// anything and where it is to go on.
 pub fn wake(core: &mut Core, thread: Value) -> (Value, Value) {
-    let (resumer, contents) = (switch_to(core, thread, Status::Normal), field(core, thread, CONTENTS));
+    let (resumer, contents) = (
+        switch_to(core, thread, Status::Normal),
+        field(core, thread, CONTENTS),
+    );
     set(core, thread, RESUMER, resumer);
     set(core, thread, CONTENTS, Value::NIL);
     for &entry in core.store.heap.as_vector(contents).unwrap_or_default() {
@@ -162,7 +200,10 @@ pub fn wake(core: &mut Core, thread: Value) -> (Value, Value) {
 
 /// Takes the entries above `depth` off the stack.
 pub fn suspend(core: &mut Core, thread: Value, depth: usize, continuation: Value) {
-    let frames = core.store.heap.add(Object::Vector(core.cpu.stack.entries()[depth..].to_vec()));
+    let frames = core
+        .store
+        .heap
+        .add(Object::Vector(core.cpu.stack.entries()[depth..].to_vec()));
     core.cpu.stack.truncate(depth);
     set(core, thread, CONTENTS, frames);
     set(core, thread, CONTINUATION, continuation);
@@ -177,10 +218,18 @@ pub fn finish(core: &mut Core, thread: Value, error: Option<Value>) {
 
 /// The results of `resume`, as a wrapped coroutine gives them.
 pub fn unwrap(core: &mut Core, results: Value) -> Lua {
-    let (has_succeeded, values) = core.store.heap.split(results).unwrap_or((Value::TRUE, Value::NIL));
+    let (has_succeeded, values) = core
+        .store
+        .heap
+        .split(results)
+        .unwrap_or((Value::TRUE, Value::NIL));
     if has_succeeded.is_true() {
         return Ok(values);
     }
     let error = first_of(core, values);
-    Err(core.store.heap.as_string(error).map_or(Cause::Thrown(error).into(), complaint))
+    Err(core
+        .store
+        .heap
+        .as_string(error)
+        .map_or(Cause::Thrown(error).into(), complaint))
 }

@@ -38,9 +38,14 @@ pub struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(out: &'a mut Emitter, chunk: &Chunk, function: &'a Function) -> Frame<'a> {
-        let upvalues = function.children.iter().flat_map(|&child| &chunk.functions[child].upvalues);
-        let captured =
-            upvalues.filter(|(is_register, _)| *is_register).map(|&(_, index)| index.into()).collect();
+        let upvalues = function
+            .children
+            .iter()
+            .flat_map(|&child| &chunk.functions[child].upvalues);
+        let captured = upvalues
+            .filter(|(is_register, _)| *is_register)
+            .map(|&(_, index)| index.into())
+            .collect();
         let closed: BTreeSet<i64> = function
             .code
             .iter()
@@ -50,8 +55,13 @@ impl<'a> Frame<'a> {
                 _ => None,
             })
             .collect();
-        let others = [(function.is_vararg, Hidden::Varargs), (!closed.is_empty(), Hidden::Results)];
-        let others = others.into_iter().filter_map(|(is_needed, slot)| is_needed.then_some(slot));
+        let others = [
+            (function.is_vararg, Hidden::Varargs),
+            (!closed.is_empty(), Hidden::Results),
+        ];
+        let others = others
+            .into_iter()
+            .filter_map(|(is_needed, slot)| is_needed.then_some(slot));
         Frame {
             out,
             function,
@@ -66,24 +76,36 @@ impl<'a> Frame<'a> {
     }
 
     fn slot(&self, index: i64) -> Emitted<String> {
-        (0..self.function.registers.into()).contains(&index).then(|| constant(self.size() - 1 - index))
+        (0..self.function.registers.into())
+            .contains(&index)
+            .then(|| constant(self.size() - 1 - index))
     }
 
     pub fn hidden(&self, wanted: Hidden) -> Emitted<String> {
-        self.hidden.iter().rev().position(|&slot| slot == wanted).map(constant)
+        self.hidden
+            .iter()
+            .rev()
+            .position(|&slot| slot == wanted)
+            .map(constant)
     }
 
     /// Takes the function in `callee` and its arguments in `val`.
     pub fn enter(&mut self) -> Emitted {
         self.out.assign("a", "stack-depth", &[]);
-        self.out.branch("overflow", ">", &["(reg a)", &constant(MOST_SLOTS)]);
+        self.out
+            .branch("overflow", ">", &["(reg a)", &constant(MOST_SLOTS)]);
         self.out.save(&["continue", "site", "callee"]);
         let parameters = i64::from(self.function.parameters.min(self.function.registers));
         for index in 0..parameters {
-            self.take_first("a", "val", index + 1 < parameters || self.function.is_vararg);
+            self.take_first(
+                "a",
+                "val",
+                index + 1 < parameters || self.function.is_vararg,
+            );
             self.out.save(&["a"]);
         }
-        self.out.perform("stack-grow!", &[&constant(self.size() - parameters), NIL]);
+        self.out
+            .perform("stack-grow!", &[&constant(self.size() - parameters), NIL]);
         if let Some(slot) = self.hidden(Hidden::Varargs) {
             self.out.perform("stack-poke!", &[&slot, VAL]);
         }
@@ -96,8 +118,12 @@ impl<'a> Frame<'a> {
 
     /// Leaves the caller's `continue` in its register, and its site too if that is wanted.
     pub fn leave(&mut self, keeps_site: bool) {
-        self.out.perform("stack-drop!", &[&constant(self.size() + 2 - i64::from(keeps_site))]);
-        self.out.restore(&["continue", "site"][..1 + usize::from(keeps_site)]);
+        self.out.perform(
+            "stack-drop!",
+            &[&constant(self.size() + 2 - i64::from(keeps_site))],
+        );
+        self.out
+            .restore(&["continue", "site"][..1 + usize::from(keeps_site)]);
     }
 
     fn take_first(&mut self, register: &str, list: &str, needs_rest: bool) {
@@ -110,12 +136,14 @@ impl<'a> Frame<'a> {
     /// For the value in `a`.
     fn new_cell(&mut self, index: i64) -> Emitted {
         self.out.assign("a", "cons", &["(const #f)", "(reg a)"]);
-        self.out.perform("stack-poke!", &[&self.slot(index)?, "(reg a)"]);
+        self.out
+            .perform("stack-poke!", &[&self.slot(index)?, "(reg a)"]);
         Some(())
     }
 
     pub fn load_cell(&mut self, register: &str, index: i64) -> Emitted<String> {
-        self.out.assign(register, "stack-peek", &[&self.slot(index)?]);
+        self.out
+            .assign(register, "stack-peek", &[&self.slot(index)?]);
         Some(reg(register))
     }
 
@@ -132,7 +160,8 @@ impl<'a> Frame<'a> {
             let cell = self.load_cell("cell", index)?;
             self.out.perform("set-cdr!", &[&cell, value]);
         } else {
-            self.out.perform("stack-poke!", &[&self.slot(index)?, value]);
+            self.out
+                .perform("stack-poke!", &[&self.slot(index)?, value]);
         }
         Some(())
     }
@@ -140,10 +169,15 @@ impl<'a> Frame<'a> {
     pub fn upvalue_cell(&mut self, index: i64) -> Emitted<&'static str> {
         const CELL: &str = "(reg cell)";
         self.function.upvalues.get(index as usize)?;
-        self.out.assign("cell", "stack-peek", &[&constant(self.size())]);
+        self.out
+            .assign("cell", "stack-peek", &[&constant(self.size())]);
         let position = index as usize + 2;
         (0..position / 4).for_each(|_| self.out.assign("cell", "cddddr", &[CELL]));
-        self.out.assign("cell", ["car", "cadr", "caddr", "cadddr"][position % 4], &[CELL]);
+        self.out.assign(
+            "cell",
+            ["car", "cadr", "caddr", "cadddr"][position % 4],
+            &[CELL],
+        );
         Some(CELL)
     }
 
@@ -157,7 +191,8 @@ impl<'a> Frame<'a> {
     pub fn gather(&mut self, registers: std::ops::Range<i64>, tail: &str) -> Emitted {
         self.out.copy("val", tail);
         registers.rev().try_for_each(|index| {
-            self.load("a", index).map(|value| self.out.assign("val", "cons", &[&value, VAL]))
+            self.load("a", index)
+                .map(|value| self.out.assign("val", "cons", &[&value, VAL]))
         })
     }
 
@@ -174,15 +209,20 @@ impl<'a> Frame<'a> {
     }
 
     pub fn set_site(&mut self, operands: &[&str]) {
-        let texts = [self.position.as_str()].into_iter().chain(operands.iter().copied()).map(quoted);
-        self.out.copy("site", &constant(format!("({})", joined(texts, " "))));
+        let texts = [self.position.as_str()]
+            .into_iter()
+            .chain(operands.iter().copied())
+            .map(quoted);
+        self.out
+            .copy("site", &constant(format!("({})", joined(texts, " "))));
     }
 
     /// Out of line: has the request in `val` served, and comes back with its result.
     fn serve(&mut self, names: &[&str], back: &str) {
         self.set_site(names);
         self.out.return_to(back);
-        self.out.assign("val", "lua-serve", &[&[VAL], &CONTROL[..]].concat());
+        self.out
+            .assign("val", "lua-serve", &[&[VAL], &CONTROL[..]].concat());
         self.out.goto("transfer");
     }
 
@@ -209,8 +249,11 @@ impl<'a> Frame<'a> {
             .rev()
             .filter(|slot| matches!(*slot, Hidden::Mark(index) if index >= first))
         {
-            let (slot, aside, back) =
-                (self.hidden(mark)?, self.out.fresh_label("close"), self.out.fresh_label("closed"));
+            let (slot, aside, back) = (
+                self.hidden(mark)?,
+                self.out.fresh_label("close"),
+                self.out.fresh_label("closed"),
+            );
             self.out.assign("a", "stack-peek", &[&slot]);
             self.out.branch(&aside, "pair?", &["(reg a)"]);
             self.out.put(&back);

@@ -24,10 +24,21 @@ struct Generator<'a> {
 
 /// `words` are the program's name and its arguments.
 pub fn program(chunk: &Chunk, places: &Places, words: &[String], out: &mut Emitter) {
-    let words =
-        constant(format!("({})", joined(words.iter().map(|word| quoted(&from_bytes(word.as_bytes()))), " ")));
+    let words = constant(format!(
+        "({})",
+        joined(
+            words
+                .iter()
+                .map(|word| quoted(&from_bytes(word.as_bytes()))),
+            " "
+        )
+    ));
     out.assign("val", "given-or", &["(reg n)", NIL]);
-    out.assign("val", "lua-start", &["(label function-0)", "(label resume)", VAL, &words]);
+    out.assign(
+        "val",
+        "lua-start",
+        &["(label function-0)", "(label resume)", VAL, &words],
+    );
     for (register, part) in [("lua", "car"), ("callee", "cadr"), ("val", "cddr")] {
         out.assign(register, part, &[VAL]);
     }
@@ -35,8 +46,12 @@ pub fn program(chunk: &Chunk, places: &Places, words: &[String], out: &mut Emitt
     out.return_to("halt");
     shared_routines(out);
     for (number, function) in chunk.functions.iter().enumerate() {
-        let targets =
-            function.code.iter().enumerate().filter_map(|(pc, &word)| jump_target(pc, word)).collect();
+        let targets = function
+            .code
+            .iter()
+            .enumerate()
+            .filter_map(|(pc, &word)| jump_target(pc, word))
+            .collect();
         Generator {
             frame: Frame::new(out, chunk, function),
             names: Names::of(function),
@@ -75,7 +90,11 @@ fn shared_routines(out: &mut Emitter) {
 }
 
 fn float(number: f64) -> String {
-    constant(number_text::format(&Number::Float(number), 10, FloatStyle::Standard))
+    constant(number_text::format(
+        &Number::Float(number),
+        10,
+        FloatStyle::Standard,
+    ))
 }
 
 impl Generator<'_> {
@@ -96,20 +115,30 @@ impl Generator<'_> {
             let is_sound = target.is_none_or(|target| (0..code.len() as i64).contains(&target));
             if !is_sound
                 || self
-                    .instruction(pc, word, &target.map_or(String::new(), |target| self.label(target)))
+                    .instruction(
+                        pc,
+                        word,
+                        &target.map_or(String::new(), |target| self.label(target)),
+                    )
                     .is_none()
             {
-                self.refuse(&format!("instruction {pc} of function {number} has a bad operand or neighbour"));
+                self.refuse(&format!(
+                    "instruction {pc} of function {number} has a bad operand or neighbour"
+                ));
             }
         }
-        if !code.last().is_some_and(|last| (Opcode::Return..=Opcode::Return1).contains(&last.opcode)) {
+        if !code
+            .last()
+            .is_some_and(|last| (Opcode::Return..=Opcode::Return1).contains(&last.opcode))
+        {
             self.refuse(&format!("function {number} does not end in a return"));
         }
     }
 
     fn refuse(&mut self, reason: &str) {
         self.frame.out.refuse(
-            Diagnostic::error(Code::Read, format!("the chunk is corrupt: {reason}")).at(self.frame.out.place),
+            Diagnostic::error(Code::Read, format!("the chunk is corrupt: {reason}"))
+                .at(self.frame.out.place),
         );
     }
 
@@ -128,11 +157,19 @@ impl Generator<'_> {
     }
 
     fn register_or_literal(&mut self, word: Word) -> Emitted<String> {
-        if word.k { self.literal(word.c) } else { self.frame.load("c", word.c) }
+        if word.k {
+            self.literal(word.c)
+        } else {
+            self.frame.load("c", word.c)
+        }
     }
 
     fn extra_argument(&self, pc: usize) -> Emitted<i64> {
-        self.function.code.get(pc + 1).filter(|next| next.opcode == Opcode::ExtraArg).map(|next| next.ax)
+        self.function
+            .code
+            .get(pc + 1)
+            .filter(|next| next.opcode == Opcode::ExtraArg)
+            .map(|next| next.ax)
     }
 
     /// Lists the registers from `first` in `val`. With no count, they end with the results that the
@@ -144,29 +181,63 @@ impl Generator<'_> {
         };
         match count {
             Some(count) => self.frame.gather(first..first + count, NIL),
-            None => self
-                .frame
-                .gather(first..self.function.code.get(pc.wrapping_sub(1)).filter(is_open)?.a, "(reg rest)"),
+            None => self.frame.gather(
+                first
+                    ..self
+                        .function
+                        .code
+                        .get(pc.wrapping_sub(1))
+                        .filter(is_open)?
+                        .a,
+                "(reg rest)",
+            ),
         }
     }
 
     fn instruction(&mut self, pc: usize, word: Word, target: &str) -> Emitted {
         use Opcode::*;
-        let Word { opcode, a, b, c, k, bx, .. } = word;
+        let Word {
+            opcode,
+            a,
+            b,
+            c,
+            k,
+            bx,
+            ..
+        } = word;
         let counted = |field: i64| (field > 0).then_some(field - 1);
         match opcode {
-            Move => self.frame.load("b", b).and_then(|value| self.frame.store(a, &value))?,
+            Move => self
+                .frame
+                .load("b", b)
+                .and_then(|value| self.frame.store(a, &value))?,
             LoadI => self.frame.store(a, &constant(bx - 65_535))?,
             LoadF => self.frame.store(a, &float((bx - 65_535) as f64))?,
-            LoadK | LoadKX => self
+            LoadK | LoadKX => self.frame.store(
+                a,
+                &self.literal(if opcode == LoadK {
+                    bx
+                } else {
+                    self.extra_argument(pc)?
+                })?,
+            )?,
+            LoadFalse | LoadTrue => self.frame.store(
+                a,
+                if opcode == LoadTrue {
+                    "(const #t)"
+                } else {
+                    "(const #f)"
+                },
+            )?,
+            LFalseSkip => self
                 .frame
-                .store(a, &self.literal(if opcode == LoadK { bx } else { self.extra_argument(pc)? })?)?,
-            LoadFalse | LoadTrue => {
-                self.frame.store(a, if opcode == LoadTrue { "(const #t)" } else { "(const #f)" })?
-            }
-            LFalseSkip => self.frame.store(a, "(const #f)").map(|()| self.frame.out.goto(target))?,
+                .store(a, "(const #f)")
+                .map(|()| self.frame.out.goto(target))?,
             LoadNil => (a..=a + b).try_for_each(|index| self.frame.store(index, NIL))?,
-            GetUpval => self.frame.upvalue("b", b).and_then(|value| self.frame.store(a, &value))?,
+            GetUpval => self
+                .frame
+                .upvalue("b", b)
+                .and_then(|value| self.frame.store(a, &value))?,
             SetUpval => {
                 let (value, cell) = (self.frame.load("a", a)?, self.frame.upvalue_cell(b)?);
                 self.frame.out.perform("set-cdr!", &[cell, &value]);
@@ -186,12 +257,18 @@ impl Generator<'_> {
                 let table = self
                     .gather(pc, a + 1, Some(b).filter(|&count| count > 0))
                     .and_then(|()| self.frame.load("a", a))?;
-                self.frame.out.perform("lua-set-list!", &[&table, &before, VAL]);
+                self.frame
+                    .out
+                    .perform("lua-set-list!", &[&table, &before, VAL]);
             }
             MmBin | MmBinI | MmBinK | ExtraArg | VarargPrep => {}
             Unm | BNot | Len => {
                 let (value, name) = (self.frame.load("b", b)?, self.names.register(pc, b));
-                self.frame.requesting(&format!("lua-{opcode:?}").to_lowercase(), &[&value], &[&name, &name]);
+                self.frame.requesting(
+                    &format!("lua-{opcode:?}").to_lowercase(),
+                    &[&value],
+                    &[&name, &name],
+                );
                 self.frame.store(a, VAL)?;
             }
             Not => {
@@ -206,12 +283,18 @@ impl Generator<'_> {
                     self.frame.requesting(
                         "lua-concat",
                         &[&left, VAL],
-                        &[&self.names.register(pc, index), &self.names.register(pc, index + 1)],
+                        &[
+                            &self.names.register(pc, index),
+                            &self.names.register(pc, index + 1),
+                        ],
                     );
                 }
                 self.frame.store(a, VAL)?;
             }
-            Close => self.frame.close_variables(a).and_then(|()| self.frame.renew_cells(a))?,
+            Close => self
+                .frame
+                .close_variables(a)
+                .and_then(|()| self.frame.renew_cells(a))?,
             Tbc => self.mark_to_close(pc, a)?,
             Jmp => self.frame.out.goto(target),
             Eq | Lt | Le | EqK | EqI | LtI | LeI | GtI | GeI => self.compare(word, target)?,
@@ -221,8 +304,12 @@ impl Generator<'_> {
                     self.frame.out.fresh_label("tested"),
                 );
                 // The `Jmp` that follows a test is skipped unless the outcome is `k`.
-                self.frame.out.branch(if k { target } else { &onward }, "null?", &[&value]);
-                self.frame.out.branch(target, if k { "not" } else { "true?" }, &[&value]);
+                self.frame
+                    .out
+                    .branch(if k { target } else { &onward }, "null?", &[&value]);
+                self.frame
+                    .out
+                    .branch(target, if k { "not" } else { "true?" }, &[&value]);
                 self.frame.out.put(onward);
                 if opcode == TestSet {
                     self.frame.store(a, &value)?;
@@ -231,13 +318,18 @@ impl Generator<'_> {
             Call | TailCall => {
                 self.gather(pc, a + 1, counted(b))?;
                 self.call(a, &self.names.register(pc, a), opcode == TailCall)?;
-                self.frame.scatter(a, counted(c).filter(|_| opcode == Call))?;
+                self.frame
+                    .scatter(a, counted(c).filter(|_| opcode == Call))?;
             }
             Return | Return0 | Return1 => {
                 self.gather(
                     pc,
                     a,
-                    if opcode == Return { counted(b) } else { Some((opcode == Return1).into()) },
+                    if opcode == Return {
+                        counted(b)
+                    } else {
+                        Some((opcode == Return1).into())
+                    },
                 )?;
                 if opcode == Return && k && self.frame.has_variables_to_close() {
                     let results = self.frame.hidden(Hidden::Results)?;
@@ -249,9 +341,16 @@ impl Generator<'_> {
                 self.frame.out.go_back();
             }
             ForPrep => {
-                let bounds =
-                    [self.frame.load("a", a)?, self.frame.load("b", a + 1)?, self.frame.load("c", a + 2)?];
-                self.frame.requesting("lua-loop-bounds", &bounds.each_ref().map(String::as_str), &[]);
+                let bounds = [
+                    self.frame.load("a", a)?,
+                    self.frame.load("b", a + 1)?,
+                    self.frame.load("c", a + 2)?,
+                ];
+                self.frame.requesting(
+                    "lua-loop-bounds",
+                    &bounds.each_ref().map(String::as_str),
+                    &[],
+                );
                 self.frame.scatter(a, Some(3))?;
                 self.frame.load("a", a)?;
                 self.go_round(a, pc + 1, &self.label(pc as i64 + 1))?;
@@ -263,14 +362,19 @@ impl Generator<'_> {
                 self.frame.store(a, &index)?;
                 self.go_round(a, jump_target(pc, word)? as usize, target)?;
             }
-            TForPrep => self.mark_to_close(pc, a + 3).map(|()| self.frame.out.goto(target))?,
+            TForPrep => self
+                .mark_to_close(pc, a + 3)
+                .map(|()| self.frame.out.goto(target))?,
             TForCall => {
                 self.frame.gather(a + 1..a + 3, NIL)?;
                 self.call(a, "for iterator 'for iterator'", false)?;
                 self.frame.scatter(a + 4, Some(c))?;
             }
             TForLoop => {
-                let (value, ended) = (self.frame.load("a", a + 4)?, self.frame.out.fresh_label("ended"));
+                let (value, ended) = (
+                    self.frame.load("a", a + 4)?,
+                    self.frame.out.fresh_label("ended"),
+                );
                 self.frame.out.branch(&ended, "null?", &[&value]);
                 self.frame.store(a + 2, &value)?;
                 self.frame.out.goto(target);
@@ -278,7 +382,9 @@ impl Generator<'_> {
             }
             Closure => self.closure(a, *self.function.children.get(bx as usize)?)?,
             Vararg => {
-                self.frame.out.assign("val", "stack-peek", &[&self.frame.hidden(Hidden::Varargs)?]);
+                self.frame
+                    .out
+                    .assign("val", "stack-peek", &[&self.frame.hidden(Hidden::Varargs)?]);
                 self.frame.scatter(a, counted(c))?;
             }
             _ => self.arithmetic(pc, a)?,
@@ -295,8 +401,14 @@ impl Generator<'_> {
         is_upvalue: bool,
     ) -> Emitted<(String, String)> {
         Some(match is_upvalue {
-            true => (self.frame.upvalue(register, index)?, self.names.upvalue(index)),
-            false => (self.frame.load(register, index)?, self.names.register(pc, index)),
+            true => (
+                self.frame.upvalue(register, index)?,
+                self.names.upvalue(index),
+            ),
+            false => (
+                self.frame.load(register, index)?,
+                self.names.register(pc, index),
+            ),
         })
     }
 
@@ -311,7 +423,8 @@ impl Generator<'_> {
         if word.opcode == Opcode::Method {
             self.frame.store(word.a + 1, &object)?;
         }
-        self.frame.requesting("lua-index", &[&object, &key], &[&name]);
+        self.frame
+            .requesting("lua-index", &[&object, &key], &[&name]);
         self.frame.store(word.a, VAL)
     }
 
@@ -323,27 +436,48 @@ impl Generator<'_> {
             _ => self.literal(word.b)?,
         };
         let value = self.register_or_literal(word)?;
-        self.frame.requesting("lua-set-index!", &[&object, &key, &value], &[&name]);
+        self.frame
+            .requesting("lua-set-index!", &[&object, &key, &value], &[&name]);
         Some(())
     }
 
     /// The fallback after the instruction has the operator and operands as they were written.
     fn arithmetic(&mut self, pc: usize, target: i64) -> Emitted {
         let fallback = *self.function.code.get(pc + 1)?;
-        let own = (self.frame.load("b", fallback.a)?, self.names.register(pc, fallback.a));
+        let own = (
+            self.frame.load("b", fallback.a)?,
+            self.names.register(pc, fallback.a),
+        );
         let other = match fallback.opcode {
-            Opcode::MmBin => (self.frame.load("c", fallback.b)?, self.names.register(pc, fallback.b)),
+            Opcode::MmBin => (
+                self.frame.load("c", fallback.b)?,
+                self.names.register(pc, fallback.b),
+            ),
             Opcode::MmBinI => (constant(fallback.b - 127), String::new()),
             Opcode::MmBinK => (self.literal(fallback.b)?, String::new()),
             _ => return None,
         };
-        let (left, right) = if fallback.k { (other, own) } else { (own, other) };
+        let (left, right) = if fallback.k {
+            (other, own)
+        } else {
+            (own, other)
+        };
         let event = EVENTS[..12].get(usize::try_from(fallback.c - 6).ok()?)?;
-        self.frame.requesting(&event.name.replace("__", "lua-"), &[&left.0, &right.0], &[&left.1, &right.1]);
+        self.frame.requesting(
+            &event.name.replace("__", "lua-"),
+            &[&left.0, &right.0],
+            &[&left.1, &right.1],
+        );
         self.frame.store(target, VAL)
     }
 
-    fn compare(&mut self, Word { opcode, a, b, c, k, .. }: Word, skip: &str) -> Emitted {
+    fn compare(
+        &mut self,
+        Word {
+            opcode, a, b, c, k, ..
+        }: Word,
+        skip: &str,
+    ) -> Emitted {
         use Opcode::*;
         let own = self.frame.load("a", a)?;
         let other = match opcode {
@@ -352,9 +486,17 @@ impl Generator<'_> {
             _ if c == 1 => float((b - 127) as f64),
             _ => constant(b - 127),
         };
-        let operands = if matches!(opcode, GtI | GeI) { [&*other, &*own] } else { [&*own, &*other] };
+        let operands = if matches!(opcode, GtI | GeI) {
+            [&*other, &*own]
+        } else {
+            [&*own, &*other]
+        };
         match opcode {
-            EqK if matches!(self.function.constants[b as usize], Constant::Nil | Constant::Boolean(_)) => {
+            EqK if matches!(
+                self.function.constants[b as usize],
+                Constant::Nil | Constant::Boolean(_)
+            ) =>
+            {
                 self.frame.out.assign("val", "eq?", &operands)
             }
             EqK | EqI => self.frame.out.assign("val", "lua-eq", &operands),
@@ -362,13 +504,18 @@ impl Generator<'_> {
             Lt | LtI | GtI => self.frame.requesting("lua-lt", &operands, &[]),
             _ => self.frame.requesting("lua-le", &operands, &[]),
         }
-        self.frame.out.branch(skip, if k { "not" } else { "true?" }, &[VAL]);
+        self.frame
+            .out
+            .branch(skip, if k { "not" } else { "true?" }, &[VAL]);
         Some(())
     }
 
     /// With the arguments in `val`, where the results come too. Only a Lua function replaces its caller.
     fn call(&mut self, register: i64, name: &str, is_tail: bool) -> Emitted {
-        let (callee, back) = (self.frame.load("callee", register)?, self.frame.out.fresh_label("returned"));
+        let (callee, back) = (
+            self.frame.load("callee", register)?,
+            self.frame.out.fresh_label("returned"),
+        );
         if is_tail {
             let aside = self.frame.out.fresh_label("tail");
             self.frame.out.branch(&aside, "lua-function?", &[&callee]);
@@ -383,7 +530,11 @@ impl Generator<'_> {
         if !is_tail {
             out.branch("enter", "lua-function?", &[&callee]);
         }
-        out.assign("val", "lua-apply", &[&[&callee, VAL], &CONTROL[..]].concat());
+        out.assign(
+            "val",
+            "lua-apply",
+            &[&[&callee, VAL], &CONTROL[..]].concat(),
+        );
         out.branch("transfer", "lua-request?", &[VAL]);
         out.put(back);
         Some(())
@@ -404,7 +555,9 @@ impl Generator<'_> {
         let bounds = ["(reg a)", &self.frame.load("b", base + 1)?];
         self.frame.store(base + 3, bounds[0])?;
         if let Some(step) = known_step {
-            self.frame.out.branch(body, if step > 0 { "<=" } else { ">=" }, &bounds);
+            self.frame
+                .out
+                .branch(body, if step > 0 { "<=" } else { ">=" }, &bounds);
             return Some(());
         }
         let step = self.frame.load("c", base + 2)?;
@@ -420,10 +573,16 @@ impl Generator<'_> {
     }
 
     fn mark_to_close(&mut self, pc: usize, register: i64) -> Emitted {
-        let (value, name) =
-            (self.frame.load("a", register)?, quoted(self.names.local(pc, register).unwrap_or("?")));
-        self.frame.requesting("lua-to-close", &[&value, &constant(name)], &[]);
-        self.frame.out.perform("stack-poke!", &[&self.frame.hidden(Hidden::Mark(register))?, VAL]);
+        let (value, name) = (
+            self.frame.load("a", register)?,
+            quoted(self.names.local(pc, register).unwrap_or("?")),
+        );
+        self.frame
+            .requesting("lua-to-close", &[&value, &constant(name)], &[]);
+        self.frame.out.perform(
+            "stack-poke!",
+            &[&self.frame.hidden(Hidden::Mark(register))?, VAL],
+        );
         Some(())
     }
 
@@ -437,8 +596,12 @@ impl Generator<'_> {
             };
             self.frame.out.assign("val", "cons", &[&cell, VAL]);
         }
-        self.frame.out.assign("val", "cons", &[&format!("(label function-{child})"), VAL]);
-        self.frame.out.assign("val", "cons", &["(const lua-function)", VAL]);
+        self.frame
+            .out
+            .assign("val", "cons", &[&format!("(label function-{child})"), VAL]);
+        self.frame
+            .out
+            .assign("val", "cons", &["(const lua-function)", VAL]);
         self.frame.store(target, VAL)
     }
 }

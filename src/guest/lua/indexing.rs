@@ -58,7 +58,13 @@ pub fn set_index(core: &mut Core, object: Value, key: Value, value: Value) -> Lu
         Some(table) if table.metatable(core) == Value::NIL => table,
         _ => match holder(core, object, key, "__newindex")? {
             Holder::Handler(handler, object) => {
-                return call_metamethod(core, "__newindex", handler, &[object, key, value], Step::First);
+                return call_metamethod(
+                    core,
+                    "__newindex",
+                    handler,
+                    &[object, key, value],
+                    Step::First,
+                );
             }
             Holder::Table(table, _) => table,
         },

@@ -29,8 +29,11 @@ use crate::machine::CoreOperation;
 use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
 use crate::store::{Input, Outcome, Store, World};
 
-pub const TOPICS: &[&[CoreOperation]] =
-    &[operations::OPERATIONS, version_1::OPERATIONS, version_1::BASE_FUNCTIONS];
+pub const TOPICS: &[&[CoreOperation]] = &[
+    operations::OPERATIONS,
+    version_1::OPERATIONS,
+    version_1::BASE_FUNCTIONS,
+];
 
 /// Finds the place of each instruction.
 struct Places<'a> {
@@ -52,20 +55,35 @@ impl Places<'_> {
     }
 
     fn line(&self, line: usize) -> Option<Span> {
-        let source = Some(self.sources.file(self.file)).filter(|source| source.lines().contains(&line))?;
+        let source =
+            Some(self.sources.file(self.file)).filter(|source| source.lines().contains(&line))?;
         let (text, start) = (source.line(line), source.line_start(line));
-        Some(Span::new(self.file, start + text.len() - text.trim_start().len(), start + text.len()))
+        Some(Span::new(
+            self.file,
+            start + text.len() - text.trim_start().len(),
+            start + text.len(),
+        ))
     }
 }
 
-pub fn translate(store: &mut Store, input: &Input, arguments: &[String], out: &mut Emitter) -> Outcome<()> {
+pub fn translate(
+    store: &mut Store,
+    input: &Input,
+    arguments: &[String],
+    out: &mut Emitter,
+) -> Outcome<()> {
     let (sources, world) = (&mut store.sources, &*store.io.world);
     let is_chunk = input.bytes.starts_with(b"\x1b") || input.name.ends_with(".luac");
     let source = (!is_chunk).then(|| sources.add(&input.name, &input.text()));
-    let bytes =
-        source.map_or(Ok(input.bytes.to_vec()), |file| compile(world, input, &Places { sources, file }))?;
-    let mut chunk = chunk::parse(&bytes)
-        .map_err(|reason| Diagnostic::error(Code::Read, format!("cannot load `{}`: {reason}", input.name)))?;
+    let bytes = source.map_or(Ok(input.bytes.to_vec()), |file| {
+        compile(world, input, &Places { sources, file })
+    })?;
+    let mut chunk = chunk::parse(&bytes).map_err(|reason| {
+        Diagnostic::error(
+            Code::Read,
+            format!("cannot load `{}`: {reason}", input.name),
+        )
+    })?;
     let file = source.unwrap_or_else(|| {
         let (name, listing) = chunk.listing(&input.name);
         sources.add(name, &listing)
@@ -87,18 +105,31 @@ fn compile(world: &dyn World, input: &Input, places: &Places) -> Outcome<Vec<u8>
     } else {
         &input.bytes
     };
-    let run = |name| world.run_tool(Path::new(name), &["-o", "-", "-"], source).ok();
-    let finished = ["luac5.4", "luac"].into_iter().find_map(run).ok_or_else(|| {
-        let problem =
-            Diagnostic::error(Code::File, "Lua source needs `luac5.4` or `luac`, and neither is on the PATH");
-        problem.help("install Lua 5.4, or run a chunk that was compiled elsewhere")
-    })?;
+    let run = |name| {
+        world
+            .run_tool(Path::new(name), &["-o", "-", "-"], source)
+            .ok()
+    };
+    let finished = ["luac5.4", "luac"]
+        .into_iter()
+        .find_map(run)
+        .ok_or_else(|| {
+            let problem = Diagnostic::error(
+                Code::File,
+                "Lua source needs `luac5.4` or `luac`, and neither is on the PATH",
+            );
+            problem.help("install Lua 5.4, or run a chunk that was compiled elsewhere")
+        })?;
     if finished.is_success {
         return Ok(finished.output);
     }
     let complaint = String::from_utf8_lossy(&finished.errors);
-    let located = complaint.split_once("stdin:").and_then(|(_, rest)| rest.split_once(": "));
-    let (line, message) = located.map_or((None, &*complaint), |(line, message)| (line.parse().ok(), message));
+    let located = complaint
+        .split_once("stdin:")
+        .and_then(|(_, rest)| rest.split_once(": "));
+    let (line, message) = located.map_or((None, &*complaint), |(line, message)| {
+        (line.parse().ok(), message)
+    });
     let last_line = places.sources.file(places.file).lines().last();
     Err(Diagnostic::error(Code::Syntax, message.trim())
         .at(line.min(last_line).and_then(|line| places.line(line)))

@@ -28,9 +28,9 @@ fn sets(word: Word, register: i64) -> bool {
         LoadNil => (word.a..=word.a + word.b).contains(&register),
         TForCall => register >= word.a + 2,
         Call | TailCall => register >= word.a,
-        SetUpval | SetTabUp | SetTable | SetI | SetField | MmBin | MmBinI | MmBinK | Close | Tbc | Jmp
-        | Eq | Lt | Le | EqK | EqI | LtI | LeI | GtI | GeI | Test | Return | Return0 | Return1 | TForPrep
-        | SetList | ExtraArg => false,
+        SetUpval | SetTabUp | SetTable | SetI | SetField | MmBin | MmBinI | MmBinK | Close
+        | Tbc | Jmp | Eq | Lt | Le | EqK | EqI | LtI | LeI | GtI | GeI | Test | Return
+        | Return0 | Return1 | TForPrep | SetList | ExtraArg => false,
         _ => register == word.a,
     }
 }
@@ -38,18 +38,30 @@ fn sets(word: Word, register: i64) -> bool {
 impl<'a> Names<'a> {
     pub fn of(function: &'a Function) -> Names<'a> {
         let mut earliest_jumps = vec![usize::MAX; function.code.len()];
-        for (pc, &word) in function.code.iter().enumerate().filter(|(_, word)| word.opcode == Opcode::Jmp) {
+        for (pc, &word) in function
+            .code
+            .iter()
+            .enumerate()
+            .filter(|(_, word)| word.opcode == Opcode::Jmp)
+        {
             if let Some(earliest) =
                 jump_target(pc, word).and_then(|target| earliest_jumps.get_mut(target as usize))
             {
                 *earliest = pc.min(*earliest);
             }
         }
-        Names { function, earliest_jumps }
+        Names {
+            function,
+            earliest_jumps,
+        }
     }
 
     pub fn local(&self, pc: usize, register: i64) -> Option<&'a str> {
-        let declared = self.function.locals.iter().take_while(|(_, scope)| scope.start <= pc);
+        let declared = self
+            .function
+            .locals
+            .iter()
+            .take_while(|(_, scope)| scope.start <= pc);
         declared
             .filter(|(_, scope)| scope.contains(&pc))
             .nth(register as usize)
@@ -57,7 +69,10 @@ impl<'a> Names<'a> {
     }
 
     fn upvalue_name(&self, index: i64) -> &'a str {
-        self.function.upvalue_names.get(index as usize).map_or("?", String::as_str)
+        self.function
+            .upvalue_names
+            .get(index as usize)
+            .map_or("?", String::as_str)
     }
 
     pub fn upvalue(&self, index: i64) -> String {
@@ -66,8 +81,13 @@ impl<'a> Names<'a> {
 
     /// Empty if nothing is known.
     pub fn register(&self, pc: usize, register: i64) -> String {
-        let Some((origin, name)) = self.origin(pc, register) else { return String::new() };
-        format!("{} '{name}'", ["local", "upvalue", "global", "field", "method", "constant"][origin as usize])
+        let Some((origin, name)) = self.origin(pc, register) else {
+            return String::new();
+        };
+        format!(
+            "{} '{name}'",
+            ["local", "upvalue", "global", "field", "method", "constant"][origin as usize]
+        )
     }
 
     fn constant(&self, index: i64) -> Option<String> {
@@ -82,7 +102,10 @@ impl<'a> Names<'a> {
     fn setter(&self, pc: usize, register: i64) -> Option<usize> {
         let setter = (pc.saturating_sub(FURTHEST_BACK)..pc)
             .rfind(|&earlier| sets(self.function.code[earlier], register))?;
-        self.earliest_jumps[setter + 1..=pc].iter().all(|&jump| jump > setter).then_some(setter)
+        self.earliest_jumps[setter + 1..=pc]
+            .iter()
+            .all(|&jump| jump > setter)
+            .then_some(setter)
     }
 
     fn origin(&self, pc: usize, register: i64) -> Option<(Origin, String)> {
@@ -90,7 +113,15 @@ impl<'a> Names<'a> {
             return Some((Origin::Local, name.to_owned()));
         }
         let pc = self.setter(pc, register)?;
-        let Word { opcode, a, b, c, k, bx, .. } = self.function.code[pc];
+        let Word {
+            opcode,
+            a,
+            b,
+            c,
+            k,
+            bx,
+            ..
+        } = self.function.code[pc];
         // These look one instruction back and no further, so that a long chain of fields takes no stack.
         let loaded = |register| {
             self.setter(pc, register)
@@ -111,7 +142,11 @@ impl<'a> Names<'a> {
                     })
             }
         };
-        let field = if is_environment { Origin::Global } else { Origin::Field };
+        let field = if is_environment {
+            Origin::Global
+        } else {
+            Origin::Field
+        };
         let (origin, name) = match opcode {
             Opcode::Move if b < a => return self.origin(pc, b),
             Opcode::GetUpval => (Origin::Upvalue, Some(self.upvalue_name(b).to_owned())),

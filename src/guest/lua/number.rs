@@ -62,7 +62,9 @@ impl Num {
         };
         match (self, other) {
             (Num::Integer(left), Num::Integer(right)) => Some(left.cmp(&right)),
-            _ if self.to_float() != other.to_float() => self.to_float().partial_cmp(&other.to_float()),
+            _ if self.to_float() != other.to_float() => {
+                self.to_float().partial_cmp(&other.to_float())
+            }
             _ => exact(self).compare(&exact(other)),
         }
     }
@@ -74,16 +76,25 @@ impl Num {
             if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
                 return None;
             }
-            return text.parse().map(Num::Integer).or_else(|_| text.parse().map(Num::Float)).ok();
+            return text
+                .parse()
+                .map(Num::Integer)
+                .or_else(|_| text.parse().map(Num::Float))
+                .ok();
         };
         if let Some(whole) = digits_in(hex, 16) {
             return Some(Num::Integer(whole.wrapping_mul(sign)));
         }
         let (mantissa, exponent) = hex.split_once('p').unwrap_or((hex, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits = whole.chars().chain(fraction.chars()).try_fold(None, |sum: Option<f64>, digit| {
-            Some(Some(sum.unwrap_or(0.0) * 16.0 + f64::from(digit.to_digit(16)?)))
-        })??;
+        let digits = whole.chars().chain(fraction.chars()).try_fold(
+            None,
+            |sum: Option<f64>, digit| {
+                Some(Some(
+                    sum.unwrap_or(0.0) * 16.0 + f64::from(digit.to_digit(16)?),
+                ))
+            },
+        )??;
         Some(Num::Float(
             sign as f64
                 * digits
@@ -98,12 +109,18 @@ pub fn is_space(byte: char) -> bool {
 }
 
 pub fn split_sign(text: &str) -> (i64, &str) {
-    (if text.starts_with('-') { -1 } else { 1 }, text.strip_prefix(['+', '-']).unwrap_or(text))
+    (
+        if text.starts_with('-') { -1 } else { 1 },
+        text.strip_prefix(['+', '-']).unwrap_or(text),
+    )
 }
 
 pub fn digits_in(text: &str, radix: u32) -> Option<i64> {
     let number = text.chars().try_fold(0i64, |sum, digit| {
-        Some(sum.wrapping_mul(radix.into()).wrapping_add(digit.to_digit(radix)?.into()))
+        Some(
+            sum.wrapping_mul(radix.into())
+                .wrapping_add(digit.to_digit(radix)?.into()),
+        )
     });
     if text.is_empty() { None } else { number }
 }
@@ -121,7 +138,11 @@ impl std::fmt::Display for Num {
                 write!(
                     out,
                     "{sign}{digits}{}",
-                    if digits.bytes().all(|byte| byte.is_ascii_digit()) { ".0" } else { "" }
+                    if digits.bytes().all(|byte| byte.is_ascii_digit()) {
+                        ".0"
+                    } else {
+                        ""
+                    }
                 )
             }
         }

@@ -90,19 +90,28 @@ impl Request {
     #[inline]
     pub fn of(core: &Core, value: Value) -> Option<Request> {
         let heap = &core.store.heap;
-        let (_, rest) = heap.split(value).filter(|&(tag, _)| tag == sym::LUA_REQUEST.into())?;
+        let (_, rest) = heap
+            .split(value)
+            .filter(|&(tag, _)| tag == sym::LUA_REQUEST.into())?;
         let (callee, rest) = heap.split(rest)?;
         let (arguments, steps) = heap.split(rest)?;
-        Some(Request { callee, arguments, steps })
+        Some(Request {
+            callee,
+            arguments,
+            steps,
+        })
     }
 }
 
 pub fn request(core: &mut Core, callee: Value, arguments: Value, steps: &[(Step, Value)]) -> Value {
     let heap = &mut core.store.heap;
-    let steps = steps.iter().rev().fold(Value::FALSE, |later, &(step, datum)| {
-        let step = heap.cons(step.value(), datum);
-        heap.cons(step, later)
-    });
+    let steps = steps
+        .iter()
+        .rev()
+        .fold(Value::FALSE, |later, &(step, datum)| {
+            let step = heap.cons(step.value(), datum);
+            heap.cons(step, later)
+        });
     heap.list_ending_in(&[sym::LUA_REQUEST.into(), callee, arguments], steps)
 }
 
@@ -117,7 +126,10 @@ fn raising(core: &mut Core, trouble: Trouble) -> Outcome {
     match *trouble.0 {
         Cause::Operation(message, operand) if State::of(core).is_some() => {
             let message = core.store.heap.string(&message);
-            let arguments = core.store.heap.list(&[message, operand.map_or(Value::NIL, Value::count)]);
+            let arguments = core
+                .store
+                .heap
+                .list(&[message, operand.map_or(Value::NIL, Value::count)]);
             Ok(request(core, Service::Raise.value(), arguments, &[]))
         }
         cause => {
@@ -148,16 +160,29 @@ pub fn call_now(core: &mut Core, mut callee: Value, mut arguments: Value) -> Lua
     Err(failure("'__call' chain too long; possible loop"))
 }
 
-pub fn call_then(core: &mut Core, callee: Value, arguments: &[Value], steps: &[(Step, Value)]) -> Lua {
+pub fn call_then(
+    core: &mut Core,
+    callee: Value,
+    arguments: &[Value],
+    steps: &[(Step, Value)],
+) -> Lua {
     let arguments = core.store.heap.list(arguments);
     if entry_of(core, callee).is_some() || State::of(core).is_some() {
         return Ok(request(core, callee, arguments, steps));
     }
     let results = super::version_1::call_in_place(core, callee, arguments)?;
-    steps.iter().try_fold(results, |results, &(step, datum)| then(core, results, step, datum))
+    steps.iter().try_fold(results, |results, &(step, datum)| {
+        then(core, results, step, datum)
+    })
 }
 
-pub fn call_metamethod(core: &mut Core, event: &str, handler: Value, operands: &[Value], step: Step) -> Lua {
+pub fn call_metamethod(
+    core: &mut Core,
+    event: &str,
+    handler: Value,
+    operands: &[Value],
+    step: Step,
+) -> Lua {
     if Type::of(core, handler) != Type::Function && metamethod(core, handler, "__call").is_none() {
         let kind = Type::of(core, handler).name();
         return Err(failure(format!(
@@ -172,7 +197,10 @@ pub fn call_metamethod(core: &mut Core, event: &str, handler: Value, operands: &
 pub fn then(core: &mut Core, results: Value, step: Step, datum: Value) -> Lua {
     if Request::of(core, results).is_some() {
         let heap = &mut core.store.heap;
-        let (last, step) = (heap.pairs(results).last().unwrap_or(results), heap.cons(step.value(), datum));
+        let (last, step) = (
+            heap.pairs(results).last().unwrap_or(results),
+            heap.cons(step.value(), datum),
+        );
         let added = heap.cons(step, Value::FALSE);
         heap.set_cdr(last, added);
         return Ok(results);
@@ -188,7 +216,8 @@ pub fn then(core: &mut Core, results: Value, step: Step, datum: Value) -> Lua {
             Ok(core.store.heap.list(&three))
         }
         Step::Text => {
-            let text = text_of(core, first).ok_or_else(|| complaint("'__tostring' must return a string"))?;
+            let text = text_of(core, first)
+                .ok_or_else(|| complaint("'__tostring' must return a string"))?;
             let text = core.store.heap.string(&text);
             Ok(core.store.heap.list(&[text]))
         }

@@ -34,7 +34,10 @@ impl State {
     /// That of the running machine. A translation of version 1 has none.
     pub fn of(core: &Core) -> Option<State> {
         let id = core.machines.innermost_running()?;
-        State::in_value(core, core.contents(id, core.machines[id].controller().find_register(*LUA)?))
+        State::in_value(
+            core,
+            core.contents(id, core.machines[id].controller().find_register(*LUA)?),
+        )
     }
 
     pub fn in_value(core: &Core, value: Value) -> Option<State> {
@@ -44,7 +47,8 @@ impl State {
     }
 
     pub fn get(self, core: &Core, field: Shared) -> Value {
-        fields_of(&core.store.heap, self.0, *LUA).map_or(Value::NIL, |fields| fields[field as usize])
+        fields_of(&core.store.heap, self.0, *LUA)
+            .map_or(Value::NIL, |fields| fields[field as usize])
     }
 
     pub fn set(self, core: &mut Core, field: Shared, value: Value) {

@@ -28,7 +28,9 @@ pub struct Table(pub Value);
 
 #[inline(always)]
 fn hash_of_bytes(bytes: impl Iterator<Item = char>) -> Value {
-    let hash = bytes.fold(0u32, |hash, byte| (hash.rotate_left(5) ^ byte as u32).wrapping_mul(0x9e37_79b1));
+    let hash = bytes.fold(0u32, |hash, byte| {
+        (hash.rotate_left(5) ^ byte as u32).wrapping_mul(0x9e37_79b1)
+    });
     Value::count((hash ^ hash >> 15) as usize)
 }
 
@@ -37,7 +39,10 @@ fn hash_of_bytes(bytes: impl Iterator<Item = char>) -> Value {
 fn search(fields: &[Value], hash: Value, is_wanted: impl Fn(Value) -> bool) -> Option<usize> {
     let (used, capacity) = (fields[USED].to_count(), fields[CAPACITY].to_count());
     if capacity <= MOST_UNINDEXED {
-        for (number, entry) in fields[ENTRIES..].as_chunks::<3>().0[..used].iter().enumerate() {
+        for (number, entry) in fields[ENTRIES..].as_chunks::<3>().0[..used]
+            .iter()
+            .enumerate()
+        {
             if entry[0] == hash && is_wanted(entry[1]) {
                 return Some(ENTRIES + 3 * number);
             }
@@ -58,7 +63,10 @@ fn search(fields: &[Value], hash: Value, is_wanted: impl Fn(Value) -> bool) -> O
 fn are_equal(one: &[char], another: &[char]) -> bool {
     // Most keys are too short to be worth a call of `memcmp`.
     one.len() == another.len()
-        && one.iter().zip(another).fold(true, |so_far, (left, right)| so_far & (left == right))
+        && one
+            .iter()
+            .zip(another)
+            .fold(true, |so_far, (left, right)| so_far & (left == right))
 }
 
 /// The key's hash, and its entry if it has one.
@@ -73,11 +81,19 @@ fn find(heap: &Heap, fields: &[Value], key: Value) -> (Value, Option<usize>) {
         _ => FxBuildHasher.hash_one(key),
     };
     let hash = Value::count((bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize);
-    (hash, search(fields, hash, |other| other == key || heap.eqv(other, key)))
+    (
+        hash,
+        search(fields, hash, |other| other == key || heap.eqv(other, key)),
+    )
 }
 
 #[inline(always)]
-fn find_string(objects: &Objects, fields: &[Value], key: Value, bytes: &[char]) -> (Value, Option<usize>) {
+fn find_string(
+    objects: &Objects,
+    fields: &[Value],
+    key: Value,
+    bytes: &[char],
+) -> (Value, Option<usize>) {
     let hash = hash_of_bytes(bytes.iter().copied());
     (
         hash,
@@ -91,12 +107,18 @@ fn find_string(objects: &Objects, fields: &[Value], key: Value, bytes: &[char]) 
 /// For a string or a key of the sequence: the object that holds its value, the position there, and the value.
 #[inline(always)]
 fn place_of(objects: &Objects, table: Value, key: Value) -> Option<(Value, usize, Value)> {
-    let Some(Object::Record(Record { kind: sym::LUA_TABLE, fields })) = objects.get(table) else {
+    let Some(Object::Record(Record {
+        kind: sym::LUA_TABLE,
+        fields,
+    })) = objects.get(table)
+    else {
         return None;
     };
     let (holder, position, value) = match (position_of(key), objects.get(key)) {
         (Some(position), _) => {
-            let Object::Vector(items) = objects.get(*fields.get(SEQUENCE)?)? else { return None };
+            let Object::Vector(items) = objects.get(*fields.get(SEQUENCE)?)? else {
+                return None;
+            };
             (fields[SEQUENCE], position, *items.get(position)?)
         }
         (_, Some(Object::String(bytes))) => {
@@ -113,8 +135,15 @@ pub extern "C" fn get_existing(objects: &mut Objects, table: Value, key: Value, 
     place_of(objects, table, key).map_or(Value::DECLINED, |(_, _, value)| value)
 }
 
-pub extern "C" fn set_existing(objects: &mut Objects, table: Value, key: Value, value: Value) -> Value {
-    let Some((holder, position, _)) = place_of(objects, table, key) else { return Value::DECLINED };
+pub extern "C" fn set_existing(
+    objects: &mut Objects,
+    table: Value,
+    key: Value,
+    value: Value,
+) -> Value {
+    let Some((holder, position, _)) = place_of(objects, table, key) else {
+        return Value::DECLINED;
+    };
     match objects.get_mut(holder) {
         _ if value == Value::NIL => return Value::DECLINED,
         Some(Object::Vector(items)) => items[position] = value,
@@ -137,9 +166,19 @@ fn append(fields: &mut [Value], entry: [Value; 3]) {
 }
 
 fn empty_fields(room: usize) -> Box<[Value]> {
-    let capacity = if room <= MOST_UNINDEXED { room } else { room.next_power_of_two() };
-    let mut fields = vec![Value::ZERO; ENTRIES + capacity * if capacity <= MOST_UNINDEXED { 3 } else { 5 }];
-    fields[..ENTRIES].copy_from_slice(&[Value::NIL, Value::NIL, Value::ZERO, Value::count(capacity)]);
+    let capacity = if room <= MOST_UNINDEXED {
+        room
+    } else {
+        room.next_power_of_two()
+    };
+    let mut fields =
+        vec![Value::ZERO; ENTRIES + capacity * if capacity <= MOST_UNINDEXED { 3 } else { 5 }];
+    fields[..ENTRIES].copy_from_slice(&[
+        Value::NIL,
+        Value::NIL,
+        Value::ZERO,
+        Value::count(capacity),
+    ]);
     fields.into()
 }
 
@@ -159,9 +198,10 @@ fn position_of(key: Value) -> Option<usize> {
 impl Table {
     /// `room` is for the keys that are not in its sequence.
     pub fn new(core: &mut Core, room: usize) -> Table {
-        Table(
-            core.store.heap.add(Object::Record(Record { kind: sym::LUA_TABLE, fields: empty_fields(room) })),
-        )
+        Table(core.store.heap.add(Object::Record(Record {
+            kind: sym::LUA_TABLE,
+            fields: empty_fields(room),
+        })))
     }
 
     #[inline(always)]
@@ -187,7 +227,10 @@ impl Table {
 
     #[inline(always)]
     pub fn sequence(self, core: &Core) -> &[Value] {
-        core.store.heap.as_vector(self.fields(core)[SEQUENCE]).unwrap_or_default()
+        core.store
+            .heap
+            .as_vector(self.fields(core)[SEQUENCE])
+            .unwrap_or_default()
     }
 
     #[inline(always)]
@@ -205,19 +248,27 @@ impl Table {
     #[inline(always)]
     pub fn get(self, core: &mut Core, key: Value) -> Value {
         let key = normal_key(&mut core.store.heap, key);
-        if let Some(&value) = position_of(key).and_then(|position| self.sequence(core).get(position)) {
+        if let Some(&value) =
+            position_of(key).and_then(|position| self.sequence(core).get(position))
+        {
             return value;
         }
         let fields = self.fields(core);
-        find(&core.store.heap, fields, key).1.map_or(Value::NIL, |at| fields[at + 2])
+        find(&core.store.heap, fields, key)
+            .1
+            .map_or(Value::NIL, |at| fields[at + 2])
     }
 
     pub fn field(self, core: &Core, name: &str) -> Value {
         let fields = self.fields(core);
         let is_wanted = |key| {
-            core.store.heap.as_characters(key).is_some_and(|bytes| bytes.iter().copied().eq(name.chars()))
+            core.store
+                .heap
+                .as_characters(key)
+                .is_some_and(|bytes| bytes.iter().copied().eq(name.chars()))
         };
-        search(fields, hash_of_bytes(name.chars()), is_wanted).map_or(Value::NIL, |at| fields[at + 2])
+        search(fields, hash_of_bytes(name.chars()), is_wanted)
+            .map_or(Value::NIL, |at| fields[at + 2])
     }
 
     pub fn set_field(self, core: &mut Core, name: &str, value: impl IntoLua) {
@@ -250,15 +301,27 @@ impl Table {
     /// Puts the values after the first `before` of the sequence. Nils among them count towards its length,
     /// as they do in a constructor in Lua.
     pub fn extend(self, core: &mut Core, before: usize, values: &[Value]) {
-        let count = values.iter().rposition(|&value| value != Value::NIL).map_or(0, |last| last + 1);
-        let (length, has_others) = (self.sequence(core).len(), self.fields(core)[USED] != Value::ZERO);
-        let end = if count == 0 { length } else { length.max(before + count) };
+        let count = values
+            .iter()
+            .rposition(|&value| value != Value::NIL)
+            .map_or(0, |last| last + 1);
+        let (length, has_others) = (
+            self.sequence(core).len(),
+            self.fields(core)[USED] != Value::ZERO,
+        );
+        let end = if count == 0 {
+            length
+        } else {
+            length.max(before + count)
+        };
         core.store.heap.charge((end - length) * size_of::<Value>());
         self.change_sequence(core, |items| items.resize(end, Value::NIL));
         // Keys that now adjoin the sequence move into it.
         for position in (length..).take_while(|_| has_others) {
             match self.take_other(core, Value::count(position + 1)) {
-                value if position < end => self.change_sequence(core, |items| items[position] = value),
+                value if position < end => {
+                    self.change_sequence(core, |items| items[position] = value)
+                }
                 Value::NIL => break,
                 value => self.change_sequence(core, |items| items.push(value)),
             }
@@ -271,7 +334,9 @@ impl Table {
     }
 
     fn take_other(self, core: &mut Core, key: Value) -> Value {
-        let Some(at) = find(&core.store.heap, self.fields(core), key).1 else { return Value::NIL };
+        let Some(at) = find(&core.store.heap, self.fields(core), key).1 else {
+            return Value::NIL;
+        };
         let fields = fields_mut(&mut core.store.heap, self.0);
         fields[at + 1] = Value::NIL;
         std::mem::replace(&mut fields[at + 2], Value::NIL)
@@ -304,11 +369,15 @@ impl Table {
         if entries.len() < FEWEST {
             return;
         }
-        let mut positions: Vec<usize> = entries.iter().filter_map(|entry| position_of(entry[1])).collect();
+        let mut positions: Vec<usize> = entries
+            .iter()
+            .filter_map(|entry| position_of(entry[1]))
+            .collect();
         positions.sort_unstable();
         let length = self.sequence(core).len();
-        let is_dense =
-            |&(number, &position): &(usize, &usize)| number + 1 >= FEWEST && position < 2 * number + length;
+        let is_dense = |&(number, &position): &(usize, &usize)| {
+            number + 1 >= FEWEST && position < 2 * number + length
+        };
         if let Some((_, &last)) = positions.iter().enumerate().rfind(is_dense) {
             let value = self.get(core, Value::count(last + 1));
             self.extend(core, last, &[value]);
@@ -316,7 +385,9 @@ impl Table {
     }
 
     fn rebuild(self, core: &mut Core) {
-        let Some(Object::Record(record)) = core.store.heap.object_mut(self.0) else { return };
+        let Some(Object::Record(record)) = core.store.heap.object_mut(self.0) else {
+            return;
+        };
         let live = || {
             record.fields[ENTRIES..].as_chunks::<3>().0[..record.fields[USED].to_count()]
                 .iter()
@@ -337,23 +408,30 @@ impl Table {
         let (position, at) = match position_of(key) {
             _ if key == Value::NIL => (0, ENTRIES),
             Some(position) if position < sequence.len() => (position + 1, ENTRIES),
-            _ if let (_, Some(at)) = find(&core.store.heap, fields, key) => (sequence.len(), at + 3),
+            _ if let (_, Some(at)) = find(&core.store.heap, fields, key) => {
+                (sequence.len(), at + 3)
+            }
             // The sequence has shrunk since.
             Some(_) if fields[SEQUENCE] != Value::NIL => (sequence.len(), ENTRIES),
             _ => return Err(failure("invalid key to 'next'")),
         };
-        let numbered =
-            (position..sequence.len()).map(|position| [Value::count(position + 1), sequence[position]]);
-        let others =
-            fields[at..ENTRIES + 3 * fields[USED].to_count()].chunks(3).map(|entry| [entry[1], entry[2]]);
-        Ok(numbered.chain(others).find(|&[_, value]| value != Value::NIL))
+        let numbered = (position..sequence.len())
+            .map(|position| [Value::count(position + 1), sequence[position]]);
+        let others = fields[at..ENTRIES + 3 * fields[USED].to_count()]
+            .chunks(3)
+            .map(|entry| [entry[1], entry[2]]);
+        Ok(numbered
+            .chain(others)
+            .find(|&[_, value]| value != Value::NIL))
     }
 }
 
 pub fn metatable_of(core: &Core, value: Value) -> Option<Table> {
     let metatable = match Table::of(core, value) {
         Some(table) => table.metatable(core),
-        None if core.store.heap.as_characters(value).is_some() => State::of(core)?.string_metatable(core),
+        None if core.store.heap.as_characters(value).is_some() => {
+            State::of(core)?.string_metatable(core)
+        }
         None => *fields_of(&core.store.heap, value, *FILE)?.first()?,
     };
     Table::of(core, metatable)

@@ -64,8 +64,14 @@ pub fn unsupported(what: &str) -> Trouble {
 }
 
 pub fn attempt(core: &Core, action: &str, value: Value, operand: Option<usize>) -> Trouble {
-    Cause::Operation(format!("attempt to {action} a {} value{OPERAND}", type_name(core, value)), operand)
-        .into()
+    Cause::Operation(
+        format!(
+            "attempt to {action} a {} value{OPERAND}",
+            type_name(core, value)
+        ),
+        operand,
+    )
+    .into()
 }
 
 pub fn position_of(core: &Core, site: Value) -> String {
@@ -74,16 +80,27 @@ pub fn position_of(core: &Core, site: Value) -> String {
 
 fn part_of(core: &Core, site: Value, index: usize) -> Option<String> {
     let heap = &core.store.heap;
-    heap.as_string(heap.car(heap.pairs(site).nth(index)?)).filter(|text| !text.is_empty())
+    heap.as_string(heap.car(heap.pairs(site).nth(index)?))
+        .filter(|text| !text.is_empty())
 }
 
 /// The sites of the calls that are under way, innermost first. Each frame begins with a label and then its site.
 pub fn callers_sites(core: &Core) -> impl Iterator<Item = Value> {
-    core.cpu.stack.entries().windows(2).rev().filter(|pair| pair[0].as_label().is_some()).map(|pair| pair[1])
+    core.cpu
+        .stack
+        .entries()
+        .windows(2)
+        .rev()
+        .filter(|pair| pair[0].as_label().is_some())
+        .map(|pair| pair[1])
 }
 
 fn site_at_level(core: &Core, site: Value, level: usize) -> Value {
-    [site].into_iter().chain(callers_sites(core)).nth(level - 1).unwrap_or(Value::NIL)
+    [site]
+        .into_iter()
+        .chain(callers_sites(core))
+        .nth(level - 1)
+        .unwrap_or(Value::NIL)
 }
 
 impl Trouble {
@@ -96,19 +113,35 @@ impl Trouble {
             Cause::Message(message, level) => (level, message),
             Cause::Operation(message, operand) => {
                 let name = operand.and_then(|operand| part_of(core, site, 1 + operand));
-                (1, message.replace(OPERAND, &name.map_or(String::new(), |name| format!(" ({name})"))))
+                (
+                    1,
+                    message.replace(
+                        OPERAND,
+                        &name.map_or(String::new(), |name| format!(" ({name})")),
+                    ),
+                )
             }
-            Cause::Argument { position, complaint, function } => {
+            Cause::Argument {
+                position,
+                complaint,
+                function,
+            } => {
                 let callee = part_of(core, site, 1).unwrap_or_default();
                 let name = callee.split('\'').nth(1).unwrap_or(function);
                 match position - usize::from(callee.starts_with("method ")) {
                     0 => (1, format!("calling '{name}' on bad self ({complaint})")),
-                    position => (1, format!("bad argument #{position} to '{name}' ({complaint})")),
+                    position => (
+                        1,
+                        format!("bad argument #{position} to '{name}' ({complaint})"),
+                    ),
                 }
             }
         };
-        let position =
-            if level == 0 { String::new() } else { position_of(core, site_at_level(core, site, level)) };
+        let position = if level == 0 {
+            String::new()
+        } else {
+            position_of(core, site_at_level(core, site, level))
+        };
         Ok(core.store.heap.string(&(position + &message)))
     }
 }

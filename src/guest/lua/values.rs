@@ -41,7 +41,9 @@ impl Type {
     }
 
     pub fn name(self) -> &'static str {
-        ["nil", "boolean", "number", "string", "table", "function", "thread", "userdata"][self as usize]
+        [
+            "nil", "boolean", "number", "string", "table", "function", "thread", "userdata",
+        ][self as usize]
     }
 }
 
@@ -61,7 +63,11 @@ pub fn first_of(core: &Core, values: Value) -> Value {
 
 pub fn entry_of(core: &Core, function: Value) -> Option<Value> {
     let (tag, rest) = core.store.heap.split(function)?;
-    if tag == sym::LUA_FUNCTION.into() { core.store.heap.try_car(rest) } else { None }
+    if tag == sym::LUA_FUNCTION.into() {
+        core.store.heap.try_car(rest)
+    } else {
+        None
+    }
 }
 
 #[inline(always)]
@@ -91,7 +97,10 @@ pub fn bytes_of(core: &Core, string: Value) -> &[char] {
 /// Equality without metamethods.
 pub fn are_same(core: &Core, left: Value, right: Value) -> bool {
     let heap = &core.store.heap;
-    match (Num::of(core, left).zip(Num::of(core, right)), heap.as_characters(left)) {
+    match (
+        Num::of(core, left).zip(Num::of(core, right)),
+        heap.as_characters(left),
+    ) {
         (Some((left, right)), _) => left.compare(right).is_some_and(|ordering| ordering.is_eq()),
         (_, Some(bytes)) => heap.as_characters(right) == Some(bytes),
         _ => left == right,
@@ -100,7 +109,10 @@ pub fn are_same(core: &Core, left: Value, right: Value) -> bool {
 
 /// A string's or a number's text.
 pub fn text_of(core: &Core, value: Value) -> Option<String> {
-    core.store.heap.as_string(value).or_else(|| Some(Num::of(core, value)?.to_string()))
+    core.store
+        .heap
+        .as_string(value)
+        .or_else(|| Some(Num::of(core, value)?.to_string()))
 }
 
 /// As `tostring` gives it where there is no `__tostring`.
@@ -115,7 +127,10 @@ pub fn plain_text(core: &Core, value: Value) -> String {
 }
 
 pub fn address_of(value: Value) -> String {
-    format!("{:#014x}", (2 * value.identity() + usize::from(value.is_pair())) << 4)
+    format!(
+        "{:#014x}",
+        (2 * value.identity() + usize::from(value.is_pair())) << 4
+    )
 }
 
 pub fn to_bytes(text: &str) -> Vec<u8> {

@@ -41,15 +41,24 @@ pub const OPERATIONS: &[CoreOperation] = &[
     CoreOperation::fixed("lua-main", 2, |core, args| {
         let globals = library::globals_of_version_1(core);
         let environment = core.store.heap.cons(Value::FALSE, globals.0);
-        let main = core.store.heap.list(&[sym::LUA_FUNCTION.into(), args[0], environment]);
-        let arguments = if args[1] == Value::NIL { Value::NIL } else { core.store.heap.list(&args[1..]) };
+        let main = core
+            .store
+            .heap
+            .list(&[sym::LUA_FUNCTION.into(), args[0], environment]);
+        let arguments = if args[1] == Value::NIL {
+            Value::NIL
+        } else {
+            core.store.heap.list(&args[1..])
+        };
         call(core, main, arguments)
     }),
     CoreOperation::fixed("lua-call", 2, |core, args| call(core, args[0], args[1])),
     CoreOperation::fixed("lua-plain-call?", 1, |core, args| {
         Ok((!request(core, args[0])?.steps.is_pair()).into())
     }),
-    CoreOperation::fixed("lua-callee", 1, |core, args| Ok(request(core, args[0])?.callee)),
+    CoreOperation::fixed("lua-callee", 1, |core, args| {
+        Ok(request(core, args[0])?.callee)
+    }),
     CoreOperation::fixed("lua-entry", 1, |core, args| {
         entry_of(core, request(core, args[0])?.callee)
             .ok_or_else(|| core.store.expected("a request for a Lua function", args[0]))
@@ -62,8 +71,13 @@ pub const OPERATIONS: &[CoreOperation] = &[
             .map(|pair| core.store.heap.car(pair))
             .collect();
         steps.into_iter().try_fold(args[1], |results, step| {
-            let known = core.store.heap.split(step).and_then(|(mark, datum)| Some((Step::of(mark)?, datum)));
-            let (step, datum) = known.ok_or_else(|| core.store.expected("a step of a request", step))?;
+            let known = core
+                .store
+                .heap
+                .split(step)
+                .and_then(|(mark, datum)| Some((Step::of(mark)?, datum)));
+            let (step, datum) =
+                known.ok_or_else(|| core.store.expected("a step of a request", step))?;
             let result = requests::then(core, results, step, datum);
             concluded(core, result)
         })
@@ -73,8 +87,10 @@ pub const OPERATIONS: &[CoreOperation] = &[
         Ok(core.store.heap.cons(Value::NIL, Value::NIL))
     }),
     CoreOperation::fixed("lua-push-frame!", 3, |core, args| {
-        let (mut arguments, parameters) =
-            (request(core, args[0])?.arguments, core.store.count_argument(args[1])?);
+        let (mut arguments, parameters) = (
+            request(core, args[0])?.arguments,
+            core.store.count_argument(args[1])?,
+        );
         if core.cpu.stack.entries().len() > MOST_SLOTS {
             return Err(error("stack overflow"));
         }
@@ -90,14 +106,20 @@ pub const OPERATIONS: &[CoreOperation] = &[
         Ok(arguments)
     }),
     CoreOperation::fixed("lua-gather", 4, |core, args| {
-        (0..core.store.count_argument(args[2])?).rev().try_fold(args[3], |rest, position| {
-            let value = *register(core, args, position)?;
-            Ok(core.store.heap.cons(value, rest))
-        })
+        (0..core.store.count_argument(args[2])?)
+            .rev()
+            .try_fold(args[3], |rest, position| {
+                let value = *register(core, args, position)?;
+                Ok(core.store.heap.cons(value, rest))
+            })
     }),
     CoreOperation::fixed("lua-scatter!", 4, |core, args| {
         (0..core.store.count_argument(args[2])?).try_fold(args[3], |list, position| {
-            let (value, rest) = core.store.heap.split(list).unwrap_or((Value::NIL, Value::NIL));
+            let (value, rest) = core
+                .store
+                .heap
+                .split(list)
+                .unwrap_or((Value::NIL, Value::NIL));
             *register(core, args, position)? = value;
             Ok(rest)
         })
@@ -131,12 +153,15 @@ pub const OPERATIONS: &[CoreOperation] = &[
         Ok(Value::NIL)
     }),
     CoreOperation::fixed("lua-close!", 3, close),
-    CoreOperation::fixed("lua-empty-loop?", 2, |core, args| Ok((!begin_loop(core, args)?).into())),
+    CoreOperation::fixed("lua-empty-loop?", 2, |core, args| {
+        Ok((!begin_loop(core, args)?).into())
+    }),
     CoreOperation::fixed("lua-another-round?", 2, |core, args| {
         let (next, left) = match loop_numbers(core, args)? {
-            [Num::Integer(index), Num::Integer(left), Num::Integer(step)] if left != 0 => {
-                (Num::Integer(index.wrapping_add(step)), Num::Integer(left.wrapping_sub(1)))
-            }
+            [Num::Integer(index), Num::Integer(left), Num::Integer(step)] if left != 0 => (
+                Num::Integer(index.wrapping_add(step)),
+                Num::Integer(left.wrapping_sub(1)),
+            ),
             [Num::Float(index), Num::Float(limit), Num::Float(step)]
                 if is_within(index + step, limit, step) =>
             {
@@ -149,7 +174,10 @@ pub const OPERATIONS: &[CoreOperation] = &[
 ];
 
 fn request(core: &Core, value: Value) -> Outcome<Request> {
-    Request::of(core, value).ok_or_else(|| core.store.expected("a request to call a Lua function", value))
+    Request::of(core, value).ok_or_else(|| {
+        core.store
+            .expected("a request to call a Lua function", value)
+    })
 }
 
 fn call(core: &mut Core, callee: Value, arguments: Value) -> Outcome {
@@ -177,7 +205,9 @@ fn register<'a>(core: &'a mut Core, operands: &[Value], position: usize) -> Outc
 }
 
 fn absolute(core: &Core, base: Value, offset: Value) -> Outcome {
-    FixnumOperation::Add.on(base, offset).ok_or_else(|| core.store.expected("a place in the stack", base))
+    FixnumOperation::Add
+        .on(base, offset)
+        .ok_or_else(|| core.store.expected("a place in the stack", base))
 }
 
 fn upvalue(core: &Core, closure: Value, index: Value) -> Outcome {
@@ -187,12 +217,16 @@ fn upvalue(core: &Core, closure: Value, index: Value) -> Outcome {
         .pairs(closure)
         .nth(2 + core.store.index_argument(index, MOST_REGISTERS)?)
         .map(|pair| core.store.heap.car(pair));
-    cell.filter(|cell| cell.is_pair())
-        .ok_or_else(|| error("the chunk is corrupt: it uses an upvalue that the function does not have"))
+    cell.filter(|cell| cell.is_pair()).ok_or_else(|| {
+        error("the chunk is corrupt: it uses an upvalue that the function does not have")
+    })
 }
 
 fn open_lists(core: &Core, open: Value) -> Outcome<(Value, Value)> {
-    core.store.heap.split(open).ok_or_else(|| core.store.expected("the open variables", open))
+    core.store
+        .heap
+        .split(open)
+        .ok_or_else(|| core.store.expected("the open variables", open))
 }
 
 /// Takes the open upvalues at `level` and above off the list.
@@ -200,7 +234,9 @@ fn take_open(core: &mut Core, open: Value, level: Value) -> Outcome<Vec<Value>> 
     let (level, (cells, _)) = (integer(core, level)?, open_lists(core, open)?);
     let heap = &mut core.store.heap;
     let is_above = |&pair: &Value| {
-        heap.try_car(heap.car(pair)).and_then(Value::as_fixnum).is_some_and(|index| index >= level)
+        heap.try_car(heap.car(pair))
+            .and_then(Value::as_fixnum)
+            .is_some_and(|index| index >= level)
     };
     let taken: Vec<Value> = heap.pairs(cells).take_while(is_above).collect();
     heap.set_car(open, taken.last().map_or(cells, |&last| heap.cdr(last)));
@@ -208,11 +244,19 @@ fn take_open(core: &mut Core, open: Value, level: Value) -> Outcome<Vec<Value>> 
 }
 
 fn make_closure(core: &mut Core, operands: &[Value]) -> Outcome {
-    let &[entry, captures, enclosing, open, base] = operands else { return Ok(Value::NIL) };
-    let (mut fields, mut own) = (vec![sym::LUA_FUNCTION.into(), entry], take_open(core, open, base)?);
+    let &[entry, captures, enclosing, open, base] = operands else {
+        return Ok(Value::NIL);
+    };
+    let (mut fields, mut own) = (
+        vec![sym::LUA_FUNCTION.into(), entry],
+        take_open(core, open, base)?,
+    );
     for capture in core.store.list_argument(captures)? {
-        let (is_register, index) =
-            core.store.heap.split(capture).ok_or_else(|| core.store.expected("a capture", capture))?;
+        let (is_register, index) = core
+            .store
+            .heap
+            .split(capture)
+            .ok_or_else(|| core.store.expected("a capture", capture))?;
         fields.push(if is_register.is_true() {
             let index = absolute(core, base, index)?;
             own.iter()
@@ -224,7 +268,10 @@ fn make_closure(core: &mut Core, operands: &[Value]) -> Outcome {
         });
     }
     own.sort_by_key(|&cell| std::cmp::Reverse(core.store.heap.car(cell).as_fixnum()));
-    let cells = core.store.heap.list_ending_in(&own, core.store.heap.car(open));
+    let cells = core
+        .store
+        .heap
+        .list_ending_in(&own, core.store.heap.car(open));
     core.store.heap.set_car(open, cells);
     Ok(core.store.heap.list(&fields))
 }
@@ -260,7 +307,11 @@ fn loop_numbers(core: &mut Core, operands: &[Value]) -> Outcome<[Num; 3]> {
         let value = *register(core, operands, position)?;
         Num::coerced(core, value).ok_or_else(|| error(&format!("'for' {name} must be a number")))
     };
-    Ok([number(0, "initial value")?, number(1, "limit")?, number(2, "step")?])
+    Ok([
+        number(0, "initial value")?,
+        number(1, "limit")?,
+        number(2, "step")?,
+    ])
 }
 
 fn set_loop<const COUNT: usize>(
@@ -275,7 +326,11 @@ fn set_loop<const COUNT: usize>(
 }
 
 fn is_within(index: f64, limit: f64, step: f64) -> bool {
-    if step > 0.0 { index <= limit } else { index >= limit }
+    if step > 0.0 {
+        index <= limit
+    } else {
+        index >= limit
+    }
 }
 
 /// An integer loop keeps the rounds that are left in place of its limit, so its variable never wraps.
@@ -294,8 +349,8 @@ fn begin_loop(core: &mut Core, operands: &[Value]) -> Outcome<bool> {
             (
                 first,
                 Num::Integer(
-                    ((last.clamp(i64::MIN.into(), i64::MAX.into()) - i128::from(from)) / i128::from(by))
-                        as i64,
+                    ((last.clamp(i64::MIN.into(), i64::MAX.into()) - i128::from(from))
+                        / i128::from(by)) as i64,
                 ),
                 step,
                 runs,
@@ -303,8 +358,18 @@ fn begin_loop(core: &mut Core, operands: &[Value]) -> Outcome<bool> {
         }
         numbers => {
             let [first, limit, step] = numbers.map(Num::to_float);
-            (Num::Float(first), Num::Float(limit), Num::Float(step), is_within(first, limit, step))
+            (
+                Num::Float(first),
+                Num::Float(limit),
+                Num::Float(step),
+                is_within(first, limit, step),
+            )
         }
     };
-    set_loop(core, operands, [(0, first), (1, limit), (2, step), (3, first)]).map(|()| runs)
+    set_loop(
+        core,
+        operands,
+        [(0, first), (1, limit), (2, step), (3, first)],
+    )
+    .map(|()| runs)
 }

@@ -22,7 +22,13 @@ const HOST_CALLS: [&str; 3] = ["printstring", "printnewline", "printtab"];
 
 /// Each instruction, and what its operands are: a place, a value or a name.
 const SHAPES: &[(&str, &[&str])] = &[
-    ("pv", &["mov", "add", "sub", "mul", "div", "mod", "exp", "and", "or", "xor", "shl", "shr", "concat"]),
+    (
+        "pv",
+        &[
+            "mov", "add", "sub", "mul", "div", "mod", "exp", "and", "or", "xor", "shl", "shr",
+            "concat",
+        ],
+    ),
     ("p", &["neg", "inc", "dec", "not", "pop"]),
     ("pvv", &["getchar", "setchar"]),
     ("vvn", &["je", "jne", "jg", "jl", "jge", "jle"]),
@@ -50,8 +56,10 @@ pub fn is_executable(input: &Input) -> bool {
 
 pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Outcome<()> {
     if is_executable(input) {
-        let message =
-            format!("`{}` is an executable that XASM has made, and regsim runs XVM assembly", input.name);
+        let message = format!(
+            "`{}` is an executable that XASM has made, and regsim runs XVM assembly",
+            input.name
+        );
         return Err(Diagnostic::error(Code::Read, message)
             .help("run the .xasm file that it was assembled from")
             .into());
@@ -65,18 +73,29 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
         ));
     }
     out.assign("_RetVal", "given-or", &["(reg n)", "(const 0)"]);
-    out.assign("globals", "make-vector", &[&constant(size_of_all(&program.globals)), NULL]);
+    out.assign(
+        "globals",
+        "make-vector",
+        &[&constant(size_of_all(&program.globals)), NULL],
+    );
     out.copy("frame", "(const 0)");
     out.goto(&format!("{MAIN}:"));
     for function in program.functions.values() {
-        Generator { out, program: &program, function }.function();
+        Generator {
+            out,
+            program: &program,
+            function,
+        }
+        .function();
     }
     out.put("halt");
     Ok(())
 }
 
 fn size_of_all(variables: &IndexMap<String, Variable>) -> i64 {
-    variables.last().map_or(0, |(_, last)| last.offset + last.length.unwrap_or(1))
+    variables
+        .last()
+        .map_or(0, |(_, last)| last.offset + last.length.unwrap_or(1))
 }
 
 impl Generator<'_> {
@@ -87,7 +106,10 @@ impl Generator<'_> {
     fn check_room(&mut self, cells: &str) {
         self.out.perform(
             "xvm-check-room",
-            &[cells, &constant(self.program.stack_size - size_of_all(&self.program.globals))],
+            &[
+                cells,
+                &constant(self.program.stack_size - size_of_all(&self.program.globals)),
+            ],
         );
     }
 
@@ -105,15 +127,20 @@ impl Generator<'_> {
             self.out.place = Some(line.span);
             match statement {
                 Statement::Label(name) => self.out.put(format!("{}:{name}", function.name)),
-                Statement::Instruction(name, operands) => {
-                    self.instruction(*line, name, operands).unwrap_or_else(|problem| self.out.refuse(problem))
-                }
+                Statement::Instruction(name, operands) => self
+                    .instruction(*line, name, operands)
+                    .unwrap_or_else(|problem| self.out.refuse(problem)),
             }
         }
     }
 
     /// An array's index is computed into `register`.
-    fn place(&mut self, line: Line, operand: &Operand, register: &str) -> Result<Place, Diagnostic> {
+    fn place(
+        &mut self,
+        line: Line,
+        operand: &Operand,
+        register: &str,
+    ) -> Result<Place, Diagnostic> {
         let Operand::Variable(name, index) = operand else {
             return Err(line.error("a literal cannot be assigned to"));
         };
@@ -122,9 +149,14 @@ impl Generator<'_> {
             .parameters
             .iter()
             .position(|parameter| parameter == name)
-            .map(|position| Variable { offset: -3 - position as i64, length: None });
-        let (local, global) =
-            (self.function.locals.get(name).copied().or(parameter), self.program.globals.get(name).copied());
+            .map(|position| Variable {
+                offset: -3 - position as i64,
+                length: None,
+            });
+        let (local, global) = (
+            self.function.locals.get(name).copied().or(parameter),
+            self.program.globals.get(name).copied(),
+        );
         let offset = match (local.or(global), index.as_deref()) {
             (None, None) if name == "_retval" => return Ok(Place::ReturnValue),
             (None, _) => {
@@ -138,24 +170,49 @@ impl Generator<'_> {
                     .error(format!("there is no variable `{name}`"))
                     .maybe_help(did_you_mean(name, known.map(String::as_str))));
             }
-            (Some(Variable { offset, length: None | Some(1) }), None) => constant(offset),
+            (
+                Some(Variable {
+                    offset,
+                    length: None | Some(1),
+                }),
+                None,
+            ) => constant(offset),
             (Some(Variable { length: None, .. }), Some(_)) => {
                 return Err(line.error(format!("`{name}` is not an array")));
             }
-            (Some(_), None) => return Err(line.error(format!("`{name}` is an array, so it needs an index"))),
-            (Some(Variable { offset, length: Some(length) }), Some(index)) => {
+            (Some(_), None) => {
+                return Err(line.error(format!("`{name}` is an array, so it needs an index")));
+            }
+            (
+                Some(Variable {
+                    offset,
+                    length: Some(length),
+                }),
+                Some(index),
+            ) => {
                 let index = self.value(line, index, register)?;
-                self.out.assign(register, "xvm-element", &[&constant(offset), &constant(length), &index]);
+                self.out.assign(
+                    register,
+                    "xvm-element",
+                    &[&constant(offset), &constant(length), &index],
+                );
                 reg(register)
             }
         };
-        Ok(if local.is_some() { Place::Local(offset) } else { Place::Global(offset) })
+        Ok(if local.is_some() {
+            Place::Local(offset)
+        } else {
+            Place::Global(offset)
+        })
     }
 
     fn load(&mut self, place: &Place, register: &str) -> String {
         match place {
             Place::ReturnValue => return reg("_RetVal"),
-            Place::Global(index) => self.out.assign(register, "vector-ref", &["(reg globals)", index]),
+            Place::Global(index) => {
+                self.out
+                    .assign(register, "vector-ref", &["(reg globals)", index])
+            }
             Place::Local(offset) => self.out.assign(register, "stack-ref", &[FRAME, offset]),
         }
         reg(register)
@@ -164,36 +221,58 @@ impl Generator<'_> {
     fn store(&mut self, place: &Place, value: &str) {
         match place {
             Place::ReturnValue => self.out.copy("_RetVal", value),
-            Place::Global(index) => self.out.perform("vector-set!", &["(reg globals)", index, value]),
+            Place::Global(index) => self
+                .out
+                .perform("vector-set!", &["(reg globals)", index, value]),
             Place::Local(offset) => self.out.perform("stack-set!", &[FRAME, offset, value]),
         }
     }
 
-    fn value(&mut self, line: Line, operand: &Operand, register: &str) -> Result<String, Diagnostic> {
+    fn value(
+        &mut self,
+        line: Line,
+        operand: &Operand,
+        register: &str,
+    ) -> Result<String, Diagnostic> {
         Ok(match operand {
             Operand::Integer(number) => constant(number),
             Operand::Float(number) => constant(format!("{:?}", f64::from(*number))),
             Operand::String(text) => constant(quoted(text)),
-            Operand::Variable(..) => {
-                self.place(line, operand, register).map(|place| self.load(&place, register))?
-            }
+            Operand::Variable(..) => self
+                .place(line, operand, register)
+                .map(|place| self.load(&place, register))?,
         })
     }
 
     /// Pops what the function itself has pushed, and never its frame.
     fn pop(&mut self, register: &str) {
-        self.out.perform("xvm-check-pushed", &[FRAME, &self.locals(), "(const 1)"]);
+        self.out
+            .perform("xvm-check-pushed", &[FRAME, &self.locals(), "(const 1)"]);
         self.out.restore(&[register]);
     }
 
-    fn instruction(&mut self, line: Line, name: &str, operands: &[Operand]) -> Result<(), Diagnostic> {
+    fn instruction(
+        &mut self,
+        line: Line,
+        name: &str,
+        operands: &[Operand],
+    ) -> Result<(), Diagnostic> {
         let unknown = || {
             line.error(format!("unknown XVM instruction `{name}`"))
-                .maybe_help(did_you_mean(name, SHAPES.iter().flat_map(|shape| shape.1).copied()))
+                .maybe_help(did_you_mean(
+                    name,
+                    SHAPES.iter().flat_map(|shape| shape.1).copied(),
+                ))
         };
-        let (shape, _) = SHAPES.iter().find(|(_, names)| names.contains(&name)).ok_or_else(unknown)?;
+        let (shape, _) = SHAPES
+            .iter()
+            .find(|(_, names)| names.contains(&name))
+            .ok_or_else(unknown)?;
         if shape.len() != operands.len() {
-            return Err(line.error(format!("`{name}` takes {}", counted(shape.len(), "operand"))));
+            return Err(line.error(format!(
+                "`{name}` takes {}",
+                counted(shape.len(), "operand")
+            )));
         }
         let (mut place, mut values, mut target) = (Place::ReturnValue, Vec::new(), "");
         for ((kind, operand), register) in shape.chars().zip(operands).zip(["address", "s", "t"]) {
@@ -230,7 +309,8 @@ impl Generator<'_> {
             "callhost" => self.call_host(target),
             _ if shape.ends_with('n') => {
                 if !self.function.labels.contains(target) {
-                    let near = did_you_mean(target, self.function.labels.iter().map(String::as_str));
+                    let near =
+                        did_you_mean(target, self.function.labels.iter().map(String::as_str));
                     return Err(line
                         .error(format!("there is no label `{target}` in this function"))
                         .maybe_help(near));
@@ -244,7 +324,11 @@ impl Generator<'_> {
             }
             _ => {
                 let old = self.load(&place, "d");
-                self.out.assign("d", &format!("xvm-{name}"), &[&[old.as_str()], &values[..]].concat());
+                self.out.assign(
+                    "d",
+                    &format!("xvm-{name}"),
+                    &[&[old.as_str()], &values[..]].concat(),
+                );
                 self.store(&place, "(reg d)");
             }
         }
@@ -255,24 +339,28 @@ impl Generator<'_> {
         if self.function.name == MAIN {
             return self.out.goto("halt");
         }
-        self.out.perform("xvm-drop-locals!", &[FRAME, &self.locals()]);
+        self.out
+            .perform("xvm-drop-locals!", &[FRAME, &self.locals()]);
         self.out.restore(&["continue", "frame"]);
-        self.out.perform("stack-drop!", &[&constant(self.function.parameters.len())]);
+        self.out
+            .perform("stack-drop!", &[&constant(self.function.parameters.len())]);
         self.out.go_back();
     }
 
     fn call(&mut self, line: Line, name: &str) -> Result<(), Diagnostic> {
         let near = || did_you_mean(name, self.program.functions.keys().map(String::as_str));
-        let callee = self
-            .program
-            .functions
-            .get(name)
-            .ok_or_else(|| line.error(format!("there is no function `{name}`")).maybe_help(near()))?;
+        let callee = self.program.functions.get(name).ok_or_else(|| {
+            line.error(format!("there is no function `{name}`"))
+                .maybe_help(near())
+        })?;
         if name == MAIN {
             return Err(line.error("`_Main` cannot be called"));
         }
         let back = self.out.fresh_label("returned");
-        self.out.perform("xvm-check-pushed", &[FRAME, &self.locals(), &constant(callee.parameters.len())]);
+        self.out.perform(
+            "xvm-check-pushed",
+            &[FRAME, &self.locals(), &constant(callee.parameters.len())],
+        );
         self.out.return_to(&back);
         self.out.goto(&format!("{name}:"));
         self.out.put(back);

@@ -12,8 +12,10 @@ const ONE: Value = Value::small(1);
 
 macro_rules! arithmetic {
     ($name:literal, $integers:expr, $floats:expr) => {
-        CoreOperation::fixed($name, 2, |core, args| arithmetic(core, args[0], args[1], $integers, $floats))
-            .off_stack()
+        CoreOperation::fixed($name, 2, |core, args| {
+            arithmetic(core, args[0], args[1], $integers, $floats)
+        })
+        .off_stack()
     };
 }
 
@@ -31,7 +33,9 @@ macro_rules! on_integers {
 macro_rules! ordered {
     ($name:literal, $comparison:ident) => {
         CoreOperation::fixed($name, 2, |core, args| {
-            Ok(order(core, args)?.is_some_and(|ordering| Comparison::$comparison.holds(ordering)).into())
+            Ok(order(core, args)?
+                .is_some_and(|ordering| Comparison::$comparison.holds(ordering))
+                .into())
         })
         .off_stack()
     };
@@ -41,7 +45,11 @@ pub const OPERATIONS: &[CoreOperation] = &[
     arithmetic!("xvm-add", |d, s| Some(d.wrapping_add(s)), |d, s| d + s),
     arithmetic!("xvm-sub", |d, s| Some(d.wrapping_sub(s)), |d, s| d - s),
     arithmetic!("xvm-mul", |d, s| Some(d.wrapping_mul(s)), |d, s| d * s),
-    arithmetic!("xvm-div", |d, s| (s != 0).then(|| d.wrapping_div(s)), |d, s| d / s),
+    arithmetic!(
+        "xvm-div",
+        |d, s| (s != 0).then(|| d.wrapping_div(s)),
+        |d, s| d / s
+    ),
     arithmetic!(
         "xvm-exp",
         |d, s| Some(i32::try_from(f64::from(d).powf(s.into()) as i64).unwrap_or(i32::MIN)),
@@ -52,11 +60,23 @@ pub const OPERATIONS: &[CoreOperation] = &[
     })
     .off_stack(),
     CoreOperation::fixed("xvm-inc", 1, |core, args| {
-        arithmetic(core, args[0], ONE, |d, s| Some(d.wrapping_add(s)), |d, s| d + s)
+        arithmetic(
+            core,
+            args[0],
+            ONE,
+            |d, s| Some(d.wrapping_add(s)),
+            |d, s| d + s,
+        )
     })
     .off_stack(),
     CoreOperation::fixed("xvm-dec", 1, |core, args| {
-        arithmetic(core, args[0], ONE, |d, s| Some(d.wrapping_sub(s)), |d, s| d - s)
+        arithmetic(
+            core,
+            args[0],
+            ONE,
+            |d, s| Some(d.wrapping_sub(s)),
+            |d, s| d - s,
+        )
     })
     .off_stack(),
     on_integers!("xvm-mod", 2, |d, s| (s != 0).then(|| d.wrapping_rem(s))),
@@ -79,14 +99,18 @@ pub const OPERATIONS: &[CoreOperation] = &[
     ordered!("xvm-jge", AtLeast),
     ordered!("xvm-jle", AtMost),
     CoreOperation::fixed("xvm-concat", 2, |core, args| {
-        let Some(text) = core.store.heap.as_string(args[0]) else { return Ok(args[0]) };
+        let Some(text) = core.store.heap.as_string(args[0]) else {
+            return Ok(args[0]);
+        };
         core.store.reserve(text.len(), 4 * size_of::<char>())?;
         Ok(core.store.heap.string(&(text + &to_text(core, args[1])?)))
     }),
     CoreOperation::fixed("xvm-getchar", 3, |core, args| {
         let text: Vec<char> = to_text(core, args[1])?.chars().collect();
         let index = index_within(to_integer(core, args[2]).into(), text.len() + 1)?;
-        Ok(core.store.heap.add(Object::String(text.get(index).copied().into_iter().collect())))
+        Ok(core.store.heap.add(Object::String(
+            text.get(index).copied().into_iter().collect(),
+        )))
     }),
     CoreOperation::fixed("xvm-setchar", 3, |core, args| {
         let Some(mut text) = core.store.heap.as_characters(args[0]).map(<[char]>::to_vec) else {
@@ -102,14 +126,21 @@ pub const OPERATIONS: &[CoreOperation] = &[
     }),
     CoreOperation::fixed("xvm-element", 3, |core, args| {
         let index = index_within(integer(core, args[2])?, core.store.count_argument(args[1])?)?;
-        Ok(core.store.heap.integer(integer(core, args[0])? + index as i64))
+        Ok(core
+            .store
+            .heap
+            .integer(integer(core, args[0])? + index as i64))
     })
     .off_stack(),
-    CoreOperation::fixed("xvm-print", 1, |core, args| core.store.write_output(&to_text(core, args[0])?)),
+    CoreOperation::fixed("xvm-print", 1, |core, args| {
+        core.store.write_output(&to_text(core, args[0])?)
+    }),
     CoreOperation::fixed("xvm-report-exit", 1, |core, args| {
         let code = to_integer(core, args[0]);
         if code != 0 {
-            core.store.io.write_error(&format!("note: the script ended with exit code {code}\n"));
+            core.store
+                .io
+                .write_error(&format!("note: the script ended with exit code {code}\n"));
         }
         Ok(Value::UNSPECIFIED)
     }),
@@ -136,7 +167,11 @@ pub const OPERATIONS: &[CoreOperation] = &[
 ];
 
 fn require(holds: bool, complaint: impl FnOnce() -> String) -> Outcome {
-    if holds { Ok(Value::UNSPECIFIED) } else { Err(Fault::error(complaint())) }
+    if holds {
+        Ok(Value::UNSPECIFIED)
+    } else {
+        Err(Fault::error(complaint()))
+    }
 }
 
 fn depth(core: &Core) -> i64 {
@@ -156,7 +191,10 @@ fn index_within(index: i64, length: usize) -> Outcome<usize> {
 }
 
 fn as_number(core: &Core, value: Value) -> Option<f64> {
-    value.as_fixnum().map(|number| number as f64).or_else(|| core.store.heap.as_float(value))
+    value
+        .as_fixnum()
+        .map(|number| number as f64)
+        .or_else(|| core.store.heap.as_float(value))
 }
 
 /// The longest beginning of a string that is a number made of these marks and digits, or 0.
@@ -169,7 +207,10 @@ fn leading_number(core: &Core, value: Value, marks: &str) -> f64 {
         .take(LONGEST)
         .take_while(|&letter| letter.is_ascii_digit() || marks.contains(letter))
         .collect();
-    (1..=text.len()).rev().find_map(|length| text[..length].parse().ok()).unwrap_or(0.0)
+    (1..=text.len())
+        .rev()
+        .find_map(|length| text[..length].parse().ok())
+        .unwrap_or(0.0)
 }
 
 fn to_integer(core: &Core, value: Value) -> i32 {
@@ -180,7 +221,12 @@ fn to_text(core: &Core, value: Value) -> Outcome<String> {
     let number = value
         .as_fixnum()
         .map(|number| number.to_string())
-        .or_else(|| core.store.heap.as_float(value).map(|number| format!("{number:.6}").to_lowercase()));
+        .or_else(|| {
+            core.store
+                .heap
+                .as_float(value)
+                .map(|number| format!("{number:.6}").to_lowercase())
+        });
     number
         .or_else(|| core.store.heap.as_string(value))
         .ok_or_else(|| Fault::error("the variable has never been given a value"))
@@ -215,7 +261,8 @@ fn are_equal(core: &Core, operands: &[Value]) -> bool {
 }
 
 fn order(core: &Core, operands: &[Value]) -> Outcome<Option<Ordering>> {
-    let number =
-        |value| as_number(core, value).ok_or_else(|| core.store.expected("a number to compare", value));
+    let number = |value| {
+        as_number(core, value).ok_or_else(|| core.store.expected("a number to compare", value))
+    };
     Ok(number(operands[0])?.partial_cmp(&number(operands[1])?))
 }

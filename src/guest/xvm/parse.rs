@@ -60,7 +60,9 @@ fn code(line: &str) -> &str {
 }
 
 pub fn is_recognised(text: &str) -> bool {
-    let first = text.lines().find_map(|line| code(line).split_whitespace().next());
+    let first = text
+        .lines()
+        .find_map(|line| code(line).split_whitespace().next());
     first.is_some_and(|word| {
         ["func", "var", "setstacksize", "setpriority"].contains(&word.to_lowercase().as_str())
     })
@@ -69,8 +71,12 @@ pub fn is_recognised(text: &str) -> bool {
 fn identifier(text: &str) -> Result<String, String> {
     let text = text.trim();
     let is_name = text.starts_with(|first: char| !first.is_ascii_digit())
-        && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
-    is_name.then(|| text.to_lowercase()).ok_or_else(|| format!("expected a name, but found `{text}`"))
+        && text
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    is_name
+        .then(|| text.to_lowercase())
+        .ok_or_else(|| format!("expected a name, but found `{text}`"))
 }
 
 fn operand(text: &str) -> Result<Operand, String> {
@@ -87,20 +93,34 @@ fn operand(text: &str) -> Result<Operand, String> {
         }
         return Err(format!("malformed string {text}"));
     }
-    if text.strip_prefix('-').unwrap_or(text).chars().all(|digit| digit.is_ascii_digit() || digit == '.') {
+    if text
+        .strip_prefix('-')
+        .unwrap_or(text)
+        .chars()
+        .all(|digit| digit.is_ascii_digit() || digit == '.')
+    {
         let float = || {
             text.parse()
                 .ok()
                 .filter(|number: &f32| number.is_finite() && text.contains('.'))
                 .map(Operand::Float)
         };
-        let integer = text.parse::<i64>().ok().map(|number| Operand::Integer(number as i32));
-        return integer.or_else(float).ok_or_else(|| format!("expected an operand, but found `{text}`"));
+        let integer = text
+            .parse::<i64>()
+            .ok()
+            .map(|number| Operand::Integer(number as i32));
+        return integer
+            .or_else(float)
+            .ok_or_else(|| format!("expected an operand, but found `{text}`"));
     }
-    match text.strip_suffix(']').and_then(|indexed| indexed.split_once('[')) {
-        Some((name, index)) if !index.contains(['[', '"', '.']) => {
-            Ok(Operand::Variable(identifier(name)?, Some(Box::new(operand(index)?))))
-        }
+    match text
+        .strip_suffix(']')
+        .and_then(|indexed| indexed.split_once('['))
+    {
+        Some((name, index)) if !index.contains(['[', '"', '.']) => Ok(Operand::Variable(
+            identifier(name)?,
+            Some(Box::new(operand(index)?)),
+        )),
         _ => Ok(Operand::Variable(identifier(text)?, None)),
     }
 }
@@ -108,7 +128,8 @@ fn operand(text: &str) -> Result<Operand, String> {
 fn operands(text: &str) -> Result<Vec<Operand>, String> {
     let mut start = 0;
     let ends = marks(text, ',').chain((!text.trim().is_empty()).then_some(text.len()));
-    ends.map(|end| operand(&text[std::mem::replace(&mut start, end + 1)..end])).collect()
+    ends.map(|end| operand(&text[std::mem::replace(&mut start, end + 1)..end]))
+        .collect()
 }
 
 pub fn program<'a>(file: FileId, text: &'a str, out: &mut Emitter) -> Program<'a> {
@@ -119,7 +140,9 @@ pub fn program<'a>(file: FileId, text: &'a str, out: &mut Emitter) -> Program<'a
         open: None,
     };
     for line in lines(file, text, code) {
-        program.line(line).unwrap_or_else(|message| out.refuse(line.error(message)));
+        program
+            .line(line)
+            .unwrap_or_else(|message| out.refuse(line.error(message)));
     }
     if let Some(function) = program.open.take() {
         out.refuse(function.line.error("this function has no closing `}`"));
@@ -144,9 +167,15 @@ impl<'a> Program<'a> {
             ("" | "{", Some(_)) if rest.is_empty() => {}
             ("setpriority", None) => {}
             ("setstacksize", None) => {
-                let size =
-                    rest.trim().parse::<u32>().map_err(|_| "`SetStackSize` takes a number of cells")?;
-                self.stack_size = if size == 0 { DEFAULT_STACK_SIZE } else { size.into() };
+                let size = rest
+                    .trim()
+                    .parse::<u32>()
+                    .map_err(|_| "`SetStackSize` takes a number of cells")?;
+                self.stack_size = if size == 0 {
+                    DEFAULT_STACK_SIZE
+                } else {
+                    size.into()
+                };
             }
             ("var", _) => self.declare(rest)?,
             ("func", None) => {
@@ -160,7 +189,9 @@ impl<'a> Program<'a> {
                     labels: IndexSet::new(),
                     body: Vec::new(),
                 });
-                is_new.then_some(()).ok_or("this function is defined twice")?;
+                is_new
+                    .then_some(())
+                    .ok_or("this function is defined twice")?;
             }
             ("param", Some(function)) if function.name == super::MAIN => {
                 return Err("`_Main` takes no parameters".to_owned());
@@ -169,18 +200,27 @@ impl<'a> Program<'a> {
                 let name = Some(identifier(rest)?).filter(|name| {
                     !function.parameters.contains(name) && !function.locals.contains_key(name)
                 });
-                function.parameters.push(name.ok_or("this name is declared twice")?);
+                function
+                    .parameters
+                    .push(name.ok_or("this name is declared twice")?);
             }
             ("}", Some(function)) if rest.is_empty() => {
-                function.body.push((line, Statement::Instruction("ret".to_owned(), Vec::new())));
-                self.functions.extend(self.open.take().map(|function| (function.name.clone(), function)));
+                function
+                    .body
+                    .push((line, Statement::Instruction("ret".to_owned(), Vec::new())));
+                self.functions.extend(
+                    self.open
+                        .take()
+                        .map(|function| (function.name.clone(), function)),
+                );
             }
             ("func" | "setstacksize" | "setpriority", Some(_)) => {
                 return Err(format!("`{word}` cannot stand inside a function"));
             }
-            (name, Some(function)) => {
-                function.body.push((line, Statement::Instruction(name.to_owned(), operands(rest)?)))
-            }
+            (name, Some(function)) => function.body.push((
+                line,
+                Statement::Instruction(name.to_owned(), operands(rest)?),
+            )),
             (_, None) => return Err(format!("`{word}` cannot stand outside a function")),
         }
         Ok(())
@@ -189,19 +229,33 @@ impl<'a> Program<'a> {
     fn declare(&mut self, text: &str) -> Result<(), String> {
         let (name, length) = match operand(text)? {
             Operand::Variable(name, None) => (name, None),
-            Operand::Variable(name, Some(length)) if let Operand::Integer(length @ 1..) = *length => {
+            Operand::Variable(name, Some(length))
+                if let Operand::Integer(length @ 1..) = *length =>
+            {
                 (name, Some(length.into()))
             }
             _ => return Err("write `Var NAME` or `Var NAME[SIZE]`".to_owned()),
         };
         let is_taken = name == "_retval"
             || self.globals.contains_key(&name)
-            || self.open.as_ref().is_some_and(|function| function.parameters.contains(&name));
-        let variables = self.open.as_mut().map_or(&mut self.globals, |function| &mut function.locals);
+            || self
+                .open
+                .as_ref()
+                .is_some_and(|function| function.parameters.contains(&name));
+        let variables = self
+            .open
+            .as_mut()
+            .map_or(&mut self.globals, |function| &mut function.locals);
         if is_taken || variables.contains_key(&name) {
             return Err(format!("`{name}` is declared twice"));
         }
-        variables.insert(name, Variable { offset: super::size_of_all(variables), length });
+        variables.insert(
+            name,
+            Variable {
+                offset: super::size_of_all(variables),
+                length,
+            },
+        );
         Ok(())
     }
 }

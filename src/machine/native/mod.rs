@@ -70,15 +70,18 @@ impl Native {
         if !self.is_surveying.get() {
             let size = OVERHEAD + self.busy_addresses.get().min(LARGEST_REGION as u64);
             let cost = size * u64::from(tier.threshold(RUNS_PER_INSTRUCTION));
-            if tier >= Tier::Native && heat >> self.futile_compilations.get().min(MOST_DOUBLINGS) >= cost {
+            if tier >= Tier::Native
+                && heat >> self.futile_compilations.get().min(MOST_DOUBLINGS) >= cost
+            {
                 self.is_surveying.set(true);
                 self.heat.set(0);
             }
         } else if heat >= tier.threshold(SURVEY_LENGTH).into() {
             self.is_surveying.set(false);
-            let has_grown =
-                self.busy_when_compiled.replace(self.busy_addresses.get()) < self.busy_addresses.get();
-            self.futile_compilations.update(|count| count + u32::from(!has_grown));
+            let has_grown = self.busy_when_compiled.replace(self.busy_addresses.get())
+                < self.busy_addresses.get();
+            self.futile_compilations
+                .update(|count| count + u32::from(!has_grown));
             self.compile(core, id, program);
         }
     }
@@ -101,7 +104,9 @@ impl Native {
         // SAFETY: `region` reaches registers only by a byte, and compares every other index with its length.
         #[allow(unsafe_code)]
         let code = unsafe {
-            native::compile(|emitter| translate::region(emitter, core, id, program, &busy, &mut heads))
+            native::compile(|emitter| {
+                translate::region(emitter, core, id, program, &busy, &mut heads)
+            })
         };
         let Some(code) = code else {
             return;
@@ -129,7 +134,11 @@ impl<'a> Slice<'a> {
         let is_surveying = native.is_surveying.get();
         Slice {
             native,
-            region: if is_surveying { None } else { native.region.borrow().clone() },
+            region: if is_surveying {
+                None
+            } else {
+                native.region.borrow().clone()
+            },
             is_surveying,
             heat: fuel,
         }
@@ -138,8 +147,14 @@ impl<'a> Slice<'a> {
     pub fn end(self, fuel_left: u64) {
         // Every slice enters and leaves native code, and that is no reason to compile again.
         const USUAL_REMAINDER: u64 = 200;
-        let allowed = if self.region.is_some() { USUAL_REMAINDER } else { 0 };
-        self.native.heat.update(|heat| heat + self.heat.saturating_sub(fuel_left + allowed));
+        let allowed = if self.region.is_some() {
+            USUAL_REMAINDER
+        } else {
+            0
+        };
+        self.native
+            .heat
+            .update(|heat| heat + self.heat.saturating_sub(fuel_left + allowed));
     }
 }
 
@@ -147,7 +162,10 @@ impl NativeCode for Slice<'_> {
     #[inline(always)]
     fn takes(&self, address: usize) -> bool {
         match &self.region {
-            Some(region) => region.heads.get(address).is_some_and(|&head| head != OUTSIDE),
+            Some(region) => region
+                .heads
+                .get(address)
+                .is_some_and(|&head| head != OUTSIDE),
             None => self.is_surveying,
         }
     }
@@ -155,19 +173,34 @@ impl NativeCode for Slice<'_> {
     #[inline(always)]
     fn run(&mut self, core: &mut Core, left: &mut u64) -> Reason {
         let pc = core.cpu.pc;
-        let Some(region) = self.region.as_deref().filter(|region| region.heads.get(pc) > Some(&INSIDE))
+        let Some(region) = self
+            .region
+            .as_deref()
+            .filter(|region| region.heads.get(pc) > Some(&INSIDE))
         else {
             return Reason::Elsewhere;
         };
-        let mut runtime = Running { core, handover: None, fault_in_procedure: None };
+        let mut runtime = Running {
+            core,
+            handover: None,
+            fault_in_procedure: None,
+        };
         let fuel = u16::try_from(*left).unwrap_or(u16::MAX);
-        let Some(exit) = native::run_region(&mut runtime, &region.code, &region.heads, pc, fuel) else {
+        let Some(exit) = native::run_region(&mut runtime, &region.code, &region.heads, pc, fuel)
+        else {
             return Reason::Elsewhere;
         };
-        let Running { mut handover, fault_in_procedure, .. } = runtime;
+        let Running {
+            mut handover,
+            fault_in_procedure,
+            ..
+        } = runtime;
         if let Some(departure) = exit.departure {
-            handover =
-                Some(Unfinished::Suspended(core.host.take_back(&core.store, departure, fault_in_procedure)));
+            handover = Some(Unfinished::Suspended(core.host.take_back(
+                &core.store,
+                departure,
+                fault_in_procedure,
+            )));
         }
         #[cfg(test)]
         {
@@ -197,7 +230,10 @@ unsafe impl Runtime for Running<'_> {
     #[inline(always)]
     fn memory(&mut self) -> Memory<'_> {
         let Core { cpu, host, .. } = self.core;
-        Memory { machine: Some((&mut cpu.near, cpu.stack.lend())), ..host.memory_for_operations() }
+        Memory {
+            machine: Some((&mut cpu.near, cpu.stack.lend())),
+            ..host.memory_for_operations()
+        }
     }
 
     fn note_library_call(&mut self, pc: usize, frame: usize, return_word: Value) {
@@ -216,7 +252,11 @@ unsafe impl Runtime for Running<'_> {
 
     #[inline(always)]
     fn call_simple_operation(&mut self, procedure: Value, arguments: &[Value]) -> Option<Value> {
-        let (core, handover, index) = (&mut *self.core, &mut self.handover, procedure.as_primitive()?);
+        let (core, handover, index) = (
+            &mut *self.core,
+            &mut self.handover,
+            procedure.as_primitive()?,
+        );
         let primitive = &core.host.primitives[index];
         match (primitive.body, core.operations[index]) {
             (_, Some(body)) => {
@@ -241,9 +281,15 @@ unsafe impl Runtime for Running<'_> {
     #[inline(always)]
     fn call_operation(&mut self, procedure: Value, arguments: &[Value]) -> Option<Value> {
         let Some(index) = procedure.as_primitive() else {
-            return self.core.call_closure_quickly(&mut self.handover, procedure, arguments);
+            return self
+                .core
+                .call_closure_quickly(&mut self.handover, procedure, arguments);
         };
-        let (primitive, body) = (&self.core.host.primitives[index], self.core.operations[index]?);
-        self.core.call_primitive_quickly(&mut self.handover, primitive, body, arguments)
+        let (primitive, body) = (
+            &self.core.host.primitives[index],
+            self.core.operations[index]?,
+        );
+        self.core
+            .call_primitive_quickly(&mut self.handover, primitive, body, arguments)
     }
 }

@@ -35,11 +35,20 @@ const MOST_PUSHES_IN_LINE: isize = 32;
 
 impl Translator<'_, '_> {
     pub fn operate(&mut self, address: usize, operation: &Operation) -> Option<Word> {
-        let operands: Vec<Word> = operation.operands.iter().map(|&operand| self.fetch(operand)).collect();
-        let (core, procedure, inline) =
-            (self.core, Word::Known(operation.procedure), inline_of(self.core, operation));
+        let operands: Vec<Word> = operation
+            .operands
+            .iter()
+            .map(|&operand| self.fetch(operand))
+            .collect();
+        let (core, procedure, inline) = (
+            self.core,
+            Word::Known(operation.procedure),
+            inline_of(self.core, operation),
+        );
         match inline {
-            Some(Inline::Stack(access)) if let Some(result) = self.access_stack(access, &operands) => {
+            Some(Inline::Stack(access))
+                if let Some(result) = self.access_stack(access, &operands) =>
+            {
                 return Some(result);
             }
             Some(inline) if inline.leftover() == Leftover::Errors => {
@@ -71,21 +80,26 @@ impl Translator<'_, '_> {
             let result = emitter.call_helper(helper, procedure, &operands);
             emitter.unless_declined(result)
         };
-        let shortcut =
-            operation.procedure.as_primitive().and_then(|index| core.host.primitives[index].shortcut);
+        let shortcut = operation
+            .procedure
+            .as_primitive()
+            .and_then(|index| core.host.primitives[index].shortcut);
         let (result, _) = match (entry, inline, &operands[..]) {
-            (Some(entry), ..) => self
-                .emitter
-                .or_else(|emitter| Some(call_compiled(emitter, procedure, entry, &operands, left)), call)?,
+            (Some(entry), ..) => self.emitter.or_else(
+                |emitter| Some(call_compiled(emitter, procedure, entry, &operands, left)),
+                call,
+            )?,
             _ if let Some(shortcut) = shortcut => {
-                let outcome =
-                    self.emitter.or_else(|emitter| emitter.call_shortcut(shortcut, &operands), call)?;
+                let outcome = self
+                    .emitter
+                    .or_else(|emitter| emitter.call_shortcut(shortcut, &operands), call)?;
                 self.forget_what_was_loaded();
                 outcome
             }
-            (_, Some(Inline::ApplyPrimitive), &[procedure, list]) => {
-                self.emitter.or_else(|emitter| apply_primitive(emitter, core, procedure, list), call)?
-            }
+            (_, Some(Inline::ApplyPrimitive), &[procedure, list]) => self.emitter.or_else(
+                |emitter| apply_primitive(emitter, core, procedure, list),
+                call,
+            )?,
             (_, Some(Inline::Stack(_) | Inline::Apply) | None, _) => {
                 let result = call(self.emitter);
                 self.forget_what_was_loaded();
@@ -125,7 +139,9 @@ impl Translator<'_, '_> {
         match access {
             StackAccess::Peek | StackAccess::Top => return Some(self.peek(count)),
             StackAccess::Read => {
-                return self.entry_address(operands).map(|place| self.emitter.load_slot(place, 0));
+                return self
+                    .entry_address(operands)
+                    .map(|place| self.emitter.load_slot(place, 0));
             }
             StackAccess::Write => {
                 let place = self.entry_address(operands)?;
@@ -142,7 +158,12 @@ impl Translator<'_, '_> {
     }
 }
 
-fn apply_primitive(emitter: &mut Emitter, core: &Core, procedure: Word, list: Word) -> Option<Word> {
+fn apply_primitive(
+    emitter: &mut Emitter,
+    core: &Core,
+    procedure: Word,
+    list: Word,
+) -> Option<Word> {
     let is_primitive = Inline::IsTagged(sym::PRIMITIVE.into()).lower(emitter, &[procedure])?;
     emitter.require(is_primitive)?;
     let implementation = Inline::Path(0b101).lower(emitter, &[procedure])?;
@@ -150,13 +171,30 @@ fn apply_primitive(emitter: &mut Emitter, core: &Core, procedure: Word, list: Wo
 }
 
 /// Makes the frame that `Host::try_call` would. It declines before the call if the interpreter must make it.
-fn call_compiled(emitter: &mut Emitter, closure: Word, entry: usize, operands: &[Word], left: Block) -> Word {
-    let (code, ticks, below) =
-        (emitter.code_of(entry), emitter.ticks(), emitter.field(offset_of!(Context, first_frame)));
+fn call_compiled(
+    emitter: &mut Emitter,
+    closure: Word,
+    entry: usize,
+    operands: &[Word],
+    left: Block,
+) -> Word {
+    let (code, ticks, below) = (
+        emitter.code_of(entry),
+        emitter.ticks(),
+        emitter.field(offset_of!(Context, first_frame)),
+    );
     emitter.guard_number(ticks, IntCC::NotEqual, 0);
-    emitter.guard_field(below, IntCC::UnsignedLessThan, offset_of!(Context, last_frame));
+    emitter.guard_field(
+        below,
+        IntCC::UnsignedLessThan,
+        offset_of!(Context, last_frame),
+    );
     emitter.spend_ticks(1);
-    let header = [Word::Known(Value::ZERO), Word::Known(return_word(0, 1)), closure];
+    let header = [
+        Word::Known(Value::ZERO),
+        Word::Known(return_word(0, 1)),
+        closure,
+    ];
     for (slot, &word) in header.iter().chain(operands).enumerate() {
         emitter.store_slot(below, slot, word);
     }

@@ -63,28 +63,39 @@ pub struct Translator<'a, 'b> {
 }
 
 fn is_translatable(core: &Core, action: &Action) -> bool {
-    action.reads().chain(action.writes()).all(|register| Near::of(register).is_some())
-        && action.operation().is_none_or(|operation| super::operations::is_callable(core, operation))
+    action
+        .reads()
+        .chain(action.writes())
+        .all(|register| Near::of(register).is_some())
+        && action
+            .operation()
+            .is_none_or(|operation| super::operations::is_callable(core, operation))
 }
 
 fn labels_as_values(program: &Program) -> impl Iterator<Item = usize> {
-    let visited = (0..program.shortcuts.len()).filter(|&address| program.shortcuts[address].visits.get() > 0);
+    let visited =
+        (0..program.shortcuts.len()).filter(|&address| program.shortcuts[address].visits.get() > 0);
     let actions = visited
         .filter_map(|address| program.controller.action(address))
         .filter(|action| action.jump_target().is_none());
-    actions
-        .flat_map(Action::operands)
-        .filter_map(|operand| if let Operand::Label(label) = operand { Some(label.address) } else { None })
+    actions.flat_map(Action::operands).filter_map(|operand| {
+        if let Operand::Label(label) = operand {
+            Some(label.address)
+        } else {
+            None
+        }
+    })
 }
 
 /// Fills `heads`, and returns the addresses of the entries.
 fn find_heads(core: &Core, program: &Program, busy: &[usize], heads: &mut Vec<u16>) -> Vec<usize> {
     let controller = &program.controller;
     heads.resize(busy.iter().max().map_or(0, |last| last + 1), OUTSIDE);
-    for &address in busy
-        .iter()
-        .filter(|&&address| controller.action(address).is_some_and(|action| is_translatable(core, action)))
-    {
+    for &address in busy.iter().filter(|&&address| {
+        controller
+            .action(address)
+            .is_some_and(|action| is_translatable(core, action))
+    }) {
         heads[address] = INSIDE;
     }
     // A label that is only fallen into, or is reached only from code that is not in use, need not break a stretch.
@@ -103,7 +114,11 @@ fn find_heads(core: &Core, program: &Program, busy: &[usize], heads: &mut Vec<u1
             entries.push(address);
             (*head, length) = (INSIDE + entries.len() as u16, 0);
         }
-        length = if let Some(Action::Goto(_)) = controller.action(address) { 0 } else { length + 1 };
+        length = if let Some(Action::Goto(_)) = controller.action(address) {
+            0
+        } else {
+            length + 1
+        };
     }
     entries
 }
@@ -125,9 +140,12 @@ pub fn region(
             labels_assigned.entry(register).or_default().push(label);
         }
     }
-    let [counter, top, pc] =
-        [offset_of!(Context, counter), offset_of!(Context, top), offset_of!(Context, pc)]
-            .map(|offset| emitter.field(offset));
+    let [counter, top, pc] = [
+        offset_of!(Context, counter),
+        offset_of!(Context, top),
+        offset_of!(Context, pc),
+    ]
+    .map(|offset| emitter.field(offset));
     let mut translator = Translator {
         blocks: entries.iter().map(|_| emitter.block(2)).collect(),
         dispatch: emitter.block(3),
@@ -142,7 +160,9 @@ pub fn region(
         heads,
         labels_assigned,
     };
-    translator.emitter.jump(translator.dispatch, &[counter, top, pc]);
+    translator
+        .emitter
+        .jump(translator.dispatch, &[counter, top, pc]);
     translator.emit_dispatch();
     for (index, &address) in entries.iter().enumerate() {
         translator.stretch(translator.blocks[index], address)?;
@@ -176,22 +196,32 @@ impl Translator<'_, '_> {
         let [counter, top, address] = self.emitter.enter(self.dispatch);
         let outside = self.emitter.cold_block(0);
         self.emitter.declined = outside;
-        self.emitter.guard_field(address, IntCC::UnsignedLessThan, offset_of!(Context, head_count));
+        self.emitter.guard_field(
+            address,
+            IntCC::UnsignedLessThan,
+            offset_of!(Context, head_count),
+        );
         let heads = self.emitter.field(offset_of!(Context, heads));
         let builder = &mut self.emitter.builder;
         let bytes = builder.ins().ishl_imm_u(address, 1);
         let place = builder.ins().iadd(heads, bytes);
-        let head = builder.ins().uload16(I32, MemFlagsData::trusted(), place, 0);
+        let head = builder
+            .ins()
+            .uload16(I32, MemFlagsData::trusted(), place, 0);
         let index = builder.ins().iadd_imm_s(head, -i64::from(INSIDE + 1));
         let arguments = [counter, top].map(BlockArg::Value);
-        let targets: Vec<_> =
-            self.blocks.iter().map(|&block| builder.func.dfg.block_call(block, &arguments)).collect();
+        let targets: Vec<_> = self
+            .blocks
+            .iter()
+            .map(|&block| builder.func.dfg.block_call(block, &arguments))
+            .collect();
         let default = builder.func.dfg.block_call(outside, &[]);
         let table = builder.create_jump_table(JumpTableData::new(default, &targets));
         builder.ins().br_table(index, table);
         self.emitter.enter::<0>(outside);
         let is_declined = self.emitter.value(Word::Known(Value::FALSE));
-        self.emitter.jump(self.leave, &[counter, top, address, is_declined]);
+        self.emitter
+            .jump(self.leave, &[counter, top, address, is_declined]);
     }
 
     fn emit_exits(&mut self) {
@@ -202,7 +232,8 @@ impl Translator<'_, '_> {
             }
         }
         let [counter, top, address, is_declined] = self.emitter.enter(self.leave);
-        self.emitter.set_field(offset_of!(Context, counter), counter);
+        self.emitter
+            .set_field(offset_of!(Context, counter), counter);
         self.emitter.set_field(offset_of!(Context, top), top);
         self.emitter.set_field(offset_of!(Context, pc), address);
         self.emitter.return_word(Word::Computed(is_declined));
@@ -217,9 +248,12 @@ impl Translator<'_, '_> {
 
     fn leave_at(&mut self, address: usize, is_declined: bool) {
         let [counter, top] = self.settled();
-        let (address, is_declined) =
-            (self.emitter.number(address as i64), self.emitter.value(Word::Known(is_declined.into())));
-        self.emitter.jump(self.leave, &[counter, top, address, is_declined]);
+        let (address, is_declined) = (
+            self.emitter.number(address as i64),
+            self.emitter.value(Word::Known(is_declined.into())),
+        );
+        self.emitter
+            .jump(self.leave, &[counter, top, address, is_declined]);
     }
 
     pub fn store_flag(&mut self) {
@@ -235,7 +269,11 @@ impl Translator<'_, '_> {
     /// The counter and the top of the stack, as another stretch takes them.
     fn settled(&mut self) -> [ir::Value; 2] {
         self.store_flag();
-        [self.emitter.add(self.progress.counter, self.progress.change), self.stack_address(0)]
+        [
+            self.emitter
+                .add(self.progress.counter, self.progress.change),
+            self.stack_address(0),
+        ]
     }
 
     fn stretch_from(&self, head: usize) -> std::ops::Range<usize> {
@@ -256,19 +294,22 @@ impl Translator<'_, '_> {
             .filter_map(|address| self.program.controller.action(address)?.operation());
         let is_short = length <= self.copies_left && self.progress.executed + length <= LONGEST_WAY;
         if is_short
-            && operations.all(|operation| super::operations::inline_of(self.core, operation).is_some())
+            && operations
+                .all(|operation| super::operations::inline_of(self.core, operation).is_some())
         {
             self.copies_left -= length;
             return self.instructions(address);
         }
         let arguments = self.settled();
-        self.emitter.jump(self.blocks[usize::from(index)], &arguments);
+        self.emitter
+            .jump(self.blocks[usize::from(index)], &arguments);
         Some(())
     }
 
     fn stretch(&mut self, block: Block, head: usize) -> Option<()> {
         let [counter, top] = self.emitter.enter(block);
-        (self.progress, self.emitter.knowledge) = (Progress::at_head(counter, top), Knowledge::default());
+        (self.progress, self.emitter.knowledge) =
+            (Progress::at_head(counter, top), Knowledge::default());
         self.copies_left = (MOST_COPIED / self.blocks.len()).min(2 * LONGEST_WAY);
         let (out_of_fuel, fuelled) = (self.emitter.cold_block(0), self.emitter.block(0));
         let needed = self.stretch_from(head).len().max(LONGEST_WAY);
@@ -277,7 +318,10 @@ impl Translator<'_, '_> {
             counter,
             (needed << PUSH_BITS) as i64,
         );
-        self.emitter.builder.ins().brif(is_short, out_of_fuel, &[], fuelled, &[]);
+        self.emitter
+            .builder
+            .ins()
+            .brif(is_short, out_of_fuel, &[], fuelled, &[]);
         self.emitter.enter::<0>(out_of_fuel);
         self.leave_at(head, false);
         self.emitter.enter::<0>(fuelled);
@@ -335,7 +379,9 @@ impl Translator<'_, '_> {
             self.progress.registers.insert(register, word);
             match register {
                 Register::FLAG => self.progress.is_flag_stored = false,
-                _ => self.emitter.store_slot(self.emitter.slots, register.index(), word),
+                _ => self
+                    .emitter
+                    .store_slot(self.emitter.slots, register.index(), word),
             }
         }
         Some(())
@@ -348,13 +394,22 @@ impl Translator<'_, '_> {
             return Some(());
         }
         // The rest of the stretch must have a block to go in, even if it is never reached.
-        let condition =
-            if let Word::Known(_) = flag { Word::Computed(self.emitter.value(flag)) } else { flag };
-        let Fork::Both([taken, fallen]) = self.emitter.fork(condition) else { return None };
+        let condition = if let Word::Known(_) = flag {
+            Word::Computed(self.emitter.value(flag))
+        } else {
+            flag
+        };
+        let Fork::Both([taken, fallen]) = self.emitter.fork(condition) else {
+            return None;
+        };
         let mut after = self.progress.clone();
-        after.registers.insert(Register::FLAG, Word::Known(Value::FALSE));
+        after
+            .registers
+            .insert(Register::FLAG, Word::Known(Value::FALSE));
         if let Word::Truth { .. } = flag {
-            self.progress.registers.insert(Register::FLAG, Word::Known(Value::TRUE));
+            self.progress
+                .registers
+                .insert(Register::FLAG, Word::Known(Value::TRUE));
         }
         self.emitter.resume(taken);
         self.go_to(target)?;
@@ -372,8 +427,14 @@ impl Translator<'_, '_> {
             return self.go_to(address);
         }
         self.count_instruction();
-        let guesses = destination.register().and_then(|register| self.labels_assigned.get(&register));
-        for label in guesses.filter(|labels| labels.len() <= MOST_GUESSES).cloned().unwrap_or_default() {
+        let guesses = destination
+            .register()
+            .and_then(|register| self.labels_assigned.get(&register));
+        for label in guesses
+            .filter(|labels| labels.len() <= MOST_GUESSES)
+            .cloned()
+            .unwrap_or_default()
+        {
             let is_it = self.emitter.same(word, Word::Known(Value::label(label)));
             if let Fork::Both([right, wrong]) = self.emitter.fork(is_it) {
                 let before = (self.progress.clone(), self.emitter.declined);
@@ -384,11 +445,25 @@ impl Translator<'_, '_> {
             }
         }
         // The fields are as `Value::address_in` reads them.
-        let (value, first) =
-            (self.emitter.value(word), Value::label(Label { machine: self.machine, alias: 0, address: 0 }));
-        let kind = self.emitter.builder.ins().band_imm_u(value, Label::KIND_MASK as i64);
+        let (value, first) = (
+            self.emitter.value(word),
+            Value::label(Label {
+                machine: self.machine,
+                alias: 0,
+                address: 0,
+            }),
+        );
+        let kind = self
+            .emitter
+            .builder
+            .ins()
+            .band_imm_u(value, Label::KIND_MASK as i64);
         self.emitter.guard_number(kind, IntCC::Equal, first.bits());
-        let address = self.emitter.builder.ins().ushr_imm_u(value, i64::from(Label::ADDRESS_SHIFT));
+        let address = self
+            .emitter
+            .builder
+            .ins()
+            .ushr_imm_u(value, i64::from(Label::ADDRESS_SHIFT));
         let [counter, top] = self.settled();
         self.emitter.jump(self.dispatch, &[counter, top, address]);
         Some(())

@@ -17,25 +17,34 @@ use crate::value::{Number, Value};
 const ONE: Value = Value::small(1);
 
 const fn increment(name: &'static str) -> Primitive {
-    Primitive::fixed(name, 1, |store, args| combine(store, Add, args[0], ONE)).inlined(Inline::Increment(1))
+    Primitive::fixed(name, 1, |store, args| combine(store, Add, args[0], ONE))
+        .inlined(Inline::Increment(1))
 }
 
 const fn decrement(name: &'static str) -> Primitive {
-    Primitive::fixed(name, 1, |store, args| combine(store, Subtract, args[0], ONE))
-        .inlined(Inline::Increment(-1))
+    Primitive::fixed(name, 1, |store, args| {
+        combine(store, Subtract, args[0], ONE)
+    })
+    .inlined(Inline::Increment(-1))
 }
 
 macro_rules! comparison {
     ($name:literal, $comparison:ident) => {
-        Primitive::new($name, 1, ANY, |store, args| ordered(store, Comparison::$comparison, args))
-            .inlined(Inline::Compare(Comparison::$comparison))
+        Primitive::new($name, 1, ANY, |store, args| {
+            ordered(store, Comparison::$comparison, args)
+        })
+        .inlined(Inline::Compare(Comparison::$comparison))
     };
 }
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("+", 0, ANY, |store, args| fold(store, Add, Value::ZERO, args)).inlined(Inline::ADD),
+    Primitive::new("+", 0, ANY, |store, args| {
+        fold(store, Add, Value::ZERO, args)
+    })
+    .inlined(Inline::ADD),
     Primitive::new("-", 1, ANY, subtract).inlined(Inline::SUBTRACT),
-    Primitive::new("*", 0, ANY, |store, args| fold(store, Multiply, ONE, args)).inlined(Inline::MULTIPLY),
+    Primitive::new("*", 0, ANY, |store, args| fold(store, Multiply, ONE, args))
+        .inlined(Inline::MULTIPLY),
     Primitive::new("/", 1, ANY, |store, args| fold(store, Divide, ONE, args)),
     comparison!("=", Equal),
     comparison!("<", Less),
@@ -49,22 +58,38 @@ pub const PRIMITIVES: &[Primitive] = &[
     decrement("1-"),
     decrement("dec"),
     decrement("sub1"),
-    Primitive::fixed("square", 1, |store, args| combine(store, Multiply, args[0], args[0])),
-    Primitive::fixed("cube", 1, |store, args| fold(store, Multiply, ONE, &[args[0]; 3])),
-    Primitive::fixed("zero?", 1, |store, args| ordered(store, Comparison::Equal, &[args[0], Value::ZERO]))
-        .inlined(Inline::CompareWithZero(Comparison::Equal)),
+    Primitive::fixed("square", 1, |store, args| {
+        combine(store, Multiply, args[0], args[0])
+    }),
+    Primitive::fixed("cube", 1, |store, args| {
+        fold(store, Multiply, ONE, &[args[0]; 3])
+    }),
+    Primitive::fixed("zero?", 1, |store, args| {
+        ordered(store, Comparison::Equal, &[args[0], Value::ZERO])
+    })
+    .inlined(Inline::CompareWithZero(Comparison::Equal)),
     Primitive::fixed("positive?", 1, |store, args| {
         ordered(store, Comparison::Greater, &[args[0], Value::ZERO])
     })
     .inlined(Inline::CompareWithZero(Comparison::Greater)),
-    Primitive::fixed("negative?", 1, |store, args| ordered(store, Comparison::Less, &[args[0], Value::ZERO]))
-        .inlined(Inline::CompareWithZero(Comparison::Less)),
-    Primitive::fixed("even?", 1, |store, args| Ok((integer(store, args[0])? % 2i8 == 0).into()))
-        .inlined(Inline::HasLowestBit(0)),
-    Primitive::fixed("odd?", 1, |store, args| Ok((integer(store, args[0])? % 2i8 != 0).into()))
-        .inlined(Inline::HasLowestBit(1)),
-    Primitive::new("max", 1, ANY, |store, args| extreme(store, Ordering::Greater, args)),
-    Primitive::new("min", 1, ANY, |store, args| extreme(store, Ordering::Less, args)),
+    Primitive::fixed("negative?", 1, |store, args| {
+        ordered(store, Comparison::Less, &[args[0], Value::ZERO])
+    })
+    .inlined(Inline::CompareWithZero(Comparison::Less)),
+    Primitive::fixed("even?", 1, |store, args| {
+        Ok((integer(store, args[0])? % 2i8 == 0).into())
+    })
+    .inlined(Inline::HasLowestBit(0)),
+    Primitive::fixed("odd?", 1, |store, args| {
+        Ok((integer(store, args[0])? % 2i8 != 0).into())
+    })
+    .inlined(Inline::HasLowestBit(1)),
+    Primitive::new("max", 1, ANY, |store, args| {
+        extreme(store, Ordering::Greater, args)
+    }),
+    Primitive::new("min", 1, ANY, |store, args| {
+        extreme(store, Ordering::Less, args)
+    }),
     Primitive::fixed("abs", 1, |store, args| {
         match ordered(store, Comparison::Less, &[args[0], Value::ZERO])? {
             Value::TRUE => subtract(store, args),
@@ -80,10 +105,14 @@ pub const PRIMITIVES: &[Primitive] = &[
     })
     .inlined(Inline::REMAINDER),
     Primitive::fixed("modulo", 2, |store, args| {
-        divide(store, args, |dividend, divisor| (dividend % &divisor + &divisor) % divisor)
+        divide(store, args, |dividend, divisor| {
+            (dividend % &divisor + &divisor) % divisor
+        })
     })
     .inlined(Inline::Modulo),
-    Primitive::new("gcd", 0, ANY, |store, args| fold_integers(store, 0, Effort::of_gcd, args, gcd)),
+    Primitive::new("gcd", 0, ANY, |store, args| {
+        fold_integers(store, 0, Effort::of_gcd, args, gcd)
+    }),
     Primitive::new("lcm", 0, ANY, |store, args| {
         fold_integers(store, 1, Effort::of_gcd, args, |a, b| {
             if a.is_zero() || b.is_zero() {
@@ -109,7 +138,11 @@ pub const PRIMITIVES: &[Primitive] = &[
 const NUMBER_SHARE: usize = 128;
 
 pub fn check_size(store: &Store, bits: usize) -> Outcome<()> {
-    if bits / 8 > store.budget.limits.max_memory / NUMBER_SHARE { Err(store.too_large()) } else { Ok(()) }
+    if bits / 8 > store.budget.limits.max_memory / NUMBER_SHARE {
+        Err(store.too_large())
+    } else {
+        Ok(())
+    }
 }
 
 pub fn division_by_zero() -> Fault {
@@ -130,7 +163,8 @@ pub fn combine(store: &mut Store, operation: Arithmetic, left: Value, right: Val
 /// Two floats, or one and an integer that a float holds exactly.
 #[inline]
 fn as_floats(store: &Store, left: Value, right: Value) -> Option<(f64, f64)> {
-    let exactly = |value: Value| Some(value.as_fixnum().filter(|number| number.abs() < 1 << 53)? as f64);
+    let exactly =
+        |value: Value| Some(value.as_fixnum().filter(|number| number.abs() < 1 << 53)? as f64);
     match (store.heap.as_float(left), store.heap.as_float(right)) {
         (Some(left), Some(right)) => Some((left, right)),
         (Some(left), None) => Some((left, exactly(right)?)),
@@ -155,7 +189,12 @@ fn combine_any(store: &mut Store, operation: Arithmetic, left: Value, right: Val
 /// Reducing a ratio takes time as the square of its length: about a second at this one.
 const LONGEST_RATIO_BITS: usize = 1 << 21;
 
-pub fn combine_numbers(store: &Store, operation: Arithmetic, left: Number, right: Number) -> Outcome<Number> {
+pub fn combine_numbers(
+    store: &Store,
+    operation: Arithmetic,
+    left: Number,
+    right: Number,
+) -> Outcome<Number> {
     let (left_bits, right_bits) = (left.bits(), right.bits());
     let has_ratio = matches!(left, Number::Ratio(_)) || matches!(right, Number::Ratio(_));
     let with_hint = |fault: Fault| {
@@ -182,16 +221,27 @@ pub fn combine_numbers(store: &Store, operation: Arithmetic, left: Number, right
 }
 
 fn compare(store: &Store, left: Number, right: Number) -> Outcome<Option<Ordering>> {
-    if !matches!((&left, &right), (Number::Ratio(_), _) | (_, Number::Ratio(_))) {
+    if !matches!(
+        (&left, &right),
+        (Number::Ratio(_), _) | (_, Number::Ratio(_))
+    ) {
         return Ok(left.compare(&right));
     }
-    store.compute_large(Effort::of_product(left.bits(), right.bits()), move || left.compare(&right))
+    store.compute_large(Effort::of_product(left.bits(), right.bits()), move || {
+        left.compare(&right)
+    })
 }
 
 #[inline]
 fn fold(store: &mut Store, operation: Arithmetic, identity: Value, operands: &[Value]) -> Outcome {
-    let (first, rest) = if operands.len() < 2 { (identity, operands) } else { (operands[0], &operands[1..]) };
-    rest.iter().try_fold(first, |result, &operand| combine(store, operation, result, operand))
+    let (first, rest) = if operands.len() < 2 {
+        (identity, operands)
+    } else {
+        (operands[0], &operands[1..])
+    };
+    rest.iter().try_fold(first, |result, &operand| {
+        combine(store, operation, result, operand)
+    })
 }
 
 fn subtract(store: &mut Store, operands: &[Value]) -> Outcome {
@@ -210,8 +260,14 @@ fn ordered(store: &mut Store, comparison: Comparison, operands: &[Value]) -> Out
     for pair in operands.windows(2) {
         let ordering = match pair[0].both_fixnums(pair[1]) {
             Some((left, right)) => Some(left.cmp(&right)),
-            None if let Some((left, right)) = as_floats(store, pair[0], pair[1]) => left.partial_cmp(&right),
-            None => compare(store, store.number_argument(pair[0])?, store.number_argument(pair[1])?)?,
+            None if let Some((left, right)) = as_floats(store, pair[0], pair[1]) => {
+                left.partial_cmp(&right)
+            }
+            None => compare(
+                store,
+                store.number_argument(pair[0])?,
+                store.number_argument(pair[1])?,
+            )?,
         };
         holds &= ordering.is_some_and(|ordering| comparison.holds(ordering));
     }
@@ -241,8 +297,12 @@ pub fn integer(store: &Store, value: Value) -> Outcome<IBig> {
 
 /// The result is inexact if any operand was.
 fn integer_result(store: &mut Store, result: IBig, operands: &[Value]) -> Value {
-    let is_inexact = operands.iter().any(|&operand| store.heap.as_float(operand).is_some());
-    store.heap.number(Number::Integer(result).inexact_if(is_inexact))
+    let is_inexact = operands
+        .iter()
+        .any(|&operand| store.heap.as_float(operand).is_some());
+    store
+        .heap
+        .number(Number::Integer(result).inexact_if(is_inexact))
 }
 
 fn divide(store: &mut Store, operands: &[Value], operation: fn(IBig, IBig) -> IBig) -> Outcome {
@@ -256,7 +316,11 @@ fn divide(store: &mut Store, operands: &[Value], operation: fn(IBig, IBig) -> IB
 }
 
 fn gcd(a: IBig, b: IBig) -> IBig {
-    if a.is_zero() && b.is_zero() { a } else { a.gcd(b).into() }
+    if a.is_zero() && b.is_zero() {
+        a
+    } else {
+        a.gcd(b).into()
+    }
 }
 
 fn fold_integers(
@@ -266,10 +330,14 @@ fn fold_integers(
     operands: &[Value],
     operation: fn(IBig, IBig) -> IBig,
 ) -> Outcome {
-    let result = operands.iter().try_fold(IBig::from(identity), |result, &operand| {
-        let next = integer(store, operand)?;
-        check_size(store, result.bit_len() + next.bit_len())?;
-        store.compute_large(effort(result.bit_len(), next.bit_len()), move || operation(result, next))
-    })?;
+    let result = operands
+        .iter()
+        .try_fold(IBig::from(identity), |result, &operand| {
+            let next = integer(store, operand)?;
+            check_size(store, result.bit_len() + next.bit_len())?;
+            store.compute_large(effort(result.bit_len(), next.bit_len()), move || {
+                operation(result, next)
+            })
+        })?;
     Ok(integer_result(store, result, operands))
 }

@@ -10,11 +10,19 @@ use crate::value::{Value, sym};
 pub const PRIMITIVES: &[Primitive] = &[
     // A module of the same dialect as the environment. With a true flag it sees that one's variables.
     Primitive::of_host("%make-module", 2, |host, store, args| {
-        let (parent, module) = (host.module_of_environment(store, args[0])?, host.globals.add_module());
+        let (parent, module) = (
+            host.module_of_environment(store, args[0])?,
+            host.globals.add_module(),
+        );
         host.set_dialect(store, module, host.globals.dialect(parent));
         if args[1].is_true() {
             for slot in host.globals.defined_in(parent).collect::<Vec<_>>() {
-                host.import(store, module, host.globals.name(slot), Export::Variable(slot));
+                host.import(
+                    store,
+                    module,
+                    host.globals.name(slot),
+                    Export::Variable(slot),
+                );
             }
         }
         Ok(Value::count(module.0))
@@ -22,7 +30,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::of_host("%bound?", 2, |host, store, args| {
         Ok(host
             .globals
-            .is_known(host.module_of_environment(store, args[0])?, store.symbol_argument(args[1])?)
+            .is_known(
+                host.module_of_environment(store, args[0])?,
+                store.symbol_argument(args[1])?,
+            )
             .into())
     }),
     // Puts a procedure in each of the program's variables that holds another. Returns whether any did.
@@ -32,17 +43,27 @@ pub const PRIMITIVES: &[Primitive] = &[
             .defined_in(host.module)
             .filter(|slot| host.globals.values[slot.index()] == args[0])
             .collect();
-        holders.iter().for_each(|&slot| host.assign(store, slot, args[1]));
+        holders
+            .iter()
+            .for_each(|&slot| host.assign(store, slot, args[1]));
         Ok((!holders.is_empty()).into())
     }),
     // Two calls of this get the same number if the second caller has replaced the first by tail calls.
-    Primitive::of_host("%frame-number", 0, |host, _, _| Ok(Value::count(host.caller.frame))),
+    Primitive::of_host("%frame-number", 0, |host, _, _| {
+        Ok(Value::count(host.caller.frame))
+    }),
     Primitive::of_host("%procedure-name", 1, |_, store, args| {
-        Ok(store.names.procedure(args[0]).map_or(Value::FALSE, Value::named))
+        Ok(store
+            .names
+            .procedure(args[0])
+            .map_or(Value::FALSE, Value::named))
     }),
     Primitive::of_host("%accepts?", 2, |host, store, args| {
         let count = store.count_argument(args[1])?;
-        let accepts = match (args[0].as_primitive(), args[0].closure_entry().map(|entry| host.code[entry])) {
+        let accepts = match (
+            args[0].as_primitive(),
+            args[0].closure_entry().map(|entry| host.code[entry]),
+        ) {
             (Some(index), _) => host.primitives[index].accepts(count),
             (_, Some(Op::Enter { required })) => usize::from(required) == count,
             (_, Some(Op::EnterWithRest { required })) => usize::from(required) <= count,

@@ -7,29 +7,55 @@ use crate::store::{Dialect, Fault, Notation, Outcome, Store};
 use crate::value::{Object, Port, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
-    Primitive::new("display", 1, 2, |store, args| show(store, args, Notation::Display, "")),
-    Primitive::new("displayln", 1, 2, |store, args| show(store, args, Notation::Display, "\n")),
-    Primitive::new("write", 1, 2, |store, args| show(store, args, Notation::Write, "")),
-    Primitive::new("write-line", 1, 2, |store, args| show(store, args, Notation::Write, "\n")),
-    Primitive::new("println", 1, 2, |store, args| show(store, args, store.echo_notation(), "\n")),
+    Primitive::new("display", 1, 2, |store, args| {
+        show(store, args, Notation::Display, "")
+    }),
+    Primitive::new("displayln", 1, 2, |store, args| {
+        show(store, args, Notation::Display, "\n")
+    }),
+    Primitive::new("write", 1, 2, |store, args| {
+        show(store, args, Notation::Write, "")
+    }),
+    Primitive::new("write-line", 1, 2, |store, args| {
+        show(store, args, Notation::Write, "\n")
+    }),
+    Primitive::new("println", 1, 2, |store, args| {
+        show(store, args, store.echo_notation(), "\n")
+    }),
     Primitive::new("print", 0, ANY, |store, args| {
-        let text =
-            args.iter().map(|&value| store.print(value, Notation::Display)).collect::<Outcome<String>>()?;
+        let text = args
+            .iter()
+            .map(|&value| store.print(value, Notation::Display))
+            .collect::<Outcome<String>>()?;
         store.write_to(None, &(text + "\n"))
     }),
-    Primitive::new("%print-expression", 1, 2, |store, args| show(store, args, Notation::Expression, "")),
-    Primitive::new("%display-r5rs", 1, 2, |store, args| show_as_r5rs(store, args, Notation::Display)),
-    Primitive::new("%write-r5rs", 1, 2, |store, args| show_as_r5rs(store, args, Notation::Write)),
-    Primitive::new("pretty-print", 1, 2, |store, args| show_pretty(store, args, store.echo_notation())),
-    Primitive::new("pretty-write", 1, 2, |store, args| show_pretty(store, args, Notation::Write)),
-    Primitive::new("pretty-display", 1, 2, |store, args| show_pretty(store, args, Notation::Display)),
+    Primitive::new("%print-expression", 1, 2, |store, args| {
+        show(store, args, Notation::Expression, "")
+    }),
+    Primitive::new("%display-r5rs", 1, 2, |store, args| {
+        show_as_r5rs(store, args, Notation::Display)
+    }),
+    Primitive::new("%write-r5rs", 1, 2, |store, args| {
+        show_as_r5rs(store, args, Notation::Write)
+    }),
+    Primitive::new("pretty-print", 1, 2, |store, args| {
+        show_pretty(store, args, store.echo_notation())
+    }),
+    Primitive::new("pretty-write", 1, 2, |store, args| {
+        show_pretty(store, args, Notation::Write)
+    }),
+    Primitive::new("pretty-display", 1, 2, |store, args| {
+        show_pretty(store, args, Notation::Display)
+    }),
     Primitive::fixed("%echo", 1, |store, args| {
         for value in store.results(args[0]) {
             show(store, &[value], store.echo_notation(), "\n")?;
         }
         Ok(Value::UNSPECIFIED)
     }),
-    Primitive::new("newline", 0, 1, |store, args| store.write_to(args.first().copied(), "\n")),
+    Primitive::new("newline", 0, 1, |store, args| {
+        store.write_to(args.first().copied(), "\n")
+    }),
     Primitive::new("fresh-line", 0, 1, |store, args| {
         let port = args.first().copied();
         let is_mid_line = match store.port_argument(port.unwrap_or(store.io.cursor.output_port))? {
@@ -41,7 +67,10 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::new("format", 1, ANY, format),
     Primitive::new("printf", 1, ANY, |store, args| {
-        store.write_to(None, &fill(store, &store.string_argument(args[0])?, &args[1..])?)
+        store.write_to(
+            None,
+            &fill(store, &store.string_argument(args[0])?, &args[1..])?,
+        )
     }),
 ];
 
@@ -64,7 +93,9 @@ fn show_as_r5rs(store: &mut Store, arguments: &[Value], notation: Notation) -> O
 /// The template may come first, as in Racket, or after a destination, as in MIT Scheme and Guile.
 fn format(store: &mut Store, arguments: &[Value]) -> Outcome {
     let (destination, template, values) = match *arguments {
-        [destination, template, ref values @ ..] if store.heap.as_characters(destination).is_none() => {
+        [destination, template, ref values @ ..]
+            if store.heap.as_characters(destination).is_none() =>
+        {
             (destination, template, values)
         }
         _ => (Value::FALSE, arguments[0], &arguments[1..]),
@@ -79,8 +110,11 @@ fn format(store: &mut Store, arguments: &[Value]) -> Outcome {
 
 pub fn fill(store: &Store, template: &str, values: &[Value]) -> Outcome<String> {
     const WIDEST: usize = 10_000;
-    let (mut text, mut values, mut letters) =
-        (String::new(), values.iter().copied(), template.chars().peekable());
+    let (mut text, mut values, mut letters) = (
+        String::new(),
+        values.iter().copied(),
+        template.chars().peekable(),
+    );
     while let Some(letter) = letters.next() {
         if letter != '~' {
             text.push(letter);
@@ -94,11 +128,14 @@ pub fn fill(store: &Store, template: &str, values: &[Value]) -> Outcome<String> 
         let is_flipped = letters.next_if_eq(&'@').is_some();
         let directive = letters.next().unwrap_or('~').to_ascii_lowercase();
         let mut next = || {
-            values
-                .next()
-                .ok_or_else(|| Fault::error(format!("the format string has no value for its `~{directive}`")))
+            values.next().ok_or_else(|| {
+                Fault::error(format!(
+                    "the format string has no value for its `~{directive}`"
+                ))
+            })
         };
-        let mut in_radix = |radix| store.number_text(store.number_argument(next()?)?, radix, store.dialect);
+        let mut in_radix =
+            |radix| store.number_text(store.number_argument(next()?)?, radix, store.dialect);
         let piece = match directive {
             'd' => in_radix(10),
             'b' => in_radix(2),
@@ -113,7 +150,9 @@ pub fn fill(store: &Store, template: &str, values: &[Value]) -> Outcome<String> 
                 while letters.next_if(|blank| blank.is_whitespace()).is_some() {}
                 continue;
             }
-            _ => Err(Fault::error(format!("the format directive `~{directive}` is not supported"))),
+            _ => Err(Fault::error(format!(
+                "the format directive `~{directive}` is not supported"
+            ))),
         }?;
         text += &if matches!(directive, 'd' | 'b' | 'o' | 'x') != is_flipped {
             format!("{piece:>width$}")
@@ -123,7 +162,9 @@ pub fn fill(store: &Store, template: &str, values: &[Value]) -> Outcome<String> 
     }
     // Common Lisp's `format`, which the others follow, allows values to spare.
     if store.dialect == Dialect::Racket && values.next().is_some() {
-        return Err(Fault::error("the format string has too few places for its values"));
+        return Err(Fault::error(
+            "the format string has too few places for its values",
+        ));
     }
     Ok(text)
 }

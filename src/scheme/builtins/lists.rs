@@ -9,8 +9,10 @@ use crate::value::{Kind, Sameness, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::fixed("eq?", 2, |_, args| Ok((args[0] == args[1]).into())).inlined(Inline::Eq),
-    Primitive::fixed("eqv?", 2, |store, args| Ok(store.heap.same(Sameness::Eqv, args[0], args[1]).into()))
-        .inlined(Inline::Alike),
+    Primitive::fixed("eqv?", 2, |store, args| {
+        Ok(store.heap.same(Sameness::Eqv, args[0], args[1]).into())
+    })
+    .inlined(Inline::Alike),
     Primitive::fixed("equal?", 2, |store, args| {
         Ok(store.heap.same(Sameness::Equal, args[0], args[1]).into())
     })
@@ -31,9 +33,18 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(matches!(args[0], Value::FALSE | Value::GUILE_NIL).into())
     }),
     Primitive::fixed("pair?", 1, |_, args| Ok(args[0].is_pair().into())).inlined(Inline::IS_PAIR),
-    Primitive::fixed("cons", 2, |store, args| Ok(store.heap.cons(args[0], args[1]))).inlined(Inline::Cons),
-    Primitive::fixed("car", 1, |store, args| Ok(store.heap.car(pair(store, args[0])?))).inlined(Inline::CAR),
-    Primitive::fixed("cdr", 1, |store, args| Ok(store.heap.cdr(pair(store, args[0])?))).inlined(Inline::CDR),
+    Primitive::fixed("cons", 2, |store, args| {
+        Ok(store.heap.cons(args[0], args[1]))
+    })
+    .inlined(Inline::Cons),
+    Primitive::fixed("car", 1, |store, args| {
+        Ok(store.heap.car(pair(store, args[0])?))
+    })
+    .inlined(Inline::CAR),
+    Primitive::fixed("cdr", 1, |store, args| {
+        Ok(store.heap.cdr(pair(store, args[0])?))
+    })
+    .inlined(Inline::CDR),
     Primitive::fixed("set-car!", 2, |store, args| {
         store.heap.set_car(pair(store, args[0])?, args[1]);
         Ok(Value::UNSPECIFIED)
@@ -46,43 +57,66 @@ pub const PRIMITIVES: &[Primitive] = &[
     .inlined(Inline::SetPart(Side::Cdr)),
     // Only Racket has two kinds of pair. In its `sicp` language, all pairs are the mutable kind.
     Primitive::fixed("mcons", 2, |store, args| {
-        Ok(if store.dialect == Dialect::Racket && !store.has_r5rs_pairs {
-            store.heap.mutable_cons(args[0], args[1])
-        } else {
-            store.heap.cons(args[0], args[1])
-        })
+        Ok(
+            if store.dialect == Dialect::Racket && !store.has_r5rs_pairs {
+                store.heap.mutable_cons(args[0], args[1])
+            } else {
+                store.heap.cons(args[0], args[1])
+            },
+        )
     }),
     Primitive::fixed("mpair?", 1, |store, args| {
-        Ok((store.is_mutable_pair(args[0]) || (args[0].is_pair() && store.dialect != Dialect::Racket)).into())
+        Ok((store.is_mutable_pair(args[0])
+            || (args[0].is_pair() && store.dialect != Dialect::Racket))
+            .into())
     }),
-    Primitive::new("list", 0, ANY, |store, args| store.new_list(args, Value::NIL)).inlined(Inline::List),
+    Primitive::new("list", 0, ANY, |store, args| {
+        store.new_list(args, Value::NIL)
+    })
+    .inlined(Inline::List),
     Primitive::new("cons*", 1, ANY, |store, args| {
         store.new_list(&args[..args.len() - 1], args[args.len() - 1])
     }),
     Primitive::new("make-list", 1, 2, |store, args| {
-        let (count, fill) =
-            (store.count_argument(args[0])?, args.get(1).copied().unwrap_or(Value::UNSPECIFIED));
+        let (count, fill) = (
+            store.count_argument(args[0])?,
+            args.get(1).copied().unwrap_or(Value::UNSPECIFIED),
+        );
         store.reserve(count, 2 * size_of::<Value>())?;
         Ok((0..count).fold(Value::NIL, |rest, _| store.heap.cons(fill, rest)))
     }),
-    Primitive::fixed("list?", 1, |store, args| Ok((store.heap.tail(args[0]) == Value::NIL).into())),
+    Primitive::fixed("list?", 1, |store, args| {
+        Ok((store.heap.tail(args[0]) == Value::NIL).into())
+    }),
     Primitive::fixed("length", 1, |store, args| {
-        Ok(Value::count(store.heap.pairs(proper(store, args[0])?).count()))
+        Ok(Value::count(
+            store.heap.pairs(proper(store, args[0])?).count(),
+        ))
     }),
     Primitive::new("append", 0, ANY, |store, args| {
-        let Some((&last, earlier)) = args.split_last() else { return Ok(Value::NIL) };
-        earlier.iter().rev().try_fold(last, |tail, &list| store.new_list(&store.list_argument(list)?, tail))
+        let Some((&last, earlier)) = args.split_last() else {
+            return Ok(Value::NIL);
+        };
+        earlier.iter().rev().try_fold(last, |tail, &list| {
+            store.new_list(&store.list_argument(list)?, tail)
+        })
     }),
     Primitive::new("append!", 0, ANY, |store, args| {
-        let Some((&last, earlier)) = args.split_last() else { return Ok(Value::NIL) };
+        let Some((&last, earlier)) = args.split_last() else {
+            return Ok(Value::NIL);
+        };
         earlier.iter().rev().try_fold(last, |tail, &list| {
-            let Some(end) = store.heap.pairs(proper(store, list)?).last() else { return Ok(tail) };
+            let Some(end) = store.heap.pairs(proper(store, list)?).last() else {
+                return Ok(tail);
+            };
             store.heap.set_cdr(end, tail);
             Ok(list)
         })
     }),
     Primitive::fixed("reverse", 1, reverse),
-    Primitive::fixed("list-tail", 2, |store, args| drop_pairs(store, args[0], args[1])),
+    Primitive::fixed("list-tail", 2, |store, args| {
+        drop_pairs(store, args[0], args[1])
+    }),
     Primitive::fixed("list-head", 2, |store, args| {
         drop_pairs(store, args[0], args[1])?;
         let taken: Vec<Value> = store
@@ -99,22 +133,34 @@ pub const PRIMITIVES: &[Primitive] = &[
             .try_car(drop_pairs(store, args[0], args[1])?)
             .ok_or_else(|| too_short(store, args[0], args[1]))
     }),
-    Primitive::fixed("last-pair", 1, |store, args| match store.heap.pairs(args[0]).last() {
-        Some(last) if !store.heap.cdr(last).is_pair() => Ok(last),
-        _ => Err(store.expected("a list with a last pair", args[0])),
+    Primitive::fixed("last-pair", 1, |store, args| {
+        match store.heap.pairs(args[0]).last() {
+            Some(last) if !store.heap.cdr(last).is_pair() => Ok(last),
+            _ => Err(store.expected("a list with a last pair", args[0])),
+        }
     }),
     Primitive::fixed("tagged-list?", 2, |store, args| {
         Ok((store.heap.try_car(args[0]) == Some(args[1])).into())
     }),
-    Primitive::fixed("memq", 2, |store, args| member(store, Sameness::Eq, args)).inlined(Inline::Member),
-    Primitive::fixed("memv", 2, |store, args| member(store, Sameness::Eqv, args)).inlined(Inline::Member),
-    Primitive::fixed("%member", 2, |store, args| member(store, Sameness::Equal, args))
+    Primitive::fixed("memq", 2, |store, args| member(store, Sameness::Eq, args))
         .inlined(Inline::Member),
-    Primitive::fixed("assq", 2, |store, args| association(store, Sameness::Eq, args))
-        .inlined(Inline::Associate),
-    Primitive::fixed("assv", 2, |store, args| association(store, Sameness::Eqv, args)),
-    Primitive::fixed("%assoc", 2, |store, args| association(store, Sameness::Equal, args))
-        .inlined(Inline::Associate),
+    Primitive::fixed("memv", 2, |store, args| member(store, Sameness::Eqv, args))
+        .inlined(Inline::Member),
+    Primitive::fixed("%member", 2, |store, args| {
+        member(store, Sameness::Equal, args)
+    })
+    .inlined(Inline::Member),
+    Primitive::fixed("assq", 2, |store, args| {
+        association(store, Sameness::Eq, args)
+    })
+    .inlined(Inline::Associate),
+    Primitive::fixed("assv", 2, |store, args| {
+        association(store, Sameness::Eqv, args)
+    }),
+    Primitive::fixed("%assoc", 2, |store, args| {
+        association(store, Sameness::Equal, args)
+    })
+    .inlined(Inline::Associate),
 ];
 
 /// Reads the letters between `c` and `r`, last first, into the bits of an `Inline::Path`.
@@ -152,7 +198,11 @@ fn pair(store: &Store, value: Value) -> Outcome {
 }
 
 fn proper(store: &Store, list: Value) -> Outcome {
-    if store.heap.tail(list) == Value::NIL { Ok(list) } else { Err(store.expected("a list", list)) }
+    if store.heap.tail(list) == Value::NIL {
+        Ok(list)
+    } else {
+        Err(store.expected("a list", list))
+    }
 }
 
 fn reverse(store: &mut Store, arguments: &[Value]) -> Outcome {
@@ -164,21 +214,28 @@ fn reverse(store: &mut Store, arguments: &[Value]) -> Outcome {
 }
 
 fn too_short(store: &Store, list: Value, index: Value) -> Fault {
-    Fault::error(format!("index {} is out of range for {}", store.abridged(index), store.abridged(list)))
+    Fault::error(format!(
+        "index {} is out of range for {}",
+        store.abridged(index),
+        store.abridged(list)
+    ))
 }
 
 fn drop_pairs(store: &Store, list: Value, count: Value) -> Outcome {
     // Going round a circular list is allowed, but not for so long that it looks like a hang.
-    let steps =
-        Some(store.count_argument(count)?).filter(|&steps| steps < store.heap.longest_list().max(1 << 28));
-    let rest = steps.and_then(|steps| (0..steps).try_fold(list, |rest, _| store.heap.try_cdr(rest)));
+    let steps = Some(store.count_argument(count)?)
+        .filter(|&steps| steps < store.heap.longest_list().max(1 << 28));
+    let rest =
+        steps.and_then(|steps| (0..steps).try_fold(list, |rest, _| store.heap.try_cdr(rest)));
     rest.ok_or_else(|| too_short(store, list, count))
 }
 
 #[inline]
 fn member(store: &Store, sameness: Sameness, arguments: &[Value]) -> Outcome {
     let heap = &store.heap;
-    let found = heap.pairs(arguments[1]).find(|&pair| heap.same(sameness, arguments[0], heap.car(pair)));
+    let found = heap
+        .pairs(arguments[1])
+        .find(|&pair| heap.same(sameness, arguments[0], heap.car(pair)));
     found.map_or_else(|| proper(store, arguments[1]).map(|_| Value::FALSE), Ok)
 }
 

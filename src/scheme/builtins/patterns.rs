@@ -10,7 +10,9 @@ pub const PRIMITIVES: &[Primitive] = &[
     // The first match and its groups, or `#f`.
     Primitive::fixed("regexp-match", 2, |store, args| {
         let (pattern, text) = (compiled(store, args[0])?, store.string_argument(args[1])?);
-        let Some(groups) = pattern.captures(&text) else { return Ok(Value::FALSE) };
+        let Some(groups) = pattern.captures(&text) else {
+            return Ok(Value::FALSE);
+        };
         let groups: Vec<Value> = groups
             .iter()
             .map(|group| group.map_or(Value::FALSE, |group| store.heap.string(group.as_str())))
@@ -25,8 +27,9 @@ fn compiled(store: &Store, pattern: Value) -> Outcome<Regex> {
         _ => (pattern, false),
     };
     let source = store.string_argument(source)?;
-    Regex::new(&translated(&source, is_perl))
-        .map_err(|error| Fault::unsupported(&format!("the regular expression {source:?} ({error})")))
+    Regex::new(&translated(&source, is_perl)).map_err(|error| {
+        Fault::unsupported(&format!("the regular expression {source:?} ({error})"))
+    })
 }
 
 /// In `#rx`, braces and escaped letters stand for themselves. In both kinds, `.` matches a line's end.

@@ -13,9 +13,15 @@ pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("read-line", 0, 2, |store, args| {
         // These modes all drop the line's end.
         if let Some(&mode) = args.get(1)
-            && !matches!(store.symbol_argument(mode)?.name(), "any" | "any-one" | "linefeed" | "trim")
+            && !matches!(
+                store.symbol_argument(mode)?.name(),
+                "any" | "any-one" | "linefeed" | "trim"
+            )
         {
-            return Err(Fault::unsupported(&format!("the mode {}", store.abridged(mode))));
+            return Err(Fault::unsupported(&format!(
+                "the mode {}",
+                store.abridged(mode)
+            )));
         }
         take_text(store, args, |store, rest| {
             let line = rest.split('\n').next().unwrap_or(rest);
@@ -36,16 +42,21 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::new("char-ready?", 0, 1, |store, args| {
         match store.port_argument(args.first().copied().unwrap_or(store.io.cursor.input_port))? {
-            Port::Console if store.io.cursor.input == store.io.input.len() => {
-                Err(Fault::unsupported("asking whether the console has input waiting"))
-            }
+            Port::Console if store.io.cursor.input == store.io.input.len() => Err(
+                Fault::unsupported("asking whether the console has input waiting"),
+            ),
             _ => Ok(Value::TRUE),
         }
     }),
-    Primitive::new("flush-output", 0, 1, |store, _| store.io.flush().map(|()| Value::UNSPECIFIED)),
+    Primitive::new("flush-output", 0, 1, |store, _| {
+        store.io.flush().map(|()| Value::UNSPECIFIED)
+    }),
     Primitive::fixed("input-port?", 1, |store, args| {
-        Ok(matches!(store.port_argument(args[0]), Ok(Port::Console | Port::Input { .. } | Port::ClosedInput))
-            .into())
+        Ok(matches!(
+            store.port_argument(args[0]),
+            Ok(Port::Console | Port::Input { .. } | Port::ClosedInput)
+        )
+        .into())
     }),
     Primitive::fixed("output-port?", 1, |store, args| {
         Ok(matches!(
@@ -54,9 +65,15 @@ pub const PRIMITIVES: &[Primitive] = &[
         )
         .into())
     }),
-    Primitive::fixed("current-output-port", 0, |store, _| Ok(or_console(store, store.io.cursor.output_port))),
-    Primitive::fixed("current-input-port", 0, |store, _| Ok(or_console(store, store.io.cursor.input_port))),
-    Primitive::fixed("current-error-port", 0, |store, _| Ok(open(store, Port::Errors))),
+    Primitive::fixed("current-output-port", 0, |store, _| {
+        Ok(or_console(store, store.io.cursor.output_port))
+    }),
+    Primitive::fixed("current-input-port", 0, |store, _| {
+        Ok(or_console(store, store.io.cursor.input_port))
+    }),
+    Primitive::fixed("current-error-port", 0, |store, _| {
+        Ok(open(store, Port::Errors))
+    }),
     Primitive::fixed("%swap-output-port!", 1, |store, args| {
         Ok(std::mem::replace(&mut store.io.cursor.output_port, args[0]))
     }),
@@ -64,31 +81,70 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(std::mem::replace(&mut store.io.cursor.input_port, args[0]))
     }),
     Primitive::fixed("open-input-string", 1, |store, args| {
-        Ok(open(store, Port::Input { text: store.string_argument(args[0])?.into(), position: 0 }))
+        Ok(open(
+            store,
+            Port::Input {
+                text: store.string_argument(args[0])?.into(),
+                position: 0,
+            },
+        ))
     }),
     Primitive::fixed("open-output-string", 0, |store, _| {
-        Ok(open(store, Port::Output { text: String::new(), file: None }))
+        Ok(open(
+            store,
+            Port::Output {
+                text: String::new(),
+                file: None,
+            },
+        ))
     }),
-    Primitive::fixed("get-output-string", 1, |store, args| match store.port_argument(args[0])?.clone() {
-        Port::Output { text, file: None } | Port::ClosedOutput { text: Some(text) } => {
-            Ok(store.heap.string(&text))
+    Primitive::fixed("get-output-string", 1, |store, args| {
+        match store.port_argument(args[0])?.clone() {
+            Port::Output { text, file: None } | Port::ClosedOutput { text: Some(text) } => {
+                Ok(store.heap.string(&text))
+            }
+            _ => Err(store.expected("a string output port", args[0])),
         }
-        _ => Err(store.expected("a string output port", args[0])),
     }),
     Primitive::fixed("file-exists?", 1, |store, args| {
         let path = PathBuf::from(store.string_argument(args[0])?);
-        store.io.world.may_read(&path).map_err(|error| Fault::of_file(&path, &error))?;
+        store
+            .io
+            .world
+            .may_read(&path)
+            .map_err(|error| Fault::of_file(&path, &error))?;
         Ok(store.io.kind_of(&path).is_some().into())
     }),
     Primitive::fixed("open-input-file", 1, |store, args| {
         let path = PathBuf::from(store.string_argument(args[0])?);
-        let bytes = store.io.read_file(&path).map_err(|error| Fault::of_file(&path, &error))?;
-        Ok(open(store, Port::Input { text: decode::decode(&bytes).text.into(), position: 0 }))
+        let bytes = store
+            .io
+            .read_file(&path)
+            .map_err(|error| Fault::of_file(&path, &error))?;
+        Ok(open(
+            store,
+            Port::Input {
+                text: decode::decode(&bytes).text.into(),
+                position: 0,
+            },
+        ))
     }),
     Primitive::new("open-output-file", 1, Primitive::ANY, |store, args| {
-        let (path, mode) = (PathBuf::from(store.string_argument(args[0])?), write_mode(store, &args[1..])?);
-        store.io.write_file(&path, mode, "").map_err(|error| Fault::of_file(&path, &error))?;
-        Ok(open(store, Port::Output { text: String::new(), file: Some(path) }))
+        let (path, mode) = (
+            PathBuf::from(store.string_argument(args[0])?),
+            write_mode(store, &args[1..])?,
+        );
+        store
+            .io
+            .write_file(&path, mode, "")
+            .map_err(|error| Fault::of_file(&path, &error))?;
+        Ok(open(
+            store,
+            Port::Output {
+                text: String::new(),
+                file: Some(path),
+            },
+        ))
     }),
     Primitive::fixed("close-port", 1, close),
     Primitive::fixed("close-input-port", 1, close),
@@ -98,15 +154,26 @@ pub const PRIMITIVES: &[Primitive] = &[
 /// Takes MIT's flag, Racket's `#:exists`, Chez's bare symbols and Chicken's `#:append`. An option that
 /// is not understood is refused, since guessing could empty a file.
 fn write_mode(store: &Store, options: &[Value]) -> Outcome<WriteMode> {
-    let mut mode = if store.dialect == Dialect::Racket { WriteMode::Create } else { WriteMode::Replace };
+    let mut mode = if store.dialect == Dialect::Racket {
+        WriteMode::Create
+    } else {
+        WriteMode::Replace
+    };
     for &option in options {
         mode = match (option, option.as_symbol().map(Symbol::name)) {
             (Value::TRUE, _) | (_, Some("append" | "#:append")) => WriteMode::Append,
-            (Value::FALSE, _) | (_, Some("replace" | "truncate" | "truncate/replace")) => WriteMode::Replace,
+            (Value::FALSE, _) | (_, Some("replace" | "truncate" | "truncate/replace")) => {
+                WriteMode::Replace
+            }
             (_, Some("error")) => WriteMode::Create,
             (Value::DEFAULT, _)
             | (_, Some("#:exists" | "#:mode" | "text" | "binary" | "#:text" | "#:binary")) => mode,
-            _ => return Err(Fault::error(format!("the option {} is not supported", store.abridged(option)))),
+            _ => {
+                return Err(Fault::error(format!(
+                    "the option {} is not supported",
+                    store.abridged(option)
+                )));
+            }
         };
     }
     Ok(mode)
@@ -119,7 +186,9 @@ fn close(store: &mut Store, arguments: &[Value]) -> Outcome {
         match &mut **port {
             Port::Input { .. } => **port = Port::ClosedInput,
             Port::Output { text, file: None } => {
-                **port = Port::ClosedOutput { text: Some(std::mem::take(text)) }
+                **port = Port::ClosedOutput {
+                    text: Some(std::mem::take(text)),
+                }
             }
             Port::Output { .. } => **port = Port::ClosedOutput { text: None },
             _ => {}
@@ -133,11 +202,17 @@ fn open(store: &mut Store, port: Port) -> Value {
 }
 
 fn or_console(store: &mut Store, redirection: Value) -> Value {
-    if redirection.is_true() { redirection } else { open(store, Port::Console) }
+    if redirection.is_true() {
+        redirection
+    } else {
+        open(store, Port::Console)
+    }
 }
 
 fn first_character(text: &str) -> (Value, usize) {
-    text.chars().next().map_or((Value::EOF, 0), |first| (Value::character(first), first.len_utf8()))
+    text.chars().next().map_or((Value::EOF, 0), |first| {
+        (Value::character(first), first.len_utf8())
+    })
 }
 
 fn take_text(store: &mut Store, arguments: &[Value], take: Taker) -> Outcome {
@@ -146,10 +221,22 @@ fn take_text(store: &mut Store, arguments: &[Value], take: Taker) -> Outcome {
 
 fn read(store: &mut Store, arguments: &[Value]) -> Outcome {
     let mut balance = None;
-    let is_enough =
-        |text: &str, start: usize| balance.get_or_insert(Balance::starting_at(start)).reaches_datum(text);
+    let is_enough = |text: &str, start: usize| {
+        balance
+            .get_or_insert(Balance::starting_at(start))
+            .reaches_datum(text)
+    };
     let is_from_console = arguments.is_empty() && !store.io.cursor.input_port.is_true();
-    take_from(store, arguments, is_enough, if is_from_console { read_placed_datum } else { read_datum })
+    take_from(
+        store,
+        arguments,
+        is_enough,
+        if is_from_console {
+            read_placed_datum
+        } else {
+            read_datum
+        },
+    )
 }
 
 /// A list from the console may be a program, so it is read a second time to give it places.
@@ -161,10 +248,18 @@ fn read_placed_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
     if !value.is_pair() || column > LAST_PLACED_COLUMN {
         return Ok((value, used));
     }
-    let file = store.sources.add("<input>", &(" ".repeat(column) + &rest[..used]));
-    store.sources.set_first_line(file, store.io.cursor.input_line);
+    let file = store
+        .sources
+        .add("<input>", &(" ".repeat(column) + &rest[..used]));
+    store
+        .sources
+        .set_first_line(file, store.io.cursor.input_line);
     Ok((
-        store.read_forms(file, 0).ok().and_then(|forms| forms.last().map(|form| form.value)).unwrap_or(value),
+        store
+            .read_forms(file, 0)
+            .ok()
+            .and_then(|forms| forms.last().map(|form| form.value))
+            .unwrap_or(value),
         used,
     ))
 }
@@ -174,13 +269,21 @@ fn read_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
     reader.fold_case = store.dialect.habits().folds_case;
     loop {
         match reader.read(&mut store.heap) {
-            Ok(form) => return Ok((form.map_or(Value::EOF, |form| form.value), reader.position())),
+            Ok(form) => {
+                return Ok((
+                    form.map_or(Value::EOF, |form| form.value),
+                    reader.position(),
+                ));
+            }
             // One parenthesis too many at a prompt is harmless, and MIT Scheme ignores it too.
             Err(error) if error.kind == ReadErrorKind::StrayCloser => {}
             Err(error) => {
                 let line = rest[error.datum_start..].lines().next().unwrap_or("");
                 let excerpt = &line[..line.floor_char_boundary(60)];
-                return Err(Fault::error(format!("in the input `{excerpt}`: {}", error.message)));
+                return Err(Fault::error(format!(
+                    "in the input `{excerpt}`: {}",
+                    error.message
+                )));
             }
         }
     }
@@ -195,14 +298,20 @@ fn take_from(
     is_enough: impl FnMut(&str, usize) -> bool,
     take: Taker,
 ) -> Outcome {
-    let source = arguments.first().copied().unwrap_or(store.io.cursor.input_port);
+    let source = arguments
+        .first()
+        .copied()
+        .unwrap_or(store.io.cursor.input_port);
     match store.port_argument(source)?.clone() {
         Port::Console => take_from_console(store, is_enough, take),
         Port::Input { text, position } if position == text.len() => Ok(Value::EOF),
         Port::Input { text, position } => {
             let (value, used) = take(store, &text[position..])?;
             if let Some(Object::Port(port)) = store.heap.object_mut(source) {
-                **port = Port::Input { text, position: position + used };
+                **port = Port::Input {
+                    text,
+                    position: position + used,
+                };
             }
             Ok(value)
         }
@@ -224,7 +333,11 @@ fn take_from_console(
             store.reserve(store.io.input.len(), 1)?;
         }
         let input = std::mem::take(&mut store.io.input);
-        let taken = if start < input.len() { take(store, &input[start..]) } else { Ok((Value::EOF, 0)) };
+        let taken = if start < input.len() {
+            take(store, &input[start..])
+        } else {
+            Ok((Value::EOF, 0))
+        };
         // Input that cannot be read is dropped, or a loop that reports the error would meet it for ever.
         let end = taken.as_ref().map_or(input.len(), |(_, used)| start + used);
         store.io.input = input;

@@ -7,10 +7,16 @@ use crate::value::{Object, RecordType, Transparency, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::new("%record", 1, ANY, |store, args| {
-        Ok(store.heap.record(store.symbol_argument(args[0])?, &args[1..]))
+        Ok(store
+            .heap
+            .record(store.symbol_argument(args[0])?, &args[1..]))
     }),
     Primitive::fixed("%record?", 2, |store, args| {
-        Ok(store.heap.as_record(args[0], store.symbol_argument(args[1])?).is_some().into())
+        Ok(store
+            .heap
+            .as_record(args[0], store.symbol_argument(args[1])?)
+            .is_some()
+            .into())
     }),
     Primitive::fixed("%record-fields", 2, |store, args| {
         let fields = fields(store, args)?.to_vec();
@@ -29,9 +35,14 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::fixed("%record-type", 4, record_type),
     Primitive::fixed("%record-type-fields", 1, |store, args| {
-        let fields =
-            store.heap.record_type(store.symbol_argument(args[0])?).map_or(&[][..], |known| &known.fields);
-        store.new_list(&fields.iter().copied().map(Value::from).collect::<Vec<_>>(), Value::NIL)
+        let fields = store
+            .heap
+            .record_type(store.symbol_argument(args[0])?)
+            .map_or(&[][..], |known| &known.fields);
+        store.new_list(
+            &fields.iter().copied().map(Value::from).collect::<Vec<_>>(),
+            Value::NIL,
+        )
     }),
 ];
 
@@ -51,12 +62,27 @@ fn record_type(store: &mut Store, arguments: &[Value]) -> Outcome {
         _ => Transparency::Opaque,
     };
     let name = store.symbol_argument(arguments[0])?;
-    Ok(store.heap.add_record_type(name, RecordType { parent, fields, transparency }).into())
+    Ok(store
+        .heap
+        .add_record_type(
+            name,
+            RecordType {
+                parent,
+                fields,
+                transparency,
+            },
+        )
+        .into())
 }
 
 /// The arguments begin with a record and the kind that it must be.
 fn fields<'a>(store: &'a Store, arguments: &[Value]) -> Outcome<&'a [Value]> {
     let kind = store.symbol_argument(arguments[1])?;
-    let wrong = || store.expected(&format!("a {}", kind.name().trim_matches(['<', '>'])), arguments[0]);
+    let wrong = || {
+        store.expected(
+            &format!("a {}", kind.name().trim_matches(['<', '>'])),
+            arguments[0],
+        )
+    };
     store.heap.as_record(arguments[0], kind).ok_or_else(wrong)
 }

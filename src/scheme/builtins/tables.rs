@@ -12,10 +12,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(store.heap.table(TableKind::Plain, Sameness::Eqv))
     }),
     Primitive::fixed("hash-table?", 1, |store, args| {
-        Ok(store.heap.as_table(args[0]).is_some_and(|table| !table.kind.is_set()).into())
+        Ok(store
+            .heap
+            .as_table(args[0])
+            .is_some_and(|table| !table.kind.is_set())
+            .into())
     }),
     Primitive::fixed("hash-table-ref/default", 3, |store, args| {
-        Ok(store.heap.table_get(hash_table(store, args[0])?, args[1]).unwrap_or(args[2]))
+        Ok(store
+            .heap
+            .table_get(hash_table(store, args[0])?, args[1])
+            .unwrap_or(args[2]))
     }),
     Primitive::fixed("hash-table-set!", 3, change),
     Primitive::fixed("hash-table-delete!", 2, change),
@@ -24,13 +31,18 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::fixed("hash-table->alist", 1, |store, args| {
         let entries: Vec<(Value, Value)> = hash_table(store, args[0])?.entries().collect();
-        let entries: Vec<Value> =
-            entries.into_iter().map(|(key, value)| store.heap.cons(key, value)).collect();
+        let entries: Vec<Value> = entries
+            .into_iter()
+            .map(|(key, value)| store.heap.cons(key, value))
+            .collect();
         store.new_list(&entries, Value::NIL)
     }),
     // The rest take any kind of table, and the library checks which it is.
     Primitive::fixed("%table-kind", 1, |store, args| {
-        Ok(store.heap.as_table(args[0]).map_or(Value::FALSE, |table| Value::named(table.kind.name())))
+        Ok(store
+            .heap
+            .as_table(args[0])
+            .map_or(Value::FALSE, |table| Value::named(table.kind.name())))
     }),
     Primitive::fixed("%copy-table", 2, |store, args| {
         let name = store.symbol_argument(args[1])?.name();
@@ -38,7 +50,10 @@ pub const PRIMITIVES: &[Primitive] = &[
         let kind = kind.ok_or_else(|| store.expected("a kind of table", args[1]))?;
         let original = any_table(store, args[0])?;
         store.reserve(original.buckets.len(), Object::TABLE_ENTRY_BYTES)?;
-        let copy = Table { kind, ..original.clone() };
+        let copy = Table {
+            kind,
+            ..original.clone()
+        };
         Ok(store.heap.add(Object::Table(Box::new(copy))))
     }),
     Primitive::new("%table-change!", 2, 3, |store, args| {
@@ -46,20 +61,33 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok(args[0])
     }),
     Primitive::fixed("%table-has?", 2, |store, args| {
-        Ok(store.heap.table_get(any_table(store, args[0])?, args[1]).is_some().into())
+        Ok(store
+            .heap
+            .table_get(any_table(store, args[0])?, args[1])
+            .is_some()
+            .into())
     }),
     Primitive::fixed("%table-keys", 1, |store, args| {
-        let keys: Vec<Value> = any_table(store, args[0])?.entries().map(|(key, _)| key).collect();
+        let keys: Vec<Value> = any_table(store, args[0])?
+            .entries()
+            .map(|(key, _)| key)
+            .collect();
         store.new_list(&keys, Value::NIL)
     }),
 ];
 
 fn any_table(store: &Store, value: Value) -> Outcome<&Table> {
-    store.heap.as_table(value).ok_or_else(|| store.expected("a hash table", value))
+    store
+        .heap
+        .as_table(value)
+        .ok_or_else(|| store.expected("a hash table", value))
 }
 
 fn hash_table(store: &Store, value: Value) -> Outcome<&Table> {
-    let table = store.heap.as_table(value).filter(|table| !table.kind.is_set());
+    let table = store
+        .heap
+        .as_table(value)
+        .filter(|table| !table.kind.is_set());
     table.ok_or_else(|| store.expected("a hash table", value))
 }
 
@@ -68,6 +96,8 @@ fn change(store: &mut Store, arguments: &[Value]) -> Outcome {
     if hash_table(store, arguments[0])?.kind == TableKind::ImmutableHash {
         return Err(store.expected("a mutable hash table", arguments[0]));
     }
-    store.heap.table_set(arguments[0], arguments[1], arguments.get(2).copied());
+    store
+        .heap
+        .table_set(arguments[0], arguments[1], arguments.get(2).copied());
     Ok(Value::UNSPECIFIED)
 }

@@ -10,8 +10,14 @@ use crate::value::{Kind, Object, Symbol, Value};
 macro_rules! ordering {
     ($name:expr, $comparison:ident, $key:expr) => {
         Primitive::new($name, 1, ANY, |store, args| {
-            let keys = args.iter().map(|&argument| $key(store, argument)).collect::<Outcome<Vec<_>>>()?;
-            Ok(keys.windows(2).all(|pair| Comparison::$comparison.holds(pair[0].cmp(&pair[1]))).into())
+            let keys = args
+                .iter()
+                .map(|&argument| $key(store, argument))
+                .collect::<Outcome<Vec<_>>>()?;
+            Ok(keys
+                .windows(2)
+                .all(|pair| Comparison::$comparison.holds(pair[0].cmp(&pair[1])))
+                .into())
         })
     };
 }
@@ -30,7 +36,9 @@ macro_rules! with_orderings {
 
 macro_rules! character_test {
     ($name:literal, $test:ident) => {
-        Primitive::fixed($name, 1, |store, args| Ok(store.character_argument(args[0])?.$test().into()))
+        Primitive::fixed($name, 1, |store, args| {
+            Ok(store.character_argument(args[0])?.$test().into())
+        })
     };
 }
 
@@ -74,31 +82,45 @@ pub const PRIMITIVES: &[Primitive] = with_orderings! {
 };
 
 fn generate_symbol(store: &mut Store, arguments: &[Value]) -> Outcome {
-    let prefix =
-        arguments.first().map_or(Ok("g".to_owned()), |&prefix| store.print(prefix, Notation::Display))?;
+    let prefix = arguments.first().map_or(Ok("g".to_owned()), |&prefix| {
+        store.print(prefix, Notation::Display)
+    })?;
     store.io.cursor.generated_symbols += 1;
-    Ok(Symbol::new(&format!("{prefix}{}", store.io.cursor.generated_symbols)).fresh_copy().into())
+    Ok(
+        Symbol::new(&format!("{prefix}{}", store.io.cursor.generated_symbols))
+            .fresh_copy()
+            .into(),
+    )
 }
 
 fn integer_to_character(store: &mut Store, arguments: &[Value]) -> Outcome {
-    let character = u32::try_from(store.count_argument(arguments[0])?).ok().and_then(char::from_u32);
-    character.map(Value::character).ok_or_else(|| store.expected("a Unicode code point", arguments[0]))
+    let character = u32::try_from(store.count_argument(arguments[0])?)
+        .ok()
+        .and_then(char::from_u32);
+    character
+        .map(Value::character)
+        .ok_or_else(|| store.expected("a Unicode code point", arguments[0]))
 }
 
 fn make_string(store: &mut Store, arguments: &[Value]) -> Outcome {
     let length = store.count_argument(arguments[0])?;
-    let fill = arguments.get(1).map_or(Ok(' '), |&fill| store.character_argument(fill))?;
+    let fill = arguments
+        .get(1)
+        .map_or(Ok(' '), |&fill| store.character_argument(fill))?;
     store.reserve(length, size_of::<char>())?;
     Ok(store.heap.add(Object::String(vec![fill; length])))
 }
 
 fn string_ref(store: &mut Store, arguments: &[Value]) -> Outcome {
     let text = store.characters_argument(arguments[0])?;
-    Ok(Value::character(text[store.index_argument(arguments[1], text.len())?]))
+    Ok(Value::character(
+        text[store.index_argument(arguments[1], text.len())?],
+    ))
 }
 
 fn string_set(store: &mut Store, arguments: &[Value]) -> Outcome {
-    let index = store.index_argument(arguments[1], store.characters_argument(arguments[0])?.len())?;
+    let index =
+        store.index_argument(arguments[1], store.characters_argument(arguments[0])?.len())?;
     let character = store.character_argument(arguments[2])?;
     if let Some(Object::String(text)) = store.heap.object_mut(arguments[0]) {
         text[index] = character;
@@ -113,40 +135,60 @@ fn substring(store: &mut Store, arguments: &[Value]) -> Outcome {
 }
 
 fn string_append(store: &mut Store, arguments: &[Value]) -> Outcome {
-    let parts = arguments.iter().map(|&part| store.characters_argument(part)).collect::<Outcome<Vec<_>>>()?;
+    let parts = arguments
+        .iter()
+        .map(|&part| store.characters_argument(part))
+        .collect::<Outcome<Vec<_>>>()?;
     store.reserve(parts.iter().map(|part| part.len()).sum(), size_of::<char>())?;
     let whole = parts.concat();
     Ok(store.heap.add(Object::String(whole)))
 }
 
 fn string_to_list(store: &mut Store, arguments: &[Value]) -> Outcome {
-    let items: Vec<Value> =
-        store.characters_argument(arguments[0])?.iter().copied().map(Value::character).collect();
+    let items: Vec<Value> = store
+        .characters_argument(arguments[0])?
+        .iter()
+        .copied()
+        .map(Value::character)
+        .collect();
     store.new_list(&items, Value::NIL)
 }
 
 fn list_to_string(store: &mut Store, arguments: &[Value]) -> Outcome {
     let items = store.list_argument(arguments[0])?;
-    let text = items.into_iter().map(|item| store.character_argument(item)).collect::<Outcome<_>>()?;
+    let text = items
+        .into_iter()
+        .map(|item| store.character_argument(item))
+        .collect::<Outcome<_>>()?;
     Ok(store.heap.add(Object::String(text)))
 }
 
 fn search(store: &mut Store, arguments: &[Value]) -> Outcome {
-    let (pattern, text) = (store.string_argument(arguments[0])?, store.characters_argument(arguments[1])?);
+    let (pattern, text) = (
+        store.string_argument(arguments[0])?,
+        store.characters_argument(arguments[1])?,
+    );
     let range = store.range_arguments(&arguments[2..], text.len())?;
     let searched = String::from_iter(&text[range.clone()]);
-    Ok(searched
-        .find(&pattern)
-        .map_or(Value::FALSE, |at| Value::count(range.start + searched[..at].chars().count())))
+    Ok(searched.find(&pattern).map_or(Value::FALSE, |at| {
+        Value::count(range.start + searched[..at].chars().count())
+    }))
 }
 
 /// The separator is Guile's character or Racket's string; with none, it is any white space.
 fn split(store: &mut Store, arguments: &[Value]) -> Outcome {
     let text = store.string_argument(arguments[0])?;
-    let separator =
-        arguments.get(1).map(|&separator| store.print(separator, Notation::Display)).transpose()?;
-    let parts: Vec<&str> = separator
-        .map_or_else(|| text.split_whitespace().collect(), |separator| text.split(&separator).collect());
-    let parts: Vec<Value> = parts.into_iter().map(|part| store.heap.string(part)).collect();
+    let separator = arguments
+        .get(1)
+        .map(|&separator| store.print(separator, Notation::Display))
+        .transpose()?;
+    let parts: Vec<&str> = separator.map_or_else(
+        || text.split_whitespace().collect(),
+        |separator| text.split(&separator).collect(),
+    );
+    let parts: Vec<Value> = parts
+        .into_iter()
+        .map(|part| store.heap.string(part))
+        .collect();
     store.new_list(&parts, Value::NIL)
 }

@@ -65,20 +65,31 @@ impl Aliases {
 impl Expander<'_> {
     pub(super) fn alias(&mut self, origin: Origin) -> Symbol {
         let aliases = &mut self.host.aliases;
-        *aliases.by_use.entry((origin.mark, origin.name)).or_insert_with(|| {
-            let spare = aliases.spare.get_mut(origin.name.name()).and_then(Vec::pop);
-            let alias = spare.unwrap_or_else(|| origin.name.fresh_copy());
-            aliases.origins.insert(alias, origin);
-            self.aliases.symbols.push(alias);
-            alias
-        })
+        *aliases
+            .by_use
+            .entry((origin.mark, origin.name))
+            .or_insert_with(|| {
+                let spare = aliases.spare.get_mut(origin.name.name()).and_then(Vec::pop);
+                let alias = spare.unwrap_or_else(|| origin.name.fresh_copy());
+                aliases.origins.insert(alias, origin);
+                self.aliases.symbols.push(alias);
+                alias
+            })
     }
 
     /// A name for a built-in that no binding can capture.
     pub(super) fn built_in_name(&mut self, name: &str) -> Value {
-        let environment = Environment { module: ModuleId::BUILT_IN, level: 0 };
+        let environment = Environment {
+            module: ModuleId::BUILT_IN,
+            level: 0,
+        };
         let mark = self.host.aliases.new_mark();
-        self.alias(Origin { name: Symbol::new(name), environment, mark }).into()
+        self.alias(Origin {
+            name: Symbol::new(name),
+            environment,
+            mark,
+        })
+        .into()
     }
 
     /// The symbol that an alias was made from.
@@ -95,7 +106,10 @@ impl Expander<'_> {
             self.host.aliases.origin(origin.name)
         });
         let origins: Vec<Origin> = origins.collect();
-        origins.into_iter().rev().fold(name, |name, origin| self.alias(Origin { name, ..origin }))
+        origins
+            .into_iter()
+            .rev()
+            .fold(name, |name, origin| self.alias(Origin { name, ..origin }))
     }
 
     pub(super) fn without_aliases(&mut self, datum: Value) -> Value {
@@ -111,12 +125,17 @@ impl Expander<'_> {
         datum: Value,
         change: impl Fn(&mut Self, Symbol) -> Symbol,
     ) -> Value {
-        let (mut pending, mut containers, mut seen) = (vec![datum], Vec::new(), FxHashSet::default());
+        let (mut pending, mut containers, mut seen) =
+            (vec![datum], Vec::new(), FxHashSet::default());
         let mut replacements: FxHashMap<Value, Value> = FxHashMap::default();
         while let Some(part) = pending.pop() {
             if let Some(name) = part.as_symbol() {
-                replacements.extend(Some((part, change(self, name).into())).filter(|(old, new)| old != new));
-            } else if (part.is_pair() || self.store.heap.as_vector(part).is_some()) && seen.insert(part) {
+                replacements.extend(
+                    Some((part, change(self, name).into())).filter(|(old, new)| old != new),
+                );
+            } else if (part.is_pair() || self.store.heap.as_vector(part).is_some())
+                && seen.insert(part)
+            {
                 containers.push(part);
                 match self.store.heap.split(part) {
                     Some((car, cdr)) => pending.extend([cdr, car]),
@@ -129,8 +148,11 @@ impl Expander<'_> {
         }
         let heap = &mut self.store.heap;
         for &part in &containers {
-            let copy =
-                if part.is_pair() { heap.cons(part, part) } else { heap.add(Object::Vector(Vec::new())) };
+            let copy = if part.is_pair() {
+                heap.cons(part, part)
+            } else {
+                heap.add(Object::Vector(Vec::new()))
+            };
             heap.copy_places(part, copy);
             replacements.insert(part, copy);
         }
@@ -140,7 +162,13 @@ impl Expander<'_> {
                 heap.set_car(replaced(part), replaced(car));
                 heap.set_cdr(replaced(part), replaced(cdr));
             } else {
-                let items = heap.as_vector(part).unwrap_or_default().iter().copied().map(replaced).collect();
+                let items = heap
+                    .as_vector(part)
+                    .unwrap_or_default()
+                    .iter()
+                    .copied()
+                    .map(replaced)
+                    .collect();
                 if let Some(copy) = heap.object_mut(replaced(part)) {
                     *copy = Object::Vector(items);
                 }

@@ -11,7 +11,11 @@ use crate::value::{Symbol, Value};
 /// What a definition gives its name.
 enum Definiens {
     Value(Form),
-    Procedure { parameters: Form, body: Vec<Form>, whole: Form },
+    Procedure {
+        parameters: Form,
+        body: Vec<Form>,
+        whole: Form,
+    },
 }
 
 enum Step {
@@ -45,23 +49,34 @@ impl Expander<'_> {
         rest: Option<Form>,
         body: &[Form],
     ) -> Expansion {
-        self.scopes.lambdas.push(OpenLambda { number: self.scopes.lambdas_begun, itself, free: Vec::new() });
+        self.scopes.lambdas.push(OpenLambda {
+            number: self.scopes.lambdas_begun,
+            itself,
+            free: Vec::new(),
+        });
         self.scopes.lambdas_begun += 1;
         self.scopes.open();
         let mut parameters = Vec::new();
         for &form in required.iter().chain(&rest) {
             let parameter = self.name(form)?;
             if self.scopes.innermost(parameter).is_some() {
-                return Err(mistake(form, format!("the parameter `{parameter}` appears twice")));
+                return Err(mistake(
+                    form,
+                    format!("the parameter `{parameter}` appears twice"),
+                ));
             }
             parameters.push(self.bind(parameter));
         }
         let body = self.body(body);
         self.scopes.close();
-        let free = self.scopes.lambdas.pop().map_or(Vec::new(), |lambda| lambda.free);
+        let free = self
+            .scopes
+            .lambdas
+            .pop()
+            .map_or(Vec::new(), |lambda| lambda.free);
         // MIT Scheme gives each procedure that it prints a number of its own.
-        let is_distinct =
-            self.host.globals.dialect(self.module) == Dialect::Mit && !self.scopes.lambdas.is_empty();
+        let is_distinct = self.host.globals.dialect(self.module) == Dialect::Mit
+            && !self.scopes.lambdas.is_empty();
         Ok(Expr::Lambda(Box::new(Lambda {
             name,
             itself,
@@ -77,7 +92,10 @@ impl Expander<'_> {
         let items = self.items(form)?;
         let (mut header, mut body) = match items[1..] {
             [name] if name.value.is_symbol() => {
-                return Ok((self.name(name)?, Definiens::Value(Form::unplaced(Value::UNSPECIFIED))));
+                return Ok((
+                    self.name(name)?,
+                    Definiens::Value(Form::unplaced(Value::UNSPECIFIED)),
+                ));
             }
             [name, value] if name.value.is_symbol() => {
                 return Ok((self.name(name)?, Definiens::Value(value)));
@@ -89,7 +107,14 @@ impl Expander<'_> {
         for _ in 0..super::MAX_DEPTH {
             let (name, parameters) = self.split(header);
             if !name.value.is_pair() {
-                return Ok((self.name(name)?, Definiens::Procedure { parameters, body, whole: form }));
+                return Ok((
+                    self.name(name)?,
+                    Definiens::Procedure {
+                        parameters,
+                        body,
+                        whole: form,
+                    },
+                ));
             }
             (header, body) = (name, vec![self.lambda_form(parameters, &body, form)]);
         }
@@ -98,14 +123,23 @@ impl Expander<'_> {
 
     fn defined_value(&mut self, name: Symbol, itself: Option<Local>, definiens: Definiens) -> Expr {
         self.guarded(|expander| match definiens {
-            Definiens::Procedure { parameters, body, whole } => expander
-                .nested(whole, |expander| expander.lambda(Some(name), itself, parameters, &body, whole)),
+            Definiens::Procedure {
+                parameters,
+                body,
+                whole,
+            } => expander.nested(whole, |expander| {
+                expander.lambda(Some(name), itself, parameters, &body, whole)
+            }),
             Definiens::Value(form) => {
-                match (expander.keyword_of(form), form.items(&expander.store.heap).as_deref()) {
-                    (Some(Keyword::Special(Special::Lambda)), Some([_, parameters, body @ ..])) => expander
-                        .nested(form, |expander| {
+                match (
+                    expander.keyword_of(form),
+                    form.items(&expander.store.heap).as_deref(),
+                ) {
+                    (Some(Keyword::Special(Special::Lambda)), Some([_, parameters, body @ ..])) => {
+                        expander.nested(form, |expander| {
                             expander.lambda(Some(name), itself, *parameters, body, form)
-                        }),
+                        })
+                    }
                     _ => Ok(expander.expression(form)),
                 }
             }
@@ -114,13 +148,25 @@ impl Expander<'_> {
 
     pub(super) fn global_definition(&mut self, form: Form) -> Expansion {
         if self.scopes.level() > 0 {
-            return Err(mistake(form, "a definition cannot stand here, where a value is needed"));
+            return Err(mistake(
+                form,
+                "a definition cannot stand here, where a value is needed",
+            ));
         }
         let (name, definiens) = self.definition(form)?;
         let (slot, name) = (self.declare_global(name), self.original(name));
-        self.definitions.push(Definition { name, slot, span: form.span });
+        self.definitions.push(Definition {
+            name,
+            slot,
+            span: form.span,
+        });
         let value = Box::new(self.defined_value(name, None, definiens));
-        Ok(Expr::SetGlobal { slot, value, defines: true, span: form.span })
+        Ok(Expr::SetGlobal {
+            slot,
+            value,
+            defines: true,
+            span: form.span,
+        })
     }
 
     /// A sequence in which definitions are global at top level, and local anywhere else.
@@ -148,11 +194,20 @@ impl Expander<'_> {
         });
         let sequence = Expr::sequence(steps.collect());
         self.scopes.close();
-        if locals.is_empty() { sequence } else { Expr::Scope(locals, Box::new(sequence)) }
+        if locals.is_empty() {
+            sequence
+        } else {
+            Expr::Scope(locals, Box::new(sequence))
+        }
     }
 
     /// Expands a form of a body just far enough to find its definitions.
-    fn scan(&mut self, form: Form, steps: &mut Vec<Step>, locals: &mut Vec<Local>) -> Expansion<()> {
+    fn scan(
+        &mut self,
+        form: Form,
+        steps: &mut Vec<Step>,
+        locals: &mut Vec<Local>,
+    ) -> Expansion<()> {
         match self.keyword_of(form) {
             Some(keyword @ (Keyword::Rules(_) | Keyword::Procedure(_))) => {
                 let expanded = self.apply_macro(&keyword, form)?;
@@ -165,7 +220,10 @@ impl Expander<'_> {
             }
             Some(Keyword::Special(Special::Define)) => {
                 let (name, definiens) = self.definition(form)?;
-                steps.push(Step::Definition(self.declare_local(name, locals), definiens));
+                steps.push(Step::Definition(
+                    self.declare_local(name, locals),
+                    definiens,
+                ));
             }
             Some(Keyword::Special(Special::DefineSyntax)) => {
                 self.special(Special::DefineSyntax, form)?;
@@ -196,19 +254,22 @@ impl Expander<'_> {
     pub(super) fn bindings(&self, list: Form) -> Expansion<Vec<(Form, Form)>> {
         let binding = |form: Form| match form.items(&self.store.heap).as_deref() {
             Some(&[name, value]) if name.value.is_symbol() => Ok((name, value)),
-            Some(&[name]) if name.value.is_symbol() => Ok((name, Form::unplaced(Value::UNSPECIFIED))),
-            _ => Err(Box::new(
-                mistake(form, "malformed binding")
-                    .help("each binding is (NAME VALUE), inside one list of them all"),
-            )),
+            Some(&[name]) if name.value.is_symbol() => {
+                Ok((name, Form::unplaced(Value::UNSPECIFIED)))
+            }
+            _ => Err(Box::new(mistake(form, "malformed binding").help(
+                "each binding is (NAME VALUE), inside one list of them all",
+            ))),
         };
         self.items(list)?.into_iter().map(binding).collect()
     }
 
     pub(super) fn let_form(&mut self, list: Form, body: &[Form], is_sequential: bool) -> Expansion {
         let (bindings, mark) = (self.bindings(list)?, self.scopes.mark());
-        let early_values: Vec<Option<Expr>> =
-            bindings.iter().map(|&(_, value)| (!is_sequential).then(|| self.expression(value))).collect();
+        let early_values: Vec<Option<Expr>> = bindings
+            .iter()
+            .map(|&(_, value)| (!is_sequential).then(|| self.expression(value)))
+            .collect();
         let mut bound = Vec::new();
         for ((name, form), value) in bindings.into_iter().zip(early_values) {
             let value = value.unwrap_or_else(|| self.expression(form));
@@ -242,7 +303,13 @@ impl Expander<'_> {
         Ok(Expr::Scope(locals, Box::new(Expr::sequence(steps))))
     }
 
-    pub(super) fn named_let(&mut self, name: Form, list: Form, body: &[Form], whole: Form) -> Expansion {
+    pub(super) fn named_let(
+        &mut self,
+        name: Form,
+        list: Form,
+        body: &[Form],
+        whole: Form,
+    ) -> Expansion {
         let name = self.name(name)?;
         let (parameters, values): (Vec<Form>, Vec<Form>) = self.bindings(list)?.into_iter().unzip();
         let operands = self.expressions(&values);

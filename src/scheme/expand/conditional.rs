@@ -7,7 +7,16 @@ use crate::value::{Kind, Value, sym};
 
 fn any_of(mut tests: Vec<Expr>) -> Expr {
     let last = tests.pop().unwrap_or(Expr::Constant(Value::FALSE));
-    Expr::Cond(tests.into_iter().map(|test| Clause { test, consequent: None }).collect(), Box::new(last))
+    Expr::Cond(
+        tests
+            .into_iter()
+            .map(|test| Clause {
+                test,
+                consequent: None,
+            })
+            .collect(),
+        Box::new(last),
+    )
 }
 
 impl Expander<'_> {
@@ -17,12 +26,18 @@ impl Expander<'_> {
 
     /// The first element of a clause, and the others.
     fn clause(&self, form: Form) -> Expansion<(Form, Vec<Form>)> {
-        let mut items = form.items(&self.store.heap).filter(|items| !items.is_empty()).ok_or_else(|| {
-            mistake(
-                form,
-                format!("expected a clause in parentheses, but found {}", self.store.abridged(form.value)),
-            )
-        })?;
+        let mut items = form
+            .items(&self.store.heap)
+            .filter(|items| !items.is_empty())
+            .ok_or_else(|| {
+                mistake(
+                    form,
+                    format!(
+                        "expected a clause in parentheses, but found {}",
+                        self.store.abridged(form.value)
+                    ),
+                )
+            })?;
         Ok((items.remove(0), items))
     }
 
@@ -46,7 +61,11 @@ impl Expander<'_> {
             let test = self.expression(test);
             if let Some(receiver) = self.receiver(&body) {
                 let tested = self.temporary(sym::ARROW);
-                let call = Expr::call(self.expression(receiver), vec![Expr::Local(tested, None)], form.span);
+                let call = Expr::call(
+                    self.expression(receiver),
+                    vec![Expr::Local(tested, None)],
+                    form.span,
+                );
                 let later = self.nested(form, |expander| expander.cond(&forms[position + 1..]))?;
                 otherwise = Expr::Let(
                     vec![(tested, test)],
@@ -54,7 +73,10 @@ impl Expander<'_> {
                 );
                 break;
             }
-            clauses.push(Clause { test, consequent: (!body.is_empty()).then(|| self.block(&body)) });
+            clauses.push(Clause {
+                test,
+                consequent: (!body.is_empty()).then(|| self.block(&body)),
+            });
         }
         Ok(Expr::Cond(clauses, Box::new(otherwise)))
     }
@@ -66,9 +88,11 @@ impl Expander<'_> {
         for &form in forms {
             let (data, body) = self.clause(form)?;
             let consequent = match self.receiver(&body) {
-                Some(receiver) => {
-                    Expr::call(self.expression(receiver), vec![Expr::Local(key, None)], form.span)
-                }
+                Some(receiver) => Expr::call(
+                    self.expression(receiver),
+                    vec![Expr::Local(key, None)],
+                    form.span,
+                ),
                 None => self.block(&body),
             };
             if self.is_word(data.value, sym::ELSE) {
@@ -77,12 +101,23 @@ impl Expander<'_> {
             }
             let mut tests = Vec::new();
             for datum in self.items(data)? {
-                let is_immediate = !matches!(datum.value.kind(), Kind::Float | Kind::Object | Kind::Pair);
+                let is_immediate =
+                    !matches!(datum.value.kind(), Kind::Float | Kind::Object | Kind::Pair);
                 let same = self.built_in(if is_immediate { "eq?" } else { "equal?" });
-                tests.push(Expr::call(same, vec![Expr::Local(key, None), self.quotation(datum)], None));
+                tests.push(Expr::call(
+                    same,
+                    vec![Expr::Local(key, None), self.quotation(datum)],
+                    None,
+                ));
             }
-            clauses.push(Clause { test: any_of(tests), consequent: Some(consequent) });
+            clauses.push(Clause {
+                test: any_of(tests),
+                consequent: Some(consequent),
+            });
         }
-        Ok(Expr::Let(vec![(key, value)], Box::new(Expr::Cond(clauses, Box::new(otherwise)))))
+        Ok(Expr::Let(
+            vec![(key, value)],
+            Box::new(Expr::Cond(clauses, Box::new(otherwise))),
+        ))
     }
 }

@@ -121,7 +121,9 @@ impl Special {
                 "((NAME VALUE) ...) BODY ..."
             }
             Special::DefineSyntax => "NAME (syntax-rules (LITERAL ...) (PATTERN TEMPLATE) ...)",
-            Special::LetSyntax | Special::LetrecSyntax => "((NAME (syntax-rules ...)) ...) BODY ...",
+            Special::LetSyntax | Special::LetrecSyntax => {
+                "((NAME (syntax-rules ...)) ...) BODY ..."
+            }
             Special::Syntax | Special::Quasisyntax => "TEMPLATE",
             Special::And
             | Special::Or
@@ -149,13 +151,22 @@ struct Expander<'a> {
     aliases: aliases::Made,
 }
 
-pub fn expand(host: &mut Host, store: &mut Store, form: Form, module: ModuleId) -> Outcome<Program> {
+pub fn expand(
+    host: &mut Host,
+    store: &mut Store,
+    form: Form,
+    module: ModuleId,
+) -> Outcome<Program> {
     let mut expander = Expander::new(host, store, module);
     let body = expander.expression(form);
     expander.host.aliases.recycle(expander.aliases);
     match expander.fault {
         Some(fault) => Err(fault),
-        None => Ok(Program { variables: expander.variables, definitions: expander.definitions, body }),
+        None => Ok(Program {
+            variables: expander.variables,
+            definitions: expander.definitions,
+            body,
+        }),
     }
 }
 
@@ -202,7 +213,11 @@ impl Expander<'_> {
         })
     }
 
-    fn nested<T>(&mut self, form: Form, expand: impl FnOnce(&mut Self) -> Expansion<T>) -> Expansion<T> {
+    fn nested<T>(
+        &mut self,
+        form: Form,
+        expand: impl FnOnce(&mut Self) -> Expansion<T>,
+    ) -> Expansion<T> {
         self.work += 1;
         self.check_budget(form)?;
         if self.depth >= MAX_DEPTH {
@@ -227,7 +242,8 @@ impl Expander<'_> {
         const FORMS_BETWEEN_CHECKS: usize = 256;
         if self.fault.is_none() && self.work.is_multiple_of(FORMS_BETWEEN_CHECKS) {
             let store = &*self.store;
-            let in_use = self.bytes + store.heap.bytes() - store.heap.live_bytes() + Symbol::bytes_in_use();
+            let in_use =
+                self.bytes + store.heap.bytes() - store.heap.live_bytes() + Symbol::bytes_in_use();
             let checked = if in_use > store.bytes_free() {
                 Err(store
                     .memory_limit("this form expands to too much code")
@@ -237,7 +253,11 @@ impl Expander<'_> {
             };
             self.fault = checked.err().map(|fault| fault.at(form.span));
         }
-        if self.fault.is_some() { Err(mistake(form, "expansion was stopped")) } else { Ok(()) }
+        if self.fault.is_some() {
+            Err(mistake(form, "expansion was stopped"))
+        } else {
+            Ok(())
+        }
     }
 
     fn expressions(&mut self, forms: &[Form]) -> Vec<Expr> {
@@ -246,7 +266,12 @@ impl Expander<'_> {
 
     /// A built-in, whatever the program has done to its name.
     fn built_in(&mut self, name: &str) -> Expr {
-        Expr::Global(self.host.globals.slot(ModuleId::BUILT_IN, Symbol::new(name)), None)
+        Expr::Global(
+            self.host
+                .globals
+                .slot(ModuleId::BUILT_IN, Symbol::new(name)),
+            None,
+        )
     }
 
     fn call_built_in(&mut self, name: &str, operands: Vec<Expr>, span: Option<Span>) -> Expr {
@@ -257,14 +282,26 @@ impl Expander<'_> {
     fn items(&self, form: Form) -> Expansion<Vec<Form>> {
         let items = form.items(&self.store.heap);
         items.ok_or_else(|| {
-            mistake(form, format!("expected a list, but found {}", self.store.abridged(form.value)))
+            mistake(
+                form,
+                format!(
+                    "expected a list, but found {}",
+                    self.store.abridged(form.value)
+                ),
+            )
         })
     }
 
     fn name(&self, form: Form) -> Expansion<Symbol> {
         let name = form.value.as_symbol();
         name.ok_or_else(|| {
-            mistake(form, format!("expected a name, but found {}", self.store.abridged(form.value)))
+            mistake(
+                form,
+                format!(
+                    "expected a name, but found {}",
+                    self.store.abridged(form.value)
+                ),
+            )
         })
     }
 
@@ -312,17 +349,23 @@ impl Expander<'_> {
         Ok(match (special, &items[1..]) {
             (Special::Quote, &[datum]) => self.quotation(datum),
             (Special::Quasiquote, &[template]) => self.quasiquotation(template, 1)?,
-            (Special::Unquote, _) => return Err(mistake(form, "a comma belongs inside a backquoted list")),
-            (Special::Lambda, [parameters, body @ ..]) => self.lambda(None, None, *parameters, body, form)?,
+            (Special::Unquote, _) => {
+                return Err(mistake(form, "a comma belongs inside a backquoted list"));
+            }
+            (Special::Lambda, [parameters, body @ ..]) => {
+                self.lambda(None, None, *parameters, body, form)?
+            }
             (Special::NamedLambda, [header, body @ ..]) if header.value.is_pair() => {
                 let (name, parameters) = self.split(*header);
                 self.lambda(Some(self.name(name)?), None, parameters, body, form)?
             }
             (Special::Define, [_, ..]) => self.global_definition(form)?,
             (Special::Set, &[name, value]) => self.assignment(name, value)?,
-            (Special::If, &[test, consequent]) => {
-                Expr::conditional(self.expression(test), self.expression(consequent), unspecified())
-            }
+            (Special::If, &[test, consequent]) => Expr::conditional(
+                self.expression(test),
+                self.expression(consequent),
+                unspecified(),
+            ),
             (Special::If, &[test, consequent, alternative]) => Expr::conditional(
                 self.expression(test),
                 self.expression(consequent),
@@ -381,7 +424,10 @@ impl Expander<'_> {
             Keyword::Rules(rules) => self.apply_rules(rules, form)?,
             Keyword::Procedure(transformer) => self.apply_procedure(*transformer, form)?,
         };
-        Ok(Form { value, span: self.store.heap.list_span(value).or(form.span) })
+        Ok(Form {
+            value,
+            span: self.store.heap.list_span(value).or(form.span),
+        })
     }
 
     /// An error of the program becomes a mistake in the form. Any other fault ends the expansion.
@@ -396,7 +442,13 @@ impl Expander<'_> {
 
     fn split(&self, pair: Form) -> (Form, Form) {
         let heap = &self.store.heap;
-        (Form::car_of(heap, pair.value, pair.span), Form { value: heap.cdr(pair.value), ..pair })
+        (
+            Form::car_of(heap, pair.value, pair.span),
+            Form {
+                value: heap.cdr(pair.value),
+                ..pair
+            },
+        )
     }
 
     fn call(&mut self, form: Form) -> Expansion {
@@ -411,16 +463,25 @@ impl Expander<'_> {
     /// An operator that nothing defines yet may be a form that regsim lacks, whose parts are not expressions.
     /// So it is looked up before they run, and the error is about it.
     fn trial_of(&self, operator: &Expr) -> Option<Expr> {
-        let &Expr::Global(slot, span) = operator else { return None };
+        let &Expr::Global(slot, span) = operator else {
+            return None;
+        };
         let is_unknown = self.host.globals.is_empty(slot) && !self.host.globals.is_declared(slot);
         (is_unknown && self.module != ModuleId::BUILT_IN).then_some(Expr::Global(slot, span))
     }
 
     /// A call whose operands are evaluated in the dialect's order.
-    fn ordered_call(&mut self, operator: Expr, mut operands: Vec<Expr>, span: Option<Span>) -> Expr {
+    fn ordered_call(
+        &mut self,
+        operator: Expr,
+        mut operands: Vec<Expr>,
+        span: Option<Span>,
+    ) -> Expr {
         let may_change = |part: &Expr| !matches!(part, Expr::Constant(_) | Expr::Lambda(_));
-        let may_act = |part: &Expr| may_change(part) && !matches!(part, Expr::Local(..) | Expr::Global(..));
-        if self.habits().order == Order::LeftToRight || !(operands.iter().any(may_act) || may_act(&operator))
+        let may_act =
+            |part: &Expr| may_change(part) && !matches!(part, Expr::Local(..) | Expr::Global(..));
+        if self.habits().order == Order::LeftToRight
+            || !(operands.iter().any(may_act) || may_act(&operator))
         {
             return Expr::call(operator, operands, span);
         }
@@ -428,20 +489,35 @@ impl Expander<'_> {
         let settled = if may_act(&operator) {
             0
         } else {
-            operands.iter().position(may_change).map_or(0, |first| first + 1)
+            operands
+                .iter()
+                .position(may_change)
+                .map_or(0, |first| first + 1)
         };
         let mut early = Vec::new();
-        for operand in operands[settled..].iter_mut().rev().filter(|operand| may_change(operand)) {
+        for operand in operands[settled..]
+            .iter_mut()
+            .rev()
+            .filter(|operand| may_change(operand))
+        {
             let held = self.temporary(sym::ARROW);
             early.push((held, std::mem::replace(operand, Expr::Local(held, None))));
         }
         let call = Expr::call(operator, operands, span);
-        if early.is_empty() { call } else { Expr::Let(early, Box::new(call)) }
+        if early.is_empty() {
+            call
+        } else {
+            Expr::Let(early, Box::new(call))
+        }
     }
 
     /// Takes the operator off the front, unless the embedder watches such calls.
     fn observed(&mut self, operands: &mut Vec<Expr>, span: Option<Span>) -> Expr {
-        let watches = if self.module == ModuleId::BUILT_IN { &[] } else { self.host.watches };
+        let watches = if self.module == ModuleId::BUILT_IN {
+            &[]
+        } else {
+            self.host.watches
+        };
         for watch in watches {
             match (watch.watched, &operands[..]) {
                 (Watched::Procedure(name), [Expr::Global(slot, _), ..])
@@ -449,8 +525,14 @@ impl Expander<'_> {
                 {
                     return self.built_in(watch.observer);
                 }
-                (Watched::Message(name), [_, Expr::Constant(message)]) if *message == name.into() => {
-                    return Expr::call(self.built_in(watch.observer), vec![operands.remove(0)], span);
+                (Watched::Message(name), [_, Expr::Constant(message)])
+                    if *message == name.into() =>
+                {
+                    return Expr::call(
+                        self.built_in(watch.observer),
+                        vec![operands.remove(0)],
+                        span,
+                    );
                 }
                 _ => {}
             }

@@ -49,29 +49,53 @@ impl Expander<'_> {
 
     pub(super) fn parameters(&mut self, list: Form) -> Expansion<Parameters> {
         let (heap, mut parameters) = (&self.store.heap, Parameters::default());
-        let forms: Vec<Form> =
-            heap.pairs(list.value).map(|pair| Form::car_of(heap, pair, list.span)).collect();
-        parameters.rest =
-            Some(Form { value: heap.tail(list.value), ..list }).filter(|rest| rest.value != Value::NIL);
-        let (mut forms, mut section, missing) =
-            (forms.into_iter(), Section::Required, self.habits().missing_argument);
+        let forms: Vec<Form> = heap
+            .pairs(list.value)
+            .map(|pair| Form::car_of(heap, pair, list.span))
+            .collect();
+        parameters.rest = Some(Form {
+            value: heap.tail(list.value),
+            ..list
+        })
+        .filter(|rest| rest.value != Value::NIL);
+        let (mut forms, mut section, missing) = (
+            forms.into_iter(),
+            Section::Required,
+            self.habits().missing_argument,
+        );
         while let Some(form) = forms.next() {
             if let Some(next) = self.section_begun_by(form.value) {
                 section = next;
-            } else if form.value.as_symbol().is_some_and(|name| name.name().starts_with("#:")) {
-                let parameter =
-                    forms.next().ok_or_else(|| mistake(form, "a parameter must follow this keyword"))?;
+            } else if form
+                .value
+                .as_symbol()
+                .is_some_and(|name| name.name().starts_with("#:"))
+            {
+                let parameter = forms
+                    .next()
+                    .ok_or_else(|| mistake(form, "a parameter must follow this keyword"))?;
                 let complaint = self.missing_argument_form();
                 let [name, default] = self.with_default(parameter, complaint)?;
-                parameters.keywords.push(self.store.heap.list(&[form.value, name, default]));
+                parameters
+                    .keywords
+                    .push(self.store.heap.list(&[form.value, name, default]));
             } else if section == Section::Keyword {
                 let [name, default] = self.with_default(form, missing)?;
-                let prefix = if self.habits().has_colon_keywords { ":" } else { "#:" };
+                let prefix = if self.habits().has_colon_keywords {
+                    ":"
+                } else {
+                    "#:"
+                };
                 let keyword = Value::named(&format!("{prefix}{}", self.store.abridged(name)));
-                parameters.keywords.push(self.store.heap.list(&[keyword, name, default]));
+                parameters
+                    .keywords
+                    .push(self.store.heap.list(&[keyword, name, default]));
             } else if section == Section::Rest {
                 if parameters.rest.replace(form).is_some() {
-                    return Err(mistake(form, "only one parameter can take the remaining arguments"));
+                    return Err(mistake(
+                        form,
+                        "only one parameter can take the remaining arguments",
+                    ));
                 }
             } else if section == Section::Optional || form.value.is_pair() {
                 section = Section::Optional;
@@ -85,7 +109,12 @@ impl Expander<'_> {
     }
 
     /// Leaves only required parameters and a rest, and returns a body that takes the others from that.
-    pub(super) fn simplify(&mut self, parameters: &mut Parameters, body: &[Form], whole: Form) -> Vec<Form> {
+    pub(super) fn simplify(
+        &mut self,
+        parameters: &mut Parameters,
+        body: &[Form],
+        whole: Form,
+    ) -> Vec<Form> {
         if parameters.optional.is_empty() && parameters.keywords.is_empty() {
             return body.to_vec();
         }
@@ -99,7 +128,10 @@ impl Expander<'_> {
         }
         positional.append(&mut parameters.optional);
         let given = self.built_in_name("arguments");
-        let rest = parameters.rest.replace(Form::unplaced(given)).map_or(Value::NIL, |rest| rest.value);
+        let rest = parameters
+            .rest
+            .replace(Form::unplaced(given))
+            .map_or(Value::NIL, |rest| rest.value);
         let positional = self.store.heap.list_ending_in(&positional, rest);
         let head = if parameters.keywords.is_empty() {
             vec![self.built_in_name("%with-optionals"), given, positional]
@@ -120,7 +152,14 @@ impl Expander<'_> {
     }
 
     fn form_of(&mut self, head: &[Value], body: &[Form], whole: Form) -> Form {
-        let items: Vec<Value> = head.iter().copied().chain(body.iter().map(|form| form.value)).collect();
-        Form { value: self.store.heap.list(&items), ..whole }
+        let items: Vec<Value> = head
+            .iter()
+            .copied()
+            .chain(body.iter().map(|form| form.value))
+            .collect();
+        Form {
+            value: self.store.heap.list(&items),
+            ..whole
+        }
     }
 }

@@ -38,29 +38,72 @@ pub struct MacroCall {
 impl Expander<'_> {
     pub(super) fn procedural_transformer(&mut self, form: Form) -> Expansion<Keyword> {
         let (environment, mark) = (self.environment(), self.host.aliases.new_mark());
-        let made = self.isolated(Context { form, mark, environment }, |embedder| {
-            let thunk = compile(embedder, form, environment.module, Lifetime::WhileReachable)?;
-            activate(embedder, thunk, &[], false)
-        })?;
+        let made = self.isolated(
+            Context {
+                form,
+                mark,
+                environment,
+            },
+            |embedder| {
+                let thunk = compile(embedder, form, environment.module, Lifetime::WhileReachable)?;
+                activate(embedder, thunk, &[], false)
+            },
+        )?;
         if !self.store.is_procedure(made) {
-            let problem = mistake(form, format!("a macro cannot be {}", self.store.abridged(made)));
-            return Err(Box::new(problem.help("write (syntax-rules ...), or a procedure of one argument")));
+            let problem = mistake(
+                form,
+                format!("a macro cannot be {}", self.store.abridged(made)),
+            );
+            return Err(Box::new(
+                problem.help("write (syntax-rules ...), or a procedure of one argument"),
+            ));
         }
-        Ok(Keyword::Procedure(Transformer { procedure: made, environment }))
+        Ok(Keyword::Procedure(Transformer {
+            procedure: made,
+            environment,
+        }))
     }
 
-    pub(super) fn apply_procedure(&mut self, transformer: Transformer, form: Form) -> Expansion<Value> {
-        let Transformer { procedure, environment } = transformer;
+    pub(super) fn apply_procedure(
+        &mut self,
+        transformer: Transformer,
+        form: Form,
+    ) -> Expansion<Value> {
+        let Transformer {
+            procedure,
+            environment,
+        } = transformer;
         // A program's own procedure may put what it is given in a variable.
         self.aliases.must_be_kept |= environment.module != ModuleId::BUILT_IN;
-        let context = Context { form, mark: self.host.aliases.new_mark(), environment };
-        self.isolated(context, |embedder| activate(embedder, procedure, &[form.value], false))
+        let context = Context {
+            form,
+            mark: self.host.aliases.new_mark(),
+            environment,
+        };
+        self.isolated(context, |embedder| {
+            activate(embedder, procedure, &[form.value], false)
+        })
     }
 
-    fn isolated(&mut self, context: Context, run: impl FnOnce(&mut Isolated) -> Outcome) -> Expansion<Value> {
-        let (scopes, aliases) = (std::mem::take(&mut self.scopes), std::mem::take(&mut self.aliases));
-        let outer = self.host.macro_call.replace(MacroCall { context, module: self.module, scopes, aliases });
-        let result = run(&mut Isolated { host: self.host, store: self.store });
+    fn isolated(
+        &mut self,
+        context: Context,
+        run: impl FnOnce(&mut Isolated) -> Outcome,
+    ) -> Expansion<Value> {
+        let (scopes, aliases) = (
+            std::mem::take(&mut self.scopes),
+            std::mem::take(&mut self.aliases),
+        );
+        let outer = self.host.macro_call.replace(MacroCall {
+            context,
+            module: self.module,
+            scopes,
+            aliases,
+        });
+        let result = run(&mut Isolated {
+            host: self.host,
+            store: self.store,
+        });
         if let Some(call) = std::mem::replace(&mut self.host.macro_call, outer) {
             (self.scopes, self.aliases) = (call.scopes, call.aliases);
         }
@@ -75,13 +118,23 @@ fn resuming(
     work: impl FnOnce(&mut Expander, Context) -> Expansion<Value>,
 ) -> Outcome {
     let Some(mut call) = host.macro_call.take() else {
-        let environment = Environment { module: host.module, level: 0 };
-        let context = Context { form: Form::unplaced(Value::NIL), mark: Mark::default(), environment };
+        let environment = Environment {
+            module: host.module,
+            level: 0,
+        };
+        let context = Context {
+            form: Form::unplaced(Value::NIL),
+            mark: Mark::default(),
+            environment,
+        };
         return work(&mut Expander::new(host, store, environment.module), context)
             .map_err(|problem| (*problem).into());
     };
-    let mut expander =
-        Expander { scopes: call.scopes, aliases: call.aliases, ..Expander::new(host, store, call.module) };
+    let mut expander = Expander {
+        scopes: call.scopes,
+        aliases: call.aliases,
+        ..Expander::new(host, store, call.module)
+    };
     let result = work(&mut expander, call.context);
     let fault = expander.fault;
     (call.scopes, call.aliases) = (expander.scopes, expander.aliases);
@@ -91,46 +144,75 @@ fn resuming(
 
 pub const PRIMITIVES: &[Primitive] = &[
     Primitive::of_host("%match-pattern", 4, |host, store, args| {
-        resuming(host, store, |expander, context| syntax_case::match_pattern(expander, context, args))
+        resuming(host, store, |expander, context| {
+            syntax_case::match_pattern(expander, context, args)
+        })
     }),
     Primitive::of_host("%fill-template", 4, |host, store, args| {
-        resuming(host, store, |expander, context| syntax_case::fill_template(expander, context, args))
+        resuming(host, store, |expander, context| {
+            syntax_case::fill_template(expander, context, args)
+        })
     }),
     Primitive::of_host("syntax->datum", 1, |host, store, args| {
-        resuming(host, store, |expander, _| Ok(expander.without_aliases(args[0])))
+        resuming(host, store, |expander, _| {
+            Ok(expander.without_aliases(args[0]))
+        })
     }),
     Primitive::of_host("%datum->syntax", 2, |host, store, args| {
-        let Some(context) = args[0].as_symbol().or(store.heap.head(args[0])) else { return Ok(args[1]) };
+        let Some(context) = args[0].as_symbol().or(store.heap.head(args[0])) else {
+            return Ok(args[1]);
+        };
         resuming(host, store, |expander, _| {
             // What is syntax already keeps its meaning.
             Ok(expander.with_symbols_changed(args[1], |expander, name| {
-                if expander.original(name) == name { expander.beside(context, name) } else { name }
+                if expander.original(name) == name {
+                    expander.beside(context, name)
+                } else {
+                    name
+                }
             }))
         })
     }),
     // Swaps the names of the macro's definition with those of its use.
     Primitive::of_host("%flip-names", 1, |host, store, args| {
-        resuming(host, store, |expander, Context { mark, environment, .. }| {
-            Ok(expander.with_symbols_changed(args[0], |expander, name| {
-                match expander.host.aliases.origin(name) {
-                    Some(origin) if origin.mark == mark => origin.name,
-                    _ => expander.alias(Origin { name, environment, mark }),
-                }
-            }))
-        })
+        resuming(
+            host,
+            store,
+            |expander,
+             Context {
+                 mark, environment, ..
+             }| {
+                Ok(expander.with_symbols_changed(args[0], |expander, name| {
+                    match expander.host.aliases.origin(name) {
+                        Some(origin) if origin.mark == mark => origin.name,
+                        _ => expander.alias(Origin {
+                            name,
+                            environment,
+                            mark,
+                        }),
+                    }
+                }))
+            },
+        )
     }),
     Primitive::of_host("free-identifier=?", 2, |host, store, args| {
         let (Some(first), Some(second)) = (args[0].as_symbol(), args[1].as_symbol()) else {
             return Ok(Value::FALSE);
         };
         resuming(host, store, |expander, _| {
-            Ok(expander.means_the_same(first, second, expander.environment()).into())
+            Ok(expander
+                .means_the_same(first, second, expander.environment())
+                .into())
         })
     }),
     Primitive::of_host("%expanding-top-level?", 0, |host, store, _| {
-        resuming(host, store, |expander, _| Ok((expander.scopes.level() == 0).into()))
+        resuming(host, store, |expander, _| {
+            Ok((expander.scopes.level() == 0).into())
+        })
     }),
-    Primitive::fixed("%dialect", 0, |store, _| Ok(Value::named(store.dialect.name()))),
+    Primitive::fixed("%dialect", 0, |store, _| {
+        Ok(Value::named(store.dialect.name()))
+    }),
     Primitive::fixed("%syntax-error", 2, |store, args| {
         Err(Diagnostic::error(
             Code::Syntax,

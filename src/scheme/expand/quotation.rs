@@ -16,13 +16,17 @@ impl Expander<'_> {
         let heap = &self.store.heap;
         let keyword = self.original(heap.head(form.value)?);
         let rest = heap.cdr(form.value);
-        (matches!(keyword, sym::UNQUOTE | sym::UNQUOTE_SPLICING | sym::QUASIQUOTE)
-            && heap.try_cdr(rest)? == Value::NIL)
+        (matches!(
+            keyword,
+            sym::UNQUOTE | sym::UNQUOTE_SPLICING | sym::QUASIQUOTE
+        ) && heap.try_cdr(rest)? == Value::NIL)
             .then(|| (keyword, Form::car_of(heap, rest, form.span)))
     }
 
     pub(super) fn quasiquotation(&mut self, template: Form, level: usize) -> Expansion {
-        Ok(self.filled(template, level)?.unwrap_or_else(|| self.quotation(template)))
+        Ok(self
+            .filled(template, level)?
+            .unwrap_or_else(|| self.quotation(template)))
     }
 
     /// The code that builds the template, or `None` if it is a constant.
@@ -33,18 +37,36 @@ impl Expander<'_> {
                 Err(mistake(template, "`,@` must stand inside a list"))
             }
             Some((keyword, operand)) => {
-                let inner = expander
-                    .filled(operand, if keyword == sym::QUASIQUOTE { level + 1 } else { level - 1 })?;
+                let inner = expander.filled(
+                    operand,
+                    if keyword == sym::QUASIQUOTE {
+                        level + 1
+                    } else {
+                        level - 1
+                    },
+                )?;
                 Ok(inner.map(|inner| {
-                    Expr::call(expander.built_in("list"), vec![Expr::Constant(keyword.into()), inner], None)
+                    Expr::call(
+                        expander.built_in("list"),
+                        vec![Expr::Constant(keyword.into()), inner],
+                        None,
+                    )
                 }))
             }
             None if template.value.is_pair() => expander.filled_list(template, level),
             None => {
-                let Some(items) = expander.store.heap.as_vector(template.value).map(<[Value]>::to_vec) else {
+                let Some(items) = expander
+                    .store
+                    .heap
+                    .as_vector(template.value)
+                    .map(<[Value]>::to_vec)
+                else {
                     return Ok(None);
                 };
-                let list = Form { value: expander.store.heap.list(&items), ..template };
+                let list = Form {
+                    value: expander.store.heap.list(&items),
+                    ..template
+                };
                 Ok(expander
                     .filled(list, level)?
                     .map(|list| Expr::call(expander.built_in("list->vector"), vec![list], None)))
@@ -76,7 +98,11 @@ impl Expander<'_> {
             if is_spliced || run.len() == RUN {
                 segments.push(self.call_built_in("list", std::mem::take(&mut run), None));
             }
-            if is_spliced { segments.push(code) } else { run.push(code) }
+            if is_spliced {
+                segments.push(code)
+            } else {
+                run.push(code)
+            }
         }
         run.push(tail.unwrap_or_else(|| self.quotation(rest)));
         segments.push(self.call_built_in("cons*", run, None));

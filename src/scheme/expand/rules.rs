@@ -45,8 +45,10 @@ pub struct Use<'a> {
 
 impl Expander<'_> {
     fn transformer(&mut self, form: Form) -> Expansion<Keyword> {
-        if let Some(Meaning::Keyword(other)) =
-            form.value.as_symbol().map(|name| self.resolve(name, form.span))
+        if let Some(Meaning::Keyword(other)) = form
+            .value
+            .as_symbol()
+            .map(|name| self.resolve(name, form.span))
         {
             return Ok(other);
         }
@@ -66,10 +68,10 @@ impl Expander<'_> {
         }
         let items = self.items(form)?;
         let malformed = || {
-            Box::new(
-                mistake(form, "malformed macro")
-                    .help(format!("write (define-syntax {})", Special::DefineSyntax.shape())),
-            )
+            Box::new(mistake(form, "malformed macro").help(format!(
+                "write (define-syntax {})",
+                Special::DefineSyntax.shape()
+            )))
         };
         let (ellipsis, literals, clauses) = match &items[..] {
             [_, ellipsis, literals, clauses @ ..] if ellipsis.value.is_symbol() => {
@@ -78,16 +80,26 @@ impl Expander<'_> {
             [_, literals, clauses @ ..] => (sym::ELLIPSIS, literals, clauses),
             _ => return Err(malformed()),
         };
-        let literals =
-            self.items(*literals)?.into_iter().map(|literal| self.name(literal)).collect::<Expansion<_>>()?;
+        let literals = self
+            .items(*literals)?
+            .into_iter()
+            .map(|literal| self.name(literal))
+            .collect::<Expansion<_>>()?;
         let heap = &self.store.heap;
         let rule = |clause: &Form| match heap.items(clause.value)?[..] {
             [pattern, template] => Some((heap.try_cdr(pattern)?, template)),
             _ => None,
         };
-        let rules = clauses.iter().map(rule).collect::<Option<_>>().ok_or_else(malformed)?;
-        let vocabulary =
-            Vocabulary { environment: self.environment(), ellipsis: self.original(ellipsis), literals };
+        let rules = clauses
+            .iter()
+            .map(rule)
+            .collect::<Option<_>>()
+            .ok_or_else(malformed)?;
+        let vocabulary = Vocabulary {
+            environment: self.environment(),
+            ellipsis: self.original(ellipsis),
+            literals,
+        };
         Ok(Keyword::Rules(Rc::new(Rules { vocabulary, rules })))
     }
 
@@ -98,10 +110,12 @@ impl Expander<'_> {
             return Ok(());
         }
         match &keyword {
-            Keyword::Rules(rules) => self
-                .host
-                .constants
-                .extend(rules.rules.iter().flat_map(|&(pattern, template)| [pattern, template])),
+            Keyword::Rules(rules) => self.host.constants.extend(
+                rules
+                    .rules
+                    .iter()
+                    .flat_map(|&(pattern, template)| [pattern, template]),
+            ),
             Keyword::Procedure(transformer) => self.host.constants.push(transformer.procedure),
             Keyword::Special(_) => {}
         }
@@ -112,7 +126,12 @@ impl Expander<'_> {
     }
 
     /// Unless they are recursive, the macros are defined outside the scope that has their names.
-    pub(super) fn let_syntax(&mut self, list: Form, body: &[Form], is_recursive: bool) -> Expansion {
+    pub(super) fn let_syntax(
+        &mut self,
+        list: Form,
+        body: &[Form],
+        is_recursive: bool,
+    ) -> Expansion {
         if is_recursive {
             self.scopes.open();
         }
@@ -132,18 +151,31 @@ impl Expander<'_> {
     }
 
     pub(super) fn apply_rules(&mut self, rules: &Rules, form: Form) -> Expansion<Value> {
-        let usage = Use { vocabulary: &rules.vocabulary, form, mark: self.host.aliases.new_mark() };
+        let usage = Use {
+            vocabulary: &rules.vocabulary,
+            form,
+            mark: self.host.aliases.new_mark(),
+        };
         let (bytes_before, aliases_before) = (self.bytes, self.aliases.symbols.len());
         for &(pattern, template) in &rules.rules {
             let mut matches = Matches::default();
-            if self.matches(&usage, pattern, self.store.heap.cdr(form.value), &mut matches)? {
+            if self.matches(
+                &usage,
+                pattern,
+                self.store.heap.cdr(form.value),
+                &mut matches,
+            )? {
                 let value = self.instantiate(&usage, template, &matches, false)?;
-                self.bytes = bytes_before + (self.aliases.symbols.len() - aliases_before) * BYTES_PER_ALIAS;
+                self.bytes =
+                    bytes_before + (self.aliases.symbols.len() - aliases_before) * BYTES_PER_ALIAS;
                 return Ok(value);
             }
         }
         let name = self.store.heap.head(form.value).map_or("", Symbol::name);
-        Err(mistake(form, format!("malformed `{name}`: this matches none of its patterns")))
+        Err(mistake(
+            form,
+            format!("malformed `{name}`: this matches none of its patterns"),
+        ))
     }
 
     /// What follows the ellipsis, if `list` begins with one.
@@ -167,13 +199,20 @@ impl Expander<'_> {
         while let Some((first, rest)) = self.store.heap.split(pattern) {
             let heap = &self.store.heap;
             let after = self.after_ellipsis(usage.vocabulary, rest);
-            let wanted =
-                after.map_or(1, |after| heap.pairs(input).count().saturating_sub(heap.pairs(after).count()));
+            let wanted = after.map_or(1, |after| {
+                heap.pairs(input)
+                    .count()
+                    .saturating_sub(heap.pairs(after).count())
+            });
             let mut rounds = Vec::new();
             for _ in 0..wanted {
-                let Some((item, later)) = self.store.heap.split(input) else { return Ok(false) };
+                let Some((item, later)) = self.store.heap.split(input) else {
+                    return Ok(false);
+                };
                 let mut round = Matches::default();
-                if !self.nested(usage.form, |expander| expander.matches(usage, first, item, &mut round))? {
+                if !self.nested(usage.form, |expander| {
+                    expander.matches(usage, first, item, &mut round)
+                })? {
                     return Ok(false);
                 }
                 self.bytes += BYTES_PER_MATCH;
@@ -191,22 +230,32 @@ impl Expander<'_> {
             }
             pattern = after.unwrap_or(rest);
         }
-        if let (Some(pattern), Some(input)) = (self.vector_as_list(pattern), self.vector_as_list(input)) {
+        if let (Some(pattern), Some(input)) =
+            (self.vector_as_list(pattern), self.vector_as_list(input))
+        {
             return self.matches(usage, pattern, input, found);
         }
         Ok(match pattern.as_symbol() {
-            Some(name) if usage.vocabulary.literals.contains(&name) => input
-                .as_symbol()
-                .is_some_and(|other| self.means_the_same(other, name, usage.vocabulary.environment)),
+            Some(name) if usage.vocabulary.literals.contains(&name) => {
+                input.as_symbol().is_some_and(|other| {
+                    self.means_the_same(other, name, usage.vocabulary.environment)
+                })
+            }
             Some(name) => {
-                found.extend((self.original(name) != sym::WILDCARD).then_some((name, Match::One(input))));
+                found.extend(
+                    (self.original(name) != sym::WILDCARD).then_some((name, Match::One(input))),
+                );
                 true
             }
             None => self.store.heap.equal(pattern, input),
         })
     }
 
-    pub(super) fn pattern_variables(&self, vocabulary: &Vocabulary, pattern: Value) -> Vec<(Symbol, usize)> {
+    pub(super) fn pattern_variables(
+        &self,
+        vocabulary: &Vocabulary,
+        pattern: Value,
+    ) -> Vec<(Symbol, usize)> {
         let mut symbols = self.symbols_in(vocabulary, pattern);
         symbols.retain(|&(name, _)| {
             !vocabulary.literals.contains(&name) && self.original(name) != vocabulary.ellipsis
@@ -219,7 +268,9 @@ impl Expander<'_> {
         let heap = &self.store.heap;
         let (mut pending, mut symbols) = (vec![(tree, 0)], Vec::new());
         for _ in 0..2 * heap.longest_list() {
-            let Some((part, depth)) = pending.pop() else { break };
+            let Some((part, depth)) = pending.pop() else {
+                break;
+            };
             symbols.extend(
                 part.as_symbol()
                     .filter(|&name| self.original(name) != sym::WILDCARD)
@@ -232,7 +283,12 @@ impl Expander<'_> {
                     .count();
                 pending.extend([(rest, depth), (first, depth + ellipses)]);
             }
-            pending.extend(heap.as_vector(part).into_iter().flatten().map(|&item| (item, depth)));
+            pending.extend(
+                heap.as_vector(part)
+                    .into_iter()
+                    .flatten()
+                    .map(|&item| (item, depth)),
+            );
         }
         symbols
     }
@@ -247,11 +303,16 @@ impl Expander<'_> {
         if let Some(name) = template.as_symbol() {
             return match found.get(&name) {
                 Some(Match::One(value)) => Ok(*value),
-                Some(Match::Each(..)) => {
-                    Err(mistake(usage.form, format!("the macro's template needs `...` after `{name}`")))
-                }
+                Some(Match::Each(..)) => Err(mistake(
+                    usage.form,
+                    format!("the macro's template needs `...` after `{name}`"),
+                )),
                 None => Ok(self
-                    .alias(Origin { name, environment: usage.vocabulary.environment, mark: usage.mark })
+                    .alias(Origin {
+                        name,
+                        environment: usage.vocabulary.environment,
+                        mark: usage.mark,
+                    })
                     .into()),
             };
         }
@@ -266,7 +327,9 @@ impl Expander<'_> {
                 .and_then(|rest| expander.store.heap.try_car(rest));
             match escaped {
                 Some(literal) if !is_escaped => expander.instantiate(usage, literal, found, true),
-                _ if template.is_pair() => expander.instantiate_list(usage, template, found, is_escaped),
+                _ if template.is_pair() => {
+                    expander.instantiate_list(usage, template, found, is_escaped)
+                }
                 _ => Ok(template),
             }
         })
@@ -306,22 +369,33 @@ impl Expander<'_> {
                 items.push(expander.instantiate(usage, template, found, is_escaped)?);
                 return Ok(());
             }
-            let repeated =
-                expander.symbols_in(usage.vocabulary, template).into_iter().filter_map(|(name, inner)| {
+            let repeated = expander
+                .symbols_in(usage.vocabulary, template)
+                .into_iter()
+                .filter_map(|(name, inner)| {
                     match found.get(&name)? {
                         // A variable that the inner ellipses use up is the same in every round of this one.
-                        Match::Each(depth, each) if *depth >= inner + ellipses => Some((name, each)),
+                        Match::Each(depth, each) if *depth >= inner + ellipses => {
+                            Some((name, each))
+                        }
                         _ => None,
                     }
                 });
             let repeated: Vec<(Symbol, &Rc<[Match]>)> = repeated.collect();
             let count = repeated.iter().map(|(_, each)| each.len()).min();
             let count = count.ok_or_else(|| {
-                mistake(usage.form, "the macro's template has a `...` with nothing to repeat")
+                mistake(
+                    usage.form,
+                    "the macro's template has a `...` with nothing to repeat",
+                )
             })?;
             let mut round = found.clone();
             for position in 0..count {
-                round.extend(repeated.iter().map(|(name, each)| (*name, each[position].clone())));
+                round.extend(
+                    repeated
+                        .iter()
+                        .map(|(name, each)| (*name, each[position].clone())),
+                );
                 expander.repeat(usage, template, &round, (ellipses - 1, is_escaped), items)?;
             }
             Ok(())

@@ -62,7 +62,11 @@ impl Scopes {
 
     pub fn close(&mut self) {
         for name in self.levels.pop().unwrap_or_default() {
-            if self.bindings.get_mut(&name).is_some_and(|stack| stack.pop().is_some() && stack.is_empty()) {
+            if self
+                .bindings
+                .get_mut(&name)
+                .is_some_and(|stack| stack.pop().is_some() && stack.is_empty())
+            {
                 self.bindings.remove(&name);
             }
         }
@@ -83,12 +87,19 @@ impl Scopes {
         let level = self.level();
         if let Some(names) = self.levels.last_mut() {
             names.push(name);
-            self.bindings.entry(name).or_default().push((level, meaning));
+            self.bindings
+                .entry(name)
+                .or_default()
+                .push((level, meaning));
         }
     }
 
     fn find(&self, name: Symbol, deepest: usize) -> Option<&(usize, Meaning)> {
-        self.bindings.get(&name)?.iter().rev().find(|(level, _)| *level <= deepest)
+        self.bindings
+            .get(&name)?
+            .iter()
+            .rev()
+            .find(|(level, _)| *level <= deepest)
     }
 
     /// The variable of that name in the innermost scope.
@@ -102,7 +113,10 @@ impl Scopes {
 
 impl Expander<'_> {
     pub(super) fn environment(&self) -> Environment {
-        Environment { module: self.module, level: self.scopes.level() }
+        Environment {
+            module: self.module,
+            level: self.scopes.level(),
+        }
     }
 
     /// Follows aliases back to a binding, or else to a name that is free in a module.
@@ -115,7 +129,8 @@ impl Expander<'_> {
             let local = self.scopes.find(name, environment.level);
             match self.host.aliases.origin(name) {
                 Some(origin)
-                    if local.is_none() && self.host.globals.find(environment.module, name).is_none() =>
+                    if local.is_none()
+                        && self.host.globals.find(environment.module, name).is_none() =>
                 {
                     (name, environment) = (origin.name, origin.environment)
                 }
@@ -130,13 +145,20 @@ impl Expander<'_> {
             // A built-in may have been imported under another name.
             (name, module, None) => {
                 let source = self.host.globals.source_of(module, name).unwrap_or(name);
-                Binding::Global { name: Symbol::new(Dialect::of_name(source.name()).1) }
+                Binding::Global {
+                    name: Symbol::new(Dialect::of_name(source.name()).1),
+                }
             }
         }
     }
 
     /// Whether a name here means what a literal meant where its macro was defined.
-    pub(super) fn means_the_same(&self, name: Symbol, literal: Symbol, environment: Environment) -> bool {
+    pub(super) fn means_the_same(
+        &self,
+        name: Symbol,
+        literal: Symbol,
+        environment: Environment,
+    ) -> bool {
         self.binding(name, self.environment()) == self.binding(literal, environment)
     }
 
@@ -146,7 +168,9 @@ impl Expander<'_> {
     }
 
     pub(super) fn pattern_variable(&self, name: Symbol) -> Option<(Local, usize)> {
-        if let Some(&(_, Meaning::Pattern(local, depth))) = self.trace_back(name, self.environment()).2 {
+        if let Some(&(_, Meaning::Pattern(local, depth))) =
+            self.trace_back(name, self.environment()).2
+        {
             Some((local, depth))
         } else {
             None
@@ -179,8 +203,8 @@ impl Expander<'_> {
             return Meaning::Global(slot);
         }
         // A global in another case is looked for when the code runs, since it may not be defined yet.
-        let keyword =
-            Some(name.lower_case()).filter(|&lower| lower != name && globals.is_keyword(module, lower));
+        let keyword = Some(name.lower_case())
+            .filter(|&lower| lower != name && globals.is_keyword(module, lower));
         match keyword.or_else(|| {
             name.in_other_case(self.scopes.bindings.keys().copied())
                 .filter(|other| other.name() != name.name())
@@ -215,11 +239,19 @@ impl Expander<'_> {
     pub(super) fn mention(&mut self, local: Local) {
         let variable = &mut self.variables[local.0];
         let crossed = &mut self.scopes.lambdas[variable.lambda_depth..];
-        let is_within_own_lambda = crossed.first().is_some_and(|lambda| lambda.itself == Some(local));
+        let is_within_own_lambda = crossed
+            .first()
+            .is_some_and(|lambda| lambda.itself == Some(local));
         variable.needs_cell |= !variable.is_defined && !is_within_own_lambda;
-        let last_mention =
-            std::mem::replace(&mut variable.lambdas_at_last_mention, self.scopes.lambdas_begun);
-        for lambda in crossed.iter_mut().rev().take_while(|lambda| lambda.number >= last_mention) {
+        let last_mention = std::mem::replace(
+            &mut variable.lambdas_at_last_mention,
+            self.scopes.lambdas_begun,
+        );
+        for lambda in crossed
+            .iter_mut()
+            .rev()
+            .take_while(|lambda| lambda.number >= last_mention)
+        {
             lambda.free.push(local);
         }
     }
@@ -234,7 +266,9 @@ impl Expander<'_> {
             Meaning::Global(_) if name.name().starts_with("#:") => {
                 Ok(Expr::Constant(self.original(name).into()))
             }
-            Meaning::Global(_) if self.habits().has_colon_keywords && name.name().starts_with(':') => {
+            Meaning::Global(_)
+                if self.habits().has_colon_keywords && name.name().starts_with(':') =>
+            {
                 Ok(Expr::Constant(self.original(name).into()))
             }
             Meaning::Global(slot) if let Some(variant) = self.variant_for_nil(slot) => {
@@ -243,7 +277,9 @@ impl Expander<'_> {
             Meaning::Global(slot) => Ok(Expr::Global(slot, form.span)),
             Meaning::Pattern(..) => Err(mistake(
                 form,
-                format!("`{name}` is a pattern variable, so it belongs in a template: write #'{name}"),
+                format!(
+                    "`{name}` is a pattern variable, so it belongs in a template: write #'{name}"
+                ),
             )),
             Meaning::Keyword(keyword @ Keyword::Procedure(transformer))
                 if transformer.environment.module != ModuleId::BUILT_IN =>
@@ -251,9 +287,10 @@ impl Expander<'_> {
                 let expanded = self.apply_macro(&keyword, form)?;
                 Ok(self.expression(expanded))
             }
-            Meaning::Keyword(_) => {
-                Err(mistake(form, format!("`{name}` is a special form, so it has no value")))
-            }
+            Meaning::Keyword(_) => Err(mistake(
+                form,
+                format!("`{name}` is a special form, so it has no value"),
+            )),
         }
     }
 
@@ -277,7 +314,12 @@ impl Expander<'_> {
                 self.variables[local.0].needs_cell = true;
                 Ok(Expr::SetLocal(local, value))
             }
-            Expr::Global(slot, span) => Ok(Expr::SetGlobal { slot, value, defines: false, span }),
+            Expr::Global(slot, span) => Ok(Expr::SetGlobal {
+                slot,
+                value,
+                defines: false,
+                span,
+            }),
             _ => Err(mistake(name, "this is not a variable")),
         }
     }

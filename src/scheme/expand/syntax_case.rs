@@ -16,9 +16,16 @@ type Filler = (Symbol, usize, Expr);
 
 impl Expander<'_> {
     fn vocabulary(&self, literals: Form, environment: Environment) -> Expansion<Vocabulary> {
-        let literals =
-            self.items(literals)?.into_iter().map(|literal| self.name(literal)).collect::<Expansion<_>>()?;
-        Ok(Vocabulary { environment, ellipsis: sym::ELLIPSIS, literals })
+        let literals = self
+            .items(literals)?
+            .into_iter()
+            .map(|literal| self.name(literal))
+            .collect::<Expansion<_>>()?;
+        Ok(Vocabulary {
+            environment,
+            ellipsis: sym::ELLIPSIS,
+            literals,
+        })
     }
 
     /// The names in the datum must still be aliases when the code runs.
@@ -42,16 +49,23 @@ impl Expander<'_> {
             self.syntax_constant(pattern.value),
             Expr::Constant(Value::count(self.module.0)),
         ];
-        let (attempt, found) =
-            (Expr::call(self.built_in("%match-pattern"), operands, None), self.temporary(sym::ARROW));
+        let (attempt, found) = (
+            Expr::call(self.built_in("%match-pattern"), operands, None),
+            self.temporary(sym::ARROW),
+        );
         self.scopes.open();
         let mut bindings: Vec<(Local, Expr)> = Vec::new();
-        for (position, (name, depth)) in
-            self.pattern_variables(&vocabulary, pattern.value).into_iter().enumerate()
+        for (position, (name, depth)) in self
+            .pattern_variables(&vocabulary, pattern.value)
+            .into_iter()
+            .enumerate()
         {
             let (local, operands) = (
                 self.temporary(name),
-                vec![Expr::Local(found, None), Expr::Constant(Value::count(position))],
+                vec![
+                    Expr::Local(found, None),
+                    Expr::Constant(Value::count(position)),
+                ],
             );
             self.scopes.bind(name, Meaning::Pattern(local, depth));
             bindings.push((local, Expr::call(self.built_in("list-ref"), operands, None)));
@@ -71,16 +85,26 @@ impl Expander<'_> {
             }
         }
         let heap = &mut self.store.heap;
-        let names: Vec<Value> =
-            fillers.iter().map(|&(name, depth, _)| heap.cons(name.into(), Value::count(depth))).collect();
+        let names: Vec<Value> = fillers
+            .iter()
+            .map(|&(name, depth, _)| heap.cons(name.into(), Value::count(depth)))
+            .collect();
         let names = heap.list(&names);
         let operands = vec![
             self.syntax_constant(template.value),
             self.syntax_constant(names),
-            Expr::call(self.built_in("list"), fillers.into_iter().map(|(.., code)| code).collect(), None),
+            Expr::call(
+                self.built_in("list"),
+                fillers.into_iter().map(|(.., code)| code).collect(),
+                None,
+            ),
             Expr::Constant(Value::count(self.module.0)),
         ];
-        Ok(Expr::call(self.built_in("%fill-template"), operands, template.span))
+        Ok(Expr::call(
+            self.built_in("%fill-template"),
+            operands,
+            template.span,
+        ))
     }
 
     pub(super) fn quasisyntax(&mut self, template: Form) -> Expansion {
@@ -116,7 +140,9 @@ impl Expander<'_> {
         self.nested(template, |expander| {
             let level = match expander.escape(template) {
                 _ if !template.value.is_pair() => return Ok(template.value),
-                Some(("unsyntax", operand)) if level == 1 => return Ok(expander.filler(operand, 0, fillers)),
+                Some(("unsyntax", operand)) if level == 1 => {
+                    return Ok(expander.filler(operand, 0, fillers));
+                }
                 Some(("unsyntax-splicing", _)) if level == 1 => {
                     return Err(mistake(template, "`#,@` must stand inside a list"));
                 }
@@ -159,8 +185,12 @@ impl Expander<'_> {
 
     /// Where the names of a pattern or template were written: in a helper, or in the macro itself.
     fn environment_in(&self, module: Value, context: Context) -> Environment {
-        match Some(ModuleId(module.to_count())).filter(|&module| self.host.globals.has_module(module)) {
-            Some(module) if module != context.environment.module => Environment { module, level: 0 },
+        match Some(ModuleId(module.to_count()))
+            .filter(|&module| self.host.globals.has_module(module))
+        {
+            Some(module) if module != context.environment.module => {
+                Environment { module, level: 0 }
+            }
             _ => context.environment,
         }
     }
@@ -172,15 +202,30 @@ pub(super) fn match_pattern(
     context: Context,
     arguments: &[Value],
 ) -> Expansion<Value> {
-    let vocabulary =
-        &expander.vocabulary(Form::unplaced(arguments[1]), expander.environment_in(arguments[3], context))?;
-    let (usage, mut found) = (Use { vocabulary, form: context.form, mark: context.mark }, Matches::default());
+    let vocabulary = &expander.vocabulary(
+        Form::unplaced(arguments[1]),
+        expander.environment_in(arguments[3], context),
+    )?;
+    let (usage, mut found) = (
+        Use {
+            vocabulary,
+            form: context.form,
+            mark: context.mark,
+        },
+        Matches::default(),
+    );
     if !expander.matches(&usage, arguments[2], arguments[0], &mut found)? {
         return Ok(Value::FALSE);
     }
-    let names = expander.pattern_variables(vocabulary, arguments[2]).into_iter();
+    let names = expander
+        .pattern_variables(vocabulary, arguments[2])
+        .into_iter();
     let values: Vec<Value> = names
-        .map(|(name, _)| found.get(&name).map_or(Value::FALSE, |found| expander.value_of_match(found)))
+        .map(|(name, _)| {
+            found
+                .get(&name)
+                .map_or(Value::FALSE, |found| expander.value_of_match(found))
+        })
         .collect();
     Ok(expander.store.heap.list(&values))
 }
@@ -191,10 +236,16 @@ pub(super) fn fill_template(
     context: Context,
     arguments: &[Value],
 ) -> Expansion<Value> {
-    let vocabulary =
-        &expander.vocabulary(Form::unplaced(Value::NIL), expander.environment_in(arguments[3], context))?;
-    let [variables, values] =
-        [arguments[1], arguments[2]].map(|value| expander.items(Form { value, ..context.form }));
+    let vocabulary = &expander.vocabulary(
+        Form::unplaced(Value::NIL),
+        expander.environment_in(arguments[3], context),
+    )?;
+    let [variables, values] = [arguments[1], arguments[2]].map(|value| {
+        expander.items(Form {
+            value,
+            ..context.form
+        })
+    });
     let mut found = Matches::default();
     for (variable, value) in variables?.into_iter().zip(values?) {
         if let Some((name, depth)) = expander.store.heap.split(variable.value) {
@@ -205,7 +256,11 @@ pub(super) fn fill_template(
         }
     }
     expander.instantiate(
-        &Use { vocabulary, form: context.form, mark: context.mark },
+        &Use {
+            vocabulary,
+            form: context.form,
+            mark: context.mark,
+        },
         arguments[0],
         &found,
         false,

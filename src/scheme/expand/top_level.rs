@@ -11,7 +11,11 @@ impl Expander<'_> {
     pub(super) fn declare_global(&mut self, name: Symbol) -> Slot {
         let original = self.original(name);
         self.aliases.must_be_kept |= name != original;
-        let declared = if self.habits().hides_introduced_names { name } else { original };
+        let declared = if self.habits().hides_introduced_names {
+            name
+        } else {
+            original
+        };
         let slot = self.host.globals.declare(self.module, declared);
         self.host.globals.share(self.module, name, slot);
         slot
@@ -24,7 +28,10 @@ impl Expander<'_> {
             let target = heap.try_cdr(form.value).and_then(|rest| heap.try_car(rest));
             if let Some(name) = target.and_then(|target| target.as_symbol().or(heap.head(target)))
                 && self.original(name) != name
-                && matches!(self.keyword_of(form), Some(Keyword::Special(Special::Define)))
+                && matches!(
+                    self.keyword_of(form),
+                    Some(Keyword::Special(Special::Define))
+                )
             {
                 self.declare_global(name);
             }
@@ -38,14 +45,21 @@ impl Expander<'_> {
                 let forms = &expander.items(form)?[1..];
                 expander.declare_introduced(forms);
                 Ok(Expr::sequence(
-                    forms.iter().map(|&form| expander.guarded(|expander| expander.echoed(form))).collect(),
+                    forms
+                        .iter()
+                        .map(|&form| expander.guarded(|expander| expander.echoed(form)))
+                        .collect(),
                 ))
             }
             Some(keyword @ (Keyword::Rules(_) | Keyword::Procedure(_))) => {
                 let expanded = expander.apply_macro(&keyword, form)?;
                 expander.echoed(expanded)
             }
-            _ => Ok(Expr::call(expander.built_in("%echo"), vec![expander.expression(form)], None)),
+            _ => Ok(Expr::call(
+                expander.built_in("%echo"),
+                vec![expander.expression(form)],
+                None,
+            )),
         })
     }
 }

@@ -45,19 +45,27 @@ fn call_primitive(
 
 impl Translator<'_, '_> {
     pub fn call(&mut self, body: &mut Body, site: CallSite, callee: Word) -> Option<Flow> {
-        let (base, count) = (body.offset + usize::from(site.base), usize::from(site.count));
+        let (base, count) = (
+            body.offset + usize::from(site.base),
+            usize::from(site.count),
+        );
         let slot_of = |position: usize| match (position + 2).checked_sub(count) {
             Some(among_last) => body.offset + usize::from(site.last[among_last]),
             None => base + usize::from(FIRST_ARGUMENT) + position,
         };
-        let arguments: Vec<Word> = (0..count).map(|position| self.get(slot_of(position))).collect();
+        let arguments: Vec<Word> = (0..count)
+            .map(|position| self.get(slot_of(position)))
+            .collect();
         // What is above the call's own slots is dead, and need not be written if the code leaves.
-        self.state.drop_from(base + usize::from(FIRST_ARGUMENT) + count);
+        self.state
+            .drop_from(base + usize::from(FIRST_ARGUMENT) + count);
         let known = self.emitter.knowledge.procedure_of(callee);
         match (self.seen(site.pc), callee) {
             (Seen::Nothing, _) => Some(self.leave()),
             _ if let Some(entry) = known => self.call_known(body, site, callee, entry, arguments),
-            (_, Word::Known(primitive)) => self.call_known_primitive(body, site, primitive, &arguments),
+            (_, Word::Known(primitive)) => {
+                self.call_known_primitive(body, site, primitive, &arguments)
+            }
             (Seen::Only(usual), _) if let Some(entry) = usual.closure_entry() => {
                 self.emitter.require_closure_of(callee, entry);
                 self.call_known(body, site, callee, entry, arguments)
@@ -77,10 +85,25 @@ impl Translator<'_, '_> {
         }
     }
 
-    fn call_if_primitive(&mut self, body: &mut Body, site: CallSite, callee: Word, arguments: &[Word]) {
-        let (is_primitive, declined) = (self.emitter.has_tag(callee, Tag::Primitive), self.emitter.declined);
-        let Fork::Both([primitive, (block, knowledge)]) = self.emitter.fork(is_primitive) else { return };
-        let other = Edge { block, state: self.state.clone(), knowledge };
+    fn call_if_primitive(
+        &mut self,
+        body: &mut Body,
+        site: CallSite,
+        callee: Word,
+        arguments: &[Word],
+    ) {
+        let (is_primitive, declined) = (
+            self.emitter.has_tag(callee, Tag::Primitive),
+            self.emitter.declined,
+        );
+        let Fork::Both([primitive, (block, knowledge)]) = self.emitter.fork(is_primitive) else {
+            return;
+        };
+        let other = Edge {
+            block,
+            state: self.state.clone(),
+            knowledge,
+        };
         self.emitter.resume(primitive);
         let result = self.call_helper(site.pc, body.offset, callee, arguments);
         self.state.set(body.offset + usize::from(site.base), result);
@@ -96,7 +119,9 @@ impl Translator<'_, '_> {
         procedure: Value,
         arguments: &[Word],
     ) -> Option<Flow> {
-        let primitive = procedure.as_primitive().map(|index| &self.host.primitives[index]);
+        let primitive = procedure
+            .as_primitive()
+            .map(|index| &self.host.primitives[index]);
         let Some(primitive) = primitive.filter(|_| arguments.len() <= MOST_ARGUMENTS) else {
             return Some(self.leave());
         };
@@ -110,14 +135,18 @@ impl Translator<'_, '_> {
                 }
                 result
             }
-            Some(inline) => self.compute_or_call(site.pc, body.offset, inline, procedure, arguments)?,
+            Some(inline) => {
+                self.compute_or_call(site.pc, body.offset, inline, procedure, arguments)?
+            }
             None if is_simple && let Some(shortcut) = primitive.shortcut => {
                 // It declines only what is an error, which the interpreter then reports.
                 let result = self.emitter.call_shortcut(shortcut, arguments)?;
                 self.state.checkpoint = None;
                 result
             }
-            None if is_simple => self.call_helper(site.pc, body.offset, Word::Known(procedure), arguments),
+            None if is_simple => {
+                self.call_helper(site.pc, body.offset, Word::Known(procedure), arguments)
+            }
             None => return Some(self.leave()),
         };
         let base = body.offset + usize::from(site.base);
@@ -126,7 +155,13 @@ impl Translator<'_, '_> {
         Some(Flow::Continues)
     }
 
-    fn call_helper(&mut self, pc: usize, offset: usize, procedure: Word, arguments: &[Word]) -> Word {
+    fn call_helper(
+        &mut self,
+        pc: usize,
+        offset: usize,
+        procedure: Word,
+        arguments: &[Word],
+    ) -> Word {
         self.spend_ticks();
         let before = self.checkpoint(pc, offset);
         call_primitive(self.emitter, procedure, arguments, 0, before)
@@ -141,8 +176,9 @@ impl Translator<'_, '_> {
         operands: &[Word],
     ) -> Option<Word> {
         let (before, calls, host) = (self.checkpoint(pc, offset), self.state.calls, self.host);
-        let otherwise =
-            |emitter: &mut Emitter| call_primitive(emitter, Word::Known(primitive), operands, calls, before);
+        let otherwise = |emitter: &mut Emitter| {
+            call_primitive(emitter, Word::Known(primitive), operands, calls, before)
+        };
         let (result, may_have_called) = match (inline, operands) {
             (Inline::Apply, &[procedure, list]) => self.emitter.or_else(
                 |emitter| emitter.apply_one_of(&host.commonest_primitives(), procedure, list),
@@ -195,8 +231,13 @@ impl Translator<'_, '_> {
     }
 
     fn is_worth_copying(&self, entry: usize, offset: usize, arguments: &[Word]) -> bool {
-        let has_message = matches!(arguments.first(), Some(Word::Known(value)) if value.is_symbol());
-        let longest = if has_message { LONGEST_COPIED_WITH_MESSAGE } else { LONGEST_COPIED };
+        let has_message =
+            matches!(arguments.first(), Some(Word::Known(value)) if value.is_symbol());
+        let longest = if has_message {
+            LONGEST_COPIED_WITH_MESSAGE
+        } else {
+            LONGEST_COPIED
+        };
         offset + WINDOW <= FRAME_SLOTS
             && self.within.len() < DEEPEST_COPYING
             && self.ops_translated < OPS_BEFORE_COPYING_ENDS
@@ -210,19 +251,30 @@ impl Translator<'_, '_> {
             .iter()
             .take_while(|op| !matches!(op, Op::Enter { .. } | Op::EnterWithRest { .. }));
         ops.enumerate().all(|(index, op)| {
-            let calls_itself = self.seen(entry + 1 + index) == Seen::Only(Value::bare_closure(entry));
+            let calls_itself =
+                self.seen(entry + 1 + index) == Seen::Only(Value::bare_closure(entry));
             index < longest && !calls_itself && !matches!(op, Op::Repeat { .. })
         })
     }
 
     /// Returns where the frame begins.
-    fn make_frame(&mut self, body: &Body, site: CallSite, callee: Word, arguments: &[Word]) -> usize {
+    fn make_frame(
+        &mut self,
+        body: &Body,
+        site: CallSite,
+        callee: Word,
+        arguments: &[Word],
+    ) -> usize {
         let offset = body.offset + if site.is_tail { 0 } else { site.base.into() };
         self.state.drop_from(offset + 1);
         if !site.is_tail {
-            self.state.set(offset, Word::Known(return_word(site.pc + 1, site.base.into())));
+            self.state.set(
+                offset,
+                Word::Known(return_word(site.pc + 1, site.base.into())),
+            );
         }
-        for (slot, &word) in (offset + usize::from(CALLEE)..).zip([callee].iter().chain(arguments)) {
+        for (slot, &word) in (offset + usize::from(CALLEE)..).zip([callee].iter().chain(arguments))
+        {
             self.state.set(slot, word);
         }
         offset
@@ -252,7 +304,9 @@ impl Translator<'_, '_> {
             self.emitter.tail_call(code);
             return Some(Flow::Ends);
         }
-        let frame = self.emitter.slot_address(self.emitter.slots, offset as isize);
+        let frame = self
+            .emitter
+            .slot_address(self.emitter.slots, offset as isize);
         let result = self.emitter.call_procedure(code, frame);
         self.emitter.declined = self.unwind;
         let result = self.emitter.unless_declined(result);

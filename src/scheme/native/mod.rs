@@ -50,7 +50,11 @@ struct Site {
 impl Site {
     /// A procedure that soon needs the interpreter, as for `call/cc`, is quicker there from the start.
     fn note_run(&mut self, was_false_start: bool) {
-        self.false_starts = if was_false_start { self.false_starts.wrapping_add(1) } else { 0 };
+        self.false_starts = if was_false_start {
+            self.false_starts.wrapping_add(1)
+        } else {
+            0
+        };
         if self.false_starts == u8::MAX {
             self.rest = ENTRIES_OF_REST;
         }
@@ -72,7 +76,8 @@ pub struct Native {
 impl Native {
     pub(super) fn note_new_code(&mut self, addresses: std::ops::Range<usize>, tier: Tier) {
         if tier >= Tier::Native {
-            self.sites.resize(self.sites.len().max(addresses.end), Site::default());
+            self.sites
+                .resize(self.sites.len().max(addresses.end), Site::default());
             self.sites[addresses].fill(Site::default());
         }
     }
@@ -85,7 +90,9 @@ impl Native {
 
     #[inline(always)]
     pub(super) fn note_callee(&mut self, pc: usize, callee: Value) {
-        let Some(site) = self.sites.get_mut(pc) else { return };
+        let Some(site) = self.sites.get_mut(pc) else {
+            return;
+        };
         let (entry, seen) = (callee.closure_entry(), site.seen);
         let callee = entry.map_or(callee, Value::bare_closure);
         site.seen = match seen {
@@ -93,8 +100,12 @@ impl Native {
             Seen::Closures if entry.is_some() => return,
             Seen::Anything => return,
             _ if callee == Value::UNBOUND => return,
-            Seen::Nothing if entry.is_some() || callee.as_primitive().is_some() => Seen::Only(callee),
-            Seen::Only(known) if entry.is_some() && known.closure_entry().is_some() => Seen::Closures,
+            Seen::Nothing if entry.is_some() || callee.as_primitive().is_some() => {
+                Seen::Only(callee)
+            }
+            Seen::Only(known) if entry.is_some() && known.closure_entry().is_some() => {
+                Seen::Closures
+            }
             _ => Seen::Anything,
         };
         self.lessons = self.lessons.wrapping_add(1);
@@ -111,7 +122,9 @@ impl Native {
     /// Counts an entry to the procedure, and returns whether to try native code.
     #[inline(always)]
     pub(super) fn is_hot(&mut self, entry: usize, tier: Tier) -> bool {
-        let Some(site) = self.sites.get_mut(entry) else { return false };
+        let Some(site) = self.sites.get_mut(entry) else {
+            return false;
+        };
         if site.rest > 0 {
             site.rest -= 1;
             return false;
@@ -148,7 +161,11 @@ unsafe impl Runtime for Interpreting<'_> {
 
     #[inline(always)]
     fn memory(&mut self) -> Memory<'_> {
-        Memory { frames: self.stack, frame: self.frame, ..self.host.memory_for_operations() }
+        Memory {
+            frames: self.stack,
+            frame: self.frame,
+            ..self.host.memory_for_operations()
+        }
     }
 
     fn note_library_call(&mut self, pc: usize, frame: usize, return_word: Value) {
@@ -157,7 +174,8 @@ unsafe impl Runtime for Interpreting<'_> {
 
     #[inline(always)]
     fn call_from_scheme(&mut self, procedure: Value, arguments: &[Value]) -> Option<Value> {
-        self.host.call_for_native_code(self.store, procedure, arguments, &mut self.fault)
+        self.host
+            .call_for_native_code(self.store, procedure, arguments, &mut self.fault)
     }
 }
 
@@ -174,7 +192,13 @@ pub(super) fn run(
         host.compile_natively(store, entry);
     }
     let ticks = host.ticks;
-    let mut runtime = Interpreting { host, store, stack, frame, fault: None };
+    let mut runtime = Interpreting {
+        host,
+        store,
+        stack,
+        frame,
+        fault: None,
+    };
     let outcome = native::run_procedure(&mut runtime, entry);
     let fault = runtime.fault;
     #[cfg(test)]
@@ -185,9 +209,15 @@ pub(super) fn run(
         .note_run(outcome.is_err() && ticks.saturating_sub(host.ticks) < CALLS_WORTH_ENTERING_FOR);
     match outcome {
         Ok(value) => Ran::Returned(value),
-        Err(None) => Ran::Left(Position { pc: entry + 1, frame }),
+        Err(None) => Ran::Left(Position {
+            pc: entry + 1,
+            frame,
+        }),
         Err(Some(departure)) => match host.take_back(store, departure, fault) {
-            Suspended { at, exit: Exit::Failed(fault) } => Ran::Failed(at, fault),
+            Suspended {
+                at,
+                exit: Exit::Failed(fault),
+            } => Ran::Failed(at, fault),
             Suspended { at, .. } => Ran::Left(at),
         },
     }
@@ -197,7 +227,12 @@ impl Host {
     #[cold]
     fn compile_natively(&mut self, store: &Store, entry: usize) {
         const MOST_DOUBLINGS: u8 = 24;
-        let Native { sites, lessons, bytes, .. } = &mut self.native;
+        let Native {
+            sites,
+            lessons,
+            bytes,
+            ..
+        } = &mut self.native;
         let site = &mut sites[entry];
         *site = Site {
             heat: 0,
@@ -212,13 +247,17 @@ impl Host {
         let mut copied = Vec::new();
         // SAFETY: `procedure` checks its frame on entry, and compares every other index with its length.
         #[allow(unsafe_code)]
-        let code =
-            unsafe { native::compile(|emitter| translate::procedure(emitter, self, entry, &mut copied)) };
+        let code = unsafe {
+            native::compile(|emitter| translate::procedure(emitter, self, entry, &mut copied))
+        };
         let Some(code) = code else {
             return;
         };
-        let arguments =
-            if let Op::Enter { required } = self.code[entry] { Some(required.into()) } else { None };
+        let arguments = if let Op::Enter { required } = self.code[entry] {
+            Some(required.into())
+        } else {
+            None
+        };
         self.native.procedures.install(entry, arguments, code);
         self.native.bytes = self.native.procedures.bytes();
         // Their addresses must never come to mean other code.
@@ -228,34 +267,55 @@ impl Host {
     }
 
     pub fn prepare_for_native_calls(&mut self) {
-        self.native.procedures.cover(self.code.len(), self.globals.values.len());
+        self.native
+            .procedures
+            .cover(self.code.len(), self.globals.values.len());
     }
 
     /// Takes over a call that native code has left, and compiles again a procedure that keeps leaving.
     pub fn take_back(
         &mut self,
         store: &Store,
-        Departure { pc, frame, procedure }: Departure,
+        Departure {
+            pc,
+            frame,
+            procedure,
+        }: Departure,
         fault: Option<Fault>,
     ) -> Suspended {
         /// With fewer ticks than this, it has probably left only for a safe point.
         const FEW_TICKS: u32 = 32;
         let site = &mut self.native.sites[procedure];
         site.heat = site.heat.saturating_add(u32::from(self.ticks > FEW_TICKS));
-        let threshold = store.budget.limits.tier.threshold(DEPARTURES_BEFORE_RECOMPILING);
+        let threshold = store
+            .budget
+            .limits
+            .tier
+            .threshold(DEPARTURES_BEFORE_RECOMPILING);
         if site.heat >> site.compilations >= threshold && site.lessons != self.native.lessons {
             self.compile_natively(store, procedure);
         }
         match fault {
-            Some(fault) => Suspended { at: Position { pc: pc + 1, frame }, exit: Exit::Failed(fault) },
-            None => Suspended { at: Position { pc, frame }, exit: Exit::Poll(0) },
+            Some(fault) => Suspended {
+                at: Position { pc: pc + 1, frame },
+                exit: Exit::Failed(fault),
+            },
+            None => Suspended {
+                at: Position { pc, frame },
+                exit: Exit::Poll(0),
+            },
         }
     }
 
     /// The frame is that which `try_call` would make.
     #[inline(always)]
     pub fn memory_for_operations(&mut self) -> Memory<'_> {
-        Memory::of_scheme(&mut self.globals.values, &self.native.procedures, &mut self.stack, self.top)
+        Memory::of_scheme(
+            &mut self.globals.values,
+            &self.native.procedures,
+            &mut self.stack,
+            self.top,
+        )
     }
 
     #[inline(always)]
@@ -264,7 +324,10 @@ impl Host {
     }
 
     pub fn note_library_call(&mut self, pc: usize, frame: usize, return_word: Value) {
-        self.library_call = Some(LibraryCall { at: Position { pc, frame }, return_word });
+        self.library_call = Some(LibraryCall {
+            at: Position { pc, frame },
+            return_word,
+        });
     }
 
     #[inline(always)]
@@ -284,11 +347,19 @@ impl Host {
 
     /// Those that simulators and evaluators mostly `apply`.
     pub fn commonest_primitives(&self) -> Vec<(Value, Inline)> {
-        let comparisons = [Comparison::Equal, Comparison::Less, Comparison::Greater].map(Inline::Compare);
+        let comparisons =
+            [Comparison::Equal, Comparison::Less, Comparison::Greater].map(Inline::Compare);
         let with_value = |inline| {
-            let index = self.primitives.iter().position(|primitive| primitive.inline == Some(inline))?;
+            let index = self
+                .primitives
+                .iter()
+                .position(|primitive| primitive.inline == Some(inline))?;
             Some((Value::primitive(index), inline))
         };
-        [Inline::ADD, Inline::SUBTRACT].into_iter().chain(comparisons).filter_map(with_value).collect()
+        [Inline::ADD, Inline::SUBTRACT]
+            .into_iter()
+            .chain(comparisons)
+            .filter_map(with_value)
+            .collect()
     }
 }

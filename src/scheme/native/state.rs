@@ -49,11 +49,21 @@ pub struct Checkpoint {
 
 impl State {
     pub fn set(&mut self, slot: usize, word: Word) {
-        self.slots.insert(slot, Held { word, is_stored: false });
+        self.slots.insert(
+            slot,
+            Held {
+                word,
+                is_stored: false,
+            },
+        );
     }
 
     pub fn known(&self, slot: usize) -> Option<Value> {
-        if let Word::Known(value) = self.slots.get(&slot)?.word { Some(value) } else { None }
+        if let Word::Known(value) = self.slots.get(&slot)?.word {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn drop_from(&mut self, slot: usize) {
@@ -63,13 +73,21 @@ impl State {
 
 impl Translator<'_, '_> {
     pub fn get(&mut self, slot: usize) -> Word {
-        let load = || Held { word: self.emitter.load_slot(self.emitter.slots, slot), is_stored: true };
+        let load = || Held {
+            word: self.emitter.load_slot(self.emitter.slots, slot),
+            is_stored: true,
+        };
         self.state.slots.entry(slot).or_insert_with(load).word
     }
 
     /// Writes the slots, and takes the ticks, as something else is about to look at them.
     pub fn write_back(&mut self) {
-        for (&slot, held) in self.state.slots.iter_mut().filter(|(_, held)| !held.is_stored) {
+        for (&slot, held) in self
+            .state
+            .slots
+            .iter_mut()
+            .filter(|(_, held)| !held.is_stored)
+        {
             self.emitter.store_slot(self.emitter.slots, slot, held.word);
             held.is_stored = true;
         }
@@ -77,13 +95,16 @@ impl Translator<'_, '_> {
     }
 
     pub fn spend_ticks(&mut self) {
-        self.emitter.spend_ticks(std::mem::take(&mut self.state.calls));
+        self.emitter
+            .spend_ticks(std::mem::take(&mut self.state.calls));
         (self.state.allowance, self.state.checkpoint) = (None, None);
     }
 
     /// Loading again is cheaper than keeping a value across a call.
     pub fn forget_what_was_computed(&mut self) {
-        self.state.slots.retain(|_, held| matches!(held.word, Word::Known(_)));
+        self.state
+            .slots
+            .retain(|_, held| matches!(held.word, Word::Known(_)));
         self.state.globals.clear();
     }
 
@@ -94,37 +115,64 @@ impl Translator<'_, '_> {
         if let Some(allowance) = self.state.allowance {
             let most = self.allowances.entry(allowance).or_default();
             *most = needed.max(*most);
-            self.emitter.builder.func.replace(allowance).iconst(I32, *most);
+            self.emitter
+                .builder
+                .func
+                .replace(allowance)
+                .iconst(I32, *most);
             return;
         }
-        let (ticks, most) = (self.emitter.ticks(), self.emitter.builder.ins().iconst(I32, needed));
+        let (ticks, most) = (
+            self.emitter.ticks(),
+            self.emitter.builder.ins().iconst(I32, needed),
+        );
         self.state.allowance = self.emitter.builder.func.dfg.value_def(most).inst();
-        self.allowances.extend(self.state.allowance.map(|allowance| (allowance, needed)));
-        let is_enough = self.emitter.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, ticks, most);
+        self.allowances
+            .extend(self.state.allowance.map(|allowance| (allowance, needed)));
+        let is_enough =
+            self.emitter
+                .builder
+                .ins()
+                .icmp(IntCC::UnsignedGreaterThanOrEqual, ticks, most);
         self.emitter.guard(is_enough, true);
     }
 
     /// Where to go to have the interpreter run the op at `pc`, in the frame at `offset`, in the present state.
     pub fn checkpoint(&mut self, pc: usize, offset: usize) -> Block {
         let block = self.emitter.cold_block(0);
-        self.checkpoints.push(Checkpoint { block, pc, offset, state: self.state.clone() });
+        self.checkpoints.push(Checkpoint {
+            block,
+            pc,
+            offset,
+            state: self.state.clone(),
+        });
         block
     }
 
     pub fn emit_checkpoints(&mut self) {
         let leave = self.emitter.cold_block(2);
-        for Checkpoint { block, pc, offset, state } in std::mem::take(&mut self.checkpoints) {
+        for Checkpoint {
+            block,
+            pc,
+            offset,
+            state,
+        } in std::mem::take(&mut self.checkpoints)
+        {
             if self.emitter.enter_if_reached(block) {
                 self.state = state;
                 self.write_back();
-                let frame = self.emitter.slot_address(self.emitter.slots, offset as isize);
+                let frame = self
+                    .emitter
+                    .slot_address(self.emitter.slots, offset as isize);
                 let address = self.emitter.number((self.root << 32 | pc) as i64);
                 self.emitter.jump(leave, &[frame, address]);
             }
         }
         let [frame, address] = self.emitter.enter(leave);
-        self.emitter.set_field(offset_of!(Context, left_frame), frame);
-        self.emitter.set_field(offset_of!(Context, left_address), address);
+        self.emitter
+            .set_field(offset_of!(Context, left_frame), frame);
+        self.emitter
+            .set_field(offset_of!(Context, left_address), address);
         self.emitter.jump(self.unwind, &[]);
         self.emitter.enter::<0>(self.unwind);
         self.emitter.return_word(Word::Known(Value::DECLINED));
@@ -141,7 +189,14 @@ impl Translator<'_, '_> {
         }
     }
 
-    pub fn resume(&mut self, Edge { block, state, knowledge }: Edge) {
+    pub fn resume(
+        &mut self,
+        Edge {
+            block,
+            state,
+            knowledge,
+        }: Edge,
+    ) {
         self.emitter.resume((block, knowledge));
         self.state = state;
     }
@@ -153,26 +208,46 @@ impl Translator<'_, '_> {
             self.resume(edges.pop()?);
             return Some(());
         }
-        let (mut shared, mut knowledge) =
-            (State { checkpoint: None, ..first.state.clone() }, first.knowledge.clone());
-        for Edge { state, knowledge: other, .. } in &edges {
-            shared.slots.retain(|slot, held| state.slots.get(slot) == Some(held));
-            shared.globals.retain(|global| state.globals.contains(global));
+        let (mut shared, mut knowledge) = (
+            State {
+                checkpoint: None,
+                ..first.state.clone()
+            },
+            first.knowledge.clone(),
+        );
+        for Edge {
+            state,
+            knowledge: other,
+            ..
+        } in &edges
+        {
+            shared
+                .slots
+                .retain(|slot, held| state.slots.get(slot) == Some(held));
+            shared
+                .globals
+                .retain(|global| state.globals.contains(global));
             shared.calls = shared.calls.min(state.calls);
-            shared.allowance = shared
-                .allowance
-                .filter(|_| state.calls == first.state.calls && state.allowance == shared.allowance);
+            shared.allowance = shared.allowance.filter(|_| {
+                state.calls == first.state.calls && state.allowance == shared.allowance
+            });
             knowledge.keep_shared_with(other);
         }
         let block = self.emitter.block(0);
         for mut edge in edges {
-            edge.state.slots.retain(|slot, _| !shared.slots.contains_key(slot));
+            edge.state
+                .slots
+                .retain(|slot, _| !shared.slots.contains_key(slot));
             edge.state.calls -= shared.calls;
             self.resume(edge);
             self.write_back();
             self.emitter.jump(block, &[]);
         }
-        self.resume(Edge { block, state: shared, knowledge });
+        self.resume(Edge {
+            block,
+            state: shared,
+            knowledge,
+        });
         Some(())
     }
 }

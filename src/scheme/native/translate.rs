@@ -52,7 +52,12 @@ pub enum Flow {
     Ends,
 }
 
-pub fn procedure(emitter: &mut Emitter, host: &Host, root: usize, copied: &mut Vec<usize>) -> Option<()> {
+pub fn procedure(
+    emitter: &mut Emitter,
+    host: &Host,
+    root: usize,
+    copied: &mut Vec<usize>,
+) -> Option<()> {
     let (top, unwind) = (emitter.block(0), emitter.cold_block(0));
     let (state, checkpoints, allowances, within) = Default::default();
     let mut translator = Translator {
@@ -70,7 +75,11 @@ pub fn procedure(emitter: &mut Emitter, host: &Host, root: usize, copied: &mut V
     };
     translator.emitter.declined = translator.checkpoint(root + 1, 0);
     let frame = translator.emitter.slots;
-    translator.emitter.guard_field(frame, IntCC::UnsignedLessThanOrEqual, offset_of!(Context, last_frame));
+    translator.emitter.guard_field(
+        frame,
+        IntCC::UnsignedLessThanOrEqual,
+        offset_of!(Context, last_frame),
+    );
     translator.emitter.jump(top, &[]);
     translator.emitter.enter::<0>(top);
     translator.body(root, 0)?;
@@ -84,10 +93,17 @@ impl Body {
         loop {
             let by = match code[pc] {
                 Op::Jump { by } => by,
-                Op::JumpIfIs { tested, value, when, by }
-                    if let Some(known) = edge.state.known(self.offset + usize::from(tested)) =>
-                {
-                    if (known == value) == when { by } else { 0 }
+                Op::JumpIfIs {
+                    tested,
+                    value,
+                    when,
+                    by,
+                } if let Some(known) = edge.state.known(self.offset + usize::from(tested)) => {
+                    if (known == value) == when {
+                        by
+                    } else {
+                        0
+                    }
                 }
                 _ => break,
             };
@@ -99,8 +115,11 @@ impl Body {
 
 impl Translator<'_, '_> {
     pub fn body(&mut self, entry: usize, offset: usize) -> Option<Vec<Edge>> {
-        let mut body =
-            Body { offset, pending: BTreeMap::from([(entry + 1, vec![self.edge()])]), returns: Vec::new() };
+        let mut body = Body {
+            offset,
+            pending: BTreeMap::from([(entry + 1, vec![self.edge()])]),
+            returns: Vec::new(),
+        };
         self.within.push(entry);
         self.copied.push(entry);
         while let Some((mut pc, edges)) = body.pending.pop_first() {
@@ -118,7 +137,11 @@ impl Translator<'_, '_> {
     }
 
     pub fn seen(&self, pc: usize) -> Seen {
-        self.host.native.sites.get(pc).map_or(Seen::Nothing, |site| site.seen)
+        self.host
+            .native
+            .sites
+            .get(pc)
+            .map_or(Seen::Nothing, |site| site.seen)
     }
 
     pub fn leave(&mut self) -> Flow {
@@ -128,14 +151,26 @@ impl Translator<'_, '_> {
 
     fn op(&mut self, body: &mut Body, pc: usize) -> Option<Flow> {
         let offset = body.offset;
-        let checkpoint = self.state.checkpoint.unwrap_or_else(|| self.checkpoint(pc, offset));
+        let checkpoint = self
+            .state
+            .checkpoint
+            .unwrap_or_else(|| self.checkpoint(pc, offset));
         (self.state.checkpoint, self.emitter.declined) = (Some(checkpoint), checkpoint);
         self.ops_translated += 1;
         let at = |register: Reg| offset + usize::from(register);
         let compute = |translator: &mut Self, inline, fallback: Fallback, operands: &[Reg]| {
-            let operands: Vec<Word> = operands.iter().map(|&register| translator.get(at(register))).collect();
+            let operands: Vec<Word> = operands
+                .iter()
+                .map(|&register| translator.get(at(register)))
+                .collect();
             if translator.seen(pc) == Seen::Anything {
-                translator.compute_or_call(pc, offset, inline, Value::primitive(fallback.into()), &operands)
+                translator.compute_or_call(
+                    pc,
+                    offset,
+                    inline,
+                    Value::primitive(fallback.into()),
+                    &operands,
+                )
             } else {
                 inline.lower(translator.emitter, &operands)
             }
@@ -162,30 +197,60 @@ impl Translator<'_, '_> {
                 let cell = self.captured(offset, position);
                 (to, self.contents_of(cell)?)
             }
-            Op::Closure { to, first, count, entry } => {
-                let captured: Vec<Word> =
-                    (0..usize::from(count)).map(|index| self.get(at(first) + index)).collect();
+            Op::Closure {
+                to,
+                first,
+                count,
+                entry,
+            } => {
+                let captured: Vec<Word> = (0..usize::from(count))
+                    .map(|index| self.get(at(first) + index))
+                    .collect();
                 (to, self.emitter.closure(entry as usize, &captured))
             }
-            Op::Add { to, left, right, fallback } => {
-                (to, compute(self, Inline::ADD, fallback, &[left, right])?)
-            }
-            Op::Subtract { to, left, right, fallback } => {
-                (to, compute(self, Inline::SUBTRACT, fallback, &[left, right])?)
-            }
-            Op::Multiply { to, left, right, fallback } => {
-                (to, compute(self, Inline::MULTIPLY, fallback, &[left, right])?)
-            }
+            Op::Add {
+                to,
+                left,
+                right,
+                fallback,
+            } => (to, compute(self, Inline::ADD, fallback, &[left, right])?),
+            Op::Subtract {
+                to,
+                left,
+                right,
+                fallback,
+            } => (
+                to,
+                compute(self, Inline::SUBTRACT, fallback, &[left, right])?,
+            ),
+            Op::Multiply {
+                to,
+                left,
+                right,
+                fallback,
+            } => (
+                to,
+                compute(self, Inline::MULTIPLY, fallback, &[left, right])?,
+            ),
             Op::Car { to, from, fallback } => (to, compute(self, Inline::CAR, fallback, &[from])?),
             Op::Cdr { to, from, fallback } => (to, compute(self, Inline::CDR, fallback, &[from])?),
-            Op::Path { to, from, path, fallback } => {
-                (to, compute(self, Inline::Path(path), fallback, &[from])?)
-            }
+            Op::Path {
+                to,
+                from,
+                path,
+                fallback,
+            } => (to, compute(self, Inline::Path(path), fallback, &[from])?),
             Op::Cons { to, car, cdr } => {
                 let (car, cdr) = (self.get(at(car)), self.get(at(cdr)));
                 (to, self.emitter.pair(car, cdr)?)
             }
-            Op::JumpIfCompare { left, right, comparison, fallback, .. } => {
+            Op::JumpIfCompare {
+                left,
+                right,
+                comparison,
+                fallback,
+                ..
+            } => {
                 let holds = compute(self, Inline::Compare(comparison), fallback, &[left, right])?;
                 return self.branch(body, pc, holds);
             }
@@ -206,7 +271,10 @@ impl Translator<'_, '_> {
             is_tail: matches!(op, Op::TailCall { .. } | Op::TailCallGlobal { .. }),
         };
         let mut test = |translator: &mut Self, inline: Inline, operands: &[Reg]| {
-            let operands: Vec<Word> = operands.iter().map(|&register| translator.get(at(register))).collect();
+            let operands: Vec<Word> = operands
+                .iter()
+                .map(|&register| translator.get(at(register)))
+                .collect();
             let holds = inline.lower(translator.emitter, &operands)?;
             translator.branch(body, pc, holds)
         };
@@ -219,30 +287,60 @@ impl Translator<'_, '_> {
                 body.add_edge(&self.host.code, pc, self.edge());
                 Some(Flow::Ends)
             }
-            Op::SetGlobal { slot, from, defines: false } => self.set_global(slot, at(from)),
+            Op::SetGlobal {
+                slot,
+                from,
+                defines: false,
+            } => self.set_global(slot, at(from)),
             Op::WriteCell { cell, from } => {
                 let (cell, contents) = (self.get(at(cell)), self.get(at(from)));
                 self.emitter.write(cell, 0, contents);
                 self.state.checkpoint = None;
                 Some(Flow::Continues)
             }
-            Op::Call { base, count, last, callee } | Op::TailCall { base, count, last, callee } => {
+            Op::Call {
+                base,
+                count,
+                last,
+                callee,
+            }
+            | Op::TailCall {
+                base,
+                count,
+                last,
+                callee,
+            } => {
                 let callee = self.get(at(callee));
                 self.call(body, site(base, count, last), callee)
             }
-            Op::CallGlobal { base, count, last, slot } | Op::TailCallGlobal { base, count, last, slot } => {
+            Op::CallGlobal {
+                base,
+                count,
+                last,
+                slot,
+            }
+            | Op::TailCallGlobal {
+                base,
+                count,
+                last,
+                slot,
+            } => {
                 let callee = self.global(slot);
                 self.call(body, site(base, count, last), callee)
             }
             Op::NoteLibraryCall => {
                 let (address, return_word) = (self.emitter.number(pc as i64 + 1), self.get(offset));
                 let (frame, return_word) = (
-                    self.emitter.slot_address(self.emitter.slots, offset as isize),
+                    self.emitter
+                        .slot_address(self.emitter.slots, offset as isize),
                     self.emitter.value(return_word),
                 );
-                self.emitter.set_field(offset_of!(Context, library_call), address);
-                self.emitter.set_field(offset_of!(Context, library_frame), frame);
-                self.emitter.set_field(offset_of!(Context, library_return), return_word);
+                self.emitter
+                    .set_field(offset_of!(Context, library_call), address);
+                self.emitter
+                    .set_field(offset_of!(Context, library_frame), frame);
+                self.emitter
+                    .set_field(offset_of!(Context, library_return), return_word);
                 Some(Flow::Continues)
             }
             Op::Repeat { base, count, .. } if self.within.len() == 1 => {
@@ -265,7 +363,8 @@ impl Translator<'_, '_> {
     /// The root procedure calls itself, and the arguments are in place.
     pub fn loop_back(&mut self) -> Option<Flow> {
         let (required, has_rest) = self.host.parameters_at(self.root)?;
-        self.state.drop_from(usize::from(FIRST_ARGUMENT) + required + usize::from(has_rest));
+        self.state
+            .drop_from(usize::from(FIRST_ARGUMENT) + required + usize::from(has_rest));
         self.write_back();
         self.emitter.jump(self.top, &[]);
         Some(Flow::Ends)
@@ -285,7 +384,8 @@ impl Translator<'_, '_> {
 
     fn branch(&mut self, body: &mut Body, pc: usize, outcome: Word) -> Option<Flow> {
         let (when, by) = self.host.code[pc].condition()?;
-        let next = |truth: bool| (pc + 1).wrapping_add_signed(if truth == when { by as isize } else { 0 });
+        let next =
+            |truth: bool| (pc + 1).wrapping_add_signed(if truth == when { by as isize } else { 0 });
         match self.emitter.fork(outcome) {
             Fork::Decided(truth) => body.add_edge(&self.host.code, next(truth), self.edge()),
             Fork::Both(ways) => {
@@ -293,7 +393,11 @@ impl Translator<'_, '_> {
                     body.add_edge(
                         &self.host.code,
                         next(truth),
-                        Edge { block, state: self.state.clone(), knowledge },
+                        Edge {
+                            block,
+                            state: self.state.clone(),
+                            knowledge,
+                        },
                     );
                 }
             }
@@ -302,7 +406,9 @@ impl Translator<'_, '_> {
     }
 
     fn bound(&mut self, word: Word) -> Option<Word> {
-        self.emitter.require_other_than(word, Value::UNBOUND).map(|()| word)
+        self.emitter
+            .require_other_than(word, Value::UNBOUND)
+            .map(|()| word)
     }
 
     fn contents_of(&mut self, cell: Word) -> Option<Word> {

@@ -14,7 +14,8 @@ impl Loader<'_> {
         if let Some(dialect) = dialect {
             let core = &mut self.session.core;
             core.store.dialect = dialect;
-            core.host.set_dialect(&mut core.store, ModuleId::USER, dialect);
+            core.host
+                .set_dialect(&mut core.store, ModuleId::USER, dialect);
         }
     }
 
@@ -52,7 +53,14 @@ impl Loader<'_> {
             core.store.dialect = dialect;
             core.store.has_r5rs_pairs = false;
         }
-        if dialect.habits().folds_case && core.store.sources.file(file).text.contains(char::is_uppercase) {
+        if dialect.habits().folds_case
+            && core
+                .store
+                .sources
+                .file(file)
+                .text
+                .contains(char::is_uppercase)
+        {
             self.reader().read_file(file, dialect)
         } else {
             Ok(document)
@@ -68,11 +76,15 @@ impl Loader<'_> {
     ) -> Dialect {
         let reader = self.reader();
         let code = document.pieces.iter().filter_map(Piece::code);
-        let forms: Vec<Value> =
-            code.filter(|&form| !document.is_notes || reader.is_code(form)).map(|form| form.value).collect();
+        let forms: Vec<Value> = code
+            .filter(|&form| !document.is_notes || reader.is_code(form))
+            .map(|form| form.value)
+            .collect();
         // An unmarked file after another on the command line is for the same Scheme.
         let otherwise = match earlier {
-            Dialect::Standard | Dialect::Unmarked if document.has_bare_controller => Dialect::Standard,
+            Dialect::Standard | Dialect::Unmarked if document.has_bare_controller => {
+                Dialect::Standard
+            }
             _ if earlier == Dialect::Standard || earlier.is_of_racket() => Dialect::Unmarked,
             _ => earlier,
         };
@@ -85,8 +97,10 @@ impl Loader<'_> {
         let dialect = evidence::of_language(language, span)?;
         match self.chosen_dialect() {
             Some(chosen) if reason == Reason::Main && !chosen.is_of_racket() => {
-                let message =
-                    format!("--dialect {} cannot apply to a file that names its own language", chosen.name());
+                let message = format!(
+                    "--dialect {} cannot apply to a file that names its own language",
+                    chosen.name()
+                );
                 Err(Fault::usage(message).at(Some(span)))
             }
             _ => Ok(dialect),

@@ -15,7 +15,10 @@ const PROGRAMS: &[(Dialect, &[&str])] = &[
     (Dialect::Guile, &["guile"]),
     (Dialect::Gauche, &["gosh", "gauche"]),
     (Dialect::Chicken, &["csi", "chicken", "chicken-csi"]),
-    (Dialect::Chez, &["chez", "chezscheme", "chez-scheme", "petite"]),
+    (
+        Dialect::Chez,
+        &["chez", "chezscheme", "chez-scheme", "petite"],
+    ),
     (Dialect::Racket, &["racket", "mzscheme"]),
 ];
 
@@ -61,10 +64,13 @@ pub fn of_language(language: &str, span: Span) -> Outcome<Dialect> {
         _ if language.contains("sicp") => Ok(Dialect::Sicp),
         _ if language.starts_with("r5rs") => Ok(Dialect::R5rs),
         Some("racket" | "scheme" | "mzscheme") => Ok(Dialect::Racket),
-        _ => Err(Diagnostic::error(Code::Unsupported, format!("the language `{language}` is not supported"))
-            .at(span)
-            .note("the supported ones are sicp, planet neil/sicp, r5rs, racket and racket/base")
-            .into()),
+        _ => Err(Diagnostic::error(
+            Code::Unsupported,
+            format!("the language `{language}` is not supported"),
+        )
+        .at(span)
+        .note("the supported ones are sicp, planet neil/sicp, r5rs, racket and racket/base")
+        .into()),
     }
 }
 
@@ -72,27 +78,44 @@ pub fn of_language(language: &str, span: Span) -> Outcome<Dialect> {
 fn of_heading(text: &str) -> Option<Dialect> {
     let is_shebang = text.starts_with("#!/") || text.starts_with("#! ");
     // A shell script that starts its own Scheme names it on the second line.
-    let script =
-        text.lines().take(2).filter(|line| is_shebang && (line.starts_with("#!") || line.contains("exec ")));
-    let settings =
-        text.lines().take(2).filter_map(|line| line.split("-*-").nth(1)).flat_map(|line| line.split(';'));
+    let script = text
+        .lines()
+        .take(2)
+        .filter(|line| is_shebang && (line.starts_with("#!") || line.contains("exec ")));
+    let settings = text
+        .lines()
+        .take(2)
+        .filter_map(|line| line.split("-*-").nth(1))
+        .flat_map(|line| line.split(';'));
     let values = settings.filter_map(|setting| match setting.split_once(':') {
-        Some((key, value)) => {
-            matches!(key.trim(), "mode" | "geiser-scheme-implementation" | "scheme-program-name")
-                .then_some(value)
-        }
+        Some((key, value)) => matches!(
+            key.trim(),
+            "mode" | "geiser-scheme-implementation" | "scheme-program-name"
+        )
+        .then_some(value),
         None => Some(setting),
     });
-    script.chain(values).flat_map(|line| line.split([' ', '\t', '/', '"', '\''])).find_map(|word| {
-        let program =
-            word.trim_end_matches(|letter: char| letter.is_ascii_digit() || matches!(letter, '.' | '-'));
-        PROGRAMS.iter().find(|(_, names)| names.contains(&program)).map(|&(dialect, _)| dialect)
-    })
+    script
+        .chain(values)
+        .flat_map(|line| line.split([' ', '\t', '/', '"', '\'']))
+        .find_map(|word| {
+            let program = word.trim_end_matches(|letter: char| {
+                letter.is_ascii_digit() || matches!(letter, '.' | '-')
+            });
+            PROGRAMS
+                .iter()
+                .find(|(_, names)| names.contains(&program))
+                .map(|&(dialect, _)| dialect)
+        })
 }
 
 impl Evidence {
     fn note_import(&mut self, heap: &Heap, head: Symbol, operands: &[Value]) {
-        let library = |operand: &Value| heap.head(*operand).or(operand.as_symbol()).map(Symbol::name);
+        let library = |operand: &Value| {
+            heap.head(*operand)
+                .or(operand.as_symbol())
+                .map(Symbol::name)
+        };
         let dialect = match head.name() {
             "use-modules" => Some(Dialect::Guile),
             // Chicken had `use` too, until its fifth version. Only Gauche's libraries have dots in their names.
@@ -102,18 +125,22 @@ impl Evidence {
                         library(&operands[0]),
                         Some("extras" | "data-structures" | "numbers" | "sicp")
                     );
-                Some(if is_chicken { Dialect::Chicken } else { Dialect::Gauche })
+                Some(if is_chicken {
+                    Dialect::Chicken
+                } else {
+                    Dialect::Gauche
+                })
             }
-            "import" => {
-                operands.iter().filter_map(library).find_map(|family| match family.split('.').next() {
+            "import" => operands.iter().filter_map(library).find_map(|family| {
+                match family.split('.').next() {
                     Some("chicken") => Some(Dialect::Chicken),
                     Some("chezscheme") => Some(Dialect::Chez),
                     Some("gauche") => Some(Dialect::Gauche),
                     Some("guile" | "ice-9") => Some(Dialect::Guile),
                     Some("mit") => Some(Dialect::Mit),
                     _ => None,
-                })
-            }
+                }
+            }),
             "declare" => operands
                 .iter()
                 .any(|operand| library(operand) == Some("usual-integrations"))
@@ -125,26 +152,37 @@ impl Evidence {
 
     /// Scopes are not followed: a name that is bound anywhere is no evidence.
     fn note_form(&mut self, heap: &Heap, form: Value) {
-        let elements = |list: Value| heap.pairs(list).map(|pair| heap.car(pair)).chain([heap.tail(list)]);
+        let elements = |list: Value| {
+            heap.pairs(list)
+                .map(|pair| heap.car(pair))
+                .chain([heap.tail(list)])
+        };
         if let (Some(head), Some(items)) = (heap.head(form), heap.items(form)) {
             self.note_import(heap, head, &items[1..]);
         }
         let mut pending = vec![form];
         while let Some(part) = pending.pop() {
             self.used.extend(part.as_symbol());
-            self.by_import = self.by_import.or((part == Value::GUILE_NIL).then_some(Dialect::Guile));
-            let Some((_, operands)) = heap.split(part) else { continue };
+            self.by_import = self
+                .by_import
+                .or((part == Value::GUILE_NIL).then_some(Dialect::Guile));
+            let Some((_, operands)) = heap.split(part) else {
+                continue;
+            };
             let first = heap.try_car(operands).unwrap_or(Value::NIL);
             match heap.head(part) {
                 Some(sym::QUOTE | sym::QUASIQUOTE | sym::CONTROLLER) => continue,
                 Some(head) if head == sym::LAMBDA || head.name().starts_with("define") => {
-                    self.bound.extend(elements(first).filter_map(Value::as_symbol));
+                    self.bound
+                        .extend(elements(first).filter_map(Value::as_symbol));
                 }
                 Some(head) if head.name().starts_with("let") => {
-                    let bindings =
-                        elements(operands).find(|operand| !operand.is_symbol()).unwrap_or(Value::NIL);
+                    let bindings = elements(operands)
+                        .find(|operand| !operand.is_symbol())
+                        .unwrap_or(Value::NIL);
                     self.bound.extend(first.as_symbol());
-                    self.bound.extend(elements(bindings).filter_map(|binding| heap.head(binding)));
+                    self.bound
+                        .extend(elements(bindings).filter_map(|binding| heap.head(binding)));
                 }
                 Some(head) if matches!(head.name(), "load" | "load-relative" | "include") => {
                     self.loads.extend(heap.as_string(first))
@@ -157,21 +195,33 @@ impl Evidence {
 
     /// Names of two Schemes cancel out.
     fn by_names(&self) -> Option<Dialect> {
-        let free: FxHashSet<&str> = self.used.difference(&self.bound).map(|name| name.name()).collect();
-        let mut suggested =
-            OWN_NAMES.iter().filter(|(_, names)| names.split_whitespace().any(|name| free.contains(name)));
+        let free: FxHashSet<&str> = self
+            .used
+            .difference(&self.bound)
+            .map(|name| name.name())
+            .collect();
+        let mut suggested = OWN_NAMES
+            .iter()
+            .filter(|(_, names)| names.split_whitespace().any(|name| free.contains(name)));
         let &(only, _) = suggested.next()?;
         suggested.next().is_none().then_some(only)
     }
 }
 
 /// For a file with no `#lang` line. Code that it loads counts as its own.
-pub fn detect_dialect(store: &mut Store, input: &Input, text: &str, forms: &[Value]) -> Option<Dialect> {
+pub fn detect_dialect(
+    store: &mut Store,
+    input: &Input,
+    text: &str,
+    forms: &[Value],
+) -> Option<Dialect> {
     if let Some(dialect) = of_heading(text) {
         return Some(dialect);
     }
     let mut evidence = Evidence::default();
-    forms.iter().for_each(|&form| evidence.note_form(&store.heap, form));
+    forms
+        .iter()
+        .for_each(|&form| evidence.note_form(&store.heap, form));
     let mut loader = input.path().map(Path::to_owned);
     let mut files = Vec::<PathBuf>::new();
     let mut searched = 0;
@@ -180,7 +230,9 @@ pub fn detect_dialect(store: &mut Store, input: &Input, text: &str, forms: &[Val
             let found = super::input::search(&mut store.io, &written, loader.as_deref());
             files.extend(found.filter(|path| !files.contains(path)));
         }
-        let Some(path) = files.get(searched) else { break };
+        let Some(path) = files.get(searched) else {
+            break;
+        };
         let text = Input::file(&mut store.io, path).map_or(String::new(), |input| input.text());
         let mut reader = Reader::new(&text, None);
         while let Ok(Some(form)) = reader.read(&mut store.heap) {

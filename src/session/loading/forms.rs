@@ -30,9 +30,13 @@ fn defined_name(heap: &Heap, form: Form) -> Option<Symbol> {
 /// Racket runs a module's imports, and learns its macros, before anything else in it.
 fn put_imports_first(heap: &Heap, pieces: &mut [Piece]) {
     pieces.sort_by_key(|piece| {
-        let Some(form) = piece.code().and_then(|form| heap.items(form.value)) else { return 2 };
+        let Some(form) = piece.code().and_then(|form| heap.items(form.value)) else {
+            return 2;
+        };
         let head = |position: usize| {
-            form.get(position).and_then(|&part| heap.head(part).or(part.as_symbol())).map(Symbol::name)
+            form.get(position)
+                .and_then(|&part| heap.head(part).or(part.as_symbol()))
+                .map(Symbol::name)
         };
         match (head(0), head(2)) {
             (Some("require" | "#%require"), _) => 0,
@@ -57,13 +61,17 @@ impl Loader<'_> {
                         core.host.globals.announce(core.host.module, name);
                     }
                 }
-                Piece::Controller(bare) => {
-                    values.extend(bare.data_paths.iter().chain([&bare.text]).map(|form| form.value))
-                }
+                Piece::Controller(bare) => values.extend(
+                    bare.data_paths
+                        .iter()
+                        .chain([&bare.text])
+                        .map(|form| form.value),
+                ),
                 Piece::Broken(..) => {}
             }
         }
-        self.session.holding(values, |session| session.loader().run_pieces(document))
+        self.session
+            .holding(values, |session| session.loader().run_pieces(document))
     }
 
     fn run_pieces(&mut self, document: Document) -> Outcome {
@@ -81,13 +89,20 @@ impl Loader<'_> {
                 }
                 Piece::Code(form) if document.is_notes && !self.reader().is_code(form) => {}
                 Piece::Fenced(form) if !self.is_fenced_code(form) => {}
-                Piece::Code(form) | Piece::Fenced(form) => last = self.run_form(form, document.is_notes)?,
+                Piece::Code(form) | Piece::Fenced(form) => {
+                    last = self.run_form(form, document.is_notes)?
+                }
             }
         }
         let open_file = self.session.loading.open_files.last_mut();
         for value in open_file.map_or(Vec::new(), |file| std::mem::take(&mut file.main_submodule)) {
-            last =
-                self.run_form(Form { value, span: self.session.core.store.heap.list_span(value) }, false)?;
+            last = self.run_form(
+                Form {
+                    value,
+                    span: self.session.core.store.heap.list_span(value),
+                },
+                false,
+            )?;
         }
         for candidate in self.session.candidates.since(first_new) {
             self.bind_named_controller(candidate);
@@ -102,13 +117,18 @@ impl Loader<'_> {
         let operators = std::iter::successors(Some(form.value), |&call| heap.try_car(call))
             .take_while(|call| call.is_pair());
         operators.last().is_some_and(|value| {
-            reader.is_code(Form { value, ..form }) || heap.head(value).and_then(Starter::defining).is_some()
+            reader.is_code(Form { value, ..form })
+                || heap.head(value).and_then(Starter::defining).is_some()
         })
     }
 
     fn add_bare_controller(&mut self, bare: BareController) -> CandidateId {
         let recipe = Recipe::Bare(bare, self.session.core.host.module);
-        self.session.candidates.add(self.session.origins.of_span(bare.text.span), bare.text.span, recipe)
+        self.session.candidates.add(
+            self.session.origins.of_span(bare.text.span),
+            bare.text.span,
+            recipe,
+        )
     }
 
     /// Makes a machine of a typed form, if it is a bare controller.
@@ -122,13 +142,19 @@ impl Loader<'_> {
     /// Makes `(define NAME (controller ...))` define a machine. One with errors reports them when chosen.
     fn bind_named_controller(&mut self, candidate: CandidateId) {
         let entry = &self.session.candidates[candidate];
-        if let Recipe::Bare(BareController { name: Some(name), .. }, _) = entry.recipe
+        if let Recipe::Bare(
+            BareController {
+                name: Some(name), ..
+            },
+            _,
+        ) = entry.recipe
             && entry.machine.is_none()
             && let Ok(id) = self.session.build(candidate)
         {
             let core = &mut self.session.core;
             let slot = core.host.globals.declare(core.host.module, name);
-            core.host.assign(&mut core.store, slot, core.machines[id].value);
+            core.host
+                .assign(&mut core.store, slot, core.machines[id].value);
         }
     }
 
@@ -142,12 +168,18 @@ impl Loader<'_> {
         self.session.candidates[candidate].machine = None;
         let lacks_only_operations = |fault: &Fault| {
             fault.kind == FaultKind::Error
-                && fault.problems.iter().all(|problem| problem.code == Code::UndefinedOperation)
+                && fault
+                    .problems
+                    .iter()
+                    .all(|problem| problem.code == Code::UndefinedOperation)
         };
         match built {
             Err(fault) if lacks_only_operations(&fault) => {
                 for problem in fault.into_problems() {
-                    self.session.core.store.warn(Diagnostic { severity: Severity::Warning, ..problem });
+                    self.session.core.store.warn(Diagnostic {
+                        severity: Severity::Warning,
+                        ..problem
+                    });
                 }
                 Ok(())
             }
@@ -158,15 +190,22 @@ impl Loader<'_> {
     fn run_form(&mut self, form: Form, is_notes: bool) -> Outcome {
         let first_new = self.session.candidates.next_id();
         let loading = &mut self.session.loading;
-        let is_first_reading = loading.open_files.last().is_some_and(|file| file.is_first_reading);
-        let outcome =
-            match loading.load.as_mut().filter(|load| load.purpose == Purpose::Inspect && is_first_reading) {
-                Some(load) => {
-                    load.runs_before_form = load.runs;
-                    self.inspect_form(form).map_err(|fault| self.placed_by_twin(fault, first_new))
-                }
-                None => self.run_top_level(form),
-            };
+        let is_first_reading = loading
+            .open_files
+            .last()
+            .is_some_and(|file| file.is_first_reading);
+        let outcome = match loading
+            .load
+            .as_mut()
+            .filter(|load| load.purpose == Purpose::Inspect && is_first_reading)
+        {
+            Some(load) => {
+                load.runs_before_form = load.runs;
+                self.inspect_form(form)
+                    .map_err(|fault| self.placed_by_twin(fault, first_new))
+            }
+            None => self.run_top_level(form),
+        };
         let value = outcome.or_else(|fault| self.survive(fault, form.span, is_notes))?;
         self.note_variable(form, first_new);
         Ok(value)
@@ -174,8 +213,15 @@ impl Loader<'_> {
 
     /// Remembers which variable a new machine was defined as.
     fn note_variable(&mut self, form: Form, first_new: CandidateId) {
-        let Some(name) = defined_name(&self.session.core.store.heap, form) else { return };
-        let value = self.session.core.host.globals.value(self.session.core.host.module, name);
+        let Some(name) = defined_name(&self.session.core.store.heap, form) else {
+            return;
+        };
+        let value = self
+            .session
+            .core
+            .host
+            .globals
+            .value(self.session.core.host.module, name);
         for id in self.session.candidates.since(first_new) {
             let candidate = &mut self.session.candidates[id];
             if candidate.made.is_some() && candidate.made == value {
@@ -189,7 +235,11 @@ impl Loader<'_> {
         let runs = |loader: &Loader| loader.session.loading.load.as_ref().map(|load| load.runs);
         let runs_before = runs(self);
         let scope = Scope::new().allowing(FORM_ALLOWANCE);
-        match self.session.within(scope, |session| session.loader().run_top_level(form))?.result {
+        match self
+            .session
+            .within(scope, |session| session.loader().run_top_level(form))?
+            .result
+        {
             Ok(value) => Ok(value),
             Err(Stopped::OutOfWork(fault) | Stopped::OutOfTime(fault)) => {
                 // A loop that waits for a run that was skipped is no mistake of the file's.
@@ -214,7 +264,10 @@ impl Loader<'_> {
         let is_refused =
             |&id: &CandidateId| candidates[id].made.is_none() && candidates[id].machine.is_none();
         let refused = candidates.since(first_new).into_iter().find(is_refused);
-        match refused.filter(|_| fault.kind == FaultKind::Error).map(|id| self.session.build(id)) {
+        match refused
+            .filter(|_| fault.kind == FaultKind::Error)
+            .map(|id| self.session.build(id))
+        {
             Some(Err(placed)) => placed,
             _ => fault,
         }
@@ -223,14 +276,29 @@ impl Loader<'_> {
     fn run_top_level(&mut self, form: Form) -> Outcome {
         let session = &mut *self.session;
         let module = session.core.host.module;
-        if session.loading.open_files.last().is_some_and(|file| file.echoes) {
-            let value = session.core.store.heap.list(&[Value::named("%echoed"), form.value]);
+        if session
+            .loading
+            .open_files
+            .last()
+            .is_some_and(|file| file.echoes)
+        {
+            let value = session
+                .core
+                .store
+                .heap
+                .list(&[Value::named("%echoed"), form.value]);
             return session.evaluate(Form { value, ..form }, module);
         }
         let value = session.evaluate(form, module)?;
         let store = &mut session.core.store;
-        if matches!(session.loading.load, Some(Load { purpose: Purpose::Drive { .. }, runs: 1.., .. }))
-            && session.loading.open_files.len() == 1
+        if matches!(
+            session.loading.load,
+            Some(Load {
+                purpose: Purpose::Drive { .. },
+                runs: 1..,
+                ..
+            })
+        ) && session.loading.open_files.len() == 1
             && store.heap.head(form.value).map(Symbol::lower_case) == Some(sym::GET_REGISTER)
         {
             store.io.say(store.written(value)?)?;
@@ -240,8 +308,16 @@ impl Loader<'_> {
 
     /// Notes go on after a form that fails, and so does a file that is inspected.
     fn survive(&mut self, fault: Fault, span: Option<Span>, is_notes: bool) -> Outcome {
-        let is_assembly = fault.problems.iter().any(|problem| problem.code.is_assembly());
-        let inspection = self.session.loading.load.as_mut().filter(|load| load.purpose == Purpose::Inspect);
+        let is_assembly = fault
+            .problems
+            .iter()
+            .any(|problem| problem.code.is_assembly());
+        let inspection = self
+            .session
+            .loading
+            .load
+            .as_mut()
+            .filter(|load| load.purpose == Purpose::Inspect);
         match (fault.kind, inspection) {
             (FaultKind::Error, _) if is_notes && !is_assembly => {
                 for problem in fault.into_problems() {
@@ -254,7 +330,9 @@ impl Loader<'_> {
                 let stands_alone =
                     |code: Code| code.is_assembly() || matches!(code, Code::Read | Code::Syntax);
                 let problems = fault.into_problems().into_iter();
-                load.findings.extend(problems.filter(|problem| is_trustworthy || stands_alone(problem.code)));
+                load.findings.extend(
+                    problems.filter(|problem| is_trustworthy || stands_alone(problem.code)),
+                );
             }
             (FaultKind::EndOfInput, Some(_)) => {}
             _ => return Err(fault),

@@ -26,7 +26,10 @@ impl Loader<'_> {
         }
         Input::file(io, path).map_err(|fault| {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            match closest(&stem, bundled::MACHINES.iter().map(|machine| machine.name())) {
+            match closest(
+                &stem,
+                bundled::MACHINES.iter().map(|machine| machine.name()),
+            ) {
                 Some(near) if kind.is_none() => {
                     fault.help(format!("there is a bundled machine named `{near}`"))
                 }
@@ -47,7 +50,9 @@ pub fn search(io: &mut Io, written: &str, loader: Option<&Path>) -> Option<PathB
     let written = written.replace('\\', "/");
     let folder = loader.and_then(Path::parent).unwrap_or(Path::new(""));
     let absolute = io.world.identity(&folder.join(".")).unwrap_or_default();
-    let mut folders = [folder, Path::new("")].into_iter().chain(absolute.ancestors().skip(1));
+    let mut folders = [folder, Path::new("")]
+        .into_iter()
+        .chain(absolute.ancestors().skip(1));
     folders.find_map(|folder| {
         let mut spellings = ["", ".scm", ".rkt", ".ss"]
             .into_iter()

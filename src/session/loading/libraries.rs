@@ -9,11 +9,22 @@ use crate::value::{Symbol, Value};
 pub type Names = indexmap::IndexMap<Symbol, Export>;
 
 /// The SRFIs of which the usual names are built in.
-const SRFIS: &[u32] = &[1, 2, 6, 8, 9, 11, 13, 16, 23, 26, 28, 30, 34, 39, 62, 69, 87];
+const SRFIS: &[u32] = &[
+    1, 2, 6, 8, 9, 11, 13, 16, 23, 26, 28, 30, 34, 39, 62, 69, 87,
+];
 
 /// Where SRFI 1 disagrees with some dialect's own table.
-const SRFI_1_NAMES: &[&str] =
-    &["remove", "remove!", "list-index", "delete", "fold-right", "partition", "count", "last", "iota"];
+const SRFI_1_NAMES: &[&str] = &[
+    "remove",
+    "remove!",
+    "list-index",
+    "delete",
+    "fold-right",
+    "partition",
+    "count",
+    "last",
+    "iota",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Library {
@@ -33,8 +44,8 @@ impl Loader<'_> {
     pub(super) fn library(&self, written: Value) -> Outcome<Library> {
         let name = self.session.core.store.abridged(written);
         let words = name.split(|letter: char| !letter.is_alphanumeric());
-        let mut words =
-            words.filter(|word| !matches!(*word, "" | "only" | "lib" | "prefix" | "rename" | "except"));
+        let mut words = words
+            .filter(|word| !matches!(*word, "" | "only" | "lib" | "prefix" | "rename" | "except"));
         match (words.next().unwrap_or(""), words.next()) {
             ("sicp" | "r5rs", _) => Ok(Library::MutablePairs),
             ("rnrs", Some("base")) if written.is_symbol() => Ok(Library::R6rsBase),
@@ -43,15 +54,23 @@ impl Loader<'_> {
                 Ok(Library::Racket)
             }
             ("racket" | "rackunit" | "compatibility", _) => Ok(Library::PartOfRacket),
-            ("srfi", next) => match next.into_iter().chain(words).find_map(|word| word.parse().ok()) {
+            ("srfi", next) => match next
+                .into_iter()
+                .chain(words)
+                .find_map(|word| word.parse().ok())
+            {
                 Some(1) => Ok(Library::Srfi1),
                 Some(number) if SRFIS.contains(&number) => Ok(Library::Other),
-                _ => Err(Fault::unsupported(&format!("the library `{name}`"))
-                    .help(format!("regsim has SRFIs {}", crate::source::joined(SRFIS, ", ")))),
+                _ => Err(
+                    Fault::unsupported(&format!("the library `{name}`")).help(format!(
+                        "regsim has SRFIs {}",
+                        crate::source::joined(SRFIS, ", ")
+                    )),
+                ),
             },
             (
-                "scheme" | "rnrs" | "errortrace" | "ice" | "guile" | "gauche" | "chezscheme" | "chicken"
-                | "util" | "mit" | "extras" | "numbers" | "data",
+                "scheme" | "rnrs" | "errortrace" | "ice" | "guile" | "gauche" | "chezscheme"
+                | "chicken" | "util" | "mit" | "extras" | "numbers" | "data",
                 _,
             ) => Ok(Library::Other),
             _ => Err(Fault::unsupported(&format!("the library `{name}`"))),
@@ -61,7 +80,10 @@ impl Loader<'_> {
     /// With `is_whole` false, only the names that importing the library would change.
     pub(super) fn names_in(&mut self, library: Library, is_whole: bool) -> Names {
         let globals = &self.session.core.host.globals;
-        let own = globals.dialect(self.session.core.host.module).habits().tables;
+        let own = globals
+            .dialect(self.session.core.host.module)
+            .habits()
+            .tables;
         let tables: &[Dialect] = match library {
             Library::Racket | Library::PartOfRacket => &[Dialect::Racket],
             Library::MutablePairs => &[Dialect::Sicp],
@@ -75,7 +97,11 @@ impl Loader<'_> {
             Library::Racket | Library::MutablePairs => globals.table_names(tables[0]).collect(),
             _ => globals
                 .table_names(tables[0])
-                .filter(|&name| globals.source_of(self.session.core.host.module, name).is_none())
+                .filter(|&name| {
+                    globals
+                        .source_of(self.session.core.host.module, name)
+                        .is_none()
+                })
                 .collect(),
         };
         wanted
@@ -87,9 +113,17 @@ impl Loader<'_> {
     /// Guile's `use-modules`, Gauche's `use` and `import`, which take no names away.
     pub(super) fn use_library(&mut self, written: Value) -> Outcome<()> {
         let heap = &self.session.core.store.heap;
-        let words: Vec<Symbol> = heap.pairs(written).filter_map(|pair| heap.car(pair).as_symbol()).collect();
-        if words.iter().any(|word| matches!(word.name(), "prefix" | "rename" | "#:prefix" | "#:renamer")) {
-            return Err(Fault::unsupported("renaming what a standard library exports"));
+        let words: Vec<Symbol> = heap
+            .pairs(written)
+            .filter_map(|pair| heap.car(pair).as_symbol())
+            .collect();
+        if words
+            .iter()
+            .any(|word| matches!(word.name(), "prefix" | "rename" | "#:prefix" | "#:renamer"))
+        {
+            return Err(Fault::unsupported(
+                "renaming what a standard library exports",
+            ));
         }
         let library = self.library(written)?;
         if library == Library::Srfi1 {

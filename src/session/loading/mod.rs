@@ -87,16 +87,22 @@ pub struct Loading {
 
 impl Loading {
     pub(super) fn purpose(&self) -> Purpose {
-        self.load.as_ref().map_or(Purpose::Evaluate, |load| load.purpose)
+        self.load
+            .as_ref()
+            .map_or(Purpose::Evaluate, |load| load.purpose)
     }
 
     /// Notes that the program starts a machine. Returns whether it may.
     pub(super) fn admit_run(&mut self) -> Outcome<bool> {
         /// A loop that starts a machine this often is waiting for a run that was skipped.
         const MOST_SKIPPED_IN_A_FORM: u64 = 100_000;
-        let Some(load) = &mut self.load else { return Ok(true) };
+        let Some(load) = &mut self.load else {
+            return Ok(true);
+        };
         load.runs += 1;
-        if load.purpose == Purpose::Inspect && load.runs - load.runs_before_form > MOST_SKIPPED_IN_A_FORM {
+        if load.purpose == Purpose::Inspect
+            && load.runs - load.runs_before_form > MOST_SKIPPED_IN_A_FORM
+        {
             return Err(FaultKind::EndOfInput.into());
         }
         Ok(load.purpose != Purpose::Inspect)
@@ -114,12 +120,17 @@ impl Loading {
 }
 
 pub const PROCEDURES: &[SessionProcedure] = &[
-    SessionProcedure::new("load", 1, 2, |session, args| session.loader().load_named(args[0], Reason::Loaded)),
+    SessionProcedure::new("load", 1, 2, |session, args| {
+        session.loader().load_named(args[0], Reason::Loaded)
+    }),
     SessionProcedure::new("load-relative", 1, 2, |session, args| {
         session.loader().load_named(args[0], Reason::Loaded)
     }),
     SessionProcedure::fixed("%include", 1, |session, args| {
-        session.loader().load_named(args[0], Reason::Included).map(|_| Value::UNSPECIFIED)
+        session
+            .loader()
+            .load_named(args[0], Reason::Included)
+            .map(|_| Value::UNSPECIFIED)
     }),
     SessionProcedure::fixed("hide-registers", 0, |session, _| {
         session.loading.hide_registers();
@@ -156,14 +167,21 @@ impl Loader<'_> {
     }
 
     /// Loads a guest program or a Scheme file, whichever the input is, in the user's module.
-    pub fn load(&mut self, input: &Input, from: Option<Guest>, purpose: Purpose) -> (Load, Outcome<()>) {
+    pub fn load(
+        &mut self,
+        input: &Input,
+        from: Option<Guest>,
+        purpose: Purpose,
+    ) -> (Load, Outcome<()>) {
         let guest = from.or_else(|| Guest::recognise(input));
         self.loading_for(purpose, |loader| {
             // The options are for the first file, and stay for when the REPL loads it again.
             if loader.session.candidates.is_empty() {
                 loader.session.loading.guest_options.refuse_if_idle(guest)?;
             }
-            let Some(guest) = guest else { return loader.load_scheme(input) };
+            let Some(guest) = guest else {
+                return loader.load_scheme(input);
+            };
             let Session { core, loading, .. } = loader.session;
             let controller = guest.controller(&mut core.store, input, &loading.guest_options)?;
             loading.hide_registers();
@@ -189,16 +207,22 @@ impl Loader<'_> {
         if let Some(dialect) = self.session.loading.chosen_dialect {
             core.host.set_dialect(&mut core.store, module, dialect);
         }
-        let (load, ending) = self.loading_for(Purpose::Inspect, |loader| loader.load_into(input, module));
+        let (load, ending) =
+            self.loading_for(Purpose::Inspect, |loader| loader.load_into(input, module));
         ending?;
         self.report_findings(load).map(|()| module)
     }
 
     /// Shows the warnings of a file that was inspected, and fails with its errors.
     pub fn report_findings(&self, load: Load) -> Outcome<()> {
-        let (errors, warnings): (Vec<_>, Vec<_>) = load.findings.into_iter().partition(Diagnostic::is_error);
+        let (errors, warnings): (Vec<_>, Vec<_>) =
+            load.findings.into_iter().partition(Diagnostic::is_error);
         self.session.core.store.report(&warnings);
-        if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(errors.into())
+        }
     }
 
     fn loading_for(
@@ -206,15 +230,27 @@ impl Loader<'_> {
         purpose: Purpose,
         body: impl FnOnce(&mut Loader) -> Outcome<()>,
     ) -> (Load, Outcome<()>) {
-        let outer = self.session.loading.load.replace(Load { purpose, ..Load::default() });
-        let ending = if purpose == Purpose::Inspect { self.inspecting(body) } else { body(self) };
-        (std::mem::replace(&mut self.session.loading.load, outer).unwrap_or_default(), ending)
+        let outer = self.session.loading.load.replace(Load {
+            purpose,
+            ..Load::default()
+        });
+        let ending = if purpose == Purpose::Inspect {
+            self.inspecting(body)
+        } else {
+            body(self)
+        };
+        (
+            std::mem::replace(&mut self.session.loading.load, outer).unwrap_or_default(),
+            ending,
+        )
     }
 
     fn inspecting(&mut self, body: impl FnOnce(&mut Loader) -> Outcome<()>) -> Outcome<()> {
         let finished = self
             .session
-            .within(Scope::muted().gathering_warnings(), |session| body(&mut session.loader()))?;
+            .within(Scope::muted().gathering_warnings(), |session| {
+                body(&mut session.loader())
+            })?;
         if let Some(load) = &mut self.session.loading.load {
             load.findings.extend(finished.warnings);
         }
@@ -226,7 +262,9 @@ impl Loader<'_> {
 
     fn load_named(&mut self, name: Value, reason: Reason) -> Outcome {
         let written = self.session.core.store.string_argument(name)?;
-        let Some(path) = self.find_file(&written) else { return Ok(Value::UNSPECIFIED) };
+        let Some(path) = self.find_file(&written) else {
+            return Ok(Value::UNSPECIFIED);
+        };
         let input = Input::file(&mut self.session.core.store.io, &path)?;
         self.run_file(&input, self.session.core.host.module, reason)
     }
@@ -234,7 +272,10 @@ impl Loader<'_> {
     /// Keeps the text for messages to quote.
     pub fn add_source(&mut self, name: &str, text: &str) -> FileId {
         let store = &mut self.session.core.store;
-        if ["eof-object?", "eof-object", "eof", "#!eof"].iter().any(|name| mentions(text, name)) {
+        if ["eof-object?", "eof-object", "eof", "#!eof"]
+            .iter()
+            .any(|name| mentions(text, name))
+        {
             store.io.expect_end_of_input();
         }
         store.has_guile_nil |= mentions(text, "#nil");
@@ -254,28 +295,41 @@ impl Loader<'_> {
         mut act: impl FnMut(&mut Session, Form) -> Outcome<()>,
     ) -> Outcome<()> {
         let forms = self.session.core.store.read_forms(file, 0)?;
-        self.session.holding(forms.iter().map(|form| form.value), |session| {
-            forms.iter().try_for_each(|&form| act(session, form))
-        })
+        self.session
+            .holding(forms.iter().map(|form| form.value), |session| {
+                forms.iter().try_for_each(|&form| act(session, form))
+            })
     }
 
     pub(super) fn reader(&mut self) -> DocumentReader<'_> {
         let core = &mut self.session.core;
         DocumentReader {
             store: &mut core.store,
-            vocabulary: Vocabulary { host: &core.host, module: core.host.module },
+            vocabulary: Vocabulary {
+                host: &core.host,
+                module: core.host.module,
+            },
         }
     }
 
     /// Warns if there is no such file.
     fn find_file(&mut self, written: &str) -> Option<PathBuf> {
         let Session { core, loading, .. } = self.session;
-        let loader = loading.open_files.last().and_then(|file| file.path.as_deref());
+        let loader = loading
+            .open_files
+            .last()
+            .and_then(|file| file.path.as_deref());
         let found = input::search(&mut core.store.io, written, loader);
         if found.is_none() {
             let message = format!("`{written}` was not found; going on with the built-ins");
-            core.store.warn(Diagnostic::warning(Code::MissingFile, message).at(core.host.call_site()));
-            if !core.store.missing_files.iter().any(|known| known == written) {
+            core.store
+                .warn(Diagnostic::warning(Code::MissingFile, message).at(core.host.call_site()));
+            if !core
+                .store
+                .missing_files
+                .iter()
+                .any(|known| known == written)
+            {
                 core.store.missing_files.push(written.to_owned());
             }
         }
@@ -285,19 +339,36 @@ impl Loader<'_> {
     fn refuse_cycle(&self, path: &Path) -> Outcome<()> {
         let open = &self.session.loading.open_files;
         let identity = self.session.core.store.io.world.identity(path);
-        let Some(first) = open.iter().position(|file| file.identity.is_some() && file.identity == identity)
+        let Some(first) = open
+            .iter()
+            .position(|file| file.identity.is_some() && file.identity == identity)
         else {
             return Ok(());
         };
-        let chain = joined(open[first..].iter().chain([&open[first]]).map(|file| &file.name), " loads ");
-        Err(Fault::from(Diagnostic::error(Code::File, format!("a cycle of loads: {chain}"))))
+        let chain = joined(
+            open[first..]
+                .iter()
+                .chain([&open[first]])
+                .map(|file| &file.name),
+            " loads ",
+        );
+        Err(Fault::from(Diagnostic::error(
+            Code::File,
+            format!("a cycle of loads: {chain}"),
+        )))
     }
 
     fn run_file(&mut self, input: &Input, module: ModuleId, reason: Reason) -> Outcome {
-        input.path().map_or(Ok(()), |path| self.refuse_cycle(path))?;
+        input
+            .path()
+            .map_or(Ok(()), |path| self.refuse_cycle(path))?;
         let Decoded { text, guess } = decode(&input.bytes);
         let file = self.add_source(&input.name, &text);
-        self.session.core.store.sources.set_guessed_encoding(file, guess);
+        self.session
+            .core
+            .store
+            .sources
+            .set_guessed_encoding(file, guess);
         self.session.in_module(module, |session| {
             let document = session.loader().read_in_dialect(input, file, reason)?;
             let Session { core, loading, .. } = session;
@@ -310,13 +381,19 @@ impl Loader<'_> {
                 Reason::Loaded => false,
             };
             if reason == Reason::Required {
-                loading.modules.exports.entry(module).or_default().is_everything =
-                    document.language.is_none();
+                loading
+                    .modules
+                    .exports
+                    .entry(module)
+                    .or_default()
+                    .is_everything = document.language.is_none();
             }
             loading.open_files.push(OpenFile {
                 name: input.name.clone(),
                 path: input.path().map(Path::to_owned),
-                identity: input.path().and_then(|path| core.store.io.world.identity(path)),
+                identity: input
+                    .path()
+                    .and_then(|path| core.store.io.world.identity(path)),
                 echoes,
                 is_first_reading: loading
                     .load

@@ -43,7 +43,12 @@ pub const PROCEDURES: &[SessionProcedure] = &[
         for specification in session.core.store.list_argument(args[0])? {
             let (source, names) = session.loader().required(specification, 0)?;
             names.iter().for_each(|(&name, &slot)| {
-                session.core.host.import(&mut session.core.store, session.core.host.module, name, slot)
+                session.core.host.import(
+                    &mut session.core.store,
+                    session.core.host.module,
+                    name,
+                    slot,
+                )
             });
             session
                 .loading
@@ -89,16 +94,32 @@ impl Loader<'_> {
     fn unsupported_specification(&self, specification: Value) -> Fault {
         Diagnostic::error(
             Code::Unsupported,
-            format!("the module form {} is not supported", self.session.core.store.abridged(specification)),
+            format!(
+                "the module form {} is not supported",
+                self.session.core.store.abridged(specification)
+            ),
         )
         .into()
     }
 
     /// What the specification begins with, by its name in Racket, which an import may have changed.
-    fn keyword_of_specification(&self, module: ModuleId, specification: Value) -> Option<&'static str> {
+    fn keyword_of_specification(
+        &self,
+        module: ModuleId,
+        specification: Value,
+    ) -> Option<&'static str> {
         let head = self.session.core.store.heap.head(specification)?;
         Some(
-            Dialect::of_name(self.session.core.host.globals.source_of(module, head).unwrap_or(head).name()).1,
+            Dialect::of_name(
+                self.session
+                    .core
+                    .host
+                    .globals
+                    .source_of(module, head)
+                    .unwrap_or(head)
+                    .name(),
+            )
+            .1,
         )
     }
 
@@ -114,17 +135,29 @@ impl Loader<'_> {
 
     /// The names that `struct` or `define-struct` defined.
     fn structure_names(&self, module: ModuleId, structure: Symbol) -> Names {
-        let kind = self.session.core.host.globals.value(module, Symbol::new(&format!("struct:{structure}")));
-        let description =
-            kind.and_then(Value::as_symbol).and_then(|kind| self.session.core.store.heap.record_type(kind));
+        let kind = self
+            .session
+            .core
+            .host
+            .globals
+            .value(module, Symbol::new(&format!("struct:{structure}")));
+        let description = kind
+            .and_then(Value::as_symbol)
+            .and_then(|kind| self.session.core.store.heap.record_type(kind));
         let mut wanted = vec![
             structure.to_string(),
             format!("make-{structure}"),
             format!("struct:{structure}"),
             format!("{structure}?"),
         ];
-        for field in description.into_iter().flat_map(|description| &description.fields) {
-            wanted.extend([format!("{structure}-{field}"), format!("set-{structure}-{field}!")]);
+        for field in description
+            .into_iter()
+            .flat_map(|description| &description.fields)
+        {
+            wanted.extend([
+                format!("{structure}-{field}"),
+                format!("set-{structure}-{field}!"),
+            ]);
         }
         let mut names = self.defined_names(module);
         names.retain(|name, _| wanted.iter().any(|wanted| wanted == name.name()));
@@ -138,7 +171,12 @@ impl Loader<'_> {
                 self.session.core.store.symbol_argument(old)?,
                 self.session.core.store.symbol_argument(new)?,
             )),
-            _ => self.session.core.store.symbol_argument(item).map(|name| (name, name)),
+            _ => self
+                .session
+                .core
+                .store
+                .symbol_argument(item)
+                .map(|name| (name, name)),
         }
     }
 
@@ -150,14 +188,26 @@ impl Loader<'_> {
         if depth >= DEEPEST_SPECIFICATION {
             return Err(self.unsupported_specification(specification));
         }
-        let items = self.session.core.store.heap.items(specification).unwrap_or_default();
-        let form =
-            self.keyword_of_specification(self.session.core.host.module, specification).unwrap_or("planet");
+        let items = self
+            .session
+            .core
+            .store
+            .heap
+            .items(specification)
+            .unwrap_or_default();
+        let form = self
+            .keyword_of_specification(self.session.core.host.module, specification)
+            .unwrap_or("planet");
         let (inner, operands) = match (form, items.get(1..).unwrap_or_default()) {
             ("planet" | "lib", _) => {
                 let library = self.library(specification)?;
-                let is_in_racket =
-                    self.session.core.host.globals.dialect(self.session.core.host.module) == Dialect::Racket;
+                let is_in_racket = self
+                    .session
+                    .core
+                    .host
+                    .globals
+                    .dialect(self.session.core.host.module)
+                    == Dialect::Racket;
                 self.session.core.store.has_r5rs_pairs |=
                     matches!(library, Library::MutablePairs | Library::R6rsBase)
                         && is_in_racket
@@ -171,7 +221,9 @@ impl Loader<'_> {
             ("for-syntax" | "combine-in", inner) => {
                 let mut names = Names::new();
                 for &inner in inner {
-                    if form == "combine-in" || self.session.core.store.heap.as_characters(inner).is_some() {
+                    if form == "combine-in"
+                        || self.session.core.store.heap.as_characters(inner).is_some()
+                    {
                         names.extend(self.required(inner, depth + 1)?.1);
                     }
                 }
@@ -186,12 +238,17 @@ impl Loader<'_> {
             _ => return Err(self.unsupported_specification(specification)),
         };
         let (source, mut names) = self.required(inner, depth + 1)?;
-        let mut pairs =
-            operands.iter().map(|&operand| self.renaming(operand)).collect::<Outcome<Vec<_>>>()?;
+        let mut pairs = operands
+            .iter()
+            .map(|&operand| self.renaming(operand))
+            .collect::<Outcome<Vec<_>>>()?;
         if let ("rename", &[(new, _), (old, _)]) = (form, &pairs[..]) {
             pairs = vec![(old, new)];
         }
-        let picked: Names = pairs.iter().filter_map(|(old, new)| Some((*new, *names.get(old)?))).collect();
+        let picked: Names = pairs
+            .iter()
+            .filter_map(|(old, new)| Some((*new, *names.get(old)?)))
+            .collect();
         match form {
             "prefix-in" | "prefix" => names = prefixed(pairs[0].0, names),
             "only" | "only-in" | "rename" => names = picked,
@@ -207,17 +264,36 @@ impl Loader<'_> {
 
     /// Runs the module unless it has run already.
     fn module_names(&mut self, written: &str) -> Outcome<Names> {
-        let Some(path) = self.find_file(written) else { return Ok(Names::new()) };
+        let Some(path) = self.find_file(written) else {
+            return Ok(Names::new());
+        };
         self.refuse_cycle(&path)?;
-        let identity = self.session.core.store.io.world.identity(&path).unwrap_or_else(|| path.clone());
+        let identity = self
+            .session
+            .core
+            .store
+            .io
+            .world
+            .identity(&path)
+            .unwrap_or_else(|| path.clone());
         if !self.session.loading.modules.by_file.contains_key(&identity) {
             let module = self.session.core.host.globals.add_module();
             let input = Input::file(&mut self.session.core.store.io, &path)?;
             self.run_file(&input, module, Reason::Required)?;
-            self.session.loading.modules.by_file.insert(identity.clone(), module);
+            self.session
+                .loading
+                .modules
+                .by_file
+                .insert(identity.clone(), module);
         }
         let module = self.session.loading.modules.by_file[&identity];
-        let exports = self.session.loading.modules.exports.entry(module).or_default();
+        let exports = self
+            .session
+            .loading
+            .modules
+            .exports
+            .entry(module)
+            .or_default();
         if exports.is_everything && exports.specifications.is_empty() {
             return Ok(self.defined_names(module));
         }
@@ -231,7 +307,12 @@ impl Loader<'_> {
             .host
             .globals
             .defined_in(module)
-            .map(|slot| (self.session.core.host.globals.name(slot), Export::Variable(slot)))
+            .map(|slot| {
+                (
+                    self.session.core.host.globals.name(slot),
+                    Export::Variable(slot),
+                )
+            })
             .collect()
     }
 
@@ -239,7 +320,12 @@ impl Loader<'_> {
         let store = &self.session.core.store;
         let sources: Vec<String> = sources
             .iter()
-            .map(|&source| store.heap.as_string(source).unwrap_or_else(|| store.abridged(source)))
+            .map(|&source| {
+                store
+                    .heap
+                    .as_string(source)
+                    .unwrap_or_else(|| store.abridged(source))
+            })
             .collect();
         let imports = self.session.loading.modules.exports[&module]
             .imports
@@ -248,16 +334,27 @@ impl Loader<'_> {
         imports.flat_map(|(_, imported)| imported.clone()).collect()
     }
 
-    fn provided(&mut self, module: ModuleId, specifications: &[Value], depth: usize) -> Outcome<Names> {
+    fn provided(
+        &mut self,
+        module: ModuleId,
+        specifications: &[Value],
+        depth: usize,
+    ) -> Outcome<Names> {
         let mut names = Names::new();
         for &specification in specifications {
             if depth >= DEEPEST_SPECIFICATION {
                 return Err(self.unsupported_specification(specification));
             }
-            let items =
-                self.session.core.store.heap.items(specification).unwrap_or(vec![Value::NIL, specification]);
+            let items = self
+                .session
+                .core
+                .store
+                .heap
+                .items(specification)
+                .unwrap_or(vec![Value::NIL, specification]);
             match (
-                self.keyword_of_specification(module, specification).unwrap_or("rename-out"),
+                self.keyword_of_specification(module, specification)
+                    .unwrap_or("rename-out"),
                 items.get(1..).unwrap_or_default(),
             ) {
                 ("rename-out", renamings) => {
@@ -290,7 +387,9 @@ impl Loader<'_> {
                             .filter(|&(name, _)| !hidden.contains(&name.into())),
                     );
                 }
-                ("all-from-out" | "all-from", sources) => names.extend(self.imported_from(module, sources)),
+                ("all-from-out" | "all-from", sources) => {
+                    names.extend(self.imported_from(module, sources))
+                }
                 ("except-out", [kept, hidden @ ..]) => {
                     let hidden = self.provided(module, hidden, depth + 1)?;
                     names.extend(
@@ -303,9 +402,12 @@ impl Loader<'_> {
                     self.session.core.store.symbol_argument(*prefix)?,
                     self.provided(module, inner, depth + 1)?,
                 )),
-                ("struct-out", &[structure]) => names.extend(
-                    self.structure_names(module, self.session.core.store.symbol_argument(structure)?),
-                ),
+                ("struct-out", &[structure]) => {
+                    names.extend(self.structure_names(
+                        module,
+                        self.session.core.store.symbol_argument(structure)?,
+                    ))
+                }
                 _ => return Err(self.unsupported_specification(specification)),
             }
         }
@@ -314,5 +416,8 @@ impl Loader<'_> {
 }
 
 fn prefixed(prefix: Symbol, names: Names) -> Names {
-    names.into_iter().map(|(name, slot)| (Symbol::new(&format!("{prefix}{name}")), slot)).collect()
+    names
+        .into_iter()
+        .map(|(name, slot)| (Symbol::new(&format!("{prefix}{name}")), slot))
+        .collect()
 }

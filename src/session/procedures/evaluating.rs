@@ -21,15 +21,34 @@ pub const PROCEDURES: &[SessionProcedure] = &[
     })
     .inlined(Inline::ApplyPrimitive),
     SessionProcedure::fixed("compile-and-go", 1, |session, args| {
-        let span = session.core.store.heap.list_span(args[0]).or(session.core.host.call_site());
+        let span = session
+            .core
+            .store
+            .heap
+            .list_span(args[0])
+            .or(session.core.host.call_site());
         let module = session.core.host.module;
         let evaluator = Evaluator::of_program(session, module)?;
-        let code = if session.toolkit(module).changed_part(Starter::Compiler).is_some() {
+        let code = if session
+            .toolkit(module)
+            .changed_part(Starter::Compiler)
+            .is_some()
+        {
             let compiler = OwnCompiler { module };
             let sequence = compiler.compile(session, args[0], book::VALUE, "return")?;
-            Form { value: compiler.statements(session, sequence)?, span }
+            Form {
+                value: compiler.statements(session, sequence)?,
+                span,
+            }
         } else {
-            compiled(&mut session.core.store, &[Form { value: args[0], span }], Addressing::ByName)?
+            compiled(
+                &mut session.core.store,
+                &[Form {
+                    value: args[0],
+                    span,
+                }],
+                Addressing::ByName,
+            )?
         };
         evaluator.go(session, code)
     }),

@@ -11,9 +11,18 @@ use crate::store::Outcome;
 use crate::value::{Heap, Symbol, Value, sym};
 
 pub const WATCHES: &[Watch] = &[
-    Watch { watched: Watched::Procedure(sym::MAKE_MACHINE), observer: "%observe-make-machine" },
-    Watch { watched: Watched::Procedure(sym::SET_REGISTER), observer: "%observe-set-register" },
-    Watch { watched: Watched::Message(sym::START), observer: "%note-start" },
+    Watch {
+        watched: Watched::Procedure(sym::MAKE_MACHINE),
+        observer: "%observe-make-machine",
+    },
+    Watch {
+        watched: Watched::Procedure(sym::SET_REGISTER),
+        observer: "%observe-set-register",
+    },
+    Watch {
+        watched: Watched::Message(sym::START),
+        observer: "%note-start",
+    },
 ];
 
 pub const PROCEDURES: &[SessionProcedure] = &[
@@ -48,7 +57,9 @@ pub const PROCEDURES: &[SessionProcedure] = &[
         }
         Ok(args[0])
     }),
-    SessionProcedure::fixed("%reach!", 1, |session, args| Ok(*session.marker_reached.get_or_insert(args[0]))),
+    SessionProcedure::fixed("%reach!", 1, |session, args| {
+        Ok(*session.marker_reached.get_or_insert(args[0]))
+    }),
 ];
 
 /// The built-in simulator makes it, unless the program has changed a part of the book's.
@@ -58,12 +69,20 @@ fn make_machine(session: &mut Session, arguments: &[Value]) -> Outcome {
     let candidate = note_call(session, maker, arguments.to_vec());
     let made = if session.toolkit(module).changed_simulator_part().is_some() {
         let arguments = match *arguments {
-            [table, text] => vec![registers_named_in(&mut session.core.store.heap, text), table, text],
+            [table, text] => vec![
+                registers_named_in(&mut session.core.store.heap, text),
+                table,
+                text,
+            ],
             _ => arguments.to_vec(),
         };
-        session.toolkit(module).call_unnamed(sym::MAKE_MACHINE, &arguments)?
+        session
+            .toolkit(module)
+            .call_unnamed(sym::MAKE_MACHINE, &arguments)?
     } else {
-        let id = session.build(candidate).inspect_err(|_| session.candidates.forget(candidate))?;
+        let id = session
+            .build(candidate)
+            .inspect_err(|_| session.candidates.forget(candidate))?;
         session.core.machines[id].value
     };
     note_made(session, candidate, made);
@@ -71,19 +90,30 @@ fn make_machine(session: &mut Session, arguments: &[Value]) -> Outcome {
 }
 
 fn note_call(session: &mut Session, maker: Value, arguments: Vec<Value>) -> CandidateId {
-    let call = Call { maker, arguments, module: session.core.host.module };
+    let call = Call {
+        maker,
+        arguments,
+        module: session.core.host.module,
+    };
     let span = session.core.host.call_site();
-    session.candidates.add(session.origins.of_span(span), span, Recipe::Call(call))
+    session
+        .candidates
+        .add(session.origins.of_span(span), span, Recipe::Call(call))
 }
 
 fn note_made(session: &mut Session, candidate: CandidateId, made: Value) {
     let candidates = &mut session.candidates;
     // The program's `make-machine` may only wrap another, which has made its own note.
-    if candidates.since(candidate).iter().any(|&inner| candidates[inner].made == Some(made)) {
+    if candidates
+        .since(candidate)
+        .iter()
+        .any(|&inner| candidates[inner].made == Some(made))
+    {
         candidates.forget(candidate);
     } else if candidates.contains(candidate) {
         candidates[candidate].made = Some(made);
-        candidates[candidate].is_on_own_simulator = as_machine(&session.core.store.heap, made).is_none();
+        candidates[candidate].is_on_own_simulator =
+            as_machine(&session.core.store.heap, made).is_none();
     }
 }
 
@@ -91,9 +121,19 @@ fn note_made(session: &mut Session, candidate: CandidateId, made: Value) {
 fn registers_named_in(heap: &mut Heap, text: Value) -> Value {
     let mut names = IndexSet::new();
     for instruction in heap.pairs(text).map(|pair| heap.car(pair)) {
-        for part in heap.pairs(instruction).map(|pair| heap.car(pair)).chain([instruction]) {
-            if matches!(heap.head(part).map(Symbol::name), Some("reg" | "assign" | "save" | "restore")) {
-                names.extend(heap.head(heap.cdr(part)).filter(|&name| name != sym::PC && name != sym::FLAG));
+        for part in heap
+            .pairs(instruction)
+            .map(|pair| heap.car(pair))
+            .chain([instruction])
+        {
+            if matches!(
+                heap.head(part).map(Symbol::name),
+                Some("reg" | "assign" | "save" | "restore")
+            ) {
+                names.extend(
+                    heap.head(heap.cdr(part))
+                        .filter(|&name| name != sym::PC && name != sym::FLAG),
+                );
             }
         }
     }

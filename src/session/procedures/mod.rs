@@ -42,7 +42,12 @@ impl Table {
 pub fn table() -> &'static Table {
     static TABLE: LazyLock<Table> = LazyLock::new(|| {
         let mut table = Table::default();
-        for &primitive in builtins::TOPICS.iter().chain(evaluator::TOPICS).copied().flatten() {
+        for &primitive in builtins::TOPICS
+            .iter()
+            .chain(evaluator::TOPICS)
+            .copied()
+            .flatten()
+        {
             table.add(primitive, None, None);
         }
         for operation in guest::operations()
@@ -75,8 +80,11 @@ mod tests {
 
     #[test]
     fn every_public_primitive_has_its_effects_listed() {
-        let guests: Vec<&str> =
-            guest::operations().into_iter().flatten().map(|operation| operation.declaration.name).collect();
+        let guests: Vec<&str> = guest::operations()
+            .into_iter()
+            .flatten()
+            .map(|operation| operation.declaration.name)
+            .collect();
         let names = table().declarations.iter().map(|primitive| primitive.name);
         let unlisted = names.filter(|name| {
             !name.starts_with('%') && !guests.contains(name) && Effects::listed(name).is_none()

@@ -26,14 +26,21 @@ fn a_built_machine_answers_through_the_released_signatures() {
         Ok(Value::list([operands[0].clone(), operands[0].clone()]))
     };
     let controller = "((save a) (assign a (op twice) (reg a)) (perform (op display) (reg a)))";
-    let configured = max_memory(builder(), 8 << 20).registers(["a"]).operation("twice", twice);
+    let configured = max_memory(builder(), 8 << 20)
+        .registers(["a"])
+        .operation("twice", twice);
     let mut machine = build(configured, &lexpr::from_str(controller).unwrap()).unwrap();
     machine.set("a", "x").unwrap();
     assert_eq!(step(&mut machine).unwrap(), Status::Paused);
     assert_eq!(run_for(&mut machine, 9).unwrap(), Status::Done);
     assert_eq!(get(&machine, "a").unwrap(), Value::list(["x", "x"]));
     assert_eq!(take_output(&mut machine), "(x x)");
-    let Statistics { instructions, total_pushes, maximum_depth, .. } = statistics(&machine);
+    let Statistics {
+        instructions,
+        total_pushes,
+        maximum_depth,
+        ..
+    } = statistics(&machine);
     assert_eq!([instructions, total_pushes, maximum_depth], [3u64, 1, 1]);
     is_plain_data((statistics(&machine), Status::Done, ErrorKind::Program));
 }
@@ -67,7 +74,9 @@ fn errors_keep_their_kinds() {
         ("((assign a (op read)))", ErrorKind::Halted),
         ("((perform (op exit)))", ErrorKind::Halted),
     ] {
-        let built = Builder::default().max_memory(4 << 20).build(&lexpr::from_str(controller).unwrap());
+        let built = Builder::default()
+            .max_memory(4 << 20)
+            .build(&lexpr::from_str(controller).unwrap());
         let error = built.unwrap().run().unwrap_err();
         assert_eq!(kind(&error), expected, "{controller}");
         is_an_error(&error);

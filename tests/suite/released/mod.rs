@@ -23,7 +23,8 @@ fn is_kept(released: &Json, now: &Json) -> bool {
             })
         }),
         (Json::Array(released), Json::Array(now)) => {
-            released.len() == now.len() && released.iter().zip(now).all(|(old, new)| is_kept(old, new))
+            released.len() == now.len()
+                && released.iter().zip(now).all(|(old, new)| is_kept(old, new))
         }
         _ => released == now,
     }
@@ -33,7 +34,9 @@ fn is_kept(released: &Json, now: &Json) -> bool {
 fn first_causes(output: &str) -> String {
     let (mut kept, mut is_in_causes) = (String::new(), false);
     for line in output.split_inclusive('\n') {
-        let is_cause = ["  step ", "  `", "  ... and so on"].iter().any(|start| line.starts_with(start));
+        let is_cause = ["  step ", "  `", "  ... and so on"]
+            .iter()
+            .any(|start| line.starts_with(start));
         if !(is_cause && is_in_causes) {
             kept.push_str(line);
         }
@@ -59,12 +62,20 @@ fn replay(release: &str) -> usize {
     let records = read(format!("{release}/commands.jsonl"));
     for line in records.lines() {
         let record: Json = serde_json::from_str(line).unwrap();
-        let [command, stdin, stdout] = ["run", "stdin", "stdout"].map(|key| record[key].as_str().unwrap());
+        let [command, stdin, stdout] =
+            ["run", "stdin", "stdout"].map(|key| record[key].as_str().unwrap());
         let ran = regsim(command).within(release).stdin(stdin).run();
         assert_eq!(ran.status, record["status"], "{command}\n{}", ran.stderr);
         if stdout.starts_with("{\"version\"") {
-            let (released, now) = (serde_json::from_str(stdout), serde_json::from_str(&ran.stdout));
-            assert!(is_kept(&released.unwrap(), &now.unwrap()), "{command}\n{stdout}{}", ran.stdout);
+            let (released, now) = (
+                serde_json::from_str(stdout),
+                serde_json::from_str(&ran.stdout),
+            );
+            assert!(
+                is_kept(&released.unwrap(), &now.unwrap()),
+                "{command}\n{stdout}{}",
+                ran.stdout
+            );
         } else {
             assert_eq!(first_causes(&ran.stdout), first_causes(stdout), "{command}");
         }
@@ -76,24 +87,45 @@ fn replay(release: &str) -> usize {
 fn commands_whose_text_may_change_keep_their_spellings() {
     for (command, beginning) in [
         ("draw gcd --view data-paths --format svg", "<svg"),
-        ("draw gcd --view controller --format dot --output - --machine 1 --native", "digraph"),
+        (
+            "draw gcd --view controller --format dot --output - --machine 1 --native",
+            "digraph",
+        ),
         ("draw saved/machines-fibonacci.vm --from hack", "<svg"),
-        ("translate saved/machines-fibonacci.cmm --from cmm", "(hide-registers)"),
+        (
+            "translate saved/machines-fibonacci.cmm --from cmm",
+            "(hide-registers)",
+        ),
         ("machines", "gcd"),
         ("completions zsh", "#compdef regsim"),
         ("--version", "regsim "),
     ] {
-        assert!(regsim(command).within(FIRST_RELEASE).output().starts_with(beginning), "{command}");
+        assert!(
+            regsim(command)
+                .within(FIRST_RELEASE)
+                .output()
+                .starts_with(beginning),
+            "{command}"
+        );
     }
-    let session = regsim("repl gcd").stdin("help step\ndraw --format dot").output();
-    assert!(session.contains("step [N]") && session.contains("digraph"), "{session}");
+    let session = regsim("repl gcd")
+        .stdin("help step\ndraw --format dot")
+        .output();
+    assert!(
+        session.contains("step [N]") && session.contains("digraph"),
+        "{session}"
+    );
 }
 
 #[test]
 fn every_bundled_machine_keeps_its_name() {
     for path in crate::files_in(&format!("{FIRST_RELEASE}/saved")) {
         if let Some(name) = crate::name_of(&path).strip_prefix("machines-") {
-            assert!(!regsim(&format!("machines {}", name.trim_end_matches(".scm"))).output().is_empty());
+            assert!(
+                !regsim(&format!("machines {}", name.trim_end_matches(".scm")))
+                    .output()
+                    .is_empty()
+            );
         }
     }
 }

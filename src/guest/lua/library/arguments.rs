@@ -29,7 +29,11 @@ impl Call<'_> {
     }
 
     pub fn check(&self, holds: bool, position: usize, complaint: &str) -> Lua<()> {
-        if holds { Ok(()) } else { Err(self.bad(position, complaint)) }
+        if holds {
+            Ok(())
+        } else {
+            Err(self.bad(position, complaint))
+        }
     }
 
     pub fn wrong_type(&self, position: usize, wanted: &str) -> Trouble {
@@ -41,7 +45,10 @@ impl Call<'_> {
     }
 
     pub fn optional(&self, position: usize) -> Value {
-        self.arguments.get(position - 1).copied().unwrap_or(Value::NIL)
+        self.arguments
+            .get(position - 1)
+            .copied()
+            .unwrap_or(Value::NIL)
     }
 
     pub fn has(&self, position: usize) -> bool {
@@ -49,16 +56,25 @@ impl Call<'_> {
     }
 
     pub fn any(&self, position: usize) -> Lua {
-        self.arguments.get(position - 1).copied().ok_or_else(|| self.bad(position, "value expected"))
+        self.arguments
+            .get(position - 1)
+            .copied()
+            .ok_or_else(|| self.bad(position, "value expected"))
     }
 
     /// The arguments from this one on.
     pub fn list_from(&self, position: usize) -> Value {
-        self.core.store.heap.pairs(self.list).nth(position - 1).unwrap_or(Value::NIL)
+        self.core
+            .store
+            .heap
+            .pairs(self.list)
+            .nth(position - 1)
+            .unwrap_or(Value::NIL)
     }
 
     pub fn number(&self, position: usize) -> Lua<Num> {
-        Num::coerced(self.core, self.optional(position)).ok_or_else(|| self.wrong_type(position, "number"))
+        Num::coerced(self.core, self.optional(position))
+            .ok_or_else(|| self.wrong_type(position, "number"))
     }
 
     pub fn float(&self, position: usize) -> Lua<f64> {
@@ -72,7 +88,11 @@ impl Call<'_> {
     }
 
     pub fn integer_or(&self, position: usize, default: i64) -> Lua<i64> {
-        if self.has(position) { self.integer(position) } else { Ok(default) }
+        if self.has(position) {
+            self.integer(position)
+        } else {
+            Ok(default)
+        }
     }
 
     /// A number becomes a string.
@@ -86,15 +106,21 @@ impl Call<'_> {
     }
 
     pub fn text(&mut self, position: usize) -> Lua<String> {
-        self.string(position).map(|string| self.core.store.heap.as_string(string).unwrap_or_default())
+        self.string(position)
+            .map(|string| self.core.store.heap.as_string(string).unwrap_or_default())
     }
 
     pub fn text_or(&mut self, position: usize, default: &str) -> Lua<String> {
-        if self.has(position) { self.text(position) } else { Ok(default.to_owned()) }
+        if self.has(position) {
+            self.text(position)
+        } else {
+            Ok(default.to_owned())
+        }
     }
 
     pub fn table(&self, position: usize) -> Lua<Table> {
-        Table::of(self.core, self.optional(position)).ok_or_else(|| self.wrong_type(position, "table"))
+        Table::of(self.core, self.optional(position))
+            .ok_or_else(|| self.wrong_type(position, "table"))
     }
 
     pub fn function(&self, position: usize) -> Lua {

@@ -18,53 +18,90 @@ enum Stream {
     Errors,
 }
 
-const STREAMS: [(&str, Stream); 3] =
-    [("stdin", Stream::Input), ("stdout", Stream::Output), ("stderr", Stream::Errors)];
+const STREAMS: [(&str, Stream); 3] = [
+    ("stdin", Stream::Input),
+    ("stdout", Stream::Output),
+    ("stderr", Stream::Errors),
+];
 
-pub const FUNCTIONS: &[Function] =
-    &[
-        ("io.write", |call| write(call, default_output(call.core), 1)),
-        ("io.read", |call| read(call, 1)),
-        ("io.lines", |call| if call.has(1) { Err(unsupported("reading a file")) } else { lines(call) }),
-        ("io.flush", |call| flush(call, default_output(call.core))),
-        ("io.type", |call| call.give(stream_of(call.core, call.any(1)?).map(|_| "file"))),
-        ("io.input", |call| match stream_of(call.core, call.optional(1)) {
+pub const FUNCTIONS: &[Function] = &[
+    ("io.write", |call| write(call, default_output(call.core), 1)),
+    ("io.read", |call| read(call, 1)),
+    ("io.lines", |call| {
+        if call.has(1) {
+            Err(unsupported("reading a file"))
+        } else {
+            lines(call)
+        }
+    }),
+    ("io.flush", |call| flush(call, default_output(call.core))),
+    ("io.type", |call| {
+        call.give(stream_of(call.core, call.any(1)?).map(|_| "file"))
+    }),
+    ("io.input", |call| {
+        match stream_of(call.core, call.optional(1)) {
             Some(Stream::Input) | None if !call.has(1) || call.optional(1) == call.kept(0) => {
                 call.give(call.kept(0))
             }
             _ => Err(unsupported("reading a file")),
-        }),
-        ("io.output", |call| {
-            if call.has(1) {
-                let file = stream_of(call.core, call.optional(1))
-                    .map(|_| call.optional(1))
-                    .ok_or_else(|| unsupported("writing a file"))?;
-                State::of(call.core).inspect(|state| state.set(call.core, Shared::Output, file));
-            }
-            call.give(default_output(call.core))
-        }),
-        ("file.write", |call| file_argument(call).and_then(|_| write(call, call.arguments[0], 2))),
-        ("file.read", |call| {
-            if file_argument(call)? == Stream::Input { read(call, 2) } else { wrong_direction(call) }
-        }),
-        ("file.lines", |call| {
-            if file_argument(call)? == Stream::Input { lines(call) } else { wrong_direction(call) }
-        }),
-        ("file.flush", |call| file_argument(call).and_then(|_| flush(call, call.arguments[0]))),
-        // Output is always shown promptly, and in its order with the errors.
-        ("file.setvbuf", |call| file_argument(call).and_then(|_| call.give(true))),
-        ("lines step", |call| {
-            let formats = call.core.store.list_argument(call.kept(0))?;
-            read(&mut Call { core: call.core, journal: call.journal, arguments: &formats, ..*call }, 1)
-        }),
-    ];
+        }
+    }),
+    ("io.output", |call| {
+        if call.has(1) {
+            let file = stream_of(call.core, call.optional(1))
+                .map(|_| call.optional(1))
+                .ok_or_else(|| unsupported("writing a file"))?;
+            State::of(call.core).inspect(|state| state.set(call.core, Shared::Output, file));
+        }
+        call.give(default_output(call.core))
+    }),
+    ("file.write", |call| {
+        file_argument(call).and_then(|_| write(call, call.arguments[0], 2))
+    }),
+    ("file.read", |call| {
+        if file_argument(call)? == Stream::Input {
+            read(call, 2)
+        } else {
+            wrong_direction(call)
+        }
+    }),
+    ("file.lines", |call| {
+        if file_argument(call)? == Stream::Input {
+            lines(call)
+        } else {
+            wrong_direction(call)
+        }
+    }),
+    ("file.flush", |call| {
+        file_argument(call).and_then(|_| flush(call, call.arguments[0]))
+    }),
+    // Output is always shown promptly, and in its order with the errors.
+    ("file.setvbuf", |call| {
+        file_argument(call).and_then(|_| call.give(true))
+    }),
+    ("lines step", |call| {
+        let formats = call.core.store.list_argument(call.kept(0))?;
+        read(
+            &mut Call {
+                core: call.core,
+                journal: call.journal,
+                arguments: &formats,
+                ..*call
+            },
+            1,
+        )
+    }),
+];
 
 pub fn furnish(core: &mut Core, state: State, io: Table, methods: Table) {
     let metatable = Table::new(core, 2);
     metatable.set_field(core, "__index", methods);
     metatable.set_field(core, "__name", "FILE*");
     for (name, stream) in STREAMS {
-        let file = core.store.heap.record(*FILE, &[metatable.0, Value::count(stream as usize)]);
+        let file = core
+            .store
+            .heap
+            .record(*FILE, &[metatable.0, Value::count(stream as usize)]);
         io.set_field(core, name, file);
     }
     state.set(core, Shared::Output, io.field(core, "stdout"));
@@ -73,7 +110,11 @@ pub fn furnish(core: &mut Core, state: State, io: Table, methods: Table) {
 }
 
 fn stream_of(core: &Core, file: Value) -> Option<Stream> {
-    Some(STREAMS.get(fields_of(&core.store.heap, file, *FILE)?.get(1)?.to_count())?.1)
+    Some(
+        STREAMS
+            .get(fields_of(&core.store.heap, file, *FILE)?.get(1)?.to_count())?
+            .1,
+    )
 }
 
 fn file_argument(call: &Call) -> Lua<Stream> {
@@ -116,11 +157,18 @@ fn lines(call: &mut Call) -> Lua {
 }
 
 /// Fetches lines until what is unread is enough, or there are no more. Then takes as much as `length` says.
-fn take(store: &mut Store, is_enough: impl Fn(&str) -> bool, length: impl Fn(&str) -> usize) -> Lua<String> {
+fn take(
+    store: &mut Store,
+    is_enough: impl Fn(&str) -> bool,
+    length: impl Fn(&str) -> usize,
+) -> Lua<String> {
     while !is_enough(&store.io.input[store.io.cursor.input..]) && store.fetch_line()? {
         store.reserve(store.io.input.len(), size_of::<char>())?;
     }
-    let (start, unread) = (store.io.cursor.input, &store.io.input[store.io.cursor.input..]);
+    let (start, unread) = (
+        store.io.cursor.input,
+        &store.io.input[store.io.cursor.input..],
+    );
     let length = unread.ceil_char_boundary(length(unread));
     let text = from_bytes(&unread.as_bytes()[..length]);
     store.io.consume_input_to(start + length);
@@ -136,9 +184,9 @@ fn numeral_length(text: &str) -> usize {
         .or(digits.strip_prefix("0X"))
         .map_or((digits, 10, ['e', 'E']), |hex| (hex, 16, ['p', 'P']));
     let mut rest = digits.trim_start_matches(|digit: char| digit.is_digit(radix));
-    rest = rest
-        .strip_prefix('.')
-        .map_or(rest, |fraction| fraction.trim_start_matches(|digit: char| digit.is_digit(radix)));
+    rest = rest.strip_prefix('.').map_or(rest, |fraction| {
+        fraction.trim_start_matches(|digit: char| digit.is_digit(radix))
+    });
     if rest.len() < digits.len()
         && let Some(exponent) = rest.strip_prefix(mark)
     {
@@ -153,14 +201,19 @@ fn numeral_length(text: &str) -> usize {
 fn read_one(call: &mut Call, position: usize) -> Lua {
     if Num::of(call.core, call.optional(position)).is_some() {
         let count = call.integer(position)? as usize;
-        let text = take(&mut call.core.store, |unread| unread.len() >= count.max(1), |_| count)?;
+        let text = take(
+            &mut call.core.store,
+            |unread| unread.len() >= count.max(1),
+            |_| count,
+        )?;
         let io = &call.core.store.io;
         return Ok((!text.is_empty() || io.cursor.input < io.input.len())
             .then_some(text)
             .into_lua(call.core));
     }
-    let (format, line_length) =
-        (call.text_or(position, "l")?, |unread: &str| unread.find('\n').map_or(unread.len(), |end| end + 1));
+    let (format, line_length) = (call.text_or(position, "l")?, |unread: &str| {
+        unread.find('\n').map_or(unread.len(), |end| end + 1)
+    });
     let store = &mut call.core.store;
     Ok(match format.trim_start_matches('*').chars().next() {
         Some('n') => Num::parse(&take(
@@ -173,7 +226,13 @@ fn read_one(call: &mut Call, position: usize) -> Lua {
         Some(letter @ ('l' | 'L')) => {
             let line = take(store, |unread| !unread.is_empty(), line_length)?;
             (!line.is_empty())
-                .then(|| if letter == 'l' { line.trim_end_matches('\n') } else { &line })
+                .then(|| {
+                    if letter == 'l' {
+                        line.trim_end_matches('\n')
+                    } else {
+                        &line
+                    }
+                })
                 .into_lua(call.core)
         }
         _ => return Err(call.bad(position, "invalid format")),

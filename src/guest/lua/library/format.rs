@@ -36,14 +36,20 @@ impl<'a> Layout<'a> {
             }
         };
         let numbers = text.trim_start_matches(|flag| allowed.contains(flag));
-        let (width, precision) =
-            numbers.split_once('.').map_or((numbers, None), |(width, precision)| (width, Some(precision)));
-        let is_short = |digits: &str| digits.len() <= 2 && digits.bytes().all(|digit| digit.is_ascii_digit());
+        let (width, precision) = numbers
+            .split_once('.')
+            .map_or((numbers, None), |(width, precision)| {
+                (width, Some(precision))
+            });
+        let is_short =
+            |digits: &str| digits.len() <= 2 && digits.bytes().all(|digit| digit.is_ascii_digit());
         if !is_short(width)
             || width.starts_with('0')
             || precision.is_some_and(|digits| !has_precision || !is_short(digits))
         {
-            return Err(complaint(format!("invalid conversion specification: '%{text}{letter}'")));
+            return Err(complaint(format!(
+                "invalid conversion specification: '%{text}{letter}'"
+            )));
         }
         let number = |digits: &str| digits.parse().unwrap_or(0);
         Ok(Layout {
@@ -57,12 +63,17 @@ impl<'a> Layout<'a> {
         if is_negative {
             "-"
         } else {
-            ["+", " "].into_iter().find(|sign| self.flags.contains(sign)).unwrap_or("")
+            ["+", " "]
+                .into_iter()
+                .find(|sign| self.flags.contains(sign))
+                .unwrap_or("")
         }
     }
 
     fn padded(&self, prefix: &str, body: &str, takes_zeros: bool) -> String {
-        let missing = self.width.saturating_sub(prefix.len() + body.chars().count());
+        let missing = self
+            .width
+            .saturating_sub(prefix.len() + body.chars().count());
         if self.flags.contains('-') {
             [prefix, body, &" ".repeat(missing)].concat()
         } else if takes_zeros && self.flags.contains('0') {
@@ -78,26 +89,47 @@ impl<'a> Layout<'a> {
             'd' | 'i' => (self.sign(number < 0), number.unsigned_abs().to_string()),
             'u' => ("", (number as u64).to_string()),
             'o' => ("", format!("{number:o}")),
-            _ => (if is_marked && number != 0 { "0x" } else { "" }, format!("{number:x}")),
+            _ => (
+                if is_marked && number != 0 { "0x" } else { "" },
+                format!("{number:x}"),
+            ),
         };
-        let digits = format!("{:0>1$}", digits.trim_start_matches('0'), self.precision.unwrap_or(1));
-        let prefix = if letter == 'o' && is_marked && !digits.starts_with('0') { "0" } else { prefix };
+        let digits = format!(
+            "{:0>1$}",
+            digits.trim_start_matches('0'),
+            self.precision.unwrap_or(1)
+        );
+        let prefix = if letter == 'o' && is_marked && !digits.starts_with('0') {
+            "0"
+        } else {
+            prefix
+        };
         self.padded(prefix, &digits, self.precision.is_none())
     }
 
     fn float(&self, letter: char, number: f64) -> String {
-        let (magnitude, precision, keeps_point) =
-            (number.abs(), self.precision.unwrap_or(6), self.flags.contains('#'));
+        let (magnitude, precision, keeps_point) = (
+            number.abs(),
+            self.precision.unwrap_or(6),
+            self.flags.contains('#'),
+        );
         let (base, digits) = match letter.to_ascii_lowercase() {
             'a' => (
                 if number.is_finite() { "0x" } else { "" },
                 float_text::hexadecimal(magnitude, self.precision, keeps_point),
             ),
-            'e' => ("", float_text::scientific(magnitude, precision, keeps_point)),
+            'e' => (
+                "",
+                float_text::scientific(magnitude, precision, keeps_point),
+            ),
             'f' => ("", float_text::fixed(magnitude, precision, keeps_point)),
             _ => ("", float_text::general(magnitude, precision, keeps_point)),
         };
-        self.padded(&[self.sign(number.is_sign_negative()), base].concat(), &digits, number.is_finite())
+        self.padded(
+            &[self.sign(number.is_sign_negative()), base].concat(),
+            &digits,
+            number.is_finite(),
+        )
     }
 }
 
@@ -115,8 +147,10 @@ pub fn format(call: &mut Call) -> Lua {
         let mut letters = after
             .trim_start_matches(|letter: char| letter.is_ascii_digit() || "-+ #.".contains(letter))
             .chars();
-        let (modifiers, letter) =
-            (&after[..after.len() - letters.as_str().len()], letters.next().unwrap_or('\0'));
+        let (modifiers, letter) = (
+            &after[..after.len() - letters.as_str().len()],
+            letters.next().unwrap_or('\0'),
+        );
         // For these, Lua complains of the argument before the layout.
         match letter {
             'd' | 'i' | 'u' | 'o' | 'x' | 'X' => call.integer(position).map(drop)?,
@@ -125,7 +159,11 @@ pub fn format(call: &mut Call) -> Lua {
         }
         let layout = Layout::parse(modifiers, letter)?;
         let text = converted(call, position, &layout, letter)?;
-        result += &if letter.is_ascii_uppercase() { text.to_ascii_uppercase() } else { text };
+        result += &if letter.is_ascii_uppercase() {
+            text.to_ascii_uppercase()
+        } else {
+            text
+        };
         call.core.store.reserve(result.len(), size_of::<char>())?;
         rest = letters.as_str();
     }
@@ -135,9 +173,12 @@ pub fn format(call: &mut Call) -> Lua {
 /// As `tostring` gives it.
 fn shown(call: &mut Call, value: Value) -> Lua<String> {
     let text = call.ask(|core| match metamethod(core, value, "__tostring") {
-        Some(handler) => {
-            call_then(core, handler, &[value], &[(Step::Text, Value::NIL), (Step::First, Value::NIL)])
-        }
+        Some(handler) => call_then(
+            core,
+            handler,
+            &[value],
+            &[(Step::Text, Value::NIL), (Step::First, Value::NIL)],
+        ),
         None => Ok(value),
     })?;
     Ok(plain_text(call.core, text))
@@ -146,9 +187,17 @@ fn shown(call: &mut Call, value: Value) -> Lua<String> {
 fn converted(call: &mut Call, position: usize, layout: &Layout, letter: char) -> Lua<String> {
     let value = call.optional(position);
     Ok(match letter {
-        'c' => layout.padded("", &char::from(call.integer(position)? as u8).to_string(), false),
+        'c' => layout.padded(
+            "",
+            &char::from(call.integer(position)? as u8).to_string(),
+            false,
+        ),
         'd' | 'i' | 'u' | 'o' | 'x' | 'X' => layout.integer(letter, call.integer(position)?),
-        'p' if matches!(Type::of(call.core, value), Type::Nil | Type::Boolean | Type::Number) => {
+        'p' if matches!(
+            Type::of(call.core, value),
+            Type::Nil | Type::Boolean | Type::Number
+        ) =>
+        {
             layout.padded("", "(null)", false)
         }
         'p' => layout.padded("", &address_of(value), false),
@@ -157,10 +206,17 @@ fn converted(call: &mut Call, position: usize, layout: &Layout, letter: char) ->
                 shown(call, value)?,
                 layout.flags.is_empty() && layout.width == 0 && layout.precision.is_none(),
             );
-            call.check(is_plain || !text.contains('\0'), position, "string contains zeros")?;
+            call.check(
+                is_plain || !text.contains('\0'),
+                position,
+                "string contains zeros",
+            )?;
             layout.padded(
                 "",
-                &text.chars().take(layout.precision.unwrap_or(usize::MAX)).collect::<String>(),
+                &text
+                    .chars()
+                    .take(layout.precision.unwrap_or(usize::MAX))
+                    .collect::<String>(),
                 false,
             )
         }
@@ -184,7 +240,9 @@ fn literal(core: &Core, value: Value, layout: &Layout) -> Option<String> {
             let escaped = bytes.iter().enumerate().map(|(at, &byte)| match byte {
                 '"' | '\\' | '\n' => format!("\\{byte}"),
                 _ if !byte.is_ascii_control() => byte.to_string(),
-                _ if bytes.get(at + 1).is_some_and(char::is_ascii_digit) => format!("\\{:03}", byte as u8),
+                _ if bytes.get(at + 1).is_some_and(char::is_ascii_digit) => {
+                    format!("\\{:03}", byte as u8)
+                }
                 _ => format!("\\{}", byte as u8),
             });
             format!("\"{}\"", escaped.collect::<String>())

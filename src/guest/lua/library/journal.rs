@@ -29,9 +29,20 @@ fn swap_entries(core: &mut Core, holder: Value, entries: &mut Vec<Value>) {
 
 /// Makes a call again. `waiting` is `(HOLDER FUNCTION . ARGUMENTS)`.
 pub fn call_again(core: &mut Core, waiting: Value, answer: Value) -> Lua {
-    let (holder, call) = core.store.heap.split(waiting).unwrap_or((Value::NIL, Value::NIL));
-    let (function, arguments) = core.store.heap.split(call).unwrap_or((Value::NIL, Value::NIL));
-    let mut journal = Journal { holder: Some(holder), ..Journal::default() };
+    let (holder, call) = core
+        .store
+        .heap
+        .split(waiting)
+        .unwrap_or((Value::NIL, Value::NIL));
+    let (function, arguments) = core
+        .store
+        .heap
+        .split(call)
+        .unwrap_or((Value::NIL, Value::NIL));
+    let mut journal = Journal {
+        holder: Some(holder),
+        ..Journal::default()
+    };
     swap_entries(core, holder, &mut journal.entries);
     journal.entries.push(answer);
     super::call_with(core, function, arguments, &mut journal).unwrap_or(Ok(Value::NIL))
@@ -40,7 +51,9 @@ pub fn call_again(core: &mut Core, waiting: Value, answer: Value) -> Lua {
 impl Call<'_> {
     /// Says that only metamethods of these tables can make the call wait. It comes before any question.
     pub fn depends_only_on(&mut self, tables: &[Table]) {
-        let are_plain = tables.iter().all(|table| table.metatable(self.core) == Value::NIL);
+        let are_plain = tables
+            .iter()
+            .all(|table| table.metatable(self.core) == Value::NIL);
         self.journal.is_needless = are_plain && self.journal.holder.is_none();
     }
 
@@ -85,7 +98,9 @@ impl Call<'_> {
         loop {
             self.core.store.attend_if_due()?;
             self.journal.position = end;
-            let Some(next) = round(self, state)? else { return Ok(state) };
+            let Some(next) = round(self, state)? else {
+                return Ok(state);
+            };
             state = next;
             self.journal.entries.truncate(end);
             self.journal.entries[start..].copy_from_slice(&state);
@@ -95,7 +110,10 @@ impl Call<'_> {
     /// Adds to the request that this call is then to be made again.
     pub(super) fn wait_for(&mut self, request: Value) -> Lua {
         let heap = &mut self.core.store.heap;
-        let holder = self.journal.holder.unwrap_or_else(|| heap.add(Object::Vector(Vec::new())));
+        let holder = self
+            .journal
+            .holder
+            .unwrap_or_else(|| heap.add(Object::Vector(Vec::new())));
         let waiting = heap.list_ending_in(&[holder, self.function], self.list);
         swap_entries(self.core, holder, &mut self.journal.entries);
         then(self.core, request, Step::Again, waiting)

@@ -31,16 +31,32 @@ pub const FUNCTIONS: &[Function] = &[
     of_a_float!("math.cosh", f64::cosh),
     of_a_float!("math.tanh", f64::tanh),
     of_a_float!("math.log10", f64::log10),
-    ("math.pow", |call| call.give(call.float(1)?.powf(call.float(2)?))),
-    ("math.ldexp", |call| call.give(call.float(1)? * (call.integer(2)? as f64).exp2())),
+    ("math.pow", |call| {
+        call.give(call.float(1)?.powf(call.float(2)?))
+    }),
+    ("math.ldexp", |call| {
+        call.give(call.float(1)? * (call.integer(2)? as f64).exp2())
+    }),
     ("math.frexp", |call| {
         let number = call.float(1)?;
-        let exponent = if number.is_normal() { (number.abs().to_bits() >> 52) as i64 - 1022 } else { 0 };
+        let exponent = if number.is_normal() {
+            (number.abs().to_bits() >> 52) as i64 - 1022
+        } else {
+            0
+        };
         call.give_two(number / ((exponent - 1) as f64).exp2() / 2.0, exponent)
     }),
-    ("math.atan", |call| call.give(call.float(1)?.atan2(if call.has(2) { call.float(2)? } else { 1.0 }))),
+    ("math.atan", |call| {
+        call.give(
+            call.float(1)?
+                .atan2(if call.has(2) { call.float(2)? } else { 1.0 }),
+        )
+    }),
     ("math.log", |call| {
-        let (number, base) = (call.float(1)?, call.has(2).then(|| call.float(2)).transpose()?);
+        let (number, base) = (
+            call.float(1)?,
+            call.has(2).then(|| call.float(2)).transpose()?,
+        );
         call.give(match base {
             None => number.ln(),
             Some(2.0) => number.log2(),
@@ -48,32 +64,54 @@ pub const FUNCTIONS: &[Function] = &[
             Some(base) => number.ln() / base.ln(),
         })
     }),
-    ("math.floor", |call| call.give(rounded(call.number(1)?, f64::floor))),
-    ("math.ceil", |call| call.give(rounded(call.number(1)?, f64::ceil))),
+    ("math.floor", |call| {
+        call.give(rounded(call.number(1)?, f64::floor))
+    }),
+    ("math.ceil", |call| {
+        call.give(rounded(call.number(1)?, f64::ceil))
+    }),
     ("math.abs", |call| match call.number(1)? {
         Num::Integer(number) => call.give(number.wrapping_abs()),
         Num::Float(number) => call.give(number.abs()),
     }),
-    ("math.fmod", |call| match (call.number(1)?, call.number(2)?) {
-        (Num::Integer(_), Num::Integer(0)) => Err(call.bad(2, "zero")),
-        (Num::Integer(dividend), Num::Integer(divisor)) => call.give(dividend.wrapping_rem(divisor)),
-        (dividend, divisor) => call.give(dividend.to_float() % divisor.to_float()),
+    ("math.fmod", |call| {
+        match (call.number(1)?, call.number(2)?) {
+            (Num::Integer(_), Num::Integer(0)) => Err(call.bad(2, "zero")),
+            (Num::Integer(dividend), Num::Integer(divisor)) => {
+                call.give(dividend.wrapping_rem(divisor))
+            }
+            (dividend, divisor) => call.give(dividend.to_float() % divisor.to_float()),
+        }
     }),
     ("math.modf", |call| match call.number(1)? {
         Num::Integer(number) => call.give_two(number, 0.0),
         Num::Float(number) => call.give_two(
             rounded(Num::Float(number), f64::trunc),
-            if number == number.trunc() { 0.0 } else { number.fract() },
+            if number == number.trunc() {
+                0.0
+            } else {
+                number.fract()
+            },
         ),
     }),
     ("math.max", |call| extreme(call, true)),
     ("math.min", |call| extreme(call, false)),
-    ("math.tointeger", |call| call.give(Num::coerced(call.core, call.any(1)?).and_then(Num::to_integer))),
+    ("math.tointeger", |call| {
+        call.give(Num::coerced(call.core, call.any(1)?).and_then(Num::to_integer))
+    }),
     ("math.type", |call| {
-        let kind = |number| if let Num::Integer(_) = number { "integer" } else { "float" };
+        let kind = |number| {
+            if let Num::Integer(_) = number {
+                "integer"
+            } else {
+                "float"
+            }
+        };
         call.give(Num::of(call.core, call.any(1)?).map(kind))
     }),
-    ("math.ult", |call| call.give((call.integer(1)? as u64) < call.integer(2)? as u64)),
+    ("math.ult", |call| {
+        call.give((call.integer(1)? as u64) < call.integer(2)? as u64)
+    }),
     ("math.random", random),
     ("math.randomseed", |call| {
         let seeds = match call.arguments {
@@ -97,7 +135,9 @@ pub fn furnish(core: &mut Core, state: State, math: Table) {
 
 /// An integer, if one can hold it.
 fn rounded(number: Num, round: fn(f64) -> f64) -> Num {
-    let Num::Float(float) = number else { return number };
+    let Num::Float(float) = number else {
+        return number;
+    };
     let whole = Num::Float(round(float));
     whole.to_integer().map_or(whole, Num::Integer)
 }
@@ -105,7 +145,11 @@ fn rounded(number: Num, round: fn(f64) -> f64) -> Num {
 fn extreme(call: &mut Call, is_greatest: bool) -> Lua {
     let mut best = call.any(1)?;
     for &other in &call.arguments[1..] {
-        let pair = if is_greatest { [best, other] } else { [other, best] };
+        let pair = if is_greatest {
+            [best, other]
+        } else {
+            [other, best]
+        };
         match operators::order(call.core, Comparison::Less, pair)? {
             Value::TRUE => best = other,
             Value::FALSE => {}
@@ -117,7 +161,10 @@ fn extreme(call: &mut Call, is_greatest: bool) -> Lua {
 
 /// The generator's four words are kept in halves, each of which a fixnum can hold.
 fn seed(core: &mut Core, state: State, [first, second]: [i64; 2]) {
-    let halves = [first as u64, 0xff, second as u64, 0].into_iter().flat_map(halves_of).collect();
+    let halves = [first as u64, 0xff, second as u64, 0]
+        .into_iter()
+        .flat_map(halves_of)
+        .collect();
     let generator = core.store.heap.add(Object::Vector(halves));
     state.set(core, Shared::Random, generator);
     for _ in 0..16 {
@@ -130,19 +177,26 @@ fn halves_of(word: u64) -> [Value; 2] {
 }
 
 fn next_bits(core: &mut Core, generator: Value) -> u64 {
-    let Ok(halves) = <&mut [Value; 8]>::try_from(fields_mut(&mut core.store.heap, generator)) else {
+    let Ok(halves) = <&mut [Value; 8]>::try_from(fields_mut(&mut core.store.heap, generator))
+    else {
         return 0;
     };
     let [a, b, c, d] = std::array::from_fn(|word| {
         halves[2 * word].to_count() as u64 | (halves[2 * word + 1].to_count() as u64) << 32
     });
-    let words = [a ^ d ^ b, b ^ c ^ a, c ^ a ^ (b << 17), (d ^ b).rotate_left(45)];
+    let words = [
+        a ^ d ^ b,
+        b ^ c ^ a,
+        c ^ a ^ (b << 17),
+        (d ^ b).rotate_left(45),
+    ];
     halves.copy_from_slice(words.map(halves_of).as_flattened());
     b.wrapping_mul(5).rotate_left(7).wrapping_mul(9)
 }
 
 fn random(call: &mut Call) -> Lua {
-    let generator = State::of(call.core).map_or(Value::NIL, |state| state.get(call.core, Shared::Random));
+    let generator =
+        State::of(call.core).map_or(Value::NIL, |state| state.get(call.core, Shared::Random));
     let mut bits = next_bits(call.core, generator);
     let (lowest, highest) = match call.arguments.len() {
         0 => return call.give((bits >> 11) as f64 / (1u64 << 53) as f64),

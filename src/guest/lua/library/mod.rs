@@ -46,7 +46,10 @@ const LIBRARIES: &[&[Function]] = &[
     console::FUNCTIONS,
     dates::FUNCTIONS,
     &[("left out", |call| {
-        Err(unsupported(&format!("`{}`", text_of(call.core, call.kept(0)).unwrap_or_default())))
+        Err(unsupported(&format!(
+            "`{}`",
+            text_of(call.core, call.kept(0)).unwrap_or_default()
+        )))
     })],
 ];
 
@@ -61,11 +64,16 @@ const KEPT: usize = 2;
 
 pub fn function(core: &mut Core, name: &str, kept: &[Value]) -> Value {
     let numbers = |(library, functions): (usize, &&[Function])| {
-        Some([library, functions.iter().position(|function| function.0 == name)?])
+        Some([
+            library,
+            functions.iter().position(|function| function.0 == name)?,
+        ])
     };
     let found = LIBRARIES.iter().enumerate().find_map(numbers);
     found.map_or(Value::NIL, |numbers| {
-        core.store.heap.record(*BUILT_IN, &[&numbers.map(Value::count)[..], kept].concat())
+        core.store
+            .heap
+            .record(*BUILT_IN, &[&numbers.map(Value::count)[..], kept].concat())
     })
 }
 
@@ -76,7 +84,9 @@ pub fn call(core: &mut Core, function: Value, list: Value) -> Option<Lua> {
 
 fn call_with(core: &mut Core, function: Value, list: Value, journal: &mut Journal) -> Option<Lua> {
     const FEW: usize = 4;
-    let &[library, number, ..] = fields_of(&core.store.heap, function, *BUILT_IN)? else { return None };
+    let &[library, number, ..] = fields_of(&core.store.heap, function, *BUILT_IN)? else {
+        return None;
+    };
     let &(name, body) = LIBRARIES.get(library.to_count())?.get(number.to_count())?;
     let (mut few, mut count, mut rest) = ([Value::NIL; FEW], 0, list);
     while count < FEW
@@ -85,9 +95,20 @@ fn call_with(core: &mut Core, function: Value, list: Value, journal: &mut Journa
         (few[count], rest) = first_and_rest;
         count += 1;
     }
-    let many = if rest == Value::NIL { None } else { Some(core.store.heap.items(list)?) };
+    let many = if rest == Value::NIL {
+        None
+    } else {
+        Some(core.store.heap.items(list)?)
+    };
     let arguments = many.as_deref().unwrap_or(&few[..count]);
-    let mut call = Call { core, function, name, arguments, list, journal };
+    let mut call = Call {
+        core,
+        function,
+        name,
+        arguments,
+        list,
+        journal,
+    };
     Some(body(&mut call).or_else(|trouble| match *trouble.0 {
         Cause::Waiting(request) => call.wait_for(request),
         // An operator that fails within a built-in has no line of its own.
@@ -111,8 +132,10 @@ fn globals_with(core: &mut Core, libraries: &[&[Function]]) -> Table {
     for &(full_name, _) in libraries.iter().copied().flatten() {
         if let Some((library, name)) = full_name.split_once('.') {
             let kept = [globals.field(core, "next")];
-            let (library, function) =
-                (library_named(core, globals, library), function(core, full_name, &kept));
+            let (library, function) = (
+                library_named(core, globals, library),
+                function(core, full_name, &kept),
+            );
             library.set_field(core, name, function);
         }
     }
@@ -127,12 +150,15 @@ pub fn globals_of_version_1(core: &mut Core) -> Table {
 /// name and arguments. Returns a list of the state, the main function and its arguments.
 pub fn start(core: &mut Core, operands: &[Value]) -> Outcome {
     let (state, globals) = (State::new(core), globals_with(core, LIBRARIES));
-    for (full_name, (library, name)) in
-        LEFT_OUT.split(' ').filter_map(|name| Some((name, name.split_once('.')?)))
+    for (full_name, (library, name)) in LEFT_OUT
+        .split(' ')
+        .filter_map(|name| Some((name, name.split_once('.')?)))
     {
         let shown = full_name.trim_start_matches("_G.").into_lua(core);
-        let (library, refusal) =
-            (library_named(core, globals, library), function(core, "left out", &[shown]));
+        let (library, refusal) = (
+            library_named(core, globals, library),
+            function(core, "left out", &[shown]),
+        );
         library.set_field(core, name, refusal);
     }
     let [string, math, utf8, io, file] =
@@ -140,11 +166,24 @@ pub fn start(core: &mut Core, operands: &[Value]) -> Outcome {
     globals.set_field(core, "file", Value::NIL);
     // A program that adds to these then gets as far as being told about `require`.
     let package = library_named(core, globals, "package");
-    ["path", "cpath"].into_iter().for_each(|name| package.set_field(core, name, ""));
+    ["path", "cpath"]
+        .into_iter()
+        .for_each(|name| package.set_field(core, name, ""));
     // Programs read these to learn the system's separator, and whether they were run or required.
     package.set_field(core, "config", "/\n;\n?\n!\n-\n");
     let loaded = library_named(core, package, "loaded");
-    for name in ["_G", "coroutine", "debug", "io", "math", "os", "package", "string", "table", "utf8"] {
+    for name in [
+        "_G",
+        "coroutine",
+        "debug",
+        "io",
+        "math",
+        "os",
+        "package",
+        "string",
+        "table",
+        "utf8",
+    ] {
         let library = globals.field(core, name);
         loaded.set_field(core, name, library);
     }
@@ -162,13 +201,25 @@ pub fn start(core: &mut Core, operands: &[Value]) -> Outcome {
     console::furnish(core, state, io, file);
 
     let mut words = core.store.list_argument(operands[3])?.into_iter();
-    let (name, arg) = (words.next().unwrap_or(Value::NIL), library_named(core, globals, "arg"));
-    let arguments: Vec<Value> =
-        Some(operands[2]).filter(|&given| given != Value::NIL).into_iter().chain(words).collect();
+    let (name, arg) = (
+        words.next().unwrap_or(Value::NIL),
+        library_named(core, globals, "arg"),
+    );
+    let arguments: Vec<Value> = Some(operands[2])
+        .filter(|&given| given != Value::NIL)
+        .into_iter()
+        .chain(words)
+        .collect();
     arg.extend(core, 0, &arguments);
     let named = arg.set(core, Value::ZERO, name).map(|()| Value::NIL);
     super::requests::concluded(core, named)?;
     let environment = core.store.heap.cons(Value::FALSE, globals.0);
-    let main = core.store.heap.list(&[sym::LUA_FUNCTION.into(), operands[0], environment]);
-    Ok(core.store.heap.list(&[&[state.0, main], &arguments[..]].concat()))
+    let main = core
+        .store
+        .heap
+        .list(&[sym::LUA_FUNCTION.into(), operands[0], environment]);
+    Ok(core
+        .store
+        .heap
+        .list(&[&[state.0, main], &arguments[..]].concat()))
 }

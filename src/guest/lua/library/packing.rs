@@ -11,8 +11,11 @@ const WIDEST_INTEGER: usize = 16;
 /// Lua's own limit on a size.
 const LARGEST: usize = i32::MAX as usize;
 
-pub const FUNCTIONS: &[Function] =
-    &[("string.pack", pack), ("string.packsize", packed_size), ("string.unpack", unpack)];
+pub const FUNCTIONS: &[Function] = &[
+    ("string.pack", pack),
+    ("string.packsize", packed_size),
+    ("string.unpack", unpack),
+];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -45,7 +48,11 @@ struct Layout {
 impl Layout {
     fn of(call: &mut Call) -> Lua<Layout> {
         let letters = to_bytes(call.text(1)?.split('\0').next().unwrap_or_default());
-        Ok(Layout { rest: letters.into_iter().peekable(), is_big_endian: false, widest_alignment: 1 })
+        Ok(Layout {
+            rest: letters.into_iter().peekable(),
+            is_big_endian: false,
+            widest_alignment: 1,
+        })
     }
 
     fn number(&mut self) -> Option<usize> {
@@ -61,13 +68,21 @@ impl Layout {
     fn integer_size(&mut self, default: usize) -> Lua<usize> {
         match self.number().unwrap_or(default) {
             size @ 1..=WIDEST_INTEGER => Ok(size),
-            size => Err(complaint(format!("integral size ({size}) out of limits [1,{WIDEST_INTEGER}]"))),
+            size => Err(complaint(format!(
+                "integral size ({size}) out of limits [1,{WIDEST_INTEGER}]"
+            ))),
         }
     }
 
     fn option(&mut self) -> Lua<Option<(Kind, usize)>> {
-        let Some(letter) = self.rest.next() else { return Ok(None) };
-        let integer = if letter.is_ascii_lowercase() { Kind::Signed } else { Kind::Unsigned };
+        let Some(letter) = self.rest.next() else {
+            return Ok(None);
+        };
+        let integer = if letter.is_ascii_lowercase() {
+            Kind::Signed
+        } else {
+            Kind::Unsigned
+        };
         Ok(Some(match letter {
             b'b' | b'B' => (integer, 1),
             b'h' | b'H' => (integer, 2),
@@ -76,7 +91,9 @@ impl Layout {
             b'f' => (Kind::Float, size_of::<f32>()),
             b'd' | b'n' => (Kind::Float, size_of::<f64>()),
             b'c' => {
-                let size = self.number().ok_or_else(|| complaint("missing size for format option 'c'"))?;
+                let size = self
+                    .number()
+                    .ok_or_else(|| complaint("missing size for format option 'c'"))?;
                 (Kind::FixedText, size)
             }
             b's' => (Kind::CountedText, self.integer_size(WORD)?),
@@ -92,13 +109,20 @@ impl Layout {
                 self.widest_alignment = self.integer_size(WORD)?;
                 (Kind::Padding, 0)
             }
-            _ => return Err(complaint(format!("invalid format option '{}'", char::from(letter)))),
+            _ => {
+                return Err(complaint(format!(
+                    "invalid format option '{}'",
+                    char::from(letter)
+                )));
+            }
         }))
     }
 
     /// The field that follows `offset` bytes.
     fn next_field(&mut self, call: &Call, offset: usize) -> Lua<Option<Field>> {
-        let Some((kind, size)) = self.option()? else { return Ok(None) };
+        let Some((kind, size)) = self.option()? else {
+            return Ok(None);
+        };
         let wanted = match kind {
             Kind::FixedText => 1,
             Kind::Alignment => match self.option()? {
@@ -108,13 +132,25 @@ impl Layout {
             _ => size,
         };
         let alignment = wanted.clamp(1, self.widest_alignment);
-        call.check(alignment.is_power_of_two(), 1, "format asks for alignment not power of 2")?;
-        Ok(Some(Field { kind, size, padding: offset.next_multiple_of(alignment) - offset }))
+        call.check(
+            alignment.is_power_of_two(),
+            1,
+            "format asks for alignment not power of 2",
+        )?;
+        Ok(Some(Field {
+            kind,
+            size,
+            padding: offset.next_multiple_of(alignment) - offset,
+        }))
     }
 
     /// Turns little-endian bytes to the format's order, or back.
     fn ordered(&self, bytes: &[u8]) -> Vec<u8> {
-        if self.is_big_endian { bytes.iter().rev().copied().collect() } else { bytes.to_vec() }
+        if self.is_big_endian {
+            bytes.iter().rev().copied().collect()
+        } else {
+            bytes.to_vec()
+        }
     }
 
     fn integer_bytes(&self, number: i128, size: usize) -> Vec<u8> {
@@ -123,7 +159,8 @@ impl Layout {
 
     fn integer_in(&self, bytes: &[u8], kind: Kind) -> Lua<i64> {
         let bytes = self.ordered(bytes);
-        let is_negative = kind == Kind::Signed && bytes.last().is_some_and(|&highest| highest >= 0x80);
+        let is_negative =
+            kind == Kind::Signed && bytes.last().is_some_and(|&highest| highest >= 0x80);
         let mut widened = [if is_negative { 0xff } else { 0 }; WIDEST_INTEGER];
         widened[..bytes.len()].copy_from_slice(&bytes);
         let number = i128::from_le_bytes(widened);
@@ -131,19 +168,30 @@ impl Layout {
             Kind::Signed => i64::try_from(number),
             _ => u64::try_from(number).map(u64::cast_signed),
         };
-        fitted.map_err(|_| complaint(format!("{}-byte integer does not fit into Lua Integer", bytes.len())))
+        fitted.map_err(|_| {
+            complaint(format!(
+                "{}-byte integer does not fit into Lua Integer",
+                bytes.len()
+            ))
+        })
     }
 
     fn float_in(&self, bytes: &[u8]) -> Lua<f64> {
         let bits = self.integer_in(bytes, Kind::Unsigned)?.cast_unsigned();
-        Ok(if bytes.len() == WORD { f64::from_bits(bits) } else { f32::from_bits(bits as u32).into() })
+        Ok(if bytes.len() == WORD {
+            f64::from_bits(bits)
+        } else {
+            f32::from_bits(bits as u32).into()
+        })
     }
 }
 
 fn pack(call: &mut Call) -> Lua {
     let (mut layout, mut packed, mut position) = (Layout::of(call)?, Vec::new(), 1);
     while let Some(field) = layout.next_field(call, packed.len())? {
-        call.core.store.reserve(packed.len() + field.size, size_of::<char>())?;
+        call.core
+            .store
+            .reserve(packed.len() + field.size, size_of::<char>())?;
         packed.resize(packed.len() + field.padding, 0);
         if !matches!(field.kind, Kind::Padding | Kind::Alignment) {
             position += 1;
@@ -168,7 +216,11 @@ fn packed_field(call: &mut Call, layout: &Layout, field: &Field, position: usize
     Ok(match field.kind {
         Kind::Signed => {
             let number = i128::from(call.integer(position)?);
-            call.check((-values / 2..values / 2).contains(&number), position, "integer overflow")?;
+            call.check(
+                (-values / 2..values / 2).contains(&number),
+                position,
+                "integer overflow",
+            )?;
             layout.integer_bytes(number, size)
         }
         Kind::Unsigned => {
@@ -180,14 +232,22 @@ fn packed_field(call: &mut Call, layout: &Layout, field: &Field, position: usize
         Kind::Float => layout.ordered(&(call.float(position)? as f32).to_le_bytes()),
         Kind::FixedText => {
             let mut text = to_bytes(&call.text(position)?);
-            call.check(text.len() <= size, position, "string longer than given size")?;
+            call.check(
+                text.len() <= size,
+                position,
+                "string longer than given size",
+            )?;
             text.resize(size, 0);
             text
         }
         Kind::CountedText => {
             let text = to_bytes(&call.text(position)?);
             let length = text.len() as i128;
-            call.check(length < values, position, "string length does not fit in given size")?;
+            call.check(
+                length < values,
+                position,
+                "string length does not fit in given size",
+            )?;
             [layout.integer_bytes(length, size), text].concat()
         }
         Kind::ZeroEndedText => {
@@ -201,8 +261,17 @@ fn packed_field(call: &mut Call, layout: &Layout, field: &Field, position: usize
 
 fn packed_size(call: &mut Call) -> Lua {
     let (mut layout, mut total) = (Layout::of(call)?, 0);
-    while let Some(Field { kind, size, padding }) = layout.next_field(call, total)? {
-        call.check(!matches!(kind, Kind::CountedText | Kind::ZeroEndedText), 1, "variable-length format")?;
+    while let Some(Field {
+        kind,
+        size,
+        padding,
+    }) = layout.next_field(call, total)?
+    {
+        call.check(
+            !matches!(kind, Kind::CountedText | Kind::ZeroEndedText),
+            1,
+            "variable-length format",
+        )?;
         total += padding + size;
         call.check(total <= LARGEST, 1, "format result too large")?;
     }
@@ -221,7 +290,12 @@ fn unpack(call: &mut Call) -> Lua {
     let length = bytes_of(call.core, data).len();
     let mut offset = offset_of(length, call.integer_or(3, 1)?);
     call.check(offset <= length, 3, "initial position out of string")?;
-    while let Some(Field { kind, size, padding }) = layout.next_field(call, offset)? {
+    while let Some(Field {
+        kind,
+        size,
+        padding,
+    }) = layout.next_field(call, offset)?
+    {
         let bytes = bytes_at(call, data, offset + padding, size)?;
         offset += padding + size;
         results.push(match kind {
@@ -235,7 +309,9 @@ fn unpack(call: &mut Call) -> Lua {
                 from_bytes(&text).into_lua(call.core)
             }
             Kind::ZeroEndedText => {
-                let count = bytes_of(call.core, data)[offset..].iter().position(|&byte| byte == '\0');
+                let count = bytes_of(call.core, data)[offset..]
+                    .iter()
+                    .position(|&byte| byte == '\0');
                 let count = count.ok_or_else(|| call.bad(2, "unfinished string for format 'z'"))?;
                 let text = bytes_at(call, data, offset, count)?;
                 offset += count + 1;

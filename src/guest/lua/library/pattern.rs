@@ -37,11 +37,22 @@ pub fn search(
     starts: Range<usize>,
     previous_end: Option<usize>,
 ) -> Lua<Option<Match>> {
-    let mut matcher = Matcher { store, subject, captures: Vec::new(), depth: 0 };
+    let mut matcher = Matcher {
+        store,
+        subject,
+        captures: Vec::new(),
+        depth: 0,
+    };
     for start in starts {
         matcher.captures.clear();
-        if let Some(end) = matcher.nested(start, pattern)?.filter(|&end| Some(end) != previous_end) {
-            return Ok(Some(Match { whole: start..end, captures: matcher.captures }));
+        if let Some(end) = matcher
+            .nested(start, pattern)?
+            .filter(|&end| Some(end) != previous_end)
+        {
+            return Ok(Some(Match {
+                whole: start..end,
+                captures: matcher.captures,
+            }));
         }
     }
     Ok(None)
@@ -100,7 +111,9 @@ fn split_item(pattern: &[char]) -> Lua<(&[char], &[char])> {
             // The first member may be a `]`.
             let mut end = if pattern.get(1) == Some(&'^') { 2 } else { 1 };
             loop {
-                end += if *pattern.get(end).ok_or_else(|| complaint("malformed pattern (missing ']')"))?
+                end += if *pattern
+                    .get(end)
+                    .ok_or_else(|| complaint("malformed pattern (missing ']')"))?
                     == '%'
                 {
                     2
@@ -139,11 +152,17 @@ impl Matcher<'_> {
                 ['(', ref rest @ ..] => return self.open(Capture::Open(at), at, rest),
                 [')', ref rest @ ..] => return self.close(at, rest),
                 ['%', 'b', open, close, ref rest @ ..] => (self.balanced(at, open, close), rest),
-                ['%', 'b', ..] => return Err(complaint("malformed pattern (missing arguments to '%b')")),
+                ['%', 'b', ..] => {
+                    return Err(complaint("malformed pattern (missing arguments to '%b')"));
+                }
                 ['%', 'f', '[', ..] => {
                     let (set, rest) = split_item(&pattern[2..])?;
-                    let is_inside = |at: usize| fits(self.subject.get(at).copied().unwrap_or('\0'), set);
-                    ((!is_inside(at.wrapping_sub(1)) && is_inside(at)).then_some(at), rest)
+                    let is_inside =
+                        |at: usize| fits(self.subject.get(at).copied().unwrap_or('\0'), set);
+                    (
+                        (!is_inside(at.wrapping_sub(1)) && is_inside(at)).then_some(at),
+                        rest,
+                    )
                 }
                 ['%', 'f', ..] => return Err(complaint("missing '[' after '%f' in pattern")),
                 ['%', digit @ '0'..='9', ref rest @ ..] => (self.repetition_of(digit, at)?, rest),
@@ -151,7 +170,9 @@ impl Matcher<'_> {
                     let (item, after) = split_item(pattern)?;
                     let is_here = self.subject.get(at).is_some_and(|&byte| fits(byte, item));
                     match *after {
-                        ['?', ref rest @ ..] if is_here && let Some(end) = self.nested(at + 1, rest)? => {
+                        ['?', ref rest @ ..]
+                            if is_here && let Some(end) = self.nested(at + 1, rest)? =>
+                        {
                             return Ok(Some(end));
                         }
                         [suffix @ ('*' | '+' | '-'), ref rest @ ..] if is_here => {
@@ -167,13 +188,24 @@ impl Matcher<'_> {
         }
     }
 
-    fn repeated(&mut self, at: usize, item: &[char], suffix: char, rest: &[char]) -> Lua<Option<usize>> {
+    fn repeated(
+        &mut self,
+        at: usize,
+        item: &[char],
+        suffix: char,
+        rest: &[char],
+    ) -> Lua<Option<usize>> {
         let subject = self.subject;
         let run = subject[at..].iter().take_while(|&&byte| fits(byte, item));
         let mut attempt = |count: usize| self.nested(at + count, rest).transpose();
         match suffix {
-            '-' => [0].into_iter().chain(run.zip(1..).map(|(_, count)| count)).find_map(&mut attempt),
-            _ => (usize::from(suffix == '+')..=run.count()).rev().find_map(&mut attempt),
+            '-' => [0]
+                .into_iter()
+                .chain(run.zip(1..).map(|(_, count)| count))
+                .find_map(&mut attempt),
+            _ => (usize::from(suffix == '+')..=run.count())
+                .rev()
+                .find_map(&mut attempt),
         }
         .transpose()
     }
@@ -192,7 +224,11 @@ impl Matcher<'_> {
 
     fn close(&mut self, at: usize, rest: &[char]) -> Lua<Option<usize>> {
         let start_if_open = |(index, capture): (usize, &Capture)| {
-            if let Capture::Open(start) = *capture { Some((index, start)) } else { None }
+            if let Capture::Open(start) = *capture {
+                Some((index, start))
+            } else {
+                None
+            }
         };
         let (index, start) = self
             .captures
@@ -212,17 +248,30 @@ impl Matcher<'_> {
     fn balanced(&self, at: usize, open: char, close: char) -> Option<usize> {
         let mut depth = 1;
         let closes = |&byte: &char| {
-            depth += if byte == close { -1 } else { i64::from(byte == open) };
+            depth += if byte == close {
+                -1
+            } else {
+                i64::from(byte == open)
+            };
             depth == 0
         };
-        Some(at + 2 + self.subject[at..].strip_prefix(&[open])?.iter().position(closes)?)
+        Some(
+            at + 2
+                + self.subject[at..]
+                    .strip_prefix(&[open])?
+                    .iter()
+                    .position(closes)?,
+        )
     }
 
     fn repetition_of(&self, digit: char, at: usize) -> Lua<Option<usize>> {
-        match self.captures.get((digit as usize).wrapping_sub('1' as usize)) {
-            Some(Capture::Text(range)) => {
-                Ok(self.subject[at..].starts_with(&self.subject[range.clone()]).then_some(at + range.len()))
-            }
+        match self
+            .captures
+            .get((digit as usize).wrapping_sub('1' as usize))
+        {
+            Some(Capture::Text(range)) => Ok(self.subject[at..]
+                .starts_with(&self.subject[range.clone()])
+                .then_some(at + range.len())),
             Some(Capture::Position(_)) => Ok(None),
             _ => Err(complaint(format!("invalid capture index %{digit}"))),
         }

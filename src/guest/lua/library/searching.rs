@@ -15,19 +15,33 @@ pub const FUNCTIONS: &[Function] = &[
         let (subject, Some(found)) = first_match(call, is_true(call.optional(4)))? else {
             return call.give(Value::NIL);
         };
-        let captures =
-            if found.captures.is_empty() { Vec::new() } else { captures(call.core, subject, &found)? };
-        call.give_all(&[&[found.whole.start + 1, found.whole.end].map(Value::count)[..], &captures].concat())
+        let captures = if found.captures.is_empty() {
+            Vec::new()
+        } else {
+            captures(call.core, subject, &found)?
+        };
+        call.give_all(
+            &[
+                &[found.whole.start + 1, found.whole.end].map(Value::count)[..],
+                &captures,
+            ]
+            .concat(),
+        )
     }),
     ("string.match", |call| {
-        let (subject, Some(found)) = first_match(call, false)? else { return call.give(Value::NIL) };
+        let (subject, Some(found)) = first_match(call, false)? else {
+            return call.give(Value::NIL);
+        };
         captures(call.core, subject, &found).and_then(|captures| call.give_all(&captures))
     }),
     ("string.gmatch", |call| {
         let (subject, pattern) = (call.string(1)?, call.string(2)?);
         let length = bytes_of(call.core, subject).len();
         let start = offset_of(length, call.integer_or(3, 1)?).min(length + 1);
-        call.give_function("gmatch step", &[subject, pattern, Value::count(start), Value::FALSE])
+        call.give_function(
+            "gmatch step",
+            &[subject, pattern, Value::count(start), Value::FALSE],
+        )
     }),
     ("gmatch step", |call| {
         let (subject, start) = (bytes_of(call.core, call.kept(0)), call.kept(2).to_count());
@@ -48,8 +62,11 @@ pub const FUNCTIONS: &[Function] = &[
         captures(call.core, subject, &found).and_then(|captures| call.give_all(&captures))
     }),
     ("string.gsub", |call| {
-        let (subject, pattern, most) =
-            (call.string(1)?, call.string(2)?, call.integer_or(4, i64::MAX)?.clamp(0, 1 << 60));
+        let (subject, pattern, most) = (
+            call.string(1)?,
+            call.string(2)?,
+            call.integer_or(4, i64::MAX)?.clamp(0, 1 << 60),
+        );
         let replacement = match Type::of(call.core, call.optional(3)) {
             Type::String | Type::Number => call.string(3)?,
             Type::Table | Type::Function => call.optional(3),
@@ -74,11 +91,15 @@ fn first_match(call: &mut Call, is_plain: bool) -> Lua<(Value, Option<Match>)> {
     let (string, pattern) = (call.string(1)?, call.string(2)?);
     let (subject, pattern) = (bytes_of(call.core, string), bytes_of(call.core, pattern));
     let start = offset_of(subject.len(), call.integer_or(3, 1)?);
-    let has_no_magic = call.name == "string.find" && !pattern.iter().any(|&byte| "^$*+?.([%-".contains(byte));
+    let has_no_magic =
+        call.name == "string.find" && !pattern.iter().any(|&byte| "^$*+?.([%-".contains(byte));
     let found = if is_plain || has_no_magic {
         (start..=subject.len())
             .find(|&at| subject[at..].starts_with(pattern))
-            .map(|at| Match { whole: at..at + pattern.len(), captures: Vec::new() })
+            .map(|at| Match {
+                whole: at..at + pattern.len(),
+                captures: Vec::new(),
+            })
     } else {
         anchored_search(call.core, subject, pattern, start, None)?
     };
@@ -94,8 +115,20 @@ fn anchored_search(
 ) -> Lua<Option<Match>> {
     match pattern.strip_prefix(&['^']) {
         Some(_) if previous_end.is_some() => Ok(None),
-        Some(rest) => search(&core.store, subject, rest, start..start.min(subject.len()) + 1, None),
-        None => search(&core.store, subject, pattern, start..subject.len() + 1, previous_end),
+        Some(rest) => search(
+            &core.store,
+            subject,
+            rest,
+            start..start.min(subject.len()) + 1,
+            None,
+        ),
+        None => search(
+            &core.store,
+            subject,
+            pattern,
+            start..subject.len() + 1,
+            previous_end,
+        ),
     }
 }
 
@@ -112,7 +145,9 @@ fn capture(core: &mut Core, subject: Value, found: &Match, index: usize) -> Lua 
 }
 
 fn captures(core: &mut Core, subject: Value, found: &Match) -> Lua<Vec<Value>> {
-    (0..found.captures.len().max(1)).map(|index| capture(core, subject, found, index)).collect()
+    (0..found.captures.len().max(1))
+        .map(|index| capture(core, subject, found, index))
+        .collect()
 }
 
 /// A `gsub` that is under way. It is a vector, so that it can wait while a function gives a replacement.
@@ -146,7 +181,10 @@ impl Substitution {
 
     fn add(self, core: &mut Core, bytes: &[char]) -> Lua<()> {
         let result = self.fields(core)[RESULT];
-        core.store.reserve(bytes_of(core, result).len() + bytes.len(), size_of::<char>())?;
+        core.store.reserve(
+            bytes_of(core, result).len() + bytes.len(),
+            size_of::<char>(),
+        )?;
         core.store.heap.charge(size_of_val(bytes));
         if let Some(Object::String(text)) = core.store.heap.object_mut(result) {
             text.extend_from_slice(bytes);
@@ -179,8 +217,12 @@ impl Substitution {
                 Some('%') => self.add(core, &['%'])?,
                 Some('0') => self.copy(core, found.whole.clone())?,
                 Some(&digit @ '1'..='9') => {
-                    let text =
-                        capture(core, self.fields(core)[SUBJECT], found, digit as usize - '1' as usize)?;
+                    let text = capture(
+                        core,
+                        self.fields(core)[SUBJECT],
+                        found,
+                        digit as usize - '1' as usize,
+                    )?;
                     self.replace_with(core, text)?;
                 }
                 _ => return Err(complaint("invalid use of '%' in replacement string")),
@@ -193,8 +235,12 @@ impl Substitution {
     fn go_on(self, core: &mut Core) -> Lua {
         loop {
             let fields = self.fields(core);
-            let (subject, replacement, count, end) =
-                (fields[SUBJECT], fields[REPLACEMENT], fields[COUNT].to_count(), fields[END].to_count());
+            let (subject, replacement, count, end) = (
+                fields[SUBJECT],
+                fields[REPLACEMENT],
+                fields[COUNT].to_count(),
+                fields[END].to_count(),
+            );
             let found = match count < fields[MOST].to_count() {
                 true => anchored_search(
                     core,
@@ -210,8 +256,9 @@ impl Substitution {
                 return Ok(core.store.heap.list(&[fields[RESULT], fields[COUNT]]));
             };
             self.copy(core, end..found.whole.start)?;
-            fields_mut(&mut core.store.heap, self.0)[COUNT..]
-                .copy_from_slice(&[count + 1, found.whole.start, found.whole.end].map(Value::count));
+            fields_mut(&mut core.store.heap, self.0)[COUNT..].copy_from_slice(
+                &[count + 1, found.whole.start, found.whole.end].map(Value::count),
+            );
             let value = match Type::of(core, replacement) {
                 Type::String => {
                     let template = bytes_of(core, replacement).to_vec();

@@ -52,13 +52,28 @@ pub fn sort(call: &mut Call) -> Lua {
         return Ok(Value::NIL);
     }
     call.check(last < i64::from(i32::MAX), 1, "array too big")?;
-    let order = if call.has(2) { call.function(2)? } else { Value::NIL };
+    let order = if call.has(2) {
+        call.function(2)?
+    } else {
+        Value::NIL
+    };
     let (pivot, waiting, phase) = (Value::NIL, Value::NIL, Phase::LastBeforeFirst);
-    let start =
-        Sorting { table, pivot, waiting, phase, first: 1, last, rising: 0, falling: 0, is_wary: false };
+    let start = Sorting {
+        table,
+        pivot,
+        waiting,
+        phase,
+        first: 1,
+        last,
+        rising: 0,
+        falling: 0,
+        is_wary: false,
+    };
     call.repeat(start.saved(), |call, saved| {
         let mut sorting = Sorting::restored(table, saved);
-        let Some(pair) = sorting.next_pair(call)? else { return Ok(None) };
+        let Some(pair) = sorting.next_pair(call)? else {
+            return Ok(None);
+        };
         let is_before = call.ask(|core| match order {
             Value::NIL => operators::order(core, Comparison::Less, pair),
             order => call_then(core, order, &pair, &[(Step::Truth, Value::NIL)]),
@@ -71,16 +86,43 @@ pub fn sort(call: &mut Call) -> Lua {
 
 impl Sorting {
     fn saved(&self) -> [Value; 8] {
-        let [phase, first, last, rising, falling] =
-            [self.phase as i64, self.first, self.last, self.rising, self.falling]
-                .map(|number| Value::count(number as usize));
-        [self.pivot, self.waiting, self.is_wary.into(), phase, first, last, rising, falling]
+        let [phase, first, last, rising, falling] = [
+            self.phase as i64,
+            self.first,
+            self.last,
+            self.rising,
+            self.falling,
+        ]
+        .map(|number| Value::count(number as usize));
+        [
+            self.pivot,
+            self.waiting,
+            self.is_wary.into(),
+            phase,
+            first,
+            last,
+            rising,
+            falling,
+        ]
     }
 
-    fn restored(table: Table, [pivot, waiting, is_wary, phase, bounds @ ..]: [Value; 8]) -> Sorting {
+    fn restored(
+        table: Table,
+        [pivot, waiting, is_wary, phase, bounds @ ..]: [Value; 8],
+    ) -> Sorting {
         let [first, last, rising, falling] = bounds.map(|bound| bound.to_count() as i64);
         let (phase, is_wary) = (PHASES[phase.to_count()], is_wary.is_true());
-        Sorting { table, pivot, waiting, phase, first, last, rising, falling, is_wary }
+        Sorting {
+            table,
+            pivot,
+            waiting,
+            phase,
+            first,
+            last,
+            rising,
+            falling,
+            is_wary,
+        }
     }
 
     fn next_pair(&self, call: &mut Call) -> Lua<Option<[Value; 2]>> {
@@ -114,12 +156,12 @@ impl Sorting {
                 }
             }
             (Phase::MiddleBeforeFirst, false) => self.phase = Phase::LastBeforeMiddle,
-            (Phase::MiddleBeforeFirst, true) => {
-                self.swap(call, rising, first).and_then(|()| self.begin_partition(call))?
-            }
-            (Phase::LastBeforeMiddle, true) => {
-                self.swap(call, rising, last).and_then(|()| self.begin_partition(call))?
-            }
+            (Phase::MiddleBeforeFirst, true) => self
+                .swap(call, rising, first)
+                .and_then(|()| self.begin_partition(call))?,
+            (Phase::LastBeforeMiddle, true) => self
+                .swap(call, rising, last)
+                .and_then(|()| self.begin_partition(call))?,
             (Phase::LastBeforeMiddle, false) => self.begin_partition(call)?,
             (Phase::Rising, true) if rising < last - 1 => self.rising += 1,
             (Phase::Falling, true) if falling >= rising => self.falling -= 1,
@@ -161,11 +203,21 @@ impl Sorting {
     fn end_partition(&mut self, call: &mut Call) -> Lua<()> {
         self.swap(call, self.last - 1, self.rising)?;
         let (below, above) = ((self.first, self.rising - 1), (self.rising + 1, self.last));
-        let (smaller, larger) =
-            if below.1 - below.0 < above.1 - above.0 { (below, above) } else { (above, below) };
+        let (smaller, larger) = if below.1 - below.0 < above.1 - above.0 {
+            (below, above)
+        } else {
+            (above, below)
+        };
         self.is_wary |= (larger.1 - larger.0) / 128 > smaller.1 - smaller.0 + 1;
-        for (first, last) in [larger, smaller].into_iter().filter(|(first, last)| first < last) {
-            let part = call.core.store.heap.cons(Value::count(first as usize), Value::count(last as usize));
+        for (first, last) in [larger, smaller]
+            .into_iter()
+            .filter(|(first, last)| first < last)
+        {
+            let part = call
+                .core
+                .store
+                .heap
+                .cons(Value::count(first as usize), Value::count(last as usize));
             self.waiting = call.core.store.heap.cons(part, self.waiting);
         }
         self.take_waiting_part(call.core);
@@ -176,7 +228,10 @@ impl Sorting {
         let heap = &core.store.heap;
         self.phase = Phase::Done;
         if let Some((part, others)) = heap.split(self.waiting) {
-            (self.first, self.last) = (heap.car(part).to_count() as i64, heap.cdr(part).to_count() as i64);
+            (self.first, self.last) = (
+                heap.car(part).to_count() as i64,
+                heap.cdr(part).to_count() as i64,
+            );
             (self.waiting, self.phase) = (others, Phase::LastBeforeFirst);
         }
     }

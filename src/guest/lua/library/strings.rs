@@ -11,7 +11,10 @@ use crate::value::Value;
 const LONGEST: usize = i32::MAX as usize;
 
 pub const FUNCTIONS: &[Function] = &[
-    ("string.len", |call| call.string(1).and_then(|string| call.give(bytes_of(call.core, string).len()))),
+    ("string.len", |call| {
+        call.string(1)
+            .and_then(|string| call.give(bytes_of(call.core, string).len()))
+    }),
     ("string.sub", |call| {
         let string = call.string(1)?;
         let bytes = bytes_of(call.core, string);
@@ -32,16 +35,30 @@ pub const FUNCTIONS: &[Function] = &[
                 .map(char::from)
                 .map_err(|_| call.bad(position, "value out of range"))
         };
-        call.give((1..=call.arguments.len()).map(byte).collect::<Lua<Vec<char>>>()?)
+        call.give(
+            (1..=call.arguments.len())
+                .map(byte)
+                .collect::<Lua<Vec<char>>>()?,
+        )
     }),
-    ("string.upper", |call| call.text(1).and_then(|text| call.give(text.to_ascii_uppercase()))),
-    ("string.lower", |call| call.text(1).and_then(|text| call.give(text.to_ascii_lowercase()))),
+    ("string.upper", |call| {
+        call.text(1)
+            .and_then(|text| call.give(text.to_ascii_uppercase()))
+    }),
+    ("string.lower", |call| {
+        call.text(1)
+            .and_then(|text| call.give(text.to_ascii_lowercase()))
+    }),
     ("string.reverse", |call| {
-        call.text(1).and_then(|text| call.give(text.chars().rev().collect::<Vec<char>>()))
+        call.text(1)
+            .and_then(|text| call.give(text.chars().rev().collect::<Vec<char>>()))
     }),
     ("string.rep", |call| {
-        let (text, count, separator) =
-            (call.text(1)?, usize::try_from(call.integer(2)?).unwrap_or(0), call.text_or(3, "")?);
+        let (text, count, separator) = (
+            call.text(1)?,
+            usize::try_from(call.integer(2)?).unwrap_or(0),
+            call.text_or(3, "")?,
+        );
         let unit: Vec<char> = text.chars().chain(separator.chars()).collect();
         let length = unit
             .len()
@@ -59,7 +76,11 @@ pub const FUNCTIONS: &[Function] = &[
 /// The offset of a position, which counts from 1, or back from the end if it is negative.
 pub fn offset_of(length: usize, position: i64) -> usize {
     let distance = position.unsigned_abs() as usize;
-    if position < 0 { length.saturating_sub(distance) } else { distance.saturating_sub(1) }
+    if position < 0 {
+        length.saturating_sub(distance)
+    } else {
+        distance.saturating_sub(1)
+    }
 }
 
 fn part(length: usize, first: i64, last: i64) -> Range<usize> {

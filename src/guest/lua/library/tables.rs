@@ -26,7 +26,13 @@ pub const FUNCTIONS: &[Function] = &[
         };
         call.check((1..=end).contains(&position), 2, "position out of bounds")?;
         copy(call, table, position..end, table, position + 1)?;
-        set(call, table, position, call.arguments[call.arguments.len() - 1]).map(|()| Value::NIL)
+        set(
+            call,
+            table,
+            position,
+            call.arguments[call.arguments.len() - 1],
+        )
+        .map(|()| Value::NIL)
     }),
     ("table.remove", |call| {
         let table = call.table(1)?;
@@ -39,7 +45,13 @@ pub const FUNCTIONS: &[Function] = &[
             "position out of bounds",
         )?;
         let removed = get(call, table, position)?;
-        copy(call, table, position.saturating_add(1)..last.saturating_add(1), table, position)?;
+        copy(
+            call,
+            table,
+            position.saturating_add(1)..last.saturating_add(1),
+            table,
+            position,
+        )?;
         set(call, table, last.max(position), Value::NIL)?;
         call.give(removed)
     }),
@@ -48,7 +60,10 @@ pub const FUNCTIONS: &[Function] = &[
         call.depends_only_on(&[table]);
         let last = length(call, table).and_then(|length| call.integer_or(4, length))?;
         let indices = call.integer_or(3, 1)?..=last;
-        for (count, value) in elements(call, table, indices, check_joinable)?.into_iter().enumerate() {
+        for (count, value) in elements(call, table, indices, check_joinable)?
+            .into_iter()
+            .enumerate()
+        {
             if count > 0 {
                 joined += &separator;
             }
@@ -60,7 +75,11 @@ pub const FUNCTIONS: &[Function] = &[
     ("table.unpack", |call| {
         let (first, table) = (call.integer_or(2, 1)?, call.table(1)?);
         call.depends_only_on(&[table]);
-        let last = if call.has(3) { call.integer(3)? } else { length(call, table)? };
+        let last = if call.has(3) {
+            call.integer(3)?
+        } else {
+            length(call, table)?
+        };
         if i128::from(last) - i128::from(first) >= MOST_RESULTS {
             return Err(complaint("too many results to unpack"));
         }
@@ -74,8 +93,12 @@ pub const FUNCTIONS: &[Function] = &[
         call.give(table)
     }),
     ("table.move", |call| {
-        let (source, first, last, to) =
-            (call.table(1)?, call.integer(2)?, call.integer(3)?, call.integer(4)?);
+        let (source, first, last, to) = (
+            call.table(1)?,
+            call.integer(2)?,
+            call.integer(3)?,
+            call.integer(4)?,
+        );
         let target = if call.has(5) { call.table(5)? } else { source };
         call.depends_only_on(&[source, target]);
         if first <= last {
@@ -83,7 +106,11 @@ pub const FUNCTIONS: &[Function] = &[
                 .checked_add(1)
                 .and_then(|end| end.checked_sub(first))
                 .ok_or_else(|| call.bad(3, "too many elements to move"))?;
-            call.check(to.checked_add(count - 1).is_some(), 4, "destination wrap around")?;
+            call.check(
+                to.checked_add(count - 1).is_some(),
+                4,
+                "destination wrap around",
+            )?;
             copy(call, source, first..last + 1, target, to)?;
         }
         call.give(target)
@@ -138,11 +165,18 @@ fn elements(
     check: impl Fn(&Core, i64, Value) -> Lua<()>,
 ) -> Lua<Vec<Value>> {
     let [_, reversed] = call.repeat([Value::ZERO, Value::NIL], |call, [count, earlier]| {
-        let Some(index) = indices.clone().nth(count.to_count()) else { return Ok(None) };
+        let Some(index) = indices.clone().nth(count.to_count()) else {
+            return Ok(None);
+        };
         let value = get(call, table, index)?;
         check(call.core, index, value)?;
-        call.core.store.reserve(count.to_count(), 3 * size_of::<Value>())?;
-        Ok(Some([Value::count(count.to_count() + 1), call.core.store.heap.cons(value, earlier)]))
+        call.core
+            .store
+            .reserve(count.to_count(), 3 * size_of::<Value>())?;
+        Ok(Some([
+            Value::count(count.to_count() + 1),
+            call.core.store.heap.cons(value, earlier),
+        ]))
     })?;
     let mut values = call.core.store.list_argument(reversed)?;
     values.reverse();
@@ -152,8 +186,9 @@ fn elements(
 fn check_joinable(core: &Core, index: i64, value: Value) -> Lua<()> {
     match Type::of(core, value) {
         Type::String | Type::Number => Ok(()),
-        other => {
-            Err(complaint(format!("invalid value ({}) at index {index} in table for 'concat'", other.name())))
-        }
+        other => Err(complaint(format!(
+            "invalid value ({}) at index {index} in table for 'concat'",
+            other.name()
+        ))),
     }
 }
