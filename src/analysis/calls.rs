@@ -41,7 +41,8 @@ impl Checker<'_> {
             .listing()
             .filter_map(|(_, instruction)| instruction.action.procedure_entry())
             .collect();
-        let (mut routines, mut work) = (FxHashMap::default(), 0);
+        let mut routines = FxHashMap::default();
+        let mut work = 0;
         for (call, _) in controller.listing() {
             let Some(Call {
                 link,
@@ -167,7 +168,8 @@ impl Checker<'_> {
         touches: impl Fn(&Action) -> bool,
         is_goal: impl Fn(&Action) -> bool,
     ) -> bool {
-        let (mut pending, mut seen) = (vec![start], FxHashSet::default());
+        let mut pending = vec![start];
+        let mut seen = FxHashSet::default();
         while let Some(address) = pending.pop() {
             match self
                 .controller

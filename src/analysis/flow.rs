@@ -204,7 +204,9 @@ impl<'a> Flow<'a> {
         if self.unset.is_some_and(may_set) {
             return;
         }
-        let (from, next, mut top) = (Some(index), state.address + 1, state.top);
+        let from = Some(index);
+        let next = state.address + 1;
+        let mut top = state.top;
         let mut holdings = self.holdings[state.holdings].clone();
         for (_, held) in holdings
             .iter_mut()

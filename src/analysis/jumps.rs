@@ -30,10 +30,8 @@ impl Checker<'_> {
                 .first_read(register, address + 1, |action| action.reads_from(register))
                 .is_none()
             {
-                let (name, label) = (
-                    self.name(register),
-                    self.controller.labels_at(target)[0].name,
-                );
+                let name = self.name(register);
+                let label = self.controller.labels_at(target)[0].name;
                 let problem = Diagnostic::warning(
                     Code::MissingGoto,
                     format!(

@@ -52,7 +52,8 @@ impl Checker<'_> {
     fn drains_the_stack(&self, flow: &Flow) -> bool {
         const MOST_LOOKED_AT: usize = 200;
         let comes_round = |start: usize| {
-            let (mut pending, mut seen) = (vec![start + 1], FxHashSet::default());
+            let mut pending = vec![start + 1];
+            let mut seen = FxHashSet::default();
             while let Some(address) = pending.pop().filter(|_| seen.len() < MOST_LOOKED_AT) {
                 if address == start {
                     return true;

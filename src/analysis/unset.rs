@@ -50,7 +50,8 @@ pub fn first_reads(flow: &Flow, register_count: usize) -> BTreeMap<(Register, us
             } else {
                 action.writes().map_or(0, bit)
             };
-            let (unset, set) = (arriving[index].0 & unread, arriving[index].1 & unread);
+            let unset = arriving[index].0 & unread;
+            let set = arriving[index].1 & unread;
             for &successor in &links.successors {
                 let merged = (
                     arriving[successor].0 | unset & !written,

@@ -112,7 +112,8 @@ impl Checker<'_> {
         start: usize,
         is_use: impl Fn(&Action) -> bool,
     ) -> Option<usize> {
-        let (mut pending, mut seen) = (VecDeque::from([start]), FxHashSet::default());
+        let mut pending = VecDeque::from([start]);
+        let mut seen = FxHashSet::default();
         while let Some(address) = pending.pop_front().filter(|_| seen.len() < LONGEST_SEARCH) {
             match self
                 .controller
@@ -236,11 +237,9 @@ impl Checker<'_> {
         let controller = self.controller;
         // Whatever a register holds at the end, or at a jump to unknown code, may be read there.
         let overwriter = |start: usize, register: Register| {
-            let (mut pending, mut seen, mut first) = (
-                Vec::from_iter(successors.get(&start)?),
-                FxHashSet::default(),
-                None,
-            );
+            let mut pending = Vec::from_iter(successors.get(&start)?);
+            let mut seen = FxHashSet::default();
+            let mut first = None;
             while let Some(&address) = pending.pop() {
                 let action = controller.action(address)?;
                 let may_peek = action.operation().is_some_and(|operation| {

@@ -78,8 +78,8 @@ impl Builder {
                     (name, session.store_mut().heap.add(Object::Rust(operation)))
                 })
                 .collect();
-            let (infers_registers, registers) =
-                (self.registers.is_none(), self.registers.unwrap_or_default());
+            let infers_registers = self.registers.is_none();
+            let registers = self.registers.unwrap_or_default();
             session.core_mut().make_machine(Blueprint {
                 registers,
                 infers_registers,
@@ -155,7 +155,8 @@ impl Machine {
     }
 
     fn inspect<T>(&self, name: &str, convert: fn(&Store, Value) -> Outcome<T>) -> Result<T, Error> {
-        let (machine, name) = (&self.session.core().machines[self.id], Symbol::new(name));
+        let machine = &self.session.core().machines[self.id];
+        let name = Symbol::new(name);
         let register = machine
             .controller()
             .find_register(name)

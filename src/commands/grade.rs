@@ -169,8 +169,10 @@ impl Grade {
         let mut results = vec![Err("it was not marked".to_owned()); jobs.len()];
         std::thread::scope(|scope| {
             for _ in 0..workers {
-                let (sender, next, program, arguments) =
-                    (sender.clone(), &next, &program, &arguments);
+                let sender = sender.clone();
+                let next = &next;
+                let program = &program;
+                let arguments = &arguments;
                 scope.spawn(move || {
                     loop {
                         let index = next.fetch_add(1, Ordering::Relaxed);

@@ -79,7 +79,8 @@ pub struct Examined {
 
 /// A spec file or, if there is none, a bundled spec. An exercise with parts has one for each.
 pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
-    let (bundled, io) = (marking::specs_named(name), &mut session.store_mut().io);
+    let bundled = marking::specs_named(name);
+    let io = &mut session.store_mut().io;
     if io
         .kind_of(Path::new(name))
         .is_some_and(|kind| kind != FileKind::Folder)

@@ -45,7 +45,8 @@ pub fn rewrite(
         paths: DataPaths::default(),
     };
     rewriter.read_data_paths(data_paths)?;
-    let (mut text, mut problems) = (Value::NIL, Vec::new());
+    let mut text = Value::NIL;
+    let mut problems = Vec::new();
     for item in rewriter.items(controller)?.into_iter().rev() {
         match rewriter.instruction(item) {
             Ok(instruction) => text = rewriter.store.heap.cons(instruction, text),

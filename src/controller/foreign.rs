@@ -21,7 +21,8 @@ impl Controller {
         let mut name = heap
             .head(form.value)
             .unwrap_or_else(|| Symbol::new("instruction"));
-        let (mut mentioned, mut pending) = (IndexSet::new(), vec![form.value]);
+        let mut mentioned = IndexSet::new();
+        let mut pending = vec![form.value];
         for _ in 0..MOST_PARTS {
             let Some(part) = pending.pop() else { break };
             mentioned.extend(part.as_symbol());

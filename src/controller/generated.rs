@@ -46,7 +46,8 @@ impl Controller {
         addresses: std::ops::Range<usize>,
         margin: impl Fn(usize) -> String,
     ) -> Vec<String> {
-        let (mut lines, mut last_origin) = (Vec::new(), None);
+        let mut lines = Vec::new();
+        let mut last_origin = None;
         for address in addresses.start..addresses.end.min(self.address_count()) {
             lines.extend(
                 self.labels_at(address)

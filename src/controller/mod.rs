@@ -237,7 +237,8 @@ impl Controller {
 
     /// The registers that are given a label and jumped through, as `continue` is.
     pub fn return_registers(&self) -> Vec<Register> {
-        let (mut given_labels, mut jumped_through) = (IndexSet::new(), IndexSet::new());
+        let mut given_labels = IndexSet::new();
+        let mut jumped_through = IndexSet::new();
         for (_, instruction) in self.listing() {
             if let Some((register, _)) = instruction.action.label_assignment() {
                 given_labels.insert(register);

@@ -203,10 +203,8 @@ impl<'a> Parser<'a> {
         }
         match (keyword, &parts[..]) {
             ("assign", [target, source @ ..]) if !source.is_empty() => {
-                let (register, source) = (
-                    self.register_name(*target, "assign", " ..."),
-                    self.source(*target, source),
-                );
+                let register = self.register_name(*target, "assign", " ...");
+                let source = self.source(*target, source);
                 Some(Action::Assign(register?, source?))
             }
             ("test", [_, ..]) => self.required_operation(keyword, &parts).map(Action::Test),

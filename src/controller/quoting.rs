@@ -6,10 +6,12 @@ use crate::value::{Symbol, sym};
 
 /// Help for an error at `span`, if the quotation round it is to blame.
 pub fn advice(sources: &SourceMap, span: Span) -> Option<String> {
-    let (file, culprit) = (sources.file(span.file), sources.text_at(span));
+    let file = sources.file(span.file);
+    let culprit = sources.text_at(span);
     // For each open list, the quotation that holds there and where that began.
     let mut open: Vec<Option<(Symbol, usize)>> = Vec::new();
-    let (mut prefix, mut is_variable) = (None, false);
+    let mut prefix = None;
+    let mut is_variable = false;
     let mut tokens = Lexer::new(&file.text, 0)
         .take_while(|(_, range)| range.start < span.end as usize)
         .peekable();

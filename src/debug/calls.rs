@@ -38,7 +38,8 @@ impl Observer for CallFollower {
         address: usize,
         instruction: &Instruction,
     ) -> Outcome<bool> {
-        let (pc, depth) = (owner.core().cpu.pc, owner.core().cpu.stack.entries().len());
+        let pc = owner.core().cpu.pc;
+        let depth = owner.core().cpu.stack.entries().len();
         if let Some((point, depth_at_call)) = self.awaited {
             // A recursion passes the same point on a deeper stack first.
             let has_returned = pc == point && depth <= depth_at_call;

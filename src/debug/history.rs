@@ -126,7 +126,8 @@ impl Debugger<'_> {
 
     pub(super) fn note_edit(&mut self, id: MachineId, register: Register) {
         self.note_disturbance();
-        let (time, is_from_outside) = (self.core().cpu_of(id).clock, self.is_recordable());
+        let time = self.core().cpu_of(id).clock;
+        let is_from_outside = self.is_recordable();
         if let Some(history) = self
             .history_of(id)
             .filter(|history| is_from_outside && history.edits.last() != Some(&(time, register)))
@@ -140,10 +141,8 @@ impl Debugger<'_> {
         if self.history_of(id).is_none() {
             self.begin_history(id);
         }
-        let (time, share) = (
-            self.core().cpu_of(id).clock,
-            self.core().store.budget.limits.max_memory / MEMORY_SHARE,
-        );
+        let time = self.core().cpu_of(id).clock;
+        let share = self.core().store.budget.limits.max_memory / MEMORY_SHARE;
         let Some(mut history) = self.owner.history_mut().take() else {
             return u64::MAX;
         };

@@ -88,7 +88,8 @@ impl Observer for Watcher {
         _: usize,
         instruction: &Instruction,
     ) -> Outcome<bool> {
-        let (id, core) = (self.machine, owner.core_mut());
+        let id = self.machine;
+        let core = owner.core_mut();
         if self.prints_traces
             && !core.store.io.is_muted()
             && let Some(written) = instruction.action.writes()
@@ -114,7 +115,8 @@ fn watchpoint_met(core: &Core, id: MachineId) -> Option<Hit> {
         let Trigger::Change(register) = point.trigger else {
             return None;
         };
-        let (old, new) = (hooks.old_value(register)?, core.contents(id, register));
+        let old = hooks.old_value(register)?;
+        let new = core.contents(id, register);
         if core.store.heap.eqv(old, new) {
             return None;
         }
@@ -178,11 +180,9 @@ impl Debugger<'_> {
 
 fn trace_state(core: &mut Core, id: MachineId) -> Outcome<()> {
     const ENTRIES_SHOWN: usize = 20;
-    let (controller, entries, legible) = (
-        core.machines[id].controller(),
-        core.cpu_of(id).stack.entries(),
-        Legible::of(core, id),
-    );
+    let controller = core.machines[id].controller();
+    let entries = core.cpu_of(id).stack.entries();
+    let legible = Legible::of(core, id);
     let assigned = controller
         .data_registers()
         .filter(|&register| core.contents(id, register) != Value::UNASSIGNED);

@@ -150,7 +150,8 @@ impl Debugger<'_> {
     /// A computed value is followed to the same register if that is an operand, and otherwise to the first.
     pub fn why(&mut self, id: MachineId, register: Register) -> Outcome<Vec<Cause>> {
         self.looking_back(id, |debugger, mut end| {
-            let (mut causes, mut origin) = (Vec::new(), Origin::Register(register));
+            let mut causes = Vec::new();
+            let mut origin = Origin::Register(register);
             while causes.len() < MOST_CAUSES {
                 let mut search = LastWrite {
                     machine: id,

@@ -200,7 +200,8 @@ impl DocumentReader<'_> {
         dialect: Dialect,
     ) -> Document {
         let code = only_blocks(text, blocks);
-        let (mut results, mut language) = (Vec::new(), None);
+        let mut results = Vec::new();
+        let mut language = None;
         for (first, last) in blocks
             .iter()
             .filter_map(|pieces| pieces.first().zip(pieces.last()))
@@ -245,7 +246,8 @@ impl DocumentReader<'_> {
         text: &str,
         reader: &mut Reader,
     ) -> Vec<Result<Form, ReadError>> {
-        let (mut results, mut unreadable) = (Vec::new(), 0);
+        let mut results = Vec::new();
+        let mut unreadable = 0;
         while unreadable < MOST_UNREADABLE
             && let Some(result) = reader.read(&mut self.store.heap).transpose()
         {

@@ -150,10 +150,8 @@ pub(super) fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome
     if let Some(cell) = find_in_frame(heap, name, frame, &mut heap.longest_list()) {
         heap.set_car(cell, value);
     } else {
-        let (names, values) = (
-            heap.cons(name, heap.car(frame)),
-            heap.cons(value, heap.cdr(frame)),
-        );
+        let names = heap.cons(name, heap.car(frame));
+        let values = heap.cons(value, heap.cdr(frame));
         heap.set_car(frame, names);
         heap.set_cdr(frame, values);
     }
@@ -162,7 +160,8 @@ pub(super) fn define_variable(store: &mut Store, arguments: &[Value]) -> Outcome
 
 fn extend_environment(store: &mut Store, arguments: &[Value]) -> Outcome {
     let heap = &store.heap;
-    let (mut names, mut values) = (arguments[0], arguments[1]);
+    let mut names = arguments[0];
+    let mut values = arguments[1];
     let mut paired = 0;
     while let (Some(more_names), Some(more_values), true) = (
         heap.try_cdr(names),
@@ -182,17 +181,14 @@ fn extend_environment(store: &mut Store, arguments: &[Value]) -> Outcome {
                 .chain([last])
                 .collect::<Vec<_>>()
         };
-        let (names, values) = (
-            with_last(arguments[0], names),
-            with_last(arguments[1], values),
-        );
-        let (names, values) = (store.heap.list(&names), store.heap.list(&values));
+        let names = with_last(arguments[0], names);
+        let values = with_last(arguments[1], values);
+        let names = store.heap.list(&names);
+        let values = store.heap.list(&values);
         store.heap.cons(names, values)
     } else {
-        let (parameters, given) = (
-            store.abridged(arguments[0]),
-            counted(heap.pairs(arguments[1]).count(), "argument"),
-        );
+        let parameters = store.abridged(arguments[0]);
+        let given = counted(heap.pairs(arguments[1]).count(), "argument");
         return Err(Fault::error(format!(
             "a procedure with the parameters {parameters} was given {given}"
         )));
@@ -226,7 +222,8 @@ pub(super) fn global_environment(core: &Core) -> Value {
 }
 
 fn setup_environment(core: &mut Core) -> Value {
-    let (mut names, mut values) = (Vec::new(), Vec::new());
+    let mut names = Vec::new();
+    let mut values = Vec::new();
     for (name, built_in) in PRIMITIVE_NAMES
         .split_whitespace()
         .map(|name| (name, name))
@@ -251,7 +248,8 @@ fn setup_environment(core: &mut Core) -> Value {
         names.push(name);
         values.push(procedure);
     }
-    let (names, values) = (core.store.heap.list(&names), core.store.heap.list(&values));
+    let names = core.store.heap.list(&names);
+    let values = core.store.heap.list(&values);
     let frame = core.store.heap.cons(names, values);
     core.store.heap.set_car(environment, frame);
     environment

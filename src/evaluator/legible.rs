@@ -84,10 +84,8 @@ impl<'a> Legible<'a> {
 
     fn bindings(&self, frame: Value) -> Option<Frame> {
         let (names, values) = self.store.heap.split(frame)?;
-        let (names, values) = (
-            self.store.heap.items(names)?,
-            self.store.heap.items(values)?,
-        );
+        let names = self.store.heap.items(names)?;
+        let values = self.store.heap.items(values)?;
         (names.len() == values.len() && names.iter().all(|name| name.is_symbol()))
             .then(|| names.into_iter().zip(values).collect())
     }

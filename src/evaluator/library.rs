@@ -37,17 +37,18 @@ fn quoted_primitive(core: &mut Core, name: &str) -> Value {
 
 /// The names and values of `map`, `for-each` and `load`.
 pub fn bindings(core: &mut Core, environment: Value) -> Vec<(Value, Value)> {
-    let (definitions, reader) = (
-        core.store.datum(PROCEDURES),
-        quoted_primitive(core, "%procedure-of-file"),
-    );
-    let (heap, file) = (&mut core.store.heap, Value::named("file"));
-    let (parameters, reading) = (heap.list(&[file]), heap.list(&[reader, file]));
+    let definitions = core.store.datum(PROCEDURES);
+    let reader = quoted_primitive(core, "%procedure-of-file");
+    let heap = &mut core.store.heap;
+    let file = Value::named("file");
+    let parameters = heap.list(&[file]);
+    let reading = heap.list(&[reader, file]);
     let call = heap.list(&[reading]);
     let mut definitions = heap.items(definitions).unwrap_or_default();
     definitions.push(heap.list(&[Value::named("load"), parameters, call]));
     let binding = |definition: Value| {
-        let (name, rest) = (heap.car(definition), heap.cdr(definition));
+        let name = heap.car(definition);
+        let rest = heap.cdr(definition);
         (
             name,
             heap.list(&[
@@ -74,11 +75,10 @@ fn procedure_of_file(core: &mut Core, arguments: &[Value]) -> Outcome {
         .rev()
         .map(|form| form.value)
         .collect();
-    let (definer, environment) = (
-        quoted_primitive(core, "%define-globally"),
-        super::environment::global_environment(core),
-    );
-    let (heap, mut body) = (&mut core.store.heap, Vec::new());
+    let definer = quoted_primitive(core, "%define-globally");
+    let environment = super::environment::global_environment(core);
+    let heap = &mut core.store.heap;
+    let mut body = Vec::new();
     while let Some(form) = pending.pop() {
         let (name, value) = match (heap.head(form), heap.items(form).as_deref()) {
             (Some(sym::BEGIN), Some([_, inner @ ..])) => {

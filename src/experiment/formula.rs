@@ -243,7 +243,8 @@ fn recurrence(
 pub fn find(mut points: Vec<(i64, u64)>, variable: &str) -> Option<Law> {
     points.sort_unstable();
     points.dedup();
-    let (shapes, to) = (shapes(), points.last()?.0);
+    let shapes = shapes();
+    let to = points.last()?.0;
     let tails =
         || (0..=MOST_SKIPPED.min(points.len() / 3)).map(|skipped| (skipped, &points[skipped..]));
     let closed = tails().find_map(|(skipped, tail)| {

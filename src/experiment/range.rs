@@ -37,7 +37,9 @@ impl std::str::FromStr for Variation {
                     .map(i128::from)
                     .map_err(|_| malformed())
             });
-            let (first, last, step) = (first?, last?, step?);
+            let first = first?;
+            let last = last?;
+            let step = step?;
             if first > last || step < 1 {
                 return Err("a range goes upward, by a step of at least 1".to_owned());
             }

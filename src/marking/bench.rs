@@ -27,7 +27,8 @@ pub struct Ended<'a> {
 }
 
 pub fn pairs_in(heap: &Heap, values: &[Value]) -> FxHashSet<Value> {
-    let (mut pending, mut pairs) = (values.to_vec(), FxHashSet::default());
+    let mut pending = values.to_vec();
+    let mut pairs = FxHashSet::default();
     while let Some(value) = pending.pop() {
         if value.is_pair() && pairs.insert(value) {
             pending.extend([heap.car(value), heap.cdr(value)]);

@@ -61,7 +61,8 @@ fn usage(controller: &Controller, start: usize) -> Usage {
         .filter_map(|&name| controller.find_register(Symbol::new(name)))
         .collect();
     let return_register = controller.find_register(Symbol::new("continue"));
-    let (mut usage, mut seen) = (Usage::default(), FxHashSet::default());
+    let mut usage = Usage::default();
+    let mut seen = FxHashSet::default();
     let mut pending = vec![Path {
         address: start,
         changed: BTreeMap::new(),
@@ -186,7 +187,8 @@ fn false_claim(
             let list = session.toolkit(MODULE).call(selector, &[sequence])?;
             session.store().list_argument(list)
         };
-        let (needs, modifies) = (claimed("registers-needed")?, claimed("registers-modified")?);
+        let needs = claimed("registers-needed")?;
+        let modifies = claimed("registers-modified")?;
         let statements = OwnCompiler { module: MODULE }.statements(session, sequence)?;
         let id = OwnCompiler { module: MODULE }.machine_for_code(session)?;
         let start = session

@@ -74,7 +74,8 @@ fn watch(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Option<(M
                 .with_cpu(id, |cpu| cpu.reset_statistics());
             session.core_mut().rewind(id);
             session.store_mut().budget.renew();
-            let (mut watch, mut fuel) = (Watch::default(), STEPS_WATCHED);
+            let mut watch = Watch::default();
+            let mut fuel = STEPS_WATCHED;
             match session
                 .within(Scope::new(), |session| {
                     machine::run(session, id, &mut fuel, Some(&mut watch))
@@ -108,7 +109,8 @@ pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<S
         return Ok(Vec::new());
     };
     let mut clues = session.inspector().warnings_in_brief(id);
-    let (store, controller) = (session.store(), session.controller(id));
+    let store = session.store();
+    let controller = session.controller(id);
     if let Source::Registers(names) = &bench.source {
         for &name in names {
             if controller

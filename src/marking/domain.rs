@@ -18,10 +18,8 @@ impl Domain {
     }
 
     pub fn add_random(&mut self, lowest: i64, highest: i64, count: usize, position: usize) {
-        let (mut dice, width) = (
-            Dice(SEED + position as u64),
-            (highest as i128 - lowest as i128 + 1) as u128,
-        );
+        let mut dice = Dice(SEED + position as u64);
+        let width = (highest as i128 - lowest as i128 + 1) as u128;
         let mut numbers: Vec<i128> = (0..count)
             .map(|_| lowest as i128 + (u128::from(dice.bits()) % width) as i128)
             .collect();

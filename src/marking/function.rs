@@ -186,8 +186,10 @@ impl<'a> Bench<'a> {
     }
 
     fn attempt(self, session: &mut Session, outputs: &[Output]) -> Outcome<Attempt<'a>> {
-        let (cases, tolerance) = (&self.function.cases, self.function.tolerance);
-        let (mut observations, mut matched) = (Vec::new(), vec![0; outputs.len()]);
+        let cases = &self.function.cases;
+        let tolerance = self.function.tolerance;
+        let mut observations = Vec::new();
+        let mut matched = vec![0; outputs.len()];
         for case in cases {
             let observation = self.observe(session, case, outputs, Wanted::Answer)?;
             for (count, got) in matched.iter_mut().zip(observation.iter().flatten()) {
@@ -385,10 +387,8 @@ impl Attempt<'_> {
                 ", ",
             )
         };
-        let (first, last) = (
-            &function.cases[0],
-            &function.cases[function.cases.len() - 1],
-        );
+        let first = &function.cases[0];
+        let last = &function.cases[function.cases.len() - 1];
         let mut verdict = Verdict {
             candidate: Some(driver.candidate),
             inputs: function
@@ -425,7 +425,8 @@ impl Attempt<'_> {
     fn formulas(&self, session: &mut Session) -> Outcome<Vec<String>> {
         const MOST_POINTS: usize = 14;
         let cases = &self.bench.function.cases;
-        let (middle, mut has_pushed) = (&cases[cases.len() / 2], false);
+        let middle = &cases[cases.len() / 2];
+        let mut has_pushed = false;
         for (position, (name, _)) in self.bench.named_inputs(middle).into_iter().enumerate() {
             let is_in_line = |case: &&Case| {
                 (0..case.inputs.len())

@@ -19,10 +19,8 @@ const MOST_RUNAWAYS: usize = 3;
 
 /// The value of the last form, in a module where nothing else is defined.
 pub fn by_host(session: &mut Session, forms: &[String]) -> Outcome<String> {
-    let (module, mut value) = (
-        session.core_mut().host.globals.add_module(),
-        Value::UNSPECIFIED,
-    );
+    let module = session.core_mut().host.globals.add_module();
+    let mut value = Value::UNSPECIFIED;
     for form in forms {
         let form = Form::unplaced(session.store_mut().datum(form));
         value = session.evaluate(form, module)?;
@@ -201,7 +199,8 @@ impl Examiner<'_> {
     }
 
     fn shrink(&mut self, sample: &Sample, mut failure: Failure) -> Outcome<Failure> {
-        let (mut untried, mut runaways) = (sample.simpler().into_iter(), 0);
+        let mut untried = sample.simpler().into_iter();
+        let mut runaways = 0;
         for _ in 0..MOST_SHRINKS {
             let Some(simpler) = untried.next() else { break };
             if let Some(smaller) = self.try_sample(&simpler)? {
@@ -267,7 +266,8 @@ impl Examiner<'_> {
     }
 
     fn try_program(&mut self, program: &Program) -> Outcome<Option<Failure>> {
-        let (expected, subject) = (program.gives.as_deref().unwrap_or_default(), self.subject);
+        let expected = program.gives.as_deref().unwrap_or_default();
+        let subject = self.subject;
         if !program.then_interpreted.is_empty() {
             let failure = match in_a_case(self.session, &self.fresh, |session| {
                 compile_then_interpret(session, program)

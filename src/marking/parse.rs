@@ -65,7 +65,8 @@ impl Parser<'_> {
     pub fn file(&mut self, input: &Input, forms: &[Form]) -> Outcome<Spec> {
         let shape =
             "a spec file holds one (spec \"TITLE\" CLAUSE ...), and any definitions that it needs";
-        let (mut whole, mut clauses) = (None, Vec::new());
+        let mut whole = None;
+        let mut clauses = Vec::new();
         for &form in forms {
             match self.clause(form)? {
                 clause if clause.keyword == "define" => clauses.push(clause),
@@ -389,7 +390,8 @@ impl Parser<'_> {
                 format!("there may be at most {MOST_CASES} cases"),
             ));
         }
-        let (expectation, mut cases) = (self.procedure(names, result)?, Vec::new());
+        let expectation = self.procedure(names, result)?;
+        let mut cases = Vec::new();
         let filter = filter
             .map(|form| {
                 self.procedure(names, form)
@@ -421,7 +423,8 @@ impl Parser<'_> {
         result: &Clause,
         required: &[&Clause],
     ) -> Outcome<Function> {
-        let (mut names, mut domains) = (Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut domains = Vec::new();
         for &form in &inputs.operands {
             let input = self.clause(form)?;
             let name = Symbol::new(input.keyword);
@@ -448,10 +451,8 @@ impl Parser<'_> {
                 "write (result EXPRESSION (points N))",
             ));
         };
-        let (options, cases) = (
-            self.options(rest, &["points", "within"])?,
-            self.cases(&names, &domains, filter, expression)?,
-        );
+        let options = self.options(rest, &["points", "within"])?;
+        let cases = self.cases(&names, &domains, filter, expression)?;
         let variables = [&names[..], &RUN_VARIABLES.map(Symbol::new)].concat();
         let mut requirements = Vec::new();
         for clause in required {
@@ -474,7 +475,8 @@ impl Parser<'_> {
                 points: self.points(&self.options(rest, &["points"])?)?,
             });
         }
-        let (tolerance, points) = (self.amount(&options, "within")?, self.points(&options)?);
+        let tolerance = self.amount(&options, "within")?;
+        let points = self.points(&options)?;
         Ok(Function {
             inputs: names,
             names_registers: false,
@@ -486,7 +488,8 @@ impl Parser<'_> {
     }
 
     fn language(&mut self, language: &Clause, clauses: &[&Clause]) -> Outcome<Language> {
-        let (is_compiler, mut programs) = (language.keyword == "compiler", Vec::new());
+        let is_compiler = language.keyword == "compiler";
+        let mut programs = Vec::new();
         let known: &[&str] = if is_compiler {
             &["points", "gives", "holds", "then-interpreted"]
         } else {

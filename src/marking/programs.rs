@@ -226,11 +226,9 @@ fn usable(texts: &[&'static str], lacking: &[&str]) -> Vec<&'static str> {
 /// From the simplest up, and the same every time.
 pub fn all(lacking: &[&str]) -> Vec<Sample> {
     const RANDOM: usize = 60;
-    let (shapes, singles, mut dice) = (
-        usable(SHAPES, lacking),
-        single_shapes(lacking),
-        Dice(0x5eed),
-    );
+    let shapes = usable(SHAPES, lacking);
+    let singles = single_shapes(lacking);
+    let mut dice = Dice(0x5eed);
     // As a middle operand, a shape is not in tail position, and the operands on both sides need `env`.
     let context = if lacking.contains(&"cons") {
         SHAPES[5]

@@ -97,11 +97,9 @@ impl Subject {
 
     fn way_into(session: &mut Session, candidate: CandidateId) -> Outcome<Option<Subject>> {
         let candidate = Driver::usable(session, candidate)?;
-        let (names, fresh, probe) = (
-            candidate.registers(session),
-            Snapshot::take(session),
-            format!("(quote {MARKER})"),
-        );
+        let names = candidate.registers(session);
+        let fresh = Snapshot::take(session);
+        let probe = format!("(quote {MARKER})");
         let holder = |session: &mut Session| {
             let marker = session.store_mut().datum(MARKER);
             names.iter().copied().find(|&name| {
@@ -238,7 +236,8 @@ impl Subject {
         let Some(candidate) = self.candidate() else {
             return Ok(Value::NIL);
         };
-        let (id, mut seen) = (session.build(candidate)?, Seen::default());
+        let id = session.build(candidate)?;
+        let mut seen = Seen::default();
         if let Subject::Registers {
             candidate,
             expression,
@@ -315,7 +314,8 @@ fn prepare_registers(
     Driver::ready(session, candidate.candidate)?;
     let id = session.build(candidate.candidate)?;
     let controller = session.controller(id);
-    let (inputs, returns) = (analysis::inputs(controller), controller.return_registers());
+    let inputs = analysis::inputs(controller);
+    let returns = controller.return_registers();
     let others: Vec<Symbol> = inputs
         .into_iter()
         .filter(|input| !returns.contains(input))
@@ -355,15 +355,13 @@ fn run_compiled(session: &mut Session, machine: MachineId, form: &str) -> Outcom
         .assemble(machine, Form::unplaced(statements))?;
     session.holding([statements], |session| {
         // Address 0 is the end of the machine's first, empty, text.
-        let (end, environment) = (
-            Label {
-                address: 0,
-                ..entry
-            },
-            session
-                .toolkit(MODULE)
-                .borrow(crate::book::GLOBAL_ENVIRONMENT)?,
-        );
+        let end = Label {
+            address: 0,
+            ..entry
+        };
+        let environment = session
+            .toolkit(MODULE)
+            .borrow(crate::book::GLOBAL_ENVIRONMENT)?;
         session.core_mut().rewind(machine);
         for (name, value) in [
             ("env", environment),

@@ -29,15 +29,16 @@ const MOST_SOURCES: usize = 24;
 /// The ways in which the machine may take the inputs, likeliest first.
 pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outcome<Vec<Source>> {
     let count = wanted.len();
-    let (mut likely, mut sources) = (driver.registers(session), Vec::new());
+    let mut likely = driver.registers(session);
+    let mut sources = Vec::new();
     if let Some(id) = driver.machine() {
         let controller = session.controller(id);
         if controller.has_operation(Role::Reads) {
             sources.push(Source::Console);
         }
         if controller.foreign_names().is_empty() {
-            let (mut inputs, returns) =
-                (analysis::inputs(controller), controller.return_registers());
+            let mut inputs = analysis::inputs(controller);
+            let returns = controller.return_registers();
             // A register that the file has set is likelier than any other to be a constant of the machine.
             let preset = session.core().preset_registers(id);
             inputs.retain(|register| !returns.contains(register));
@@ -113,7 +114,8 @@ pub fn likeness(
     pairs: &[(&str, &str)],
     matched: usize,
 ) -> impl Ord + use<> {
-    let (mut is_written, mut is_tested) = (false, false);
+    let mut is_written = false;
+    let mut is_tested = false;
     if let (Output::Register(name), Ok(id)) = (output, session.build(candidate)) {
         let controller = session.controller(id);
         let register = controller.find_register(name);

@@ -191,7 +191,8 @@ pub fn split(line: &str) -> Option<(&'static Entry, &str)> {
 }
 
 pub fn help(topic: &str) -> Option<String> {
-    let (topic, mut rows) = (full_name(topic), Vec::new());
+    let topic = full_name(topic);
+    let mut rows = Vec::new();
     for (group, entries) in GROUPS {
         rows.extend(topic.is_empty().then(|| vec![group.to_uppercase()]));
         for entry in entries

@@ -118,7 +118,8 @@ struct Indenter;
 
 impl ConditionalEventHandler for Indenter {
     fn handle(&self, _: &Event, _: RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
-        let (before, mut open) = (&context.line()[..context.pos()], Vec::new());
+        let before = &context.line()[..context.pos()];
+        let mut open = Vec::new();
         if !is_unfinished(context.line(), &mut Balance::starting_at(0)) {
             return None;
         }
@@ -148,14 +149,16 @@ impl Completer for Helper {
         let start = line[..cursor]
             .trim_end_matches(|letter: char| !is_delimiter(letter) && !matches!(letter, '\'' | ':'))
             .len();
-        let (before, word) = (&line[..start], &line[start..cursor]);
+        let before = &line[..start];
+        let word = &line[start..cursor];
         let Vocabulary {
             registers,
             labels,
             machines,
             variables,
         } = &self.vocabulary;
-        let (mut found, mut suffix) = (Vec::new(), "");
+        let mut found = Vec::new();
+        let mut suffix = "";
         let names: Vec<&str> = match command::split(before).map(|(entry, _)| entry.command) {
             None if before.trim_matches([' ', ':']).is_empty() => {
                 command::entries().map(|entry| entry.name).collect()
@@ -235,7 +238,8 @@ impl Highlighter for Helper {
         } else {
             None
         };
-        let (mut painted, mut done) = (String::new(), 0);
+        let mut painted = String::new();
+        let mut done = 0;
         for (token, range) in Lexer::new(line, 0) {
             let text = &line[range.clone()];
             let coloured = match token {

@@ -63,7 +63,8 @@ impl Lines {
         if let Some(command) = self.postponed.take() {
             return (Line::Text(command), self.count.max(1));
         }
-        let (mut entry, first_line) = (self.next("regsim> ", false), self.count.max(1));
+        let mut entry = self.next("regsim> ", false);
+        let first_line = self.count.max(1);
         let mut balance = Balance::starting_at(0);
         while let Line::Text(text) = &mut entry
             && is_unfinished(text, &mut balance)
@@ -97,7 +98,8 @@ impl Lines {
 
 /// Gives line editing to the input of a program that runs outside the REPL.
 pub fn edit_program_input(terminal: &ProcessTerminal) {
-    let (shared, mut lines) = (terminal.clone(), None);
+    let shared = terminal.clone();
+    let mut lines = None;
     terminal.share_input(Box::new(move |open_line| {
         let fresh = || Lines {
             terminal: shared.clone(),

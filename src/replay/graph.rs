@@ -78,7 +78,8 @@ impl Graph {
         }
         // While it is held, no other value can get its address.
         session.hold(value);
-        let (node, store) = (Node(self.nodes.len()), session.store());
+        let node = Node(self.nodes.len());
+        let store = session.store();
         self.by_value.insert(value, node);
         self.nodes.push(match parts_of(store, value) {
             Some(parts) => {
@@ -113,7 +114,8 @@ impl Graph {
     ) -> Node {
         let first_new = self.nodes.len();
         let root = self.add(session, value);
-        let (mut pending, mut explored) = (VecDeque::from([(value, root)]), 0);
+        let mut pending = VecDeque::from([(value, root)]);
+        let mut explored = 0;
         while explored < MOST_EXPLORED
             && let Some((value, node)) = pending.pop_front()
         {

@@ -59,7 +59,8 @@ pub struct Page {
 pub fn page(session: &mut Session, id: MachineId, request: &Request) -> Outcome<Page> {
     let recording = recorder::record(session, id, request.steps.clone())?;
     let steps = recording.first..recording.first + recording.steps.len() as u64 - 1;
-    let (store, controller) = (session.store(), session.controller(id));
+    let store = session.store();
+    let controller = session.controller(id);
     let is_drawn = controller.address_count() <= LONGEST_DRAWN;
     let paths =
         is_drawn.then(|| schematic::diagram(&DataPaths::of(store, controller), request.title));

@@ -218,7 +218,8 @@ impl Recorder {
     }
 
     fn changes(&mut self, session: &mut Session, touched: Resources) -> Vec<Change> {
-        let (mut changes, may_have_mutated) = (Vec::new(), touched.overlaps(Resources::DATA));
+        let mut changes = Vec::new();
+        let may_have_mutated = touched.overlaps(Resources::DATA);
         if may_have_mutated {
             self.graph.note_mutation();
         }

@@ -122,7 +122,8 @@ pub fn import_owned(store: &mut Store, value: lexpr::Value) -> Outcome {
 }
 
 fn export_within(store: &Store, value: Value, depth: usize) -> Outcome<lexpr::Value> {
-    let (heap, depth) = (&store.heap, depth.checked_sub(1).ok_or_else(too_deep)?);
+    let heap = &store.heap;
+    let depth = depth.checked_sub(1).ok_or_else(too_deep)?;
 
     let export_part = |part| export_within(store, part, depth);
     Ok(match (value.kind(), heap.object(value)) {

@@ -127,7 +127,8 @@ fn put_string(text: &mut String, dialect: Dialect, characters: &[char]) {
 }
 
 fn written_symbol(symbol: Symbol, dialect: Dialect) -> String {
-    let (name, habits) = (symbol.name(), dialect.habits());
+    let name = symbol.name();
+    let habits = dialect.habits();
     if name.contains(char::is_control) {
         return symbol.shown().to_owned();
     }

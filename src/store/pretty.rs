@@ -78,7 +78,8 @@ impl Layout<'_> {
     }
 
     fn value(&mut self, value: Value, closers: usize, depth: usize) -> Outcome<()> {
-        let (store, column) = (self.store, self.column());
+        let store = self.store;
+        let column = self.column();
         store.attend_if_due()?;
         store.reserve(self.text.len(), 4)?;
         let operator = store.heap.head(value).map(Symbol::name);

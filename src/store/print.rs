@@ -217,7 +217,8 @@ impl<'a> Containers<'a> {
 
     /// Whether `wanted` holds for some part of the value. `None` if it is too large to tell, or cyclic.
     fn any_part(self, value: Value, most: usize, wanted: impl Fn(Value) -> bool) -> Option<bool> {
-        let (mut pending, mut seen) = (vec![value], 0);
+        let mut pending = vec![value];
+        let mut seen = 0;
         while let Some(part) = pending.pop() {
             if wanted(part) {
                 return Some(true);
@@ -239,7 +240,8 @@ fn cycle_targets(
     dialect: Dialect,
     value: Value,
 ) -> Outcome<FxHashMap<Value, Option<usize>>> {
-    let (heap, mut targets) = (&store.heap, FxHashMap::default());
+    let heap = &store.heap;
+    let mut targets = FxHashMap::default();
     let containers = Containers { heap, dialect };
     // A walk that ends proves that there is no cycle, and needs no memory of where it has been.
     if !containers.includes(value)
@@ -249,7 +251,8 @@ fn cycle_targets(
     {
         return Ok(targets);
     }
-    let (mut entered, mut left) = (FxHashSet::default(), FxHashSet::default());
+    let mut entered = FxHashSet::default();
+    let mut left = FxHashSet::default();
     let mut pending = vec![(value, false)];
     while let Some((part, is_leaving)) = pending.pop() {
         store.attend_if_due()?;

@@ -57,7 +57,8 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
 fn spawn_reader() -> Receiver<String> {
     let (sender, receiver) = sync_channel(256);
     std::thread::spawn(move || {
-        let (mut input, mut line) = (io::stdin().lock(), Vec::new());
+        let mut input = io::stdin().lock();
+        let mut line = Vec::new();
         while input
             .by_ref()
             .take(MAX_FILE_BYTES)
@@ -230,7 +231,8 @@ impl Terminal for ProcessTerminal {
     }
 
     fn attend(&self, instructions: u64) -> bool {
-        let (streams, now) = (&mut *self.0.borrow_mut(), Instant::now());
+        let streams = &mut *self.0.borrow_mut();
+        let now = Instant::now();
         if now - streams.refreshed >= REFRESH {
             streams.refreshed = now;
             streams.drain();

@@ -40,7 +40,8 @@ pub fn start() {
 }
 
 fn beat() {
-    let (began, mut unanswered_since) = (Instant::now(), None);
+    let began = Instant::now();
+    let mut unanswered_since = None;
     loop {
         std::thread::sleep(BEAT);
         HEARTBEAT.store(true, Ordering::Relaxed);
