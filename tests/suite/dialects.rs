@@ -269,7 +269,8 @@ fn gauche_has_its_everyday_forms() {
 
 #[test]
 fn what_regsim_lacks_is_not_blamed_on_the_reader() {
-    let forms = "(class) (define-class) (define-method) (define-module) (define-library) (define/contract) (syntax-parse)";
+    let forms =
+        "(class) (define-class) (define-method) (define-library) (define/contract) (syntax-parse)";
     for form in forms.split(' ') {
         regsim("eval -")
             .stdin(form)
@@ -303,4 +304,11 @@ fn a_dialects_own_names_stay_out_of_other_files_and_yield_to_definitions() {
     regsim("eval --dialect guile -")
         .stdin("(quit 4)")
         .ends_with(4, &[]);
+}
+
+#[test]
+fn the_module_forms_of_guile_and_gauche_do_no_harm() {
+    let program = "(define-module (study five)) (define-module five (define x 1))
+        (display (list x (global-variable-bound? (current-module) 'x)))";
+    assert_eq!(regsim("eval -").stdin(program).output(), "(1 #t)");
 }

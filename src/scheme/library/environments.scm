@@ -33,3 +33,6 @@
 
 (aliases (system-global-environment user-initial-environment) (scheme-report-environment null-environment)
          (interaction-environment nearest-repl/environment the-environment current-module) (eval primitive-eval))
+
+;; Gauche has this name for it.
+(define (global-variable-bound? module name) (%bound? module name))

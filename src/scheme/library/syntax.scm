@@ -164,3 +164,9 @@
           (else (split (cdr given) (cons (car given) positional) named)))))
 
 (define (keyword? object) (and (symbol? object) (string-prefix? "#:" (symbol->string object))))
+
+;; Guile's only names the file's module. Gauche's holds definitions, which are made where it stands.
+(define-syntax define-module
+  (syntax-rules ()
+    ((_ (name ...) option ...) (begin))
+    ((_ name form ...) (begin form ...))))

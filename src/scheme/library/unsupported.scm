@@ -10,4 +10,4 @@
 
 (define-syntax (%refused form) (%unsupported (format "the form `~a`" (car form))))
 
-(aliases (%refused define-class define-method define-module define-library define/contract class syntax-parse))
+(aliases (%refused define-class define-method define-library define/contract class syntax-parse))
