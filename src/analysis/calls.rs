@@ -5,7 +5,7 @@
 use super::checks::{Checker, REACH};
 use super::flow::Flow;
 use super::unset::uses;
-use crate::controller::{Action, Call, Operand};
+use crate::controller::{Action, Call, Operand, Source};
 use crate::source::{Code, Diagnostic};
 use crate::value::Register;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,6 +57,9 @@ impl Checker<'_> {
             }
             if work > MOST_WORK {
                 return;
+            }
+            if entry.is_some_and(|entry| self.is_way_known(call, entry)) {
+                continue;
             }
             let routine = routines.entry(entry).or_insert_with(|| {
                 let routine = self.routine(
@@ -110,6 +113,44 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether the caller has just tested what the routine tests first, and so knows which way it will go.
+    fn is_way_known(&self, call: usize, entry: usize) -> bool {
+        let controller = self.controller;
+        let tested_at = |address: usize| match controller.action(address) {
+            Some(Action::Test(test)) => Some(&test.operands),
+            _ => None,
+        };
+        let mut starts = (call.saturating_sub(1)..=call)
+            .filter(|&address| !controller.labels_at(address).is_empty());
+        starts.any(|start| {
+            controller.listing().any(|(address, instruction)| {
+                matches!(instruction.action, Action::Branch(to) if to.address == start)
+                    && address
+                        .checked_sub(1)
+                        .and_then(tested_at)
+                        .is_some_and(|operands| Some(operands) == tested_at(entry))
+            })
+        })
+    }
+
+    /// Whether this copies one register to another as part of exchanging two, as a collector does its memories.
+    fn is_in_exchange(&self, address: usize) -> bool {
+        let copy = |address: usize| match self.controller.action(address) {
+            Some(&Action::Assign(target, Source::Operand(Operand::Register(source)))) => {
+                Some((target, source))
+            }
+            _ => None,
+        };
+        (address.saturating_sub(2)..=address).any(|first| {
+            match [first, first + 1, first + 2].map(copy) {
+                [Some((spare, one)), Some((again, other)), Some(last)] => {
+                    again == one && last == (other, spare)
+                }
+                _ => false,
+            }
+        })
+    }
+
     fn routine(&self, flow: &Flow, mut pending: Vec<usize>, has_one_result: bool) -> Routine {
         let mut routine = Routine::default();
         let is_return = |action: &Action| matches!(action, Action::Goto(Operand::Register(register)) if flow.return_registers.contains(register));
@@ -129,7 +170,7 @@ impl Checker<'_> {
             let &Action::Assign(register, _) = action else {
                 continue;
             };
-            if flow.return_registers.contains(&register) {
+            if flow.return_registers.contains(&register) || self.is_in_exchange(address) {
                 continue;
             }
             routine.scratch.push(register);

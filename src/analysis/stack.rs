@@ -72,6 +72,26 @@ impl Checker<'_> {
         })
     }
 
+    /// Whether what is restored here is used as an operand at once, and the register then restored again.
+    fn is_borrowed(&self, address: usize, register: Register) -> bool {
+        let actions = self.straight_from(address + 1).map(|(_, action)| action);
+        let mut uses = actions
+            .filter(|action| action.writes() == Some(register) || action.reads_from(register));
+        uses.next()
+            .is_some_and(|first| first.operation().is_some() && first.writes() != Some(register))
+            && matches!(uses.next(), Some(&Action::Restore(again)) if again == register)
+    }
+
+    /// Whether this label is put in the register only just before a jump to that very label, so that no return
+    /// to it is awaited.
+    fn is_idle_return(&self, register: Register, label: usize) -> bool {
+        let controller = self.controller;
+        let mut assignments = controller.listing().filter(|(_, instruction)| {
+            instruction.action.label_assignment() == Some((register, label))
+        });
+        assignments.all(|(address, _)| matches!(controller.action(address + 1), Some(Action::Goto(Operand::Label(to))) if to.address == label))
+    }
+
     fn wrong_restore(&self, flow: &Flow) -> Option<Symptom> {
         flow.actions().find_map(|(index, state, action)| {
             let &Action::Restore(register) = action else {
@@ -84,7 +104,10 @@ impl Checker<'_> {
                     format!("the stack may be empty when `{name}` is restored"),
                 )
                 .note("some path comes here with no `save` left to match"),
-                Top::Entry(entry) if is_crossed(flow, entry, register) => {
+                Top::Entry(entry)
+                    if is_crossed(flow, entry, register)
+                        && !self.is_borrowed(state.address, register) =>
+                {
                     let saved = self.name(flow.entries[entry].register);
                     Diagnostic::warning(
                         Code::CrossedRestore,
@@ -197,6 +220,7 @@ impl Checker<'_> {
             if !is_awaited
                 || self.controller.is_preparing_call(state.address, register)
                 || address == Some(new.address)
+                || address.is_some_and(|label| self.is_idle_return(register, label))
                 || !flow.return_registers.contains(&register)
                 || drivers.contains(&state.address)
             {
