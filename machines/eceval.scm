@@ -10,11 +10,11 @@
 ;;; exp       the expression to evaluate      proc   the procedure to apply
 ;;; env       its environment                 argl   the arguments evaluated so far
 ;;; val       the value that resulted         unev   the operands or body still to do
-;;; continue  where to go with that value     compapp  the way in from compiled code
+;;; continue  where to go with that value     compapp  compound-apply, for compiled code
 
 (define eceval
  (controller
-  (assign compapp (label called-from-compiled-code))
+  (assign compapp (label compound-apply))
   (perform (op set-error-handler!) (label signal-error))
   ;; compile-and-go leaves the address of the compiled program in exp.
   (test (op label?) (reg exp))
@@ -222,7 +222,7 @@
   (restore continue)
   (goto (reg val))
  called-from-compiled-code
-  ;; Compiled code keeps its return address in continue, not on the stack.
+  ;; compiled-procedure-entry leads here, for code that has not saved its return address.
   (save continue)
  compound-apply
   (assign env (op procedure-environment) (reg proc))

@@ -22,6 +22,14 @@ pub const EVALUATOR_REGISTERS: [&str; 7] = [
 /// A compiled procedure may change these.
 pub const CHANGED_BY_A_CALL: [&str; 5] = [ENVIRONMENT, "proc", VALUE, "argl", CONTINUE];
 
+/// In exercise 5.47 this holds the label `COMPOUND_APPLY`.
+pub const COMPOUND_APPLY_REGISTER: &str = "compapp";
+
+/// The evaluator's labels that the exercises refer to.
+pub const EVAL_DISPATCH: &str = "eval-dispatch";
+pub const APPLY_DISPATCH: &str = "apply-dispatch";
+pub const COMPOUND_APPLY: &str = "compound-apply";
+
 pub const EVALUATOR: &str = "eceval";
 pub const EVALUATOR_OPERATIONS: &str = "eceval-operations";
 pub const GLOBAL_ENVIRONMENT: &str = "the-global-environment";
@@ -41,6 +49,22 @@ pub const SIMULATOR_INTERFACE: &[&str] = &[
     "cancel-breakpoint",
     "cancel-all-breakpoints",
 ];
+
+/// Whether this is one of the files of code that the book publishes for the chapter, which regsim stands in for.
+pub fn is_published_file(path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    matches!(
+        name.strip_suffix(".scm").unwrap_or(name),
+        "ch5-regsim"
+            | "ch5-syntax"
+            | "ch5-eceval"
+            | "ch5-eceval-support"
+            | "ch5-compiler"
+            | "ch5-eceval-compiler"
+            | "load-eceval"
+            | "load-eceval-compiler"
+    )
+}
 
 /// The one test of whether a machine is an evaluator, given a test for each of its registers.
 pub fn is_evaluator(has_register: impl Fn(&str) -> bool) -> bool {

@@ -21,6 +21,7 @@
 //! ```
 
 mod analysis;
+mod answer;
 mod api;
 mod book;
 mod cli;

@@ -229,7 +229,13 @@ fn evaluator(folder: &Path) -> Tally {
 
 /// Its registers keep their names, which the code that it makes shares with the evaluator.
 fn compiler(folder: &Path) -> Tally {
-    let (mut tally, file) = (Tally::default(), parsed("machines/starters/compiler.scm"));
+    let mut tally = Tally::default();
+    // The untouched starter gets no verdict, so one procedure is written another way.
+    let text = read("machines/starters/compiler.scm").replace(
+        "(list needs modifies statements)",
+        "(cons needs (list modifies statements))",
+    );
+    let file = Tree::List(String::new(), tree::parse(&text));
     let programs = tree::parse(&read("benches/marking/programs.scm"));
     let shown = |form: &Tree| {
         if form.head() == "define" {

@@ -5,7 +5,8 @@
 ;; spec: 5.23
 (spec "Derived expressions"
   (evaluator (points 6))
-  (program "evaluates cond" ((cond ('#f 1) ((quote yes) 2 3) (else 4))) (points 2))
+  (program "evaluates cond" ((cond ('#f 1) ((quote yes) 2 3) (else 4))))
+  (program "evaluates a cond that has only an else clause" ((cond (else 5))))
   (program "evaluates let" ((define a 1) (let ((a 2) (b a)) a b)) (points 2)))
 
 ;; spec: 5.24
@@ -40,16 +41,30 @@
 ;; spec: 5.30a
 (spec "Errors in evaluation return to the prompt"
   (evaluator (points 6))
-  (program "survives an unbound variable" (no-such-variable 42) (gives 42))
-  (program "survives setting an unbound variable" ((set! no-such-variable 1) 42) (gives 42))
-  (program "survives too few arguments" (((lambda (a b) a) 1) 42) (gives 42))
-  (program "survives too many arguments" (((lambda (a) a) 1 2) 42) (gives 42)))
+  (program "gives up at an unbound variable"
+           ((define state 'abandoned) (begin no-such-variable (set! state 'went-on)) state)
+           (gives abandoned))
+  (program "gives up at setting an unbound variable"
+           ((define state 'abandoned) (begin (set! no-such-variable 1) (set! state 'went-on)) state)
+           (gives abandoned))
+  (program "gives up at too few arguments"
+           ((define state 'abandoned) (begin ((lambda (a b) a) 1) (set! state 'went-on)) state)
+           (gives abandoned))
+  (program "gives up at too many arguments"
+           ((define state 'abandoned) (begin ((lambda (a) a) 1 2) (set! state 'went-on)) state)
+           (gives abandoned)))
 
 ;; spec: 5.30b
 (spec "Errors in primitives return to the prompt"
   (evaluator (points 6))
-  (program "survives the car of a symbol" ((car 'a) 42) (gives 42) (points 2))
-  (program "survives a division by zero" ((/ 1 0) 42) (gives 42) (points 2)))
+  (program "gives up at the car of a symbol"
+           ((define state 'abandoned) (begin (car 'a) (set! state 'went-on)) state)
+           (gives abandoned)
+           (points 2))
+  (program "gives up at a division by zero"
+           ((define state 'abandoned) (begin (/ 1 0) (set! state 'went-on)) state)
+           (gives abandoned)
+           (points 2)))
 
 ;; spec: 5.32
 (spec "Fewer saves for an operator that is a symbol"
@@ -97,16 +112,20 @@
            (points 3))
   (program "keeps the total over calls"
            ((define (twice x) (+ x x)) (define (f x) (+ x (twice 1) x (twice 2) x)) (f 100))
-           (points 3)))
+           (points 2))
+  (program "keeps the value of one call over the next" ((define (twice x) (+ x x)) (+ (twice 10) (twice 1) (twice 100)))))
 
 ;; spec: 5.41
 (spec "Finding a variable's lexical address"
   (uses find-variable)
   (define frames '((p q) (r s p t) (u)))
-  (check "finds it in the first frame" (find-variable 'q frames) (gives (0 1)))
-  (check "finds it further out" (find-variable 't frames) (gives (1 3)))
-  (check "finds the innermost of two" (find-variable 'p frames) (gives (0 0)))
-  (check "says when there is none" (find-variable 'z frames) (gives not-found)))
+  (define (address name)
+    (let ((found (find-variable name frames)))
+      (if (and (pair? found) (number? (cdr found))) (list (car found) (cdr found)) found)))
+  (check "finds it in the first frame" (address 'q) (gives (0 1)))
+  (check "finds it further out" (address 't) (gives (1 3)))
+  (check "finds the innermost of two" (address 'p) (gives (0 0)))
+  (check "says when there is none" (address 'z) (gives not-found)))
 
 ;; spec: 5.43
 (spec "Internal definitions are scanned out"

@@ -166,7 +166,10 @@ impl Checker<'_> {
             .count();
         let own_text = controller.entry..controller.entry + length;
         for (address, count) in controller.stretches_outside(&reached) {
-            if !own_text.contains(&address) || controller.is_generated(address) {
+            if !own_text.contains(&address)
+                || controller.is_generated(address)
+                || (count == 1 && controller.is_bridge(address))
+            {
                 continue;
             }
             self.report(

@@ -55,8 +55,9 @@ pub enum Command {
     Repl(Repl),
     /// Say whether an answer is right and, if not, where it goes wrong
     Test {
-        /// A file, `-` for standard input, or the name of a bundled machine
-        file: Option<PathBuf>,
+        /// Files, `-` for standard input, or a bundled machine. They are loaded in order, and the last is the answer
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
         #[command(flatten)]
         options: Test,
         #[command(flatten)]
@@ -235,10 +236,10 @@ impl Command {
         let files: Vec<&PathBuf> = match self {
             Command::Run { file, .. } | Command::Repl(Repl { file, .. }) => file.iter().collect(),
             Command::Stats { file, sweep, .. } => file.iter().chain(&sweep.on).collect(),
-            Command::Test { file, options, .. } => {
-                return file
-                    .as_deref()
-                    .into_iter()
+            Command::Test { files, options, .. } => {
+                return files
+                    .iter()
+                    .map(PathBuf::as_path)
                     .chain(options.spec.as_deref().map(Path::new))
                     .collect();
             }
@@ -273,8 +274,15 @@ impl Command {
             | Command::View { file, settings, .. } => {
                 reclaim_file(world, file, &mut [settings], &mut Vec::new())
             }
-            Command::Test { file, options, .. } => {
-                reclaim_file(world, file, &mut [&mut options.vary], &mut options.inputs)
+            Command::Test { files, options, .. } if files.is_empty() => {
+                let mut file = None;
+                reclaim_file(
+                    world,
+                    &mut file,
+                    &mut [&mut options.vary],
+                    &mut options.inputs,
+                );
+                files.extend(file);
             }
             Command::Stats { file, sweep, .. } => {
                 reclaim_file(world, file, &mut [&mut sweep.settings], &mut sweep.get)

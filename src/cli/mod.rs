@@ -12,7 +12,7 @@ use crate::commands::output::Delivered;
 use crate::commands::{Status, compile, eval, exercises, explain, listings, worker};
 use crate::render::{self, Report};
 use crate::session::Session;
-use crate::store::{FaultKind, NoTerminal, Outcome, System, Terminal};
+use crate::store::{NoTerminal, Outcome, System, Terminal};
 use crate::terminal::ProcessTerminal;
 use arguments::{Arguments, Command, required};
 
@@ -84,12 +84,11 @@ fn dispatch(
             let input = required(session, file.as_deref());
             Ok(render::run(&options.run(session, input)?, options.json))
         }
-        Command::Test { file, options, .. } => {
-            let input = match required(session, file.as_deref()) {
-                Err(fault) if fault.kind == FaultKind::Usage => return Err(fault),
-                input => input,
-            };
-            let tested = options.on_file(session, input, &file.unwrap_or_default())?;
+        Command::Test { files, options, .. } => {
+            if files.is_empty() {
+                required(session, None)?;
+            }
+            let tested = options.on_files(session, &files)?;
             Ok(render::verdict::report(&tested, options.json))
         }
         Command::Grade { options, bounds } => {

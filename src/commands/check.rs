@@ -7,11 +7,13 @@ use serde::Serialize;
 
 use super::Status;
 use crate::analysis;
+use crate::answer::Answer;
 use crate::guest::Guest;
-use crate::session::{CandidateId, Purpose, Scope, Session};
-use crate::source::{Diagnostic, Problem, Severity};
+use crate::marking::is_assumed_somewhere;
+use crate::session::{CandidateId, Purpose, Scope, Session, Starter};
+use crate::source::{Code, Diagnostic, Problem, Severity};
 use crate::store::{Fault, Input, Outcome, Stopped};
-use crate::value::MachineId;
+use crate::value::{MachineId, Symbol};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -119,43 +121,122 @@ fn examine(session: &mut Session, input: &Input) -> Outcome<(Machines, Vec<Diagn
         .map_or(Vec::new(), Stopped::into_problems);
     let mut machines = Vec::new();
     let mut warnings = load.findings;
-    for candidate in session.candidates().ids().collect::<Vec<_>>() {
-        let built = session.within(Scope::new().gathering_warnings(), |session| {
-            session.build(candidate)
-        })?;
-        warnings.extend(built.warnings);
-        match built.result {
-            Ok(id) => machines.push((candidate, id)),
-            Err(stopped) => problems.extend(stopped.into_problems()),
-        }
+    // A message that the built-in machine does not answer may be for a simulator that is loaded by hand.
+    for problem in warnings
+        .iter_mut()
+        .filter(|problem| problem.code == Code::RunTime && problem.undefined.is_some())
+    {
+        problem.severity = Severity::Warning;
+    }
+    let mut answer = Answer::just_loaded(session);
+    for candidate in answer.session.candidates().ids().collect::<Vec<_>>() {
+        let built = build(&mut answer, candidate, &mut warnings)?;
+        machines.extend(built.map(|id| (candidate, id)));
     }
     problems.extend(warnings);
+    let is_scheme = Guest::recognise(input).is_none();
+    if is_scheme {
+        problems.extend(answer.malformed_instructions()?);
+        let mut unbound = answer.names_bound_nowhere();
+        unbound.retain(|name| {
+            problems
+                .iter()
+                .all(|problem| problem.undefined != name.undefined)
+        });
+        problems.extend(unbound);
+    }
+    let absence = absence_of_a_machine(&mut answer);
     problems.extend(
         machines
             .iter()
             .flat_map(|&(_, id)| session.inspector().findings(id)),
     );
-    let sources = &session.store().sources;
-    let main_file = sources
-        .files()
-        .find(|&file| sources.file(file).name == input.name);
-    if let Some(file) = main_file.filter(|_| Guest::recognise(input).is_none()) {
+    if let Some(file) = session.loader().main_file().filter(|_| is_scheme) {
         problems.extend(session.inspector().redefinitions(file));
     }
-    if machines.is_empty() && !problems.iter().any(Diagnostic::is_error) {
+    if let Some(severity) = absence.filter(|_| !problems.iter().any(Diagnostic::is_error)) {
         let no_machine = session
             .choose(None)
             .err()
             .into_iter()
             .flat_map(Fault::into_problems);
         problems.extend(no_machine.map(|problem| Diagnostic {
-            severity: Severity::Warning,
+            severity,
             ..problem
         }));
     }
     problems.sort_by_key(|problem| (problem.severity, problem.span));
     problems.dedup();
     Ok((machines, problems))
+}
+
+/// Makes hints of what a controller with no table may rightly leave to the exercise, or to the rest of its machine.
+fn build(
+    answer: &mut Answer,
+    candidate: CandidateId,
+    problems: &mut Vec<Diagnostic>,
+) -> Outcome<Option<MachineId>> {
+    let gathering = || Scope::new().gathering_warnings();
+    let built = answer
+        .session
+        .within(gathering(), |session| session.build(candidate))?;
+    problems.extend(built.warnings);
+    let mut refusals = match built.result {
+        Ok(id) => return Ok(Some(id)),
+        Err(stopped) => stopped.into_problems(),
+    };
+    // The reader's simulator has found the labels, so it must have another way of writing them.
+    if answer.session.candidates()[candidate].is_on_own_simulator() {
+        refusals.retain(|problem| problem.code != Code::UndefinedLabel);
+    }
+    let has_table = answer.session.candidates()[candidate].has_table();
+    for problem in refusals.iter_mut().filter(|_| !has_table) {
+        if is_assumed_somewhere(problem) || answer.is_left_to_the_rest(candidate, problem) {
+            problem.severity = Severity::Hint;
+        } else if problem
+            .undefined
+            .is_some_and(|name| !answer.is_slip(Symbol::new(name), problem.span))
+        {
+            problem.severity = Severity::Warning;
+        }
+    }
+    let lacks_only_assumed = refusals
+        .iter()
+        .all(|problem| problem.code == Code::UndefinedOperation && !problem.is_error());
+    problems.extend(refusals);
+    if !lacks_only_assumed {
+        return Ok(None);
+    }
+    answer
+        .session
+        .core_mut()
+        .machines
+        .accepts_unknown_operations = true;
+    let built = answer
+        .session
+        .within(gathering(), |session| session.build(candidate))?;
+    answer
+        .session
+        .core_mut()
+        .machines
+        .accepts_unknown_operations = false;
+    Ok(built.result.ok())
+}
+
+/// How much it matters that the file has no machine. A simulator or a compiler needs none.
+fn absence_of_a_machine(answer: &mut Answer) -> Option<Severity> {
+    let outline = &answer.outline;
+    let has_parts = outline
+        .definitions
+        .iter()
+        .any(|definition| Starter::defining(definition.name).is_some());
+    if has_parts || !answer.session.candidates().is_empty() || !outline.texts.is_empty() {
+        None
+    } else if outline.definitions.is_empty() {
+        Some(Severity::Warning)
+    } else {
+        Some(Severity::Hint)
+    }
 }
 
 fn summary(session: &Session, id: MachineId, name: String) -> Summary {

@@ -8,13 +8,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use super::marks::{Marks, Scored, Submission, untested};
+use super::marks::{self, Marks, Scored, Submission};
 use super::output::OutputFile;
 use super::test::find_specs;
-use super::worker::Job;
+use super::worker::{Job, SpecText};
 use crate::marking::Spec;
 use crate::session::Session;
-use crate::store::{Fault, FileKind, Limits, NoTerminal, Outcome, System, World};
+use crate::store::{Fault, FileKind, Input, Limits, NoTerminal, Outcome, System, World};
 
 /// The hidden command that marks one submission.
 pub const WORKER: &str = "grade-one";
@@ -72,20 +72,14 @@ impl Grade {
                 missing.display()
             )));
         }
-        let [ref input] = find_specs(session, &self.spec)?[..] else {
-            return Err(Fault::usage(format!(
-                "exercise {0} has parts that are marked differently",
-                self.spec
-            ))
-            .help(format!("name one, such as {}a", self.spec)));
-        };
+        let specs = find_specs(session, &self.spec)?;
         for submission in &self.submissions {
             session.store_mut().io.note_input(submission);
         }
         self.output_file()
             .iter()
             .try_for_each(|file| file.check(&session.store().io))?;
-        let worths = Spec::read(session, input)?.marks();
+        let unmarked = unmarked(session, &specs)?;
         let identities: Vec<_> = self
             .submissions
             .iter()
@@ -102,15 +96,14 @@ impl Grade {
             let hidden: Vec<_> = if has_more {
                 others
                     .map(PathBuf::as_path)
-                    .chain(input.path())
+                    .chain(specs.iter().filter_map(Input::path))
                     .map(OsString::from)
                     .collect()
             } else {
                 Vec::new()
             };
             let job = Job {
-                spec_name: input.name.clone(),
-                spec_text: input.text(),
+                specs: specs.iter().map(SpecText::of).collect(),
                 submission: submission.into(),
                 allowed: self.allow.iter().map(OsString::from).collect(),
                 hidden,
@@ -121,7 +114,7 @@ impl Grade {
         let jobs: Vec<String> = identified().map(job).collect();
         let results = self.run_workers(session, &jobs, limits)?;
         let submission = |(path, result): (&PathBuf, Result<Vec<Scored>, String>)| {
-            let tests = result.unwrap_or_else(|reason| untested(&worths, &reason));
+            let tests = result.unwrap_or_else(|reason| marks::because(&unmarked, &reason));
             Submission::new(path.to_string_lossy().into_owned(), tests)
         };
         Ok(Marks {
@@ -211,6 +204,18 @@ impl Grade {
             }
         })
     }
+}
+
+/// Every mark that these specs have, with none of them tested.
+pub(super) fn unmarked(session: &mut Session, specs: &[Input]) -> Outcome<Vec<Scored>> {
+    let mut parts = Vec::new();
+    for input in specs {
+        parts.push((
+            input.name.as_str(),
+            marks::untested(&Spec::read(session, input)?.marks(), ""),
+        ));
+    }
+    Ok(marks::named_by_part(parts))
 }
 
 fn run_worker(program: &Path, arguments: &[&str], job: &str) -> Result<Vec<Scored>, String> {

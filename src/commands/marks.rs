@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::marking::{Cause, Judgement, Mark, Ruling, Verdict};
+
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Standing {
@@ -23,6 +25,13 @@ pub struct Scored {
     pub score: Points,
     pub max_score: Points,
     pub message: String,
+    /// Whether it is lost only because another is.
+    #[serde(
+        default,
+        rename = "withheld",
+        skip_serializing_if = "std::ops::Not::not"
+    )]
+    pub is_withheld: bool,
 }
 
 #[derive(Serialize)]
@@ -36,6 +45,16 @@ pub struct Submission {
 #[derive(Serialize)]
 pub struct Marks {
     pub submissions: Vec<Submission>,
+}
+
+impl Standing {
+    pub fn of(verdict: Verdict) -> Standing {
+        match verdict {
+            Verdict::Right => Standing::Passed,
+            Verdict::Wrong => Standing::Failed,
+            Verdict::Slip | Verdict::Unknown(_) => Standing::Error,
+        }
+    }
 }
 
 impl Points {
@@ -72,14 +91,16 @@ impl Scored {
             score,
             max_score: Points(points),
             message,
+            is_withheld: false,
         }
     }
 
-    pub fn of(mark: &crate::marking::Mark) -> Scored {
+    pub fn of(mark: &Mark) -> Scored {
         match &mark.failure {
-            Some(failure) => {
-                Scored::new(&mark.name, mark.points, Standing::Failed, failure.summary())
-            }
+            Some(failure) => Scored {
+                is_withheld: failure.cause == Cause::Withheld,
+                ..Scored::new(&mark.name, mark.points, Standing::Failed, failure.summary())
+            },
             None => Scored::new(&mark.name, mark.points, Standing::Passed, String::new()),
         }
     }
@@ -96,6 +117,48 @@ impl Submission {
             tests,
         }
     }
+}
+
+/// The same marks, with the reason why none was tested.
+pub fn because(unmarked: &[Scored], reason: &str) -> Vec<Scored> {
+    unmarked
+        .iter()
+        .map(|mark| Scored {
+            message: reason.to_owned(),
+            ..mark.clone()
+        })
+        .collect()
+}
+
+/// With several parts, each mark is named after its own.
+pub fn named_by_part(parts: Vec<(&str, Vec<Scored>)>) -> Vec<Scored> {
+    let has_parts = parts.len() > 1;
+    let renamed = |(part, marks): (&str, Vec<Scored>)| {
+        let prefix = if has_parts {
+            format!("{part} ")
+        } else {
+            String::new()
+        };
+        marks.into_iter().map(move |mark| Scored {
+            name: format!("{prefix}{}", mark.name),
+            ..mark
+        })
+    };
+    parts.into_iter().flat_map(renamed).collect()
+}
+
+pub fn of_ruling(ruling: &Ruling) -> Vec<Scored> {
+    let marks = |part: &Judgement| match part.problems.first() {
+        Some(problem) => untested(&part.worths, &problem.located()),
+        None => part.evidence.marks.iter().map(Scored::of).collect(),
+    };
+    named_by_part(
+        ruling
+            .parts
+            .iter()
+            .map(|part| (part.spec.as_str(), marks(part)))
+            .collect(),
+    )
 }
 
 /// The marks of a submission that could not be tested, from the name and worth of each.

@@ -1,20 +1,23 @@
 //! `regsim test`, and the REPL's command of that name.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
 
 use super::marks::{Scored, Standing};
-use crate::experiment::Variation;
-use crate::marking::{self, Domain, Failure, Overrides, Spec, Verdict};
-use crate::session::{CandidateId, Purpose, Scope, Session, Setting};
+use crate::marking::{
+    self, Because, Comparison, Failure, Handed, Judgement, Overrides, Ruling, Spec, Suspect,
+    Verdict,
+};
+use crate::session::{CandidateId, Session};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Problem, joined};
 use crate::store::{Fault, FileKind, Input, Outcome, Stopped, markup};
-use crate::value::Symbol;
 
 #[derive(clap::Args, Default)]
 #[group(skip)]
 pub struct Test {
-    /// A bundled spec such as factorial, an exercise such as 5.4b, or a spec file
+    /// A bundled spec such as factorial, an exercise such as 5.4b, or a spec file. bundled:NAME is never a file
     #[arg(
         long,
         value_name = "NAME|EXERCISE|FILE",
@@ -45,47 +48,67 @@ pub struct Test {
     pub json: bool,
 }
 
-#[derive(serde::Serialize)]
+/// All but `parts` is of the part that settles the whole.
+#[derive(Serialize)]
 pub struct Tested {
     pub status: Standing,
-    pub spec: String,
-    pub cases: usize,
-    pub inputs: Vec<String>,
-    pub output: Option<String>,
-    pub failure: Option<Failure>,
-    pub machine: Option<usize>,
-    pub tests: Vec<Scored>,
-    pub facts: Vec<String>,
-    pub clues: Vec<String>,
-    pub debug: Option<String>,
+    spec: String,
+    cases: usize,
+    inputs: Vec<String>,
+    output: Option<String>,
+    failure: Option<Failure>,
+    machine: Option<usize>,
+    tests: Vec<Scored>,
+    facts: Vec<String>,
+    clues: Vec<String>,
+    debug: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<Problem>,
-    #[serde(skip)]
-    pub problems: Vec<Problem>,
-    #[serde(skip)]
-    pub title: String,
-    #[serde(skip)]
-    pub machine_title: Option<String>,
-    #[serde(skip)]
+    error: Option<Problem>,
     pub verdict: Verdict,
+    because: Option<Because>,
+    pub parts: Vec<Part>,
+    assumed: Vec<String>,
+    places: Vec<Suspect>,
+    /// What the report shows: the one judgement, or one for each part.
+    #[serde(skip)]
+    pub shown: Vec<Shown>,
 }
 
-/// How an answer fared.
-pub struct Examined {
-    pub spec: Spec,
-    /// The problems, if the file did not load or has nothing to test.
-    pub verdict: Result<Verdict, Vec<Diagnostic>>,
+#[derive(Serialize)]
+pub struct Part {
+    spec: String,
+    verdict: Verdict,
+    because: Option<Because>,
+}
+
+pub struct Shown {
+    pub judgement: Judgement,
+    /// What to type to meet the first failure in the debugger.
+    pub debug: Option<String>,
 }
 
 /// A spec file or, if there is none, a bundled spec. An exercise with parts has one for each.
 pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
+    let only_bundled = name.strip_prefix("bundled:");
+    let name = only_bundled.unwrap_or(name);
     let bundled = marking::specs_named(name);
-    let io = &mut session.store_mut().io;
-    if io
-        .kind_of(Path::new(name))
-        .is_some_and(|kind| kind != FileKind::Folder)
+    let store = session.store_mut();
+    if only_bundled.is_none()
+        && store
+            .io
+            .kind_of(Path::new(name))
+            .is_some_and(|kind| kind != FileKind::Folder)
     {
-        return Ok(vec![Input::file(io, Path::new(name))?]);
+        if !bundled.is_empty() {
+            let warning = Diagnostic::warning(
+                Code::Spec,
+                format!("the file `{name}` is used in place of the bundled spec of that name"),
+            );
+            store.warn(warning.help(format!(
+                "write bundled:{name} for the bundled spec, or ./{name} for the file"
+            )));
+        }
+        return Ok(vec![Input::file(&mut store.io, Path::new(name))?]);
     }
     if !bundled.is_empty() {
         return Ok(bundled);
@@ -110,87 +133,21 @@ pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
     )
 }
 
-/// Loads an answer silently. Returns the errors that did not stop that, and the forms that were skipped.
-pub fn load_answer(session: &mut Session, input: Outcome<Input>) -> Outcome<Vec<Diagnostic>> {
-    let (load, ending) = session.loader().load(&input?, None, Purpose::Inspect);
-    let matters = |problem: &Diagnostic| problem.is_error() || problem.code == Code::SkippedForm;
-    ending.map(|()| load.findings.into_iter().filter(matters).collect())
-}
-
-/// Keeps the spec that the answer does best on. If it does not pass, errors in loading it come first.
-pub fn examine(
-    session: &mut Session,
-    specs: Vec<Spec>,
-    overrides: &Overrides,
-    loaded: Outcome<Vec<Diagnostic>>,
-) -> Outcome<Examined> {
-    let mut best: Option<Examined> = None;
-    let (can_run, problems) = match Stopped::sift(loaded)? {
-        Err(fault) => (false, fault.into_problems()),
-        Ok(problems) => (true, problems),
-    };
-    let (load_errors, skipped): (Vec<_>, Vec<_>) =
-        problems.into_iter().partition(Diagnostic::is_error);
-    for spec in specs {
-        let marked = session.within(Scope::new().gathering_warnings(), |session| {
-            if can_run {
-                marking::mark(session, &spec, overrides)
-            } else {
-                Err(load_errors.clone().into())
-            }
-        })?;
-        let verdict = match marked.result.map_err(Fault::from) {
-            Err(fault) if fault.kind == crate::store::FaultKind::Usage => {
-                return Err(fault);
-            }
-            Ok(mut verdict) if verdict.merit().1 || load_errors.is_empty() => {
-                let sources = &session.store().sources;
-                let place = |problem: &Diagnostic| {
-                    problem.span.map_or(String::new(), |span| {
-                        format!(" at {}", sources.file_and_line(span))
-                    })
-                };
-                verdict.facts.extend(load_errors.first().map(|problem| {
-                    format!(
-                        "the file also has an error{}: {}",
-                        place(problem),
-                        problem.message
-                    )
-                }));
-                Ok(verdict)
-            }
-            // A form that was skipped may be why there is nothing to test.
-            Err(fault) if load_errors.is_empty() => {
-                let skipped = skipped
-                    .iter()
-                    .filter(|_| fault.span().is_none())
-                    .cloned()
-                    .collect::<Vec<_>>();
-                Err([skipped, fault.into_problems()].concat())
-            }
-            _ => Err(load_errors.clone()),
-        };
-        let merit = |verdict: &Result<Verdict, _>| verdict.as_ref().ok().map(Verdict::merit);
-        if best
-            .as_ref()
-            .is_none_or(|other| merit(&verdict) > merit(&other.verdict))
-        {
-            best = Some(Examined { spec, verdict });
-        }
-    }
-    best.ok_or_else(|| Fault::usage("no spec was named"))
-}
-
 impl Test {
-    pub fn on_file(
-        &self,
-        session: &mut Session,
-        input: Outcome<Input>,
-        path: &Path,
-    ) -> Outcome<Tested> {
-        let specs = self.read_specs(session)?;
-        let loaded = load_answer(session, input);
-        self.conclude(session, specs, loaded, None, Some(path))
+    pub fn on_files(&self, session: &mut Session, files: &[PathBuf]) -> Outcome<Tested> {
+        let specs = self.specs(session)?;
+        let inputs = files
+            .iter()
+            .map(|file| session.loader().find_input(file))
+            .collect();
+        let ruling = match Stopped::sift(inputs)? {
+            Ok(inputs) => self.rule(session, &specs, &Handed::Files(inputs), None)?,
+            Err(stopped) => Ruling::without_a_file(
+                self.name(),
+                session.store().sources.problems(&stopped.into_problems()),
+            ),
+        };
+        Ok(self.result(ruling, files))
     }
 
     /// For the machine that is current at the prompt, unless another is named.
@@ -199,15 +156,24 @@ impl Test {
         session: &mut Session,
         current: Option<CandidateId>,
     ) -> Outcome<Tested> {
-        let specs = self.read_specs(session)?;
-        self.conclude(session, specs, Ok(Vec::new()), current, None)
+        let specs = self.specs(session)?;
+        let ruling = self.rule(session, &specs, &Handed::Loaded, current)?;
+        Ok(self.result(ruling, &[]))
     }
 
-    fn read_specs(&self, session: &mut Session) -> Outcome<Vec<Spec>> {
+    fn name(&self) -> &str {
+        self.spec
+            .as_deref()
+            .or(self.against.as_deref())
+            .unwrap_or_default()
+    }
+
+    fn specs(&self, session: &mut Session) -> Outcome<Vec<Input>> {
         let Some(name) = &self.spec else {
             return Ok(Vec::new());
         };
-        let specs = find_specs(session, name)?
+        let inputs = find_specs(session, name)?;
+        let specs = inputs
             .iter()
             .map(|input| Spec::read(session, input))
             .collect::<Outcome<Vec<_>>>()?;
@@ -223,155 +189,111 @@ impl Test {
                 "--machine cannot apply, since this spec tests no machine of the file's",
             ));
         }
-        Ok(specs)
+        Ok(inputs)
     }
 
-    fn comparison(&self, session: &mut Session, expression: &str) -> Outcome<Spec> {
-        let mut inputs = Vec::new();
-        for (position, text) in self.vary.iter().enumerate() {
-            let Variation { variable, values } = text
-                .parse()
-                .map_err(|reason| Fault::usage(format!("cannot read `--vary {text}`: {reason}")))?;
-            let mut domain = Domain::default();
-            if !matches!(&values[..], [name] if domain.add_named(name, position)) {
-                for value in values {
-                    let mut setting =
-                        Setting::parse_arguments(session, &[format!("{variable}={value}")])?;
-                    let value = setting.remove(0).value(session);
-                    domain.add([session.store().written(value)?]);
-                }
-            }
-            inputs.push((Symbol::new(&variable), domain));
-        }
-        let mut spec = Spec::against(session, expression, inputs)?;
-        spec.set_tolerance(self.within);
-        Ok(spec)
-    }
-
-    fn conclude(
+    fn rule(
         &self,
         session: &mut Session,
-        mut specs: Vec<Spec>,
-        loaded: Outcome<Vec<Diagnostic>>,
+        specs: &[Input],
+        handed: &Handed,
         current: Option<CandidateId>,
-        path: Option<&Path>,
-    ) -> Outcome<Tested> {
-        let has_parts = specs.len() > 1;
-        if let Some(expression) = &self.against {
-            match (self.comparison(session, expression), &loaded) {
-                (Ok(spec), _) => specs.push(spec),
-                (Err(fault), Ok(problems)) if !problems.iter().any(Diagnostic::is_error) => {
-                    return Err(fault);
-                }
-                (Err(_), _) => {
-                    return Ok(self.refusal(
-                        session,
-                        expression,
-                        loaded.unwrap_or_else(Fault::into_problems),
-                    ));
-                }
-            }
-        }
-        let candidate = match &self.machine {
-            Some(name) if loaded.is_ok() && !session.candidates().is_empty() => {
-                Some(session.choose(Some(name))?)
-            }
-            _ => current,
-        };
+    ) -> Outcome<Ruling> {
         let overrides = Overrides {
-            candidate,
+            machine: self.machine.as_deref(),
+            current,
             inputs: &self.inputs,
             output: self.output.as_deref(),
         };
-        let Examined { spec, verdict } = examine(session, specs, &overrides, loaded)?;
-        let mut verdict = match verdict {
-            Ok(verdict) => verdict,
-            Err(problems) => return Ok(self.refusal(session, &spec.name, problems)),
-        };
-        if has_parts {
-            verdict.facts.push(format!(
-                "only part {} was tested; name another part to test that",
-                spec.name
-            ));
+        match &self.against {
+            Some(expression) => {
+                let comparison = Comparison {
+                    expression,
+                    variations: &self.vary,
+                    tolerance: self.within,
+                };
+                marking::compare(session, &comparison, handed, &overrides)
+            }
+            None => marking::judge(session, specs, handed, &overrides),
         }
-        let failure = verdict.first_failure().cloned();
-        Ok(Tested {
-            status: if failure.is_some() {
-                Standing::Failed
-            } else {
-                Standing::Passed
-            },
-            spec: self.spec.clone().unwrap_or(spec.name),
-            cases: verdict.cases,
-            inputs: verdict
+    }
+
+    fn result(&self, ruling: Ruling, files: &[PathBuf]) -> Tested {
+        let deciding = ruling.deciding().clone();
+        let evidence = &deciding.evidence;
+        let part = |part: &Judgement| Part {
+            spec: part.spec.clone(),
+            verdict: part.verdict,
+            because: part.verdict.because(),
+        };
+        Tested {
+            status: Standing::of(deciding.verdict),
+            spec: self.name().to_owned(),
+            cases: evidence.cases,
+            inputs: evidence
                 .inputs
                 .iter()
                 .map(|(_, place)| place.clone())
                 .collect(),
-            output: verdict.output.clone(),
-            failure,
-            machine: verdict
-                .candidate
-                .map(|candidate| session.candidates().number(candidate)),
-            tests: verdict.marks.iter().map(Scored::of).collect(),
-            facts: verdict.facts.clone(),
-            clues: verdict.clues.clone(),
-            debug: debugger_command(session, &verdict, path),
-            error: None,
-            problems: Vec::new(),
-            title: spec.title,
-            machine_title: verdict
-                .candidate
-                .map(|candidate| session.candidates().title(session.core(), candidate)),
-            verdict,
-        })
-    }
-
-    fn refusal(&self, session: &Session, spec: &str, problems: Vec<Diagnostic>) -> Tested {
-        let problems = session.store().sources.problems(&problems);
-        Tested {
-            status: Standing::Error,
-            spec: self.spec.as_deref().unwrap_or(spec).to_owned(),
-            cases: 0,
-            inputs: Vec::new(),
-            output: None,
-            failure: None,
-            machine: None,
-            tests: Vec::new(),
-            facts: Vec::new(),
-            clues: Vec::new(),
-            debug: None,
-            error: problems.first().cloned(),
-            problems,
-            title: String::new(),
-            machine_title: None,
-            verdict: Verdict::default(),
+            output: evidence.output.clone(),
+            failure: evidence.first_failure().cloned(),
+            machine: deciding
+                .machine
+                .as_ref()
+                .filter(|_| !evidence.marks.is_empty())
+                .map(|machine| machine.number),
+            tests: evidence.marks.iter().map(Scored::of).collect(),
+            facts: evidence.facts.clone(),
+            clues: evidence.clues.clone(),
+            debug: debugger_command(&deciding, files),
+            error: deciding.problems.first().cloned(),
+            verdict: deciding.verdict,
+            because: deciding.verdict.because(),
+            parts: ruling
+                .parts
+                .iter()
+                .filter(|_| ruling.parts.len() > 1)
+                .map(part)
+                .collect(),
+            assumed: deciding.assumed,
+            places: deciding.places,
+            shown: ruling
+                .parts
+                .into_iter()
+                .map(|judgement| Shown {
+                    debug: debugger_command(&judgement, files),
+                    judgement,
+                })
+                .collect(),
         }
     }
 }
 
-/// What to type to meet the first failure in the debugger.
-fn debugger_command(session: &Session, verdict: &Verdict, path: Option<&Path>) -> Option<String> {
-    let settings = verdict
-        .debugger_settings
-        .as_ref()?
+/// There are no files at the prompt.
+fn debugger_command(judgement: &Judgement, files: &[PathBuf]) -> Option<String> {
+    let settings = judgement.evidence.debugger_settings.as_ref()?;
+    let settings: Vec<String> = settings
         .iter()
-        .map(|(name, value)| format!("{name}={value}"));
-    let Some(path) = path else {
-        return Some(format!("set {}", joined(settings, " "))).filter(|command| command != "set ");
+        .map(|(name, value)| format!("{name}={value}"))
+        .collect();
+    let file = match files {
+        [] => return (!settings.is_empty()).then(|| format!("set {}", settings.join(" "))),
+        [file] if judgement.is_of_the_file_alone => file,
+        _ => return None,
     };
     let mut words = vec![
         "regsim".to_owned(),
         "repl".to_owned(),
-        path.to_string_lossy().into_owned(),
+        file.to_string_lossy().into_owned(),
     ];
-    if session.candidates().len() > 1 {
-        words.extend([
-            "--machine".to_owned(),
-            session.candidates().number(verdict.candidate?).to_string(),
-        ]);
+    if let Some(machine) = judgement
+        .machine
+        .as_ref()
+        .filter(|machine| machine.is_one_of_several)
+    {
+        words.extend(["--machine".to_owned(), machine.number.to_string()]);
     }
-    if settings.len() > 0 {
+    if !settings.is_empty() {
         words.push("--set".to_owned());
     }
     Some(joined(

@@ -6,24 +6,54 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::marks::{Scored, Standing, Submission, untested};
-use super::test::{Examined, examine, load_answer};
-use crate::marking::{Overrides, Spec};
+use super::marks::{self, Scored, Standing, Submission};
+use crate::marking::{self, Handed, Overrides};
 use crate::session::Session;
 use crate::store::{
-    Fault, FileKind, Input, InputOrigin, Limits, Outcome, Sandbox, System, Terminal, Tier, World,
+    Fault, FileKind, Input, InputOrigin, Limits, Outcome, Sandbox, Stopped, System, Terminal, Tier,
+    World,
 };
 use serde::{Deserialize, Serialize};
 
 /// What `grade` tells a worker. Paths need not be Unicode.
 #[derive(Serialize, Deserialize)]
 pub struct Job {
-    pub spec_name: String,
-    pub spec_text: String,
+    /// One for each part.
+    pub specs: Vec<SpecText>,
     pub submission: OsString,
     pub allowed: Vec<OsString>,
     pub hidden: Vec<OsString>,
     pub seed: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SpecText {
+    name: String,
+    text: String,
+    is_bundled: bool,
+}
+
+impl SpecText {
+    pub fn of(input: &Input) -> SpecText {
+        SpecText {
+            name: input.name.clone(),
+            text: input.text(),
+            is_bundled: input.origin == InputOrigin::Bundled,
+        }
+    }
+
+    fn input(&self) -> Input {
+        let origin = if self.is_bundled {
+            InputOrigin::Bundled
+        } else {
+            InputOrigin::StandardInput
+        };
+        Input {
+            name: self.name.clone(),
+            bytes: self.text.as_bytes().into(),
+            origin,
+        }
+    }
 }
 
 /// The worker's side: marks the submission that standard input describes.
@@ -31,11 +61,7 @@ pub fn grade_one(session: &mut Session) -> Outcome<Vec<Scored>> {
     let job: Job = serde_json::from_slice(&Input::standard(&session.store().io)?.bytes)
         .map_err(|_| Fault::usage("this command is only for `regsim grade` to call"))?;
     let submission = Path::new(&job.submission);
-    let spec = Input {
-        name: job.spec_name,
-        bytes: job.spec_text.as_bytes().into(),
-        origin: InputOrigin::StandardInput,
-    };
+    let specs: Vec<Input> = job.specs.iter().map(SpecText::input).collect();
     let readable: Vec<PathBuf> = job
         .allowed
         .iter()
@@ -71,7 +97,7 @@ pub fn grade_one(session: &mut Session) -> Outcome<Vec<Scored>> {
         );
         own.loader()
             .choose_dialect(session.loader().chosen_dialect());
-        let marked = Submission::new(String::new(), mark_file(own, &spec, &file)?);
+        let marked = Submission::new(String::new(), mark_file(own, &specs, &file)?);
         let merit = |submission: &Submission| {
             (
                 submission.score,
@@ -101,32 +127,22 @@ impl Terminal for Watchful {
     }
 }
 
-fn mark_file(session: &mut Session, spec: &Input, file: &Path) -> Outcome<Vec<Scored>> {
-    let spec = Spec::read(session, spec).map_err(|fault| Fault::error(fault.message()))?;
-    let worths = spec.marks();
-    let input = Input::file(&mut session.store_mut().io, file);
-    let loaded = load_answer(session, input);
-    Ok(
-        match examine(session, vec![spec], &Overrides::default(), loaded) {
-            Ok(Examined {
-                verdict: Ok(verdict),
-                ..
-            }) => verdict.marks.iter().map(Scored::of).collect(),
-            Ok(Examined {
-                verdict: Err(problems),
-                ..
-            }) => {
-                let reason = problems
-                    .first()
-                    .map(|problem| session.store().sources.problem(problem).located());
-                untested(
-                    &worths,
-                    reason.as_deref().unwrap_or("it could not be loaded"),
-                )
-            }
-            Err(_) => untested(&worths, "it used up its time"),
-        },
-    )
+fn mark_file(session: &mut Session, specs: &[Input], file: &Path) -> Outcome<Vec<Scored>> {
+    let unmarked =
+        super::grade::unmarked(session, specs).map_err(|fault| Fault::error(fault.message()))?;
+    let ruling = Input::file(&mut session.store_mut().io, file).and_then(|input| {
+        marking::judge(
+            session,
+            specs,
+            &Handed::Files(vec![input]),
+            &Overrides::default(),
+        )
+    });
+    Ok(match ruling.map_err(Stopped::of) {
+        Ok(ruling) => marks::of_ruling(&ruling),
+        Err(Ok(stopped)) => marks::because(&unmarked, Fault::from(stopped).message()),
+        Err(Err(_)) => marks::because(&unmarked, "it used up its time"),
+    })
 }
 
 const SOURCE_EXTENSIONS: [&str; 3] = ["scm", "rkt", "ss"];

@@ -15,6 +15,23 @@ pub struct Call {
 }
 
 impl Controller {
+    /// Whether this is a labelled `save` just before the label that is put in `compapp`. Compiled code that has
+    /// not saved its return address enters an interpreted procedure there.
+    pub fn is_bridge(&self, address: usize) -> bool {
+        let compapp = self.find_register(crate::value::Symbol::new(
+            crate::book::COMPOUND_APPLY_REGISTER,
+        ));
+        let leads_past_it = |action: &Action| {
+            action
+                .label_assignment()
+                .is_some_and(|(register, to)| Some(register) == compapp && to == address + 1)
+        };
+        matches!(self.action(address), Some(Action::Save(_)))
+            && !self.labels_at(address).is_empty()
+            && self
+                .listing()
+                .any(|(_, instruction)| leads_past_it(&instruction.action))
+    }
     /// The call that the instruction at this address makes, if it makes one.
     pub fn call_at(&self, address: usize) -> Option<Call> {
         let jump = self.action(address)?;

@@ -27,6 +27,9 @@ pub trait ResolveOperation {
     /// Whether `ambient` would find a procedure, were the text to use it as an operation.
     fn is_in_library(&self, name: Symbol) -> bool;
 
+    /// Whether every call of the procedure ends in `error`.
+    fn always_fails(&self, store: &Store, procedure: Value) -> bool;
+
     /// What carries out any other instruction, if a reader's simulator has accepted the text.
     fn delegate(&self) -> Option<Value>;
 
@@ -446,7 +449,10 @@ impl<'a> Parser<'a> {
             .collect();
         let ((name, procedure), operands) =
             (named?, operands.into_iter().collect::<Option<Box<[_]>>>()?);
-        let effects = Effects::of(self.store, procedure);
+        let mut effects = Effects::of(self.store, procedure);
+        if self.operations.always_fails(self.store, procedure) {
+            effects.role = super::Role::NeverReturns;
+        }
         Some(Operation {
             name,
             procedure,
@@ -468,15 +474,22 @@ impl<'a> Parser<'a> {
             let help = listed.map(|_| {
                 format!("build the table with `list`, not with a quote: (list (list '{name} PROCEDURE) ...)")
             });
+            let problem = Diagnostic::error(Code::UndefinedOperation, message).maybe_help(help);
+            // Without a table, the variable was only regsim's guess at what the operation is.
             return self.report(
                 form,
-                Diagnostic::error(Code::UndefinedOperation, message).maybe_help(help),
+                if listed.is_some() {
+                    problem
+                } else {
+                    problem.for_want_of(name.name())
+                },
             );
         }
         let mut problem = Diagnostic::error(
             Code::UndefinedOperation,
             format!("unknown operation `{name}`"),
-        );
+        )
+        .for_want_of(name.name());
         if self.wants_suggestions() {
             let known = self.operations.names();
             if let Some(other) = name.in_other_case(known.iter().copied())

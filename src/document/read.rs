@@ -1,17 +1,16 @@
-//! Reading a whole file. One with bare controllers is taken as notes, where prose and broken fragments
-//! are expected and must not hide a controller.
+//! Splitting a file into pieces. One with controller text outside any Scheme is taken as notes, where prose
+//! and broken fragments are expected and must not hide a controller.
 
 use std::ops::Range;
 
-use super::{BareController, Document, Opening, Piece};
+use super::machine_text::{is_controller_text, is_surely_instruction};
+use super::recovery::{Datum, Skipped, begins_with, is_machine_text, later_lines, without_prompts};
+use super::{BareController, Document, Opening, Piece, words_of};
 use crate::scheme::{Host, ModuleId};
 use crate::source::{Code, Diagnostic, FileId, Span};
 use crate::store::{Dialect, Outcome, Store};
-use crate::syntax::{Form, Lexer, ReadError, ReadErrorKind, Reader, Token, code_blocks};
-use crate::value::{Symbol, Value, sym};
-
-/// Each unclosed list is read to the end of the file, so recovery has to stop somewhere.
-const MOST_UNREADABLE: usize = 500;
+use crate::syntax::{Form, ReadErrorKind, Reader, code_blocks};
+use crate::value::{Symbol, sym};
 
 /// The names that mean something in Scheme, by which code is told from prose and from controller text.
 #[derive(Clone, Copy)]
@@ -25,29 +24,9 @@ pub struct DocumentReader<'a> {
     pub vocabulary: Vocabulary<'a>,
 }
 
-fn begins_with(text: &str, words: &[&str]) -> bool {
-    Opening::first_word(text)
-        .is_some_and(|word| words.iter().any(|wanted| word.eq_ignore_ascii_case(wanted)))
-}
-
-fn begins_controller(text: &str) -> bool {
-    Opening::of_text(text) == Some(Opening::Controller)
-}
-
-/// The offsets of the lines in `range`, after its first, with their text from the first mark on.
-fn later_lines(text: &str, range: Range<usize>) -> impl Iterator<Item = (usize, &str)> {
-    text[range.clone()].match_indices('\n').map(move |(at, _)| {
-        let line = text[range.start + at + 1..]
-            .trim_start_matches(|blank: char| blank.is_whitespace() && blank != '\n');
-        (text.len() - line.len(), line)
-    })
-}
-
 fn language_of(file: FileId, reader: &Reader) -> Option<(String, Span)> {
-    reader
-        .language
-        .as_ref()
-        .map(|(name, range)| (name.to_lowercase(), Span::new(file, range.start, range.end)))
+    let (name, range) = reader.language.as_ref()?;
+    Some((name.to_lowercase(), Span::new(file, range.start, range.end)))
 }
 
 /// The text with all but its code blanked out, so that every place stays where it is.
@@ -77,49 +56,47 @@ fn has_code_outside(text: &str, blocks: &[Vec<Range<usize>>]) -> bool {
         })
 }
 
-fn is_machine_text(text: &str) -> bool {
-    matches!(
-        Opening::of_text(text),
-        Some(Opening::Controller | Opening::DataPaths)
-    )
-}
-
 /// As MIT Scheme once had it: names with capitals, and none with a small letter.
 fn is_all_upper_case(text: &str) -> bool {
-    let mut names = Lexer::new(text, 0)
-        .filter(|(token, _)| *token == Token::Atom)
-        .map(|(_, range)| &text[range]);
-    let mut has_word = false;
-    names.all(|name| {
-        has_word |= name.len() > 3 && name.starts_with(|first: char| first.is_ascii_uppercase());
+    let is_upper_case = |name: &str| {
         name.starts_with(|first: char| first == '#' || first.is_ascii_digit())
             || !name.contains(|letter: char| letter.is_ascii_lowercase())
-    }) && has_word
+    };
+    let is_word =
+        |name: &str| name.len() > 3 && name.starts_with(|first: char| first.is_ascii_uppercase());
+    words_of(text).all(is_upper_case) && words_of(text).any(is_word)
+}
+
+fn only_controller(text: Form) -> Vec<Piece> {
+    vec![Piece::Controller(BareController {
+        name: None,
+        text,
+        data_paths: None,
+    })]
 }
 
 impl DocumentReader<'_> {
+    /// It fails only if the file is not text at all.
     pub fn read_file(&mut self, file: FileId, dialect: Dialect) -> Outcome<Document> {
         let source = self.store.sources.file(file);
-        let text = source.text.clone();
+        let name = source.name.clone();
+        let text = without_prompts(&source.text).map_or(source.text.clone(), Into::into);
         if text.starts_with("#reader")
             && text
                 .lines()
                 .next()
                 .is_some_and(|line| line.contains("WXME"))
         {
-            let problem = Diagnostic::error(
-                Code::Unsupported,
-                format!(
-                    "`{}` is in DrRacket's binary format, as happens once a file has had a picture or a comment box",
-                    source.name
-                ),
+            let message = format!(
+                "`{name}` is in DrRacket's binary format, as happens once a file has had a picture or a comment box"
             );
-            return Err(problem
-                .help("in DrRacket, choose File > Save Other > Save Definitions As Text")
+            let help = "in DrRacket, choose File > Save Other > Save Definitions As Text";
+            return Err(Diagnostic::error(Code::Unsupported, message)
+                .help(help)
                 .into());
         }
         if let Some(blocks) =
-            code_blocks(&source.name, &text).filter(|blocks| !has_code_outside(&text, blocks))
+            code_blocks(&name, &text).filter(|blocks| !has_code_outside(&text, blocks))
         {
             return Ok(self.read_blocks(file, &text, &blocks, dialect));
         }
@@ -127,29 +104,16 @@ impl DocumentReader<'_> {
         reader.fold_case = dialect.habits().folds_case;
         if !reader.fold_case && is_all_upper_case(&text) {
             reader.fold_case = true;
-            let message = format!(
-                "`{}` is all in upper case, so its names are read as lower case",
-                self.store.sources.file(file).name
-            );
+            let message =
+                format!("`{name}` is all in upper case, so its names are read as lower case");
             self.store
                 .warn(Diagnostic::warning(Code::FoldedCase, message));
         }
-        let results = self.read_with_recovery(&text, &mut reader);
+        let mut data = self.read_with_recovery(&text, &mut reader);
         self.store.warn_of_invisible(file, &reader);
         let mut language = language_of(file, &reader);
-        let is_notes = self.has_bare_controller(&text, &results);
-        if is_notes {
-            return Ok(Document {
-                pieces: self.sort_notes(file, &text, &results),
-                is_notes,
-                has_bare_controller: is_notes,
-                language,
-            });
-        }
-        let forms = results.into_iter().collect::<Result<Vec<Form>, _>>();
-        let mut forms = forms.map_err(|error| self.store.unreadable(file, &error))?;
         // `(module NAME LANGUAGE ...)` is what a `#lang` line stands for.
-        if let ([only], None) = (&forms[..], &language)
+        if let ([Ok(only)], None) = (&data[..], &language)
             && self.head_word(*only) == Some(Symbol::new("module"))
             && let Some(
                 [
@@ -164,30 +128,43 @@ impl DocumentReader<'_> {
             ) = only.items(&self.store.heap).as_deref()
             && value.is_symbol()
         {
-            (language, forms) = (Some((self.store.abridged(*value), *span)), body.to_vec());
+            language = Some((self.store.abridged(*value), *span));
+            data = body.iter().copied().map(Ok).collect();
         }
-        let items = match self.as_loose_controller(&forms) {
-            Some(controller) => {
-                vec![Piece::Controller(BareController {
-                    name: None,
-                    text: controller,
-                    data_paths: None,
-                })]
-            }
-            None => forms.into_iter().map(Piece::Code).collect(),
+        let has_bare_controller = self.has_bare_controller(&text, &data);
+        if !has_bare_controller && let Some(controller) = self.as_loose_controller(&data) {
+            return Ok(Document {
+                pieces: only_controller(controller),
+                is_notes: false,
+                has_bare_controller,
+                language,
+            });
+        }
+        let is_notes =
+            has_bare_controller || data.iter().flatten().any(|&form| self.is_loose_text(form));
+        let pieces = if is_notes {
+            self.sort_notes(file, &text, &data)
+        } else {
+            let piece = |datum: &Datum| match datum {
+                Ok(form) => Piece::Code(*form),
+                Err(skipped) => Piece::Unreadable(self.damage(file, &text, skipped)),
+            };
+            data.iter().map(piece).collect()
         };
         Ok(Document {
-            pieces: items,
+            pieces,
             is_notes,
-            has_bare_controller: is_notes,
+            has_bare_controller,
             language,
         })
     }
 
-    fn has_bare_controller(&self, text: &str, results: &[Result<Form, ReadError>]) -> bool {
-        results.iter().any(|result| match result {
+    fn has_bare_controller(&self, text: &str, data: &[Datum]) -> bool {
+        data.iter().any(|datum| match datum {
             Ok(form) => self.bare_controller(*form).is_some(),
-            Err(error) => begins_controller(&text[error.datum_start..]),
+            Err(skipped) => {
+                Opening::of_text(&text[skipped.error.datum_start..]) == Some(Opening::Controller)
+            }
         })
     }
 
@@ -200,7 +177,7 @@ impl DocumentReader<'_> {
         dialect: Dialect,
     ) -> Document {
         let code = only_blocks(text, blocks);
-        let mut results = Vec::new();
+        let mut data = Vec::new();
         let mut language = None;
         for (first, last) in blocks
             .iter()
@@ -209,79 +186,28 @@ impl DocumentReader<'_> {
             let mut reader = Reader::new(&code[..last.end], Some(file));
             reader.fold_case = dialect.habits().folds_case;
             reader.seek(first.start);
-            results.extend(self.read_with_recovery(&code[..last.end], &mut reader));
+            data.extend(self.read_with_recovery(&code[..last.end], &mut reader));
             self.store.warn_of_invisible(file, &reader);
             language = language.or(language_of(file, &reader));
         }
-        let forms: Vec<Form> = results.iter().flatten().copied().collect();
-        let has_bare_controller = self.has_bare_controller(&code, &results);
-        let items = match if has_bare_controller {
+        let has_bare_controller = self.has_bare_controller(&code, &data);
+        let loose = if has_bare_controller {
             None
         } else {
-            self.as_loose_controller(&forms)
-        } {
-            Some(controller) => {
-                vec![Piece::Controller(BareController {
-                    name: None,
-                    text: controller,
-                    data_paths: None,
-                })]
-            }
-            None => self
-                .sort_notes(file, &code, &results)
-                .into_iter()
-                .map(|item| item.code().map_or(item, Piece::Fenced))
-                .collect(),
+            self.as_loose_controller(&data)
         };
+        let pieces = loose.map(only_controller).unwrap_or_else(|| {
+            let pieces = self.sort_notes(file, &code, &data).into_iter();
+            pieces
+                .map(|piece| piece.code().map_or(piece, Piece::Fenced))
+                .collect()
+        });
         Document {
-            pieces: items,
+            pieces,
             is_notes: true,
             has_bare_controller,
             language,
         }
-    }
-
-    fn read_with_recovery(
-        &mut self,
-        text: &str,
-        reader: &mut Reader,
-    ) -> Vec<Result<Form, ReadError>> {
-        let mut results = Vec::new();
-        let mut unreadable = 0;
-        while unreadable < MOST_UNREADABLE
-            && let Some(result) = reader.read(&mut self.store.heap).transpose()
-        {
-            match &result {
-                Ok(
-                    form @ Form {
-                        span: Some(span), ..
-                    },
-                ) if !self.is_code(*form) && self.bare_controller(*form).is_none() => {
-                    // A bracket or quotation mark in prose may have swallowed a controller.
-                    let mut inside = later_lines(text, span.start as usize..span.end as usize);
-                    if let Some((start, _)) = inside.find(|(_, line)| is_machine_text(line)) {
-                        reader.seek(start);
-                        continue;
-                    }
-                }
-                Err(error) if error.kind != ReadErrorKind::StrayCloser => {
-                    let is_fresh_start = |&(start, line): &(usize, &str)| {
-                        is_machine_text(line)
-                            || (text[..start].ends_with('\n')
-                                && begins_with(line, &["define", "load"]))
-                    };
-                    reader.seek(
-                        later_lines(text, error.datum_start..text.len())
-                            .find(is_fresh_start)
-                            .map_or(text.len(), |(start, _)| start),
-                    );
-                    unreadable += usize::from(error.kind == ReadErrorKind::Unclosed);
-                }
-                _ => {}
-            }
-            results.push(result);
-        }
-        results
     }
 
     fn head_word(&self, form: Form) -> Option<Symbol> {
@@ -290,33 +216,39 @@ impl DocumentReader<'_> {
 
     /// Whether the form begins with a keyword or a procedure, as opposed to being a piece of prose.
     pub fn is_code(&self, form: Form) -> bool {
-        let is_known = |name| {
-            self.vocabulary
-                .host
-                .globals
-                .is_known(self.vocabulary.module, name)
-        };
+        let Vocabulary { host, module } = self.vocabulary;
         self.head_word(form).is_some_and(|name| {
-            is_known(name) && !matches!(name, sym::UNQUOTE | sym::QUOTE | sym::QUASIQUOTE)
+            host.globals.is_known(module, name)
+                && !matches!(name, sym::UNQUOTE | sym::QUOTE | sym::QUASIQUOTE)
         })
     }
 
     fn is_instruction(&self, form: Form) -> bool {
-        Opening::of_list(&self.store.heap, form.value) == Some(Opening::Instruction)
-            && !self.is_code(form)
+        is_surely_instruction(&self.store.heap, form.value)
+            || (Opening::of_list(&self.store.heap, form.value) == Some(Opening::Instruction)
+                && !self.is_code(form))
+    }
+
+    /// An instruction, a list of them, or an instruction sequence as a compiler prints it, with no quote.
+    fn is_loose_text(&self, form: Form) -> bool {
+        let heap = &self.store.heap;
+        let is_sequence = matches!(heap.items(form.value).as_deref(), Some(&[needs, _, statements])
+            if !needs.is_symbol() && is_controller_text(heap, statements));
+        let begins_with_label = self.head_word(form).is_some() && !self.is_code(form);
+        let is_list = (begins_with_label || self.head_word(form).is_none())
+            && is_controller_text(heap, form.value);
+        is_surely_instruction(heap, form.value) || is_list || is_sequence
     }
 
     /// `(controller ...)`, perhaps quoted, or unquoted as the value of a definition, with its name.
-    fn bare_controller(&self, form: Form) -> Option<(Option<Symbol>, Form)> {
+    pub(super) fn bare_controller(&self, form: Form) -> Option<(Option<Symbol>, Form)> {
         let is_controller =
             |form: Form| self.head_word(form) == Some(sym::CONTROLLER) && !self.is_code(form);
-        match (
-            self.head_word(form)?,
-            &form
-                .items(&self.store.heap)
-                .filter(|items| items.len() <= 3)
-                .unwrap_or_default()[..],
-        ) {
+        let items = form
+            .items(&self.store.heap)
+            .filter(|items| items.len() <= 3)
+            .unwrap_or_default();
+        match (self.head_word(form)?, &items[..]) {
             (sym::QUOTE, &[_, quoted]) if is_controller(quoted) => Some((None, quoted)),
             (sym::DEFINE, &[_, name, value]) if is_controller(value) && name.value.is_symbol() => {
                 Some((name.value.as_symbol(), value))
@@ -338,44 +270,44 @@ impl DocumentReader<'_> {
     }
 
     /// A file of nothing but labels and instructions is one controller.
-    fn as_loose_controller(&mut self, forms: &[Form]) -> Option<Form> {
+    fn as_loose_controller(&mut self, data: &[Datum]) -> Option<Form> {
+        let forms: Vec<Form> = data
+            .iter()
+            .map(|datum| datum.as_ref().ok().copied())
+            .collect::<Option<_>>()?;
         let first = forms.iter().find(|form| !form.value.is_symbol())?;
-        if !self.is_instruction(*first) || forms.iter().any(|&form| self.is_code(form)) {
-            return None;
-        }
-        let mut list = Value::NIL;
-        for form in forms.iter().rev() {
-            list = self.store.heap.cons(form.value, list);
-            self.store.heap.set_places(list, form.span?, None);
-        }
-        Some(Form {
-            value: list,
-            span: forms[0].span,
-        })
+        let is_other = |&form: &Form| self.is_code(form) && !self.is_instruction(form);
+        (self.is_instruction(*first) && !forms.iter().any(is_other))
+            .then(|| Form::list(&mut self.store.heap, &forms))
     }
 
-    fn sort_notes(
-        &mut self,
-        file: FileId,
-        text: &str,
-        results: &[Result<Form, ReadError>],
-    ) -> Vec<Piece> {
-        let all_paths: Vec<Form> = results
+    fn sort_notes(&mut self, file: FileId, text: &str, data: &[Datum]) -> Vec<Piece> {
+        let all_paths: Vec<Form> = data
             .iter()
             .flatten()
             .copied()
             .filter(|&form| self.head_word(form) == Some(sym::DATA_PATHS))
             .collect();
-        let mut items = Vec::new();
-        for (position, result) in results.iter().enumerate() {
-            match result {
+        let mut pieces = Vec::new();
+        let mut loose = Vec::new();
+        for (position, datum) in data.iter().enumerate() {
+            if let Ok(form) = *datum
+                && (form.value.is_symbol() || self.is_instruction(form))
+            {
+                if form.value.is_pair() || stands_as_a_label(text, form) {
+                    loose.push(form);
+                }
+                continue;
+            }
+            pieces.extend(self.fragment(std::mem::take(&mut loose)));
+            match datum {
                 Ok(form) if let Some((name, controller)) = self.bare_controller(*form) => {
                     let paths = all_paths
                         .iter()
                         .rfind(|paths| paths.span < form.span)
                         .or(all_paths.first());
-                    items.push(
-                        match self.closed_early(file, *form, &results[position + 1..]) {
+                    pieces.push(
+                        match self.closed_early(file, *form, &data[position + 1..]) {
                             Some(problem) => Piece::Broken(problem, form.span),
                             None => Piece::Controller(BareController {
                                 name,
@@ -385,34 +317,37 @@ impl DocumentReader<'_> {
                         },
                     );
                 }
-                Ok(
-                    form @ Form {
-                        span: Some(span), ..
-                    },
-                ) => {
-                    let before = text[..span.start as usize]
-                        .trim_end_matches(|blank: char| blank.is_whitespace() && blank != '\n');
-                    // A list in the middle of a sentence is only being talked about.
-                    items.extend(
-                        (before.is_empty() || before.ends_with(['\n', ')']))
-                            .then_some(Piece::Code(*form)),
-                    );
-                }
-                Err(error) if begins_controller(&text[error.datum_start..]) => {
-                    items.push(Piece::Broken(
-                        self.store.unreadable(file, error),
-                        Some(Span::new(file, error.datum_start, error.datum_start + 1)),
-                    ));
-                }
-                Err(error)
-                    if begins_with(&text[error.datum_start..], &["define", "data-paths"]) =>
-                {
-                    self.store.warn_skipped(self.store.unreadable(file, error))
-                }
-                _ => {}
+                // A list in the middle of a sentence is only being talked about.
+                Ok(form) if begins_a_statement(text, *form) => pieces.push(Piece::Code(*form)),
+                Ok(_) => {}
+                Err(skipped) => pieces.extend(self.unreadable_note(file, text, skipped)),
             }
         }
-        items
+        pieces.extend(self.fragment(loose));
+        pieces
+    }
+
+    fn fragment(&mut self, forms: Vec<Form>) -> Option<Piece> {
+        let has_instruction = forms
+            .iter()
+            .any(|form| is_surely_instruction(&self.store.heap, form.value));
+        has_instruction.then(|| Piece::Fragment(Form::list(&mut self.store.heap, &forms)))
+    }
+
+    fn unreadable_note(&mut self, file: FileId, text: &str, skipped: &Skipped) -> Option<Piece> {
+        let rest = &text[skipped.error.datum_start..skipped.end];
+        let damage = self.damage(file, text, skipped);
+        let has_instructions =
+            || words_of(rest).any(|word| Opening::of_word(word) == Some(Opening::Operand));
+        match Opening::of_text(rest) {
+            Some(Opening::Controller) => Some(Piece::Broken(damage.problem, Some(damage.span))),
+            Some(_) => Some(Piece::Unreadable(damage)),
+            None if begins_with(rest, &["define"]) => Some(Piece::Unreadable(damage)),
+            None if rest.starts_with(['\'', '(']) && has_instructions() => {
+                Some(Piece::Unreadable(damage))
+            }
+            None => None,
+        }
     }
 
     /// A controller that is followed by more of its own text and a spare `)` has lost that text.
@@ -420,52 +355,67 @@ impl DocumentReader<'_> {
         &mut self,
         file: FileId,
         controller: Form,
-        later: &[Result<Form, ReadError>],
+        later: &[Datum],
     ) -> Option<Diagnostic> {
         let lost: Vec<Form> = later
             .iter()
-            .map_while(|result| result.as_ref().ok().copied())
+            .map_while(|datum| datum.as_ref().ok().copied())
             .take_while(|&form| form.value.is_symbol() || self.is_instruction(form))
             .collect();
-        let end = controller
-            .span
-            .map(|span| Span {
+        let first = *lost.first()?;
+        let has_spare_closer = matches!(later.get(lost.len()), Some(Err(skipped)) if skipped.error.kind == ReadErrorKind::StrayCloser);
+        if has_spare_closer && (lost.len() == 1 || lost.iter().any(|form| form.value.is_pair())) {
+            let end = controller.span.map(|span| Span {
                 start: span.end - 1,
                 ..span
-            })
-            .filter(|span| {
+            });
+            let end = end.filter(|span| {
                 self.store
                     .sources
                     .file(file)
                     .text
                     .is_char_boundary(span.start as usize)
             });
-        let first = *lost.first()?;
-        match later.get(lost.len()) {
-            Some(Err(error))
-                if error.kind == ReadErrorKind::StrayCloser
-                    && (lost.len() == 1 || lost.iter().any(|form| form.value.is_pair())) =>
-            {
-                let problem = Diagnostic::error(
-                    Code::Read,
-                    "this parenthesis closes the controller too early",
-                )
-                .at(end)
-                .at(controller.span);
-                Some(problem.help(format!(
-                    "{} and what follows are left outside it: look for one `)` too many",
-                    self.store.abridged(first.value)
-                )))
-            }
-            _ if first.value.is_pair() => {
-                let warning = Diagnostic::warning(
-                    Code::SkippedForm,
-                    "this instruction stands outside any controller, so it is skipped",
-                );
-                self.store.warn(warning.at(first.span));
-                None
-            }
-            _ => None,
+            let help = format!(
+                "{} and what follows are left outside it: look for one `)` too many",
+                self.store.abridged(first.value)
+            );
+            let problem = Diagnostic::error(
+                Code::Read,
+                "this parenthesis closes the controller too early",
+            );
+            return Some(problem.at(end).at(controller.span).help(help));
         }
+        if first.value.is_pair() {
+            let message = "this instruction stands outside any controller, so it is skipped";
+            self.store
+                .warn(Diagnostic::warning(Code::SkippedForm, message).at(first.span));
+        }
+        None
     }
+}
+
+fn begins_a_statement(text: &str, form: Form) -> bool {
+    let Some(span) = form.span else { return false };
+    let before = text[..span.start as usize]
+        .trim_end_matches(|blank: char| blank.is_whitespace() && blank != '\n');
+    before.is_empty() || before.ends_with(['\n', ')'])
+}
+
+/// A word of prose has other words beside it, and a row of dots stands for lines that are left out.
+fn stands_as_a_label(text: &str, form: Form) -> bool {
+    let after = form.span.map_or("", |span| {
+        text[span.end as usize..]
+            .lines()
+            .next()
+            .unwrap_or("")
+            .trim_start()
+    });
+    let is_word = form
+        .value
+        .as_symbol()
+        .is_some_and(|name| name.name().contains(char::is_alphabetic));
+    is_word
+        && begins_a_statement(text, form)
+        && (after.is_empty() || after.starts_with(['(', ';', ')']))
 }

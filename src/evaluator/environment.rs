@@ -256,32 +256,41 @@ fn setup_environment(core: &mut Core) -> Value {
 }
 
 /// Compiled code calls every procedure that is not primitive through this. For an interpreted one it
-/// gives the label in the machine's `compapp` register, which leads back into the evaluator.
+/// gives the label in the machine's `compapp` register, which leads back into the evaluator. The book's
+/// `compound-apply` expects `continue` on the stack, where this code has not put it. So if a labelled `save`
+/// stands just before, it gives that label instead.
 fn procedure_entry(core: &mut Core, arguments: &[Value]) -> Outcome {
     let entry = match core.store.heap.head(arguments[0]) {
         Some(sym::COMPILED_PROCEDURE) => core.store.heap.follow(arguments[0], path_of("cadr")),
         Some(sym::PROCEDURE) => {
             let id = core.machines.innermost_running();
             let bridge = id.and_then(|id| {
-                Some(
-                    core.contents(
+                let controller = core.machines[id].controller();
+                let label = core
+                    .contents(
                         id,
-                        core.machines[id]
-                            .controller()
-                            .find_register(Symbol::new("compapp"))?,
-                    ),
-                )
+                        controller
+                            .find_register(Symbol::new(crate::book::COMPOUND_APPLY_REGISTER))?,
+                    )
+                    .as_label()?;
+                let with_save = label
+                    .address
+                    .checked_sub(1)
+                    .filter(|&address| controller.is_bridge(address));
+                Some(Value::label(with_save.map_or(label, |address| {
+                    crate::value::Label {
+                        address,
+                        alias: 0,
+                        ..label
+                    }
+                })))
             });
             let missing = || {
                 Fault::error(
                     "compiled code can call an interpreted procedure only if the register `compapp` holds a label",
                 )
             };
-            Some(
-                bridge
-                    .filter(|bridge| bridge.as_label().is_some())
-                    .ok_or_else(missing)?,
-            )
+            Some(bridge.ok_or_else(missing)?)
         }
         _ => None,
     };

@@ -83,6 +83,10 @@ impl ResolveOperation for Resolver<'_> {
         })
     }
 
+    fn always_fails(&self, store: &Store, procedure: Value) -> bool {
+        self.host.always_fails(store, procedure)
+    }
+
     fn delegate(&self) -> Option<Value> {
         self.delegate
     }

@@ -2,10 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::evidence::Failure;
 use super::spec::{Case, Function};
 use super::wiring::{Output, Source};
-use super::{describe, in_a_case};
+use super::{guide, in_a_case};
 use crate::machine::Snapshot;
+use crate::scheme::ModuleId;
 use crate::session::{Driver, Scope, Session, Trial, Wanted};
 use crate::store::{Outcome, Stopped};
 use crate::value::{Heap, Symbol, Value};
@@ -16,6 +18,8 @@ pub struct Bench<'a> {
     pub driver: Driver,
     pub source: Source,
     pub fresh: &'a Snapshot,
+    /// Whether the operations that regsim supplied are told the first input.
+    pub tells_operations: bool,
 }
 
 /// The state that a run has left, beyond its registers.
@@ -45,8 +49,11 @@ impl Bench<'_> {
             .iter()
             .map(|text| session.store_mut().datum(text))
             .collect();
+        if let Some(&first) = values.first().filter(|_| self.tells_operations) {
+            session.toolkit(ModuleId::USER).bind(guide::GIVEN, first);
+        }
         match &self.source {
-            Source::Console => {}
+            Source::Console | Source::Operations => {}
             Source::Registers(names) => session.holding(values.clone(), |session| {
                 names
                     .iter()
@@ -64,7 +71,7 @@ impl Bench<'_> {
         case: &Case,
         wanted: Wanted,
         look: impl FnOnce(&mut Session, &Ended) -> Outcome<T>,
-    ) -> Outcome<Result<T, String>> {
+    ) -> Outcome<Result<T, Failure>> {
         let outcome = in_a_case(session, self.fresh, |session| {
             let given = self.present(session, case)?;
             let given_pairs = pairs_in(&session.store().heap, &given);
@@ -97,7 +104,7 @@ impl Bench<'_> {
         });
         match outcome {
             Ok(seen) => Ok(Ok(seen)),
-            Err(fault) => describe(session, fault).map(Err),
+            Err(fault) => Failure::of_fault(session, fault).map(Err),
         }
     }
 
@@ -134,7 +141,7 @@ impl Bench<'_> {
     pub fn named_inputs(&self, case: &Case) -> Vec<(String, String)> {
         let names = match &self.source {
             Source::Registers(names) => names,
-            Source::Console => &self.function.inputs,
+            Source::Console | Source::Operations => &self.function.inputs,
         };
         names
             .iter()

@@ -1,6 +1,6 @@
 //! The specs and the list of exercises that come inside the binary.
 
-use crate::store::{Input, InputOrigin};
+use crate::store::Input;
 
 /// In these files a line `;; spec: NAME ...` stands before each spec.
 const SPECS: [&str; 3] = [
@@ -39,15 +39,11 @@ pub fn specs_named(wanted: &str) -> Vec<Input> {
             part.is_some_and(|part| matches!(part, "a" | "b" | "c" | "d"))
         }
     };
-    let input = |(names, text): (&str, &str)| {
-        let name = names.split(' ').find(fits)?.to_owned();
-        Some(Input {
-            name,
-            bytes: text.as_bytes().into(),
-            origin: InputOrigin::Bundled,
-        })
-    };
-    all().filter_map(input).collect()
+    let input =
+        |(names, text): (&str, &str)| Some(Input::bundled(names.split(' ').find(fits)?, text));
+    let mut specs: Vec<Input> = all().filter_map(input).collect();
+    specs.sort_by(|one, other| one.name.cmp(&other.name));
+    specs
 }
 
 pub fn exercises() -> impl Iterator<Item = Exercise> {

@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::{Failure, describe, programs};
+use super::compiled::{Compiler, Runtime};
+use super::evidence::Failure;
+use super::programs;
 use crate::controller::{Action, Controller, Operand, Source};
 use crate::scheme::ModuleId;
-use crate::session::{OwnCompiler, Session};
+use crate::session::Session;
 use crate::store::Outcome;
 use crate::syntax::Form;
 use crate::value::{Register, Symbol, Value};
@@ -61,6 +63,7 @@ fn usage(controller: &Controller, start: usize) -> Usage {
         .filter_map(|&name| controller.find_register(Symbol::new(name)))
         .collect();
     let return_register = controller.find_register(Symbol::new("continue"));
+    let compapp = controller.find_register(Symbol::new(crate::book::COMPOUND_APPLY_REGISTER));
     let mut usage = Usage::default();
     let mut seen = FxHashSet::default();
     let mut pending = vec![Path {
@@ -112,6 +115,15 @@ fn usage(controller: &Controller, start: usize) -> Usage {
             }),
             Action::Goto(Operand::Label(label)) => path.address = label.address,
             Action::Goto(through) => {
+                // An interpreted procedure finds where to come back to on the stack.
+                if let Some(register) = return_register.filter(|_| {
+                    through
+                        .register()
+                        .is_some_and(|register| Some(register) == compapp)
+                }) {
+                    path.changed
+                        .insert(register, path.stack.pop().unwrap_or(Contents::Other));
+                }
                 // Either a return, or a call that comes back to the label in `continue`.
                 let back =
                     return_register.map_or(Contents::Other, |register| path.contents(register));
@@ -145,7 +157,12 @@ fn usage(controller: &Controller, start: usize) -> Usage {
 }
 
 /// The simplest expression whose sequence leaves out a register that it needs or modifies.
-pub fn first_false(session: &mut Session, lacking: &[&str]) -> Outcome<Option<Failure>> {
+pub fn first_false(
+    session: &mut Session,
+    compiler: Compiler,
+    runtime: &Runtime,
+    lacking: &[&str],
+) -> Outcome<Option<Failure>> {
     let mut expressions: Vec<String> = programs::single_shapes(lacking)
         .iter()
         .map(programs::Tree::expression)
@@ -157,16 +174,18 @@ pub fn first_false(session: &mut Session, lacking: &[&str]) -> Outcome<Option<Fa
     {
         for (target, linkage) in [("val", "next"), ("val", "return"), ("proc", "next")] {
             session.store_mut().budget.renew();
-            let complaint = match false_claim(session, expression, target, linkage) {
-                Ok(None) => continue,
-                Ok(Some(complaint)) => complaint,
-                Err(fault) => describe(session, fault)?,
-            };
-            let message =
-                format!("compiled with the target {target} and the linkage {linkage}, {complaint}");
+            let mut failure =
+                match false_claim(session, compiler, runtime, expression, target, linkage) {
+                    Ok(None) => continue,
+                    Ok(Some(complaint)) => Failure::saying(complaint),
+                    Err(fault) => Failure::of_fault(session, fault)?,
+                };
+            failure.message = format!(
+                "compiled with the target {target} and the linkage {linkage}, {}",
+                failure.message
+            );
             return Ok(Some(
-                Failure::saying(message)
-                    .with_inputs(vec![("program".to_owned(), expression.to_owned())]),
+                failure.with_inputs(vec![("program".to_owned(), expression.to_owned())]),
             ));
         }
     }
@@ -175,13 +194,14 @@ pub fn first_false(session: &mut Session, lacking: &[&str]) -> Outcome<Option<Fa
 
 fn false_claim(
     session: &mut Session,
+    compiler: Compiler,
+    runtime: &Runtime,
     expression: &str,
     target: &str,
     linkage: &str,
 ) -> Outcome<Option<String>> {
     const MODULE: ModuleId = ModuleId::USER;
-    let expression = session.store_mut().datum(expression);
-    let sequence = OwnCompiler { module: MODULE }.compile(session, expression, target, linkage)?;
+    let sequence = compiler.compile(session, expression, target, linkage)?;
     session.holding([sequence], |session| {
         let mut claimed = |selector: &str| -> Outcome<Vec<Value>> {
             let list = session.toolkit(MODULE).call(selector, &[sequence])?;
@@ -189,8 +209,8 @@ fn false_claim(
         };
         let needs = claimed("registers-needed")?;
         let modifies = claimed("registers-modified")?;
-        let statements = OwnCompiler { module: MODULE }.statements(session, sequence)?;
-        let id = OwnCompiler { module: MODULE }.machine_for_code(session)?;
+        let statements = session.toolkit(MODULE).call("statements", &[sequence])?;
+        let id = runtime.machine(session)?;
         let start = session
             .core_mut()
             .assemble(id, Form::unplaced(statements))?;

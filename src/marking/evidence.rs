@@ -1,13 +1,29 @@
-//! What marking found.
+//! What running the cases showed, before anything is concluded from it.
 
-#[derive(Default)]
-pub struct Verdict {
-    /// The machine that was tested, if one was.
-    pub candidate: Option<crate::session::CandidateId>,
+use super::verdict::Because;
+use crate::session::{CandidateId, Session};
+use crate::source::{Code, Diagnostic, joined};
+use crate::store::{Fault, Outcome, Stopped, Store};
+use crate::value::{Symbol, Value};
+
+/// What one reading of an answer came to.
+pub enum Finding {
+    Tested(Box<Evidence>),
+    /// It cannot be run.
+    Broken(Vec<Diagnostic>),
+    Doubtful(Because, Diagnostic),
+}
+
+#[derive(Clone, Default)]
+pub struct Evidence {
+    /// The machine that was tested, if the reader can name it.
+    pub candidate: Option<CandidateId>,
     /// Each of the spec's inputs, with where the machine takes it.
     pub inputs: Vec<(String, String)>,
     pub output: Option<String>,
     pub cases: usize,
+    /// In how many cases the result was right.
+    pub cases_right: usize,
     /// What was tried, in words.
     pub tried: String,
     pub marks: Vec<Mark>,
@@ -15,23 +31,56 @@ pub struct Verdict {
     pub facts: Vec<String>,
     /// What may explain the first failure.
     pub clues: Vec<String>,
+    /// What `check` says of a machine that failed.
+    pub warnings: Vec<Diagnostic>,
     /// The registers to set in the debugger to meet the first failure, if it can be met there.
     pub debugger_settings: Option<Vec<(String, String)>>,
+    /// Whether all that was tested is in files that the answer only loads.
+    pub is_only_loaded: bool,
 }
 
+#[derive(Clone)]
 pub struct Mark {
     pub name: String,
     pub points: f64,
     pub failure: Option<Failure>,
 }
 
-#[derive(Clone, Default, serde::Serialize)]
+#[derive(Clone, serde::Serialize)]
 pub struct Failure {
     #[serde(with = "as_object")]
     pub inputs: Vec<(String, String)>,
     pub expected: Option<String>,
     pub got: Option<String>,
     pub message: String,
+    #[serde(skip)]
+    pub cause: Cause,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Cause {
+    /// The run ended, and what it did is not what was wanted.
+    Behaviour,
+    Error(Diagnostic),
+    /// It used up the work that a case is allowed.
+    Runaway,
+    /// The clock stopped it, so nothing is known of how it would have ended.
+    OutOfTime,
+    /// regsim could not find out.
+    Unmeasured,
+    /// The program needs a primitive that the evaluator does not have.
+    LacksPrimitive(Symbol),
+    /// The mark counts only once another is won.
+    Withheld,
+}
+
+/// Orders evidence about one answer, so that the best can be kept.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Merit {
+    is_right: bool,
+    wins_first_mark: bool,
+    marks_won: usize,
+    cases_right: usize,
 }
 
 mod as_object {
@@ -43,21 +92,76 @@ mod as_object {
     }
 }
 
+impl Finding {
+    pub fn doubt(because: Because, message: impl Into<String>, help: impl Into<String>) -> Finding {
+        Finding::Doubtful(
+            because,
+            Diagnostic::error(Code::RunTime, message).help(help),
+        )
+    }
+}
+
+impl From<Evidence> for Finding {
+    fn from(evidence: Evidence) -> Finding {
+        Finding::Tested(Box::new(evidence))
+    }
+}
+
 impl Failure {
     pub fn saying(message: impl Into<String>) -> Failure {
+        Failure::caused_by(Cause::Behaviour, message)
+    }
+
+    pub fn caused_by(cause: Cause, message: impl Into<String>) -> Failure {
         Failure {
+            inputs: Vec::new(),
+            expected: None,
+            got: None,
             message: message.into(),
-            ..Failure::default()
+            cause,
         }
     }
 
     pub fn of_value(expected: &str, got: String) -> Failure {
         let message = format!("expected {expected}, but got {got}");
         Failure {
-            inputs: Vec::new(),
-            expected: Some(expected.to_owned()),
             got: Some(got),
-            message,
+            ..Failure::saying(message).expecting(expected)
+        }
+    }
+
+    /// The whole of the value is compared, though a long one is shown in part.
+    pub fn unless_equal(store: &Store, expected: &str, value: Value) -> Option<Failure> {
+        let is_equal = store
+            .written(value)
+            .is_ok_and(|written| written == expected);
+        (!is_equal).then(|| Failure::of_value(expected, store.abridged_code(value)))
+    }
+
+    /// It never says how far a runaway got, which varies.
+    pub fn of_fault(session: &Session, fault: Fault) -> Outcome<Failure> {
+        const ENDLESS: &str = "it did not stop within the limits";
+        Ok(match Stopped::of(fault)? {
+            Stopped::OutOfWork(_) => Failure::caused_by(Cause::Runaway, ENDLESS),
+            Stopped::OutOfTime(_) => Failure::caused_by(Cause::OutOfTime, ENDLESS),
+            Stopped::Exited(_) => Failure::saying("it called `exit`"),
+            Stopped::WantsInput => Failure::saying("it waited for input"),
+            Stopped::Failed(fault) => {
+                let sources = &session.store().sources;
+                let place = fault.span().map_or(String::new(), |span| {
+                    format!(" at {}", sources.file_and_line(span))
+                });
+                let message = format!("it stopped with an error{place}: {}", fault.message());
+                let problem = fault.into_problems().into_iter().next();
+                Failure::caused_by(problem.map_or(Cause::Behaviour, Cause::Error), message)
+            }
+        })
+    }
+
+    pub fn expecting(self, expected: &str) -> Failure {
+        Failure {
+            expected: Some(expected.to_owned()),
+            ..self
         }
     }
 
@@ -65,9 +169,13 @@ impl Failure {
         Failure { inputs, ..self }
     }
 
+    pub fn is_endless(&self) -> bool {
+        matches!(self.cause, Cause::Runaway | Cause::OutOfTime)
+    }
+
     /// On one line, with the case.
     pub fn summary(&self) -> String {
-        let inputs = crate::source::joined(
+        let inputs = joined(
             self.inputs
                 .iter()
                 .map(|(name, value)| format!("{name} = {value}")),
@@ -81,24 +189,33 @@ impl Failure {
     }
 }
 
-impl Verdict {
+impl Mark {
+    pub fn is_won(&self) -> bool {
+        self.failure.is_none()
+    }
+}
+
+impl Evidence {
     pub fn first_failure(&self) -> Option<&Failure> {
-        self.marks.iter().find_map(|mark| mark.failure.as_ref())
+        let mut failures = self.marks.iter().filter_map(|mark| mark.failure.as_ref());
+        failures.find(|failure| failure.cause != Cause::Withheld)
     }
 
-    /// Orders verdicts on one file, so that the best can be kept. A right result comes first.
-    pub fn merit(&self) -> (bool, bool, usize) {
-        let passed = self
-            .marks
-            .iter()
-            .filter(|mark| mark.failure.is_none())
-            .count();
-        (
-            self.first_failure().is_none(),
-            self.marks
-                .first()
-                .is_some_and(|mark| mark.failure.is_none()),
-            passed,
-        )
+    pub fn is_right(&self) -> bool {
+        self.marks.iter().all(Mark::is_won)
+    }
+
+    /// The first mark of a machine is for its result, and that of an evaluator or compiler for its values.
+    pub fn wins_first_mark(&self) -> bool {
+        self.marks.first().is_some_and(Mark::is_won)
+    }
+
+    pub fn merit(&self) -> Merit {
+        Merit {
+            is_right: self.is_right(),
+            wins_first_mark: self.wins_first_mark(),
+            marks_won: self.marks.iter().filter(|mark| mark.is_won()).count(),
+            cases_right: self.cases_right,
+        }
     }
 }

@@ -1,14 +1,17 @@
 //! Marking an evaluator or a compiler, by comparing the values that it gives programs with the host's.
 
-use super::programs::{self, DERIVED_FORMS, PRIMITIVES, Sample};
+use super::compiled::{Compiler, Runtime};
+use super::evidence::{Cause, Evidence, Failure, Mark};
+use super::programs::{self, DERIVED_FORMS, INNER_DEFINE, PRIMITIVES, Sample};
 use super::spec::{Language, Program};
 use super::subject::{MARKER, Subject};
-use super::{Failure, Mark, Overrides, Verdict, claims, describe, in_a_case};
-use crate::controller::Action;
+use super::{claims, in_a_case};
+use crate::answer::starter_for_compiled_code;
+use crate::controller::{Action, operation_names};
 use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
-use crate::session::{Scope, Session};
-use crate::source::{counted, joined};
+use crate::session::{Driver, Evaluator, Scope, Session};
+use crate::source::{Code, counted, joined};
 use crate::store::{Outcome, Stopped};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value};
@@ -25,50 +28,61 @@ pub fn by_host(session: &mut Session, forms: &[String]) -> Outcome<String> {
         let form = Form::unplaced(session.store_mut().datum(form));
         value = session.evaluate(form, module)?;
     }
-    Ok(session.store().abridged_code(value))
+    session.store().written(value)
 }
 
 struct Examiner<'a> {
+    /// That of a compiler.
+    runtime: Option<&'a Runtime>,
+    cases_right: usize,
     session: &'a mut Session,
     subject: Subject,
     fresh: Snapshot,
 }
 
-pub fn mark(session: &mut Session, language: &Language, overrides: &Overrides) -> Outcome<Verdict> {
-    let subject = if language.is_compiler {
-        Subject::compiler(session)
-    } else {
-        Subject::evaluator(session, overrides)
-    }?;
+pub fn mark(
+    session: &mut Session,
+    language: &Language,
+    subject: Subject,
+    runtime: Option<&Runtime>,
+) -> Outcome<Evidence> {
     let fresh = Snapshot::take(session);
     let mut examiner = Examiner {
         session,
         subject,
         fresh,
+        runtime,
+        cases_right: 0,
     };
-    let mut verdict = Verdict {
-        candidate: subject.candidate(),
-        ..Verdict::default()
-    };
+    let mut evidence = Evidence::default();
 
     // If a bare constant goes wrong, there is no point in asking what else it has.
     let mut failure = examiner.compare(&[MARKER.to_owned()], MARKER)?;
     if failure.is_none() {
         let lacking = examiner.lacking()?;
-        let samples = programs::all(&lacking);
-        verdict.cases = samples.len();
-        verdict.tried = format!(
+        let mut unused = [&lacking[..], language.guide.leaves_out].concat();
+        let with_begin = "(begin 1 MARKER)";
+        if language.guide.may_lack_begin
+            && !examiner.gives_marker(with_begin)?
+            && !examiner.tests_for(with_begin)?
+        {
+            unused.push("begin");
+        }
+        let samples = programs::all(&unused);
+        evidence.cases = samples.len();
+        evidence.tried = format!(
             "{}, with calls as operators, operands, predicates and steps",
             counted(samples.len(), "program")
         );
         failure = examiner.first_failure(&samples)?;
-        if failure.is_none() && language.is_compiler {
+        evidence.cases_right = examiner.cases_right;
+        if let (None, Subject::Compiler(compiler), Some(runtime)) = (&failure, subject, runtime) {
             failure = in_a_case(examiner.session, &examiner.fresh, |session| {
-                claims::first_false(session, &lacking)
+                claims::first_false(session, compiler, runtime, &unused)
             })?;
         }
         if failure.is_none() {
-            verdict.facts = examiner.facts(&lacking)?;
+            evidence.facts = examiner.facts(&lacking)?;
         }
     }
     if failure.is_some()
@@ -77,25 +91,29 @@ pub fn mark(session: &mut Session, language: &Language, overrides: &Overrides) -
             .map(|candidate| examiner.session.build(candidate))
     {
         examiner.session.core_mut().restore(&examiner.fresh);
-        verdict.clues = examiner.session.inspector().warnings_in_brief(id);
-        verdict.debugger_settings = Some(Vec::new());
+        evidence.clues = examiner.session.inspector().warnings_in_brief(id);
+        evidence.warnings = examiner.session.inspector().warnings(id);
+        evidence.debugger_settings = Some(Vec::new());
     }
-    verdict.marks.push(Mark {
+    evidence.marks.push(Mark {
         name: Language::MARK.to_owned(),
         points: language.points,
         failure,
     });
     for program in &language.programs {
-        let failure = examiner.try_program(program)?;
-        verdict.marks.push(Mark {
+        let failure = examiner
+            .try_program(program)?
+            .map(|failure| examiner.excused(program, failure))
+            .transpose()?;
+        evidence.marks.push(Mark {
             name: program.name.clone(),
             points: program.points,
             failure,
         });
-        verdict.cases += 1;
+        evidence.cases += 1;
     }
     examiner.session.core_mut().restore(&examiner.fresh);
-    Ok(verdict)
+    Ok(evidence)
 }
 
 fn naming(forms: &[String]) -> Vec<(String, String)> {
@@ -104,18 +122,53 @@ fn naming(forms: &[String]) -> Vec<(String, String)> {
 
 impl Examiner<'_> {
     fn compare(&mut self, forms: &[String], expected: &str) -> Outcome<Option<Failure>> {
-        let failure = match self
+        let failure = self
             .subject
-            .answer(self.session, &self.fresh, forms, expected)?
+            .try_forms(self.session, &self.fresh, forms, expected)?;
+        Ok(failure.map(|failure| failure.with_inputs(naming(forms))))
+    }
+
+    /// A program says nothing of an evaluator that lacks one of its primitives.
+    fn excused(&mut self, program: &Program, failure: Failure) -> Outcome<Failure> {
+        if !matches!(&failure.cause, Cause::Error(problem) if problem.undefined.is_none() && matches!(problem.code, Code::Unbound | Code::RunTime))
+            || !self.gives_marker("(if 1 MARKER 0)")?
         {
-            Ok(got) if got == expected => return Ok(None),
-            Ok(got) => Failure::of_value(expected, got),
-            Err(reason) => Failure {
-                expected: Some(expected.to_owned()),
-                ..Failure::saying(reason)
-            },
+            return Ok(failure);
+        }
+        for name in PRIMITIVES.into_iter().chain(["/"]) {
+            let is_used = program
+                .forms
+                .iter()
+                .any(|form| programs::words(form).any(|word| word == name));
+            if is_used
+                && self.runtime.is_none()
+                && !self.gives_marker(&format!("(if {name} MARKER 0)"))?
+            {
+                return Ok(Failure {
+                    cause: Cause::LacksPrimitive(Symbol::new(name)),
+                    ..failure
+                });
+            }
+        }
+        Ok(failure)
+    }
+
+    /// Whether the compiler addresses variables by position, and yet leaves definitions in bodies, as it does
+    /// between exercises 5.42 and 5.43.
+    fn awaits_scanning_out(&mut self) -> Outcome<bool> {
+        let Subject::Compiler(compiler) = self.subject else {
+            return Ok(false);
         };
-        Ok(Some(failure.with_inputs(naming(forms))))
+        let operations = Stopped::sift(in_a_case(self.session, &self.fresh, |session| {
+            let statements = compiler.statements(session, "(lambda (x) (define y x) 0)")?;
+            Ok(operation_names(&session.store().heap, statements))
+        }))?;
+        let uses = |name: &str| {
+            operations
+                .as_ref()
+                .is_ok_and(|names| names.contains(&Symbol::new(name)))
+        };
+        Ok(uses("define-variable!") && !uses("lookup-variable-value"))
     }
 
     fn try_sample(&mut self, sample: &Sample) -> Outcome<Option<Failure>> {
@@ -147,6 +200,9 @@ impl Examiner<'_> {
             if !self.gives_marker(usage)? && !self.tests_for(usage)? {
                 lacking.push(name);
             }
+        }
+        if self.awaits_scanning_out()? {
+            lacking.push(INNER_DEFINE);
         }
         Ok(lacking)
     }
@@ -194,6 +250,7 @@ impl Examiner<'_> {
             if let Some(failure) = self.try_sample(sample)? {
                 return self.shrink(sample, failure).map(Some);
             }
+            self.cases_right += 1;
         }
         Ok(None)
     }
@@ -204,7 +261,7 @@ impl Examiner<'_> {
         for _ in 0..MOST_SHRINKS {
             let Some(simpler) = untried.next() else { break };
             if let Some(smaller) = self.try_sample(&simpler)? {
-                runaways += usize::from(smaller.message == super::RUNAWAY);
+                runaways += usize::from(smaller.is_endless());
                 (failure, untried) = (smaller, simpler.simpler().into_iter());
             }
             if runaways == MOST_RUNAWAYS {
@@ -224,6 +281,11 @@ impl Examiner<'_> {
                     "it lacks these {kind}, so no program used them: {absent}"
                 ));
             }
+        }
+        if lacking.contains(&INNER_DEFINE) {
+            facts.push(
+                "definitions inside bodies need exercise 5.43, so no program had any".to_owned(),
+            );
         }
         if self.gives_marker("((lambda (x) MARKER) (no-such-procedure))")? {
             facts.push("it is lazy: an operand that is not used is not evaluated".to_owned());
@@ -268,17 +330,24 @@ impl Examiner<'_> {
     fn try_program(&mut self, program: &Program) -> Outcome<Option<Failure>> {
         let expected = program.gives.as_deref().unwrap_or_default();
         let subject = self.subject;
-        if !program.then_interpreted.is_empty() {
-            let failure = match in_a_case(self.session, &self.fresh, |session| {
-                compile_then_interpret(session, program)
-            }) {
-                Ok(got) if got == expected => return Ok(None),
-                Ok(got) => Failure::of_value(expected, got),
-                Err(fault) => Failure::saying(describe(self.session, fault)?),
-            };
-            return Ok(Some(failure.with_inputs(naming(
-                &[&program.forms[..], &program.then_interpreted].concat(),
-            ))));
+        if let (Subject::Compiler(compiler), Some(runtime), [_, ..]) =
+            (subject, self.runtime, &program.then_interpreted[..])
+        {
+            let failure = self.then_interpreted(program, |session| {
+                go_on_starter(session, compiler, runtime, program)
+            })?;
+            // The reader's own evaluator may have another way in for compiled code.
+            if failure.is_some()
+                && self
+                    .session
+                    .definition(ModuleId::USER, "compile-and-go")
+                    .is_some_and(|go| go.origin.is_readers())
+            {
+                return Ok(self
+                    .then_interpreted(program, |session| go_on_own(session, program))?
+                    .and(failure));
+            }
+            return Ok(failure);
         }
         let failure = self.compare(&program.forms, expected)?;
         let (None, Some(holds)) = (&failure, program.holds) else {
@@ -294,31 +363,78 @@ impl Examiner<'_> {
                     let [pushes, depth] = [inside.figures.total_pushes, inside.figures.maximum_depth];
                     let arguments = [Value::count(pushes as usize), Value::count(depth as usize), inside.statements, values];
                     let is_met = session.call(holds, &arguments)?.is_true();
-                    Ok((!is_met).then(|| format!("the value is right, but this does not hold; it made {pushes} pushes to a depth of {depth}")))
+                    let message = format!("the value is right, but not the way it was found; that took {pushes} pushes to a depth of {depth}");
+                    Ok((!is_met).then(|| Failure::saying(message)))
                 })
             })
         });
-        let reason = outcome.or_else(|fault| describe(self.session, fault).map(Some))?;
-        Ok(reason.map(|reason| Failure::saying(reason).with_inputs(naming(&program.forms))))
+        let failure = outcome.or_else(|fault| Failure::of_fault(self.session, fault).map(Some))?;
+        Ok(failure.map(|failure| failure.with_inputs(naming(&program.forms))))
+    }
+
+    /// `go` runs the compiled forms, which leads to a prompt where the others are typed.
+    fn then_interpreted(
+        &mut self,
+        program: &Program,
+        go: impl FnOnce(&mut Session) -> Outcome<Evaluator>,
+    ) -> Outcome<Option<Failure>> {
+        let expected = program.gives.as_deref().unwrap_or_default();
+        let typed = program.then_interpreted.join("\n");
+        let outcome = in_a_case(self.session, &self.fresh, |session| {
+            session.complete(Scope::experiment().reading(&typed), |session| {
+                let value = go(session)?
+                    .driver
+                    .read(session, Symbol::new(crate::book::VALUE))?;
+                Ok(Failure::unless_equal(session.store(), expected, value))
+            })
+        });
+        let failure = outcome.or_else(|fault| Failure::of_fault(self.session, fault).map(Some))?;
+        Ok(failure.map(|failure| {
+            failure.with_inputs(naming(
+                &[&program.forms[..], &program.then_interpreted].concat(),
+            ))
+        }))
     }
 }
 
-/// Uses the file's `compile-and-go`, and then types at the prompt that it leads to.
-fn compile_then_interpret(session: &mut Session, program: &Program) -> Outcome<String> {
-    let store = session.store_mut();
-    let compiled = store.datum(&format!("(begin {})", program.forms.join(" ")));
-    let typed = program.then_interpreted.join("\n");
-    let ending = session.within(Scope::new().reading(&typed), |session| {
+fn until_input_ends(outcome: Outcome) -> Outcome<()> {
+    match Stopped::sift(outcome)? {
+        Ok(_) | Err(Stopped::WantsInput) => Ok(()),
+        Err(stopped) => Err(stopped.into()),
+    }
+}
+
+fn as_one_form(program: &Program) -> String {
+    match &program.forms[..] {
+        [only] => only.clone(),
+        forms => format!("(begin {})", forms.join(" ")),
+    }
+}
+
+fn go_on_starter(
+    session: &mut Session,
+    compiler: Compiler,
+    runtime: &Runtime,
+    program: &Program,
+) -> Outcome<Evaluator> {
+    let mut operations = runtime.operations.clone();
+    operations.retain(|(name, _)| !matches!(name.name(), "read" | "user-print"));
+    let candidate = starter_for_compiled_code(session, operations, runtime.module);
+    let evaluator = Evaluator {
+        driver: Driver::of(session, candidate)?,
+        module: runtime.module,
+    };
+    let code = Form::unplaced(compiler.statements(session, &as_one_form(program))?);
+    until_input_ends(session.in_module(runtime.module, |session| evaluator.go(session, code)))?;
+    Ok(evaluator)
+}
+
+fn go_on_own(session: &mut Session, program: &Program) -> Outcome<Evaluator> {
+    let form = session.store_mut().datum(&as_one_form(program));
+    until_input_ends(
         session
             .toolkit(ModuleId::USER)
-            .call("compile-and-go", &[compiled])
-    })?;
-    match ending.result {
-        Err(stopped) if !matches!(stopped, Stopped::WantsInput) => Err(stopped.into()),
-        _ => {
-            let evaluator = crate::session::Evaluator::of_program(session, ModuleId::USER)?;
-            let value = evaluator.driver.read(session, Symbol::new("val"))?;
-            Ok(session.store().abridged_code(value))
-        }
-    }
+            .call("compile-and-go", &[form]),
+    )?;
+    Evaluator::of_program(session, ModuleId::USER)
 }

@@ -2,43 +2,81 @@
 
 mod bench;
 mod bundled;
+mod checks;
 mod claims;
 mod clues;
+mod comparison;
+mod compiled;
+mod compilers;
 mod domain;
+mod evaluators;
+mod evidence;
+mod formulas;
 mod function;
+mod guide;
+mod judge;
 mod language;
+mod machines;
+mod operations;
 mod parse;
+mod policy;
 mod programs;
+mod requirements;
 mod spec;
 mod subject;
 mod verdict;
+mod watch;
 mod wiring;
 
 pub use bundled::{Exercise, exercises, spec_names, specs_named};
-pub use domain::Domain;
+pub use comparison::Comparison;
+pub use evidence::{Cause, Failure, Mark};
+pub use guide::is_assumed_somewhere;
+pub use judge::{Handed, compare, judge};
 pub use spec::Spec;
-pub use verdict::{Failure, Mark, Verdict};
+pub use verdict::{Because, Judgement, Ruling, Suspect, Verdict};
 
 use std::time::Duration;
 
+use crate::answer::Answer;
 use crate::machine::Snapshot;
-use crate::scheme::ModuleId;
 use crate::session::{CandidateId, Scope, Session};
-use crate::store::{Allowance, Fault, Outcome, Stopped};
-use crate::value::Value;
-use spec::{Check, Kind};
+use crate::store::{Allowance, Outcome};
+use evidence::Finding;
+use spec::Kind;
 
 /// What the user has said of the machine, in place of what would be worked out.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Overrides<'a> {
-    pub candidate: Option<CandidateId>,
+    /// By name or number.
+    pub machine: Option<&'a str>,
+    /// The machine that is current at the prompt.
+    pub current: Option<CandidateId>,
     pub inputs: &'a [String],
     pub output: Option<&'a str>,
 }
 
-/// Marks the program that is loaded, and leaves it as it was.
-pub fn mark(session: &mut Session, spec: &Spec, overrides: &Overrides) -> Outcome<Verdict> {
-    let allowance = match session.store().budget.limits.max_steps.or(spec.max_steps) {
+impl Overrides<'_> {
+    fn candidate(&self, session: &Session) -> Outcome<Option<CandidateId>> {
+        match self.machine {
+            Some(name) if !session.candidates().is_empty() => session.choose(Some(name)).map(Some),
+            _ => Ok(self.current),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scrutiny {
+    /// The file is said to answer this spec.
+    Alone,
+    /// The file may answer only the other parts.
+    AsOnePart,
+    /// The file is the untouched starter.
+    AsControl,
+}
+
+fn allowance(session: &Session, spec: &Spec) -> Allowance {
+    match session.store().budget.limits.max_steps.or(spec.max_steps) {
         Some(steps) => Allowance::of_steps(steps),
         // Each is a small part of a second, and far beyond what a right answer needs.
         None => Allowance {
@@ -51,24 +89,39 @@ pub fn mark(session: &mut Session, spec: &Spec, overrides: &Overrides) -> Outcom
                 2_000_000
             })
         },
-    };
-    session.complete(Scope::experiment().allowing(allowance), |session| {
-        let mut verdict = match &spec.kind {
-            Kind::Function(function) => function::mark(session, function, overrides)?,
-            Kind::Language(language) => language::mark(session, language, overrides)?,
-            Kind::ChecksOnly => Verdict::default(),
+    }
+}
+
+/// Judges one reading of an answer, and leaves the program as it was.
+fn examine(
+    answer: &mut Answer,
+    spec: &Spec,
+    overrides: &Overrides,
+    scrutiny: Scrutiny,
+) -> Outcome<Judgement> {
+    let scope = Scope::experiment()
+        .gathering_warnings()
+        .allowing(allowance(answer.session, spec));
+    answer.within(scope, |answer| {
+        let mut finding = match &spec.kind {
+            Kind::Function(function) => {
+                machines::examine(answer, function, spec.guide(), overrides, scrutiny)?
+            }
+            Kind::Language(language) if language.is_compiler => {
+                compilers::examine(answer, language, scrutiny)?
+            }
+            Kind::Language(language) => evaluators::examine(answer, language, overrides, scrutiny)?,
+            Kind::ChecksOnly => checks::examine(answer, spec, scrutiny)?,
         };
-        let fresh = Snapshot::take(session);
-        for check in &spec.checks {
-            let failure = in_a_case(session, &fresh, |session| run_check(session, spec, check))?;
-            verdict.marks.push(Mark {
-                name: check.name.clone(),
-                points: check.points,
-                failure,
-            });
-            verdict.cases += 1;
+        if let Finding::Tested(evidence) = &mut finding {
+            if spec.is_bundled && spec.is_of_a_function() {
+                policy::withhold_requirements(evidence);
+            }
+            if !matches!(spec.kind, Kind::ChecksOnly) {
+                checks::run_all(answer.session, spec, evidence)?;
+            }
         }
-        Ok(verdict)
+        Ok(policy::conclude(answer, spec, finding))
     })
 }
 
@@ -78,54 +131,6 @@ fn in_a_case<T>(
     fresh: &Snapshot,
     case: impl FnOnce(&mut Session) -> Outcome<T>,
 ) -> Outcome<T> {
-    session.complete(
-        Scope::new()
-            .starting_from(fresh)
-            .allowing(session.store().budget.allowance()),
-        case,
-    )
-}
-
-const RUNAWAY: &str = "it did not stop within the limits";
-
-/// What to tell the reader of a run that went wrong. It never says how far a runaway got, which varies.
-fn describe(session: &Session, fault: Fault) -> Outcome<String> {
-    let sources = &session.store().sources;
-    Ok(match Stopped::of(fault)? {
-        Stopped::OutOfWork(_) | Stopped::OutOfTime(_) => RUNAWAY.to_owned(),
-        Stopped::Exited(_) => "it called `exit`".to_owned(),
-        Stopped::WantsInput => "it waited for input".to_owned(),
-        Stopped::Failed(fault) => match fault.span() {
-            Some(span) => {
-                format!(
-                    "it stopped with an error at {}: {}",
-                    sources.file_and_line(span),
-                    fault.message()
-                )
-            }
-            None => format!("it stopped with an error: {}", fault.message()),
-        },
-    })
-}
-
-fn run_check(session: &mut Session, spec: &Spec, check: &Check) -> Outcome<Option<Failure>> {
-    let outcome = spec.bind_uses(session).and_then(|()| {
-        let has_own = session
-            .toolkit(ModuleId::USER)
-            .sign_of_own_simulator()
-            .is_some();
-        session.call(check.procedure, &[has_own.into()])
-    });
-    let got = match outcome {
-        Ok(Value::FALSE) if check.gives.is_none() => {
-            return Ok(Some(Failure::saying("this does not hold")));
-        }
-        Ok(value) => session.store().abridged_code(value),
-        Err(fault) => return Ok(Some(Failure::saying(describe(session, fault)?))),
-    };
-    Ok(check
-        .gives
-        .as_ref()
-        .filter(|&expected| *expected != got)
-        .map(|expected| Failure::of_value(expected, got)))
+    let allowance = session.store().budget.allowance();
+    session.complete(Scope::new().starting_from(fresh).allowing(allowance), case)
 }

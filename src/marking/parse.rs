@@ -2,17 +2,19 @@
 
 use super::domain::{Domain, combinations};
 use super::spec::{Case, Check, Function, Kind, Language, Program, Requirement, Spec};
+use crate::document::symbols_in;
 use crate::scheme::ModuleId;
 use crate::session::{Scope, Session};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, joined};
-use crate::store::{Allowance, Fault, Input, Outcome};
+use crate::store::{Allowance, Fault, Input, InputOrigin, Outcome};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
 const MOST_CASES: usize = 100_000;
 
-const CLAUSES: [&str; 11] = [
+const CLAUSES: [&str; 12] = [
+    "operations",
     "define",
     "inputs",
     "where",
@@ -36,6 +38,9 @@ const RUN_VARIABLES: [&str; 7] = [
     "pairs-made",
     "inputs-unchanged",
 ];
+
+/// A `require` can speak of these too, unless the spec has its own use for the name.
+const WATCHED_VARIABLES: [&str; 2] = ["crossed-restores", "largest-addend"];
 
 /// What a program's `holds` can speak of.
 const PROGRAM_VARIABLES: [&str; 4] = [
@@ -110,6 +115,7 @@ impl Parser<'_> {
             "max-steps",
             "evaluator",
             "compiler",
+            "operations",
         ] {
             if let Some(again) = all(keyword).nth(1) {
                 return Err(mistake(
@@ -130,6 +136,9 @@ impl Parser<'_> {
                 .globals
                 .declare(self.module, name);
         }
+        if uses.contains(&sym::MAKE_MACHINE) {
+            self.define_helpers()?;
+        }
         for definition in all("define") {
             self.session.evaluate(definition.whole, self.module)?;
         }
@@ -148,17 +157,19 @@ impl Parser<'_> {
                         all("where").next(),
                         result,
                         &all("require").collect::<Vec<_>>(),
+                        all("operations").next(),
                     )?),
                     &["program"],
                 )
             }
             (None, [language]) => (
                 Kind::Language(self.language(language, &all("program").collect::<Vec<_>>())?),
-                &["inputs", "where", "require"],
+                &["inputs", "where", "require", "operations"],
             ),
-            (None, []) if all("check").next().is_some() => {
-                (Kind::ChecksOnly, &["inputs", "where", "require", "program"])
-            }
+            (None, []) if all("check").next().is_some() => (
+                Kind::ChecksOnly,
+                &["inputs", "where", "require", "operations", "program"],
+            ),
             _ => {
                 return Err(mistake(
                     whole.whole,
@@ -190,12 +201,25 @@ impl Parser<'_> {
         Ok(Spec {
             name: input.name.clone(),
             title,
+            is_bundled: input.origin == InputOrigin::Bundled,
             kind,
             checks,
             max_steps,
             module: self.module,
             uses,
         })
+    }
+
+    fn define_helpers(&mut self) -> Outcome<()> {
+        let store = self.session.store_mut();
+        let helpers = store.datum(concat!(
+            "(begin ",
+            include_str!("../../machines/specs/helpers.scm"),
+            ")"
+        ));
+        self.session
+            .evaluate(Form::unplaced(helpers), self.module)
+            .map(drop)
     }
 
     fn clause(&self, form: Form) -> Outcome<Clause> {
@@ -286,8 +310,10 @@ impl Parser<'_> {
         Ok(self.amount(options, "points")?.unwrap_or(1.0))
     }
 
-    fn gives(&self, options: &[Clause]) -> Option<String> {
-        operand_of(options, "gives").map(|form| self.session.store().abridged_code(form.value))
+    fn gives(&self, options: &[Clause]) -> Outcome<Option<String>> {
+        operand_of(options, "gives")
+            .map(|form| self.session.store().written(form.value))
+            .transpose()
     }
 
     fn procedure(&mut self, parameters: &[Symbol], body: Form) -> Outcome {
@@ -422,6 +448,7 @@ impl Parser<'_> {
         filter: Option<&Clause>,
         result: &Clause,
         required: &[&Clause],
+        operations: Option<&Clause>,
     ) -> Outcome<Function> {
         let mut names = Vec::new();
         let mut domains = Vec::new();
@@ -453,7 +480,16 @@ impl Parser<'_> {
         };
         let options = self.options(rest, &["points", "within"])?;
         let cases = self.cases(&names, &domains, filter, expression)?;
-        let variables = [&names[..], &RUN_VARIABLES.map(Symbol::new)].concat();
+        let watched = WATCHED_VARIABLES.map(|name| {
+            let is_taken = names.contains(&Symbol::new(name))
+                || self.session.definition(self.module, name).is_some();
+            Symbol::new(&if is_taken {
+                format!("%{name}")
+            } else {
+                name.to_owned()
+            })
+        });
+        let variables = [&names[..], &RUN_VARIABLES.map(Symbol::new), &watched].concat();
         let mut requirements = Vec::new();
         for clause in required {
             let [name, test, ref rest @ ..] = clause.operands[..] else {
@@ -465,11 +501,24 @@ impl Parser<'_> {
             let procedure = self.procedure(&variables, test)?;
             // A trial on what a right answer might give finds a misspelt name now, and not in someone's marks.
             for case in [&cases[0], &cases[cases.len() - 1]] {
-                let figures =
-                    [&case.expected, &case.expected, "1", "1", "1", "1", "#t"].map(str::to_owned);
+                let figures = [
+                    &case.expected,
+                    &case.expected,
+                    "1",
+                    "1",
+                    "1",
+                    "1",
+                    "#t",
+                    "1",
+                    "1",
+                ]
+                .map(str::to_owned);
                 self.apply(procedure, &[&case.inputs[..], &figures].concat(), test)?;
             }
             requirements.push(Requirement {
+                needs_watching: symbols_in(&self.session.store().heap, test.value)
+                    .iter()
+                    .any(|name| watched.contains(name)),
                 name: self.text(name)?,
                 procedure,
                 points: self.points(&self.options(rest, &["points"])?)?,
@@ -484,7 +533,29 @@ impl Parser<'_> {
             tolerance,
             points,
             requirements,
+            operations: operations
+                .map(|clause| {
+                    clause
+                        .operands
+                        .iter()
+                        .map(|&form| self.operation(form))
+                        .collect()
+                })
+                .transpose()?,
         })
+    }
+
+    fn operation(&self, form: Form) -> Outcome<Symbol> {
+        let name = self.name(form)?;
+        let globals = &self.session.core().host.globals;
+        if globals.is_known(self.module, name) {
+            return Ok(name);
+        }
+        let help = did_you_mean(name.name(), globals.names(self.module).map(Symbol::name));
+        Err(
+            mistake(form, format!("`{name}` is not a procedure of Scheme's"))
+                .amend(|problem| problem.maybe_help(help)),
+        )
     }
 
     fn language(&mut self, language: &Clause, clauses: &[&Clause]) -> Outcome<Language> {
@@ -527,7 +598,7 @@ impl Parser<'_> {
                 name: self.text(name)?,
                 forms: self.written(&forms)?,
                 then_interpreted: self.written(later.map_or(&[], |option| &option.operands))?,
-                gives: self.gives(&options),
+                gives: self.gives(&options)?,
                 holds,
                 points: self.points(&options)?,
             };
@@ -542,6 +613,7 @@ impl Parser<'_> {
         }
         Ok(Language {
             is_compiler,
+            guide: super::guide::Guide::NONE,
             points: self.points(&self.options(&language.operands, &["points"])?)?,
             programs,
         })
@@ -559,7 +631,7 @@ impl Parser<'_> {
         Ok(Check {
             name: self.text(name)?,
             procedure,
-            gives: self.gives(&options),
+            gives: self.gives(&options)?,
             points: self.points(&options)?,
         })
     }

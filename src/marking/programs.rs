@@ -21,6 +21,9 @@ pub const DERIVED_FORMS: [(&str, &str); 5] = [
     ("or", "(or MARKER 1)"),
 ];
 
+/// Stands among the names that are lacking for a definition inside a body.
+pub const INNER_DEFINE: &str = "inner-define";
+
 const LEAVES: [&str; 4] = ["a", "b", "7", "'s"];
 
 /// An underscore is a hole. The first is the call that the others are filled with.
@@ -55,6 +58,8 @@ const SHAPES: &[&str] = &[
     "(cond (_ _) (else 0))",
     "(cond ((id '#f) 0) (_ _ _) (else 0))",
     "(cond ((id '#f) 0) (else _ _))",
+    "(cond (else _))",
+    "(begin (cond ((id '#f) 0)) _)",
     "(let ((p _) (q _)) p q)",
     "(let ((a _) (b _)) _)",
     "(let* ((p _) (q (cons p _))) q)",
@@ -162,7 +167,7 @@ impl Tree {
     }
 }
 
-fn words(text: &str) -> impl Iterator<Item = &str> {
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(['(', ')', ' ', '\n'])
 }
 
@@ -220,6 +225,7 @@ fn usable(texts: &[&'static str], lacking: &[&str]) -> Vec<&'static str> {
         .iter()
         .copied()
         .filter(|text| !words(text).any(|word| lacking.contains(&word)))
+        .filter(|text| !(lacking.contains(&INNER_DEFINE) && text.contains(" (define ")))
         .collect()
 }
 

@@ -1,16 +1,18 @@
 //! A spec: what a right answer does, and what each part of that is worth.
 
-use super::domain::Domain;
+use super::evidence::{Failure, Mark};
+use super::guide::Guide;
 use super::parse::Parser;
 use crate::scheme::ModuleId;
-use crate::session::{Scope, Session};
-use crate::store::{Fault, Input, Outcome};
-use crate::value::{Symbol, Value, number_text};
+use crate::session::{Scope, Session, Starter};
+use crate::store::{Input, Outcome};
+use crate::value::{Symbol, Value, sym};
 
 /// Its procedures capture nothing, so they need no roots.
 pub struct Spec {
     pub name: String,
     pub title: String,
+    pub(super) is_bundled: bool,
     pub(super) kind: Kind,
     pub(super) checks: Vec<Check>,
     pub(super) max_steps: Option<u64>,
@@ -33,6 +35,8 @@ pub struct Function {
     pub tolerance: Option<f64>,
     pub points: f64,
     pub requirements: Vec<Requirement>,
+    /// The only ones that an answer may use, if the spec says.
+    pub operations: Option<Vec<Symbol>>,
 }
 
 pub struct Case {
@@ -41,6 +45,8 @@ pub struct Case {
 }
 
 pub struct Requirement {
+    /// Whether it asks about something that only a watched run shows.
+    pub needs_watching: bool,
     pub name: String,
     pub procedure: Value,
     pub points: f64,
@@ -55,6 +61,7 @@ pub struct Check {
 
 pub struct Language {
     pub is_compiler: bool,
+    pub guide: Guide,
     pub points: f64,
     pub programs: Vec<Program>,
 }
@@ -75,65 +82,62 @@ impl Spec {
         let file = session.store_mut().sources.add(&input.name, &input.text());
         let forms = session.store_mut().read_forms(file, 0)?;
         let module = session.core_mut().host.globals.add_module();
-        session.complete(Scope::muted(), |session| {
+        let mut spec = session.complete(Scope::muted(), |session| {
             session.holding(forms.iter().map(|form| form.value), |session| {
                 Parser { session, module }.file(input, &forms)
             })
-        })
+        })?;
+        let guide = spec.guide();
+        if let Kind::Language(language) = &mut spec.kind {
+            language.guide = guide;
+        }
+        Ok(spec)
     }
 
-    /// The spec that `--against` and `--vary` make, in which the program's own definitions are visible.
-    pub fn against(
-        session: &mut Session,
-        expression: &str,
-        inputs: Vec<(Symbol, Domain)>,
-    ) -> Outcome<Spec> {
-        let file = session.store_mut().sources.add("<--against>", expression);
-        let [form] = session.store_mut().read_forms(file, 0)?[..] else {
-            return Err(Fault::usage("--against takes one expression"));
-        };
-        let (inputs, domains): (Vec<Symbol>, Vec<Domain>) = inputs.into_iter().unzip();
-        let cases = session.holding([form.value], |session| {
-            session.complete(Scope::experiment(), |session| {
-                Parser {
-                    session,
-                    module: ModuleId::USER,
-                }
-                .cases(&inputs, &domains, None, form)
-            })
-        })?;
-        let function = Function {
-            inputs,
-            names_registers: true,
-            cases,
-            tolerance: None,
-            points: 1.0,
-            requirements: Vec::new(),
-        };
-        Ok(Spec {
-            name: expression.to_owned(),
-            title: format!("The same as {expression}"),
-            kind: Kind::Function(function),
+    /// Stands for a spec that could not be made.
+    pub(super) fn only_named(name: &str) -> Spec {
+        Spec {
+            name: name.to_owned(),
+            title: name.to_owned(),
+            is_bundled: false,
+            kind: Kind::ChecksOnly,
             checks: Vec::new(),
             max_steps: None,
             module: ModuleId::USER,
             uses: Vec::new(),
-        })
+        }
     }
 
-    /// With none given, an inexact expected value is taken to be an approximation.
-    pub fn set_tolerance(&mut self, given: Option<f64>) {
-        const FOR_APPROXIMATIONS: f64 = 0.01;
-        if let Kind::Function(function) = &mut self.kind {
-            let is_inexact = |case: &Case| {
-                number_text::parse(&case.expected, 10).is_some_and(|number| !number.is_exact())
-            };
-            function.tolerance = given.or(function
-                .cases
-                .iter()
-                .any(is_inexact)
-                .then_some(FOR_APPROXIMATIONS));
+    pub(super) fn guide(&self) -> Guide {
+        if self.is_bundled {
+            Guide::for_bundled(&self.name)
+        } else {
+            Guide::NONE
         }
+    }
+
+    /// What an answer to it is a change to.
+    pub(super) fn starter(&self) -> Option<Starter> {
+        match &self.kind {
+            Kind::Language(language) if language.is_compiler => Some(Starter::Compiler),
+            Kind::Language(_) => Some(Starter::Evaluator),
+            Kind::ChecksOnly => self
+                .uses
+                .contains(&sym::MAKE_MACHINE)
+                .then_some(Starter::Simulator),
+            Kind::Function(_) => None,
+        }
+    }
+
+    /// Whether it is of an exercise that changes procedures. For a whole simulator or compiler, an earlier
+    /// version that works is no excuse for the last.
+    pub(super) fn may_have_drafts(&self) -> bool {
+        let is_exercise = self.is_bundled && self.name.starts_with("5.");
+        is_exercise && (self.has_only_checks() || self.starter() == Some(Starter::Compiler))
+    }
+
+    pub(super) fn has_only_checks(&self) -> bool {
+        matches!(self.kind, Kind::ChecksOnly)
     }
 
     pub fn is_of_a_function(&self) -> bool {
@@ -187,9 +191,7 @@ impl Spec {
     pub(super) fn bind_uses(&self, session: &mut Session) -> Outcome<()> {
         for &name in &self.uses {
             let value = session.toolkit(ModuleId::USER).borrow(name.name())?;
-            let core = session.core_mut();
-            let slot = core.host.globals.declare(self.module, name);
-            core.host.assign(&mut core.store, slot, value);
+            session.toolkit(self.module).bind(name.name(), value);
         }
         Ok(())
     }
@@ -197,6 +199,30 @@ impl Spec {
 
 impl Function {
     pub const MARK: &str = "gives the right result";
+
+    pub fn takes_lists(&self) -> bool {
+        self.cases
+            .iter()
+            .flat_map(|case| &case.inputs)
+            .any(|input| input.starts_with('('))
+    }
+
+    pub fn all_lost(&self, failure: &Failure) -> Vec<Mark> {
+        let worths = self
+            .requirements
+            .iter()
+            .map(|required| (required.name.as_str(), required.points));
+        let lost = |(name, points): (&str, f64)| Mark {
+            name: name.to_owned(),
+            points,
+            failure: Some(failure.clone()),
+        };
+        [(Function::MARK, self.points)]
+            .into_iter()
+            .chain(worths)
+            .map(lost)
+            .collect()
+    }
 }
 
 impl Language {

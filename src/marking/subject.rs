@@ -2,17 +2,16 @@
 
 use indexmap::IndexSet;
 
-use super::{Overrides, describe, in_a_case};
+use super::compiled::Compiler;
+use super::evidence::Failure;
+use super::in_a_case;
 use crate::analysis;
 use crate::controller::Instruction;
 use crate::machine::{self, Observer, Owner, Snapshot, Statistics};
 use crate::scheme::ModuleId;
-use crate::session::{
-    CandidateId, Driver, Evaluator, OwnCompiler, Scope, Session, Starter, Wanted,
-};
+use crate::session::{CandidateId, Driver, Evaluator, Scope, Session, Wanted};
 use crate::store::{Fault, Outcome, Stopped};
-use crate::syntax::Form;
-use crate::value::{Label, MachineId, Register, Symbol, Value};
+use crate::value::{Register, Symbol, Value};
 
 /// A number that no evaluator would print of its own accord.
 pub const MARKER: &str = "7412369";
@@ -22,28 +21,46 @@ const MODULE: ModuleId = ModuleId::USER;
 /// How a program gets in, and its value out.
 #[derive(Clone, Copy)]
 pub enum Subject {
-    /// It reads at a prompt. The value is taken from a register if one keeps it, and must also be printed.
+    /// It reads at a prompt. The value is taken from a register if one keeps it, and a number must also be printed.
     Prompt {
-        candidate: Driver,
+        driver: Driver,
         value: Option<Symbol>,
+        wrapping: Wrapping,
     },
     /// It evaluates what one register holds, and stops with the value in another.
     Registers {
-        candidate: Driver,
+        driver: Driver,
         expression: Symbol,
         value: Symbol,
+        wrapping: Wrapping,
     },
-    /// Its code is run on this machine of regsim's.
-    Compiler { machine: MachineId },
+    Compiler(Compiler),
 }
 
-/// The value as text, or why there is none.
-pub type Answer = Result<String, String>;
+/// What is put round a program's forms.
+#[derive(Clone, Copy)]
+pub enum Wrapping {
+    None,
+    Begin,
+    /// The last form is made an operand of a primitive, so that a lazy evaluator must find its value.
+    Forced,
+}
 
 /// What a run of a program's last form shows from within.
 pub struct Inside {
     pub figures: Statistics,
     pub statements: Value,
+}
+
+impl Wrapping {
+    fn around(self, forms: &[String]) -> Vec<String> {
+        let wrap = |(position, form): (usize, &String)| match self {
+            Wrapping::Begin => format!("(begin {form})"),
+            Wrapping::Forced if position + 1 == forms.len() => format!("(car (cons {form} 0))"),
+            _ => form.clone(),
+        };
+        forms.iter().enumerate().map(wrap).collect()
+    }
 }
 
 fn is_printed(value: &str, output: &str) -> bool {
@@ -57,142 +74,163 @@ fn is_printed(value: &str, output: &str) -> bool {
 }
 
 impl Subject {
-    pub fn compiler(session: &mut Session) -> Outcome<Subject> {
-        if session
-            .toolkit(MODULE)
-            .changed_part(Starter::Compiler)
-            .is_none()
-        {
-            return Err(Fault::error(
-                "the file defines no `compile`, nor any part of the compiler",
-            )
-            .help("`regsim new compiler` prints one to start from"));
-        }
-        Ok(Subject::Compiler {
-            machine: OwnCompiler { module: MODULE }.machine_for_code(session)?,
-        })
-    }
-
-    /// Finds the way in by trying a quoted constant. If no way works, the usual one will show what is wrong.
-    pub fn evaluator(session: &mut Session, overrides: &Overrides) -> Outcome<Subject> {
-        let mut others: Vec<CandidateId> = session.candidates().ids().collect();
-        let usual = overrides
-            .candidate
-            .or_else(|| Evaluator::among(session, &others, MODULE));
-        others.retain(|&other| overrides.candidate.is_none() && Some(other) != usual);
-        for candidate in usual.into_iter().chain(others.into_iter().rev()) {
-            match Stopped::sift(Subject::way_into(session, candidate))? {
-                Ok(Some(subject)) => return Ok(subject),
-                Err(stopped) if Some(candidate) == usual => return Err(stopped.into()),
-                _ => {}
-            }
-        }
-        let candidate = usual.map_or_else(|| session.choose(None), Ok)?;
-        session.build(candidate)?;
-        Ok(Subject::Prompt {
-            candidate: Driver::of(session, candidate)?,
-            value: None,
-        })
-    }
-
-    fn way_into(session: &mut Session, candidate: CandidateId) -> Outcome<Option<Subject>> {
-        let candidate = Driver::usable(session, candidate)?;
-        let names = candidate.registers(session);
+    /// Finds the way in by trying a quoted constant.
+    pub fn way_into(session: &mut Session, driver: Driver) -> Outcome<Option<Subject>> {
+        let names = driver.registers(session);
         let fresh = Snapshot::take(session);
         let probe = format!("(quote {MARKER})");
-        let holder = |session: &mut Session| {
+        let holder = |session: &mut Session, given_in: Option<Symbol>| {
             let marker = session.store_mut().datum(MARKER);
-            names.iter().copied().find(|&name| {
-                candidate
-                    .read(session, name)
-                    .is_ok_and(|value| value == marker)
-            })
+            let holders: Vec<Symbol> = names
+                .iter()
+                .copied()
+                .filter(|&name| {
+                    Some(name) != given_in
+                        && driver
+                            .read(session, name)
+                            .is_ok_and(|value| value == marker)
+                })
+                .collect();
+            holders
+                .iter()
+                .copied()
+                .find(|name| name.name() == crate::book::VALUE)
+                .or(holders.first().copied())
         };
         let (value, prints) = in_a_case(session, &fresh, |session| -> Outcome<_> {
             let (_, output) = Evaluator {
-                driver: candidate,
+                driver,
                 module: MODULE,
             }
             .converse(session, &probe, Wanted::Answer)?;
-            Ok((holder(session), is_printed(MARKER, &output)))
+            Ok((holder(session, None), is_printed(MARKER, &output)))
         })?;
-        let mut found = (value.is_some() || prints).then_some(Subject::Prompt { candidate, value });
-        if found.is_none()
-            && let Some(id) = candidate.machine()
-        {
-            for register in analysis::inputs(session.controller(id)) {
-                let expression = session.controller(id).register_name(register);
-                let value = in_a_case(session, &fresh, |session| {
-                    let ran =
-                        Stopped::sift(run_in_registers(session, candidate, expression, &probe))?;
-                    Ok(ran.ok().and_then(|()| holder(session)))
-                })?;
-                found = found.or(value.map(|value| Subject::Registers {
-                    candidate,
-                    expression,
-                    value,
-                }));
+        let mut found = (value.is_some() || prints).then_some(Subject::Prompt {
+            driver,
+            value,
+            wrapping: Wrapping::None,
+        });
+        if let Some(id) = driver.machine() {
+            // To an evaluator that starts with the body of a `begin`, a quotation looks like one.
+            for (wrapping, probe) in [
+                (Wrapping::None, MARKER),
+                (Wrapping::Begin, MARKER),
+                (Wrapping::None, &probe),
+            ] {
+                for register in if found.is_none() {
+                    analysis::inputs(session.controller(id))
+                } else {
+                    Vec::new()
+                } {
+                    let expression = session.controller(id).register_name(register);
+                    let probe = wrapping.around(&[probe.to_owned()]).remove(0);
+                    let value = in_a_case(session, &fresh, |session| {
+                        let ran =
+                            Stopped::sift(run_in_registers(session, driver, expression, &probe))?;
+                        Ok(ran.ok().and_then(|()| holder(session, Some(expression))))
+                    })?;
+                    found = found.or(value.map(|value| Subject::Registers {
+                        driver,
+                        expression,
+                        value,
+                        wrapping,
+                    }));
+                }
             }
         }
         session.core_mut().restore(&fresh);
         Ok(found)
     }
 
-    pub fn candidate(self) -> Option<CandidateId> {
+    /// For an evaluator whose prompt, not being the reader's, does not know that values may be delayed.
+    pub fn forcing_if_lazy(self, session: &mut Session) -> Outcome<Subject> {
+        let Subject::Prompt { driver, value, .. } = self else {
+            return Ok(self);
+        };
+        let forcing = Subject::Prompt {
+            driver,
+            value,
+            wrapping: Wrapping::Forced,
+        };
+        let fresh = Snapshot::take(session);
+        let probe = [format!("((lambda (x) x) ((lambda () {MARKER})))")];
+        let helps = self.try_forms(session, &fresh, &probe, MARKER)?.is_some()
+            && forcing
+                .try_forms(session, &fresh, &probe, MARKER)?
+                .is_none();
+        session.core_mut().restore(&fresh);
+        Ok(if helps { forcing } else { self })
+    }
+
+    pub fn wrapping(self) -> Wrapping {
         match self {
-            Subject::Prompt { candidate, .. } | Subject::Registers { candidate, .. } => {
-                Some(candidate.candidate)
-            }
-            Subject::Compiler { .. } => None,
+            Subject::Prompt { wrapping, .. } | Subject::Registers { wrapping, .. } => wrapping,
+            Subject::Compiler(_) => Wrapping::None,
         }
     }
 
-    /// `expected` is needed only by an evaluator whose values are to be found in what it prints.
-    pub fn answer(
+    pub fn candidate(self) -> Option<CandidateId> {
+        match self {
+            Subject::Prompt { driver, .. } | Subject::Registers { driver, .. } => {
+                Some(driver.candidate)
+            }
+            Subject::Compiler(_) => None,
+        }
+    }
+
+    /// How the last form fails to give the expected value, if it does.
+    pub fn try_forms(
         self,
         session: &mut Session,
         fresh: &Snapshot,
         forms: &[String],
         expected: &str,
-    ) -> Outcome<Answer> {
-        let outcome = in_a_case(session, fresh, |session| match self {
-            Subject::Prompt { candidate, value } => {
-                let (trial, output) = Evaluator {
-                    driver: candidate,
-                    module: MODULE,
+    ) -> Outcome<Option<Failure>> {
+        let forms = self.wrapping().around(forms);
+        let outcome = in_a_case(session, fresh, |session| {
+            let value = match self {
+                Subject::Prompt { driver, value, .. } => {
+                    let (trial, output) = Evaluator {
+                        driver,
+                        module: MODULE,
+                    }
+                    .converse(session, &forms.join("\n"), Wanted::Answer)?;
+                    trial.stopped.map_or(Ok(()), Err)?;
+                    let held = value.map(|name| driver.read(session, name)).transpose()?;
+                    let failure = held
+                        .and_then(|held| Failure::unless_equal(session.store(), expected, held));
+                    // Readers print lists and strings in ways of their own.
+                    let must_be_printed = held.is_none_or(|held| held.as_fixnum().is_some());
+                    let is_silent = must_be_printed && !is_printed(expected, &output);
+                    return Ok(failure.or_else(|| {
+                        is_silent.then(|| Failure::saying(format!("it did not print {expected}")))
+                    }));
                 }
-                .converse(session, &forms.join("\n"), Wanted::Answer)?;
-                trial.stopped.map_or(Ok(()), Err)?;
-                let held = value
-                    .map(|name| text_in(session, candidate, name))
-                    .transpose()?;
-                Ok(match held {
-                    Some(held) if held != expected || is_printed(expected, &output) => Ok(held),
-                    None if is_printed(expected, &output) => Ok(expected.to_owned()),
-                    _ => Err(format!("it did not print {expected}")),
-                })
-            }
-            Subject::Registers {
-                candidate,
-                expression,
-                value,
-            } => {
-                forms
-                    .iter()
-                    .try_for_each(|form| run_in_registers(session, candidate, expression, form))?;
-                text_in(session, candidate, value).map(Ok)
-            }
-            Subject::Compiler { machine } => {
-                for form in forms {
-                    run_compiled(session, machine, form)?;
+                Subject::Registers {
+                    driver,
+                    expression,
+                    value,
+                    ..
+                } => {
+                    forms
+                        .iter()
+                        .try_for_each(|form| run_in_registers(session, driver, expression, form))?;
+                    driver.read(session, value)?
                 }
-                let val = session.core_mut().register(machine, Symbol::new("val"))?;
-                Ok(Ok(session
-                    .store()
-                    .abridged_code(session.core().contents(machine, val))))
-            }
+                Subject::Compiler(compiler) => {
+                    forms
+                        .iter()
+                        .try_for_each(|form| compiler.run(session, form).map(drop))?;
+                    let val = session
+                        .core_mut()
+                        .register(compiler.machine, Symbol::new(crate::book::VALUE))?;
+                    session.core().contents(compiler.machine, val)
+                }
+            };
+            Ok(Failure::unless_equal(session.store(), expected, value))
         });
-        outcome.or_else(|fault| describe(session, fault).map(Err))
+        let failure = outcome.or_else(|fault| Failure::of_fault(session, fault).map(Some))?;
+        Ok(failure.map(|failure| failure.expecting(expected)))
     }
 
     /// Runs the forms on the built-in simulator or the twin, and looks at the last from within.
@@ -201,29 +239,27 @@ impl Subject {
             figures: machine::Cpu::default().graded(),
             statements: Value::NIL,
         };
-        for form in forms {
+        for form in &self.wrapping().around(forms) {
             inside.figures = match self {
-                Subject::Compiler { machine } => {
-                    inside.statements = run_compiled(session, machine, form)?;
-                    session.core().cpu_of(machine).graded()
+                Subject::Compiler(compiler) => {
+                    inside.statements = compiler.run(session, form)?;
+                    session.core().cpu_of(compiler.machine).graded()
                 }
-                Subject::Prompt { candidate, .. } => {
+                Subject::Prompt { driver, .. } => {
                     let expression = session.store_mut().datum(form);
                     Evaluator {
-                        driver: candidate,
+                        driver,
                         module: MODULE,
                     }
                     .interpret(session, expression)?;
-                    let id = session.build(candidate.candidate)?;
+                    let id = session.build(driver.candidate)?;
                     session.core().cpu_of(id).graded()
                 }
                 Subject::Registers {
-                    candidate,
-                    expression,
-                    ..
+                    driver, expression, ..
                 } => {
-                    prepare_registers(session, candidate, expression, form)?;
-                    let graded = candidate.run(session, Wanted::AnswerAndFigures)?.graded;
+                    prepare_registers(session, driver, expression, form)?;
+                    let graded = driver.run(session, Wanted::AnswerAndFigures)?.graded;
                     graded.ok_or_else(|| Fault::error("its figures cannot be counted"))?
                 }
             };
@@ -239,18 +275,16 @@ impl Subject {
         let id = session.build(candidate)?;
         let mut seen = Seen::default();
         if let Subject::Registers {
-            candidate,
-            expression,
-            ..
+            driver, expression, ..
         } = self
         {
             prepare_registers(
                 session,
-                candidate,
+                driver,
                 expression,
                 &format!("(begin {})", forms.join(" ")),
             )?;
-            candidate.mirrored(session)?;
+            driver.mirrored(session)?;
         }
         session.core_mut().rewind(id);
         session
@@ -299,20 +333,14 @@ impl Observer for Seen {
     }
 }
 
-fn text_in(session: &mut Session, candidate: Driver, register: Symbol) -> Outcome<String> {
-    let value = candidate.read(session, register)?;
-    Ok(session.store().abridged_code(value))
-}
-
 /// Any other input of an evaluator that has no prompt is its environment.
 fn prepare_registers(
     session: &mut Session,
-    candidate: Driver,
+    driver: Driver,
     expression: Symbol,
     form: &str,
 ) -> Outcome<()> {
-    Driver::ready(session, candidate.candidate)?;
-    let id = session.build(candidate.candidate)?;
+    let id = session.build(driver.candidate)?;
     let controller = session.controller(id);
     let inputs = analysis::inputs(controller);
     let returns = controller.return_registers();
@@ -325,64 +353,21 @@ fn prepare_registers(
         let environment = session
             .toolkit(MODULE)
             .borrow(crate::book::GLOBAL_ENVIRONMENT)?;
-        candidate.write(session, name, environment)?;
+        driver.write(session, name, environment)?;
     }
     let value = session.store_mut().datum(form);
-    candidate.write(session, expression, value)
+    driver.write(session, expression, value)
 }
 
 fn run_in_registers(
     session: &mut Session,
-    candidate: Driver,
+    driver: Driver,
     expression: Symbol,
     form: &str,
 ) -> Outcome<()> {
-    prepare_registers(session, candidate, expression, form)?;
-    Ok(candidate
+    prepare_registers(session, driver, expression, form)?;
+    Ok(driver
         .run(session, Wanted::Answer)?
         .stopped
         .map_or(Ok(()), Err)?)
-}
-
-/// Compiles the form with the linkage `return`, and runs it in the global environment. Returns the
-/// statements, which the machine keeps alive.
-fn run_compiled(session: &mut Session, machine: MachineId, form: &str) -> Outcome {
-    let expression = session.store_mut().datum(form);
-    let sequence = OwnCompiler { module: MODULE }.compile(session, expression, "val", "return")?;
-    let statements = OwnCompiler { module: MODULE }.statements(session, sequence)?;
-    let entry = session
-        .core_mut()
-        .assemble(machine, Form::unplaced(statements))?;
-    session.holding([statements], |session| {
-        // Address 0 is the end of the machine's first, empty, text.
-        let end = Label {
-            address: 0,
-            ..entry
-        };
-        let environment = session
-            .toolkit(MODULE)
-            .borrow(crate::book::GLOBAL_ENVIRONMENT)?;
-        session.core_mut().rewind(machine);
-        for (name, value) in [
-            ("env", environment),
-            ("continue", Value::label(end)),
-            ("pc", Value::label(entry)),
-        ] {
-            let register = session.core_mut().register(machine, Symbol::new(name))?;
-            session.core_mut().set_contents(machine, register, value)?;
-        }
-        session
-            .core_mut()
-            .with_cpu(machine, |cpu| cpu.reset_statistics());
-        machine::run_to_end(session, machine)?;
-        match session.core().cpu_of(machine) {
-            cpu if cpu.pc != end.address => Err(Fault::error(
-                "the code ran off its end, and did not return to `continue`",
-            )),
-            cpu if !cpu.stack.entries().is_empty() => {
-                Err(Fault::error("the code left something on the stack"))
-            }
-            _ => Ok(statements),
-        }
-    })
 }

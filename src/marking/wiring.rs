@@ -5,14 +5,15 @@ use std::cmp::Reverse;
 use crate::analysis;
 use crate::controller::{Action, Role};
 use crate::session::{CandidateId, Driver, Session};
-use crate::store::Outcome;
-use crate::value::{Symbol, number_text};
+use crate::value::{MachineId, Register, Symbol, number_text};
 
 #[derive(Clone, PartialEq)]
 pub enum Source {
     /// One for each of the spec's inputs.
     Registers(Vec<Symbol>),
     Console,
+    /// Only the operations that regsim supplied know the input.
+    Operations,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,10 +27,51 @@ pub enum Output {
 /// Trying every order of every choice of registers has to stop somewhere.
 const MOST_SOURCES: usize = 24;
 
+impl Source {
+    /// Whether the two differ only in their order, or in whether they use registers at all.
+    pub fn is_like(&self, other: &Source) -> bool {
+        match (self, other) {
+            (Source::Registers(these), Source::Registers(those)) => {
+                these.iter().all(|name| those.contains(name))
+            }
+            _ => true,
+        }
+    }
+}
+
+/// The registers that the controller reads before it sets them, the likeliest inputs first.
+pub fn free_registers(session: &Session, id: MachineId) -> Vec<Register> {
+    let controller = session.controller(id);
+    let returns = controller.return_registers();
+    let preset = session.core().preset_registers(id);
+    let actions = || {
+        controller
+            .listing()
+            .map(|(_, instruction)| &instruction.action)
+    };
+    let mut inputs = analysis::inputs(controller);
+    inputs.retain(|register| !returns.contains(register));
+    // One that the file has set may be a constant of the machine. One that is changed and never tested may be
+    // a total that was not initialised.
+    inputs.sort_by_key(|&register| {
+        let is_changed = actions().any(|action| action.writes() == Some(register));
+        let is_tested = actions().any(|action| {
+            matches!(action, Action::Test(_)) && action.reads().any(|read| read == register)
+        });
+        (preset.contains(&register), is_changed && !is_tested)
+    });
+    inputs
+}
+
 /// The ways in which the machine may take the inputs, likeliest first.
-pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outcome<Vec<Source>> {
-    let count = wanted.len();
+pub fn sources(
+    session: &Session,
+    driver: Driver,
+    wanted: &[Symbol],
+    operations_know_input: bool,
+) -> Vec<Source> {
     let mut likely = driver.registers(session);
+    let mut named = Vec::new();
     let mut sources = Vec::new();
     if let Some(id) = driver.machine() {
         let controller = session.controller(id);
@@ -37,18 +79,23 @@ pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outc
             sources.push(Source::Console);
         }
         if controller.foreign_names().is_empty() {
-            let mut inputs = analysis::inputs(controller);
-            let returns = controller.return_registers();
-            // A register that the file has set is likelier than any other to be a constant of the machine.
-            let preset = session.core().preset_registers(id);
-            inputs.retain(|register| !returns.contains(register));
-            inputs.sort_by_key(|register| preset.contains(register));
+            let mut inputs = free_registers(session, id);
+            named = inputs
+                .iter()
+                .map(|&register| controller.register_name(register))
+                .filter(|name| wanted.contains(name))
+                .collect();
+            if inputs.len() < wanted.len() && sources.is_empty() && operations_know_input {
+                sources.push(Source::Operations);
+            }
             // With too few, the others are tried too, so that the report can say which was never read.
-            if inputs.len() < count && sources.is_empty() {
-                let others: Vec<_> = controller
+            if inputs.len() < wanted.len() && sources.is_empty() {
+                let returns = controller.return_registers();
+                let mut others: Vec<_> = controller
                     .data_registers()
                     .filter(|other| !inputs.contains(other) && !returns.contains(other))
                     .collect();
+                others.sort_by_key(|&other| !wanted.contains(&controller.register_name(other)));
                 inputs.extend(others);
             }
             likely = inputs
@@ -58,32 +105,37 @@ pub fn sources(session: &mut Session, driver: Driver, wanted: &[Symbol]) -> Outc
         }
     }
     let mut choices: Vec<Vec<Symbol>> = vec![Vec::new()];
-    for _ in 0..count {
+    for input in wanted {
+        // An input register that has the spec's own name keeps that role.
+        let fits = |name: &Symbol| {
+            if named.contains(input) {
+                name == input
+            } else {
+                !named.contains(name)
+            }
+        };
         let longer = choices.iter().flat_map(|chosen| {
             likely
                 .iter()
-                .filter(|name| !chosen.contains(name))
+                .filter(|name| fits(name) && !chosen.contains(name))
                 .map(move |&name| [chosen, &[name][..]].concat())
         });
         choices = longer.take(MOST_SOURCES * MOST_SOURCES).collect();
     }
-    // Names only decide between orders of the same registers, which a symmetric function leaves open.
-    choices.sort_by_key(|chosen| {
-        (
-            chosen
-                .iter()
-                .map(|name| likely.iter().position(|other| other == name))
-                .max(),
-            chosen != wanted,
-        )
-    });
+    let least_likely = |chosen: &[Symbol]| {
+        chosen
+            .iter()
+            .map(|name| likely.iter().position(|other| other == name))
+            .max()
+    };
+    choices.sort_by_key(|chosen| (least_likely(chosen), chosen != wanted));
     sources.extend(
         choices
             .into_iter()
             .take(MOST_SOURCES)
             .map(Source::Registers),
     );
-    Ok(sources)
+    sources
 }
 
 pub fn matches(expected: &str, got: &str, tolerance: Option<f64>) -> bool {

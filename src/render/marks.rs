@@ -26,11 +26,13 @@ pub fn document(format: Format, marks: &Marks) -> String {
 }
 
 fn first_complaint(submission: &Submission) -> String {
-    match submission
-        .tests
-        .iter()
-        .find(|test| test.status != Standing::Passed)
-    {
+    let lost = || {
+        submission
+            .tests
+            .iter()
+            .filter(|test| test.status != Standing::Passed)
+    };
+    match lost().find(|test| !test.is_withheld).or(lost().next()) {
         Some(test) if test.status == Standing::Failed => format!("{}: {}", test.name, test.message),
         Some(test) => test.message.clone(),
         None => String::new(),

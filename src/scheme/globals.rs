@@ -273,6 +273,10 @@ impl Globals {
         self.entries[slot.index()].name
     }
 
+    pub fn contents(&self, slot: Slot) -> Option<Value> {
+        Some(self.values[slot.index()]).filter(|&value| value != Value::UNBOUND)
+    }
+
     pub fn is_declared(&self, slot: Slot) -> bool {
         self.entries[slot.index()].is_declared
     }

@@ -17,6 +17,7 @@ mod library;
 mod native;
 mod op;
 mod primitive;
+mod survey;
 mod trace;
 
 use std::rc::Rc;

@@ -162,7 +162,8 @@ impl Host {
 
     pub(super) fn unbound(&self, store: &Store, slot: Slot, advice: Option<&str>) -> Diagnostic {
         let name = self.globals.name(slot);
-        let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"));
+        let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"))
+            .for_want_of(name.name());
         if self.globals.is_declared(slot) {
             return problem.note("its definition has not run yet");
         }

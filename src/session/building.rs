@@ -1,13 +1,13 @@
 //! Building a candidate on the built-in simulator.
 
-use super::candidates::{Call, Recipe};
+use super::candidates::{Call, Design, Recipe};
 use super::twin::OwnSimulator;
 use super::{CandidateId, Purpose, Session};
 use crate::controller::buttons;
 use crate::document::{BareController, Opening};
 use crate::machine::Blueprint;
 use crate::scheme::ModuleId;
-use crate::source::{Code, Diagnostic, counted};
+use crate::source::{Code, Diagnostic, Severity, counted};
 use crate::store::{Fault, Outcome, Store};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value};
@@ -112,12 +112,28 @@ impl Building<'_> {
             Recipe::Unreadable(problem) => Err(problem.into()),
             Recipe::Bare(bare, module) => self.bare(bare, module),
             Recipe::Call(call) => self.called_for(&call),
+            Recipe::Variant(design) => self.variant(design),
         };
         let id = built.map_err(|fault| fault.at(span))?;
         let is_traced = self.session.loading.purpose() == Purpose::Drive { traces: true };
         self.session.core.machines[id].hooks.traces_instructions = is_traced;
         self.session.candidates[self.candidate].machine = Some(id);
         Ok(id)
+    }
+
+    fn variant(&mut self, design: Design) -> Outcome<MachineId> {
+        self.session
+            .toolkit(design.module)
+            .supply_operations(design.text.value)?;
+        self.session.core.make_machine(Blueprint {
+            registers: Vec::new(),
+            infers_registers: true,
+            operations: design.operations,
+            operations_from: Some(design.module),
+            controller: design.text,
+            origin: design.text.span,
+            is_twin: false,
+        })
     }
 
     fn bare(&mut self, bare: BareController, module: ModuleId) -> Outcome<MachineId> {
@@ -139,7 +155,14 @@ impl Building<'_> {
             let message = format!(
                 "a bare controller runs on the built-in simulator, where your `{name}` has no effect"
             );
-            let warning = Diagnostic::warning(Code::NoEffect, message).at(bare.text.span);
+            // It matters only to someone who is about to be shown a result.
+            let is_run = !self.session.loading.has_inspected;
+            let severity = if is_run {
+                Severity::Warning
+            } else {
+                Severity::Hint
+            };
+            let warning = Diagnostic::new(severity, Code::NoEffect, message).at(bare.text.span);
             self.session
                 .core
                 .store

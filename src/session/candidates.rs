@@ -3,12 +3,13 @@
 use indexmap::IndexMap;
 
 use super::Origin;
-use crate::document::BareController;
+use crate::document::{BareController, Opening};
 use crate::machine::Core;
 use crate::scheme::ModuleId;
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
-use crate::store::{Fault, Outcome};
+use crate::store::{Fault, Outcome, Store};
+use crate::syntax::Form;
 use crate::value::{MachineId, Marker, Symbol, Value};
 
 /// It stays the same when other candidates are forgotten, and later ones have greater ids.
@@ -57,10 +58,78 @@ pub(super) struct Call {
 pub(super) enum Recipe {
     Call(Call),
     Bare(BareController, ModuleId),
+    Variant(Design),
     Unreadable(Diagnostic),
 }
 
+/// What a machine is made of, in a form that can be changed to make a variant.
+#[derive(Clone)]
+pub struct Design {
+    /// A list of labels and instructions.
+    pub text: Form,
+    pub operations: Vec<(Symbol, Value)>,
+    /// Where the operations that are not listed are looked for, and an evaluator's environment.
+    pub module: ModuleId,
+}
+
 impl Candidate {
+    /// Whether its operations are only those of a table that the program wrote.
+    pub fn has_table(&self) -> bool {
+        matches!(self.recipe, Recipe::Call(_))
+    }
+
+    /// Whether a call of `make-machine` returned it.
+    pub fn made_by_program(&self) -> bool {
+        self.made.is_some()
+    }
+
+    /// Whether regsim made it, of a text that the program never made a machine of.
+    pub fn is_variant(&self) -> bool {
+        matches!(self.recipe, Recipe::Variant(_))
+    }
+
+    /// Whether it was given an empty list of registers, as exercise 5.13 allows.
+    pub fn lists_no_registers(&self, store: &Store) -> bool {
+        let Recipe::Call(call) = &self.recipe else {
+            return false;
+        };
+        call.declared_registers(store)
+            .is_ok_and(|declared| declared.is_some_and(|names| names.is_empty()))
+    }
+
+    /// `None` if it cannot be read.
+    pub fn design(&self, store: &Store) -> Option<Design> {
+        match &self.recipe {
+            Recipe::Call(call) => {
+                let positions = call.positions(store).ok()?;
+                let table = positions
+                    .operations
+                    .map_or(Value::NIL, |position| call.arguments[position]);
+                let text = Form {
+                    value: call.arguments[positions.text],
+                    span: self.span,
+                };
+                Some(Design {
+                    text,
+                    operations: super::operation_table(store, table).ok()?,
+                    module: call.module,
+                })
+            }
+            Recipe::Bare(bare, module) => {
+                let mut text = bare.text;
+                if Opening::of_list(&store.heap, text.value) == Some(Opening::Controller) {
+                    text.value = store.heap.cdr(text.value);
+                }
+                Some(Design {
+                    text,
+                    operations: Vec::new(),
+                    module: *module,
+                })
+            }
+            Recipe::Variant(design) => Some(design.clone()),
+            Recipe::Unreadable(_) => None,
+        }
+    }
     /// Whether the program's own simulator made it.
     pub fn is_on_own_simulator(&self) -> bool {
         self.is_on_own_simulator
@@ -191,6 +260,7 @@ impl Candidates {
     pub fn name(&self, core: &Core, id: CandidateId) -> Option<Symbol> {
         match &self[id].recipe {
             Recipe::Bare(bare, _) => bare.name,
+            Recipe::Variant(_) => self[id].variable,
             _ => core.host.globals.holder_of(self[id].made?),
         }
     }
@@ -223,7 +293,18 @@ impl Candidates {
     pub fn choose(&self, core: &Core, wanted: Option<&str>) -> Outcome<CandidateId> {
         let Some(last) = self.ids().next_back() else {
             let help = "a machine is a (make-machine ...) call or a (controller ...) form; plain Scheme runs with `regsim eval`";
+            let sources = &core.store.sources;
+            let is_commented_out = |file| {
+                let text = &sources.file(file).text;
+                text.contains("(goto (label")
+                    && (text.contains("#;")
+                        || crate::document::words_of(text).all(|word| word != "goto"))
+            };
+            let hint = sources.files().any(is_commented_out).then(|| {
+                "the file's instructions are inside a comment, so they are not read".to_owned()
+            });
             return Err(Diagnostic::error(Code::File, "no machine is defined")
+                .maybe_help(hint)
                 .help(help)
                 .into());
         };
@@ -268,6 +349,13 @@ impl Candidates {
                     bare.data_paths
                         .iter()
                         .for_each(|paths| marker.mark(paths.value));
+                }
+                Recipe::Variant(design) => {
+                    marker.mark(design.text.value);
+                    design
+                        .operations
+                        .iter()
+                        .for_each(|&(_, procedure)| marker.mark(procedure));
                 }
                 Recipe::Unreadable(_) => {}
             }

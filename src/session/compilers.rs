@@ -1,13 +1,11 @@
 //! The two compilers: regsim's own, and whichever the program has.
 
-use super::{Session, operation_table};
-use crate::book;
+use super::Session;
 use crate::compiler::{self, Addressing, Linkage};
-use crate::machine::Blueprint;
 use crate::scheme::ModuleId;
 use crate::store::{Outcome, Store};
 use crate::syntax::Form;
-use crate::value::{MachineId, Symbol, Value};
+use crate::value::Value;
 
 /// The controller text that regsim's compiler makes of a program, ending with a return.
 pub fn compiled(store: &mut Store, program: &[Form], addressing: Addressing) -> Outcome<Form> {
@@ -45,21 +43,5 @@ impl OwnCompiler {
 
     pub fn statements(self, session: &mut Session, sequence: Value) -> Outcome {
         session.toolkit(self.module).call("statements", &[sequence])
-    }
-
-    /// An empty machine that infers its registers, and takes its operations from the program.
-    pub fn machine_for_code(self, session: &mut Session) -> Outcome<MachineId> {
-        let table = session
-            .definition(self.module, book::EVALUATOR_OPERATIONS)
-            .map_or(Value::NIL, |table| table.value);
-        session.core.make_machine(Blueprint {
-            registers: book::EVALUATOR_REGISTERS.map(Symbol::new).into(),
-            infers_registers: true,
-            operations: operation_table(&session.core.store, table)?,
-            operations_from: Some(self.module),
-            controller: Form::unplaced(Value::NIL),
-            origin: None,
-            is_twin: false,
-        })
     }
 }

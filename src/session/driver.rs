@@ -3,6 +3,7 @@
 use super::candidates::Recipe;
 use super::own_run::OwnMachine;
 use super::{CandidateId, Scope, Session};
+use crate::controller::Action;
 use crate::debug::Pause;
 use crate::machine::{Figures, Statistics};
 use crate::source::joined;
@@ -104,7 +105,31 @@ impl Driver {
     /// program put there, or else the first constant that its text gives. What a run of the program's own
     /// left behind is cleared.
     pub fn ready(session: &mut Session, candidate: CandidateId) -> Outcome<Driver> {
-        let driver = Driver::usable(session, candidate)?;
+        Driver::usable(session, candidate)?.made_ready(session)
+    }
+
+    /// As `ready`, but on the twin wherever that is known to mean the same by every instruction.
+    pub fn ready_on_built_in(session: &mut Session, candidate: CandidateId) -> Outcome<Driver> {
+        let is_faithful = |&id: &MachineId| {
+            let controller = session.controller(id);
+            let restores = controller
+                .listing()
+                .any(|(_, instruction)| matches!(instruction.action, Action::Restore(_)));
+            (controller.has_plain_stack || !restores) && controller.foreign_names().is_empty()
+        };
+        match session.candidates[candidate].machine.filter(is_faithful) {
+            Some(id) => Driver {
+                candidate,
+                way: Way::BuiltIn(id),
+            }
+            .made_ready(session),
+            None => Driver::ready(session, candidate),
+        }
+    }
+
+    fn made_ready(self, session: &mut Session) -> Outcome<Driver> {
+        let driver = self;
+        let candidate = self.candidate;
         if let Way::BuiltIn(id) = driver.way
             && session.core.cpu_of(id).has_begun
         {

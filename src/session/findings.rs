@@ -58,6 +58,7 @@ impl Inspector<'_> {
                     .find(ModuleId::USER, variable)
                     .is_some_and(|slot| {
                         core.host.globals.is_declared(slot)
+                            && candidates[candidate].made.is_some()
                             && core.host.globals.value(ModuleId::USER, variable)
                                 != candidates[candidate].made
                     }),
@@ -87,19 +88,26 @@ impl Inspector<'_> {
         findings
     }
 
-    /// The first few warnings, each on one line.
-    pub fn warnings_in_brief(&mut self, id: MachineId) -> Vec<String> {
+    /// The first few.
+    pub fn warnings(&mut self, id: MachineId) -> Vec<Diagnostic> {
         const MOST: usize = 3;
         let problems = [
             self.session.controller(id).warnings.clone(),
             self.findings(id),
         ]
         .concat();
-        let warnings = problems
-            .iter()
-            .filter(|problem| problem.severity == Severity::Warning);
-        warnings
+        problems
+            .into_iter()
+            .filter(|problem| problem.severity == Severity::Warning)
             .take(MOST)
+            .collect()
+    }
+
+    /// The first few warnings, each on one line.
+    pub fn warnings_in_brief(&mut self, id: MachineId) -> Vec<String> {
+        let warnings = self.warnings(id);
+        warnings
+            .iter()
             .map(|problem| self.session.core.store.sources.problem(problem).quoted())
             .collect()
     }

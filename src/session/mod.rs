@@ -22,7 +22,7 @@ mod twin;
 use std::rc::Rc;
 
 pub use building::operation_table;
-pub use candidates::{CandidateId, Candidates};
+pub use candidates::{CandidateId, Candidates, Design};
 pub use compilers::{OwnCompiler, compiled};
 pub use driver::{Driver, Simulator, Trial, Wanted, twin_notice};
 pub use evaluators::Evaluator;
@@ -160,6 +160,11 @@ impl Session {
             _ => Origin::BuiltIn,
         };
         Some(Defined { value, origin })
+    }
+
+    /// Whose code is at this place.
+    pub fn origin_of(&self, span: Option<crate::source::Span>) -> Origin {
+        self.origins.of_span(span)
     }
 
     pub fn loader(&mut self) -> Loader<'_> {

@@ -67,7 +67,8 @@ impl OwnMachine {
     pub fn run(self, session: &mut Session, wanted: Wanted) -> Outcome<Trial> {
         // The twin must be able to read the same input again.
         session.complete(Scope::new().keeping_input(), |session| {
-            let is_cleared = self.ask_stack(session, "initialize")?.is_some();
+            let is_cleared = self.ask_stack(session, "initialize")?.is_some()
+                || self.own_figures(session)?.total_pushes == Some(0);
             let mut start = None;
             if let Some(twin) = self.twin.filter(|_| wanted == Wanted::AnswerAndFigures) {
                 self.copy_registers(session, twin)?;
@@ -94,17 +95,21 @@ impl OwnMachine {
                 return Ok(trial);
             }
             if is_cleared {
-                trial.figures = Figures::in_output(
-                    &self
-                        .ask_stack(session, "print-statistics")?
-                        .unwrap_or_default(),
-                );
+                trial.figures = self.own_figures(session)?;
             }
             if let Some((twin, start)) = start {
                 self.consult_twin(session, twin, &start, calls, &mut trial)?;
             }
             Ok(trial)
         })
+    }
+
+    fn own_figures(self, session: &mut Session) -> Outcome<Figures> {
+        Ok(Figures::in_output(
+            &self
+                .ask_stack(session, "print-statistics")?
+                .unwrap_or_default(),
+        ))
     }
 
     /// What the machine's stack prints in answer to the message, if it has a stack that answers.

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::{Session, Starter};
 use crate::controller::operation_names;
 use crate::scheme::ModuleId;
-use crate::source::FileId;
-use crate::store::{Fault, Outcome};
+use crate::source::{Code, Diagnostic, FileId};
+use crate::store::Outcome;
 use crate::syntax::{Form, Reader};
 use crate::value::{Symbol, Value, sym};
 
@@ -29,6 +29,7 @@ pub struct Supplies {
     sources: FxHashMap<Starter, FileId>,
     /// The toolkit's versions of procedures that are also built in. They capture nothing, so need no root.
     unnamed: FxHashMap<(ModuleId, Symbol), Value>,
+    lent: indexmap::IndexSet<Starter>,
     /// Whether `--native` was given.
     pub keeps_built_in_simulator: bool,
 }
@@ -40,7 +41,21 @@ pub struct Toolkit<'a> {
 }
 
 impl Toolkit<'_> {
-    fn definition_in_starter(&mut self, name: Symbol) -> Option<(Starter, Form)> {
+    /// The starters from which something has been supplied.
+    pub fn starters_used(&self) -> impl Iterator<Item = Starter> {
+        self.session.supplies.lent.iter().copied()
+    }
+
+    /// Evaluates a definition of regsim's that is in no starter, though it belongs with this one.
+    pub fn supply_form(&mut self, starter: Starter, form: Form) -> Outcome<()> {
+        if let Some(span) = form.span {
+            self.session.origins.note_supplied_file(span.file, starter);
+        }
+        self.session.evaluate(form, self.module).map(drop)
+    }
+
+    /// A fresh copy of the form.
+    pub fn definition_in_starter(&mut self, name: Symbol) -> Option<(Starter, Form)> {
         let (starter, offset) = Starter::defining(name)?;
         let Session {
             core,
@@ -71,9 +86,14 @@ impl Toolkit<'_> {
         {
             return Ok(true);
         }
+        // A definition that is broken is still the reader's, and ours must not hide it.
+        if self.session.loading.is_damaged(name) {
+            return Ok(false);
+        }
         let Some((starter, form)) = self.definition_in_starter(name) else {
             return Ok(false);
         };
+        self.session.supplies.lent.insert(starter);
         self.session.evaluate(form, self.module)?;
         let globals = &self.session.core.host.globals;
         if let Some(slot) = globals.find(self.module, name)
@@ -94,9 +114,31 @@ impl Toolkit<'_> {
             self.supply(Symbol::new(name))?;
         }
         let defined = self.session.definition(self.module, name);
-        defined
-            .map(|defined| defined.value)
-            .ok_or_else(|| Fault::error(format!("unbound variable `{name}`")))
+        defined.map(|defined| defined.value).ok_or_else(|| {
+            let problem = Diagnostic::error(Code::RunTime, format!("unbound variable `{name}`"));
+            problem.for_want_of(Symbol::new(name).name()).into()
+        })
+    }
+
+    /// Makes a procedure of the reader's their version of this name.
+    pub fn replace(&mut self, name: Symbol, procedure: Value) {
+        self.bind(name.name(), procedure);
+        let slot = self.session.core.host.globals.declare(self.module, name);
+        self.session
+            .origins
+            .note_definition(crate::scheme::Definition {
+                name,
+                slot,
+                span: None,
+            });
+    }
+
+    /// Gives the name a value, as a definition of the program's would.
+    pub fn bind(&mut self, name: &str, value: Value) {
+        let name = Symbol::new(name);
+        let core = &mut self.session.core;
+        let slot = core.host.globals.declare(self.module, name);
+        core.host.assign(&mut core.store, slot, value);
     }
 
     /// Calls the program's procedure of that name, or else the toolkit's.
@@ -112,9 +154,10 @@ impl Toolkit<'_> {
     pub(super) fn call_unnamed(&mut self, name: Symbol, arguments: &[Value]) -> Outcome {
         let module = self.module;
         if !self.session.supplies.unnamed.contains_key(&(module, name)) {
-            let (_, form) = self
+            let (starter, form) = self
                 .definition_in_starter(name)
                 .expect("the toolkit defines its own interface");
+            self.session.supplies.lent.insert(starter);
             self.session
                 .core
                 .store
@@ -148,11 +191,16 @@ impl Toolkit<'_> {
             .is_some_and(|defined| defined.origin.is_readers())
     }
 
-    /// A part of this starter that the program has defined for itself.
-    pub fn changed_part(&self, starter: Starter) -> Option<Symbol> {
+    /// The starter's names that no program would define for ends of its own.
+    pub fn parts_of(starter: Starter) -> impl Iterator<Item = Symbol> {
         starter
             .names()
-            .find(|&name| !NOT_SIGNS_OF_A_SIMULATOR.contains(&name.name()) && self.is_readers(name))
+            .filter(|name| !NOT_SIGNS_OF_A_SIMULATOR.contains(&name.name()))
+    }
+
+    /// A part of this starter that the program has defined for itself.
+    pub fn changed_part(&self, starter: Starter) -> Option<Symbol> {
+        Toolkit::parts_of(starter).find(|&name| self.is_readers(name))
     }
 
     pub(super) fn changed_simulator_part(&self) -> Option<Symbol> {

@@ -64,9 +64,9 @@ impl OwnSimulator<'_> {
     /// Tries `restore`s in the wrong order, which exercise 5.11 gives other meanings.
     pub fn has_plain_stack(&mut self) -> Outcome<bool> {
         let call = self.call;
-        let outcome_of = |session: &mut Session, restores: &str| {
+        let outcome_of = |session: &mut Session, instructions: &str| {
             session.attempt(|session| {
-                let text = format!("((save p) (save q) {restores})");
+                let text = format!("({instructions})");
                 let text = session.core.store.datum(&text);
                 let contents = [
                     (Symbol::new("p"), Value::small(1)),
@@ -79,10 +79,11 @@ impl OwnSimulator<'_> {
             })
         };
         self.session.complete(Scope::experiment(), |session| {
-            // A simulator with another syntax fails both, and nothing is learnt.
-            let in_order = outcome_of(session, "(restore q) (restore p)")?;
-            Ok(in_order.is_none()
-                || outcome_of(session, "(restore p) (restore q)")? == Some(Value::small(2)))
+            // A simulator with another syntax fails even this, and nothing is learnt.
+            let has_books_syntax = outcome_of(session, "(assign p (reg q))")?.is_some();
+            Ok(!has_books_syntax
+                || outcome_of(session, "(save p) (save q) (restore p) (restore q)")?
+                    == Some(Value::small(2)))
         })
     }
 

@@ -85,6 +85,8 @@ pub struct Diagnostic {
     pub span: Option<Span>,
     pub notes: Vec<String>,
     pub helps: Vec<String>,
+    /// The name that has no definition, if that is the problem.
+    pub undefined: Option<&'static str>,
 }
 
 impl Diagnostic {
@@ -96,6 +98,7 @@ impl Diagnostic {
             span: None,
             notes: Vec::new(),
             helps: Vec::new(),
+            undefined: None,
         }
     }
 
@@ -115,6 +118,13 @@ impl Diagnostic {
     pub fn at(mut self, span: impl Into<Option<Span>>) -> Diagnostic {
         self.span = self.span.or(span.into());
         self
+    }
+
+    pub fn for_want_of(self, name: &'static str) -> Diagnostic {
+        Diagnostic {
+            undefined: Some(name),
+            ..self
+        }
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Diagnostic {

@@ -30,6 +30,10 @@ impl Span {
             end: end as u32,
         }
     }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.start < self.end
+    }
 }
 
 /// A place as people count it: lines and characters, from 1.

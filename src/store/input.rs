@@ -15,7 +15,7 @@ pub struct Input {
     pub origin: InputOrigin,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum InputOrigin {
     File(PathBuf),
     /// It has no bytes of its own.
@@ -29,6 +29,14 @@ fn unreadable(name: &str, error: &FileError) -> Diagnostic {
 }
 
 impl Input {
+    /// For a text that comes inside the binary.
+    pub fn bundled(name: &str, text: &str) -> Input {
+        Input {
+            name: name.to_owned(),
+            bytes: text.as_bytes().into(),
+            origin: InputOrigin::Bundled,
+        }
+    }
     pub fn file(io: &mut Io, path: &Path) -> Outcome<Input> {
         let name = path.to_string_lossy().into_owned();
         let bytes = io

@@ -28,6 +28,30 @@ impl Form {
         }
     }
 
+    /// A new list whose elements keep their places. Its own runs from the first of those to the last.
+    pub fn list(heap: &mut Heap, items: &[Form]) -> Form {
+        let mut value = Value::NIL;
+        for item in items.iter().rev() {
+            value = heap.cons(item.value, value);
+            if let Some(span) = item.span {
+                heap.set_places(value, span, None);
+            }
+        }
+        let first = items.iter().find_map(|item| item.span);
+        let spans = items.iter().filter_map(|item| item.span);
+        let span = first.map(|first| {
+            let end = spans
+                .filter(|span| span.file == first.file)
+                .map(|span| span.end)
+                .max();
+            Span {
+                end: end.unwrap_or(first.end),
+                ..first
+            }
+        });
+        Form { value, span }
+    }
+
     /// The elements of a proper list.
     pub fn items(self, heap: &Heap) -> Option<Vec<Form>> {
         let pairs = heap

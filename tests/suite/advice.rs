@@ -169,8 +169,8 @@ fn one_mistake_in_the_evaluator_gives_one_warning() {
         );
     }
     let unsaved = edited(
-        &edited(&text, "(save env)\n      (save exp)", "(save exp)"),
-        "(restore exp)\n      (restore env)",
+        &edited(&text, "(save exp)\n      (save env)", "(save exp)"),
+        "(restore env)\n      (restore exp)",
         "(restore exp)",
     );
     assert!(problems(&unsaved).contains("`env` is read after a call"));

@@ -17,6 +17,28 @@ fn with_slip(specs: &'static str, right: String, old: &str, new: &str) -> Row {
     (specs, right, wrong)
 }
 
+/// The starter with a change that makes no difference, since an untouched one gets no verdict.
+pub fn touched(name: &str) -> String {
+    let (old, new) = match name {
+        "simulator" => ("(stack 'pop))", "(let ((top (stack 'pop))) top))"),
+        "evaluator" => ("(const ok)", "(const defined)"),
+        _ => (
+            "(list needs modifies statements)",
+            "(cons needs (list modifies statements))",
+        ),
+    };
+    edited(&starter(name), old, new)
+}
+
+pub const LEAVES_BY_COUNTER: &str = "(controller (assign leaves (const 0)) (assign back (label end))
+ walk (test (op null?) (reg node)) (branch (label return))
+   (test (op pair?) (reg node)) (branch (label fork))
+   (assign leaves (op +) (reg leaves) (const 1))
+ return (goto (reg back))
+ fork (save back) (save node) (assign node (op car) (reg node)) (assign back (label right)) (goto (label walk))
+ right (restore node) (restore back) (assign node (op cdr) (reg node)) (goto (label walk))
+ end)";
+
 /// The unchanged text is the wrong answer.
 fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> Row {
     (
@@ -30,6 +52,12 @@ fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> R
 
 fn machines() -> Vec<Row> {
     let fibonacci = machine("fibonacci");
+    let without_save = edited(&fibonacci, "(restore continue)\n       (save continue)", "");
+    let with_crossing = edited(
+        &fibonacci,
+        "(assign n (reg val))\n       (restore val)",
+        "(restore n)",
+    );
     vec![
         with_slip(
             "gcd",
@@ -49,18 +77,20 @@ fn machines() -> Vec<Row> {
             "(assign val (reg n))",
             "(assign val (const 1))",
         ),
-        with_change(
-            "5.6",
-            &fibonacci,
-            &[("(restore continue)\n       (save continue)", "")],
+        ("5.6", without_save.clone(), with_crossing.clone()),
+        ("5.11a", with_crossing, without_save),
+        (
+            "5.21a",
+            machine("count-leaves"),
+            LEAVES_BY_COUNTER.to_owned(),
         ),
-        with_change(
-            "5.11a",
-            &fibonacci,
-            &[("(assign n (reg val))\n       (restore val)", "(restore n)")],
+        (
+            "5.21b",
+            LEAVES_BY_COUNTER.to_owned(),
+            machine("count-leaves"),
         ),
         with_slip(
-            "count-leaves 5.21 5.21a 5.21b",
+            "count-leaves 5.21",
             machine("count-leaves"),
             "(const 0)",
             "(const 1)",
@@ -79,7 +109,7 @@ fn machines() -> Vec<Row> {
 }
 
 fn simulators() -> Vec<Row> {
-    let plain = starter("simulator");
+    let plain = touched("simulator");
     let (push, pop) = (
         "(push stack (get-contents source))",
         "(set-contents! target (pop stack))",
@@ -97,6 +127,7 @@ fn simulators() -> Vec<Row> {
         (define tables '())
         (define (make-machine";
     vec![
+        with_slip("simulator", plain.clone(), pop, "(pop stack)"),
         with_change("5.8", &plain, &[(label_entry, &checked_entry)]),
         with_change(
             "5.9",
@@ -128,6 +159,18 @@ fn simulators() -> Vec<Row> {
                 ("((get) held)", "((get) held) ((stack) own)"),
                 (push, "(push (source 'stack) (get-contents source))"),
                 (pop, "(set-contents! target (pop (target 'stack)))"),
+                (
+                    "(stack 'initialize)",
+                    "(for-each (lambda (own) (own 'initialize)) all-stacks)",
+                ),
+                (
+                    "(define own (make-stack))",
+                    "(define own (make-stack)) (set! all-stacks (cons own all-stacks))",
+                ),
+                (
+                    "(define (make-stack)",
+                    "(define all-stacks '()) (define (make-stack)",
+                ),
             ],
         ),
         with_change(
@@ -161,7 +204,7 @@ fn simulators() -> Vec<Row> {
 }
 
 fn evaluators() -> Vec<Row> {
-    let (plain, full) = (starter("evaluator"), machine("eceval"));
+    let (plain, full) = (touched("evaluator"), machine("eceval"));
     let basic_cond = "
         (save continue) (assign unev (op cdr) (reg exp))
        next-clause
@@ -200,8 +243,8 @@ fn evaluators() -> Vec<Row> {
         with_slip(
             "evaluator",
             plain.clone(),
-            "(restore exp)\n      (restore env)",
-            "(restore exp) (restore val)",
+            "(restore env)\n      (restore exp)",
+            "(restore val) (restore exp)",
         ),
         ("5.23", full.clone(), plain.clone()),
         with_change(
@@ -246,7 +289,7 @@ fn evaluators() -> Vec<Row> {
 
 fn compilers() -> Vec<Row> {
     let (plain, open_coding) = (
-        starter("compiler"),
+        touched("compiler"),
         read("tests/cases/answers/open-coding.scm"),
     );
     let find_variable = "
@@ -266,7 +309,7 @@ fn compilers() -> Vec<Row> {
           (let ((other (make-label 'interpreted)))
             `((test (op compound-procedure?) (reg proc)) (branch (label ,other))
               (assign val (op compiled-procedure-entry) (reg proc)) (goto (reg val))
-              ,other (goto (reg compapp)))))";
+              ,other (save continue) (goto (reg compapp)))))";
     vec![
         with_slip(
             "compiler",
@@ -331,6 +374,17 @@ fn compilers() -> Vec<Row> {
     ]
 }
 
+/// Each bundled spec's name, with a right answer and a wrong one.
+pub fn every_spec() -> Vec<(&'static str, String, String)> {
+    let rows = [machines(), simulators(), evaluators(), compilers()].concat();
+    let by_name = |(specs, right, wrong): Row| {
+        specs
+            .split(' ')
+            .map(move |spec| (spec, right.clone(), wrong.clone()))
+    };
+    rows.into_iter().flat_map(by_name).collect()
+}
+
 fn assert_told_apart(rows: Vec<Row>) {
     let mut misjudged = Vec::new();
     for (specs, right, wrong) in rows {
@@ -341,7 +395,7 @@ fn assert_told_apart(rows: Vec<Row>) {
         misjudged.extend(
             problems
                 .lines()
-                .filter(|line| !line.contains("hint") && !line.contains("no machine"))
+                .filter(|line| !line.contains("hint"))
                 .map(|line| format!("{specs}: {line}")),
         );
         for spec in specs.split(' ') {
@@ -349,7 +403,8 @@ fn assert_told_apart(rows: Vec<Row>) {
                 let ran = regsim(&format!("test - --spec {spec}"))
                     .stdin(answer.as_str())
                     .run();
-                if !ran.stdout.starts_with(verdict) || ran.status != i32::from(verdict == "FAILED")
+                if !ran.stdout.lines().any(|line| line.starts_with(verdict))
+                    || ran.status != i32::from(verdict == "FAILED")
                 {
                     misjudged.push(format!(
                         "{spec} should have {verdict}:\n{}{}",
@@ -384,11 +439,7 @@ fn compilers_are_told_apart() {
 
 #[test]
 fn every_bundled_spec_has_its_two_answers() {
-    let rows = [machines(), simulators(), evaluators(), compilers()].concat();
-    let answered: BTreeSet<&str> = rows
-        .iter()
-        .flat_map(|(specs, ..)| specs.split(' '))
-        .collect();
+    let answered: BTreeSet<&str> = every_spec().into_iter().map(|(spec, ..)| spec).collect();
     let text: String = crate::files_in("machines/specs").iter().map(read).collect();
     for name in text
         .lines()

@@ -21,8 +21,10 @@ mod names;
 mod outputs;
 mod own_code;
 mod pictures;
+mod readings;
 mod released;
 mod terminal;
+mod verdicts;
 mod world;
 
 use std::io::Write;

@@ -26,7 +26,8 @@ fn registers_are_found_whatever_they_are_called() {
         .replace(" n ", " b ")
         .replace(" @)", " n)");
     let swapped = swapped.replace("'(b b ", "'(n b ");
-    let report = tested(&swapped, "--spec expt", 0);
+    assert_eq!(tested(&swapped, "--spec expt", 1)["because"], "ambiguous");
+    let report = tested(&swapped, "--spec expt --in n b", 0);
     assert_eq!(
         (&report["inputs"], &report["output"]),
         (&json!(["n", "b"]), &json!("val"))
@@ -117,15 +118,16 @@ fn a_tested_file_stays_out_of_the_way() {
 
 #[test]
 fn an_evaluator_is_tested_on_its_own_simulator_and_its_failure_is_shrunk() {
-    let own = starter("simulator") + &starter("evaluator");
+    let own =
+        starter("simulator") + &edited(&starter("evaluator"), "(const ok)", "(const defined)");
     assert!(
         tested(&own, "--spec evaluator", 0)["facts"]
             .to_string()
             .contains("lacks these derived forms")
     );
     let careless = edited(
-        &edited(&own, "(save env)\n      (save exp)", "(save exp)"),
-        "(restore exp)\n      (restore env)",
+        &edited(&own, "(save exp)\n      (save env)", "(save exp)"),
+        "(restore env)\n      (restore exp)",
         "(restore exp)",
     );
     let report = tested(&careless, "--spec evaluator", 1);

@@ -60,20 +60,23 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::of_host("%accepts?", 2, |host, store, args| {
         let count = store.count_argument(args[1])?;
-        let accepts = match (
-            args[0].as_primitive(),
-            args[0].closure_entry().map(|entry| host.code[entry]),
-        ) {
-            (Some(index), _) => host.primitives[index].accepts(count),
-            (_, Some(Op::Enter { required })) => usize::from(required) == count,
-            (_, Some(Op::EnterWithRest { required })) => usize::from(required) <= count,
-            _ => store.is_procedure(args[0]),
-        };
-        Ok(accepts.into())
+        Ok((store.is_procedure(args[0]) && host.accepts(args[0], count)).into())
     }),
 ];
 
 impl Host {
+    /// Whether a procedure may be called with this many arguments, as far as that can be told.
+    pub fn accepts(&self, procedure: Value, count: usize) -> bool {
+        match (
+            procedure.as_primitive(),
+            procedure.closure_entry().map(|entry| self.code[entry]),
+        ) {
+            (Some(index), _) => self.primitives[index].accepts(count),
+            (_, Some(Op::Enter { required })) => usize::from(required) == count,
+            (_, Some(Op::EnterWithRest { required })) => usize::from(required) <= count,
+            _ => true,
+        }
+    }
     pub(in crate::scheme) fn module_of_environment(
         &self,
         store: &Store,

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::{Load, Loader, Purpose};
-use crate::document::{BareController, Document, Piece};
+use crate::document::{BareController, Damage, Document, Outline, Piece, defined_name};
 use crate::session::candidates::Recipe;
 use crate::session::{CandidateId, Scope, Starter};
+use crate::source::suggest::closest;
 use crate::source::{Code, Diagnostic, Severity, Span};
 use crate::store::{Allowance, Fault, FaultKind, Outcome, Stopped};
 use crate::syntax::Form;
@@ -19,11 +20,10 @@ const FORM_ALLOWANCE: Allowance = Allowance {
     ..Allowance::UNLIMITED
 };
 
-fn defined_name(heap: &Heap, form: Form) -> Option<Symbol> {
-    if heap.head(form.value) != Some(sym::DEFINE) {
-        return None;
-    }
-    let target = heap.try_car(heap.cdr(form.value))?;
+/// What a form was meant to define, even if its keyword is misspelt.
+fn intended_name(heap: &Heap, form: Value) -> Option<Symbol> {
+    closest(heap.head(form)?.name(), ["define"])?;
+    let target = heap.try_car(heap.cdr(form))?;
     target.as_symbol().or_else(|| heap.head(target))
 }
 
@@ -48,7 +48,21 @@ fn put_imports_first(heap: &Heap, pieces: &mut [Piece]) {
 
 impl Loader<'_> {
     pub(super) fn run_document(&mut self, mut document: Document) -> Outcome {
+        let is_inspected = self.session.loading.purpose() == Purpose::Inspect;
         let core = &mut self.session.core;
+        if is_inspected {
+            self.session
+                .loading
+                .outline
+                .add(&core.store.heap, &document);
+        } else if !document.is_notes {
+            // No Scheme would run a file that it cannot read.
+            for piece in &document.pieces {
+                if let Piece::Unreadable(damage) = piece {
+                    return Err(damage.problem.clone().into());
+                }
+            }
+        }
         if document.language.is_some() && !document.is_notes {
             put_imports_first(&core.store.heap, &mut document.pieces);
         }
@@ -57,7 +71,7 @@ impl Loader<'_> {
             match piece {
                 Piece::Code(form) | Piece::Fenced(form) => {
                     values.push(form.value);
-                    if let Some(name) = defined_name(&core.store.heap, *form) {
+                    if let Some(name) = defined_name(&core.store.heap, form.value) {
                         core.host.globals.announce(core.host.module, name);
                     }
                 }
@@ -67,7 +81,8 @@ impl Loader<'_> {
                         .chain([&bare.text])
                         .map(|form| form.value),
                 ),
-                Piece::Broken(..) => {}
+                Piece::Fragment(text) => values.push(text.value),
+                Piece::Broken(..) | Piece::Unreadable(_) => {}
             }
         }
         self.session
@@ -77,17 +92,22 @@ impl Loader<'_> {
     fn run_pieces(&mut self, document: Document) -> Outcome {
         let first_new = self.session.candidates.next_id();
         let mut last = Value::UNSPECIFIED;
-        for piece in document.pieces {
-            match piece {
+        for piece in &document.pieces {
+            match *piece {
                 Piece::Controller(bare) => drop(self.add_bare_controller(bare)),
-                Piece::Broken(problem, span) => {
-                    self.session.candidates.add(
-                        self.session.origins.of_span(span),
-                        span,
-                        Recipe::Unreadable(problem),
-                    );
+                Piece::Broken(ref problem, span) => {
+                    let origin = self.session.origins.of_span(span);
+                    self.session
+                        .candidates
+                        .add(origin, span, Recipe::Unreadable(problem.clone()));
                 }
+                Piece::Fragment(_) => {}
+                Piece::Unreadable(ref damage) => match &mut self.session.loading.load {
+                    Some(load) if !document.is_notes => load.findings.push(damage.problem.clone()),
+                    _ => self.session.core.store.warn_skipped(damage.problem.clone()),
+                },
                 Piece::Code(form) if document.is_notes && !self.reader().is_code(form) => {}
+                Piece::Code(form) if self.is_pasted_result(form) => {}
                 Piece::Fenced(form) if !self.is_fenced_code(form) => {}
                 Piece::Code(form) | Piece::Fenced(form) => {
                     last = self.run_form(form, document.is_notes)?
@@ -107,7 +127,23 @@ impl Loader<'_> {
         for candidate in self.session.candidates.since(first_new) {
             self.bind_named_controller(candidate);
         }
+        let is_named_by_user =
+            self.session.loading.load.is_some() && self.session.loading.open_files.len() == 1;
+        if is_named_by_user && self.session.candidates.next_id() == first_new {
+            self.adopt_unbuilt_controllers(&document);
+        }
         Ok(last)
+    }
+
+    /// In a file that makes no machine, a list that could be a whole controller is taken for one.
+    fn adopt_unbuilt_controllers(&mut self, document: &Document) {
+        let mut outline = Outline::default();
+        outline.add(&self.session.core.store.heap, document);
+        for text in &outline.texts {
+            if text.is_whole(&self.session.core.store.heap) {
+                self.add_written_controller(*text, &outline);
+            }
+        }
     }
 
     /// Whether a form of a code block is to be run, as opposed to being a piece of a controller or of output.
@@ -120,6 +156,25 @@ impl Loader<'_> {
             reader.is_code(Form { value, ..form })
                 || heap.head(value).and_then(Starter::defining).is_some()
         })
+    }
+
+    /// A word on its own that nothing defines, after a machine has been used, is what a Scheme once printed.
+    fn is_pasted_result(&mut self, form: Form) -> bool {
+        let Some(name) = form.value.as_symbol() else {
+            return false;
+        };
+        let core = &mut self.session.core;
+        let is_pasted = !self.session.candidates.is_empty()
+            && self.session.loading.purpose() != Purpose::Evaluate
+            && !core.host.globals.is_known(core.host.module, name)
+            && Starter::defining(name).is_none();
+        if is_pasted {
+            let message =
+                format!("`{name}` is not defined, so it is taken for a pasted result and skipped");
+            core.store
+                .warn(Diagnostic::hint(Code::SkippedForm, message).at(form.span));
+        }
+        is_pasted
     }
 
     fn add_bare_controller(&mut self, bare: BareController) -> CandidateId {
@@ -206,14 +261,30 @@ impl Loader<'_> {
             }
             None => self.run_top_level(form),
         };
+        if let Err(fault) = &outcome {
+            self.note_damage(form, fault);
+        }
         let value = outcome.or_else(|fault| self.survive(fault, form.span, is_notes))?;
         self.note_variable(form, first_new);
         Ok(value)
     }
 
+    fn note_damage(&mut self, form: Form, fault: &Fault) {
+        if self.session.loading.purpose() == Purpose::Inspect
+            && let (Some(span), Some(problem)) = (form.span, fault.problems.first())
+        {
+            let name = intended_name(&self.session.core.store.heap, form.value);
+            self.session.loading.outline.damage.push(Damage {
+                span,
+                name,
+                problem: problem.clone(),
+            });
+        }
+    }
+
     /// Remembers which variable a new machine was defined as.
     fn note_variable(&mut self, form: Form, first_new: CandidateId) {
-        let Some(name) = defined_name(&self.session.core.store.heap, form) else {
+        let Some(name) = defined_name(&self.session.core.store.heap, form.value) else {
             return;
         };
         let value = self
@@ -242,6 +313,7 @@ impl Loader<'_> {
         {
             Ok(value) => Ok(value),
             Err(Stopped::OutOfWork(fault) | Stopped::OutOfTime(fault)) => {
+                self.note_damage(form, &fault);
                 // A loop that waits for a run that was skipped is no mistake of the file's.
                 if runs(self) == runs_before {
                     for problem in fault.into_problems() {

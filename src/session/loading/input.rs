@@ -45,6 +45,26 @@ pub fn names_an_input(world: &dyn World, path: &Path) -> bool {
         || bundled::find(&path.to_string_lossy()).is_some()
 }
 
+/// For a path on another computer, the file near the loader that has the longest of its endings.
+pub fn search_for_tail(io: &mut Io, written: &str, loader: Option<&Path>) -> Option<PathBuf> {
+    let written = written.replace('\\', "/");
+    let is_absolute = written.starts_with(['/', '~']) || written.get(1..3) == Some(":/");
+    let own = io.world.identity(loader.filter(|_| is_absolute)?);
+    let tails = written
+        .match_indices('/')
+        .map(|(at, _)| &written[at + 1..])
+        .filter(|tail| !tail.is_empty() && !tail.starts_with('/'));
+    tails.into_iter().find_map(|tail| {
+        // A bare name is too little to go on, unless the file stands right beside.
+        let found = match tail.contains('/') {
+            true => search(io, tail, loader),
+            false => Some(loader?.with_file_name(tail))
+                .filter(|beside| io.kind_of(beside) == Some(FileKind::File)),
+        };
+        found.filter(|found| io.world.identity(found) != own)
+    })
+}
+
 /// Looks for a loaded file beside the one that loads it, in the working directory, then in parent folders.
 pub fn search(io: &mut Io, written: &str, loader: Option<&Path>) -> Option<PathBuf> {
     let written = written.replace('\\', "/");

@@ -6,6 +6,7 @@ mod forms;
 mod input;
 mod libraries;
 mod modules;
+mod variants;
 
 use std::path::{Path, PathBuf};
 
@@ -15,11 +16,11 @@ use rustc_hash::FxHashSet;
 
 use super::procedures::SessionProcedure;
 use super::{Scope, Session};
-use crate::document::{DocumentReader, Vocabulary};
+use crate::document::{DocumentReader, Outline, Vocabulary};
 use crate::guest::{self, Guest};
 use crate::scheme::ModuleId;
 use crate::source::decode::{Decoded, decode};
-use crate::source::{Code, Diagnostic, FileId, joined};
+use crate::source::{Code, Diagnostic, FileId, Severity, joined};
 use crate::store::{Dialect, Fault, FaultKind, Input, Outcome, Stopped};
 use crate::syntax::{Form, Lexer, Token};
 use crate::value::{Marker, Value};
@@ -81,6 +82,13 @@ pub struct Loading {
     open_files: Vec<OpenFile>,
     modules: modules::Modules,
     guest_options: guest::Options,
+    /// Of the files that have been inspected.
+    outline: Outline,
+    pub(super) has_inspected: bool,
+    /// The file that the user named last.
+    main_file: Option<FileId>,
+    /// The offset in that file from which nothing is loaded.
+    main_end: Option<u32>,
     /// What `--dialect` says.
     pub(super) chosen_dialect: Option<Dialect>,
 }
@@ -116,6 +124,15 @@ impl Loading {
 
     pub(super) fn mark(&self, marker: &mut Marker) {
         self.modules.mark(marker);
+        self.outline.mark(marker);
+    }
+
+    /// Whether the program tried to define this name and failed, so that nothing may stand in for it.
+    pub(super) fn is_damaged(&self, name: crate::value::Symbol) -> bool {
+        self.outline
+            .damage
+            .iter()
+            .any(|damage| damage.name == Some(name))
     }
 }
 
@@ -159,6 +176,21 @@ pub struct Loader<'a> {
 impl Loader<'_> {
     pub fn give_guest(&mut self, options: guest::Options) {
         self.session.loading.guest_options = options;
+    }
+
+    /// What is written in the files that have been inspected.
+    pub fn outline(&self) -> &Outline {
+        &self.session.loading.outline
+    }
+
+    /// The file that the user named last.
+    pub fn main_file(&self) -> Option<FileId> {
+        self.session.loading.main_file
+    }
+
+    /// Leaves out whatever begins at this offset or later in the next file that the user names.
+    pub fn stop_at(&mut self, offset: Option<u32>) {
+        self.session.loading.main_end = offset;
     }
 
     /// From now on, a file's definitions of `make-machine` and its kin are ignored.
@@ -234,6 +266,7 @@ impl Loader<'_> {
             purpose,
             ..Load::default()
         });
+        self.session.loading.has_inspected |= purpose == Purpose::Inspect;
         let ending = if purpose == Purpose::Inspect {
             self.inspecting(body)
         } else {
@@ -320,10 +353,30 @@ impl Loader<'_> {
             .last()
             .and_then(|file| file.path.as_deref());
         let found = input::search(&mut core.store.io, written, loader);
+        if found.is_none()
+            && let Some(near) = input::search_for_tail(&mut core.store.io, written, loader)
+        {
+            let message = format!(
+                "`{written}` was not found, so `{}` is loaded in its place",
+                near.display()
+            );
+            core.store
+                .warn(Diagnostic::hint(Code::MissingFile, message).at(core.host.call_site()));
+            return Some(near);
+        }
         if found.is_none() {
             let message = format!("`{written}` was not found; going on with the built-ins");
-            core.store
-                .warn(Diagnostic::warning(Code::MissingFile, message).at(core.host.call_site()));
+            // The built-ins do all that the book's own files do.
+            let is_harmless =
+                loading.purpose() == Purpose::Inspect && crate::book::is_published_file(written);
+            let severity = if is_harmless {
+                Severity::Hint
+            } else {
+                Severity::Warning
+            };
+            let problem = Diagnostic::new(severity, Code::MissingFile, message)
+                .for_want_of(crate::value::Symbol::new(written).name());
+            core.store.warn(problem.at(core.host.call_site()));
             if !core
                 .store
                 .missing_files
@@ -370,8 +423,16 @@ impl Loader<'_> {
             .sources
             .set_guessed_encoding(file, guess);
         self.session.in_module(module, |session| {
-            let document = session.loader().read_in_dialect(input, file, reason)?;
+            let mut document = session.loader().read_in_dialect(input, file, reason)?;
             let Session { core, loading, .. } = session;
+            if reason == Reason::Main {
+                loading.main_file = Some(file);
+                if let Some(end) = loading.main_end.take() {
+                    document
+                        .pieces
+                        .retain(|piece| piece.span().is_none_or(|span| span.start < end));
+                }
+            }
             let echoes = match reason {
                 Reason::Main | Reason::Required => {
                     let is_silent = core.host.globals.dialect(module) == Dialect::R5rs;

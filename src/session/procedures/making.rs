@@ -6,7 +6,7 @@ use super::SessionProcedure;
 use super::messages::as_machine;
 use crate::scheme::{ModuleId, Watch, Watched};
 use crate::session::candidates::{Call, Recipe};
-use crate::session::{CandidateId, Session};
+use crate::session::{CandidateId, Purpose, Session};
 use crate::store::Outcome;
 use crate::value::{Heap, Symbol, Value, sym};
 
@@ -57,6 +57,20 @@ pub const PROCEDURES: &[SessionProcedure] = &[
         }
         Ok(args[0])
     }),
+    // For specs: the built-in simulator's machine, whatever the program has redefined.
+    SessionProcedure::fixed("%built-in-machine", 3, |session, args| {
+        session.in_module(ModuleId::BUILT_IN, |session| make_machine(session, args))
+    }),
+    // For specs: whether the procedure signals an error on purpose. Any other error is passed on.
+    SessionProcedure::fixed("%refuses?", 1, |session, args| {
+        match session.call(args[0], &[]) {
+            Err(fault) if fault.raised.is_some() => {
+                session.abandon_dynamic_state();
+                Ok(Value::TRUE)
+            }
+            outcome => outcome.map(|_| Value::FALSE),
+        }
+    }),
     SessionProcedure::fixed("%reach!", 1, |session, args| {
         Ok(*session.marker_reached.get_or_insert(args[0]))
     }),
@@ -80,9 +94,12 @@ fn make_machine(session: &mut Session, arguments: &[Value]) -> Outcome {
             .toolkit(module)
             .call_unnamed(sym::MAKE_MACHINE, &arguments)?
     } else {
-        let id = session
-            .build(candidate)
-            .inspect_err(|_| session.candidates.forget(candidate))?;
+        let built = session.build(candidate);
+        // In a file that is inspected it stays, since it may be the answer.
+        if built.is_err() && session.loading.purpose() != Purpose::Inspect {
+            session.candidates.forget(candidate);
+        }
+        let id = built?;
         session.core.machines[id].value
     };
     note_made(session, candidate, made);

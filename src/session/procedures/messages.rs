@@ -295,6 +295,7 @@ impl Messages<'_> {
                     ),
                 );
                 let problem = problem
+                    .for_want_of(Symbol::new(name).name())
                     .note(format!("it answers {}", known.join(", ")))
                     .maybe_help(did_you_mean(name, known.iter().copied()));
                 self.session.core.store.explain_unbound(problem).into()

@@ -1,0 +1,170 @@
+//! Marking by calling an answer's own procedures, as for a simulator.
+
+use super::evidence::{Evidence, Failure, Finding, Mark};
+use super::spec::{Check, Spec};
+use super::verdict::Because;
+use super::{Scrutiny, in_a_case};
+use crate::answer::{Answer, OwnPiece, splice_inner_procedures};
+use crate::machine::Snapshot;
+use crate::scheme::ModuleId;
+use crate::session::{Scope, Session, Starter, Toolkit};
+use crate::source::joined;
+use crate::source::suggest::closest;
+use crate::store::Outcome;
+use crate::value::{Symbol, Value, sym};
+
+/// For a spec that has nothing but checks.
+pub fn examine(answer: &mut Answer, spec: &Spec, scrutiny: Scrutiny) -> Outcome<Finding> {
+    let is_of_a_simulator = spec.uses.contains(&sym::MAKE_MACHINE);
+    let mut names = spec.uses.clone();
+    if is_of_a_simulator {
+        splice_inner_procedures(answer)?;
+        names.extend(
+            Starter::Simulator
+                .names()
+                .filter(|name| !spec.uses.contains(name)),
+        );
+    }
+    if let Some(problem) = answer.broken_definition(|name| {
+        names.contains(&name) || (is_of_a_simulator && crate::answer::is_inner(name))
+    }) {
+        return Ok(Finding::Broken(vec![problem]));
+    }
+    let own: Vec<OwnPiece> = names
+        .iter()
+        .filter_map(|&name| answer.own_procedure(name))
+        .collect();
+    let is_only_borrowed = own.is_empty()
+        || (is_of_a_simulator && spec.is_bundled && !has_own_simulator(answer.session, spec)?);
+    if is_only_borrowed && !names.is_empty() && scrutiny != Scrutiny::AsControl {
+        return Ok(nothing_to_test(answer, &names, is_of_a_simulator));
+    }
+    let mut evidence = Evidence {
+        is_only_loaded: own.iter().all(|piece| !piece.is_in_file),
+        ..Evidence::default()
+    };
+    run_all(answer.session, spec, &mut evidence)?;
+    if is_of_a_simulator {
+        evidence.facts.extend(own_parts(
+            &own,
+            Toolkit::parts_of(Starter::Simulator).count(),
+        ));
+    }
+    Ok(evidence.into())
+}
+
+/// Says which parts were the reader's, unless most were.
+pub fn own_parts(own: &[OwnPiece], of: usize) -> Option<String> {
+    let names = joined(own.iter().map(|piece| piece.name), " ");
+    (2 * own.len() < of).then(|| format!("these parts were yours: {names}"))
+}
+
+/// `names` are those that an answer might have defined.
+pub fn nothing_to_test(answer: &mut Answer, names: &[Symbol], is_of_a_simulator: bool) -> Finding {
+    let written: Vec<Symbol> = answer
+        .outline
+        .definitions
+        .iter()
+        .map(|definition| definition.name)
+        .collect();
+    let is_like = |own: Symbol, known: Symbol| {
+        !names.contains(&own)
+            && known.name().len() > 8
+            && (own.name().contains(known.name()) || closest(own.name(), [known.name()]).is_some())
+    };
+    let near = written
+        .iter()
+        .find_map(|&own| Some((own, *names.iter().find(|&&known| is_like(own, known))?)));
+    let what = if is_of_a_simulator {
+        "any part of the simulator".to_owned()
+    } else {
+        format!("`{}`", names[0])
+    };
+    let because = if written.iter().any(|name| names.contains(name)) {
+        Because::NothingOfYoursRan
+    } else {
+        Because::NoAnswer
+    };
+    let help = match near {
+        Some((own, known)) => {
+            format!("if `{own}` is meant to replace `{known}`, give it that name")
+        }
+        None if is_of_a_simulator => "`regsim new simulator` prints one to change".to_owned(),
+        None => "define it under that name".to_owned(),
+    };
+    Finding::doubt(
+        because,
+        format!("the file has no version of its own of {what}"),
+        help,
+    )
+}
+
+/// Whether the machines that the answer makes are its own, and not the built-in simulator's in a wrapping.
+fn has_own_simulator(session: &mut Session, spec: &Spec) -> Outcome<bool> {
+    if session
+        .toolkit(ModuleId::USER)
+        .sign_of_own_simulator()
+        .is_none()
+    {
+        return Ok(false);
+    }
+    let made = session.within(Scope::experiment(), |session| {
+        spec.bind_uses(session)?;
+        let first_new = session.candidates().next_id();
+        let arguments =
+            ["(a)", "()", "((assign a (const 1)))"].map(|text| session.store_mut().datum(text));
+        session
+            .toolkit(spec.module)
+            .call("new-machine", &arguments)?;
+        let candidates = session.candidates();
+        Ok(candidates
+            .since(first_new)
+            .into_iter()
+            .any(|id| candidates[id].made_by_program() && !candidates[id].is_on_own_simulator()))
+    })?;
+    Ok(!made.result.unwrap_or(false))
+}
+
+pub fn run_all(session: &mut Session, spec: &Spec, evidence: &mut Evidence) -> Outcome<()> {
+    if spec.checks.is_empty() {
+        return Ok(());
+    }
+    let has_own = if spec.uses.contains(&sym::MAKE_MACHINE) {
+        has_own_simulator(session, spec)?
+    } else {
+        session
+            .toolkit(ModuleId::USER)
+            .sign_of_own_simulator()
+            .is_some()
+    };
+    let fresh = Snapshot::take(session);
+    for check in &spec.checks {
+        let failure = in_a_case(session, &fresh, |session| {
+            run(session, spec, check, has_own)
+        })?;
+        evidence.marks.push(Mark {
+            name: check.name.clone(),
+            points: check.points,
+            failure,
+        });
+        evidence.cases += 1;
+    }
+    Ok(())
+}
+
+fn run(
+    session: &mut Session,
+    spec: &Spec,
+    check: &Check,
+    has_own_simulator: bool,
+) -> Outcome<Option<Failure>> {
+    let outcome = spec
+        .bind_uses(session)
+        .and_then(|()| session.call(check.procedure, &[has_own_simulator.into()]));
+    Ok(match (outcome, &check.gives) {
+        (Err(fault), _) => Some(Failure::of_fault(session, fault)?),
+        (Ok(Value::FALSE), None) => Some(Failure::saying("this does not hold")),
+        (Ok(_), None) => None,
+        (Ok(value), Some(expected)) => Failure::unless_equal(session.store(), expected, value),
+    })
+}

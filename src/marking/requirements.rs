@@ -1,0 +1,101 @@
+//! Holding a machine's runs against what a spec requires beyond the result.
+
+use super::bench::{Bench, Ended, pairs_in};
+use super::evidence::{Cause, Failure, Mark};
+use super::spec::{Case, Requirement};
+use super::watch;
+use super::wiring::Output;
+use crate::controller::Role;
+use crate::machine::Statistics;
+use crate::session::{Session, Wanted};
+use crate::source::counted;
+use crate::store::Outcome;
+use crate::value::Value;
+
+pub fn mark(
+    session: &mut Session,
+    bench: &Bench,
+    output: Output,
+    requirement: &Requirement,
+) -> Outcome<Mark> {
+    let mut failure = None;
+    for case in &bench.function.cases {
+        let seen = bench.run(session, case, Wanted::AnswerAndFigures, |session, ended| {
+            breach(session, bench, output, requirement, case, ended)
+        })?;
+        if let Ok(Some(breach)) | Err(breach) = seen {
+            failure = Some(breach.with_inputs(bench.named_inputs(case)));
+            break;
+        }
+    }
+    Ok(Mark {
+        name: requirement.name.clone(),
+        points: requirement.points,
+        failure,
+    })
+}
+
+/// How the run broke the requirement, if it did.
+fn breach(
+    session: &mut Session,
+    bench: &Bench,
+    output: Output,
+    requirement: &Requirement,
+    case: &Case,
+    ended: &Ended,
+) -> Outcome<Option<Failure>> {
+    let Some(Statistics {
+        instructions,
+        total_pushes,
+        maximum_depth,
+    }) = ended.trial.graded
+    else {
+        let message = "its figures cannot be counted, since the built-in simulator cannot run it";
+        return Ok(Some(Failure::caused_by(Cause::Unmeasured, message)));
+    };
+    let result = bench.value_of(session, output, ended)?;
+    let new_in_result = pairs_in(&session.store().heap, &[result])
+        .difference(ended.given_pairs)
+        .count() as u64;
+    let may_make_pairs = bench
+        .driver
+        .machine()
+        .is_some_and(|id| session.controller(id).has_operation(Role::MakesPairs));
+    let mut watched = watch::Watch::default();
+    if may_make_pairs || requirement.needs_watching {
+        let seen = session.holding([result], |session| watch::case(session, bench, case))?;
+        watched = seen.map_or(watched, |(_, watched)| watched);
+    }
+    let pairs_made = watched.pair_making_steps.max(new_in_result);
+    let store = session.store_mut();
+    let texts = ended
+        .given
+        .iter()
+        .map(|&value| store.written(value))
+        .collect::<Outcome<Vec<_>>>()?;
+    let is_unchanged = texts == case.inputs;
+    let count = |count: u64| Value::count(count as usize);
+    let mut arguments = ended.given.to_vec();
+    arguments.extend([result, store.datum(&case.expected)]);
+    arguments.extend([total_pushes, maximum_depth, instructions, pairs_made].map(count));
+    arguments.push(is_unchanged.into());
+    arguments.extend([watched.crossed_restores, watched.largest_addend].map(count));
+    store.budget.renew();
+    if session.call(requirement.procedure, &arguments)?.is_true() {
+        return Ok(None);
+    }
+    let changed = if is_unchanged {
+        String::new()
+    } else {
+        format!(", and left its inputs as {}", texts.join(" and "))
+    };
+    Ok(Some(Failure::saying(if requirement.needs_watching {
+        "this does not hold".to_owned()
+    } else {
+        format!(
+            "it took {}, pushed {total_pushes} to a depth of {maximum_depth}, and made {}{changed}",
+            counted(instructions, "instruction"),
+            counted(pairs_made, "pair")
+        )
+    })))
+}

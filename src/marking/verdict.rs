@@ -1,0 +1,129 @@
+//! What regsim says of an answer. It is plain data, which outlasts the session that ran the answer.
+
+use serde::{Deserialize, Serialize};
+
+use super::evidence::Evidence;
+use crate::source::{Place, Problem};
+use crate::value::Symbol;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Right,
+    /// There is a counterexample.
+    Wrong,
+    /// A slip of the reader's keeps it from running, which is wrong too.
+    Slip,
+    Unknown(Because),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Because {
+    NoAnswer,
+    NothingOfYoursRan,
+    /// A file, or a definition that may be in one.
+    MissingFile,
+    Ambiguous,
+    UnknownInterface,
+    OutOfTime,
+}
+
+/// The verdict on an exercise, or on one part of it.
+#[derive(Clone)]
+pub struct Judgement {
+    pub spec: String,
+    pub title: String,
+    pub verdict: Verdict,
+    /// The slip, or why the verdict is unknown.
+    pub problems: Vec<Problem>,
+    /// It has no marks unless the verdict is right or wrong.
+    pub evidence: Evidence,
+    /// The name and the worth of each mark that the spec has.
+    pub worths: Vec<(String, f64)>,
+    pub machine: Option<TestedMachine>,
+    pub assumed: Vec<String>,
+    /// The likeliest first.
+    pub places: Vec<Suspect>,
+    /// Whether loading the answer's file is all that it takes to see what was tested.
+    pub is_of_the_file_alone: bool,
+    /// A name that another of the reader's files may define.
+    pub(super) wanted: Option<Symbol>,
+    /// Whether a draft that is right for another such part is no attempt at this one.
+    pub(super) shares_drafts: bool,
+}
+
+#[derive(Clone)]
+pub struct TestedMachine {
+    pub number: usize,
+    pub title: String,
+    pub is_one_of_several: bool,
+}
+
+/// A place in the reader's files that has to do with a failure.
+#[derive(Clone, Serialize)]
+pub struct Suspect {
+    #[serde(flatten)]
+    pub place: Place,
+    pub message: String,
+}
+
+/// The judgement of each part. An exercise without parts has one.
+pub struct Ruling {
+    pub parts: Vec<Judgement>,
+}
+
+impl Ruling {
+    pub fn without_a_file(spec: &str, problems: Vec<Problem>) -> Ruling {
+        let judgement = Judgement {
+            spec: spec.to_owned(),
+            title: spec.to_owned(),
+            verdict: Verdict::Unknown(Because::MissingFile),
+            problems,
+            evidence: Evidence::default(),
+            worths: Vec::new(),
+            machine: None,
+            assumed: Vec::new(),
+            places: Vec::new(),
+            is_of_the_file_alone: true,
+            wanted: None,
+            shares_drafts: false,
+        };
+        Ruling {
+            parts: vec![judgement],
+        }
+    }
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Right => "right",
+            Verdict::Wrong | Verdict::Slip => "wrong",
+            Verdict::Unknown(_) => "unknown",
+        }
+    }
+
+    pub fn is_wrong(self) -> bool {
+        matches!(self, Verdict::Wrong | Verdict::Slip)
+    }
+
+    pub fn is_attempted(self) -> bool {
+        !matches!(
+            self,
+            Verdict::Unknown(Because::NoAnswer | Because::NothingOfYoursRan)
+        )
+    }
+
+    pub fn because(self) -> Option<Because> {
+        match self {
+            Verdict::Unknown(because) => Some(because),
+            _ => None,
+        }
+    }
+}
+
+impl Serialize for Verdict {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
