@@ -3,6 +3,7 @@
 mod arguments;
 mod atoms;
 mod budget;
+mod containers;
 mod dialect;
 mod dice;
 mod effort;
