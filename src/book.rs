@@ -30,6 +30,8 @@ pub const EVAL_DISPATCH: &str = "eval-dispatch";
 pub const APPLY_DISPATCH: &str = "apply-dispatch";
 pub const COMPOUND_APPLY: &str = "compound-apply";
 
+pub const FIND_VARIABLE: &str = "find-variable";
+
 pub const EVALUATOR: &str = "eceval";
 pub const EVALUATOR_OPERATIONS: &str = "eceval-operations";
 pub const GLOBAL_ENVIRONMENT: &str = "the-global-environment";

@@ -304,7 +304,7 @@ fn class(folder: &Path) {
 fn main() {
     let folder = tempfile::tempdir().expect("a temporary folder");
     println!(
-        "| Of | Mutants | Really wrong | Failed by `test` | Flagged by `check` | Slowest `test` |\n|---|---:|---:|---:|---:|---:|"
+        "| Of | Mutants | Really wrong | Not passed by `test` | Flagged by `check` | Slowest `test` |\n|---|---:|---:|---:|---:|---:|"
     );
     machines(folder.path()).print("the machines");
     evaluator(folder.path()).print("the evaluator");

@@ -42,27 +42,27 @@
 (spec "Errors in evaluation return to the prompt"
   (evaluator (points 6))
   (program "gives up at an unbound variable"
-           ((define state 'abandoned) (begin no-such-variable (set! state 'went-on)) state)
+           ((define state 'abandoned) ((lambda () no-such-variable (set! state 'went-on))) state)
            (gives abandoned))
   (program "gives up at setting an unbound variable"
-           ((define state 'abandoned) (begin (set! no-such-variable 1) (set! state 'went-on)) state)
+           ((define state 'abandoned) ((lambda () (set! no-such-variable 1) (set! state 'went-on))) state)
            (gives abandoned))
   (program "gives up at too few arguments"
-           ((define state 'abandoned) (begin ((lambda (a b) a) 1) (set! state 'went-on)) state)
+           ((define state 'abandoned) ((lambda () ((lambda (a b) a) 1) (set! state 'went-on))) state)
            (gives abandoned))
   (program "gives up at too many arguments"
-           ((define state 'abandoned) (begin ((lambda (a) a) 1 2) (set! state 'went-on)) state)
+           ((define state 'abandoned) ((lambda () ((lambda (a) a) 1 2) (set! state 'went-on))) state)
            (gives abandoned)))
 
 ;; spec: 5.30b
 (spec "Errors in primitives return to the prompt"
   (evaluator (points 6))
   (program "gives up at the car of a symbol"
-           ((define state 'abandoned) (begin (car 'a) (set! state 'went-on)) state)
+           ((define state 'abandoned) ((lambda () (car 'a) (set! state 'went-on))) state)
            (gives abandoned)
            (points 2))
   (program "gives up at a division by zero"
-           ((define state 'abandoned) (begin (/ 1 0) (set! state 'went-on)) state)
+           ((define state 'abandoned) ((lambda () (/ 1 0) (set! state 'went-on))) state)
            (gives abandoned)
            (points 2)))
 

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::{Answer, Assumption};
-use crate::document::{WrittenDefinition, defined_name, symbols_in};
+use crate::document::{WrittenDefinition, defined_name, parameter_count, symbols_in};
 use crate::scheme::ModuleId;
 use crate::session::Starter;
 use crate::store::Outcome;
@@ -177,10 +177,7 @@ pub fn frames_to_try(answer: &Answer) -> Vec<&'static str> {
     }
     expressions.extend(["'()", "'(())"].map(str::to_owned));
     let is_maker = |definition: &&WrittenDefinition| {
-        let header = heap
-            .try_car(heap.cdr(definition.form.value))
-            .and_then(|header| heap.items(header));
-        header.is_some_and(|header| header.len() == 1)
+        parameter_count(heap, definition.form.value) == Some(0)
             && symbols_in(heap, definition.form.value).len() <= LONGEST_MAKER
     };
     expressions.extend(

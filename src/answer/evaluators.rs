@@ -420,30 +420,57 @@ pub fn starter_for_compiled_code(
     )
 }
 
+/// Where the environment is kept for a program in which `the-global-environment` is a procedure that makes one.
+const MADE_ENVIRONMENT: &str = "%made-environment";
+
+/// The environment that programs are run in.
+pub fn global_environment(session: &mut Session, module: ModuleId) -> Outcome {
+    match session.definition(module, MADE_ENVIRONMENT) {
+        Some(made) => Ok(made.value),
+        None => session.toolkit(module).borrow(book::GLOBAL_ENVIRONMENT),
+    }
+}
+
+/// Whether the answer's own file has any lines of an evaluator.
+pub fn has_lines_of_an_evaluator(answer: &Answer) -> bool {
+    !fragments_of_an_evaluator(answer).is_empty()
+}
+
 /// Makes the global environment, for a program that leaves that until its driver starts.
 pub fn make_environment(answer: &mut Answer) -> Outcome<()> {
     let definition = |name: &str| answer.session.definition(MODULE, name);
-    let is_made = match definition(book::GLOBAL_ENVIRONMENT) {
-        Some(environment) if environment.origin.is_readers() => {
-            environment.value != Value::NIL
-                && environment.value.is_true()
-                && !environment.value.is_symbol()
-        }
-        _ => !definition("setup-environment").is_some_and(|maker| maker.origin.is_readers()),
+    let makes_one = |value: Value| {
+        answer.session.core().host.accepts(value, 0)
+            && !answer.session.core().host.accepts(value, 1)
     };
+    let maker = match definition(book::GLOBAL_ENVIRONMENT) {
+        Some(defined) if makes_one(defined.value) => book::GLOBAL_ENVIRONMENT,
+        _ => "setup-environment",
+    };
+    let is_made = maker != book::GLOBAL_ENVIRONMENT
+        && match definition(book::GLOBAL_ENVIRONMENT) {
+            Some(environment) if environment.origin.is_readers() => {
+                environment.value != Value::NIL
+                    && environment.value.is_true()
+                    && !environment.value.is_symbol()
+            }
+            _ => !definition("setup-environment").is_some_and(|maker| maker.origin.is_readers()),
+        };
     if is_made {
         return Ok(());
     }
     let scope = Scope::muted().allowing(Allowance::of_steps(1000));
-    let made = answer.session.within(scope, |session| {
-        session.toolkit(MODULE).call("setup-environment", &[])
-    })?;
+    let made = answer
+        .session
+        .within(scope, |session| session.toolkit(MODULE).call(maker, &[]))?;
     if let Ok(environment) = made.result {
-        answer
-            .session
-            .toolkit(MODULE)
-            .bind(book::GLOBAL_ENVIRONMENT, environment);
-        answer.assume(Assumption::EnvironmentMade);
+        let name = if maker == book::GLOBAL_ENVIRONMENT {
+            MADE_ENVIRONMENT
+        } else {
+            book::GLOBAL_ENVIRONMENT
+        };
+        answer.session.toolkit(MODULE).bind(name, environment);
+        answer.assume(Assumption::EnvironmentMade(maker));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Answers that show only the inner procedure of `make-new-machine` that they change.
 
 use super::{Answer, Assumption};
-use crate::document::{WrittenDefinition, defined_name};
+use crate::document::{WrittenDefinition, defined_name, parameter_count};
 use crate::scheme::ModuleId;
 use crate::session::Scope;
 use crate::store::Outcome;
@@ -59,10 +59,7 @@ pub fn splice_inner_procedures(answer: &mut Answer) -> Outcome<Vec<Symbol>> {
     let mut spliced = Vec::new();
     for inner in inners {
         let heap = &mut answer.session.store_mut().heap;
-        let arity = |form: Value| {
-            heap.try_car(heap.cdr(form))
-                .map(|header| heap.pairs(header).count())
-        };
+        let arity = |form: Value| parameter_count(heap, form);
         if let Some(pair) = pair_defining(heap, outer.value, inner.name)
             && arity(heap.car(pair)) == arity(inner.form.value)
         {

@@ -10,7 +10,7 @@ use crate::session::{CandidateId, Design, Origin, Scope, Session};
 use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Outcome, Stopped};
 use crate::syntax::Form;
-use crate::value::{Symbol, Value};
+use crate::value::{MachineId, Symbol, Value};
 
 /// A machine that may be the answer.
 pub struct Entrant {
@@ -228,6 +228,31 @@ pub(super) fn unreadable(answer: &Answer) -> Vec<Entrant> {
     entrants
 }
 
+/// The assumed operations for which the file has a procedure of another number of arguments, as the Scheme
+/// version of the same function may.
+fn misfits(session: &Session, id: MachineId, assumed: &[(&str, &str)]) -> Vec<Diagnostic> {
+    let operations = session
+        .controller(id)
+        .operations()
+        .filter(|operation| operation.effects.role == Role::Unknown);
+    let misfits = operations.filter(|operation| {
+        !session
+            .core()
+            .host
+            .accepts(operation.procedure, operation.operands.len())
+    });
+    let problems = misfits.map(|operation| {
+        Diagnostic::error(
+            Code::UndefinedOperation,
+            format!("`{}` takes other arguments", operation.name),
+        )
+        .for_want_of(operation.name.name())
+    });
+    problems
+        .filter(|problem| assumed_for(problem, assumed).is_some())
+        .collect()
+}
+
 /// The name that is wanted, with the expression for it. Not everyone ends a predicate's name with `?`.
 pub fn assumed_for<'a>(
     problem: &Diagnostic,
@@ -286,13 +311,17 @@ fn entrant(
         }
     }
     let session = &mut *answer.session;
-    let Err(stopped) = Stopped::sift(session.build(candidate))? else {
-        return Ok(entrant);
+    let mut problems = match Stopped::sift(session.build(candidate))? {
+        Ok(id) if !session.candidates()[candidate].has_table() => misfits(session, id, assumed),
+        Err(stopped) if !session.candidates()[candidate].is_on_own_simulator() => {
+            stopped.into_problems()
+        }
+        _ => Vec::new(),
     };
-    if session.candidates()[candidate].is_on_own_simulator() {
+    if problems.is_empty() {
         return Ok(entrant);
     }
-    let mut problems = stopped.into_problems();
+    let is_misfit = session.candidates()[candidate].machine.is_some();
     let is_assumed = |problem: &Diagnostic| assumed_for(problem, assumed);
     let wanted: IndexSet<(&str, &str)> = problems.iter().filter_map(is_assumed).collect();
     let lists_no_registers = session.candidates()[candidate].lists_no_registers(session.store());
@@ -312,9 +341,10 @@ fn entrant(
     let variant = session.loader().add_variant(design, Some(candidate));
     for &(name, expression) in &wanted {
         // The reader's own definition comes first, though their table leaves it out.
-        if !session
-            .definition(ModuleId::USER, name)
-            .is_some_and(|defined| defined.origin.is_readers())
+        if is_misfit
+            || !session
+                .definition(ModuleId::USER, name)
+                .is_some_and(|defined| defined.origin.is_readers())
         {
             let form = Form::unplaced(session.store_mut().datum(expression));
             let procedure = session.complete(Scope::muted(), |session| {

@@ -16,8 +16,8 @@ pub use companions::Companions;
 pub use compiler::{adapt_compiler, frames_to_try, lend_earlier_exercises};
 pub use drafts::drafts;
 pub use evaluators::{
-    Contender, contenders, make_environment, reading_programs, starter_for_compiled_code,
-    with_driver,
+    Contender, contenders, global_environment, has_lines_of_an_evaluator, make_environment,
+    reading_programs, starter_for_compiled_code, with_driver,
 };
 pub use inner::{is_inner, splice_inner_procedures};
 pub use machines::{Entrant, Traits, assumed_for, entrants, with_constants_as_inputs};
@@ -83,7 +83,7 @@ pub enum Assumption {
     DriverAdded,
     WrappedInBegin,
     ValuesForced,
-    EnvironmentMade,
+    EnvironmentMade(&'static str),
     CompileTimeEnvironment(&'static str),
     RegsimsRuntime,
 }
@@ -131,7 +131,7 @@ impl std::fmt::Display for Assumption {
             Assumption::DriverAdded => "The evaluator has no loop that reads expressions, so regsim added one.".to_owned(),
             Assumption::WrappedInBegin => "Each expression was put inside a `begin`, since the evaluator starts there.".to_owned(),
             Assumption::ValuesForced => "The loop that prints values is not yours, so regsim forced each value.".to_owned(),
-            Assumption::EnvironmentMade => "The global environment was made by calling `setup-environment`.".to_owned(),
+            Assumption::EnvironmentMade(maker) => format!("The global environment was made by calling `{maker}`."),
             Assumption::Renamed { own, known } => format!("Your `{own}` was taken for the book's `{known}`."),
             Assumption::CompileTimeEnvironment(frames) => format!("Compiling began with the compile-time environment `{frames}`."),
             Assumption::RegsimsRuntime => "The compiled code ran with regsim's operations and environment, not those in your files.".to_owned(),

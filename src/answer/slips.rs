@@ -7,6 +7,7 @@ use crate::scheme::ModuleId;
 use crate::session::Starter;
 use crate::source::suggest::closest;
 use crate::source::{Code, Diagnostic, Span};
+use crate::syntax::Form;
 use crate::value::{Heap, Symbol, Value, sym};
 
 /// Whether some procedure or `let` within the form has a variable of this name.
@@ -126,6 +127,16 @@ impl Answer<'_> {
                 .all(|other| strsim::osa_distance(other, label) > 2)
     }
 
+    /// Whether one of the starter's dispatch procedures has refused a message, which an earlier exercise may add.
+    pub fn is_message_unknown_to_starter(&self, problem: &Diagnostic) -> bool {
+        let call = problem
+            .span
+            .map_or("", |span| self.session.store().sources.text_at(span));
+        let words: Vec<&str> = crate::document::words_of(call).collect();
+        self.session.origin_of(problem.span) == crate::session::Origin::Starter(Starter::Simulator)
+            && words == ["error", "message"]
+    }
+
     /// The reader's versions of the starters' procedures that take a different number of arguments.
     pub fn reshaped_procedures(&mut self) -> Vec<Symbol> {
         let mut names = Vec::new();
@@ -138,10 +149,7 @@ impl Answer<'_> {
                 continue;
             };
             let heap = &self.session.store().heap;
-            let count = |form: Value| {
-                heap.items(heap.try_car(heap.cdr(form))?)
-                    .map(|header| header.len())
-            };
+            let count = |form: Value| crate::document::parameter_count(heap, form);
             if count(definition.form.value)
                 .zip(count(original.value))
                 .is_some_and(|(own, other)| own != other)
@@ -154,18 +162,17 @@ impl Answer<'_> {
 
     /// Whether a name that has no definition was surely not meant to have one in another file.
     pub fn is_slip(&mut self, name: Symbol, span: Option<Span>) -> bool {
+        let is_around = |form: &Form| {
+            form.span
+                .zip(span)
+                .is_some_and(|(whole, span)| whole.contains(span))
+        };
         let around = self
             .outline
             .definitions
             .iter()
-            .map(|definition| definition.form);
-        let around = around
-            .filter(|form| {
-                form.span
-                    .zip(span)
-                    .is_some_and(|(whole, span)| whole.contains(span))
-            })
-            .last();
+            .map(|definition| definition.form)
+            .rfind(is_around);
         let original = around
             .and_then(|form| crate::document::defined_name(&self.session.store().heap, form.value));
         let original = original.and_then(|name| {

@@ -45,7 +45,6 @@ impl Bounds {
             } else {
                 Tier::Native
             },
-            ..Limits::default()
         }
     }
 

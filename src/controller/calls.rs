@@ -15,16 +15,20 @@ pub struct Call {
 }
 
 impl Controller {
-    /// Whether this is a labelled `save` just before the label that is put in `compapp`. Compiled code that has
+    /// Whether this is a labelled `save` just before the label that is kept for compiled code in `compapp`. Compiled code that has
     /// not saved its return address enters an interpreted procedure there.
     pub fn is_bridge(&self, address: usize) -> bool {
         let compapp = self.find_register(crate::value::Symbol::new(
             crate::book::COMPOUND_APPLY_REGISTER,
         ));
+        let is_read = |register| {
+            self.listing()
+                .any(|(_, instruction)| instruction.action.reads_from(register))
+        };
         let leads_past_it = |action: &Action| {
-            action
-                .label_assignment()
-                .is_some_and(|(register, to)| Some(register) == compapp && to == address + 1)
+            action.label_assignment().is_some_and(|(register, to)| {
+                to == address + 1 && (Some(register) == compapp || !is_read(register))
+            })
         };
         matches!(self.action(address), Some(Action::Save(_)))
             && !self.labels_at(address).is_empty()

@@ -7,7 +7,7 @@ mod recovery;
 mod settings;
 
 pub use machine_text::{Opening, is_controller_text, symbols_in, words_of};
-pub use outline::{ControllerText, Outline, WrittenDefinition, defined_name};
+pub use outline::{ControllerText, Outline, WrittenDefinition, defined_name, parameter_count};
 pub use read::{DocumentReader, Vocabulary};
 pub use settings::{WrittenSetting, written_settings};
 

@@ -41,6 +41,13 @@ pub fn defined_name(heap: &Heap, form: Value) -> Option<Symbol> {
     target.as_symbol().or_else(|| heap.head(target))
 }
 
+/// For a definition of a procedure with a fixed number of parameters.
+pub fn parameter_count(heap: &Heap, definition: Value) -> Option<usize> {
+    heap.items(heap.try_car(heap.try_cdr(definition)?)?)?
+        .len()
+        .checked_sub(1)
+}
+
 /// Takes `(list 'NAME EXPRESSION)`, `(cons 'NAME EXPRESSION)` or `(NAME ,EXPRESSION)` apart.
 fn operation_entry(heap: &Heap, items: &[Form]) -> Option<(Symbol, Form)> {
     let marked = |form: Form, mark: Symbol| match form.items(heap).as_deref() {

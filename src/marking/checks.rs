@@ -39,6 +39,24 @@ pub fn examine(answer: &mut Answer, spec: &Spec, scrutiny: Scrutiny) -> Outcome<
     if is_only_borrowed && !names.is_empty() && scrutiny != Scrutiny::AsControl {
         return Ok(nothing_to_test(answer, &names, is_of_a_simulator));
     }
+    // The exercise asks for these by name, and the book's simulator has none of them.
+    let mut asked_for = spec
+        .uses
+        .iter()
+        .filter(|&&name| Starter::defining(name).is_none())
+        .peekable();
+    if let Some(&&first) = asked_for
+        .peek()
+        .filter(|_| spec.is_bundled && scrutiny != Scrutiny::AsControl)
+        && asked_for.all(|&name| own.iter().all(|piece| piece.name != name))
+    {
+        let help = "define it, with the name and the arguments that the exercise gives";
+        return Ok(Finding::doubt(
+            Because::UnknownInterface,
+            format!("the file has no `{first}`"),
+            help,
+        ));
+    }
     let mut evidence = Evidence {
         is_only_loaded: own.iter().all(|piece| !piece.is_in_file),
         ..Evidence::default()

@@ -101,6 +101,11 @@ fn usage(controller: &Controller, start: usize) -> Usage {
             Action::Assign(target, Source::Operand(Operand::Label(label))) => {
                 path.changed.insert(target, Contents::Label(label.address));
             }
+            Action::Assign(target, Source::Operand(Operand::Register(source)))
+                if Some(source) == compapp =>
+            {
+                path.changed.insert(target, Contents::Original(source));
+            }
             Action::Assign(target, _) => {
                 path.changed.insert(target, Contents::Other);
             }
@@ -116,11 +121,10 @@ fn usage(controller: &Controller, start: usize) -> Usage {
             Action::Goto(Operand::Label(label)) => path.address = label.address,
             Action::Goto(through) => {
                 // An interpreted procedure finds where to come back to on the stack.
-                if let Some(register) = return_register.filter(|_| {
-                    through
-                        .register()
-                        .is_some_and(|register| Some(register) == compapp)
-                }) {
+                let leads_to = through.register().map(|register| path.contents(register));
+                if let (Some(register), Some(compapp)) = (return_register, compapp)
+                    && leads_to == Some(Contents::Original(compapp))
+                {
                     path.changed
                         .insert(register, path.stack.pop().unwrap_or(Contents::Other));
                 }

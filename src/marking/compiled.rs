@@ -1,5 +1,6 @@
 //! Calling a reader's compiler, and running the code that it makes.
 
+use crate::answer::global_environment;
 use crate::book;
 use crate::machine::{self, Blueprint};
 use crate::scheme::ModuleId;
@@ -150,9 +151,7 @@ impl Compiler {
                 address: 0,
                 ..entry
             };
-            let environment = session
-                .toolkit(self.module)
-                .borrow(book::GLOBAL_ENVIRONMENT)?;
+            let environment = global_environment(session, self.module)?;
             session.core_mut().rewind(machine);
             for (name, value) in [
                 (book::ENVIRONMENT, environment),

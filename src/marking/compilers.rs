@@ -13,10 +13,11 @@ use crate::answer::{
     Answer, Assumption, OwnPiece, adapt_compiler, frames_to_try, lend_earlier_exercises,
     make_environment,
 };
+use crate::controller::operation_names;
 use crate::document::symbols_in;
 use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
-use crate::session::{Session, Starter, Toolkit};
+use crate::session::{Scope, Session, Starter, Toolkit};
 use crate::source::Diagnostic;
 use crate::store::{Outcome, Stopped};
 use crate::value::Symbol;
@@ -35,6 +36,19 @@ pub fn examine(answer: &mut Answer, language: &Language, scrutiny: Scrutiny) -> 
             name,
             is_in_file: true,
         });
+    }
+    // An exercise may be answered in a syntax procedure, which shows when the answer does what the starter does not.
+    if own.is_empty() && !language.programs.is_empty() {
+        let reached: Vec<Symbol> = names_reached(answer, &["compile"]).into_iter().collect();
+        own.extend(
+            reached
+                .into_iter()
+                .filter_map(|name| answer.own_procedure(name))
+                .map(|piece| OwnPiece {
+                    is_in_file: false,
+                    ..piece
+                }),
+        );
     }
     if own.is_empty() && scrutiny != Scrutiny::AsControl {
         let has_copies = answer
@@ -91,7 +105,7 @@ pub fn examine(answer: &mut Answer, language: &Language, scrutiny: Scrutiny) -> 
     }
     let (mut evidence, compiler) = best.expect("there is always the reader's runtime");
     if let Some(Cause::Error(problem)) = evidence.first_failure().map(|failure| &failure.cause)
-        && is_of_another_environment(answer, problem)
+        && is_of_another_environment(answer, compiler, problem)?
     {
         let help = "regsim gave it the book's environments, so name the file that has yours first: regsim test OTHER-FILE FILE ...";
         return Ok(Finding::Doubtful(
@@ -111,21 +125,41 @@ pub fn examine(answer: &mut Answer, language: &Language, scrutiny: Scrutiny) -> 
 }
 
 /// Whether the error is in the reader's way of following a lexical address, in an environment that is not theirs.
-fn is_of_another_environment(answer: &mut Answer, problem: &Diagnostic) -> bool {
-    let reached = names_reached(answer, &["lexical-address-lookup", "lexical-address-set!"]);
+fn is_of_another_environment(
+    answer: &mut Answer,
+    compiler: Compiler,
+    problem: &Diagnostic,
+) -> Outcome<bool> {
+    let operations = answer.session.within(Scope::experiment(), |session| {
+        let statements = compiler.statements(session, "(lambda (x) (set! x x))")?;
+        Ok(operation_names(&session.store().heap, statements))
+    })?;
+    let names: Vec<&str> = operations
+        .result
+        .unwrap_or_default()
+        .iter()
+        .map(|name| name.name())
+        .collect();
+    let reached = names_reached(answer, &names);
+    let has_own_frames = answer
+        .session
+        .definition(compiler.module, "extend-environment")
+        .is_some_and(|defined| defined.origin.is_readers());
     let mut definitions = answer
         .outline
         .definitions
         .iter()
         .filter(|definition| reached.contains(&definition.name));
-    definitions.any(|definition| {
-        definition
-            .form
-            .span
-            .zip(problem.span)
-            .is_some_and(|(whole, span)| whole.contains(span))
-    }) && !answer.is_in_file(problem.span)
-        && problem.undefined.is_none()
+    Ok(!has_own_frames
+        && definitions.any(|definition| {
+            definition
+                .form
+                .span
+                .zip(problem.span)
+                .is_some_and(|(whole, span)| whole.contains(span))
+        })
+        && !answer.is_in_file(problem.span)
+        && problem.undefined.is_none())
 }
 
 /// The reader's versions of the book's procedures, and of those only the ones that `compile` can come to call.

@@ -6,8 +6,8 @@ use super::subject::{Subject, Wrapping};
 use super::verdict::Because;
 use super::{Overrides, Scrutiny, language};
 use crate::answer::{
-    Answer, Assumption, Contender, contenders, lend_earlier_exercises, make_environment,
-    reading_programs, with_driver,
+    Answer, Assumption, Contender, contenders, has_lines_of_an_evaluator, lend_earlier_exercises,
+    make_environment, reading_programs, with_driver,
 };
 use crate::session::{CandidateId, Driver};
 use crate::store::Outcome;
@@ -62,6 +62,14 @@ pub fn examine(
         }
     }
     let Some((finding, contender)) = best else {
+        if has_lines_of_an_evaluator(answer) {
+            let help = "add the `test` and `branch` that lead to them, or give them one of the book's labels";
+            return Ok(Finding::doubt(
+                Because::UnknownInterface,
+                "nothing in the book's evaluator leads to your lines",
+                help,
+            ));
+        }
         let help = "`regsim new evaluator` prints one to change";
         return Ok(Finding::doubt(
             Because::NoAnswer,

@@ -16,8 +16,10 @@ pub struct Guide {
     pub may_lack_begin: bool,
     /// Whether the exercise asks for several machines, so that one that is right does not excuse another.
     pub counts_every_attempt: bool,
-    /// Whether the machine may begin by giving itself its inputs, as readers do to try one out.
-    pub may_set_its_inputs: bool,
+    /// If so, a machine may give itself its inputs to try itself out, and the book's other machines are no attempts.
+    pub is_of_the_book: bool,
+    /// Whether the machine is for the book's stack, even in a file whose simulator has another.
+    pub needs_plain_stack: bool,
     /// The operations that the exercise says to assume, each with an expression for it.
     pub assumed: &'static [(&'static str, &'static str)],
     /// A spec that only the machine in the question meets, and what to say to a reader who still has that.
@@ -94,7 +96,8 @@ impl Guide {
     pub const NONE: Guide = Guide {
         is_attempt: |_| true,
         topic: None,
-        may_set_its_inputs: false,
+        is_of_the_book: false,
+        needs_plain_stack: false,
         leaves_out: &[],
         may_lack_begin: false,
         counts_every_attempt: false,
@@ -105,7 +108,7 @@ impl Guide {
     pub fn for_bundled(name: &str) -> Guide {
         let with = |is_attempt: fn(&Traits) -> bool| Guide {
             is_attempt,
-            may_set_its_inputs: true,
+            is_of_the_book: true,
             ..Guide::NONE
         };
         let of_lists = |is_attempt| Guide {
@@ -139,12 +142,20 @@ impl Guide {
             "sqrt" | "5.3" => Guide {
                 counts_every_attempt: true,
                 assumed: NEWTONS_OPERATIONS,
-                ..with(|traits| uses(traits, &["good-enough?", "improve", "/", "div", "average"]))
+                ..with(|traits| {
+                    traits.words.contains("branch")
+                        && uses(traits, &["good-enough?", "improve", "/", "div", "average"])
+                })
             },
             "5.6" | "5.11a" => Guide {
+                needs_plain_stack: true,
                 question: Some((FIGURE_5_12, STILL_THE_QUESTION)),
                 ..with(|traits| {
-                    traits.uses_stack && uses(traits, &["+", "add"]) && uses(traits, &["-", "sub"])
+                    traits.uses_stack
+                        && !multiplies(traits)
+                        && traits.words.contains("branch")
+                        && uses(traits, &["+", "add"])
+                        && uses(traits, &["-", "sub"])
                 })
             },
             "count-leaves" => of_lists(walks_a_tree),

@@ -172,9 +172,9 @@ impl Trial<'_> {
         let mut renamed = Vec::new();
         if !is_settled && self.spec.may_have_drafts() {
             let session = &mut self.session.sibling();
-            let answer = reading.load(session)?;
+            let mut answer = reading.load(session)?;
             let earlier = drafts(&answer, &reading, &self.spec.uses);
-            renamed = renamings(&answer, &reading);
+            renamed = renamings(&mut answer, &reading);
             for endings in earlier {
                 let mut best: Option<Judgement> = None;
                 for ending in &endings {

@@ -8,7 +8,8 @@ use super::spec::{Function, Kind, Spec};
 use super::verdict::Because;
 use super::{Overrides, Scrutiny, operations, wiring};
 use crate::answer::{Answer, Assumption, Entrant, entrants, with_constants_as_inputs};
-use crate::controller::Role;
+use crate::book;
+use crate::controller::{Action, Role, Source};
 use crate::session::{CandidateId, Driver, Scope, Session, Wanted};
 use crate::source::Code;
 use crate::store::{Fault, FaultKind, Input, Outcome, Stopped};
@@ -44,9 +45,11 @@ pub fn examine(
     overrides: &Overrides,
     scrutiny: Scrutiny,
 ) -> Outcome<Finding> {
+    let chosen = overrides.candidate(answer.session)?;
+    let is_chosen = chosen.is_some();
     let mut all = Vec::new();
     let mut refusal = None;
-    for mut entrant in entrants(answer, overrides.candidate(answer.session)?, guide.assumed)? {
+    for mut entrant in entrants(answer, chosen, guide.assumed)? {
         let finding = match try_entrant(answer.session, &mut entrant, function, guide, overrides) {
             Ok(finding) => finding,
             // The options may name the registers of another machine.
@@ -81,39 +84,13 @@ pub fn examine(
             "`regsim new machine` prints one to start from",
         ));
     }
-    let has_choice = all.len() > 1 || scrutiny == Scrutiny::AsOnePart;
-    for tried in all.iter_mut().filter(|tried| !tried.is_right()) {
-        let Ok(candidate) = tried.entrant.runnable else {
-            continue;
-        };
-        if let Some((question, message)) = guide.question
-            && meets(
-                answer.session,
-                candidate,
-                &Input::bundled("question", question),
-            )?
-        {
-            tried.finding = Finding::doubt(
-                Because::NoAnswer,
-                message,
-                "make your change in the controller, to have it checked",
-            );
+    for tried in all
+        .iter_mut()
+        .filter(|tried| !tried.is_right() && guide.is_of_the_book)
+    {
+        if let Some((message, help)) = other_work(answer.session, tried, guide, is_chosen)? {
+            tried.finding = Finding::doubt(Because::NoAnswer, message, help);
             tried.is_attempt = false;
-        } else if has_choice
-            && tried.is_attempt
-            && !tried.gives_right_result()
-            && !guide.topic.is_some_and(|topic| {
-                tried
-                    .entrant
-                    .traits
-                    .words
-                    .iter()
-                    .any(|word| word.contains(topic))
-            })
-        {
-            for neighbour in NEIGHBOURS.into_iter().flat_map(specs_named) {
-                tried.is_attempt &= !meets(answer.session, candidate, &neighbour)?;
-            }
         }
     }
     let Some(chosen) = choose(all, guide, scrutiny) else {
@@ -129,6 +106,51 @@ pub fn examine(
         .into_iter()
         .for_each(|assumption| answer.assume(assumption));
     Ok(chosen.finding)
+}
+
+/// What the machine is, with advice, if it is no attempt at the spec but something else from the book.
+fn other_work(
+    session: &mut Session,
+    tried: &Tried,
+    guide: Guide,
+    is_chosen: bool,
+) -> Outcome<Option<(String, &'static str)>> {
+    const ADVICE: &str = "check the number of the exercise";
+    let words = &tried.entrant.traits.words;
+    if words.contains(book::EVAL_DISPATCH) && !is_chosen {
+        return Ok(Some((
+            "the machine in this file is an evaluator".to_owned(),
+            ADVICE,
+        )));
+    }
+    let Ok(candidate) = tried.entrant.runnable else {
+        return Ok(None);
+    };
+    if let Some((question, message)) = guide.question
+        && meets(session, candidate, &Input::bundled("question", question))?
+    {
+        return Ok(Some((
+            message.to_owned(),
+            "make your change in the controller, to have it checked",
+        )));
+    }
+    let is_on_topic = guide
+        .topic
+        .is_some_and(|topic| words.iter().any(|word| word.contains(topic)));
+    if !tried.gives_right_result() && !is_on_topic && !is_chosen {
+        for neighbour in NEIGHBOURS.into_iter().flat_map(specs_named) {
+            if meets(session, candidate, &neighbour)? {
+                return Ok(Some((
+                    format!(
+                        "the machine in this file answers the spec `{}`",
+                        neighbour.name
+                    ),
+                    ADVICE,
+                )));
+            }
+        }
+    }
+    Ok(None)
 }
 
 fn choose(mut all: Vec<Tried>, guide: Guide, scrutiny: Scrutiny) -> Option<Tried> {
@@ -153,6 +175,7 @@ fn choose(mut all: Vec<Tried>, guide: Guide, scrutiny: Scrutiny) -> Option<Tried
     all.into_iter().max_by_key(|tried| {
         let is_untested = tried.evidence().is_none();
         (
+            !matches!(tried.finding, Finding::Doubtful(Because::NoAnswer, _)),
             !tried.entrant.is_superseded,
             tried.gives_right_result(),
             is_untested,
@@ -206,7 +229,14 @@ fn try_entrant(
         operations_know_input: !supplied.is_empty(),
         detail: Detail::WithClues,
     };
-    let driver = Driver::ready_on_built_in(session, candidate)?;
+    let has_twin = session.candidates()[candidate]
+        .machine
+        .is_some_and(|id| session.controller(id).foreign_names().is_empty());
+    let driver = if guide.needs_plain_stack && has_twin {
+        Driver::for_debugger(session, candidate)?.made_ready(session)?
+    } else {
+        Driver::ready_on_built_in(session, candidate)?
+    };
     let mut evidence = task.mark(session, driver)?;
     if session.candidates()[candidate].is_on_own_simulator() && !driver.is_own() {
         entrant.assumed.push(Assumption::OnBuiltInSimulator);
@@ -235,7 +265,7 @@ fn try_entrant(
             .filter(|&lacking| lacking > 0)
     };
     if let Some(lacking) =
-        takes_too_few(session).filter(|_| guide.may_set_its_inputs && !evidence.wins_first_mark())
+        takes_too_few(session).filter(|_| guide.is_of_the_book && !evidence.wins_first_mark())
     {
         let variants = with_constants_as_inputs(session, candidate, lacking);
         let sets_all_inputs = lacking == function.inputs.len() && !variants.is_empty();
@@ -257,6 +287,19 @@ fn try_entrant(
                     ..other
                 };
             }
+        }
+        let has_own_reader = driver.machine().is_some_and(|id| {
+            session.controller(id).listing().any(|(_, instruction)| {
+                matches!(&instruction.action, Action::Assign(_, Source::Operation(operation)) if operation.operands.is_empty())
+            })
+        });
+        if !evidence.wins_first_mark() && has_own_reader {
+            let message = "the machine gets its input from a procedure of yours, so regsim cannot give it another";
+            return Ok(Finding::doubt(
+                Because::UnknownInterface,
+                message,
+                "have it take its input from a register, or with (op read)",
+            ));
         }
         if sets_all_inputs && !evidence.wins_first_mark() && prints_a_table(session, driver)? {
             let message = "the machine chooses its own inputs, so regsim cannot give it others";

@@ -263,6 +263,14 @@ fn of_failure(answer: &mut Answer, failure: &Failure) -> Conclusion {
                     problems: vec![cause],
                 };
             }
+            let help = "name the file that has the rest of your code first: regsim test OTHER-FILE FILE ...";
+            if answer.is_message_unknown_to_starter(problem) {
+                let note = "your code sends a message that the book's simulator does not answer";
+                return Conclusion::unknown(
+                    Because::UnknownInterface,
+                    problem.clone().note(note).help(help),
+                );
+            }
             let mut reshaped = answer.reshaped_procedures();
             let call = problem
                 .span
@@ -275,7 +283,6 @@ fn of_failure(answer: &mut Answer, failure: &Failure) -> Conclusion {
                 let note = format!(
                     "regsim's own code calls {names} with the book's arguments, and yours takes others"
                 );
-                let help = "name the file that has the rest of your code first: regsim test OTHER-FILE FILE ...";
                 return Conclusion::unknown(
                     Because::UnknownInterface,
                     problem.clone().note(note).help(help),

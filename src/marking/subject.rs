@@ -350,9 +350,7 @@ fn prepare_registers(
         .map(|input| controller.register_name(input))
         .collect();
     for name in others {
-        let environment = session
-            .toolkit(MODULE)
-            .borrow(crate::book::GLOBAL_ENVIRONMENT)?;
+        let environment = crate::answer::global_environment(session, MODULE)?;
         driver.write(session, name, environment)?;
     }
     let value = session.store_mut().datum(form);

@@ -63,7 +63,7 @@ impl Tables<'_> {
                     column(&|row| series.figure(row, figure).map(|count| count.to_string())),
                 ));
             }
-            if let [first, second] = &self.series[..] {
+            if let [first, second] = self.series {
                 let ratio = |row| {
                     Some(format!(
                         "{:.3}",
@@ -170,7 +170,7 @@ impl Tables<'_> {
                 ]);
             }
         }
-        let legend = if let [first, second] = &self.series[..] {
+        let legend = if let [first, second] = self.series {
             format!(" (# {}, = {})", first.name, second.name)
         } else {
             String::new()

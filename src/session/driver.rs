@@ -127,7 +127,7 @@ impl Driver {
         }
     }
 
-    fn made_ready(self, session: &mut Session) -> Outcome<Driver> {
+    pub fn made_ready(self, session: &mut Session) -> Outcome<Driver> {
         let driver = self;
         let candidate = self.candidate;
         if let Way::BuiltIn(id) = driver.way

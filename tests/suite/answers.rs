@@ -50,6 +50,16 @@ fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> R
     )
 }
 
+/// As `with_change`, but the wrong answer is the right one with a mistake.
+fn with_mistake(
+    (old, new): (&str, &str),
+    specs: &'static str,
+    before: &str,
+    changes: &[(&str, &str)],
+) -> Row {
+    with_slip(specs, with_change(specs, before, changes).1, old, new)
+}
+
 fn machines() -> Vec<Row> {
     let fibonacci = machine("fibonacci");
     let without_save = edited(&fibonacci, "(restore continue)\n       (save continue)", "");
@@ -181,7 +191,8 @@ fn simulators() -> Vec<Row> {
                 "(allocate-register name) (lookup-register name)",
             )],
         ),
-        with_change(
+        with_mistake(
+            ("(- n 1)", "n"),
             "5.19",
             &plain,
             &[

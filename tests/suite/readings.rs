@@ -248,6 +248,24 @@ fn an_evaluator_may_read_and_print_in_its_own_way() {
 #[test]
 fn the_machine_of_the_question_is_no_answer() {
     expect(&read("machines/fibonacci.scm"), "5.6", "no-answer");
+    expect(&read("machines/gcd.scm"), "5.2", "no-answer");
+    expect(&read("machines/eceval.scm"), "5.4", "no-answer");
+}
+
+#[test]
+fn code_that_needs_more_than_the_book_has_gets_no_verdict() {
+    let counting = edited(
+        REFUSING_LABELS,
+        "  (if (any",
+        "  (machine 'count-an-operation) (if (any",
+    );
+    expect(&counting, "5.9", "unknown-interface");
+    expect(&touched("simulator"), "5.19", "unknown-interface");
+    expect(
+        "ev-extra (assign val (reg exp)) (goto (reg continue))",
+        "5.32",
+        "unknown-interface",
+    );
 }
 
 #[test]
