@@ -6,7 +6,7 @@ use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Span, joined};
-use crate::store::{Dialect, Fault, Store};
+use crate::store::{Dialect, Fault, FaultKind, Limit, Store};
 use crate::value::{Symbol, Value};
 
 const CALLS_SHOWN: usize = 6;
@@ -79,8 +79,12 @@ impl Host {
         let mut lines = Vec::new();
         let public_name = library
             .map(|name| Symbol::new(Dialect::of_name(name.name()).1.trim_start_matches('%')));
+        // Which built-in was running when the calls ran out is chance, and differs with native code.
+        let is_by_chance = fault.kind == FaultKind::Limit(Limit::Steps);
         if let Some(name) = public_name.filter(|&name| {
-            fault.span().is_none() && self.globals.is_known(ModuleId::BUILT_IN, name)
+            !is_by_chance
+                && fault.span().is_none()
+                && self.globals.is_known(ModuleId::BUILT_IN, name)
         }) {
             lines.push(format!("in the built-in `{name}`"));
         }

@@ -202,3 +202,14 @@ fn pushes_are_counted_exactly_when_each_instruction_makes_many() {
         (&900_000.into(), &9_600_000.into())
     );
 }
+
+#[test]
+fn the_step_limit_reads_the_same_with_and_without_native_code() {
+    let program = "(define (spin) (call/cc (lambda (k) (with-exception-handler k (lambda () 1)))) (spin)) (spin)";
+    for options in ["", "--no-jit"] {
+        let ran = regsim(&format!("eval - --max-steps 1000000 {options}"))
+            .stdin(program)
+            .ends_with(3, &["step limit"]);
+        assert!(!ran.stderr.contains("in the built-in"), "{}", ran.stderr);
+    }
+}
