@@ -37,8 +37,9 @@ pub fn described(machine: &Described) -> String {
     const MOST_REGISTERS: usize = 20;
     let registers = joined(machine.registers.iter().take(MOST_REGISTERS), " ");
     format!(
-        "machine {}: {} instructions, registers {registers}",
-        machine.title, machine.instructions
+        "machine {}: {}, registers {registers}",
+        machine.title,
+        counted(machine.instructions, "instruction")
     )
 }
 
