@@ -8,7 +8,7 @@ use crate::session::{CandidateId, Design, Scope};
 use crate::source::suggest::closest;
 use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Outcome, Stopped};
-use crate::value::{Symbol, Value};
+use crate::value::Value;
 
 impl Answer<'_> {
     /// Whether the problem is only a label or an operation that the rest of an evaluator may well have.
@@ -20,8 +20,8 @@ impl Answer<'_> {
         if !speaks_of_an_evaluator(&store.heap, design.text.value) {
             return false;
         }
-        if let Some(name) = problem.undefined {
-            return !self.is_slip(Symbol::new(name), problem.span);
+        if problem.undefined.is_some() {
+            return !self.is_slip(problem);
         }
         let label = problem.span.map_or("", |span| store.sources.text_at(span));
         let own = store

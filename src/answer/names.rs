@@ -60,11 +60,6 @@ impl Answer<'_> {
             }
         }
         let report = |(name, span): (Symbol, Span)| {
-            let severity = if self.is_slip(name, Some(span)) {
-                Severity::Warning
-            } else {
-                Severity::Hint
-            };
             let known = self
                 .session
                 .core()
@@ -72,15 +67,19 @@ impl Answer<'_> {
                 .globals
                 .names(ModuleId::USER)
                 .map(Symbol::name);
-            let problem = Diagnostic::new(
-                severity,
-                Code::Unbound,
-                format!("`{name}` is not defined anywhere in the files that were loaded"),
-            );
-            problem
+            let message = format!("`{name}` is not defined anywhere in the files that were loaded");
+            let problem = Diagnostic::hint(Code::Unbound, message)
                 .at(span)
                 .maybe_help(did_you_mean(name.name(), known))
-                .for_want_of(name.name())
+                .for_want_of(name.name());
+            if self.is_slip(&problem) {
+                Diagnostic {
+                    severity: Severity::Warning,
+                    ..problem
+                }
+            } else {
+                problem
+            }
         };
         uses.into_iter().map(report).collect()
     }

@@ -160,8 +160,12 @@ impl Answer<'_> {
         names
     }
 
-    /// Whether a name that has no definition was surely not meant to have one in another file.
-    pub fn is_slip(&mut self, name: Symbol, span: Option<Span>) -> bool {
+    /// Whether the name that has no definition was surely not meant to have one in another file.
+    pub fn is_slip(&mut self, problem: &Diagnostic) -> bool {
+        let Some(name) = problem.undefined.map(Symbol::new) else {
+            return false;
+        };
+        let span = problem.span;
         let is_around = |form: &Form| {
             form.span
                 .zip(span)
@@ -200,7 +204,12 @@ impl Answer<'_> {
                 .map(|definition| definition.name),
         );
         if store.missing_files.is_empty() {
-            known.extend(self.session.core().host.globals.names(ModuleId::USER));
+            let globals = &self.session.core().host.globals;
+            let could_be_meant = |&other: &Symbol| {
+                problem.code != Code::UndefinedOperation
+                    || !globals.is_keyword(ModuleId::USER, other)
+            };
+            known.extend(globals.names(ModuleId::USER).filter(could_be_meant));
             known.extend(
                 [Starter::Simulator, Starter::Compiler]
                     .into_iter()

@@ -13,7 +13,7 @@ use crate::marking::is_assumed_somewhere;
 use crate::session::{CandidateId, Purpose, Scope, Session, Starter};
 use crate::source::{Code, Diagnostic, Problem, Severity};
 use crate::store::{Fault, Input, Outcome, Stopped};
-use crate::value::{MachineId, Symbol};
+use crate::value::MachineId;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -193,10 +193,7 @@ fn build(
     for problem in refusals.iter_mut().filter(|_| !has_table) {
         if is_assumed_somewhere(problem) || answer.is_left_to_the_rest(candidate, problem) {
             problem.severity = Severity::Hint;
-        } else if problem
-            .undefined
-            .is_some_and(|name| !answer.is_slip(Symbol::new(name), problem.span))
-        {
+        } else if problem.undefined.is_some() && !answer.is_slip(problem) {
             problem.severity = Severity::Warning;
         }
     }

@@ -30,19 +30,11 @@ pub fn examine(answer: &mut Answer, language: &Language, scrutiny: Scrutiny) -> 
         return Ok(Finding::Broken(vec![problem]));
     }
     let mut own = own_pieces(answer, &parts);
-    lend_earlier_exercises(answer)?;
-    if let Some(name) = adapt_compiler(answer)? {
-        own.push(OwnPiece {
-            name,
-            is_in_file: true,
-        });
-    }
     // An exercise may be answered in a syntax procedure, which shows when the answer does what the starter does not.
     if own.is_empty() && !language.programs.is_empty() {
-        let reached: Vec<Symbol> = names_reached(answer, &["compile"]).into_iter().collect();
+        let reached = names_reached(answer, &["compile"]).into_iter();
         own.extend(
             reached
-                .into_iter()
                 .filter_map(|name| answer.own_procedure(name))
                 .map(|piece| OwnPiece {
                     is_in_file: false,
@@ -50,12 +42,19 @@ pub fn examine(answer: &mut Answer, language: &Language, scrutiny: Scrutiny) -> 
                 }),
         );
     }
+    lend_earlier_exercises(answer)?;
+    if let Some(name) = adapt_compiler(answer)? {
+        own.push(OwnPiece {
+            name,
+            is_in_file: true,
+        });
+    }
     if own.is_empty() && scrutiny != Scrutiny::AsControl {
         let has_copies = answer
-            .session
-            .toolkit(MODULE)
-            .changed_part(Starter::Compiler)
-            .is_some();
+            .outline
+            .definitions
+            .iter()
+            .any(|definition| parts.contains(&definition.name));
         let because = if has_copies {
             Because::NothingOfYoursRan
         } else {

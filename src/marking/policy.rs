@@ -218,11 +218,12 @@ fn doubt_about(answer: &mut Answer, problem: &Diagnostic) -> Option<Conclusion> 
             problem.clone().help(help),
         ));
     }
-    if !answer.is_label_of_another_file(problem) {
-        let name = Symbol::new(problem.undefined?);
-        if answer.is_left_out_of_table(problem) || answer.is_slip(name, problem.span) {
-            return None;
-        }
+    let may_be_elsewhere = answer.is_label_of_another_file(problem)
+        || (problem.undefined.is_some()
+            && !answer.is_left_out_of_table(problem)
+            && !answer.is_slip(problem));
+    if !may_be_elsewhere {
+        return None;
     }
     let help =
         "if another of your files defines it, name that one first: regsim test OTHER-FILE FILE ...";
