@@ -1,12 +1,12 @@
 //! What can be checked in a few lines of a controller, without the rest of it.
 
 use super::Answer;
-use super::machines::spans_of;
+use super::machines::unused_texts;
 use super::splice::speaks_of_an_evaluator;
 use crate::scheme::ModuleId;
 use crate::session::{CandidateId, Design, Scope};
 use crate::source::suggest::closest;
-use crate::source::{Code, Diagnostic, Span};
+use crate::source::{Code, Diagnostic};
 use crate::store::{Outcome, Stopped};
 use crate::value::Value;
 
@@ -37,21 +37,8 @@ impl Answer<'_> {
 
     /// Those in the texts of which no machine is made.
     pub fn malformed_instructions(&mut self) -> Outcome<Vec<Diagnostic>> {
-        let built: Vec<Span> = self
-            .session
-            .candidates()
-            .ids()
-            .flat_map(|id| spans_of(self.session, id))
-            .collect();
         let mut problems = Vec::new();
-        for text in self.outline.texts.iter().map(|text| text.items) {
-            if !self.is_in_file(text.span)
-                || text
-                    .span
-                    .is_none_or(|whole| built.iter().any(|&span| whole.contains(span)))
-            {
-                continue;
-            }
+        for text in unused_texts(self, |_| true).iter().map(|text| text.items) {
             let assembled =
                 self.session
                     .within(Scope::experiment().gathering_warnings(), |session| {

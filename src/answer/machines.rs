@@ -6,7 +6,7 @@ use super::{Answer, Assumption};
 use crate::controller::{Action, Operand, Resources, Role, Source, operation_names};
 use crate::document::{ControllerText, Opening, words_of};
 use crate::scheme::ModuleId;
-use crate::session::{CandidateId, Design, Origin, Scope, Session};
+use crate::session::{CandidateId, Design, Scope, Session};
 use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Outcome, Stopped};
 use crate::syntax::Form;
@@ -126,7 +126,7 @@ pub fn entrants(
             adopt_unbuilt(answer);
             let all = answer.session.candidates();
             all.ids()
-                .filter(|&id| matches!(all[id].origin, Origin::Reader(_)))
+                .filter(|&id| all[id].origin.is_readers())
                 .collect()
         }
     };
@@ -177,21 +177,32 @@ pub(super) fn is_written_in_file(answer: &Answer, candidate: CandidateId) -> boo
             .any(|span| answer.is_in_file(Some(span)))
 }
 
-pub(super) fn adopt_unbuilt(answer: &mut Answer) {
-    let ids: Vec<CandidateId> = answer.session.candidates().ids().collect();
-    let built: Vec<Span> = ids
-        .into_iter()
+/// The texts in the answer's own file that are no part of any candidate that counts.
+pub(super) fn unused_texts(
+    answer: &Answer,
+    counts: impl Fn(CandidateId) -> bool,
+) -> Vec<ControllerText> {
+    let candidates = answer.session.candidates().ids().filter(|&id| counts(id));
+    let used: Vec<Span> = candidates
         .flat_map(|id| spans_of(answer.session, id))
         .collect();
-    for text in answer.outline.texts.clone() {
-        let is_built = text
-            .items
-            .span
-            .is_none_or(|whole| built.iter().any(|&span| whole.contains(span)));
-        if !is_built
-            && answer.is_in_file(text.items.span)
-            && text.is_whole(&answer.session.store().heap)
-        {
+    let is_unused = |text: &ControllerText| {
+        let place = text.items.span;
+        answer.is_in_file(place)
+            && place.is_some_and(|whole| used.iter().all(|&span| !whole.contains(span)))
+    };
+    answer
+        .outline
+        .texts
+        .iter()
+        .copied()
+        .filter(is_unused)
+        .collect()
+}
+
+pub(super) fn adopt_unbuilt(answer: &mut Answer) {
+    for text in unused_texts(answer, |_| true) {
+        if text.is_whole(&answer.session.store().heap) {
             answer
                 .session
                 .loader()

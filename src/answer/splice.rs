@@ -5,14 +5,13 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::machines::spans_of;
+use super::machines::unused_texts;
 use super::{Answer, Assumption};
 use crate::book;
 use crate::document::{Document, Piece};
 use crate::document::{Outline, is_controller_text, symbols_in};
 use crate::scheme::ModuleId;
 use crate::session::{Design, Session};
-use crate::source::Span;
 use crate::store::Store;
 use crate::syntax::Form;
 use crate::value::{Heap, Symbol, Value};
@@ -89,24 +88,8 @@ pub fn speaks_of_an_evaluator(heap: &Heap, text: Value) -> bool {
 pub fn fragments_of_an_evaluator(answer: &Answer) -> Vec<Form> {
     let session = &*answer.session;
     let heap = &session.store().heap;
-    let candidates = session.candidates();
-    let is_made = |&id: &_| candidates[id].has_table();
-    let used: Vec<Span> = candidates
-        .ids()
-        .filter(is_made)
-        .flat_map(|id| spans_of(session, id))
-        .collect();
-    let texts = answer
-        .outline
-        .texts
-        .iter()
-        .map(|text| text.items)
-        .filter(|text| answer.is_in_file(text.span));
-    let unused = texts.filter(|text| {
-        text.span
-            .is_some_and(|whole| used.iter().all(|&span| !whole.contains(span)))
-    });
-    let fragments: Vec<Form> = unused.collect();
+    let unused = unused_texts(answer, |id| session.candidates()[id].has_table());
+    let fragments: Vec<Form> = unused.iter().map(|text| text.items).collect();
     if !fragments
         .iter()
         .any(|text| speaks_of_an_evaluator(heap, text.value))
