@@ -62,7 +62,7 @@ const NEWTONS_OPERATIONS: &[(&str, &str)] = &[
 
 const FIGURE_5_12: &str = "
     (spec \"The machine of figure 5.12\"
-      (define (fib n) (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))
+      (define (fib n) (do ((k n (- k 1)) (this 0 next) (next 1 (+ this next))) ((= k 0) this)))
       (inputs (n (range 0 8)))
       (result (fib n))
       (require \"is unchanged\" (and (= total-pushes (* 4 (- (fib (+ n 1)) 1))) (= crossed-restores 0))))";

@@ -128,9 +128,8 @@ impl Driver {
     }
 
     pub fn made_ready(self, session: &mut Session) -> Outcome<Driver> {
-        let driver = self;
         let candidate = self.candidate;
-        if let Way::BuiltIn(id) = driver.way
+        if let Way::BuiltIn(id) = self.way
             && session.core.cpu_of(id).has_begun
         {
             let written = session
@@ -145,21 +144,21 @@ impl Driver {
             }
             session.core.with_cpu(id, |cpu| cpu.has_begun = false);
         }
-        let registers = driver.registers(session);
+        let registers = self.registers(session);
         for setting in session.inspector().settings_of(candidate).into_iter().rev() {
             if let (Some(name), Some(text)) = (setting.register, setting.value)
                 && registers.contains(&name)
                 && !session.candidates[candidate].presets.contains_key(&name)
-                && driver.is_unassigned(session, name)?
+                && self.is_unassigned(session, name)?
             {
                 let value = session.core.store.datum(&text);
-                driver.write_if_possible(session, name, value)?;
+                self.write_if_possible(session, name, value)?;
             }
         }
         for (name, value) in session.candidates[candidate].presets.clone() {
-            driver.write_if_possible(session, name, value)?;
+            self.write_if_possible(session, name, value)?;
         }
-        Ok(driver)
+        Ok(self)
     }
 
     fn is_unassigned(self, session: &mut Session, name: Symbol) -> Outcome<bool> {
