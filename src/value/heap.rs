@@ -281,10 +281,17 @@ impl Heap {
     /// The pairs of a list. On a circular one it ends somewhere after the first round.
     pub fn pairs(&self, list: Value) -> impl Iterator<Item = Value> {
         let first = Some(list).filter(|list| list.is_pair());
-        std::iter::successors(first, |&pair| {
-            Some(self.cdr(pair)).filter(|rest| rest.is_pair())
+        // Brent's method: a circular list comes back to a landmark that is moved less and less often.
+        let mut landmark = list;
+        let mut walked = 0usize;
+        std::iter::successors(first, move |&pair| {
+            let rest = Some(self.cdr(pair)).filter(|&rest| rest.is_pair() && rest != landmark)?;
+            walked += 1;
+            if walked.is_power_of_two() {
+                landmark = rest;
+            }
+            Some(rest)
         })
-        .take(self.longest_list())
     }
 
     /// What follows the last pair of a list: a pair, if the list is circular.
