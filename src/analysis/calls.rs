@@ -91,6 +91,8 @@ impl Checker<'_> {
                 // A register that is never saved may be a counter that all the calls share.
                 let is_callers = entry.is_none()
                     || saved.contains(&register)
+                    || entry
+                        .is_some_and(|entry| self.is_kept_for_the_return(register, call, entry))
                     || (takes_result
                         && !routine.leftovers.contains(&register)
                         && at_once.iter().any(|&(address, _)| address == read));
@@ -111,6 +113,34 @@ impl Checker<'_> {
                 return self.report(read, problem);
             }
         }
+    }
+
+    /// Whether the caller sets the register just before the call, and the routine has no use for that value.
+    fn is_kept_for_the_return(&self, register: Register, call: usize, entry: usize) -> bool {
+        let controller = self.controller;
+        let block = (0..call).rev().take_while(|&address| {
+            controller.labels_at(address + 1).is_empty()
+                && !matches!(
+                    controller.action(address),
+                    Some(Action::Goto(_) | Action::Branch(_))
+                )
+        });
+        let last_use = block
+            .filter_map(|address| controller.action(address))
+            .find(|action| action.writes() == Some(register) || action.reads_from(register));
+        let is_just_set = last_use.is_some_and(|action| {
+            matches!(action, Action::Assign(..))
+                && action.writes() == Some(register)
+                && !action.reads_from(register)
+                // The inner call would only put the same constant there again.
+                && action.reads().next().is_some()
+        });
+        is_just_set
+            && !self.reaches_untouched(
+                entry,
+                |action| action.writes() == Some(register),
+                |action| action.reads_from(register),
+            )
     }
 
     /// Whether the caller has just tested what the routine tests first, and so knows which way it will go.
