@@ -32,6 +32,9 @@ pub const COMPOUND_APPLY: &str = "compound-apply";
 
 pub const FIND_VARIABLE: &str = "find-variable";
 
+pub const PRESERVING: &str = "preserving";
+pub const APPEND_SEQUENCES: &str = "append-instruction-sequences";
+pub const ALL_REGISTERS: &str = "all-regs";
 pub const EVALUATOR: &str = "eceval";
 pub const EVALUATOR_OPERATIONS: &str = "eceval-operations";
 pub const GLOBAL_ENVIRONMENT: &str = "the-global-environment";
@@ -66,6 +69,25 @@ pub fn is_published_file(path: &str) -> bool {
             | "load-eceval"
             | "load-eceval-compiler"
     )
+}
+
+pub const INSTRUCTIONS: [&str; 7] = [
+    "assign", "test", "branch", "goto", "save", "restore", "perform",
+];
+
+/// The registers for each half of list memory: its cars, then its cdrs.
+pub const MEMORY_HALVES: [[&str; 2]; 2] = [["the-cars", "the-cdrs"], ["new-cars", "new-cdrs"]];
+pub const FREE: &str = "free";
+/// The registers that point into the working half.
+pub const MEMORY_POINTERS: [&str; 2] = [FREE, "root"];
+
+/// The index in a pointer, however it is typed: `5`, `p5` or `(pair . 5)`.
+pub fn index_in(pointer: &str) -> Option<usize> {
+    pointer
+        .rsplit(|letter: char| !letter.is_ascii_digit())
+        .find(|digits| !digits.is_empty())?
+        .parse()
+        .ok()
 }
 
 /// The one test of whether a machine is an evaluator, given a test for each of its registers.

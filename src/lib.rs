@@ -40,9 +40,9 @@ mod native;
 mod picture;
 #[cfg(test)]
 mod properties;
-mod repl;
-
 mod render;
+mod repair;
+mod repl;
 mod replay;
 mod scheme;
 mod session;

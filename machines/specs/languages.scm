@@ -18,6 +18,7 @@
   (program "goes on after a cond in which no clause holds" ((begin (cond ('#f 1)) 2)))
   (program "does not rewrite it as if" ((cond ('#f 1) (else 2)))
            (holds (not (any if-form? register-values)))
+    (reason (format #f "a register held ~s" (find if-form? register-values)))
            (points 2)))
 
 ;; spec: 5.25
@@ -98,6 +99,8 @@
   (compiler (points 4))
   (program "open-codes + - * and =" ((if (= (- 5 2) (+ 1 (* 1 2))) 'same 'different))
            (holds (not (any (lambda (name) (looks-up? name statements)) '(+ - * =))))
+    (reason (format #f "the compiled code still looks up `~a`"
+                    (find (lambda (name) (looks-up? name statements)) '(+ - * =))))
            (points 3))
   (program "keeps the first operand over a nested one" ((- (* 2 (+ 3 4)) (+ (* 5 6) (- 9 7)))))
   (program "keeps it over a call" ((define (twice x) (+ x x)) (define (f x) (- (twice x) (twice 1))) (f 10)))
@@ -109,6 +112,7 @@
   (compiler (points 4))
   (program "open-codes four operands" ((+ 1 (* 2 3 4) 5 6))
            (holds (not (any (lambda (statement) (and (pair? statement) (member '(const +) statement))) statements)))
+    (reason "the compiled code still looks up `+`")
            (points 3))
   (program "keeps the total over calls"
            ((define (twice x) (+ x x)) (define (f x) (+ x (twice 1) x (twice 2) x)) (f 100))
@@ -134,6 +138,7 @@
   (program "compiles no definition inside a body"
            (((lambda (x) (define (f) (g)) (define (g) x) (f)) 7))
            (holds (not (any defines? statements)))
+    (reason (format #f "the compiled code still has ~s" (find defines? statements)))
            (points 4)))
 
 ;; spec: 5.44
@@ -141,6 +146,7 @@
   (compiler (points 4))
   (program "open-codes the global +" ((+ 1 2))
            (holds (not (any (lambda (statement) (and (pair? statement) (member '(const +) statement))) statements)))
+    (reason "the compiled code still looks up `+`")
            (points 2))
   (program "calls a parameter named +" (((lambda (+) (+ 1 2)) cons)) (points 2))
   (program "sees it from an inner procedure" ((((lambda (*) (lambda (x) (* x 2))) cons) 1)) (points 2)))
@@ -151,6 +157,7 @@
   (compiler (points 4))
   (program "tells three kinds of procedure apart" (((lambda () 1)))
            (holds (>= (count test? statements) 2))
+    (reason "the compiled code has too few tests to tell an interpreted procedure from the other two kinds")
            (points 2))
   (program "calls one in tail position" ((define (f x) (g x)))
            (then-interpreted (define (g x) (cons x x)) (f 1))

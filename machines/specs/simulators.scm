@@ -73,7 +73,8 @@
          (gives 2))
   (check "refuses a label that marks two places"
          (and (refuses? (assembling '((goto (label twice)) twice (assign a (const 1)) twice (assign a (const 2)))))
-              (refuses? (assembling '(twice (assign a (const 1)) other (assign a (const 2)) twice (assign a (const 3))))))))
+              (refuses? (assembling '(twice (assign a (const 1)) other (assign a (const 2)) twice (assign a (const 3))))))
+    (reason "it signalled no error")))
 
 ;; spec: 5.9
 (spec "Operations take no labels"
@@ -92,7 +93,8 @@
   (check "refuses a label as an operand"
          (every refuses-to-run?
                 '((assign a (op list) (const 1) (label end)) (assign a (op list) (label end) (reg a))
-                  (test (op list) (label end)) (perform (op list) (label end))))))
+                  (test (op list) (label end)) (perform (op list) (label end))))
+    (reason "it signalled no error")))
 
 ;; spec: 5.11b
 (spec "restore checks which register was saved"
@@ -104,7 +106,8 @@
       (start machine)
       (list (get-register-contents machine 'x) (get-register-contents machine 'y))))
   (check "restores in the right order" (contents-after '(restore y) '(restore x)) (gives (1 2)))
-  (check "refuses the wrong order" (refuses? (lambda () (contents-after '(restore x) '(restore y))))))
+  (check "refuses the wrong order" (refuses? (lambda () (contents-after '(restore x) '(restore y))))
+    (reason "it signalled no error")))
 
 ;; spec: 5.11c
 (spec "Each register has a stack of its own"
@@ -128,7 +131,8 @@
          (and (equal? (contents-after '(save y) '(perform (op initialize-stack)) '(save x) '(assign x (const 0)) '(restore x))
                       '(1 2))
               (is-emptied? 'x)
-              (is-emptied? 'y))))
+              (is-emptied? 'y))
+    (reason "after `initialize-stack`, a `restore` must find only what was saved since")))
 
 ;; spec: 5.13
 (spec "The controller says which registers there are"

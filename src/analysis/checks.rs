@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::flow::Flow;
 use crate::controller::{Action, Controller, Operand, Role};
 use crate::source::{Code, Diagnostic, Severity};
-use crate::store::Store;
+use crate::store::{Store, Work};
 use crate::value::Register;
 
 /// How far ahead, or how deep in the stack, the checks that look around will look.
@@ -34,7 +34,12 @@ pub fn check(store: &Store, controller: &Controller, preset: &[Register]) -> Vec
     checker.needless_stack_use();
     // A guest's operations keep frames and return addresses on the stack, where no path can be followed.
     if controller.has_plain_stack && !controller.has_operation(Role::OfAGuest) {
-        checker.paths(&Flow::of(controller));
+        let flow = Flow::of(controller);
+        store
+            .budget
+            .work
+            .add(flow.size() as u64 * Work::OF_FOLLOWING_A_PATH);
+        checker.paths(&flow);
     }
     checker.found.into_values().collect()
 }

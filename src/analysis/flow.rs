@@ -105,6 +105,13 @@ impl<'a> Flow<'a> {
         flow
     }
 
+    pub fn size(&self) -> usize {
+        self.states
+            .values()
+            .map(|links| 1 + links.successors.len())
+            .sum()
+    }
+
     /// If not, there were too many ways to follow, and only the shortest are here.
     pub fn is_complete(&self) -> bool {
         self.work_left > 0

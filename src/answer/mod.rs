@@ -22,6 +22,7 @@ pub use evaluators::{
 pub use inner::{is_inner, splice_inner_procedures};
 pub use machines::{Entrant, Traits, assumed_for, entrants, with_constants_as_inputs};
 pub use renamed::renamings;
+pub use splice::starter_evaluator;
 
 use crate::document::Outline;
 use crate::scheme::ModuleId;
@@ -173,6 +174,14 @@ impl Reading {
             suffix: None,
             assumed: Vec::new(),
         }
+    }
+
+    /// Another file may load the answer by another path.
+    pub fn is_answer(&self, name: &str) -> bool {
+        let file_name = |path| std::path::Path::new(path).file_name();
+        name == self.answer
+            || (self.files.iter().all(|file| file.name != self.answer)
+                && file_name(name) == file_name(&self.answer))
     }
 
     /// Loads the files silently, and starts none of their machines.

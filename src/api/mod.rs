@@ -160,7 +160,7 @@ impl Machine {
         let register = machine
             .controller()
             .find_register(name)
-            .ok_or_else(|| machine.controller().no_such_register(name).into());
+            .ok_or_else(|| machine.controller().no_such_register(name, None).into());
         let converted = register.and_then(|register| {
             convert(
                 self.session.store(),

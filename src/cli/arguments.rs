@@ -198,6 +198,13 @@ impl Command {
         Command::Repl(Repl::default())
     }
 
+    pub fn waits_for_the_user(&self) -> bool {
+        match self {
+            Command::Test { options, .. } => options.debug || options.watch,
+            other => matches!(other, Command::Repl(_)),
+        }
+    }
+
     pub fn bounds(&self) -> Bounds {
         match self {
             Command::Run { bounds, .. }

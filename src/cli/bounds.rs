@@ -48,6 +48,34 @@ impl Bounds {
         }
     }
 
+    /// The options that can change a verdict, for a command that is to come to the same one.
+    pub fn as_typed(&self) -> Vec<String> {
+        let dialect = self
+            .dialect
+            .and_then(|dialect| clap::ValueEnum::to_possible_value(&dialect));
+        let options = [
+            ("--max-steps", self.max_steps.map(|steps| steps.to_string())),
+            (
+                "--max-memory",
+                self.max_memory.map(|bytes| bytes.to_string()),
+            ),
+            ("--seed", self.seed.map(|seed| seed.to_string())),
+            (
+                "--dialect",
+                dialect.map(|dialect| dialect.get_name().to_owned()),
+            ),
+        ];
+        let mut words: Vec<String> = options
+            .into_iter()
+            .filter_map(|(option, value)| Some([option.to_owned(), value?]))
+            .flatten()
+            .collect();
+        if self.sandbox {
+            words.push("--sandbox".to_owned());
+        }
+        words
+    }
+
     /// The world for a command that names these files.
     pub fn world(&self, terminal: &ProcessTerminal, files: &[&Path]) -> Rc<dyn World> {
         let system = System::new(terminal.clone(), self.seed);

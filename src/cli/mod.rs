@@ -2,6 +2,8 @@
 
 mod arguments;
 mod bounds;
+mod testing;
+mod watching;
 
 use std::process::ExitCode;
 
@@ -41,7 +43,7 @@ fn execute(mut command: Command) -> Status {
     let terminal = ProcessTerminal::new();
     command.reclaim_file(&System::new(NoTerminal, None));
     // The REPL has definitions to lose, so it is never ended by force.
-    if !matches!(command, Command::Repl(_)) {
+    if !command.waits_for_the_user() {
         terminal.end_if_unresponsive(bounds.limits().max_time);
     }
     let session = &mut Session::new(bounds.world(&terminal, &command.files()), bounds.limits());
@@ -84,12 +86,16 @@ fn dispatch(
             let input = required(session, file.as_deref());
             Ok(render::run(&options.run(session, input)?, options.json))
         }
-        Command::Test { files, options, .. } => {
+        Command::Test {
+            files,
+            mut options,
+            bounds,
+        } => {
             if files.is_empty() {
                 required(session, None)?;
             }
-            let tested = options.on_files(session, &files)?;
-            Ok(render::verdict::report(&tested, options.json))
+            options.inherited = bounds.as_typed();
+            testing::test(session, terminal, &options, &files)
         }
         Command::Grade { options, bounds } => {
             let marks = options.grade(session, bounds.limits(), bounds.seed.unwrap_or(0))?;

@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 use super::Choice;
 use super::output::{Delivered, OutputFile};
 use crate::analysis::DataPaths;
+use crate::book;
 use crate::machine::Core;
 use crate::picture::flow_chart::Chart;
 use crate::picture::{boxes, dot, memory, schematic};
@@ -66,7 +67,7 @@ fn memory_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
                 .collect(),
         )
     };
-    let halves = memory::HALVES.into_iter().filter_map(|names| {
+    let halves = book::MEMORY_HALVES.into_iter().filter_map(|names| {
         Some(memory::Half {
             names,
             cells: [cells(names[0])?, cells(names[1])?],
@@ -77,14 +78,11 @@ fn memory_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
     let working = halves
         .first_mut()
         .ok_or_else(|| Fault::error("the machine has no vectors in `the-cars` and `the-cdrs`"))?;
-    working
-        .pointers
-        .extend(memory::POINTERS.into_iter().filter_map(|name| {
-            Some((
-                name,
-                memory::index_in(&core.store.abridged(contents(name)?))?,
-            ))
-        }));
+    working.pointers.extend(
+        book::MEMORY_POINTERS.into_iter().filter_map(|name| {
+            Some((name, book::index_in(&core.store.abridged(contents(name)?))?))
+        }),
+    );
     Ok(memory::svg(&halves, title))
 }
 

@@ -8,6 +8,7 @@ mod engine;
 pub mod eval;
 pub mod exercises;
 pub mod explain;
+pub mod failing_case;
 pub mod grade;
 pub mod listings;
 pub mod marks;

@@ -1,10 +1,14 @@
 //! `regsim run`.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::output::OutputFile;
 use super::{Choice, Status};
+use crate::debug::CollectionWatch;
 use crate::experiment::Figure;
 use crate::guest::Screen;
 use crate::machine::Figures;
@@ -112,9 +116,16 @@ impl Run {
         } else {
             Output::AsBefore
         });
+        let collections = Rc::new(RefCell::new(CollectionWatch::default()));
+        session.core_mut().machines.onlooker = Some(collections.clone());
         let finished = session.within(scope, |session| {
             Ok(self.load_and_run(session, input, &mut progress).err())
-        })?;
+        });
+        session.core_mut().machines.onlooker = None;
+        if let Some(warning) = collections.take().warning {
+            session.store_mut().warn(warning);
+        }
+        let finished = finished?;
         let candidate = progress.driver.map(|driver| driver.candidate);
         let fault = finished
             .result?

@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::marks::{Scored, Standing};
 use crate::marking::{
-    self, Because, Comparison, Failure, Handed, Judgement, Overrides, Ruling, Spec, Suspect,
-    Verdict,
+    self, Because, Comparison, Examination, Failure, Handed, Judgement, Overrides, Ruling, Spec,
+    Standard, Verdict,
 };
+use crate::repair::{self, Diagnosis, Repair, Suspect};
 use crate::session::{CandidateId, Session};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, Problem, joined};
@@ -43,6 +45,21 @@ pub struct Test {
     /// The register that holds the result
     #[arg(long = "out", value_name = "R")]
     output: Option<String>,
+    /// Show a small change that makes a wrong answer pass, if one can be found. The file is left as it is
+    #[arg(long)]
+    pub hint: bool,
+    /// Open the failing case in the debugger, stopped at the likeliest place
+    #[arg(long, conflicts_with_all = ["view", "json", "watch"])]
+    pub debug: bool,
+    /// Write a web page that plays the failing case back, from the likeliest place
+    #[arg(long, conflicts_with = "json")]
+    pub view: bool,
+    /// Test again each time that one of the files is saved
+    #[arg(long)]
+    pub watch: bool,
+    /// The command's other options that bear on the verdict, such as `--dialect`, as they would be typed.
+    #[arg(skip)]
+    pub inherited: Vec<String>,
     /// Print one JSON object and nothing else
     #[arg(long)]
     pub json: bool,
@@ -69,6 +86,11 @@ pub struct Tested {
     pub parts: Vec<Part>,
     assumed: Vec<String>,
     places: Vec<Suspect>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repairs: Option<Vec<Repair>>,
+    /// The files that the verdict depends on.
+    #[serde(skip)]
+    pub files: Vec<PathBuf>,
     /// What the report shows: the one judgement, or one for each part.
     #[serde(skip)]
     pub shown: Vec<Shown>,
@@ -83,6 +105,7 @@ pub struct Part {
 
 pub struct Shown {
     pub judgement: Judgement,
+    pub diagnosis: Diagnosis,
     /// What to type to meet the first failure in the debugger.
     pub debug: Option<String>,
 }
@@ -134,31 +157,72 @@ pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
 }
 
 impl Test {
-    pub fn on_files(&self, session: &mut Session, files: &[PathBuf]) -> Outcome<Tested> {
-        let specs = self.specs(session)?;
+    /// If a file cannot be read, the inner error is the result that says so.
+    pub fn handed(
+        &self,
+        session: &mut Session,
+        files: &[PathBuf],
+    ) -> Outcome<Result<Handed, Tested>> {
         let inputs = files
             .iter()
             .map(|file| session.loader().find_input(file))
             .collect();
-        let ruling = match Stopped::sift(inputs)? {
-            Ok(inputs) => self.rule(session, &specs, &Handed::Files(inputs), None)?,
-            Err(stopped) => Ruling::without_a_file(
-                self.name(),
-                session.store().sources.problems(&stopped.into_problems()),
-            ),
-        };
-        Ok(self.result(ruling, files))
+        Ok(Stopped::sift(inputs)?
+            .map(Handed::Files)
+            .map_err(|stopped| {
+                let problems = session.store().sources.problems(&stopped.into_problems());
+                self.result(
+                    Ruling::without_a_file(self.name(), problems),
+                    vec![Diagnosis::default()],
+                    None,
+                    files,
+                )
+            }))
     }
 
-    /// For the machine that is current at the prompt, unless another is named.
-    pub fn on_loaded(
+    /// `current` is the machine at the prompt, which is tested unless another is named.
+    pub fn examination<'a>(
+        &'a self,
+        specs: &'a [Input],
+        handed: Handed,
+        current: Option<CandidateId>,
+    ) -> Examination<'a> {
+        let standard = match &self.against {
+            Some(expression) => Standard::Comparison(Comparison {
+                expression,
+                variations: &self.vary,
+                tolerance: self.within,
+            }),
+            None => Standard::Specs(specs),
+        };
+        let overrides = Overrides {
+            machine: self.machine.as_deref(),
+            current,
+            inputs: &self.inputs,
+            output: self.output.as_deref(),
+        };
+        Examination {
+            standard,
+            handed,
+            overrides,
+        }
+    }
+
+    /// There are no files at the prompt.
+    pub fn run(
         &self,
         session: &mut Session,
-        current: Option<CandidateId>,
+        examination: &Examination,
+        files: &[PathBuf],
     ) -> Outcome<Tested> {
-        let specs = self.specs(session)?;
-        let ruling = self.rule(session, &specs, &Handed::Loaded, current)?;
-        Ok(self.result(ruling, &[]))
+        let ruling = examination.rule(session)?;
+        let diagnoses = repair::diagnose(session, examination, &ruling)?;
+        let whole = if self.hint {
+            repair::of_all_parts(session, examination, &ruling, &diagnoses)?
+        } else {
+            None
+        };
+        Ok(self.result(ruling, diagnoses, whole, files))
     }
 
     fn name(&self) -> &str {
@@ -168,7 +232,7 @@ impl Test {
             .unwrap_or_default()
     }
 
-    fn specs(&self, session: &mut Session) -> Outcome<Vec<Input>> {
+    pub fn specs(&self, session: &mut Session) -> Outcome<Vec<Input>> {
         let Some(name) = &self.spec else {
             return Ok(Vec::new());
         };
@@ -192,33 +256,34 @@ impl Test {
         Ok(inputs)
     }
 
-    fn rule(
+    /// `whole` is a repair of all the parts at once.
+    fn result(
         &self,
-        session: &mut Session,
-        specs: &[Input],
-        handed: &Handed,
-        current: Option<CandidateId>,
-    ) -> Outcome<Ruling> {
-        let overrides = Overrides {
-            machine: self.machine.as_deref(),
-            current,
-            inputs: &self.inputs,
-            output: self.output.as_deref(),
-        };
-        match &self.against {
-            Some(expression) => {
-                let comparison = Comparison {
-                    expression,
-                    variations: &self.vary,
-                    tolerance: self.within,
-                };
-                marking::compare(session, &comparison, handed, &overrides)
-            }
-            None => marking::judge(session, specs, handed, &overrides),
-        }
-    }
-
-    fn result(&self, ruling: Ruling, files: &[PathBuf]) -> Tested {
+        ruling: Ruling,
+        diagnoses: Vec<Diagnosis>,
+        whole: Option<Repair>,
+        files: &[PathBuf],
+    ) -> Tested {
+        let repairs = whole.into_iter().chain(
+            diagnoses
+                .iter()
+                .flat_map(|diagnosis| diagnosis.repairs.clone()),
+        );
+        let account = diagnoses
+            .iter()
+            .map(|diagnosis| &diagnosis.account)
+            .find(|account| !account.is_empty());
+        let loaded = ruling.parts.iter().flat_map(|part| {
+            part.own_files
+                .iter()
+                .map(|&file| PathBuf::from(&part.sources.file(file).name))
+        });
+        let loaded: IndexSet<PathBuf> = files
+            .iter()
+            .cloned()
+            .chain(self.spec.iter().map(PathBuf::from))
+            .chain(loaded)
+            .collect();
         let deciding = ruling.deciding().clone();
         let evidence = &deciding.evidence;
         let part = |part: &Judgement| Part {
@@ -244,8 +309,13 @@ impl Test {
                 .map(|machine| machine.number),
             tests: evidence.marks.iter().map(Scored::of).collect(),
             facts: evidence.facts.clone(),
-            clues: evidence.clues.clone(),
-            debug: debugger_command(&deciding, files),
+            clues: evidence
+                .clues
+                .iter()
+                .chain(account.into_iter().flatten())
+                .cloned()
+                .collect(),
+            debug: self.debugger_command(&deciding, files),
             error: deciding.problems.first().cloned(),
             verdict: deciding.verdict,
             because: deciding.verdict.because(),
@@ -256,28 +326,78 @@ impl Test {
                 .map(part)
                 .collect(),
             assumed: deciding.assumed,
-            places: deciding.places,
+            places: repair::likeliest_of_all(&diagnoses),
+            repairs: self.hint.then(|| repairs.collect()),
+            files: loaded.into_iter().collect(),
             shown: ruling
                 .parts
                 .into_iter()
-                .map(|judgement| Shown {
-                    debug: debugger_command(&judgement, files),
+                .zip(diagnoses)
+                .map(|(judgement, diagnosis)| Shown {
+                    debug: self.debugger_command(&judgement, files),
                     judgement,
+                    diagnosis,
                 })
                 .collect(),
         }
     }
+
+    fn debugger_command(&self, judgement: &Judgement, files: &[PathBuf]) -> Option<String> {
+        if judgement.verdict != Verdict::Wrong {
+            return None;
+        }
+        let words = match (repl_command(judgement, files), files) {
+            (Some(words), _) => words,
+            (None, []) => return None,
+            (None, _) => self.with_debug(judgement, files),
+        };
+        Some(if files.is_empty() {
+            words.join(" ")
+        } else {
+            joined(words.iter().map(|word| markup::shell(word)), " ")
+        })
+    }
+
+    /// This command again, for one part, with `--debug`.
+    fn with_debug(&self, judgement: &Judgement, files: &[PathBuf]) -> Vec<String> {
+        let mut words = vec!["regsim".to_owned(), "test".to_owned()];
+        words.extend(files.iter().map(|file| file.to_string_lossy().into_owned()));
+        let part = self
+            .spec
+            .as_ref()
+            .map(|name| match name.strip_prefix("bundled:") {
+                Some(_) => format!("bundled:{}", judgement.spec),
+                None => judgement.spec.clone(),
+            });
+        let within = self.within.map(|distance| distance.to_string());
+        let options: [(&str, &[String]); 7] = [
+            ("--spec", part.as_slice()),
+            ("--against", self.against.as_slice()),
+            ("--vary", &self.vary),
+            ("--within", within.as_slice()),
+            ("--machine", self.machine.as_slice()),
+            ("--in", &self.inputs),
+            ("--out", self.output.as_slice()),
+        ];
+        for (option, values) in options.into_iter().filter(|(_, values)| !values.is_empty()) {
+            words.push(option.to_owned());
+            words.extend_from_slice(values);
+        }
+        words.extend(self.inherited.iter().cloned());
+        words.push("--debug".to_owned());
+        words
+    }
 }
 
-/// There are no files at the prompt.
-fn debugger_command(judgement: &Judgement, files: &[PathBuf]) -> Option<String> {
+/// For a case that is only a matter of setting registers. There are no files at the prompt.
+fn repl_command(judgement: &Judgement, files: &[PathBuf]) -> Option<Vec<String>> {
     let settings = judgement.evidence.debugger_settings.as_ref()?;
     let settings: Vec<String> = settings
         .iter()
         .map(|(name, value)| format!("{name}={value}"))
         .collect();
     let file = match files {
-        [] => return (!settings.is_empty()).then(|| format!("set {}", settings.join(" "))),
+        [] => return (!settings.is_empty()).then(|| [vec!["set".to_owned()], settings].concat()),
         [file] if judgement.is_of_the_file_alone => file,
         _ => return None,
     };
@@ -296,11 +416,5 @@ fn debugger_command(judgement: &Judgement, files: &[PathBuf]) -> Option<String> 
     if !settings.is_empty() {
         words.push("--set".to_owned());
     }
-    Some(joined(
-        words
-            .into_iter()
-            .chain(settings)
-            .map(|word| markup::shell(&word)),
-        " ",
-    ))
+    Some([words, settings].concat())
 }

@@ -13,7 +13,7 @@ use crate::value::MachineId;
 /// How far a run is followed, to learn its length and whether it fails.
 const FURTHEST_FOLLOWED: u64 = 20_000_000;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[group(skip)]
 pub struct View {
     /// The part of a long run to show, at most 100000 steps [default: the first, or those before a failure]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::marks::{self, Scored, Standing, Submission};
-use crate::marking::{self, Handed, Overrides};
+use crate::marking::{Examination, Handed, Overrides, Standard};
 use crate::session::Session;
 use crate::store::{
     Fault, FileKind, Input, InputOrigin, Limits, Outcome, Sandbox, Stopped, System, Terminal, Tier,
@@ -131,12 +131,12 @@ fn mark_file(session: &mut Session, specs: &[Input], file: &Path) -> Outcome<Vec
     let unmarked =
         super::grade::unmarked(session, specs).map_err(|fault| Fault::error(fault.message()))?;
     let ruling = Input::file(&mut session.store_mut().io, file).and_then(|input| {
-        marking::judge(
-            session,
-            specs,
-            &Handed::Files(vec![input]),
-            &Overrides::default(),
-        )
+        Examination {
+            standard: Standard::Specs(specs),
+            handed: Handed::Files(vec![input]),
+            overrides: Overrides::default(),
+        }
+        .rule(session)
     });
     Ok(match ruling.map_err(Stopped::of) {
         Ok(ruling) => marks::of_ruling(&ruling),

@@ -62,6 +62,7 @@ impl Controller {
             text: form.value,
             span: form.span,
             operand_spans,
+            is_from_a_template: false,
         }
     }
 

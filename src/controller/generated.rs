@@ -34,9 +34,9 @@ impl Controller {
         self.generated_texts
             .binary_search(&self.text_start(address))
             .is_ok()
-            || self
-                .instruction(address)
-                .is_some_and(|instruction| instruction.span.is_none())
+            || self.instruction(address).is_some_and(|instruction| {
+                instruction.span.is_none() || instruction.is_from_a_template
+            })
     }
 
     /// A line for each of these instructions and their labels, with `margin` before it.

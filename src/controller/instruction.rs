@@ -41,6 +41,8 @@ pub struct Instruction {
     pub action: Action,
     pub text: Value,
     pub span: Option<Span>,
+    /// Whether what is written there has holes, which a program filled in.
+    pub is_from_a_template: bool,
     /// One for each of `action.operands()`.
     pub operand_spans: Box<[Option<Span>]>,
 }
@@ -64,9 +66,7 @@ impl Operand {
 }
 
 impl Action {
-    pub const KEYWORDS: [&str; 7] = [
-        "assign", "test", "branch", "goto", "save", "restore", "perform",
-    ];
+    pub const KEYWORDS: [&str; 7] = crate::book::INSTRUCTIONS;
 
     pub fn keyword(&self) -> &'static str {
         match self {

@@ -19,7 +19,7 @@ pub use effects::{Effects, Resources, Role};
 pub use instruction::{Action, Instruction, Operand, Operation, Source};
 pub use parse::ResolveOperation;
 
-use crate::source::suggest::did_you_mean;
+use crate::source::suggest::{closest, did_you_mean};
 use crate::source::{Code, Diagnostic, SourceMap, Span, joined};
 use crate::store::Outcome;
 use crate::value::{Heap, MachineId, Register, Symbol, Value, sym};
@@ -93,7 +93,7 @@ impl Controller {
         Register(self.registers.insert_full(name).0 as u32)
     }
 
-    pub fn no_such_register(&self, name: Symbol) -> Diagnostic {
+    pub fn no_such_register(&self, name: Symbol, span: Option<Span>) -> Diagnostic {
         const MOST_LISTED: usize = 20;
         let names = || {
             self.data_registers()
@@ -114,7 +114,7 @@ impl Controller {
             format!("the machine has no register `{name}`"),
         )
         .note(listing)
-        .maybe_help(did_you_mean(name.name(), names()))
+        .suggesting(span, closest(name.name(), names()))
     }
 
     pub fn address_count(&self) -> usize {

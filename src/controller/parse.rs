@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 
 use super::{Action, Controller, Effects, Instruction, Operand, Operation, Source, quoting};
-use crate::source::suggest::{closest, did_you_mean};
+use crate::source::suggest::closest;
 use crate::source::{Code, Diagnostic, Span};
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, Work};
 use crate::syntax::Form;
 use crate::value::{Label, Register, Symbol, Value};
 use rustc_hash::FxHashSet;
@@ -45,6 +45,7 @@ pub struct Parser<'a> {
     pub labels: &'a IndexMap<Symbol, Label>,
     pub nearest_label: Option<Symbol>,
     problems: Vec<Diagnostic>,
+    has_bare_target: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -61,6 +62,7 @@ impl<'a> Parser<'a> {
             labels,
             nearest_label: None,
             problems: Vec::new(),
+            has_bare_target: false,
         }
     }
 
@@ -83,6 +85,7 @@ impl<'a> Parser<'a> {
         let action = self.action(form);
         if let Some(delegate) = self.operations.delegate()
             && action.is_none()
+            && !self.is_target_slip(form)
             && self.problems[first_problem..]
                 .iter()
                 .any(|problem| problem.code != Code::UndefinedLabel)
@@ -108,7 +111,10 @@ impl<'a> Parser<'a> {
                 problem.helps = vec![help];
             }
         }
-        if form.span.is_none() && self.problems.len() > first_problem {
+        let is_template = form
+            .span
+            .is_some_and(|span| self.store.sources.text_at(span).contains(','));
+        if (form.span.is_none() || is_template) && self.problems.len() > first_problem {
             let place = self
                 .nearest_label
                 .map_or("before any label".to_owned(), |label| {
@@ -118,9 +124,11 @@ impl<'a> Parser<'a> {
             for problem in &mut self.problems[first_problem..] {
                 problem.notes.insert(0, note.clone());
                 problem.span = problem.span.or(fallback);
+                problem.fix.clear();
             }
         }
         let action = action?;
+        self.has_bare_target |= matches!(action, Action::Assign(..));
         // The operands are always the last parts of an instruction.
         let parts = form.items(&self.store.heap)?;
         let operand_spans = parts[parts.len() - action.operands().len()..]
@@ -132,7 +140,14 @@ impl<'a> Parser<'a> {
             text: form.value,
             span: form.span,
             operand_spans,
+            is_from_a_template: is_template,
         })
+    }
+
+    /// Whether an `assign` has `(reg x)` for its target, where an earlier one has shown that targets are bare.
+    fn is_target_slip(&self, form: Form) -> bool {
+        let is_wrapped = matches!(self.tagged(form), Some(("assign", parts)) if parts.first().is_some_and(|&target| self.keyword(target) == Some("reg")));
+        is_wrapped && self.has_bare_target
     }
 
     pub fn show(&self, form: Form) -> String {
@@ -318,7 +333,7 @@ impl<'a> Parser<'a> {
             return self.register(other, form);
         }
         let problem = match wants_suggestions {
-            true => machine.no_such_register(name).help(format!(
+            true => machine.no_such_register(name, form.span).help(format!(
                 "if `{name}` is a new register, add it to the register list"
             )),
             false => Diagnostic::error(
@@ -346,11 +361,12 @@ impl<'a> Parser<'a> {
         if self.controller.find_register(name).is_some() {
             problem = problem.help(format!("`{name}` is a register: write (reg {name})"));
         } else if self.wants_suggestions() {
-            let near = did_you_mean(name.name(), self.labels.keys().map(|label| label.name()));
-            problem =
-                problem.help(near.unwrap_or_else(|| {
-                    format!("put `{name}` on its own at the place that it names")
-                }));
+            problem = match closest(name.name(), self.labels.keys().map(|label| label.name())) {
+                None => problem.help(format!(
+                    "put `{name}` on its own at the place that it names"
+                )),
+                near => problem.suggesting(form.span, near),
+            };
         }
         self.report(form, problem)
     }
@@ -502,10 +518,11 @@ impl<'a> Parser<'a> {
                 self.store.warn_of_case(name, other, form.span);
                 return self.procedure(other, form);
             }
-            problem = problem.maybe_help(did_you_mean(
-                name.name(),
-                known.into_iter().map(Symbol::name),
-            ));
+            self.store.budget.work.add(Work::OF_A_SUGGESTION);
+            problem = problem.suggesting(
+                form.span,
+                closest(name.name(), known.into_iter().map(Symbol::name)),
+            );
         }
         let problem = self.operations.explain_missing(self.store, problem, name);
         self.report(form, problem)

@@ -1,11 +1,13 @@
 //! The debugger: stopping, tracing, recording runs, and answering questions by replaying them.
 
 mod calls;
+mod collections;
 mod history;
 mod hooks;
 mod inquiry;
 
 pub use calls::CallFollower;
+pub use collections::CollectionWatch;
 pub use history::History;
 pub use hooks::Hit;
 pub use inquiry::{Cause, Origin};

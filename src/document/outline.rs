@@ -2,6 +2,7 @@
 
 use super::machine_text::is_controller_text;
 use super::{Damage, Document, Opening, Piece};
+use crate::source::suggest::closest;
 use crate::syntax::Form;
 use crate::value::{Heap, Marker, Symbol, Value, sym};
 
@@ -76,6 +77,11 @@ fn is_template(heap: &Heap, text: Value) -> bool {
 }
 
 impl Outline {
+    /// The operation that a list of these items is a table's entry for.
+    pub fn operation_named_in(heap: &Heap, items: &[Form]) -> Option<Symbol> {
+        operation_entry(heap, items).map(|(name, _)| name)
+    }
+
     pub fn add(&mut self, heap: &Heap, document: &Document) {
         for piece in &document.pieces {
             match piece {
@@ -142,6 +148,11 @@ impl Outline {
 }
 
 impl ControllerText {
+    /// Its first word, if that is nearly `controller`.
+    pub fn misspelt_heading(&self, heap: &Heap) -> Option<Symbol> {
+        heap.head(self.items.value)
+            .filter(|head| !self.is_headed && closest(head.name(), ["controller"]).is_some())
+    }
     /// Whether it could be a whole machine: it says so, or it has labels and defines most of those that it names.
     pub fn is_whole(&self, heap: &Heap) -> bool {
         let items = heap.items(self.items.value).unwrap_or_default();
@@ -159,6 +170,8 @@ impl ControllerText {
             .iter()
             .filter(|&&name| !items.contains(&name.into()))
             .count();
-        self.is_headed || (!named.is_empty() && 3 * undefined <= named.len())
+        self.is_headed
+            || self.misspelt_heading(heap).is_some()
+            || (!named.is_empty() && 3 * undefined <= named.len())
     }
 }

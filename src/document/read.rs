@@ -403,7 +403,7 @@ fn begins_a_statement(text: &str, form: Form) -> bool {
 }
 
 /// A word of prose has other words beside it, and a row of dots stands for lines that are left out.
-fn stands_as_a_label(text: &str, form: Form) -> bool {
+pub(super) fn stands_as_a_label(text: &str, form: Form) -> bool {
     let after = form.span.map_or("", |span| {
         text[span.end as usize..]
             .lines()

@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use super::machine_text::words_of;
-use super::{Damage, DocumentReader, Opening};
+use super::read::stands_as_a_label;
+use super::{Damage, DocumentReader, Opening, defined_name};
 use crate::source::{FileId, Span};
+use crate::syntax::brackets::{self, Mend};
 use crate::syntax::{Form, ReadError, ReadErrorKind, Reader};
 use crate::value::Symbol;
 
@@ -94,6 +96,14 @@ impl DocumentReader<'_> {
                     reader.seek(next.map_or(text.len(), |(start, _)| start));
                     unreadable += usize::from(error.kind == ReadErrorKind::Unclosed);
                 }
+                Err(stray) => {
+                    if let Some((first, skipped)) = self.closed_too_early(text, &data, stray) {
+                        reader.seek(skipped.end);
+                        data.truncate(first);
+                        data.push(Err(skipped));
+                        continue;
+                    }
+                }
                 _ => {}
             }
             data.push(result.map_err(|error| Skipped {
@@ -102,6 +112,65 @@ impl DocumentReader<'_> {
             }));
         }
         data
+    }
+
+    /// A spare `)` ends its form early, and shows only where the form was meant to end. Returns the position
+    /// of that form among the data, and what stands in for it and for the lines that it lost.
+    fn closed_too_early(
+        &self,
+        text: &str,
+        data: &[Datum],
+        stray: &ReadError,
+    ) -> Option<(usize, Skipped)> {
+        let start_of = |datum: &Datum| Some(datum.as_ref().ok()?.span?.start as usize);
+        let is_at_margin = |start: usize| start == 0 || text[..start].ends_with('\n');
+        let first = data.iter().rposition(|datum| {
+            start_of(datum)
+                .is_none_or(|start| is_at_margin(start) && text[start..].starts_with('('))
+        })?;
+        let start = start_of(&data[first])?;
+        let lost: Vec<Form> = data[first + 1..].iter().flatten().copied().collect();
+        let heap = &self.store.heap;
+        // Prose has spare brackets too, and a definition stands well enough on its own.
+        let is_code = |form: &Form| form.value.is_pair() || stands_as_a_label(text, *form);
+        let is_a_part =
+            |form: &Form| form.value.is_pair() && defined_name(heap, form.value).is_none();
+        if !lost.iter().all(is_code) || !(lost.is_empty() || lost.iter().any(is_a_part)) {
+            return None;
+        }
+        let closers = &text[stray.range.start..];
+        let end = text.len()
+            - closers
+                .trim_start_matches(|letter: char| {
+                    letter.is_whitespace() || matches!(letter, ')' | ']')
+                })
+                .len();
+        let mends = brackets::mends(text, start..end);
+        let Some(Mend::Remove(spare)) = mends.first().cloned() else {
+            return None;
+        };
+        // With nothing lost, the form has only been bent, and the indentation must say clearly where.
+        let first_lost = match lost.first() {
+            Some(form) => form.span?.start as usize,
+            None if brackets::is_clearly_better(text, start..end, &spare) => {
+                text[..stray.range.start].rfind('\n').unwrap_or(0)
+            }
+            None => return None,
+        };
+        let what = if is_machine_text(&text[start..]) {
+            "the controller"
+        } else {
+            "its list"
+        };
+        let error = ReadError {
+            message: format!("this parenthesis closes {what} too early"),
+            help: Some("the next lines are indented as if it went on: this line has one `)` too many, or lacks a `(`".to_owned()),
+            range: spare.clone(),
+            datum_start: start,
+            kind: ReadErrorKind::Malformed,
+            mends,
+        };
+        (spare.start < first_lost).then_some((first, Skipped { error, end }))
     }
 
     pub(super) fn damage(&self, file: FileId, text: &str, skipped: &Skipped) -> Damage {

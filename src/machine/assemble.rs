@@ -12,7 +12,7 @@ use crate::controller::Controller;
 use crate::controller::operation_names;
 use crate::scheme::ModuleId;
 use crate::source::Span;
-use crate::store::{Fault, Limit, Outcome};
+use crate::store::{Fault, Limit, Outcome, Work};
 use crate::syntax::Form;
 use crate::value::{Label, MachineId, Object, Part, Symbol, Value};
 
@@ -27,6 +27,14 @@ pub struct Blueprint {
     pub origin: Option<Span>,
     /// Whether a reader's own simulator has accepted the text, and will carry out what is not known here.
     pub is_twin: bool,
+}
+
+#[must_use]
+pub struct CodeAside {
+    id: MachineId,
+    program: Rc<Program>,
+    labels: Vec<(usize, Symbol)>,
+    code_bytes: usize,
 }
 
 impl Core {
@@ -62,14 +70,7 @@ impl Core {
             delegate: blueprint
                 .is_twin
                 .then(|| self.store.heap.add(Object::Part(id, Part::Delegate))),
-            program: Rc::new(Program {
-                controller,
-                steps: Vec::new(),
-                shortcuts: Vec::new(),
-                roots: Vec::new(),
-                #[cfg(feature = "jit")]
-                native: Default::default(),
-            }),
+            program: Rc::new(Program::empty(controller)),
             hooks: Hooks::default(),
 
             parked: Cpu::default(),
@@ -79,9 +80,47 @@ impl Core {
         Ok(id)
     }
 
+    /// Takes a machine's code away, so that another text can be assembled into it. It keeps its registers.
+    /// The caller must keep the old text alive.
+    pub fn set_code_aside(&mut self, id: MachineId) -> CodeAside {
+        let old = self.machines[id].controller();
+        let mut controller = Controller::new(
+            id,
+            old.registers.iter().copied().collect(),
+            old.infers_registers,
+        );
+        controller.origin = old.origin;
+        CodeAside {
+            id,
+            program: std::mem::replace(
+                &mut self.machines[id].program,
+                Rc::new(Program::empty(controller)),
+            ),
+            labels: self.store.names.swap_labels(id, Vec::new()),
+            code_bytes: self.machines.code_bytes,
+        }
+    }
+
+    /// No label of the old code may be used afterwards.
+    pub fn clear_code(&mut self, id: MachineId) {
+        let bytes = self.set_code_aside(id).program.bytes();
+        self.machines.code_bytes = self.machines.code_bytes.saturating_sub(bytes);
+    }
+
+    pub fn put_code_back(&mut self, aside: CodeAside) {
+        self.machines[aside.id].program = aside.program;
+        self.store.names.swap_labels(aside.id, aside.labels);
+        self.machines.code_bytes = aside.code_bytes;
+    }
+
     /// Adds controller text to a machine's code and returns where it begins, or every error in it.
     pub fn assemble(&mut self, id: MachineId, text: Form) -> Outcome<Label> {
         self.measure();
+        let length = self.store.heap.pairs(text.value).count() as u64;
+        self.store
+            .budget
+            .work
+            .add(length * Work::OF_ASSEMBLING_AN_INSTRUCTION);
         if let Some(module) = self.machines[id].operations_from {
             for name in operation_names(&self.store.heap, text.value) {
                 self.host.look_up(&mut self.store, module, name)?;

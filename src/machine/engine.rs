@@ -27,6 +27,10 @@ pub enum Stop {
 
 /// Sees every instruction of a run. A run without one pays nothing for the possibility.
 pub trait Observer {
+    /// Whether an onlooker has any interest in a run of this machine.
+    fn wants(&self, _core: &Core, _id: MachineId) -> bool {
+        true
+    }
     fn before(&mut self, _owner: &mut dyn Owner, _instruction: &Instruction) -> Outcome<()> {
         Ok(())
     }
@@ -56,7 +60,6 @@ impl Core {
 
     #[cold]
     fn add_shortcut(&mut self, id: MachineId, program: &Program, address: usize) {
-        const BYTES_PER_BLOCK: usize = 4096;
         let shortcut = &program.shortcuts[address];
         // Blocks are a luxury, and must not be what takes a run over its memory limit.
         let limits = &self.store.budget.limits;
@@ -64,7 +67,7 @@ impl Core {
             shortcut
                 .block
                 .get_or_init(|| block::build(id, &program.controller, self.primitives(), address));
-            self.machines.code_bytes += BYTES_PER_BLOCK;
+            self.machines.code_bytes += Program::BYTES_PER_BLOCK;
         }
     }
 
@@ -150,7 +153,20 @@ pub fn run(
     core.activate(id);
     core.machines.running.push(id);
     core.machines.should_yield = false;
-    let mut stop = run_slices(owner, id, fuel, keeps_time, observer);
+    let onlooker = core.machines.onlooker.clone().filter(|onlooker| {
+        observer.is_none()
+            && onlooker
+                .try_borrow()
+                .is_ok_and(|onlooker| onlooker.wants(core, id))
+    });
+    // It is already busy if this run is part of an operation of another.
+    let mut stop = match onlooker
+        .as_ref()
+        .and_then(|onlooker| onlooker.try_borrow_mut().ok())
+    {
+        Some(mut onlooker) => run_slices(owner, id, fuel, keeps_time, Some(&mut *onlooker)),
+        None => run_slices(owner, id, fuel, keeps_time, observer),
+    };
     if let Err(fault) = &stop
         && owner.core_mut().recover_from_runaway(id, fault)
     {

@@ -20,6 +20,7 @@ mod snapshot;
 mod step;
 mod trail;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -101,6 +102,8 @@ pub struct Machines {
     running: Vec<MachineId>,
     /// Asks the engine to return early, because the hooks have changed.
     pub should_yield: bool,
+    /// Sees each run that has no observer of its own, whoever starts it.
+    pub onlooker: Option<Rc<RefCell<dyn Observer>>>,
     /// For a machine that is only to be drawn, and never run.
     pub accepts_unknown_operations: bool,
     /// Whether Ctrl-C and a lack of memory go to the controller's error handler, as at an evaluator's prompt.
@@ -199,7 +202,7 @@ impl Core {
         }
         let other = name
             .in_other_case(machine.controller().registers.iter().copied())
-            .ok_or_else(|| machine.controller().no_such_register(name))?;
+            .ok_or_else(|| machine.controller().no_such_register(name, None))?;
         self.store.warn_of_case(name, other, None);
         self.register(id, other)
     }

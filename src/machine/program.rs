@@ -35,6 +35,28 @@ pub struct Program {
 }
 
 impl Program {
+    pub(super) fn empty(controller: Controller) -> Program {
+        Program {
+            controller,
+            steps: Vec::new(),
+            shortcuts: Vec::new(),
+            roots: Vec::new(),
+            #[cfg(feature = "jit")]
+            native: Default::default(),
+        }
+    }
+    pub(super) const BYTES_PER_BLOCK: usize = 4096;
+
+    /// As they have been counted against the memory limit.
+    pub(super) fn bytes(&self) -> usize {
+        let blocks = self
+            .shortcuts
+            .iter()
+            .filter(|shortcut| shortcut.block.get().is_some());
+        self.steps.len() * Controller::BYTES_PER_INSTRUCTION
+            + blocks.count() * Program::BYTES_PER_BLOCK
+    }
+
     /// Returns the address's visits so far.
     #[inline(always)]
     pub(super) fn count_visit(&self, address: usize) -> u32 {

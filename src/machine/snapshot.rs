@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Core, Cpu, Owner};
-use crate::store::Cursor;
+use crate::store::{Cursor, Work};
 use crate::value::{HeapImage, Value};
 
 pub struct Snapshot {
@@ -48,6 +48,10 @@ impl Core {
 
     /// Variables and machines that are newer than the snapshot stay as they are.
     pub fn restore(&mut self, snapshot: &Snapshot) {
+        self.store
+            .budget
+            .work
+            .add(snapshot.bytes() as u64 / Work::BYTES_COPIED);
         self.store.heap.restore(&snapshot.heap);
         self.host.globals.restore(&snapshot.globals);
         for (id, saved) in self.machines.ids().zip(&snapshot.cpus) {

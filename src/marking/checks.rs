@@ -3,7 +3,7 @@
 use super::evidence::{Evidence, Failure, Finding, Mark};
 use super::spec::{Check, Spec};
 use super::verdict::Because;
-use super::{Scrutiny, in_a_case};
+use super::{Scrutiny, calls, in_a_case};
 use crate::answer::{Answer, OwnPiece, splice_inner_procedures};
 use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
@@ -11,7 +11,7 @@ use crate::session::{Scope, Session, Starter, Toolkit};
 use crate::source::joined;
 use crate::source::suggest::closest;
 use crate::store::Outcome;
-use crate::value::{Symbol, Value, sym};
+use crate::value::{Symbol, sym};
 
 /// For a spec that has nothing but checks.
 pub fn examine(answer: &mut Answer, spec: &Spec, scrutiny: Scrutiny) -> Outcome<Finding> {
@@ -143,23 +143,33 @@ fn has_own_simulator(session: &mut Session, spec: &Spec) -> Outcome<bool> {
     Ok(!made.result.unwrap_or(false))
 }
 
+pub fn uses_own_simulator(session: &mut Session, spec: &Spec) -> Outcome<bool> {
+    if spec.uses.contains(&sym::MAKE_MACHINE) {
+        return has_own_simulator(session, spec);
+    }
+    Ok(session
+        .toolkit(ModuleId::USER)
+        .sign_of_own_simulator()
+        .is_some())
+}
+
 pub fn run_all(session: &mut Session, spec: &Spec, evidence: &mut Evidence) -> Outcome<()> {
     if spec.checks.is_empty() {
         return Ok(());
     }
-    let has_own = if spec.uses.contains(&sym::MAKE_MACHINE) {
-        has_own_simulator(session, spec)?
-    } else {
-        session
-            .toolkit(ModuleId::USER)
-            .sign_of_own_simulator()
-            .is_some()
-    };
+    let has_own = uses_own_simulator(session, spec)?;
     let fresh = Snapshot::take(session);
+    let mut controller_shown = Vec::new();
     for check in &spec.checks {
-        let failure = in_a_case(session, &fresh, |session| {
+        let mut failure = in_a_case(session, &fresh, |session| {
             run(session, spec, check, has_own)
         })?;
+        if let Some(failure) = &mut failure {
+            failure.calls = in_a_case(session, &fresh, |session| {
+                calls::made_by(session, spec, check, has_own)?;
+                Ok(calls::in_words(session, &mut controller_shown))
+            })?;
+        }
         evidence.marks.push(Mark {
             name: check.name.clone(),
             points: check.points,
@@ -170,19 +180,22 @@ pub fn run_all(session: &mut Session, spec: &Spec, evidence: &mut Evidence) -> O
     Ok(())
 }
 
-fn run(
+pub fn run(
     session: &mut Session,
     spec: &Spec,
     check: &Check,
     has_own_simulator: bool,
 ) -> Outcome<Option<Failure>> {
-    let outcome = spec
-        .bind_uses(session)
-        .and_then(|()| session.call(check.procedure, &[has_own_simulator.into()]));
-    Ok(match (outcome, &check.gives) {
-        (Err(fault), _) => Some(Failure::of_fault(session, fault)?),
-        (Ok(Value::FALSE), None) => Some(Failure::saying("this does not hold")),
-        (Ok(_), None) => None,
-        (Ok(value), Some(expected)) => Failure::unless_equal(session.store(), expected, value),
-    })
+    let arguments = [has_own_simulator.into()];
+    let outcome = spec.bind_uses(session).and_then(|()| match &check.gives {
+        Some(expected) => {
+            let value = session.call(check.condition.test, &arguments)?;
+            Ok(Failure::unless_equal(session.store(), expected, value))
+        }
+        None => Ok(check
+            .condition
+            .breach(session, &arguments)?
+            .map(Failure::saying)),
+    });
+    outcome.or_else(|fault| Failure::of_fault(session, fault).map(Some))
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::compiled::{Compiler, Runtime};
+use super::compiled::Compiler;
 use super::evidence::Failure;
 use super::programs;
 use crate::controller::{Action, Controller, Operand, Source};
@@ -160,46 +160,73 @@ fn usage(controller: &Controller, start: usize) -> Usage {
     usage
 }
 
-/// The simplest expression whose sequence leaves out a register that it needs or modifies.
-pub fn first_false(
-    session: &mut Session,
-    compiler: Compiler,
-    runtime: &Runtime,
-    lacking: &[&str],
-) -> Outcome<Option<Failure>> {
+/// That the sequence for an expression leaves out no register that it needs or modifies.
+pub struct Claim {
+    expression: String,
+    target: &'static str,
+    linkage: &'static str,
+}
+
+/// From the simplest up.
+pub fn all(lacking: &[&str]) -> Vec<Claim> {
     let mut expressions: Vec<String> = programs::single_shapes(lacking)
         .iter()
         .map(programs::Tree::expression)
         .collect();
     expressions.sort_by_key(String::len);
-    for expression in SIMPLEST
+    let claims = |expression: String| {
+        [("val", "next"), ("val", "return"), ("proc", "next")].map(|(target, linkage)| Claim {
+            expression: expression.clone(),
+            target,
+            linkage,
+        })
+    };
+    SIMPLEST
+        .map(str::to_owned)
         .into_iter()
-        .chain(expressions.iter().map(String::as_str))
-    {
-        for (target, linkage) in [("val", "next"), ("val", "return"), ("proc", "next")] {
-            session.store_mut().budget.renew();
-            let mut failure =
-                match false_claim(session, compiler, runtime, expression, target, linkage) {
-                    Ok(None) => continue,
-                    Ok(Some(complaint)) => Failure::saying(complaint),
-                    Err(fault) => Failure::of_fault(session, fault)?,
-                };
-            failure.message = format!(
-                "compiled with the target {target} and the linkage {linkage}, {}",
-                failure.message
-            );
-            return Ok(Some(
-                failure.with_inputs(vec![("program".to_owned(), expression.to_owned())]),
-            ));
-        }
+        .chain(expressions)
+        .flat_map(claims)
+        .collect()
+}
+
+impl Claim {
+    pub fn failure(&self, session: &mut Session, compiler: Compiler) -> Outcome<Option<Failure>> {
+        let Claim {
+            expression,
+            target,
+            linkage,
+        } = self;
+        session.store_mut().budget.renew();
+        let mut failure = match false_claim(session, compiler, expression, target, linkage) {
+            Ok(None) => return Ok(None),
+            Ok(Some(complaint)) => Failure::of_the_method(complaint),
+            Err(fault) => Failure::of_fault(session, fault)?,
+        };
+        failure.message = format!(
+            "compiled with the target {target} and the linkage {linkage}, {}",
+            failure.message
+        );
+        Ok(Some(failure.with_inputs(vec![(
+            "program".to_owned(),
+            expression.clone(),
+        )])))
     }
-    Ok(None)
+}
+
+pub fn first_false(
+    session: &mut Session,
+    compiler: Compiler,
+    lacking: &[&str],
+) -> Outcome<Option<Failure>> {
+    all(lacking)
+        .iter()
+        .find_map(|claim| claim.failure(session, compiler).transpose())
+        .transpose()
 }
 
 fn false_claim(
     session: &mut Session,
     compiler: Compiler,
-    runtime: &Runtime,
     expression: &str,
     target: &str,
     linkage: &str,
@@ -214,7 +241,8 @@ fn false_claim(
         let needs = claimed("registers-needed")?;
         let modifies = claimed("registers-modified")?;
         let statements = session.toolkit(MODULE).call("statements", &[sequence])?;
-        let id = runtime.machine(session)?;
+        let id = compiler.machine;
+        compiler.forget_code(session)?;
         let start = session
             .core_mut()
             .assemble(id, Form::unplaced(statements))?;

@@ -10,12 +10,27 @@ use crate::store::Outcome;
 
 const MOST_OF_A_KIND: usize = 3;
 
+/// What `check` says of a machine whose results are wrong.
+pub fn add_warnings(session: &mut Session, evidence: &mut super::evidence::Evidence) {
+    let candidate = evidence
+        .candidate
+        .filter(|&id| !evidence.wins_first_mark() && session.candidates().contains(id));
+    let Some(Ok(id)) = candidate.map(|candidate| session.build(candidate)) else {
+        return;
+    };
+    evidence.warnings = session.inspector().warnings(id);
+    let quoted = |warning| session.store().sources.problem(warning).quoted();
+    evidence
+        .clues
+        .splice(..0, evidence.warnings.iter().map(quoted));
+}
+
 pub fn about(session: &mut Session, bench: &Bench, case: &Case) -> Outcome<Vec<String>> {
     session.core_mut().restore(bench.fresh);
     let Some((id, watch)) = watch::case(session, bench, case)? else {
         return Ok(Vec::new());
     };
-    let mut clues = session.inspector().warnings_in_brief(id);
+    let mut clues = Vec::new();
     let store = session.store();
     let controller = session.controller(id);
     if let Source::Registers(names) = &bench.source {

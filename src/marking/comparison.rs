@@ -1,6 +1,7 @@
 //! The spec that `--against` and `--vary` make, in which the program's own definitions are visible.
 
 use super::domain::Domain;
+use super::examination::Draw;
 use super::parse::Parser;
 use super::spec::{Case, Function, Kind, Spec};
 use crate::experiment::Variation;
@@ -20,14 +21,14 @@ pub struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    fn inputs(&self, session: &mut Session) -> Outcome<Vec<(Symbol, Domain)>> {
+    fn inputs(&self, session: &mut Session, draw: Draw) -> Outcome<Vec<(Symbol, Domain)>> {
         let mut inputs = Vec::new();
         for (position, text) in self.variations.iter().enumerate() {
             let Variation { variable, values } = text
                 .parse()
                 .map_err(|reason| Fault::usage(format!("cannot read `--vary {text}`: {reason}")))?;
-            let mut domain = Domain::default();
-            if !matches!(&values[..], [name] if domain.add_named(name, position)) {
+            let mut domain = Domain::new(draw, position);
+            if !matches!(&values[..], [name] if domain.add_named(name)) {
                 for value in values {
                     let mut setting =
                         Setting::parse_arguments(session, &[format!("{variable}={value}")])?;
@@ -40,9 +41,9 @@ impl Comparison<'_> {
         Ok(inputs)
     }
 
-    pub(super) fn spec(&self, session: &mut Session) -> Outcome<Spec> {
+    pub(super) fn spec(&self, session: &mut Session, draw: Draw) -> Outcome<Spec> {
         let (inputs, domains): (Vec<Symbol>, Vec<Domain>) =
-            self.inputs(session)?.into_iter().unzip();
+            self.inputs(session, draw)?.into_iter().unzip();
         let file = session
             .store_mut()
             .sources
@@ -55,6 +56,7 @@ impl Comparison<'_> {
                 Parser {
                     session,
                     module: ModuleId::USER,
+                    draw,
                 }
                 .cases(&inputs, &domains, None, form)
             })
@@ -78,6 +80,7 @@ impl Comparison<'_> {
         Ok(Spec {
             name: self.expression.to_owned(),
             title: format!("The same as {}", self.expression),
+            file: None,
             is_bundled: false,
             kind: Kind::Function(function),
             checks: Vec::new(),

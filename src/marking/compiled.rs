@@ -92,6 +92,13 @@ impl Runtime {
         Ok(Some(Runtime { module, operations }))
     }
 
+    /// Those that an evaluator with a prompt of regsim's may take.
+    pub fn operations_at_a_prompt(&self) -> Vec<(Symbol, Value)> {
+        let mut operations = self.operations.clone();
+        operations.retain(|(name, _)| !matches!(name.name(), "read" | "user-print"));
+        operations
+    }
+
     /// An empty machine that infers its registers.
     pub fn machine(&self, session: &mut Session) -> Outcome<MachineId> {
         session.core_mut().make_machine(Blueprint {
@@ -130,6 +137,15 @@ impl Compiler {
             arguments.insert(position, frames);
         }
         session.call(compile, &arguments)
+    }
+
+    /// Leaves its machine as it was made, with one empty text.
+    pub fn forget_code(self, session: &mut Session) -> Outcome<()> {
+        session.core_mut().clear_code(self.machine);
+        session
+            .core_mut()
+            .assemble(self.machine, Form::unplaced(Value::NIL))
+            .map(drop)
     }
 
     /// The statements for a form whose value is returned in `val`.

@@ -2,23 +2,34 @@
 
 use indexmap::IndexSet;
 
+use super::examination::Draw;
 use crate::source::joined;
 use crate::store::Dice;
 
 /// Each value is the text of a datum, so that every run gets a copy of its own. The simplest come first.
-#[derive(Clone, Default)]
-pub struct Domain(IndexSet<String>);
-
-/// A spec's random values are the same every time.
-const SEED: u64 = 0x5eed;
+#[derive(Clone)]
+pub struct Domain {
+    values: IndexSet<String>,
+    /// Among the inputs.
+    position: usize,
+    /// A spec's random values are the same every time.
+    seed: u64,
+}
 
 impl Domain {
+    pub fn new(draw: Draw, position: usize) -> Domain {
+        Domain {
+            values: IndexSet::new(),
+            position,
+            seed: draw.seed() + position as u64,
+        }
+    }
     pub fn add(&mut self, values: impl IntoIterator<Item = String>) {
-        self.0.extend(values);
+        self.values.extend(values);
     }
 
-    pub fn add_random(&mut self, lowest: i64, highest: i64, count: usize, position: usize) {
-        let mut dice = Dice(SEED + position as u64);
+    pub fn add_random(&mut self, lowest: i64, highest: i64, count: usize) {
+        let mut dice = Dice(self.seed);
         let width = (highest as i128 - lowest as i128 + 1) as u128;
         let mut numbers: Vec<i128> = (0..count)
             .map(|_| lowest as i128 + (u128::from(dice.bits()) % width) as i128)
@@ -28,11 +39,16 @@ impl Domain {
     }
 
     /// `lists` or `trees`. Each input, by its position, has elements that no other has.
-    pub fn add_named(&mut self, name: &str, position: usize) -> bool {
-        let first = 10 * position + 1;
+    pub fn add_named(&mut self, name: &str) -> bool {
+        let first = 10 * self.position + 1;
+        let longest = if self.seed == Draw::Usual.seed() + self.position as u64 {
+            7
+        } else {
+            9
+        };
         match name {
             "lists" => self.add(
-                [0, 1, 2, 3, 4, 7]
+                [0, 1, 2, 3, 4, longest]
                     .map(|length| format!("({})", joined(first..first + length, " "))),
             ),
             "trees" => {
@@ -48,7 +64,7 @@ impl Domain {
                     "(_ (_ _))",
                     "((_ _) (_ _) _)",
                 ];
-                let mut dice = Dice(SEED + position as u64);
+                let mut dice = Dice(self.seed);
                 let mut random: Vec<String> = (0..8).map(|_| random_shape(&mut dice, 3)).collect();
                 random.sort_by_key(String::len);
                 for shape in shapes.into_iter().chain(random.iter().map(String::as_str)) {
@@ -70,7 +86,7 @@ impl Domain {
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.values.len()
     }
 }
 
@@ -99,7 +115,7 @@ pub fn combinations(domains: &[Domain]) -> Vec<Vec<String>> {
         choice
             .iter()
             .zip(domains)
-            .map(|(&index, domain)| domain.0[index].clone())
+            .map(|(&index, domain)| domain.values[index].clone())
             .collect()
     };
     choices.iter().map(values).collect()

@@ -35,11 +35,9 @@ pub fn examine(
                     let evidence = language::mark(answer.session, language, subject, None)?;
                     let is_named =
                         answer.session.candidates().number(candidate) <= answer.machine_count;
-                    let debugger_settings = evidence.debugger_settings.clone().filter(|_| is_named);
                     Evidence {
                         candidate: is_named.then_some(candidate),
                         is_only_loaded: !contender.is_in_file,
-                        debugger_settings,
                         ..evidence
                     }
                     .into()

@@ -1,5 +1,6 @@
 //! What running the cases showed, before anything is concluded from it.
 
+use super::scene::Rig;
 use super::verdict::Because;
 use crate::session::{CandidateId, Session};
 use crate::source::{Code, Diagnostic, joined};
@@ -37,6 +38,7 @@ pub struct Evidence {
     pub debugger_settings: Option<Vec<(String, String)>>,
     /// Whether all that was tested is in files that the answer only loads.
     pub is_only_loaded: bool,
+    pub(super) rig: Option<Rig>,
 }
 
 #[derive(Clone)]
@@ -53,8 +55,14 @@ pub struct Failure {
     pub expected: Option<String>,
     pub got: Option<String>,
     pub message: String,
+    /// The calls that a check made, and how each ended.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub calls: Vec<String>,
     #[serde(skip)]
     pub cause: Cause,
+    /// Whether the value is right, and only the way in which it was found is not.
+    #[serde(skip)]
+    pub is_of_the_method: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -118,7 +126,16 @@ impl Failure {
             expected: None,
             got: None,
             message: message.into(),
+            calls: Vec::new(),
             cause,
+            is_of_the_method: false,
+        }
+    }
+
+    pub fn of_the_method(message: String) -> Failure {
+        Failure {
+            is_of_the_method: true,
+            ..Failure::saying(message)
         }
     }
 
@@ -148,7 +165,18 @@ impl Failure {
             Stopped::WantsInput => Failure::saying("it waited for input"),
             Stopped::Failed(fault) => {
                 let sources = &session.store().sources;
-                let place = fault.span().map_or(String::new(), |span| {
+                // An error in a starter is put down to the call of the reader's that led to it.
+                let callers = fault
+                    .problems
+                    .iter()
+                    .take(1)
+                    .flat_map(|problem| &problem.related);
+                let mut spans = fault
+                    .span()
+                    .into_iter()
+                    .chain(callers.map(|caller| caller.span));
+                let span = spans.find(|&span| session.origin_of(Some(span)).is_readers());
+                let place = span.or(fault.span()).map_or(String::new(), |span| {
                     format!(" at {}", sources.file_and_line(span))
                 });
                 let message = format!("it stopped with an error{place}: {}", fault.message());

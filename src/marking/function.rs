@@ -2,6 +2,7 @@
 
 use super::bench::Bench;
 use super::evidence::{Evidence, Failure, Mark};
+use super::scene::Rig;
 use super::spec::{Case, Function};
 use super::wiring::{self, Output, Source};
 use super::{Overrides, clues, formulas, requirements};
@@ -299,6 +300,12 @@ impl Attempt<'_> {
                 inputs_of(last)
             ),
             cases_right: self.matched,
+            rig: Some(Rig::Machine {
+                driver: *driver,
+                source: source.clone(),
+                output: self.output,
+                tells_operations: self.bench.tells_operations,
+            }),
             marks,
             ..Evidence::default()
         };
@@ -306,9 +313,6 @@ impl Attempt<'_> {
             return Ok(evidence);
         }
         if let Some((position, _)) = self.failure {
-            evidence.warnings = driver
-                .machine()
-                .map_or(Vec::new(), |id| session.inspector().warnings(id));
             evidence.clues = clues::about(session, &self.bench, &function.cases[position])?;
         } else {
             evidence.facts = formulas::of(session, &self.bench)?;

@@ -20,6 +20,7 @@ pub struct Guide {
     pub is_of_the_book: bool,
     /// Whether the machine is for the book's stack, even in a file whose simulator has another.
     pub needs_plain_stack: bool,
+    pub has_a_stack_for_each_register: bool,
     /// The operations that the exercise says to assume, each with an expression for it.
     pub assumed: &'static [(&'static str, &'static str)],
     /// A spec that only the machine in the question meets, and what to say to a reader who still has that.
@@ -98,6 +99,7 @@ impl Guide {
         topic: None,
         is_of_the_book: false,
         needs_plain_stack: false,
+        has_a_stack_for_each_register: false,
         leaves_out: &[],
         may_lack_begin: false,
         counts_every_attempt: false,
@@ -127,6 +129,10 @@ impl Guide {
             "5.25" | "5.28" | "5.30a" | "5.30b" | "5.32" => Guide {
                 may_lack_begin: true,
                 ..without(&["cond", "let", "let*", "and", "or"])
+            },
+            "5.11c" => Guide {
+                has_a_stack_for_each_register: true,
+                ..with(|_| true)
             },
             "5.44" => without(&[INNER_DEFINE]),
             "5.47" => without(&[INNER_DEFINE, "+", "-", "*", "=", "<"]),

@@ -2,6 +2,7 @@
 
 use super::comparison::Comparison;
 use super::evidence::{Evidence, Finding};
+use super::examination::{Draw, Handed};
 use super::spec::Spec;
 use super::verdict::{Because, Judgement, Ruling, Verdict};
 use super::{Overrides, Scrutiny, examine, policy};
@@ -11,13 +12,6 @@ use crate::store::{Input, Outcome};
 
 /// How many of the reader's other files may be brought in.
 const MOST_COMPANIONS: usize = 4;
-
-pub enum Handed {
-    /// They are loaded in order, and the last is the answer.
-    Files(Vec<Input>),
-    /// Whatever the session already has.
-    Loaded,
-}
 
 /// One spec, with all that is needed to try it on a reading.
 struct Trial<'a> {
@@ -79,13 +73,22 @@ pub fn compare(
     handed: &Handed,
     overrides: &Overrides,
 ) -> Outcome<Ruling> {
-    let mut answer = match handed {
-        Handed::Files(files) => Reading::of(files.clone()).load(session)?,
-        Handed::Loaded => Answer::at_prompt(session),
+    let reading = match handed {
+        Handed::Files(files) => Some(Reading::of(files.clone())),
+        Handed::Loaded => None,
     };
-    let judgement = match comparison.spec(answer.session) {
+    let mut own = reading.as_ref().map(|_| session.sibling());
+    let mut answer = match (&reading, &mut own) {
+        (Some(reading), Some(own)) => reading.load(own)?,
+        _ => Answer::at_prompt(session),
+    };
+    let judgement = match comparison.spec(answer.session, Draw::Usual) {
         Ok(spec) => examine(&mut answer, &spec, overrides, Scrutiny::Alone)?,
-        Err(fault) if answer.errors.is_empty() => return Err(fault),
+        Err(fault) if answer.errors.is_empty() => {
+            // Its places are in the answer's own session, so it is reported there.
+            answer.session.store().report(&fault.problems);
+            return Err(fault.kind.into());
+        }
         // The expression may need a definition that did not load.
         Err(_) => {
             let problems = answer.errors.clone();
@@ -97,7 +100,10 @@ pub fn compare(
         }
     };
     Ok(Ruling {
-        parts: vec![judgement],
+        parts: vec![Judgement {
+            reading,
+            ..judgement
+        }],
     })
 }
 
@@ -210,12 +216,16 @@ impl Trial<'_> {
     fn on(&self, reading: &Reading) -> Outcome<Judgement> {
         let session = &mut self.session.sibling();
         let spec = Spec::read(session, self.input)?;
-        examine(
+        let judgement = examine(
             &mut reading.load(session)?,
             &spec,
             self.overrides,
             self.scrutiny,
-        )
+        )?;
+        Ok(Judgement {
+            reading: Some(reading.clone()),
+            ..judgement
+        })
     }
 
     /// Brings in other files for as long as the answer lacks a name that one of them has.

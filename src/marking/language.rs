@@ -3,6 +3,7 @@
 use super::compiled::{Compiler, Runtime};
 use super::evidence::{Cause, Evidence, Failure, Mark};
 use super::programs::{self, DERIVED_FORMS, INNER_DEFINE, PRIMITIVES, Sample};
+use super::scene::Rig;
 use super::spec::{Language, Program};
 use super::subject::{MARKER, Subject};
 use super::{claims, in_a_case};
@@ -31,13 +32,13 @@ pub fn by_host(session: &mut Session, forms: &[String]) -> Outcome<String> {
     session.store().written(value)
 }
 
-struct Examiner<'a> {
+pub struct Examiner<'a> {
     /// That of a compiler.
-    runtime: Option<&'a Runtime>,
-    cases_right: usize,
-    session: &'a mut Session,
-    subject: Subject,
-    fresh: Snapshot,
+    pub runtime: Option<&'a Runtime>,
+    pub cases_right: usize,
+    pub session: &'a mut Session,
+    pub subject: Subject,
+    pub fresh: &'a Snapshot,
 }
 
 pub fn mark(
@@ -46,7 +47,7 @@ pub fn mark(
     subject: Subject,
     runtime: Option<&Runtime>,
 ) -> Outcome<Evidence> {
-    let fresh = Snapshot::take(session);
+    let fresh = &Snapshot::take(session);
     let mut examiner = Examiner {
         session,
         subject,
@@ -58,9 +59,15 @@ pub fn mark(
 
     // If a bare constant goes wrong, there is no point in asking what else it has.
     let mut failure = examiner.compare(&[MARKER.to_owned()], MARKER)?;
-    if failure.is_none() {
+    let mut smallest_failure = failure.as_ref().map(|_| Sample::Written(MARKER));
+    let mut unused = Vec::new();
+    if failure.is_some() {
+        // What it has cannot be asked, so a repair is held only to what every answer has.
+        unused.extend(DERIVED_FORMS.map(|(name, _)| name));
+        unused.extend(language.guide.leaves_out);
+    } else {
         let lacking = examiner.lacking()?;
-        let mut unused = [&lacking[..], language.guide.leaves_out].concat();
+        unused = [&lacking[..], language.guide.leaves_out].concat();
         let with_begin = "(begin 1 MARKER)";
         if language.guide.may_lack_begin
             && !examiner.gives_marker(with_begin)?
@@ -74,27 +81,24 @@ pub fn mark(
             "{}, with calls as operators, operands, predicates and steps",
             counted(samples.len(), "program")
         );
-        failure = examiner.first_failure(&samples)?;
+        (smallest_failure, failure) = examiner.first_failure(&samples)?.unzip();
         evidence.cases_right = examiner.cases_right;
-        if let (None, Subject::Compiler(compiler), Some(runtime)) = (&failure, subject, runtime) {
-            failure = in_a_case(examiner.session, &examiner.fresh, |session| {
-                claims::first_false(session, compiler, runtime, &unused)
+        if let (None, Subject::Compiler(compiler)) = (&failure, subject) {
+            failure = in_a_case(examiner.session, fresh, |session| {
+                claims::first_false(session, compiler, &unused)
             })?;
         }
         if failure.is_none() {
             evidence.facts = examiner.facts(&lacking)?;
         }
     }
-    if failure.is_some()
-        && let Some(Ok(id)) = subject
-            .candidate()
-            .map(|candidate| examiner.session.build(candidate))
-    {
-        examiner.session.core_mut().restore(&examiner.fresh);
-        evidence.clues = examiner.session.inspector().warnings_in_brief(id);
-        evidence.warnings = examiner.session.inspector().warnings(id);
-        evidence.debugger_settings = Some(Vec::new());
-    }
+    examiner.session.core_mut().restore(fresh);
+    evidence.rig = Some(Rig::Language {
+        subject,
+        runtime: runtime.cloned(),
+        unused,
+        smallest_failure,
+    });
     evidence.marks.push(Mark {
         name: Language::MARK.to_owned(),
         points: language.points,
@@ -112,7 +116,7 @@ pub fn mark(
         });
         evidence.cases += 1;
     }
-    examiner.session.core_mut().restore(&examiner.fresh);
+    examiner.session.core_mut().restore(fresh);
     Ok(evidence)
 }
 
@@ -121,10 +125,10 @@ fn naming(forms: &[String]) -> Vec<(String, String)> {
 }
 
 impl Examiner<'_> {
-    fn compare(&mut self, forms: &[String], expected: &str) -> Outcome<Option<Failure>> {
+    pub fn compare(&mut self, forms: &[String], expected: &str) -> Outcome<Option<Failure>> {
         let failure = self
             .subject
-            .try_forms(self.session, &self.fresh, forms, expected)?;
+            .try_forms(self.session, self.fresh, forms, expected)?;
         Ok(failure.map(|failure| failure.with_inputs(naming(forms))))
     }
 
@@ -159,7 +163,7 @@ impl Examiner<'_> {
         let Subject::Compiler(compiler) = self.subject else {
             return Ok(false);
         };
-        let operations = Stopped::sift(in_a_case(self.session, &self.fresh, |session| {
+        let operations = Stopped::sift(in_a_case(self.session, self.fresh, |session| {
             let statements = compiler.statements(session, "(lambda (x) (define y x) 0)")?;
             Ok(operation_names(&session.store().heap, statements))
         }))?;
@@ -173,9 +177,7 @@ impl Examiner<'_> {
 
     fn try_sample(&mut self, sample: &Sample) -> Outcome<Option<Failure>> {
         let forms = sample.forms();
-        let expected = in_a_case(self.session, &self.fresh, |session| {
-            by_host(session, &forms)
-        })?;
+        let expected = in_a_case(self.session, self.fresh, |session| by_host(session, &forms))?;
         self.compare(&forms, &expected)
     }
 
@@ -228,7 +230,7 @@ impl Examiner<'_> {
             "(some-procedure {}",
             usage.split_once(' ').map_or(")", |(_, rest)| rest)
         );
-        in_a_case(self.session, &self.fresh, |session| {
+        in_a_case(self.session, self.fresh, |session| {
             for test in tests {
                 let mut holds = |text: &str| {
                     let form = session.store_mut().datum(text);
@@ -245,7 +247,7 @@ impl Examiner<'_> {
     }
 
     /// The first failure, made as small as it can be.
-    fn first_failure(&mut self, samples: &[Sample]) -> Outcome<Option<Failure>> {
+    fn first_failure(&mut self, samples: &[Sample]) -> Outcome<Option<(Sample, Failure)>> {
         for sample in samples {
             if let Some(failure) = self.try_sample(sample)? {
                 return self.shrink(sample, failure).map(Some);
@@ -255,20 +257,23 @@ impl Examiner<'_> {
         Ok(None)
     }
 
-    fn shrink(&mut self, sample: &Sample, mut failure: Failure) -> Outcome<Failure> {
+    fn shrink(&mut self, sample: &Sample, mut failure: Failure) -> Outcome<(Sample, Failure)> {
+        let mut smallest = sample.clone();
         let mut untried = sample.simpler().into_iter();
         let mut runaways = 0;
         for _ in 0..MOST_SHRINKS {
             let Some(simpler) = untried.next() else { break };
             if let Some(smaller) = self.try_sample(&simpler)? {
                 runaways += usize::from(smaller.is_endless());
-                (failure, untried) = (smaller, simpler.simpler().into_iter());
+                failure = smaller;
+                untried = simpler.simpler().into_iter();
+                smallest = simpler;
             }
             if runaways == MOST_RUNAWAYS {
                 break;
             }
         }
-        Ok(failure)
+        Ok((smallest, failure))
     }
 
     fn facts(&mut self, lacking: &[&str]) -> Outcome<Vec<String>> {
@@ -321,13 +326,13 @@ impl Examiner<'_> {
         forms.extend((1..=count).map(|next| format!("(define (f{next}) (f{}))", next - 1)));
         forms.push(format!("(f{count})"));
         let subject = self.subject;
-        let inside = Stopped::sift(in_a_case(self.session, &self.fresh, |session| {
+        let inside = Stopped::sift(in_a_case(self.session, self.fresh, |session| {
             subject.inside(session, &forms)
         }))?;
         Ok(inside.ok().map(|inside| inside.figures.maximum_depth))
     }
 
-    fn try_program(&mut self, program: &Program) -> Outcome<Option<Failure>> {
+    pub fn try_program(&mut self, program: &Program) -> Outcome<Option<Failure>> {
         let expected = program.gives.as_deref().unwrap_or_default();
         let subject = self.subject;
         if let (Subject::Compiler(compiler), Some(runtime), [_, ..]) =
@@ -350,21 +355,28 @@ impl Examiner<'_> {
             return Ok(failure);
         }
         let failure = self.compare(&program.forms, expected)?;
-        let (None, Some(holds)) = (&failure, program.holds) else {
+        let (None, Some(holds)) = (&failure, &program.holds) else {
             return Ok(failure);
         };
-        let values = in_a_case(self.session, &self.fresh, |session| {
+        let values = in_a_case(self.session, self.fresh, |session| {
             subject.register_values(session, &program.forms)
         });
         let outcome = values.and_then(|values| {
             self.session.holding([values], |session| {
-                in_a_case(session, &self.fresh, |session| {
+                in_a_case(session, self.fresh, |session| {
                     let inside = subject.inside(session, &program.forms)?;
-                    let [pushes, depth] = [inside.figures.total_pushes, inside.figures.maximum_depth];
-                    let arguments = [Value::count(pushes as usize), Value::count(depth as usize), inside.statements, values];
-                    let is_met = session.call(holds, &arguments)?.is_true();
-                    let message = format!("the value is right, but not the way it was found; that took {pushes} pushes to a depth of {depth}");
-                    Ok((!is_met).then(|| Failure::saying(message)))
+                    let [pushes, depth] =
+                        [inside.figures.total_pushes, inside.figures.maximum_depth];
+                    let arguments = [
+                        Value::count(pushes as usize),
+                        Value::count(depth as usize),
+                        inside.statements,
+                        values,
+                    ];
+                    let breach = holds.breach(session, &arguments)?;
+                    Ok(breach.map(|reason| {
+                        Failure::of_the_method(format!("the value is right, but {reason}"))
+                    }))
                 })
             })
         });
@@ -380,7 +392,7 @@ impl Examiner<'_> {
     ) -> Outcome<Option<Failure>> {
         let expected = program.gives.as_deref().unwrap_or_default();
         let typed = program.then_interpreted.join("\n");
-        let outcome = in_a_case(self.session, &self.fresh, |session| {
+        let outcome = in_a_case(self.session, self.fresh, |session| {
             session.complete(Scope::experiment().reading(&typed), |session| {
                 let value = go(session)?
                     .driver
@@ -404,8 +416,8 @@ fn until_input_ends(outcome: Outcome) -> Outcome<()> {
     }
 }
 
-fn as_one_form(program: &Program) -> String {
-    match &program.forms[..] {
+pub fn as_one_form(forms: &[String]) -> String {
+    match forms {
         [only] => only.clone(),
         forms => format!("(begin {})", forms.join(" ")),
     }
@@ -417,20 +429,19 @@ fn go_on_starter(
     runtime: &Runtime,
     program: &Program,
 ) -> Outcome<Evaluator> {
-    let mut operations = runtime.operations.clone();
-    operations.retain(|(name, _)| !matches!(name.name(), "read" | "user-print"));
-    let candidate = starter_for_compiled_code(session, operations, runtime.module);
+    let candidate =
+        starter_for_compiled_code(session, runtime.operations_at_a_prompt(), runtime.module);
     let evaluator = Evaluator {
         driver: Driver::of(session, candidate)?,
         module: runtime.module,
     };
-    let code = Form::unplaced(compiler.statements(session, &as_one_form(program))?);
+    let code = Form::unplaced(compiler.statements(session, &as_one_form(&program.forms))?);
     until_input_ends(session.in_module(runtime.module, |session| evaluator.go(session, code)))?;
     Ok(evaluator)
 }
 
 fn go_on_own(session: &mut Session, program: &Program) -> Outcome<Evaluator> {
-    let form = session.store_mut().datum(&as_one_form(program));
+    let form = session.store_mut().datum(&as_one_form(&program.forms));
     until_input_ends(
         session
             .toolkit(ModuleId::USER)

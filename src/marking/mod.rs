@@ -2,15 +2,18 @@
 
 mod bench;
 mod bundled;
+mod calls;
 mod checks;
 mod claims;
 mod clues;
 mod comparison;
 mod compiled;
 mod compilers;
+mod condition;
 mod domain;
 mod evaluators;
 mod evidence;
+mod examination;
 mod formulas;
 mod function;
 mod guide;
@@ -22,7 +25,9 @@ mod parse;
 mod policy;
 mod programs;
 mod requirements;
+mod scene;
 mod spec;
+mod staging;
 mod subject;
 mod verdict;
 mod watch;
@@ -31,10 +36,12 @@ mod wiring;
 pub use bundled::{Exercise, exercises, spec_names, specs_named};
 pub use comparison::Comparison;
 pub use evidence::{Cause, Failure, Mark};
+pub use examination::{Examination, Handed, Standard};
 pub use guide::is_assumed_somewhere;
-pub use judge::{Handed, compare, judge};
+pub use scene::{Genre, Scene};
 pub use spec::Spec;
-pub use verdict::{Because, Judgement, Ruling, Suspect, Verdict};
+pub use staging::{Simulated, Staged};
+pub use verdict::{Because, Judgement, Ruling, Verdict};
 
 use std::time::Duration;
 
@@ -103,17 +110,9 @@ fn examine(
         .gathering_warnings()
         .allowing(allowance(answer.session, spec));
     answer.within(scope, |answer| {
-        let mut finding = match &spec.kind {
-            Kind::Function(function) => {
-                machines::examine(answer, function, spec.guide(), overrides, scrutiny)?
-            }
-            Kind::Language(language) if language.is_compiler => {
-                compilers::examine(answer, language, scrutiny)?
-            }
-            Kind::Language(language) => evaluators::examine(answer, language, overrides, scrutiny)?,
-            Kind::ChecksOnly => checks::examine(answer, spec, scrutiny)?,
-        };
+        let mut finding = gather(answer, spec, overrides, scrutiny)?;
         if let Finding::Tested(evidence) = &mut finding {
+            clues::add_warnings(answer.session, evidence);
             if spec.is_bundled && spec.is_of_a_function() {
                 policy::withhold_requirements(evidence);
             }
@@ -121,8 +120,29 @@ fn examine(
                 checks::run_all(answer.session, spec, evidence)?;
             }
         }
-        Ok(policy::conclude(answer, spec, finding))
+        Ok(Judgement {
+            scrutiny: Some(scrutiny),
+            ..policy::conclude(answer, spec, finding)
+        })
     })
+}
+
+fn gather(
+    answer: &mut Answer,
+    spec: &Spec,
+    overrides: &Overrides,
+    scrutiny: Scrutiny,
+) -> Outcome<Finding> {
+    match &spec.kind {
+        Kind::Function(function) => {
+            machines::examine(answer, function, spec.guide(), overrides, scrutiny)
+        }
+        Kind::Language(language) if language.is_compiler => {
+            compilers::examine(answer, language, scrutiny)
+        }
+        Kind::Language(language) => evaluators::examine(answer, language, overrides, scrutiny),
+        Kind::ChecksOnly => checks::examine(answer, spec, scrutiny),
+    }
 }
 
 /// Runs one case from the fresh state, with an allowance of its own.

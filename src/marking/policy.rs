@@ -5,15 +5,15 @@
 
 use super::evidence::{Cause, Evidence, Failure, Finding};
 use super::spec::Spec;
-use super::verdict::{Because, Judgement, Ruling, Suspect, TestedMachine, Verdict};
+use super::verdict::{Because, Judgement, Ruling, TestedMachine, Verdict};
 use crate::answer::{Answer, Assumption};
 use crate::document::words_of;
 use crate::scheme::ModuleId;
-use crate::session::{Origin, Session};
-use crate::source::{Code, Diagnostic, joined};
+use crate::session::{CandidateId, Origin};
+use crate::source::{Code, Diagnostic, FileId, Span, joined};
 use crate::value::Symbol;
 
-const MOST_PLACES: usize = 3;
+const MOST_SKIPPED_FORMS_SHOWN: usize = 3;
 
 struct Conclusion {
     verdict: Verdict,
@@ -58,11 +58,6 @@ pub fn conclude(answer: &mut Answer, spec: &Spec, finding: Finding) -> Judgement
         .first()
         .and_then(|problem| problem.undefined)
         .map(Symbol::new);
-    let suspects = problems
-        .iter()
-        .chain(&evidence.warnings)
-        .filter(|_| conclusion.verdict.is_wrong());
-    let places = places_of(answer.session, suspects);
     if matches!(conclusion.verdict, Verdict::Slip | Verdict::Unknown(_)) {
         evidence = Evidence {
             candidate: evidence.candidate,
@@ -80,6 +75,7 @@ pub fn conclude(answer: &mut Answer, spec: &Spec, finding: Finding) -> Judgement
     {
         answer.assume(Assumption::Borrowed(starter));
     }
+    let evidence_candidate = evidence.candidate;
     let session = &*answer.session;
     let candidates = session.candidates();
     let machine = evidence
@@ -99,34 +95,55 @@ pub fn conclude(answer: &mut Answer, spec: &Spec, finding: Finding) -> Judgement
         worths: spec.marks(),
         machine,
         assumed: answer.assumed.iter().map(Assumption::to_string).collect(),
-        places,
+        faults: problems,
+        sources: session.store().sources.clone().into(),
+        own_files: own_files(answer, spec),
+        subject: subject_of(answer, evidence_candidate),
+        genre: spec.genre(),
+        reading: None,
+        scrutiny: None,
         is_of_the_file_alone: !answer.assumed.iter().any(Assumption::is_of_other_files),
         wanted,
         shares_drafts: spec.has_only_checks(),
     }
 }
 
-fn places_of<'a>(
-    session: &Session,
-    problems: impl Iterator<Item = &'a Diagnostic>,
-) -> Vec<Suspect> {
-    let mut places: Vec<Suspect> = Vec::new();
-    for problem in problems.filter(|problem| session.origin_of(problem.span).is_readers()) {
-        let Some(place) = problem.span.map(|span| session.store().sources.place(span)) else {
-            continue;
-        };
-        if places.len() < MOST_PLACES
-            && places
-                .iter()
-                .all(|other| (&other.place.file, other.place.line) != (&place.file, place.line))
-        {
-            places.push(Suspect {
-                place,
-                message: problem.message.clone(),
-            });
-        }
-    }
-    places
+fn own_files(answer: &Answer, spec: &Spec) -> Vec<FileId> {
+    let sources = &answer.session.store().sources;
+    let is_own = |&file: &FileId| {
+        let is_the_spec = Some(file) == spec.file || sources.file(file).name == "<--against>";
+        !is_the_spec
+            && answer
+                .session
+                .origin_of(Some(Span::new(file, 0, 0)))
+                .is_readers()
+    };
+    sources.files().filter(is_own).collect()
+}
+
+/// The machine, or else whatever the answer's own file has last.
+fn subject_of(answer: &Answer, candidate: Option<CandidateId>) -> Option<Span> {
+    let candidates = answer.session.candidates();
+    let machine = candidate
+        .filter(|&id| candidates.contains(id))
+        .and_then(|id| candidates[id].span);
+    let outline = &answer.outline;
+    let pieces = outline.texts.iter().map(|text| text.items).chain(
+        outline
+            .definitions
+            .iter()
+            .rev()
+            .map(|definition| definition.form),
+    );
+    let mut spans = machine
+        .into_iter()
+        .chain(pieces.filter_map(|form| form.span));
+    let is_own = |&span: &Span| {
+        answer.is_in_file(Some(span)) && answer.session.origin_of(Some(span)).is_readers()
+    };
+    spans
+        .find(is_own)
+        .or(answer.file.map(|file| Span::new(file, 0, 0)))
 }
 
 fn unrelated_error(answer: &Answer) -> Option<String> {
@@ -161,7 +178,7 @@ fn of_doubt(answer: &mut Answer, because: Because, problem: Diagnostic) -> Concl
             .errors
             .iter()
             .chain(&answer.skipped)
-            .take(MOST_PLACES)
+            .take(MOST_SKIPPED_FORMS_SHOWN)
             .cloned(),
     );
     conclusion
@@ -372,7 +389,7 @@ pub fn not_attempted(judgement: &mut Judgement, message: &str) {
         crate::source::SourceMap::default().problem(&Diagnostic::error(Code::RunTime, message)),
     ];
     judgement.evidence = Evidence::default();
-    judgement.places.clear();
+    judgement.faults.clear();
     judgement.machine = None;
 }
 

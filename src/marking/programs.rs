@@ -4,6 +4,7 @@
 //! every hole can see the local variables `a` and `b`, so any filling is a sound program and so is any
 //! part of one. No operand has an effect that another can see, or that laziness would delay.
 
+use super::examination::Draw;
 use crate::store::Dice;
 
 /// Calling this changes every register that a call can. Where a register was not saved, that shows.
@@ -190,6 +191,12 @@ impl Sample {
             .collect()
     }
 
+    /// Whether its run may be much longer than its text.
+    pub fn is_recursive(&self) -> bool {
+        const LONGEST_PLAIN_TEXT: usize = 70;
+        matches!(self, Sample::Written(text) if text.len() > LONGEST_PLAIN_TEXT && text.contains("(if "))
+    }
+
     pub fn simpler(&self) -> Vec<Sample> {
         match self {
             Sample::Written(_) => Vec::new(),
@@ -229,12 +236,18 @@ fn usable(texts: &[&'static str], lacking: &[&str]) -> Vec<&'static str> {
         .collect()
 }
 
+pub fn random(lacking: &[&str], draw: Draw) -> Vec<Sample> {
+    const COUNT: usize = 60;
+    let shapes = usable(SHAPES, lacking);
+    let mut dice = Dice(draw.seed());
+    (0..COUNT)
+        .map(|_| Sample::Made(Tree::random(&mut dice, &shapes, 3)))
+        .collect()
+}
+
 /// From the simplest up, and the same every time.
 pub fn all(lacking: &[&str]) -> Vec<Sample> {
-    const RANDOM: usize = 60;
-    let shapes = usable(SHAPES, lacking);
     let singles = single_shapes(lacking);
-    let mut dice = Dice(0x5eed);
     // As a middle operand, a shape is not in tail position, and the operands on both sides need `env`.
     let context = if lacking.contains(&"cons") {
         SHAPES[5]
@@ -251,14 +264,11 @@ pub fn all(lacking: &[&str]) -> Vec<Sample> {
         })
     };
     let within: Vec<Tree> = singles.iter().map(inside).collect();
-    let random: Vec<Tree> = (0..RANDOM)
-        .map(|_| Tree::random(&mut dice, &shapes, 3))
-        .collect();
     let made = singles
         .into_iter()
         .chain(within)
-        .chain(random)
-        .map(Sample::Made);
+        .map(Sample::Made)
+        .chain(random(lacking, Draw::Usual));
     usable(WRITTEN, lacking)
         .into_iter()
         .map(Sample::Written)

@@ -8,7 +8,6 @@ use super::wiring::Output;
 use crate::controller::Role;
 use crate::machine::Statistics;
 use crate::session::{Session, Wanted};
-use crate::source::counted;
 use crate::store::Outcome;
 use crate::value::Value;
 
@@ -36,7 +35,7 @@ pub fn mark(
 }
 
 /// How the run broke the requirement, if it did.
-fn breach(
+pub fn breach(
     session: &mut Session,
     bench: &Bench,
     output: Output,
@@ -81,21 +80,11 @@ fn breach(
     arguments.push(is_unchanged.into());
     arguments.extend([watched.crossed_restores, watched.largest_addend].map(count));
     store.budget.renew();
-    if session.call(requirement.procedure, &arguments)?.is_true() {
+    let Some(mut message) = requirement.condition.breach(session, &arguments)? else {
         return Ok(None);
-    }
-    let changed = if is_unchanged {
-        String::new()
-    } else {
-        format!(", and left its inputs as {}", texts.join(" and "))
     };
-    Ok(Some(Failure::saying(if requirement.needs_watching {
-        "this does not hold".to_owned()
-    } else {
-        format!(
-            "it took {}, pushed {total_pushes} to a depth of {maximum_depth}, and made {}{changed}",
-            counted(instructions, "instruction"),
-            counted(pairs_made, "pair")
-        )
-    })))
+    if !is_unchanged && requirement.condition.text.contains("inputs-unchanged") {
+        message = format!("it left its inputs as {}", texts.join(" and "));
+    }
+    Ok(Some(Failure::of_the_method(message)))
 }

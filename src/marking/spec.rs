@@ -1,17 +1,22 @@
 //! A spec: what a right answer does, and what each part of that is worth.
 
+use super::condition::Condition;
 use super::evidence::{Failure, Mark};
+use super::examination::Draw;
 use super::guide::Guide;
 use super::parse::Parser;
+use super::scene::Genre;
 use crate::scheme::ModuleId;
 use crate::session::{Scope, Session, Starter};
+use crate::source::FileId;
 use crate::store::{Input, Outcome};
-use crate::value::{Symbol, Value, sym};
+use crate::value::{Symbol, sym};
 
 /// Its procedures capture nothing, so they need no roots.
 pub struct Spec {
     pub name: String,
     pub title: String,
+    pub(super) file: Option<FileId>,
     pub(super) is_bundled: bool,
     pub(super) kind: Kind,
     pub(super) checks: Vec<Check>,
@@ -48,13 +53,13 @@ pub struct Requirement {
     /// Whether it asks about something that only a watched run shows.
     pub needs_watching: bool,
     pub name: String,
-    pub procedure: Value,
+    pub condition: Condition,
     pub points: f64,
 }
 
 pub struct Check {
     pub name: String,
-    pub procedure: Value,
+    pub condition: Condition,
     pub gives: Option<String>,
     pub points: f64,
 }
@@ -72,21 +77,31 @@ pub struct Program {
     /// What is typed at the evaluator's prompt once the forms have been compiled.
     pub then_interpreted: Vec<String>,
     pub gives: Option<String>,
-    pub holds: Option<Value>,
+    pub holds: Option<Condition>,
     pub points: f64,
 }
 
 impl Spec {
     /// Every case's expected value is worked out here, so that a mistake in the spec is found at once.
     pub fn read(session: &mut Session, input: &Input) -> Outcome<Spec> {
+        Spec::read_drawing(session, input, Draw::Usual)
+    }
+
+    pub(super) fn read_drawing(session: &mut Session, input: &Input, draw: Draw) -> Outcome<Spec> {
         let file = session.store_mut().sources.add(&input.name, &input.text());
         let forms = session.store_mut().read_forms(file, 0)?;
         let module = session.core_mut().host.globals.add_module();
         let mut spec = session.complete(Scope::muted(), |session| {
             session.holding(forms.iter().map(|form| form.value), |session| {
-                Parser { session, module }.file(input, &forms)
+                Parser {
+                    session,
+                    module,
+                    draw,
+                }
+                .file(input, &forms)
             })
         })?;
+        spec.file = Some(file);
         let guide = spec.guide();
         if let Kind::Language(language) = &mut spec.kind {
             language.guide = guide;
@@ -99,6 +114,7 @@ impl Spec {
         Spec {
             name: name.to_owned(),
             title: name.to_owned(),
+            file: None,
             is_bundled: false,
             kind: Kind::ChecksOnly,
             checks: Vec::new(),
@@ -134,6 +150,15 @@ impl Spec {
     pub(super) fn may_have_drafts(&self) -> bool {
         let is_exercise = self.is_bundled && self.name.starts_with("5.");
         is_exercise && (self.has_only_checks() || self.starter() == Some(Starter::Compiler))
+    }
+
+    pub(super) fn genre(&self) -> Genre {
+        match &self.kind {
+            Kind::Function(_) => Genre::Machine,
+            Kind::Language(language) if language.is_compiler => Genre::Compiler,
+            Kind::Language(_) => Genre::Evaluator,
+            Kind::ChecksOnly => Genre::Procedures,
+        }
     }
 
     pub(super) fn has_only_checks(&self) -> bool {

@@ -30,11 +30,19 @@ pub enum Subject {
     /// It evaluates what one register holds, and stops with the value in another.
     Registers {
         driver: Driver,
-        expression: Symbol,
+        entrance: Entrance,
         value: Symbol,
         wrapping: Wrapping,
     },
     Compiler(Compiler),
+}
+
+/// The registers that an evaluator with no prompt is given.
+#[derive(Clone, Copy)]
+pub struct Entrance {
+    expression: Symbol,
+    /// Any other input is taken for its environment.
+    environments: [Option<Symbol>; 8],
 }
 
 /// What is put round a program's forms.
@@ -53,7 +61,7 @@ pub struct Inside {
 }
 
 impl Wrapping {
-    fn around(self, forms: &[String]) -> Vec<String> {
+    pub fn around(self, forms: &[String]) -> Vec<String> {
         let wrap = |(position, form): (usize, &String)| match self {
             Wrapping::Begin => format!("(begin {form})"),
             Wrapping::Forced if position + 1 == forms.len() => format!("(car (cons {form} 0))"),
@@ -110,31 +118,41 @@ impl Subject {
             value,
             wrapping: Wrapping::None,
         });
-        if let Some(id) = driver.machine() {
+        if let Some(id) = driver.machine().filter(|_| found.is_none()) {
+            let controller = session.controller(id);
+            let inputs = analysis::inputs(controller);
+            let returns = controller.return_registers();
+            let mut others = inputs.iter().filter(|input| !returns.contains(input));
+            let environments = std::array::from_fn(|_| {
+                others.next().map(|&input| controller.register_name(input))
+            });
             // To an evaluator that starts with the body of a `begin`, a quotation looks like one.
             for (wrapping, probe) in [
                 (Wrapping::None, MARKER),
                 (Wrapping::Begin, MARKER),
                 (Wrapping::None, &probe),
             ] {
-                for register in if found.is_none() {
-                    analysis::inputs(session.controller(id))
-                } else {
-                    Vec::new()
-                } {
+                for &register in &inputs {
+                    if found.is_some() {
+                        break;
+                    }
                     let expression = session.controller(id).register_name(register);
+                    let entrance = Entrance {
+                        expression,
+                        environments,
+                    };
                     let probe = wrapping.around(&[probe.to_owned()]).remove(0);
                     let value = in_a_case(session, &fresh, |session| {
                         let ran =
-                            Stopped::sift(run_in_registers(session, driver, expression, &probe))?;
+                            Stopped::sift(run_in_registers(session, driver, entrance, &probe))?;
                         Ok(ran.ok().and_then(|()| holder(session, Some(expression))))
                     })?;
-                    found = found.or(value.map(|value| Subject::Registers {
+                    found = value.map(|value| Subject::Registers {
                         driver,
-                        expression,
+                        entrance,
                         value,
                         wrapping,
-                    }));
+                    });
                 }
             }
         }
@@ -208,13 +226,13 @@ impl Subject {
                 }
                 Subject::Registers {
                     driver,
-                    expression,
+                    entrance,
                     value,
                     ..
                 } => {
                     forms
                         .iter()
-                        .try_for_each(|form| run_in_registers(session, driver, expression, form))?;
+                        .try_for_each(|form| run_in_registers(session, driver, entrance, form))?;
                     driver.read(session, value)?
                 }
                 Subject::Compiler(compiler) => {
@@ -256,9 +274,9 @@ impl Subject {
                     session.core().cpu_of(id).graded()
                 }
                 Subject::Registers {
-                    driver, expression, ..
+                    driver, entrance, ..
                 } => {
-                    prepare_registers(session, driver, expression, form)?;
+                    prepare_registers(session, driver, entrance, form)?;
                     let graded = driver.run(session, Wanted::AnswerAndFigures)?.graded;
                     graded.ok_or_else(|| Fault::error("its figures cannot be counted"))?
                 }
@@ -275,13 +293,13 @@ impl Subject {
         let id = session.build(candidate)?;
         let mut seen = Seen::default();
         if let Subject::Registers {
-            driver, expression, ..
+            driver, entrance, ..
         } = self
         {
             prepare_registers(
                 session,
                 driver,
-                expression,
+                entrance,
                 &format!("(begin {})", forms.join(" ")),
             )?;
             driver.mirrored(session)?;
@@ -333,37 +351,27 @@ impl Observer for Seen {
     }
 }
 
-/// Any other input of an evaluator that has no prompt is its environment.
-fn prepare_registers(
+pub fn prepare_registers(
     session: &mut Session,
     driver: Driver,
-    expression: Symbol,
+    entrance: Entrance,
     form: &str,
 ) -> Outcome<()> {
-    let id = session.build(driver.candidate)?;
-    let controller = session.controller(id);
-    let inputs = analysis::inputs(controller);
-    let returns = controller.return_registers();
-    let others: Vec<Symbol> = inputs
-        .into_iter()
-        .filter(|input| !returns.contains(input))
-        .map(|input| controller.register_name(input))
-        .collect();
-    for name in others {
+    for name in entrance.environments.into_iter().flatten() {
         let environment = crate::answer::global_environment(session, MODULE)?;
         driver.write(session, name, environment)?;
     }
     let value = session.store_mut().datum(form);
-    driver.write(session, expression, value)
+    driver.write(session, entrance.expression, value)
 }
 
 fn run_in_registers(
     session: &mut Session,
     driver: Driver,
-    expression: Symbol,
+    entrance: Entrance,
     form: &str,
 ) -> Outcome<()> {
-    prepare_registers(session, driver, expression, form)?;
+    prepare_registers(session, driver, entrance, form)?;
     Ok(driver
         .run(session, Wanted::Answer)?
         .stopped

@@ -1,9 +1,14 @@
 //! What regsim says of an answer. It is plain data, which outlasts the session that ran the answer.
 
+use std::rc::Rc;
+
 use serde::{Deserialize, Serialize};
 
+use super::Scrutiny;
 use super::evidence::Evidence;
-use crate::source::{Place, Problem};
+use super::scene::Genre;
+use crate::answer::Reading;
+use crate::source::{Diagnostic, FileId, Problem, SourceMap, Span};
 use crate::value::Symbol;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,8 +47,18 @@ pub struct Judgement {
     pub worths: Vec<(String, f64)>,
     pub machine: Option<TestedMachine>,
     pub assumed: Vec<String>,
-    /// The likeliest first.
-    pub places: Vec<Suspect>,
+    /// What was wrong, with the spans that the problems had when the answer was loaded.
+    pub faults: Vec<Diagnostic>,
+    /// The texts that those spans are in.
+    pub sources: Rc<SourceMap>,
+    /// Those of them that the reader wrote.
+    pub own_files: Vec<FileId>,
+    /// The machine or the definition that was tested.
+    pub subject: Option<Span>,
+    pub genre: Genre,
+    /// How the answer was loaded. There is none at the prompt.
+    pub reading: Option<Reading>,
+    pub(super) scrutiny: Option<Scrutiny>,
     /// Whether loading the answer's file is all that it takes to see what was tested.
     pub is_of_the_file_alone: bool,
     /// A name that another of the reader's files may define.
@@ -57,14 +72,6 @@ pub struct TestedMachine {
     pub number: usize,
     pub title: String,
     pub is_one_of_several: bool,
-}
-
-/// A place in the reader's files that has to do with a failure.
-#[derive(Clone, Serialize)]
-pub struct Suspect {
-    #[serde(flatten)]
-    pub place: Place,
-    pub message: String,
 }
 
 /// The judgement of each part. An exercise without parts has one.
@@ -83,7 +90,13 @@ impl Ruling {
             worths: Vec::new(),
             machine: None,
             assumed: Vec::new(),
-            places: Vec::new(),
+            faults: Vec::new(),
+            sources: Rc::default(),
+            own_files: Vec::new(),
+            subject: None,
+            genre: Genre::Machine,
+            reading: None,
+            scrutiny: None,
             is_of_the_file_alone: true,
             wanted: None,
             shares_drafts: false,

@@ -138,6 +138,48 @@ pub fn sources(
     sources
 }
 
+/// For a wrong machine, whose inputs are only guessed at. One that reads too few may lack a register altogether,
+/// which is then added under the spec's name for it.
+pub fn alternatives(
+    session: &mut Session,
+    driver: Driver,
+    wanted: &[Symbol],
+    tried: &Source,
+) -> Vec<Source> {
+    const MOST: usize = 2;
+    let (Some(id), Source::Registers(_)) = (driver.machine(), tried) else {
+        return Vec::new();
+    };
+    let controller = session.controller(id);
+    let mut free: Vec<Symbol> = free_registers(session, id)
+        .into_iter()
+        .map(|register| controller.register_name(register))
+        .collect();
+    let absent = wanted
+        .iter()
+        .find(|&&name| controller.find_register(name).is_none());
+    let mut others = Vec::new();
+    if let Some(&name) =
+        absent.filter(|_| controller.infers_registers && free.len() + 1 == wanted.len())
+    {
+        session.core_mut().machines[id]
+            .controller_mut()
+            .add_register(name);
+        free.insert(
+            wanted.iter().position(|&input| input == name).unwrap_or(0),
+            name,
+        );
+        others.push(Source::Registers(free.clone()));
+        free.reverse();
+        others.push(Source::Registers(free));
+    }
+    others.extend(sources(session, driver, wanted, false));
+    others.dedup();
+    others.retain(|other| other != tried);
+    others.truncate(MOST);
+    others
+}
+
 pub fn matches(expected: &str, got: &str, tolerance: Option<f64>) -> bool {
     if expected == got {
         return true;

@@ -3,10 +3,6 @@
 use super::svg::{Anchor, Canvas, INK, text_width};
 use super::{COLOURS, shortened};
 
-/// The book's registers for each half: its cars, then its cdrs.
-pub const HALVES: [[&str; 2]; 2] = [["the-cars", "the-cdrs"], ["new-cars", "new-cdrs"]];
-/// The book's registers that point into the working half.
-pub const POINTERS: [&str; 2] = ["free", "root"];
 pub const MOST_CELLS: usize = 512;
 
 const COLUMNS: usize = 16;
@@ -16,15 +12,6 @@ pub struct Half {
     pub names: [&'static str; 2],
     pub cells: [Vec<String>; 2],
     pub pointers: Vec<(&'static str, usize)>,
-}
-
-/// The index in a pointer, however it is typed: `5`, `p5` or `(pair . 5)`.
-pub fn index_in(pointer: &str) -> Option<usize> {
-    pointer
-        .rsplit(|letter: char| !letter.is_ascii_digit())
-        .find(|digits| !digits.is_empty())?
-        .parse()
-        .ok()
 }
 
 fn shown(cell: &str) -> String {

@@ -4,6 +4,8 @@ use super::Report;
 use crate::commands::Status;
 use crate::commands::test::{Shown, Tested};
 use crate::marking::{Cause, Judgement, Mark, Verdict};
+use crate::repair::{Repair, Suspect};
+use crate::source::{Code, Problem, Severity, one_line};
 
 pub fn report(tested: &Tested, as_json: bool) -> Report {
     let status = if tested.verdict == Verdict::Right {
@@ -48,8 +50,91 @@ pub fn report(tested: &Tested, as_json: bool) -> Report {
                 .join("\n  "),
         );
         report.problems(problems);
+        report.problems(&places(shown));
+        if verdict.is_wrong() {
+            report.append(advice(shown, tested.repairs.is_some()));
+        }
     }
     report.with_status(status)
+}
+
+/// Those that the problems have not shown already.
+fn places(
+    Shown {
+        judgement,
+        diagnosis,
+        ..
+    }: &Shown,
+) -> Vec<Problem> {
+    let is_shown = |suspect: &Suspect| {
+        let mut places = judgement
+            .problems
+            .iter()
+            .filter_map(|problem| problem.place.as_ref());
+        places.any(|place| place.to_string() == suspect.place.to_string())
+    };
+    let problem = |suspect: &Suspect| Problem {
+        severity: Severity::Suspect,
+        code: Code::RunTime,
+        message: suspect.message.clone(),
+        place: Some(suspect.place.clone()),
+        notes: Vec::new(),
+        helps: Vec::new(),
+    };
+    diagnosis
+        .places
+        .iter()
+        .filter(|suspect| !is_shown(suspect))
+        .map(problem)
+        .collect()
+}
+
+/// As a difference, with each line's number in the file as it is.
+pub fn difference(repair: &Repair) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut file = None;
+    let mut shown_to = 0;
+    for hunk in &repair.hunks {
+        if file.replace(&hunk.file) != Some(&hunk.file) {
+            lines.push(format!("  in {}", one_line(&hunk.file)));
+            shown_to = 0;
+        }
+        let before = hunk.before.iter().filter(|_| hunk.line - 1 > shown_to);
+        lines.extend(before.map(|text| format!("{:>5}   {text}", hunk.line - 1)));
+        lines.extend(
+            hunk.removed
+                .iter()
+                .zip(hunk.line..)
+                .map(|(text, line)| format!("{line:>5} - {text}")),
+        );
+        lines.extend(hunk.added.iter().map(|text| format!("      + {text}")));
+        shown_to = hunk.line + hunk.removed.len() - 1;
+    }
+    lines
+}
+
+fn advice(
+    Shown {
+        diagnosis, debug, ..
+    }: &Shown,
+    wants_hint: bool,
+) -> Report {
+    let mut report = Report::default();
+    match (diagnosis.repairs.first(), wants_hint) {
+        (Some(repair), true) => {
+            report.line(format!("hint: {}", repair.message));
+            report.line(difference(repair).join("\n"));
+        }
+        (Some(_), false) => report.line("to see a change that makes it pass, add --hint"),
+        (None, true) => {
+            report.line("hint: no small change that regsim tried makes every case pass")
+        }
+        (None, false) => {}
+    }
+    if let Some(command) = debug {
+        report.line(format!("to debug it: {command}"));
+    }
+    report
 }
 
 fn wiring(judgement: &Judgement) -> Option<String> {
@@ -85,30 +170,44 @@ fn mark_lines(mark: &Mark) -> Vec<String> {
                     .iter()
                     .map(|(name, value)| format!("      {name} = {value}")),
             );
-            lines.push(format!("      {}", failure.message));
+            lines.extend(
+                failure
+                    .calls
+                    .iter()
+                    .chain([&failure.message])
+                    .map(|line| format!("      {line}")),
+            );
             lines
         }
     }
 }
 
-fn details(Shown { judgement, debug }: &Shown) -> Vec<String> {
+fn details(
+    Shown {
+        judgement,
+        diagnosis,
+        ..
+    }: &Shown,
+) -> Vec<String> {
     let evidence = &judgement.evidence;
     let mut lines: Vec<String> = wiring(judgement).into_iter().collect();
     lines.extend(evidence.marks.iter().flat_map(mark_lines));
     if judgement.verdict == Verdict::Right && !evidence.tried.is_empty() {
         lines.push(format!("tried {}", evidence.tried));
     }
-    lines.extend(evidence.facts.iter().chain(&evidence.clues).cloned());
+    lines.extend(
+        evidence
+            .facts
+            .iter()
+            .chain(&diagnosis.account)
+            .chain(&evidence.clues)
+            .cloned(),
+    );
     lines.extend(
         judgement
             .assumed
             .iter()
             .map(|assumption| format!("assumed: {assumption}")),
-    );
-    lines.extend(
-        debug
-            .iter()
-            .map(|command| format!("to debug it: {command}")),
     );
     lines
 }

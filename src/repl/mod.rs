@@ -11,6 +11,7 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::commands::failing_case::FailingCase;
 use crate::commands::{Choice, Status};
 use crate::render::debugger as show;
 use crate::scheme::ModuleId;
@@ -55,9 +56,41 @@ pub fn run(
     {
         return Err(Fault::usage(format!("{option} needs a file to apply to")));
     }
-    session.store_mut().is_at_prompt = true;
     choice.prepare(session);
+    converse(session, terminal, |repl| {
+        let Some(file) = file else { return Ok(()) };
+        if let Some(guest) = choice.from {
+            repl.bench.force_guest(file, guest);
+        }
+        let machine = repl.bench.open(file, choice.machine.as_deref(), settings)?;
+        repl.say_lines(repl.introduction(machine))
+    })
+}
 
+/// The debugger on a failing case that has been set up in the session.
+pub fn debug(
+    session: &mut Session,
+    terminal: &ProcessTerminal,
+    case: FailingCase,
+) -> Outcome<Status> {
+    converse(session, terminal, |repl| {
+        repl.say(&case.description)?;
+        let Some(stage) = case.stage else {
+            return Ok(());
+        };
+        repl.bench
+            .open_case(stage.candidate, stage.typed, stage.time)?;
+        let lines = show::position(&repl.bench.position()?);
+        repl.say_lines(lines)
+    })
+}
+
+fn converse(
+    session: &mut Session,
+    terminal: &ProcessTerminal,
+    begin: impl FnOnce(&mut Repl) -> Outcome<()>,
+) -> Outcome<Status> {
+    session.store_mut().is_at_prompt = true;
     let lines = Rc::new(RefCell::new(Lines::new(terminal)));
     let is_interactive = lines.borrow().editor.is_some();
     let shared = Rc::clone(&lines);
@@ -77,14 +110,8 @@ pub fn run(
             env!("CARGO_PKG_VERSION")
         ))?;
     }
-    if let Some(file) = file {
-        if let Some(guest) = choice.from {
-            repl.bench.force_guest(file, guest);
-        }
-        let opened = repl.bench.open(file, choice.machine.as_deref(), settings);
-        let outcome = opened.and_then(|machine| repl.say_lines(repl.introduction(machine)));
-        repl.conclude(outcome)?;
-    }
+    let outcome = begin(&mut repl);
+    repl.conclude(outcome)?;
     loop {
         repl.prepare_prompt()?;
         let (entry, first_line) = repl.lines.borrow_mut().entry();

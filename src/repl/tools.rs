@@ -8,6 +8,7 @@ use crate::commands::stats::Sweep;
 use crate::commands::test::Test;
 use crate::commands::view::View;
 use crate::commands::{Choice, Status, check};
+use crate::marking::Handed;
 use crate::render::{self, Report};
 use crate::store::{Fault, Outcome};
 
@@ -77,7 +78,18 @@ impl Repl<'_> {
     pub(super) fn test(&mut self, operands: Operands) -> Outcome<()> {
         let test: Test = options(operands, "--spec")?;
         let current = self.bench.candidate().ok();
-        let tested = test.on_loaded(self.bench.session, current)?;
+        if test.debug || test.view || test.watch {
+            return Err(
+                Fault::usage("--debug, --view and --watch cannot apply at the prompt")
+                    .help("give them to `regsim test` in the shell"),
+            );
+        }
+        let specs = test.specs(self.bench.session)?;
+        let tested = test.run(
+            self.bench.session,
+            &test.examination(&specs, Handed::Loaded, current),
+            &[],
+        )?;
         self.deliver(render::verdict::report(&tested, test.json))
     }
 

@@ -311,7 +311,7 @@ impl Activation<'_> {
         }
         let advice = self.embedder.advise_on_unbound(name, span);
         let (host, store) = self.embedder.host_and_store();
-        Err(host.unbound(store, slot, advice).at(span).into())
+        Err(host.unbound(store, slot, span, advice).at(span).into())
     }
 
     /// Resumes a continuation, or prepares the call of the program's handler, or gives the fault back.

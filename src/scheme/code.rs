@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::Host;
 use super::op::Op;
 use crate::source::Span;
-use crate::store::Store;
+use crate::store::{Store, Work};
 use crate::value::{Marker, Symbol, Value};
 
 /// An op, with its share of the tables that describe it.
@@ -99,6 +99,10 @@ impl Host {
         self.native
             .note_new_code(entry..entry + code.len(), store.budget.limits.tier);
         store.names.add_procedure(entry, name);
+        store
+            .budget
+            .work
+            .add(code.len() as u64 * Work::OF_COMPILING_AN_OP);
         match lifetime {
             Lifetime::Permanent => self
                 .constants

@@ -17,6 +17,7 @@ mod library;
 mod native;
 mod op;
 mod primitive;
+mod stand_in;
 mod survey;
 mod trace;
 
@@ -31,6 +32,7 @@ pub use globals::{Export, Globals, ModuleId, Slot};
 #[cfg(feature = "jit")]
 pub use op::return_word;
 pub use primitive::{Body, Foreign, ForeignBody, Primitive, SimpleBody};
+pub use stand_in::compile_for_now;
 
 use crate::source::{Diagnostic, Span};
 use crate::store::{Names, Outcome, Store, room};

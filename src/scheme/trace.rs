@@ -4,8 +4,9 @@ use super::calls::Position;
 use super::op::{Op, split_return_word};
 use super::primitive::arity_text;
 use super::{Host, ModuleId, Primitive, Slot};
-use crate::source::suggest::did_you_mean;
+use crate::source::suggest::closest;
 use crate::source::{Code, Diagnostic, Span, joined};
+use crate::store::Work;
 use crate::store::{Dialect, Fault, FaultKind, Limit, Store};
 use crate::value::{Symbol, Value};
 
@@ -103,7 +104,16 @@ impl Host {
             }
         }
         lines.extend((calls.len() > CALLS_SHOWN).then(|| "and more calls before those".to_owned()));
-        fault = fault.at(self.spans[innermost]);
+        fault = fault.at(self.spans[innermost]).amend(|problem| {
+            let spans = calls
+                .iter()
+                .take(CALLS_SHOWN)
+                .filter_map(|&(pc, _)| self.spans[pc]);
+            let callers: Vec<Span> = spans.filter(|&span| Some(span) != problem.span).collect();
+            callers.into_iter().fold(problem, |problem, span| {
+                problem.related_to(span, "this call led to the error")
+            })
+        });
         if lines.is_empty() {
             fault
         } else {
@@ -164,7 +174,13 @@ impl Host {
         true
     }
 
-    pub(super) fn unbound(&self, store: &Store, slot: Slot, advice: Option<&str>) -> Diagnostic {
+    pub(super) fn unbound(
+        &self,
+        store: &Store,
+        slot: Slot,
+        span: Option<Span>,
+        advice: Option<&str>,
+    ) -> Diagnostic {
         let name = self.globals.name(slot);
         let problem = Diagnostic::error(Code::Unbound, format!("unbound variable `{name}`"))
             .for_want_of(name.name());
@@ -185,7 +201,8 @@ impl Host {
             .globals
             .names(self.globals.entries[slot.index()].module)
             .map(Symbol::name);
-        store.explain_unbound(problem.maybe_help(did_you_mean(name.name(), known)))
+        store.budget.work.add(Work::OF_A_SUGGESTION);
+        store.explain_unbound(problem.suggesting(span, closest(name.name(), known)))
     }
 
     #[cold]

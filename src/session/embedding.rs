@@ -108,6 +108,7 @@ impl Owner for Session {
         self.core.machines.mark(&mut marker);
         self.core.store.mark(&mut marker);
         self.loading.mark(&mut marker);
+        self.notebook.mark(&mut marker);
         self.candidates.mark(&mut marker);
         marker.mark_all(&self.held);
         self.core.host.mark_code(&mut marker);

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{CandidateId, Scope, Session};
+use super::{CandidateId, Driver, Scope, Session};
 use crate::analysis;
 use crate::controller::{Action, Operand, Role};
 use crate::document::{Piece, WrittenSetting, written_settings};
@@ -103,15 +103,6 @@ impl Inspector<'_> {
             .collect()
     }
 
-    /// The first few warnings, each on one line.
-    pub fn warnings_in_brief(&mut self, id: MachineId) -> Vec<String> {
-        let warnings = self.warnings(id);
-        warnings
-            .iter()
-            .map(|problem| self.session.core.store.sources.problem(problem).quoted())
-            .collect()
-    }
-
     /// Adds what `check` knows to the fault that has stopped a machine. On a program's own simulator the fault
     /// cannot say which, so `candidate` does.
     pub fn advised(&mut self, fault: Fault, candidate: Option<CandidateId>) -> Fault {
@@ -127,9 +118,31 @@ impl Inspector<'_> {
             .problems
             .iter()
             .any(|problem| problem.code.is_assembly());
+        let halted = if is_failure && !is_of_a_name && fault.machine.is_none() {
+            self.halted_on_own_simulator()
+        } else {
+            None
+        };
         let machine = fault
             .machine
+            .or(halted.map(|(id, _)| id))
             .or_else(|| self.session.candidates[candidate?].machine);
+        let fault = match halted
+            .and_then(|(id, address)| self.session.controller(id).instruction(address))
+        {
+            Some(instruction) => {
+                let store = &self.session.core.store;
+                let place = instruction.span.map_or(String::new(), |span| {
+                    format!(" at {}", store.sources.file_and_line(span))
+                });
+                let note = format!(
+                    "your simulator was carrying out {}{place}",
+                    store.abridged_code(instruction.text)
+                );
+                fault.amend(|problem| problem.note(note))
+            }
+            None => fault,
+        };
         let is_small =
             |&id: &MachineId| self.session.controller(id).address_count() <= MOST_INSTRUCTIONS;
         match machine
@@ -137,15 +150,56 @@ impl Inspector<'_> {
             .filter(is_small)
         {
             Some(id) => {
-                let warnings = self.warnings_in_brief(id);
-                fault.amend(|problem| {
-                    warnings.iter().fold(problem, |problem, warning| {
-                        problem.help(format!("`check` warns: {warning}"))
-                    })
-                })
+                let mut findings = self.warnings(id);
+                // With no backtrace through the controller to go by, a weaker sign is worth giving.
+                if findings.is_empty() && halted.is_some() {
+                    findings = self.findings(id);
+                    findings.retain(|finding| finding.code == Code::OverwrittenValue);
+                }
+                let sources = &self.session.core.store.sources;
+                let help = |finding: &Diagnostic| {
+                    let verb = if finding.severity == Severity::Warning {
+                        "warns"
+                    } else {
+                        "hints"
+                    };
+                    format!("`check` {verb}: {}", sources.problem(finding).quoted())
+                };
+                fault.amend(|problem| findings.iter().map(help).fold(problem, Diagnostic::help))
             }
             None => fault,
         }
+    }
+
+    /// The twin of a machine that the program's own simulator left in the middle of a run, and the address.
+    fn halted_on_own_simulator(&mut self) -> Option<(MachineId, usize)> {
+        /// Only the latest machines are asked.
+        const MOST: usize = 8;
+        let candidates = &self.session.candidates;
+        let own: Vec<CandidateId> = candidates
+            .ids()
+            .rev()
+            .filter(|&id| candidates[id].is_on_own_simulator())
+            .take(MOST)
+            .collect();
+        own.into_iter().find_map(|candidate| {
+            let halted = self
+                .session
+                .complete(Scope::muted().gathering_warnings(), |session| {
+                    let driver = Driver::of(session, candidate)?;
+                    let remaining = session.attempt(|session| driver.read(session, sym::PC))?;
+                    Ok(driver.machine().zip(remaining))
+                });
+            // In the book's simulator, `pc` is a list of instructions, each of which begins with its text.
+            let (twin, remaining) = halted.ok()??;
+            let heap = &self.session.core.store.heap;
+            let text = heap.try_car(heap.try_car(remaining)?)?;
+            let mut listing = self.session.controller(twin).listing();
+            Some((
+                twin,
+                listing.find(|(_, instruction)| instruction.text == text)?.0,
+            ))
+        })
     }
 
     /// Each run of `test` and `branch` pairs that ask about one register, and that nothing jumps into.

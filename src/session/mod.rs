@@ -30,6 +30,7 @@ pub use exchange::{export, import, import_owned};
 pub use findings::Inspector;
 pub use loading::{Loader, Purpose, names_an_input};
 pub use origin::{Defined, Origin};
+pub use procedures::{Join, Notebook, NotedCall};
 pub use scope::Scope;
 pub use setting::Setting;
 pub use starters::Starter;
@@ -39,7 +40,7 @@ use crate::controller::Controller;
 use crate::debug::{Debugger, History};
 use crate::machine::{Core, Cpu, Machines};
 use crate::scheme::{self, Host, ModuleId};
-use crate::store::{Budget, Limits, Outcome, Store, World, room};
+use crate::store::{Budget, Limits, Outcome, Store, Work, World, room};
 use crate::syntax::Form;
 use crate::value::{MachineId, Register, Symbol, Value};
 
@@ -57,6 +58,7 @@ pub struct Session {
     supplies: toolkit::Supplies,
     /// The first marker that an instruction went on to, when a twin had it carried out elsewhere.
     marker_reached: Option<Value>,
+    pub notebook: Notebook,
 }
 
 impl Session {
@@ -80,6 +82,7 @@ impl Session {
             loading: Default::default(),
             supplies: Default::default(),
             marker_reached: None,
+            notebook: Notebook::default(),
         };
         // One new stack for the whole prelude is much cheaper than one for each form.
         room::with(room::FOR_DEEP_CODE + room::FOR_ONE_CALL, || {
@@ -97,12 +100,16 @@ impl Session {
         session
     }
 
-    /// A fresh session in the same world, under the same limits and the same deadline.
+    /// A fresh session in the same world, under the same limits and the same deadline. It counts its work with
+    /// this one's, and sees the same revised files.
     pub fn sibling(&self) -> Session {
         let store = &self.core.store;
         let mut sibling = Session::new(Rc::clone(&store.io.world), store.budget.limits);
         sibling.core.store.budget.deadline = store.budget.deadline;
+        sibling.core.store.budget.work = store.budget.work.clone();
+        store.budget.work.add(Work::OF_A_SESSION);
         sibling.loader().choose_dialect(self.loading.chosen_dialect);
+        sibling.loading.revised = self.loading.revised.clone();
         sibling
     }
 

@@ -1,12 +1,14 @@
 //! A problem as it is found, with its span.
 
-use super::Span;
+use super::{Replacement, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     Error,
     Warning,
     Hint,
+    /// No problem in itself, but a place where a wrong answer's fault may be.
+    Suspect,
 }
 
 impl Severity {
@@ -15,6 +17,7 @@ impl Severity {
             Severity::Error => "error",
             Severity::Warning => "warning",
             Severity::Hint => "hint",
+            Severity::Suspect => "look here",
         }
     }
 }
@@ -58,6 +61,7 @@ pub enum Code {
     ShadowedTest,
     Redefined,
     InvisibleCharacter,
+    OldPointer,
 }
 
 impl Code {
@@ -87,6 +91,16 @@ pub struct Diagnostic {
     pub helps: Vec<String>,
     /// The name that has no definition, if that is the problem.
     pub undefined: Option<&'static str>,
+    /// Other places that have to do with it, such as the calls that led to it.
+    pub related: Vec<Related>,
+    /// The change that its help suggests, if there is just one.
+    pub fix: Vec<Replacement>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Related {
+    pub span: Span,
+    pub message: String,
 }
 
 impl Diagnostic {
@@ -99,6 +113,8 @@ impl Diagnostic {
             notes: Vec::new(),
             helps: Vec::new(),
             undefined: None,
+            related: Vec::new(),
+            fix: Vec::new(),
         }
     }
 
@@ -125,6 +141,22 @@ impl Diagnostic {
             undefined: Some(name),
             ..self
         }
+    }
+
+    pub fn related_to(mut self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.related.push(Related {
+            span,
+            message: message.into(),
+        });
+        self
+    }
+
+    /// Suggests this name in the place of the one at the span.
+    pub fn suggesting(mut self, span: Option<Span>, name: Option<&str>) -> Diagnostic {
+        let Some(name) = name else { return self };
+        self.fix
+            .extend(span.map(|span| Replacement::new(span, name)));
+        self.help(format!("did you mean `{name}`?"))
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Diagnostic {

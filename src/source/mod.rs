@@ -3,12 +3,14 @@
 pub mod decode;
 mod diagnostic;
 mod problem;
+mod revision;
 pub mod suggest;
 
 use std::rc::Rc;
 
 pub use diagnostic::{Code, Diagnostic, Severity};
 pub use problem::{Place, Problem};
+pub use revision::{Replacement, replaced};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -50,11 +52,12 @@ impl std::fmt::Display for Location<'_> {
     }
 }
 
+#[derive(Clone)]
 pub struct SourceFile {
     pub name: String,
     pub text: Rc<str>,
     pub guessed_encoding: Option<&'static str>,
-    line_starts: Vec<u32>,
+    line_starts: Rc<[u32]>,
     first_line: usize,
 }
 
@@ -78,7 +81,7 @@ impl SourceFile {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct SourceMap {
     files: Vec<SourceFile>,
 }

@@ -129,7 +129,7 @@ impl Problem {
         let level = match self.severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
-            Severity::Hint => Level::HELP.with_name("hint"),
+            Severity::Hint | Severity::Suspect => Level::HELP.with_name(self.severity.name()),
         };
         let mut group = Group::with_title(level.primary_title(printable(&self.message)));
         if let Some(place) = &self.place {

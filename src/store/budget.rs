@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::Duration;
 
-use super::{Allowance, Fault, Limit, Outcome, Store};
+use super::{Allowance, Fault, Limit, Outcome, Store, Work};
 
 /// The fastest way of running that is allowed. All give the same results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,6 +79,7 @@ pub struct Budget {
     pub bytes_outside_heap: usize,
     /// When `max_time` is up, by the world's clock.
     pub deadline: Option<Duration>,
+    pub work: Work,
 }
 
 impl Budget {
@@ -94,6 +95,7 @@ impl Budget {
             },
             bytes_outside_heap: 0,
             deadline: None,
+            work: Work::default(),
         }
     }
 
@@ -103,6 +105,7 @@ impl Budget {
 
     /// Begins counting work again. The clock runs on.
     pub fn renew(&mut self) {
+        self.count_work();
         self.meter = Meter {
             allowance: self.meter.allowance,
             backstop: self.meter.backstop,
@@ -122,7 +125,20 @@ impl Budget {
         )
     }
 
+    /// For a meter that is about to be dropped.
+    fn count_work(&self) {
+        let Meter {
+            steps,
+            calls,
+            arithmetic,
+            ..
+        } = &self.meter;
+        self.work
+            .add(steps * Work::OF_A_STEP + calls * Work::OF_A_CALL + arithmetic.get() / 4);
+    }
+
     pub(super) fn take_up(&mut self, meter: Meter, paused_for: Duration) {
+        self.count_work();
         self.meter = Meter {
             backstop: meter.backstop.map(|time| time + paused_for),
             ..meter

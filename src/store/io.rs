@@ -175,6 +175,14 @@ impl Io {
         self.muted_output.is_some()
     }
 
+    /// Makes this all that the program can read from now on. With `None` it reads from the console again.
+    pub fn give_input(&mut self, text: Option<&str>) {
+        self.has_given_input = text.is_some();
+        self.input = text.map_or(String::new(), |text| format!("{text}\n"));
+        self.cursor.input = 0;
+        self.furthest_input = 0;
+    }
+
     /// For a session whose runs may be stepped back.
     pub fn keep_input_always(&mut self) {
         self.keeps_input = true;
@@ -378,7 +386,7 @@ impl Io {
 impl Store {
     /// Adds a line to the console's input. Returns whether there was one.
     pub fn fetch_line(&mut self) -> Outcome<bool> {
-        if self.io.is_muted() {
+        if self.io.is_muted() || self.io.has_given_input {
             return Ok(false);
         }
 

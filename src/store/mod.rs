@@ -24,6 +24,7 @@ mod scope;
 mod stopped;
 mod system;
 mod whole_file;
+mod work;
 mod world;
 
 pub use budget::{Budget, Limits, Tier};
@@ -39,6 +40,7 @@ pub use sandbox::Sandbox;
 pub use scope::{Allowance, Output, Surroundings, Withheld};
 pub use stopped::{Abort, Stopped};
 pub use system::System;
+pub use work::Work;
 pub use world::{
     FileError, FileKind, Finished, Line, NoTerminal, Overwrite, Terminal, World, WriteMode,
 };
@@ -204,7 +206,17 @@ impl Store {
     }
 
     pub fn unreadable(&self, file: FileId, error: &ReadError) -> Diagnostic {
-        let problem = error.diagnostic(Some(file));
+        let mut problem = error.diagnostic(Some(file));
+        for later in problem.related.clone().iter().skip(1) {
+            let note = format!(
+                "at the end of line {}: {}",
+                self.sources.line_of(later.span),
+                later.message
+            );
+            if !problem.notes.contains(&note) {
+                problem.notes.push(note);
+            }
+        }
         match self.sources.file(file).guessed_encoding {
             Some(encoding) => problem.note(format!(
                 "the file is not UTF-8, and was read as {encoding}; if that guess is wrong, save it as UTF-8"

@@ -45,6 +45,23 @@ impl Names {
         self.labels[index].push((address, name));
     }
 
+    /// Exchanges a machine's labels for others, as when its controller is replaced.
+    pub fn swap_labels(
+        &mut self,
+        machine: MachineId,
+        labels: Vec<(usize, Symbol)>,
+    ) -> Vec<(usize, Symbol)> {
+        let index = machine.0 as usize;
+        self.labels
+            .resize_with(self.labels.len().max(index + 1), Vec::new);
+        std::mem::replace(&mut self.labels[index], labels)
+    }
+
+    /// The address and the name of each `lambda`.
+    pub fn procedures(&self) -> impl Iterator<Item = (usize, Option<Symbol>)> {
+        self.procedures.iter().map(|(&entry, &name)| (entry, name))
+    }
+
     pub fn label(&self, label: Label) -> String {
         let labels = self
             .labels

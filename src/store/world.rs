@@ -45,6 +45,11 @@ pub trait World {
     /// The time since the world began.
     fn elapsed(&self) -> Duration;
 
+    /// Lets this much time go by.
+    fn pause(&self, length: Duration) {
+        std::thread::sleep(length);
+    }
+
     /// How long after the start of 1970 it began.
     fn began(&self) -> Duration;
 

@@ -1,5 +1,6 @@
 //! Reading S-expressions.
 
+pub mod brackets;
 mod lexer;
 mod literal;
 mod notes;

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::brackets::{self, Mend};
 use super::{Lexer, Token, literal};
-use crate::source::{Code, Diagnostic, FileId, Span};
+use crate::source::{Code, Diagnostic, FileId, Replacement, Span};
 use crate::value::{Heap, Object, Symbol, Value, sym};
 
 pub const MAX_NESTING: usize = 100_000;
@@ -69,6 +70,8 @@ pub struct ReadError {
     /// Where the top-level datum began.
     pub datum_start: usize,
     pub kind: ReadErrorKind,
+    /// What the indentation suggests, if the brackets do not balance.
+    pub mends: Vec<Mend>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,9 +85,27 @@ pub enum ReadErrorKind {
 impl ReadError {
     pub fn diagnostic(&self, file: Option<FileId>) -> Diagnostic {
         let span = file.map(|file| Span::new(file, self.range.start, self.range.end));
-        Diagnostic::error(Code::Read, &self.message)
+        let mut problem = Diagnostic::error(Code::Read, &self.message)
             .at(span)
-            .maybe_help(self.help.clone())
+            .maybe_help(self.help.clone());
+        let Some(file) = file else { return problem };
+        for mend in &self.mends {
+            let span = Span::new(file, mend.range().start, mend.range().end);
+            let (text, message) = match mend {
+                Mend::Close { closer, .. } => (
+                    closer.to_string(),
+                    format!("to judge by the indentation, a `{closer}` is missing here"),
+                ),
+                Mend::Remove(_) => (
+                    String::new(),
+                    "to judge by the indentation, this line has one `)` too many, or lacks a `(`"
+                        .to_owned(),
+                ),
+            };
+            problem.fix.push(Replacement::new(span, text));
+            problem = problem.related_to(span, message);
+        }
+        problem
     }
 }
 
@@ -150,12 +171,12 @@ impl<'a> Reader<'a> {
     }
 
     fn error(&self, range: Range<usize>, message: impl Into<String>) -> ReadError {
-        let (message, datum_start) = (message.into(), self.datum_start);
         ReadError {
-            message,
+            message: message.into(),
             help: None,
             range,
-            datum_start,
+            datum_start: self.datum_start,
+            mends: Vec::new(),
             kind: if self.lexer.position == self.text.len() {
                 ReadErrorKind::Unclosed
             } else {
@@ -411,53 +432,30 @@ impl<'a> Reader<'a> {
     }
 
     fn unclosed(&self, innermost: Range<usize>) -> ReadError {
-        let suspect = self.first_list_left_by_indentation();
-        let help = match &suspect {
-            Some((_, next)) => {
-                let line = self.text[..*next].matches('\n').count() + 1;
-                format!("line {line} is indented as if this list had ended: add a `)` before it")
-            }
-            None => "add a `)` at its end".to_owned(),
+        let region = self.datum_start..brackets::end_of_region(self.text, self.datum_start);
+        // Input that is read line by line is often unclosed, and has no lines to point to.
+        let mends = if self.file.is_some() {
+            brackets::mends(self.text, region)
+        } else {
+            Vec::new()
         };
-        let range = suspect.map_or(innermost, |(opener, _)| opener);
+        let (range, help) = match mends.first() {
+            Some(Mend::Close { at, closer, opener }) => {
+                let help = match Lexer::new(self.text, *at).next() {
+                    Some((_, next)) => format!(
+                        "line {} is indented as if this list had ended: add a `{closer}` before it",
+                        self.text[..next.start].matches('\n').count() + 1
+                    ),
+                    None => format!("add a `{closer}` at its end"),
+                };
+                (opener.clone(), help)
+            }
+            _ => (innermost, "add a `)` at its end".to_owned()),
+        };
         ReadError {
             help: Some(help),
+            mends,
             ..self.error(range, "this parenthesis is never closed")
         }
-    }
-
-    /// The first list that is still open when a line begins no further right than its own line did,
-    /// with the offset of that line's first token.
-    fn first_list_left_by_indentation(&self) -> Option<(Range<usize>, usize)> {
-        let mut open: Vec<(Range<usize>, usize, bool)> = Vec::new();
-        let line_start = self.text[..self.datum_start]
-            .rfind('\n')
-            .map_or(0, |newline| newline + 1);
-        let (mut previous_end, mut indentation) = (self.datum_start, self.datum_start - line_start);
-        let mut after_prefix = false;
-        for (token, range) in Lexer::new(self.text, self.datum_start) {
-            if let Some(newline) = self.text[previous_end..range.start].rfind('\n') {
-                let margin = &self.text[previous_end + newline + 1..range.start];
-                indentation = margin
-                    .chars()
-                    .map(|blank| if blank == '\t' { 8 } else { 1 })
-                    .sum();
-                // Labels are outdented on purpose, and so, often, is a whole quoted controller.
-                if let (Token::Open(_), Some((opener, outer, is_quoted))) = (token, open.last())
-                    && indentation <= *outer
-                    && (!is_quoted || indentation == 0)
-                {
-                    return Some((opener.clone(), range.start));
-                }
-            }
-            previous_end = range.end;
-            match token {
-                Token::Open(_) | Token::OpenVector => open.push((range, indentation, after_prefix)),
-                Token::Close(_) => drop(open.pop()),
-                _ => {}
-            }
-            after_prefix = matches!(token, Token::Prefix(_));
-        }
-        None
     }
 }

@@ -32,6 +32,8 @@ pub struct Workbench<'a> {
     /// A move that has run out of fuel.
     journey: Option<motion::Journey>,
     typed: typed::Typed,
+    /// What this machine is to find at the console in each of its runs, in place of what the user types.
+    given_input: Option<(CandidateId, String)>,
     announced_twins: FxHashSet<MachineId>,
 }
 
@@ -44,6 +46,7 @@ impl<'a> Workbench<'a> {
             files: files::Files::default(),
             journey: None,
             typed: typed::Typed::default(),
+            given_input: None,
             announced_twins: FxHashSet::default(),
         }
     }

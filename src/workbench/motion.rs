@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::{RegisterValue, Screen, Workbench};
 use crate::debug::{CallFollower, Hit, Pause};
 use crate::machine::Observer;
+use crate::session::CandidateId;
 use crate::store::{Fault, Outcome};
 use crate::value::MachineId;
 
@@ -169,7 +170,21 @@ impl Workbench<'_> {
         })
     }
 
+    /// Makes a test's failing case the present run, and executes this many of its instructions.
+    pub fn open_case(&mut self, candidate: CandidateId, typed: String, time: u64) -> Outcome<()> {
+        self.current = Some(candidate);
+        self.given_input = Some((candidate, typed)).filter(|(_, typed)| !typed.is_empty());
+        let id = self.machine()?;
+        self.begin_run(id)?;
+        self.go(Motion::GoTo(time), u64::MAX).map(drop)
+    }
+
     fn begin_run(&mut self, id: MachineId) -> Outcome<Option<Hit>> {
+        if let Some((candidate, typed)) = &self.given_input {
+            let text = Some(typed.as_str()).filter(|_| self.current == Some(*candidate));
+            self.session.debugger().forget_history();
+            self.session.store_mut().io.give_input(text);
+        }
         self.session
             .core_mut()
             .with_cpu(id, |cpu| cpu.reset_statistics());

@@ -355,7 +355,8 @@ fn every_code_has_a_wrong_and_a_right_example() {
                 && wrong.stdout.contains(&format!("[{code}]"))
                 && right.stdout.is_empty()
         } else {
-            wrong.status != 0 && right.status == 0
+            let only_wrong_warns = wrong.stderr.starts_with("warning") && right.stderr.is_empty();
+            (wrong.status != 0 || only_wrong_warns) && right.status == 0
         };
         untrue.extend(
             (!is_true).then(|| format!("{code}\n{}{}", wrong.transcript(), right.transcript())),

@@ -12,7 +12,7 @@ const LAYERS: &[&[&str]] = &[
     &["machine"],
     &["analysis", "experiment", "picture", "compiler", "guest"],
     &["evaluator", "debug", "document"],
-    &["session", "answer", "marking", "replay"],
+    &["session", "answer", "marking", "repair", "replay"],
     &["api", "commands", "workbench"],
     &["render"],
     &["terminal", "repl", "cli"],

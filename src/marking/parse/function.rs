@@ -27,7 +27,7 @@ const WATCHED_VARIABLES: [&str; 2] = ["crossed-restores", "largest-addend"];
 
 impl Parser<'_> {
     fn domain(&self, parts: &[Form], position: usize) -> Outcome<Domain> {
-        let mut domain = Domain::default();
+        let mut domain = Domain::new(self.draw, position);
         for &part in parts {
             let shapes = || {
                 mistake(
@@ -37,7 +37,7 @@ impl Parser<'_> {
             };
             if let Some(name) = part.value.as_symbol() {
                 domain
-                    .add_named(name.name(), position)
+                    .add_named(name.name())
                     .then_some(())
                     .ok_or_else(shapes)?;
                 continue;
@@ -63,7 +63,7 @@ impl Parser<'_> {
                     domain.add((from..=to).map(|number| number.to_string()))
                 }
                 ("random", &[from, to, count]) if from <= to && count > 0 => {
-                    domain.add_random(from, to, count as usize, position)
+                    domain.add_random(from, to, count as usize)
                 }
                 _ => return Err(shapes()),
             }
@@ -170,7 +170,8 @@ impl Parser<'_> {
                     "write (require \"NAME\" EXPRESSION (points N))",
                 ));
             };
-            let procedure = self.procedure(&variables, test)?;
+            let options = self.options(rest, &["points", "reason"])?;
+            let condition = self.condition(&variables, test, &options)?;
             // A trial on what a right answer might give finds a misspelt name now, and not in someone's marks.
             for case in [&cases[0], &cases[cases.len() - 1]] {
                 let figures = [
@@ -185,15 +186,15 @@ impl Parser<'_> {
                     "1",
                 ]
                 .map(str::to_owned);
-                self.apply(procedure, &[&case.inputs[..], &figures].concat(), test)?;
+                self.apply(condition.test, &[&case.inputs[..], &figures].concat(), test)?;
             }
             requirements.push(Requirement {
                 needs_watching: symbols_in(&self.session.store().heap, test.value)
                     .iter()
                     .any(|name| watched.contains(name)),
                 name: self.text(name)?,
-                procedure,
-                points: self.points(&self.options(rest, &["points"])?)?,
+                condition,
+                points: self.points(&options)?,
             });
         }
         let tolerance = self.amount(&options, "within")?;

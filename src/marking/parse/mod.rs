@@ -1,7 +1,9 @@
 //! Reading a spec. Teachers keep these files, so the format only ever grows.
 
+mod condition;
 mod function;
 
+use super::examination::Draw;
 use super::spec::{Check, Kind, Language, Program, Spec};
 use crate::scheme::ModuleId;
 use crate::session::{Scope, Session};
@@ -48,6 +50,7 @@ struct Clause {
 pub struct Parser<'a> {
     pub session: &'a mut Session,
     pub module: ModuleId,
+    pub draw: Draw,
 }
 
 impl Parser<'_> {
@@ -185,6 +188,7 @@ impl Parser<'_> {
         Ok(Spec {
             name: input.name.clone(),
             title,
+            file: None,
             is_bundled: input.origin == InputOrigin::Bundled,
             kind,
             checks,
@@ -342,9 +346,9 @@ impl Parser<'_> {
         let is_compiler = language.keyword == "compiler";
         let mut programs = Vec::new();
         let known: &[&str] = if is_compiler {
-            &["points", "gives", "holds", "then-interpreted"]
+            &["points", "gives", "holds", "reason", "then-interpreted"]
         } else {
-            &["points", "gives", "holds"]
+            &["points", "gives", "holds", "reason"]
         };
         for clause in clauses {
             let shape = || {
@@ -363,13 +367,21 @@ impl Parser<'_> {
             let options = self.options(rest, known)?;
             let mut holds = None;
             if let Some(test) = operand_of(&options, "holds") {
-                let procedure =
-                    *holds.insert(self.procedure(&PROGRAM_VARIABLES.map(Symbol::new), test)?);
+                let condition = holds.insert(self.condition(
+                    &PROGRAM_VARIABLES.map(Symbol::new),
+                    test,
+                    &options,
+                )?);
                 self.apply(
-                    procedure,
+                    condition.test,
                     &["1", "1", "((save env))", "(1)"].map(str::to_owned),
                     test,
                 )?;
+            } else if let Some(reason) = operand_of(&options, "reason") {
+                return Err(mistake(
+                    reason,
+                    "a `reason` says why a `holds` is false, and there is none here",
+                ));
             }
             let later = options
                 .iter()
@@ -406,11 +418,19 @@ impl Parser<'_> {
                 "write (check \"NAME\" EXPRESSION (gives VALUE) (points N))",
             ));
         };
-        let options = self.options(rest, &["points", "gives"])?;
-        let procedure = self.procedure(&[Symbol::new("own-simulator")], test)?;
+        let options = self.options(rest, &["points", "gives", "reason"])?;
+        if let (Some(reason), Some(_)) = (
+            operand_of(&options, "reason"),
+            operand_of(&options, "gives"),
+        ) {
+            return Err(mistake(
+                reason,
+                "a check that has `gives` shows the two values, and takes no `reason`",
+            ));
+        }
         Ok(Check {
             name: self.text(name)?,
-            procedure,
+            condition: self.condition(&[Symbol::new("own-simulator")], test, &options)?,
             gives: self.gives(&options)?,
             points: self.points(&options)?,
         })

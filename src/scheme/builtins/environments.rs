@@ -58,6 +58,12 @@ pub const PRIMITIVES: &[Primitive] = &[
             .procedure(args[0])
             .map_or(Value::FALSE, Value::named))
     }),
+    Primitive::of_host("%placed-like", 2, |_, store, args| {
+        if let Some(span) = store.heap.list_span(args[1]) {
+            store.heap.set_places(args[0], span, Some(span));
+        }
+        Ok(args[0])
+    }),
     Primitive::of_host("%accepts?", 2, |host, store, args| {
         let count = store.count_argument(args[1])?;
         Ok((store.is_procedure(args[0]) && host.accepts(args[0], count)).into())

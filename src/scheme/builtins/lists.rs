@@ -2,7 +2,7 @@
 
 use super::ANY;
 use crate::scheme::Primitive;
-use crate::store::{Dialect, Fault, Outcome, Store};
+use crate::store::{Dialect, Fault, Outcome, Store, Work};
 use crate::value::Inline;
 use crate::value::Side;
 use crate::value::{Kind, Sameness, Value};
@@ -89,9 +89,7 @@ pub const PRIMITIVES: &[Primitive] = &[
         Ok((store.heap.tail(args[0]) == Value::NIL).into())
     }),
     Primitive::fixed("length", 1, |store, args| {
-        Ok(Value::count(
-            store.heap.pairs(proper(store, args[0])?).count(),
-        ))
+        length(store, args[0]).map(Value::count)
     }),
     Primitive::new("append", 0, ANY, |store, args| {
         let Some((&last, earlier)) = args.split_last() else {
@@ -198,10 +196,18 @@ fn pair(store: &Store, value: Value) -> Outcome {
 }
 
 fn proper(store: &Store, list: Value) -> Outcome {
-    if store.heap.tail(list) == Value::NIL {
-        Ok(list)
-    } else {
-        Err(store.expected("a list", list))
+    length(store, list).map(|_| list)
+}
+
+fn length(store: &Store, list: Value) -> Outcome<usize> {
+    let (length, last) = store
+        .heap
+        .pairs(list)
+        .fold((0, None), |(length, _), pair| (length + 1, Some(pair)));
+    store.budget.work.add(length as u64 / Work::PAIRS_WALKED);
+    match last.map_or(list, |last| store.heap.cdr(last)) {
+        Value::NIL | Value::GUILE_NIL => Ok(length),
+        _ => Err(store.expected("a list", list)),
     }
 }
 

@@ -1,6 +1,7 @@
 //! `quote` and `quasiquote`. Both keep the reader's own pairs where they can, since those know their places.
 
 use super::{Expander, Expansion, mistake};
+use crate::book::INSTRUCTIONS;
 use crate::scheme::ast::Expr;
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
@@ -106,9 +107,21 @@ impl Expander<'_> {
         }
         run.push(tail.unwrap_or_else(|| self.quotation(rest)));
         segments.push(self.call_built_in("cons*", run, None));
-        Ok(Some(match segments.len() {
+        let list = match segments.len() {
             1 => Expr::sequence(segments),
             _ => self.call_built_in("append", segments, template.span),
-        }))
+        };
+        // An instruction that a compiler makes can then be traced to the line of its template.
+        let head = self.store.heap.head(template.value);
+        Ok(Some(
+            match head.filter(|head| INSTRUCTIONS.contains(&head.name())) {
+                Some(_) => self.call_built_in(
+                    "%placed-like",
+                    vec![list, Expr::Constant(template.value)],
+                    None,
+                ),
+                None => list,
+            },
+        ))
     }
 }

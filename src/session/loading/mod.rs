@@ -9,10 +9,11 @@ mod modules;
 mod variants;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 pub use input::names_an_input;
 pub use modules::PROCEDURES as MODULE_PROCEDURES;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::procedures::SessionProcedure;
 use super::{Scope, Session};
@@ -21,7 +22,7 @@ use crate::guest::{self, Guest};
 use crate::scheme::ModuleId;
 use crate::source::decode::{Decoded, decode};
 use crate::source::{Code, Diagnostic, FileId, Severity, joined};
-use crate::store::{Dialect, Fault, FaultKind, Input, Outcome, Stopped};
+use crate::store::{Dialect, Fault, FaultKind, Input, Outcome, Stopped, Work};
 use crate::syntax::{Form, Lexer, Token};
 use crate::value::{Marker, Value};
 
@@ -91,6 +92,9 @@ pub struct Loading {
     main_end: Option<u32>,
     /// What `--dialect` says.
     pub(super) chosen_dialect: Option<Dialect>,
+    /// By name, the texts that are loaded in the place of files.
+    pub(super) revised: FxHashMap<String, Rc<str>>,
+    modules_of_files: FxHashMap<FileId, ModuleId>,
 }
 
 impl Loading {
@@ -186,6 +190,24 @@ impl Loader<'_> {
     /// The file that the user named last.
     pub fn main_file(&self) -> Option<FileId> {
         self.session.loading.main_file
+    }
+
+    /// The module that the file was loaded into.
+    pub fn module_of(&self, file: FileId) -> ModuleId {
+        self.session
+            .loading
+            .modules_of_files
+            .get(&file)
+            .copied()
+            .unwrap_or(ModuleId::USER)
+    }
+
+    /// From now on, this text is loaded in the place of the file of that name.
+    pub fn revise(&mut self, name: &str, text: &str) {
+        self.session
+            .loading
+            .revised
+            .insert(name.to_owned(), text.into());
     }
 
     /// Leaves out whatever begins at this offset or later in the next file that the user names.
@@ -416,7 +438,21 @@ impl Loader<'_> {
             .path()
             .map_or(Ok(()), |path| self.refuse_cycle(path))?;
         let Decoded { text, guess } = decode(&input.bytes);
+        let text = self
+            .session
+            .loading
+            .revised
+            .get(&input.name)
+            .cloned()
+            .unwrap_or(text.into());
         let file = self.add_source(&input.name, &text);
+        self.session.loading.modules_of_files.insert(file, module);
+        self.session
+            .core
+            .store
+            .budget
+            .work
+            .add(text.len() as u64 * Work::OF_LOADING_A_BYTE);
         self.session
             .core
             .store

@@ -1,13 +1,16 @@
 //! Candidates that regsim makes itself, of text that the program has written.
 
 use super::Loader;
+
 use crate::controller::operation_names;
 use crate::document::{ControllerText, Outline};
 use crate::scheme::ModuleId;
 use crate::session::candidates::Recipe;
 use crate::session::{CandidateId, Design, Scope};
-use crate::source::suggest::closest;
+use crate::source::{Code, Diagnostic};
+
 use crate::store::Allowance;
+use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
 impl Loader<'_> {
@@ -33,13 +36,16 @@ impl Loader<'_> {
         text: ControllerText,
         outline: &Outline,
     ) -> CandidateId {
-        let heap = &self.session.core.store.heap;
+        let store = &mut self.session.core.store;
         let mut items = text.items;
-        if heap
-            .head(items.value)
-            .is_some_and(|head| closest(head.name(), ["controller"]).is_some())
-        {
-            items.value = heap.cdr(items.value);
+        if let Some(head) = text.misspelt_heading(&store.heap) {
+            let span = Form::car_of(&store.heap, items.value, items.span).span;
+            let problem = Diagnostic::warning(
+                Code::Unbound,
+                format!("this controller begins with `{head}`"),
+            );
+            store.warn(problem.at(span).suggesting(span, Some("controller")));
+            items.value = store.heap.cdr(items.value);
         }
         let design = Design {
             text: items,

@@ -4,11 +4,13 @@ mod breakpoints;
 mod evaluating;
 mod making;
 mod messages;
+mod noting;
 
 use std::sync::LazyLock;
 
 pub use making::WATCHES;
 pub use messages::Messages;
+pub use noting::{Join, Notebook, NotedCall};
 
 use super::{Session, loading};
 use crate::machine::Core;
@@ -61,6 +63,7 @@ pub fn table() -> &'static Table {
             messages::PROCEDURES,
             breakpoints::PROCEDURES,
             making::PROCEDURES,
+            noting::PROCEDURES,
             evaluating::PROCEDURES,
             loading::PROCEDURES,
             loading::MODULE_PROCEDURES,

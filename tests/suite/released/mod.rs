@@ -17,6 +17,8 @@ fn is_kept(released: &Json, now: &Json) -> bool {
             now.get(key).is_some_and(|new| match key.as_str() {
                 "message" => new.is_string(),
                 "facts" | "clues" => new.is_array(),
+                // A failure that could not be opened in the debugger may now have a command for that.
+                "debug" if old.is_null() => new.is_null() || new.is_string(),
                 // More programs may be tried on an evaluator or a compiler.
                 "cases" => new.as_u64() >= old.as_u64(),
                 _ => is_kept(old, new),
