@@ -21,6 +21,7 @@ mod names;
 mod outputs;
 mod own_code;
 mod pictures;
+mod places;
 mod readings;
 mod released;
 mod terminal;

@@ -122,3 +122,25 @@ fn the_evaluator_keeps_its_definitions_through_runaways() {
     answer("\x03", "input:");
     answer("(* kept 3)\r", "333");
 }
+
+#[test]
+fn watching_tests_each_save_and_ends_at_ctrl_c() {
+    let right = crate::regsim("machines gcd").output();
+    let folder = crate::folder_with(&[(
+        "a.scm",
+        &right.replace("(assign b (reg t))", "(assign b (const 0))"),
+    )]);
+    let mut command = std::process::Command::new(crate::BINARY);
+    command
+        .args(["test", "a.scm", "--spec", "gcd", "--watch"])
+        .current_dir(&folder)
+        .env("NO_COLOR", "1");
+    let mut terminal = rexpect::session::spawn_command(command, Some(60_000)).unwrap();
+    terminal.exp_string("FAILED").unwrap();
+    terminal.exp_string("waiting for a file").unwrap();
+    std::fs::write(folder.path().join("a.scm"), right).unwrap();
+    terminal.exp_string("passed").unwrap();
+    terminal.exp_string("waiting for a file").unwrap();
+    terminal.send_control('c').unwrap();
+    terminal.exp_eof().unwrap();
+}
