@@ -1,6 +1,8 @@
 //! How many wrong answers `test` and `check` catch, and how fast a class is marked.
 //!
-//! `cargo bench --bench marking -- survivors` also lists the wrong mutants that `test` passed.
+//! `cargo bench --bench marking -- survivors` also lists the wrong mutants that `test` passed, and `misses` those that
+//! were not placed or not repaired. `machines`, `evaluator`, `compiler` or `class` runs only that part, and
+//! `EVERY=5` in the environment only every fifth mutant.
 #![allow(clippy::disallowed_methods, clippy::disallowed_macros)]
 
 mod mutants;
@@ -74,6 +76,9 @@ struct Tally {
     wrong: usize,
     failed_by_test: usize,
     flagged_by_check: usize,
+    called_wrong: usize,
+    placed: usize,
+    repaired: usize,
     slowest: f64,
 }
 
@@ -114,6 +119,14 @@ fn behaviour(output: &Output) -> Option<Vec<String>> {
         .then(|| lines.filter(|&line| line != "ok").map(rounded).collect())
 }
 
+fn first_different_line(one: &str, other: &str) -> u64 {
+    1 + one
+        .lines()
+        .zip(other.lines())
+        .take_while(|(one, other)| one == other)
+        .count() as u64
+}
+
 impl Tally {
     /// `observe` runs `answer.scm` without the spec's help.
     fn add<T: PartialEq>(
@@ -124,31 +137,49 @@ impl Tally {
         spec: &str,
         observe: impl Fn() -> T,
     ) {
-        let put = |tree: &Tree| {
-            write(
-                folder,
-                "answer.scm",
-                &tree
-                    .items()
-                    .iter()
-                    .map(|form| format!("{form}\n"))
-                    .collect::<String>(),
-            )
-        };
+        let put = |tree: &Tree| write(folder, "answer.scm", &tree.laid_out());
         let passes = |arguments: &str| regsim(folder, arguments, Stdio::null()).status.success();
         let test = format!("test answer.scm --spec {spec}");
         put(file);
         let right = observe();
         assert!(passes(&test), "the right answer to {spec} fails");
-        for mutant in mutants::all(file, names) {
+        let every =
+            std::env::var("EVERY").map_or(1, |count| count.parse().expect("EVERY is a number"));
+        for mutant in mutants::all(file, names).into_iter().step_by(every) {
             put(&mutant.tree);
             self.mutants += 1;
             if observe() == right {
                 continue;
             }
             let began = Instant::now();
-            let has_survived = passes(&test);
-            self.slowest = self.slowest.max(began.elapsed().as_secs_f64());
+            let output = regsim(folder, &format!("{test} --hint --json"), Stdio::null());
+            let seconds = began.elapsed().as_secs_f64();
+            self.slowest = self.slowest.max(seconds);
+            let has_survived = output.status.success();
+            let report: serde_json::Value =
+                serde_json::from_slice(&output.stdout).expect("it prints JSON");
+            if report["verdict"] == "wrong" {
+                let changed = first_different_line(&file.laid_out(), &mutant.tree.laid_out());
+                let lines: Vec<u64> = report["places"]
+                    .as_array()
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|place| place["line"].as_u64())
+                    .collect();
+                let is_placed = lines.iter().any(|line| line.abs_diff(changed) <= 1);
+                let is_repaired = report["repairs"][0].is_object();
+                self.called_wrong += 1;
+                self.placed += usize::from(is_placed);
+                self.repaired += usize::from(is_repaired);
+                if !(is_placed && is_repaired)
+                    && std::env::args().any(|argument| argument == "misses")
+                {
+                    println!(
+                        "{spec}: {}; line {changed}, places {lines:?}, repaired {is_repaired}, {seconds:.1} s",
+                        mutant.change
+                    );
+                }
+            }
             self.wrong += 1;
             self.failed_by_test += usize::from(!has_survived);
             self.flagged_by_check += usize::from(!passes("check answer.scm --deny-warnings"));
@@ -160,11 +191,17 @@ impl Tally {
 
     fn print(&self, title: &str) {
         let share =
-            |count: usize| format!("{count} ({:.1}%)", 100.0 * count as f64 / self.wrong as f64);
-        let (test, check) = (share(self.failed_by_test), share(self.flagged_by_check));
+            |count: usize, of: usize| format!("{count} ({:.1}%)", 100.0 * count as f64 / of as f64);
         println!(
-            "| {title} | {} | {} | {test} | {check} | {:.2} s |",
-            self.mutants, self.wrong, self.slowest
+            "| {title} | {} | {} | {} | {} | {} | {} | {} | {:.2} s |",
+            self.mutants,
+            self.wrong,
+            share(self.failed_by_test, self.wrong),
+            share(self.flagged_by_check, self.wrong),
+            self.called_wrong,
+            share(self.placed, self.called_wrong),
+            share(self.repaired, self.called_wrong),
+            self.slowest
         );
     }
 }
@@ -304,10 +341,21 @@ fn class(folder: &Path) {
 fn main() {
     let folder = tempfile::tempdir().expect("a temporary folder");
     println!(
-        "| Of | Mutants | Really wrong | Not passed by `test` | Flagged by `check` | Slowest `test` |\n|---|---:|---:|---:|---:|---:|"
+        "| Of | Mutants | Really wrong | Not passed by `test` | Flagged by `check` | Called wrong | Placed | Repaired | Slowest `test` |\n|---|---:|---:|---:|---:|---:|---:|---:|---:|"
     );
-    machines(folder.path()).print("the machines");
-    evaluator(folder.path()).print("the evaluator");
-    compiler(folder.path()).print("the compiler");
-    class(folder.path());
+    const PARTS: [&str; 4] = ["machines", "evaluator", "compiler", "class"];
+    let named: Vec<String> = std::env::args()
+        .filter(|argument| PARTS.contains(&argument.as_str()))
+        .collect();
+    for part in PARTS
+        .into_iter()
+        .filter(|part| named.is_empty() || named.iter().any(|name| name == part))
+    {
+        match part {
+            "machines" => machines(folder.path()).print("the machines"),
+            "evaluator" => evaluator(folder.path()).print("the evaluator"),
+            "compiler" => compiler(folder.path()).print("the compiler"),
+            _ => class(folder.path()),
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::tree::Tree;
 
-const INSTRUCTIONS: [&str; 7] = [
+pub const INSTRUCTIONS: [&str; 7] = [
     "assign", "test", "branch", "goto", "save", "restore", "perform",
 ];
 

@@ -76,6 +76,35 @@ impl Tree {
         changed
     }
 
+    /// The items as a file, with each instruction, label or short expression on a line of its own.
+    pub fn laid_out(&self) -> String {
+        self.items()
+            .iter()
+            .map(|form| form.indented(0) + "\n")
+            .collect()
+    }
+
+    fn indented(&self, margin: usize) -> String {
+        const WIDTH: usize = 70;
+        let text = self.to_string();
+        let is_whole = text.len() <= WIDTH || crate::mutants::INSTRUCTIONS.contains(&self.head());
+        let Tree::List(prefix, items) = self else {
+            return text;
+        };
+        if is_whole
+            && !items
+                .iter()
+                .any(|item| crate::mutants::INSTRUCTIONS.contains(&item.head()))
+        {
+            return text;
+        }
+        let lines: Vec<String> = items.iter().map(|item| item.indented(margin + 2)).collect();
+        format!(
+            "{prefix}({})",
+            lines.join(&format!("\n{}", " ".repeat(margin + 2)))
+        )
+    }
+
     pub fn descendants(&self) -> Vec<&Tree> {
         [self]
             .into_iter()
