@@ -129,8 +129,15 @@ impl Leads {
     }
 
     /// Watches the smallest failing case, and searches for a change that mends it.
-    pub fn of_scene(scene: &mut Scene, judgement: &Judgement, work: u64) -> Outcome<Leads> {
-        let until = scene.work_done() + work;
+    pub fn of_scene(
+        scene: &mut Scene,
+        judgement: &Judgement,
+        work: u64,
+        tries_pairs: bool,
+    ) -> Outcome<Leads> {
+        /// In a small machine, many changes mend one case equally well, so each is tried with a second.
+        const WORK_FOR_PAIRS: u64 = 30_000_000;
+        let mut until = scene.work_done() + work;
         let workpiece = Workpiece::of(scene, judgement);
         let mut leads = Leads::default();
         let mut is_first = true;
@@ -154,19 +161,33 @@ impl Leads {
                 error.as_ref(),
             );
             let changes = edits::all(scene, &workpiece, &odds, &watched.trace, error.as_ref())?;
-            if std::mem::take(&mut is_first) {
+            if is_first {
                 leads.account = std::mem::take(&mut moment.account);
                 leads.suspicions = moment.suspicions;
                 leads.add_covered(&workpiece, &coverage, &odds);
             }
             let share =
                 until.saturating_sub(scene.work_done()) / (1 + scene.wirings_left().min(1) as u64);
-            let found = Search {
+            let mut search = Search {
                 workpiece: &workpiece,
                 baseline,
                 obstacles: Vec::new(),
+            };
+            let mut found = search.run(scene, &changes, share)?;
+            if std::mem::take(&mut is_first) && tries_pairs && !found.partial.is_empty() {
+                // The second fault may be in code that the smallest failing case never reaches.
+                let anywhere =
+                    edits::all(scene, &workpiece, &odds.evened_out(), &watched.trace, None)?;
+                let before = scene.work_done();
+                found.complete = search
+                    .run(
+                        scene,
+                        &edits::pairs(&found.partial, &anywhere),
+                        WORK_FOR_PAIRS,
+                    )?
+                    .complete;
+                until += scene.work_done() - before;
             }
-            .run(scene, &changes, share)?;
             if leads.found.helpful.is_empty() || !found.complete.is_empty() {
                 leads.found = found;
             }

@@ -19,7 +19,7 @@ use serde::Serialize;
 pub use revision::{Edit, Hunk};
 pub use suspicion::{Suspect, likeliest_of_all};
 
-use crate::marking::{Examination, Genre, Handed, Judgement, Ruling, Scene, Verdict};
+use crate::marking::{Because, Examination, Genre, Handed, Judgement, Ruling, Scene, Verdict};
 use crate::session::{Scope, Session};
 use crate::source::{SourceMap, Span, counted};
 use crate::store::{FaultKind, Limit, Outcome, Work};
@@ -214,7 +214,12 @@ impl Investigation<'_> {
         // Some of the work is kept for a second change.
         let share = until.saturating_sub(self.work.total()) / 5 * 3;
         let searched = self.in_scene(draft, judgement, |scene| {
-            Leads::of_scene(scene, judgement, share)
+            Leads::of_scene(
+                scene,
+                judgement,
+                share,
+                judgement.genre == Genre::Machine && draft.changes == 0,
+            )
         })?;
         let Some(mut leads) = searched else {
             return Ok(());
@@ -226,9 +231,13 @@ impl Investigation<'_> {
                 continue;
             };
             let is_confirmed = self.is_at_prompt()
-                || self
-                    .judge(&next)?
-                    .is_some_and(|judged| judged.verdict == Verdict::Right);
+                || self.judge(&next)?.is_some_and(|judged| {
+                    // Undoing the only change to a starter leaves nothing of the reader's to judge.
+                    matches!(
+                        judged.verdict,
+                        Verdict::Right | Verdict::Unknown(Because::NothingOfYoursRan)
+                    )
+                });
             if is_confirmed {
                 self.repaired.push(Draft {
                     changes: draft.changes + 1,

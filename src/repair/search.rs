@@ -2,7 +2,7 @@
 
 use super::edits::Change;
 use super::workpiece::Workpiece;
-use crate::marking::{Failure, Scene};
+use crate::marking::{Failure, Genre, Scene};
 use crate::store::{Allowance, Outcome};
 
 /// The search goes on for other repairs until it has this many, or has done this share of its work again.
@@ -35,6 +35,8 @@ pub struct Found {
     pub complete: Vec<Change>,
     /// Each makes the failing case pass. Those that mend most come first.
     pub helpful: Vec<Helpful>,
+    /// All that make it pass, the likeliest first.
+    pub partial: Vec<Change>,
 }
 
 pub struct Helpful {
@@ -76,8 +78,20 @@ impl Baseline {
     }
 
     fn allowance(&self, scene: &Scene, case: usize, factor: u64) -> Allowance {
-        let steps = factor
-            * (scene.modest_steps(case) + self.known[case].map_or(0, |known| known.work / 2));
+        let mut steps =
+            scene.modest_steps(case) + self.known[case].map_or(0, |known| known.work / 2);
+        if scene.genre() == Genre::Procedures {
+            // A check that fails early shows nothing of how long it is, but those that pass give an idea.
+            steps += self
+                .known
+                .iter()
+                .flatten()
+                .filter(|known| known.passes)
+                .map(|known| 2 * known.work)
+                .max()
+                .unwrap_or(0);
+        }
+        let steps = factor * steps;
         let full = scene.full_allowance();
         Allowance {
             instructions: Some(full.instructions.map_or(steps, |most| most.min(steps))),
@@ -180,6 +194,7 @@ impl Search<'_> {
             .sort_by_key(|change| change.replacements.len());
         if found.complete.is_empty() {
             found.helpful = self.most_helpful(scene, &partial, work / 6)?;
+            found.partial = partial.into_iter().cloned().collect();
         }
         Ok(found)
     }

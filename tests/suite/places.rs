@@ -141,7 +141,7 @@ const POWER: &str = "; é
 #[test]
 fn two_faults_get_two_changes() {
     let text = POWER
-        .replace("product (const 1)", "product (const 0)")
+        .replace("(const 0)", "(const 1)")
         .replace("(op *)", "(op +)");
     let report = assert_repaired(&text, "--spec expt");
     assert_eq!(report["repairs"][0]["edits"].as_array().unwrap().len(), 2);

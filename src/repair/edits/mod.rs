@@ -139,6 +139,36 @@ impl<'a> Changes<'a> {
     }
 }
 
+/// Each of the first few of one list with each of the other, the likeliest first.
+pub fn pairs(firsts: &[Change], seconds: &[Change]) -> Vec<Change> {
+    const MOST_FIRSTS: usize = 60;
+    const MOST_SECONDS: usize = 400;
+    let mut pairs = Vec::new();
+    for first in firsts.iter().take(MOST_FIRSTS) {
+        let is_apart = |second: &&Change| {
+            let overlaps = |one: &Replacement| {
+                second.replacements.iter().any(|other| {
+                    one.span.start <= other.span.end && other.span.start <= one.span.end
+                })
+            };
+            first.places != second.places && !first.replacements.iter().any(overlaps)
+        };
+        pairs.extend(
+            seconds
+                .iter()
+                .take(MOST_SECONDS)
+                .filter(is_apart)
+                .map(|second| Change {
+                    replacements: [&first.replacements[..], &second.replacements].concat(),
+                    places: [&first.places[..], &second.places].concat(),
+                    odds: first.odds * second.odds,
+                }),
+        );
+    }
+    pairs.sort_by(|one, other| other.odds.total_cmp(&one.odds));
+    pairs
+}
+
 /// The likeliest first.
 pub fn all(
     scene: &mut Scene,

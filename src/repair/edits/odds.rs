@@ -23,6 +23,14 @@ pub struct Odds {
 }
 
 impl Odds {
+    /// Every instruction is as likely as any other.
+    pub fn evened_out(&self) -> Odds {
+        Odds {
+            by_address: vec![1.0; self.by_address.len()],
+            by_site: vec![0.0; self.by_site.len()],
+            lost: None,
+        }
+    }
     pub fn new(
         scene: &mut Scene,
         judgement: &Judgement,
