@@ -67,7 +67,7 @@ pub(super) struct Meter {
     steps_at_last_call: u64,
     /// Printing adds to it, and has no `&mut`.
     arithmetic: Cell<u64>,
-    /// When the allowance's time is up, by the world's clock.
+    /// When the allowance's time is up, by how long the world has worked.
     backstop: Option<Duration>,
 }
 
@@ -137,10 +137,10 @@ impl Budget {
             .add(steps * Work::OF_A_STEP + calls * Work::OF_A_CALL + arithmetic.get() / 4);
     }
 
-    pub(super) fn take_up(&mut self, meter: Meter, paused_for: Duration) {
+    pub(super) fn take_up(&mut self, meter: Meter, paused_for: impl FnOnce() -> Duration) {
         self.count_work();
         self.meter = Meter {
-            backstop: meter.backstop.map(|time| time + paused_for),
+            backstop: meter.backstop.map(|time| time + paused_for()),
             ..meter
         };
     }
@@ -271,7 +271,12 @@ impl Store {
             |time: Option<Duration>| time.is_some_and(|time| self.io.world.elapsed() >= time);
         if has_passed(self.budget.deadline) {
             Err(self.out_of_time())
-        } else if has_passed(self.budget.meter.backstop) {
+        } else if self
+            .budget
+            .meter
+            .backstop
+            .is_some_and(|time| self.io.world.worked() >= time)
+        {
             let seconds = self.budget.allowance().time.unwrap_or_default().as_secs();
             Err(Fault::limit(
                 Limit::Backstop,
@@ -286,8 +291,13 @@ impl Store {
     #[inline]
     pub fn reserve(&self, count: usize, bytes_each: usize) -> Outcome<()> {
         let bytes = count.saturating_mul(bytes_each);
-        let is_small = bytes < 1 << 16;
-        if is_small || bytes <= self.bytes_free() {
+        if bytes < 1 << 16 {
+            return Ok(());
+        }
+        // One that is refused has usually been led up to by others nearly as large.
+        let filled = bytes.min(self.budget.limits.max_memory);
+        self.budget.work.add(filled as u64 / Work::BYTES_FILLED);
+        if bytes <= self.bytes_free() {
             Ok(())
         } else {
             Err(self.too_large())

@@ -19,6 +19,8 @@ impl Work {
     pub const OF_A_SESSION: u64 = 300_000;
     /// How many bytes of a snapshot one unit puts back.
     pub const BYTES_COPIED: u64 = 64;
+    /// How many bytes of a large new string or vector one unit fills.
+    pub const BYTES_FILLED: u64 = 8;
     /// How many pairs of a list one unit goes through, when the list is searched too.
     pub const PAIRS_WALKED: u64 = 2;
 

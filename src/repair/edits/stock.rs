@@ -64,7 +64,10 @@ impl Stock {
                 .filter(|definition| workpiece.share_of(definition.span) == 1.0)
                 .map(|definition| definition.name),
         );
-        if is_small {
+        if is_small && allowed.is_empty() {
+            // A spec that lists none allows any.
+            names.extend(KIN[..2].concat().into_iter().map(Symbol::new));
+        } else if is_small {
             names.extend(allowed.into_iter().chain(SHORTHANDS.map(Symbol::new)));
         }
         let mut operations = Vec::new();
