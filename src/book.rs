@@ -71,6 +71,15 @@ pub fn is_published_file(path: &str) -> bool {
     )
 }
 
+/// Each section of the chapter, with the number of its last exercise.
+pub const SECTIONS: [(&str, u32); 5] = [
+    ("5.1 Designing register machines", 6),
+    ("5.2 A register-machine simulator", 19),
+    ("5.3 Storage allocation and garbage collection", 22),
+    ("5.4 The explicit-control evaluator", 30),
+    ("5.5 Compilation", 52),
+];
+
 pub const INSTRUCTIONS: [&str; 7] = [
     "assign", "test", "branch", "goto", "save", "restore", "perform",
 ];

@@ -119,6 +119,94 @@
            (points 2))
   (program "keeps the value of one call over the next" ((define (twice x) (+ x x)) (+ (twice 10) (twice 1) (twice 100)))))
 
+;; spec: 5.39
+(spec "Variables by lexical address"
+  (uses lexical-address-lookup lexical-address-set!)
+  (define (extended names values base) ((%answers-value 'extend-environment) names values base))
+  (define (environment-of extend)
+    (extend (list 'p 'q) (list 11 12)
+            (extend (list 'r 's 't) (list 21 22 23) (extend (list 'u 'v) (list 31 '*unassigned*) '()))))
+  (define places '((0 0 11) (0 1 12) (1 0 21) (1 2 23) (2 0 31)))
+  ;; The book leaves open what an address is, and which argument comes first, so each likely choice is tried.
+  (define (interfaces)
+    (let ((makers (filter (lambda (entry) (and (%accepts? (cdr entry) 2) (not (eq? (car entry) 'lexical-address-lookup))))
+                          (%answers-definitions))))
+      (append-map (lambda (extend)
+                    (append-map (lambda (address) (list (list address extend identity) (list address extend reverse)))
+                                (cons* list cons (map cdr (list-head makers (min 8 (length makers)))))))
+                  (list extended (lambda (names values base) (cons (map cons names values) base))))))
+  (define (address-of interface place) ((car interface) (car place) (cadr place)))
+  (define (value-at interface place environment)
+    (apply lexical-address-lookup ((caddr interface) (list (address-of interface place) environment))))
+  (define (values-in interface environment) (map (lambda (place) (value-at interface place environment)) places))
+  (define (attempt thunk) (%experiment (lambda () (%output-of (lambda () (set! thunk (list (thunk)))) "" 100000) (and (pair? thunk) thunk))))
+  (define (best choices score)
+    (let* ((scores (map score choices)) (most (apply max scores)))
+      (and (> most 0) (list-ref choices (list-index (lambda (score) (= score most)) scores)))))
+  ;; A name that is bound nowhere is the likeliest reason, and deserves its own message.
+  (define (give-up plainest-use message help)
+    (let ((reason (car (%output-of plainest-use "" 100000))))
+      (if (and reason (string-search-forward "unbound variable `" reason 0)) (plainest-use))
+      (%cannot-tell 'unknown-interface message help)))
+  (define (interface)
+    (define (score interface)
+      (count (lambda (place) (equal? (attempt (lambda () (value-at interface place (environment-of (cadr interface))))) (cddr place)))
+             places))
+    (or (best (interfaces) score)
+        (give-up (lambda () (values-in (car (interfaces)) (environment-of extended)))
+                 "`lexical-address-lookup` found no value in any environment that regsim made"
+                 "have it take a list (FRAME POSITION) and an environment of `extend-environment`'s")))
+  (define (values-after-setting interface order)
+    (let ((environment (environment-of (cadr interface))))
+      (for-each (lambda (place value)
+                  (let ((arguments (list (address-of interface place) environment value)))
+                    (apply lexical-address-set! (map (lambda (position) (list-ref arguments position)) order))))
+                '((0 0) (1 2)) '(first second))
+      (values-in interface environment)))
+  (check "finds the value in each frame"
+         (let ((interface (interface))) (values-in interface (environment-of (cadr interface))))
+         (gives (11 12 21 23 31)) (points 4))
+  (check "does not give an unassigned variable's value"
+         (let ((interface (interface)))
+           (not (equal? (attempt (lambda () (value-at interface '(2 1) (environment-of (cadr interface))))) '(*unassigned*))))
+         (reason "it returned the symbol *unassigned*, and signalled no error") (points 2))
+  (check "sets the value at one address, and no other"
+         (let* ((interface (interface))
+                (score (lambda (order)
+                         (let ((seen (attempt (lambda () (values-after-setting interface order)))))
+                           (if seen (+ 1 (count (lambda (value) (memq value '(first second))) (car seen))) 0)))))
+           (values-after-setting interface
+                                 (or (best '((0 1 2) (0 2 1) (2 0 1) (1 0 2)) score)
+                                     (give-up (lambda () (values-after-setting interface '(0 1 2)))
+                                              "`lexical-address-set!` stopped with an error in every order of its arguments"
+                                              "have it take an address, an environment and a value"))))
+         (gives (first 12 21 second 31)) (points 4)))
+
+;; spec: 5.40
+(spec "A compile-time environment"
+  (define (has-frame? data frame)
+    (and (pair? data) (or (equal? data frame) (any (lambda (part) (has-frame? part frame)) (if (list? data) data (list (car data)))))))
+  (define (given-with name calls) (let ((call (assq name calls))) (and call (remove symbol? (cdr call)))))
+  (define (lacking calls)
+    (define (doubt message help) (%cannot-tell 'unknown-interface message help))
+    (if (not (or (%answer-defines? 'compile-lambda-body) (%answer-defines? 'compile-lambda)))
+        (doubt "the file has no `compile-lambda-body`" "that is where the compile-time environment is to be extended"))
+    (any (lambda (wanted)
+           (let ((given (given-with (car wanted) calls)))
+             (if (or (not given) (any (lambda (argument) (not (list? argument))) given))
+                 (doubt "regsim cannot see the compile-time environment that `compile` is given" "pass it as a list of frames"))
+             (and (not (and (every (lambda (frame) (has-frame? given frame)) (cadr wanted))
+                            (not (any (lambda (frame) (has-frame? given frame)) (cddr wanted)))))
+                  (format #f "`~a` is compiled with ~a, and not with just the frames ~a" (car wanted)
+                          (if (null? given) "no compile-time environment" (last given)) (cadr wanted)))))
+         '((outside () (x)) (in-test ((x)) (y z)) (in-value ((y z) (x))) (in-operand ((y z) (x))) (afterwards ((x)) (y z)))))
+  (compiler (points 5))
+  (program "extends it for each body, and passes it everywhere"
+           (((lambda (outer) 1) (if '#f outside (lambda (x) (if in-test (lambda (y z) (set! y in-value) (z in-operand)) 0) afterwards))))
+           (holds (not (lacking %compile-calls)))
+           (reason (lacking %compile-calls))
+           (points 5)))
+
 ;; spec: 5.41
 (spec "Finding a variable's lexical address"
   (uses find-variable)
@@ -130,6 +218,24 @@
   (check "finds it further out" (address 't) (gives (1 3)))
   (check "finds the innermost of two" (address 'p) (gives (0 0)))
   (check "says when there is none" (address 'z) (gives not-found)))
+
+;; spec: 5.42
+(spec "Variables are compiled to lexical addresses"
+  (define (by-name statements)
+    (find (lambda (statement)
+            (and (pair? statement)
+                 (or (member '(op lookup-variable-value) statement) (member '(op set-variable-value!) statement))
+                 (any (lambda (name) (member `(const ,name) statement)) '(x y z))))
+          statements))
+  (compiler (points 4))
+  (program "finds local variables by address" ((((lambda (x y) (lambda (z) (cons x (cons y z)))) 1 2) 3))
+           (holds (not (by-name statements)))
+           (reason (format #f "the compiled code still has ~s" (by-name statements)))
+           (points 3))
+  (program "sets them by address" (((lambda (x y) ((lambda (z) (set! y z)) 3) (cons x y)) 1 2))
+           (holds (not (by-name statements)))
+           (reason (format #f "the compiled code still has ~s" (by-name statements)))
+           (points 3)))
 
 ;; spec: 5.43
 (spec "Internal definitions are scanned out"

@@ -2,10 +2,14 @@
 
 pub mod derived;
 mod generate;
+mod listing;
+mod saves;
 mod sequence;
 mod tree;
 
 pub use generate::{Addressing, Linkage};
+pub use listing::{Listing, OPENING, Side};
+pub use saves::{Save, saves_in};
 
 use crate::store::{Outcome, Store, room};
 use crate::syntax::Form;
@@ -28,18 +32,4 @@ pub fn compile(
             addressing,
         ))
     })
-}
-
-/// A controller that runs the program by itself, in the global environment.
-pub fn controller_text(
-    store: &mut Store,
-    program: &[Form],
-    addressing: Addressing,
-) -> Outcome<String> {
-    let mut text = "(controller\n  (assign env (op get-global-environment))".to_owned();
-    for statement in compile(store, program, Linkage::Next, addressing)? {
-        text += if statement.is_symbol() { "\n " } else { "\n  " };
-        text += &store.written(statement)?;
-    }
-    Ok(text + ")")
 }

@@ -53,9 +53,17 @@ pub const PRIMITIVES: &[Primitive] = &[
         },
     ),
     Primitive::fixed("lexical-address-set!", 3, |store, args| {
-        store
-            .heap
-            .set_car(lexical_binding(store, args[0], args[2])?.1, args[1]);
+        // The book does not say whether the value or the environment comes first.
+        let (cell, value) = match lexical_binding(store, args[0], args[2]) {
+            Ok((_, cell)) => (cell, args[1]),
+            Err(fault) => (
+                lexical_binding(store, args[0], args[1])
+                    .map_err(|_| fault)?
+                    .1,
+                args[2],
+            ),
+        };
+        store.heap.set_car(cell, value);
         Ok(OK)
     }),
     Primitive::fixed("make-procedure", 3, |store, args| {

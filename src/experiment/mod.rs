@@ -1,11 +1,15 @@
 //! Stack experiments: the figures of a machine over a range, and the formula behind them.
 
+mod expectation;
 mod formula;
 mod json;
 mod range;
+mod stated;
 
+pub use expectation::Expectation;
 pub use formula::{Law, find as find_law};
 pub use range::Variation;
+pub use stated::Formula;
 
 use crate::machine::Figures;
 use crate::source::Problem;
@@ -23,6 +27,13 @@ impl Figure {
         Figure::TotalPushes,
         Figure::MaximumDepth,
     ];
+
+    /// By its key, with hyphens or underscores.
+    pub fn named(name: &str) -> Option<Figure> {
+        Figure::ALL
+            .into_iter()
+            .find(|figure| figure.key() == name.trim().replace('-', "_"))
+    }
 
     pub fn title(self) -> &'static str {
         ["instructions", "total pushes", "maximum depth"][self as usize]

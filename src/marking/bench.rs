@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::evidence::Failure;
 use super::spec::{Case, Function};
-use super::wiring::{Output, Source};
+use super::wiring::{self, Output, Source};
 use super::{guide, in_a_case};
 use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
@@ -135,6 +135,52 @@ impl Bench<'_> {
                     });
                 Ok(session.store_mut().datum(last_word))
             }
+        }
+    }
+
+    /// What an output holds. One far longer than it should be is cut short, and so matches nothing.
+    pub fn text_of(
+        &self,
+        session: &mut Session,
+        case: &Case,
+        output: Output,
+        ended: &Ended,
+    ) -> Outcome<String> {
+        const SPARE: usize = 1000;
+        let value = Stopped::sift(self.value_of(session, output, ended))?.ok();
+        let text = value.and_then(|value| {
+            session
+                .store()
+                .written_within(value, 2 * case.expected.len() + SPARE)
+        });
+        let abridged = || {
+            value.map_or("nothing that can be read".to_owned(), |value| {
+                session.store().abridged_code(value)
+            })
+        };
+        Ok(text.unwrap_or_else(abridged))
+    }
+
+    pub fn is_right(
+        &self,
+        session: &mut Session,
+        case: &Case,
+        output: Output,
+        ended: &Ended,
+    ) -> Outcome<bool> {
+        Ok(wiring::matches(
+            &case.expected,
+            &self.text_of(session, case, output, ended)?,
+            self.function.tolerance,
+        ))
+    }
+
+    /// With the case's inputs, or else with nothing of the case at all.
+    pub fn as_shown(&self, session: &Session, case: &Case, failure: Failure) -> Failure {
+        if case.is_hidden {
+            failure.hidden(session.store())
+        } else {
+            failure.with_inputs(self.named_inputs(case))
         }
     }
 

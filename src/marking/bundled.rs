@@ -2,12 +2,19 @@
 
 use crate::store::Input;
 
-/// In these files a line `;; spec: NAME ...` stands before each spec.
-const SPECS: [&str; 3] = [
+/// In these files a line `;; spec: NAME ...` stands before each spec. What comes before the first is shared.
+const SPECS: [&str; 6] = [
     include_str!("../../machines/specs/machines.scm"),
     include_str!("../../machines/specs/simulators.scm"),
     include_str!("../../machines/specs/languages.scm"),
+    include_str!("../../machines/specs/interfaces.scm"),
+    include_str!("../../machines/specs/predictions.scm"),
+    include_str!("../../machines/specs/sessions.scm"),
 ];
+const MARK: &str = ";; spec: ";
+
+/// What regsim's compiler makes of the answer to exercise 5.35.
+pub const TARGET: &str = include_str!("../../machines/parts/target-of-5.35.scm");
 
 pub struct Exercise {
     pub number: &'static str,
@@ -16,16 +23,25 @@ pub struct Exercise {
     pub commands: Vec<&'static str>,
 }
 
-/// Each spec's names and text.
-fn all() -> impl Iterator<Item = (&'static str, &'static str)> {
-    SPECS
-        .iter()
-        .flat_map(|file| file.split(";; spec: ").skip(1))
-        .filter_map(|entry| entry.split_once('\n'))
+/// Each spec's names, its text, and the definitions that it shares with others.
+fn all() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
+    SPECS.iter().flat_map(|file| {
+        let mut entries = file.split(MARK);
+        let shared = entries.next().unwrap_or_default();
+        entries.filter_map(move |entry| {
+            entry
+                .split_once('\n')
+                .map(|(names, text)| (names, text, shared))
+        })
+    })
+}
+
+pub fn without_part(name: &str) -> &str {
+    name.trim_end_matches(char::is_alphabetic)
 }
 
 pub fn spec_names() -> impl Iterator<Item = &'static str> {
-    all().flat_map(|(names, _)| names.split(' '))
+    all().flat_map(|(names, ..)| names.split(' '))
 }
 
 /// The spec of that name or, for an exercise that has none of its own, one for each of its parts.
@@ -39,8 +55,13 @@ pub fn specs_named(wanted: &str) -> Vec<Input> {
             part.is_some_and(|part| matches!(part, "a" | "b" | "c" | "d"))
         }
     };
-    let input =
-        |(names, text): (&str, &str)| Some(Input::bundled(names.split(' ').find(fits)?, text));
+    let input = |(names, text, shared): (&str, &str, &str)| {
+        let name = names.split(' ').find(fits)?;
+        Some(Input::bundled(
+            name,
+            &(text.replace(";; insert: target\n", TARGET) + shared),
+        ))
+    };
     let mut specs: Vec<Input> = all().filter_map(input).collect();
     specs.sort_by(|one, other| one.name.cmp(&other.name));
     specs

@@ -37,7 +37,7 @@ pub fn made_by<'a>(
 }
 
 /// A procedure that takes the same arguments, since a spec may ask how many those are.
-fn noting(session: &mut Session, name: Value, procedure: Value) -> Outcome {
+pub fn noting(session: &mut Session, name: Value, procedure: Value) -> Outcome {
     const MOST_PARAMETERS: usize = 8;
     if !session.store().is_procedure(procedure) {
         return Ok(procedure);

@@ -7,7 +7,7 @@ use super::{Scrutiny, calls, in_a_case};
 use crate::answer::{Answer, OwnPiece, splice_inner_procedures};
 use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
-use crate::session::{Scope, Session, Starter, Toolkit};
+use crate::session::{Notebook, Scope, Session, Starter, Toolkit};
 use crate::source::joined;
 use crate::source::suggest::closest;
 use crate::store::Outcome;
@@ -161,20 +161,27 @@ pub fn run_all(session: &mut Session, spec: &Spec, evidence: &mut Evidence) -> O
     let fresh = Snapshot::take(session);
     let mut controller_shown = Vec::new();
     for check in &spec.checks {
+        session.notebook = Notebook::default();
         let mut failure = in_a_case(session, &fresh, |session| {
             run(session, spec, check, has_own)
         })?;
-        if let Some(failure) = &mut failure {
+        for sentence in std::mem::take(&mut session.notebook.assumed) {
+            if !evidence.assumed.contains(&sentence) {
+                evidence.assumed.push(sentence);
+            }
+        }
+        if let Some(failure) = failure
+            .as_mut()
+            .filter(|_| !session.notebook.has_experimented)
+        {
             failure.calls = in_a_case(session, &fresh, |session| {
                 calls::made_by(session, spec, check, has_own)?;
                 Ok(calls::in_words(session, &mut controller_shown))
             })?;
         }
-        evidence.marks.push(Mark {
-            name: check.name.clone(),
-            points: check.points,
-            failure,
-        });
+        evidence
+            .marks
+            .push(Mark::new(&check.name, check.points, failure));
         evidence.cases += 1;
     }
     Ok(())

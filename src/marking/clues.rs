@@ -14,7 +14,7 @@ const MOST_OF_A_KIND: usize = 3;
 pub fn add_warnings(session: &mut Session, evidence: &mut super::evidence::Evidence) {
     let candidate = evidence
         .candidate
-        .filter(|&id| !evidence.wins_first_mark() && session.candidates().contains(id));
+        .filter(|&id| !evidence.has_right_results() && session.candidates().contains(id));
     let Some(Ok(id)) = candidate.map(|candidate| session.build(candidate)) else {
         return;
     };

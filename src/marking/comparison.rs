@@ -3,7 +3,7 @@
 use super::domain::Domain;
 use super::examination::Draw;
 use super::parse::Parser;
-use super::spec::{Case, Function, Kind, Spec};
+use super::spec::{Case, Function, Group, Kind, Spec};
 use crate::experiment::Variation;
 use crate::scheme::ModuleId;
 use crate::session::{Scope, Session, Setting};
@@ -58,7 +58,7 @@ impl Comparison<'_> {
                     module: ModuleId::USER,
                     draw,
                 }
-                .cases(&inputs, &domains, None, form)
+                .cases(&inputs, &domains, &[], form)
             })
         })?;
         let is_inexact = |case: &Case| {
@@ -69,11 +69,14 @@ impl Comparison<'_> {
             .any(is_inexact)
             .then_some(TOLERANCE_FOR_APPROXIMATIONS));
         let function = Function {
+            input_registers: Some(inputs.clone()),
+            result_register: None,
+            must_have_registers: false,
             inputs,
-            names_registers: true,
+            groups: vec![Group::of_all(&cases, 1.0)],
+            has_groups: false,
             cases,
             tolerance,
-            points: 1.0,
             requirements: Vec::new(),
             operations: None,
         };

@@ -122,21 +122,65 @@ impl Compiler {
         target: &str,
         linkage: &str,
     ) -> Outcome {
+        let expression = session.store_mut().datum(expression);
+        session.holding([expression], |session| {
+            self.compile_datum(session, expression, target, linkage)
+        })
+    }
+
+    /// The caller keeps the expression alive.
+    pub fn compile_datum(
+        self,
+        session: &mut Session,
+        expression: Value,
+        target: &str,
+        linkage: &str,
+    ) -> Outcome {
         let compile = session.toolkit(MODULE).borrow("compile")?;
         let mut frames = None;
         if let Some(Frames { position, initial }) = self.frames {
             let initial = Form::unplaced(session.store_mut().datum(initial));
             frames = Some((position, session.evaluate(initial, MODULE)?));
         }
-        let mut arguments = vec![
-            session.store_mut().datum(expression),
-            Value::named(target),
-            Value::named(linkage),
-        ];
+        let mut arguments = vec![expression, Value::named(target), Value::named(linkage)];
         if let Some((position, frames)) = frames {
             arguments.insert(position, frames);
         }
         session.call(compile, &arguments)
+    }
+
+    /// The lists of arguments with which `compile` is called as it compiles the forms. Where the starter's
+    /// procedures stand between the reader's, the compile-time environment that they carry is added.
+    pub fn calls_made(self, session: &mut Session, forms: &[String]) -> Outcome {
+        const RECORDER: &str = "(lambda (compile carried) (define calls '())
+            (cons (lambda () calls) (lambda arguments (set! calls (cons (append arguments (carried)) calls)) (apply compile arguments))))";
+        let is_carried = session.definition(MODULE, "%frames").is_some();
+        let compile = session.toolkit(MODULE).borrow("compile")?;
+        session.holding([compile], |session| {
+            let mut evaluate = |text: &str, module| {
+                let form = Form::unplaced(session.store_mut().datum(text));
+                session.evaluate(form, module)
+            };
+            let maker = evaluate(RECORDER, ModuleId::BUILT_IN)?;
+            let carried = evaluate(
+                if is_carried {
+                    "(lambda () (list %frames))"
+                } else {
+                    "(lambda () '())"
+                },
+                MODULE,
+            )?;
+            let both = session.call(maker, &[compile, carried])?;
+            session.hold(both);
+            let heap = &session.store().heap;
+            let [calls, recording] = [heap.car(both), heap.cdr(both)];
+            session.toolkit(MODULE).bind("compile", recording);
+            forms
+                .iter()
+                .try_for_each(|form| self.statements(session, form).map(drop))?;
+            session.toolkit(MODULE).bind("compile", compile);
+            session.call(calls, &[])
+        })
     }
 
     /// Leaves its machine as it was made, with one empty text.

@@ -19,7 +19,7 @@ use crate::machine::Snapshot;
 use crate::scheme::ModuleId;
 use crate::session::{Scope, Session, Starter, Toolkit};
 use crate::source::Diagnostic;
-use crate::store::{Outcome, Stopped};
+use crate::store::{Allowance, Outcome, Stopped};
 use crate::value::Symbol;
 
 const MODULE: ModuleId = ModuleId::USER;
@@ -121,6 +121,56 @@ pub fn examine(answer: &mut Answer, language: &Language, scrutiny: Scrutiny) -> 
     evidence.is_only_loaded = own.iter().all(|piece| !piece.is_in_file);
     evidence.facts.extend(own_parts(&own, parts.len()));
     Ok(evidence.into())
+}
+
+/// The answer's compiler, with the runtime on which its code does best. `None` if it has no part of one.
+pub fn for_use(answer: &mut Answer) -> Outcome<Option<(Compiler, Runtime)>> {
+    let parts: Vec<Symbol> = Toolkit::parts_of(Starter::Compiler).collect();
+    if let Some(problem) = answer.broken_definition(|name| parts.contains(&name)) {
+        return Err(problem.into());
+    }
+    lend_earlier_exercises(answer)?;
+    let has_parts = answer
+        .session
+        .toolkit(MODULE)
+        .changed_part(Starter::Compiler)
+        .is_some();
+    if adapt_compiler(answer)?.is_none() && !has_parts {
+        return Ok(None);
+    }
+    make_environment(answer)?;
+    let mut runtimes = vec![Runtime::readers(answer.session)];
+    runtimes.extend(Runtime::regsims(answer.session)?);
+    let initials = frames_to_try(answer);
+    let probe = [format!("((lambda (x) (+ x 0)) {MARKER})")];
+    let scope = Scope::muted()
+        .gathering_warnings()
+        .allowing(Allowance::of_steps(10_000));
+    answer.session.complete(scope, |session| {
+        let mut first = None;
+        for runtime in runtimes {
+            let machine = runtime.machine(session)?;
+            let compiler = convention(
+                session,
+                Compiler {
+                    frames: None,
+                    module: runtime.module,
+                    machine,
+                },
+                &initials,
+            )?;
+            let fresh = Snapshot::take(session);
+            let works = Subject::Compiler(compiler)
+                .try_forms(session, &fresh, &probe, MARKER)?
+                .is_none();
+            session.core_mut().restore(&fresh);
+            if works {
+                return Ok(Some((compiler, runtime)));
+            }
+            first.get_or_insert((compiler, runtime));
+        }
+        Ok(first)
+    })
 }
 
 /// Whether the error is in the reader's way of following a lexical address, in an environment that is not theirs.

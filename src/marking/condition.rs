@@ -91,6 +91,12 @@ pub fn figure_named(variable: Symbol) -> Option<&'static str> {
 }
 
 impl Condition {
+    pub fn speaks_of(&self, variable: &str) -> bool {
+        self.mentioned
+            .iter()
+            .any(|&position| self.variables[position].name() == variable)
+    }
+
     /// Why it does not hold, if it does not.
     pub fn breach(&self, session: &mut Session, arguments: &[Value]) -> Outcome<Option<String>> {
         session.holding(arguments.iter().copied(), |session| {

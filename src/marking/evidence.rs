@@ -2,7 +2,7 @@
 
 use super::scene::Rig;
 use super::verdict::Because;
-use crate::session::{CandidateId, Session};
+use crate::session::{CandidateId, DOUBT, Session};
 use crate::source::{Code, Diagnostic, joined};
 use crate::store::{Fault, Outcome, Stopped, Store};
 use crate::value::{Symbol, Value};
@@ -28,8 +28,12 @@ pub struct Evidence {
     /// What was tried, in words.
     pub tried: String,
     pub marks: Vec<Mark>,
+    /// How many of the marks are for groups of a machine's cases.
+    pub group_count: usize,
     /// What is so of the answer, and neither right nor wrong.
     pub facts: Vec<String>,
+    /// What the spec itself took for granted.
+    pub assumed: Vec<String>,
     /// What may explain the first failure.
     pub clues: Vec<String>,
     /// What `check` says of a machine that failed.
@@ -46,6 +50,8 @@ pub struct Mark {
     pub name: String,
     pub points: f64,
     pub failure: Option<Failure>,
+    /// The teacher's words for someone who loses it.
+    pub hint: Option<String>,
 }
 
 #[derive(Clone, serde::Serialize)]
@@ -63,6 +69,9 @@ pub struct Failure {
     /// Whether the value is right, and only the way in which it was found is not.
     #[serde(skip)]
     pub is_of_the_method: bool,
+    /// Whether it is in a hidden case, of which nothing may be told.
+    #[serde(skip)]
+    pub is_hidden: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -78,6 +87,8 @@ pub enum Cause {
     Unmeasured,
     /// The program needs a primitive that the evaluator does not have.
     LacksPrimitive(Symbol),
+    /// The spec says that it cannot tell, and what would settle it.
+    Doubt(Because, String),
     /// The mark counts only once another is won.
     Withheld,
 }
@@ -86,7 +97,7 @@ pub enum Cause {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Merit {
     is_right: bool,
-    wins_first_mark: bool,
+    has_right_results: bool,
     marks_won: usize,
     cases_right: usize,
 }
@@ -129,6 +140,7 @@ impl Failure {
             calls: Vec::new(),
             cause,
             is_of_the_method: false,
+            is_hidden: false,
         }
     }
 
@@ -163,6 +175,13 @@ impl Failure {
             Stopped::OutOfTime(_) => Failure::caused_by(Cause::OutOfTime, ENDLESS),
             Stopped::Exited(_) => Failure::saying("it called `exit`"),
             Stopped::WantsInput => Failure::saying("it waited for input"),
+            Stopped::Failed(fault)
+                if let Some(doubt) = fault
+                    .raised
+                    .and_then(|raised| Failure::of_doubt(session.store(), raised)) =>
+            {
+                doubt
+            }
             Stopped::Failed(fault) => {
                 let sources = &session.store().sources;
                 // An error in a starter is put down to the call of the reader's that led to it.
@@ -179,17 +198,68 @@ impl Failure {
                 let place = span.or(fault.span()).map_or(String::new(), |span| {
                     format!(" at {}", sources.file_and_line(span))
                 });
-                let message = format!("it stopped with an error{place}: {}", fault.message());
+                let message = format!(
+                    "it stopped with an error{place}: {}",
+                    crate::source::bounded(fault.message())
+                );
                 let problem = fault.into_problems().into_iter().next();
                 Failure::caused_by(problem.map_or(Cause::Behaviour, Cause::Error), message)
             }
         })
     }
 
+    /// A bundled spec gives up by calling `%cannot-tell`.
+    fn of_doubt(store: &Store, raised: Value) -> Option<Failure> {
+        let &[reason, message, help] = store.heap.as_record(raised, Symbol::new(DOUBT))? else {
+            return None;
+        };
+        let because = match reason.as_symbol()?.name() {
+            "no-answer" => Because::NoAnswer,
+            "unknown-interface" => Because::UnknownInterface,
+            "ambiguous" => Because::Ambiguous,
+            _ => return None,
+        };
+        Some(Failure::caused_by(
+            Cause::Doubt(because, store.heap.as_string(help)?),
+            store.heap.as_string(message)?,
+        ))
+    }
+
     pub fn expecting(self, expected: &str) -> Failure {
         Failure {
             expected: Some(expected.to_owned()),
             ..self
+        }
+    }
+
+    /// Keeps only what does not depend on the case's values. A program can put those in any message.
+    pub fn hidden(self, store: &Store) -> Failure {
+        let cause = match self.cause {
+            Cause::Error(problem)
+                if problem
+                    .span
+                    .is_some_and(|span| Some(store.sources.text_at(span)) == problem.undefined) =>
+            {
+                let plain = Diagnostic::error(
+                    problem.code,
+                    format!(
+                        "unbound variable `{}`",
+                        problem.undefined.unwrap_or_default()
+                    ),
+                );
+                Cause::Error(Diagnostic {
+                    span: problem.span,
+                    undefined: problem.undefined,
+                    ..plain
+                })
+            }
+            cause @ (Cause::OutOfTime | Cause::Unmeasured) => cause,
+            _ => Cause::Behaviour,
+        };
+        Failure {
+            is_hidden: true,
+            is_of_the_method: self.is_of_the_method,
+            ..Failure::caused_by(cause, "it fails in a hidden case")
         }
     }
 
@@ -218,6 +288,14 @@ impl Failure {
 }
 
 impl Mark {
+    pub fn new(name: &str, points: f64, failure: Option<Failure>) -> Mark {
+        Mark {
+            name: name.to_owned(),
+            points,
+            failure,
+            hint: None,
+        }
+    }
     pub fn is_won(&self) -> bool {
         self.failure.is_none()
     }
@@ -225,23 +303,34 @@ impl Mark {
 
 impl Evidence {
     pub fn first_failure(&self) -> Option<&Failure> {
-        let mut failures = self.marks.iter().filter_map(|mark| mark.failure.as_ref());
-        failures.find(|failure| failure.cause != Cause::Withheld)
+        let failures = self.marks.iter().filter_map(|mark| mark.failure.as_ref());
+        // One counterexample settles it, whatever else is in doubt.
+        let counted = failures.filter(|failure| failure.cause != Cause::Withheld);
+        counted.min_by_key(|failure| (matches!(failure.cause, Cause::Doubt(..)), failure.is_hidden))
+    }
+
+    pub fn is_failure_hidden(&self) -> bool {
+        self.first_failure()
+            .is_some_and(|failure| failure.is_hidden)
     }
 
     pub fn is_right(&self) -> bool {
         self.marks.iter().all(Mark::is_won)
     }
 
-    /// The first mark of a machine is for its result, and that of an evaluator or compiler for its values.
-    pub fn wins_first_mark(&self) -> bool {
-        self.marks.first().is_some_and(Mark::is_won)
+    /// The first marks of a machine are for its results, and that of an evaluator or compiler for its values.
+    pub fn result_marks(&self) -> &[Mark] {
+        &self.marks[..self.group_count.max(1).min(self.marks.len())]
+    }
+
+    pub fn has_right_results(&self) -> bool {
+        !self.marks.is_empty() && self.result_marks().iter().all(Mark::is_won)
     }
 
     pub fn merit(&self) -> Merit {
         Merit {
             is_right: self.is_right(),
-            wins_first_mark: self.wins_first_mark(),
+            has_right_results: self.has_right_results(),
             marks_won: self.marks.iter().filter(|mark| mark.is_won()).count(),
             cases_right: self.cases_right,
         }

@@ -9,8 +9,10 @@ use crate::store::Outcome;
 /// The stack's figures as one input varies, with the others as in a case from the middle.
 pub fn of(session: &mut Session, bench: &Bench) -> Outcome<Vec<String>> {
     const MOST_POINTS: usize = 14;
-    let cases = &bench.function.cases;
-    let middle = &cases[cases.len() / 2];
+    let cases: Vec<&Case> = bench.function.visible_cases().collect();
+    let Some(&middle) = cases.get(cases.len() / 2) else {
+        return Ok(Vec::new());
+    };
     let mut has_pushed = false;
     for (position, (name, _)) in bench.named_inputs(middle).into_iter().enumerate() {
         let is_in_line = |case: &&Case| {
@@ -18,7 +20,7 @@ pub fn of(session: &mut Session, bench: &Bench) -> Outcome<Vec<String>> {
                 .all(|other| other == position || case.inputs[other] == middle.inputs[other])
         };
         let mut points = Vec::new();
-        for case in cases.iter().filter(is_in_line).take(MOST_POINTS) {
+        for case in cases.iter().copied().filter(is_in_line).take(MOST_POINTS) {
             if let Ok(Some(figures)) =
                 bench.run(session, case, Wanted::AnswerAndFigures, |_, ended| {
                     Ok(ended.trial.graded)

@@ -1,15 +1,15 @@
 //! Marking one machine that computes a function of its inputs.
 
 use super::bench::Bench;
-use super::evidence::{Evidence, Failure, Mark};
+use super::evidence::{Cause, Evidence, Failure, Mark};
 use super::scene::Rig;
-use super::spec::{Case, Function};
+use super::spec::{Case, Function, Group};
 use super::wiring::{self, Output, Source};
 use super::{Overrides, clues, formulas, requirements};
 use crate::machine::Snapshot;
 use crate::session::{Driver, Session, Wanted};
 use crate::source::{counted, joined};
-use crate::store::{Fault, Outcome, Stopped};
+use crate::store::{Fault, Outcome};
 use crate::value::Symbol;
 
 /// Once every output has been wrong, this many cases in all are enough to tell which was meant.
@@ -37,8 +37,8 @@ pub struct Task<'a> {
 struct Attempt<'a> {
     bench: Bench<'a>,
     output: Output,
-    /// The first case that failed.
-    failure: Option<(usize, Failure)>,
+    /// For each group, the first case that failed.
+    failures: Vec<Option<(usize, Failure)>>,
     matched: usize,
 }
 
@@ -46,7 +46,7 @@ impl Task<'_> {
     fn sources(&self, session: &mut Session, driver: Driver) -> Outcome<Vec<Source>> {
         let inputs = &self.function.inputs;
         let names: Vec<Symbol> = match self.overrides.inputs {
-            _ if self.function.names_registers => inputs.clone(),
+            [] if let Some(names) = &self.function.input_registers => names.clone(),
             [] => {
                 return Ok(wiring::sources(
                     session,
@@ -73,9 +73,14 @@ impl Task<'_> {
     }
 
     fn outputs(&self, session: &mut Session, driver: Driver) -> Outcome<Vec<Output>> {
-        if let Some(name) = self.overrides.output {
+        if let Some(name) = self
+            .overrides
+            .output
+            .map(Symbol::new)
+            .or(self.function.result_register)
+        {
             return Ok(vec![Output::Register(
-                driver.register_named(session, Symbol::new(name))?,
+                driver.register_named(session, name)?,
             )]);
         }
         let registers = driver.registers(session).into_iter().map(Output::Register);
@@ -87,6 +92,31 @@ impl Task<'_> {
 
     pub fn mark(&self, session: &mut Session, driver: Driver) -> Outcome<Evidence> {
         let function = self.function;
+        let lost = |message: String| Evidence {
+            candidate: Some(driver.candidate),
+            marks: function.all_lost(&Failure::saying(message)),
+            group_count: function.groups.len(),
+            ..Evidence::default()
+        };
+        let inputs = function
+            .input_registers
+            .iter()
+            .flatten()
+            .filter(|_| self.overrides.inputs.is_empty());
+        let fixed = inputs.chain(
+            function
+                .result_register
+                .iter()
+                .filter(|_| self.overrides.output.is_none()),
+        );
+        if let Some(name) = fixed
+            .filter(|_| function.must_have_registers)
+            .find(|&&name| driver.register_named(session, name).is_err())
+        {
+            return Ok(lost(format!(
+                "it has no register `{name}`, which the spec asks for"
+            )));
+        }
         let outputs = self.outputs(session, driver)?;
         let sources = self.sources(session, driver)?;
         let fresh = Snapshot::take(session);
@@ -100,7 +130,7 @@ impl Task<'_> {
                 tells_operations: self.operations_know_input,
             };
             let attempt = bench.attempt(session, &outputs)?;
-            if attempt.failure.is_none() {
+            if attempt.failures.iter().all(Option::is_none) {
                 best = Some(attempt);
                 break;
             }
@@ -114,17 +144,10 @@ impl Task<'_> {
         }
         let evidence = match best {
             Some(attempt) => attempt.evidence(session, self.detail),
-            None => {
-                let failure = Failure::saying(format!(
-                    "it has too few registers to take {}",
-                    joined(&function.inputs, " and ")
-                ));
-                Ok(Evidence {
-                    candidate: Some(driver.candidate),
-                    marks: function.all_lost(&failure),
-                    ..Evidence::default()
-                })
-            }
+            None => Ok(lost(format!(
+                "it has too few registers to take {}",
+                joined(&function.inputs, " and ")
+            ))),
         };
         session.core_mut().restore(&fresh);
         evidence
@@ -140,43 +163,49 @@ impl<'a> Bench<'a> {
         wanted: Wanted,
     ) -> Outcome<Observation> {
         self.run(session, case, wanted, |session, ended| {
-            let mut texts = Vec::new();
-            for &output in outputs {
-                let text = self
-                    .value_of(session, output, ended)
-                    .and_then(|value| session.store().written(value));
-                texts.push(
-                    Stopped::sift(text)?
-                        .unwrap_or_else(|_| "a value too large to print".to_owned()),
-                );
-            }
-            Ok(texts)
+            outputs
+                .iter()
+                .map(|&output| self.text_of(session, case, output, ended))
+                .collect()
         })
     }
 
     fn attempt(self, session: &mut Session, outputs: &[Output]) -> Outcome<Attempt<'a>> {
         let cases = &self.function.cases;
         let tolerance = self.function.tolerance;
-        let mut observations = Vec::new();
+        // By the position of the case. A group is left once it is surely lost.
+        let mut observations: Vec<(usize, Observation)> = Vec::new();
         let mut matched = vec![0; outputs.len()];
-        for case in cases {
-            let observation = self.observe(session, case, outputs, Wanted::Answer)?;
-            for (count, got) in matched.iter_mut().zip(observation.iter().flatten()) {
-                *count += usize::from(wiring::matches(&case.expected, got, tolerance));
-            }
-            // Another case that does not end would only take as long again.
-            let is_runaway = observation.as_ref().is_err_and(Failure::is_endless);
-            observations.push(observation);
-            if is_runaway
-                || (!matched.contains(&observations.len())
-                    && observations.len() >= CASES_TO_JUDGE_BY)
-            {
-                break;
+        for group in &self.function.groups {
+            let mut is_unfailed = vec![true; outputs.len()];
+            for position in group.cases.clone() {
+                let case = &cases[position];
+                let observation = self.observe(session, case, outputs, Wanted::Answer)?;
+                for index in 0..outputs.len() {
+                    let is_right = observation.as_ref().is_ok_and(|texts| {
+                        wiring::matches(&case.expected, &texts[index], tolerance)
+                    });
+                    matched[index] += usize::from(is_right);
+                    is_unfailed[index] &= is_right;
+                }
+                // Another case that does not end would only take as long again.
+                let is_runaway = observation.as_ref().is_err_and(Failure::is_endless);
+                observations.push((position, observation));
+                if is_runaway
+                    || (!is_unfailed.contains(&true) && case.rank + 1 >= CASES_TO_JUDGE_BY)
+                {
+                    break;
+                }
             }
         }
+        let observed = || {
+            observations
+                .iter()
+                .map(|(position, seen)| (&cases[*position], seen))
+        };
         // A machine that only leaves an input alone has not computed it.
         let is_own_work = |index: usize| match outputs[index] {
-            Output::Input(position) => cases.iter().zip(&observations).any(|(case, seen)| {
+            Output::Input(position) => observed().any(|(case, seen)| {
                 seen.as_ref()
                     .is_ok_and(|texts| texts[index] != case.inputs[position])
             }),
@@ -188,15 +217,29 @@ impl<'a> Bench<'a> {
             return Ok(Attempt {
                 bench: self,
                 output: outputs[index],
-                failure: None,
+                failures: Vec::new(),
                 matched: cases.len(),
             });
         }
+        // Nor is a register the result if it only keeps the input that it was given.
+        let only_keeps_its_input = |index: usize| match (outputs[index], &self.source) {
+            (Output::Register(name), Source::Registers(names)) => names
+                .iter()
+                .position(|&other| other == name)
+                .is_some_and(|position| {
+                    observed().all(|(case, seen)| {
+                        !seen
+                            .as_ref()
+                            .is_ok_and(|texts| texts[index] != case.inputs[position])
+                    }) && observed().any(|(_, seen)| seen.is_ok())
+                }),
+            _ => false,
+        };
         let meant = (0..outputs.len())
             .rev()
-            .filter(|&index| is_own_work(index))
+            .filter(|&index| is_own_work(index) && !only_keeps_its_input(index))
             .max_by_key(|&index| {
-                let seen = cases.iter().zip(&observations).filter_map(|(case, seen)| {
+                let seen = observed().filter_map(|(case, seen)| {
                     Some((case.expected.as_str(), seen.as_ref().ok()?[index].as_str()))
                 });
                 wiring::likeness(
@@ -208,27 +251,33 @@ impl<'a> Bench<'a> {
                 )
             });
         let (index, output) = meant.map_or((0, outputs[0]), |index| (index, outputs[index]));
-        let is_wrong = |(case, seen): (&Case, &Observation)| {
-            !seen
-                .as_ref()
-                .is_ok_and(|texts| wiring::matches(&case.expected, &texts[index], tolerance))
+        let is_wrong = |(position, seen): &&(usize, Observation)| {
+            !seen.as_ref().is_ok_and(|texts| {
+                wiring::matches(&cases[*position].expected, &texts[index], tolerance)
+            })
         };
-        let position = cases
-            .iter()
-            .zip(&observations)
-            .position(is_wrong)
-            .unwrap_or(0);
-        let case = &cases[position];
-        // With the twin's help, an error on the reader's own simulator gets its line in the controller.
-        let failure = match self.observe(session, case, &[output], Wanted::AnswerAndFigures)? {
-            Ok(mut texts) => Failure::of_value(&case.expected, texts.remove(0)),
-            Err(failure) => failure.expecting(&case.expected),
-        };
-        let failure = Some((position, failure.with_inputs(self.named_inputs(case))));
+        let mut failures = Vec::new();
+        for group in &self.function.groups {
+            let wrong = observations
+                .iter()
+                .filter(is_wrong)
+                .find(|(position, _)| group.cases.contains(position));
+            let Some(&(position, _)) = wrong else {
+                failures.push(None);
+                continue;
+            };
+            let case = &cases[position];
+            // With the twin's help, an error on the reader's own simulator gets its line in the controller.
+            let failure = match self.observe(session, case, &[output], Wanted::AnswerAndFigures)? {
+                Ok(mut texts) => Failure::of_value(&case.expected, texts.remove(0)),
+                Err(failure) => failure.expecting(&case.expected),
+            };
+            failures.push(Some((position, self.as_shown(session, case, failure))));
+        }
         Ok(Attempt {
             bench: self,
             output,
-            failure,
+            failures,
             matched: matched[index],
         })
     }
@@ -237,19 +286,30 @@ impl<'a> Bench<'a> {
 impl Attempt<'_> {
     fn marks(&self, session: &mut Session) -> Outcome<Vec<Mark>> {
         let function = self.bench.function;
-        let failure = self.failure.as_ref().map(|(_, failure)| failure.clone());
-        let mut marks = vec![Mark {
-            name: Function::MARK.to_owned(),
-            points: function.points,
-            failure,
-        }];
+        let of_group = |(position, group): (usize, &Group)| {
+            let failure = self
+                .failures
+                .get(position)
+                .cloned()
+                .flatten()
+                .map(|(_, failure)| failure);
+            Mark {
+                hint: group.hint.clone(),
+                ..Mark::new(&group.name, group.points, failure)
+            }
+        };
+        let mut marks: Vec<Mark> = function.groups.iter().enumerate().map(of_group).collect();
+        let is_withheld = function.has_groups && !marks.iter().any(Mark::is_won);
         for requirement in &function.requirements {
-            marks.push(requirements::mark(
-                session,
-                &self.bench,
-                self.output,
-                requirement,
-            )?);
+            marks.push(if is_withheld {
+                let failure = Failure::caused_by(
+                    Cause::Withheld,
+                    "this counts only once the result is right",
+                );
+                Mark::new(&requirement.name, requirement.points, Some(failure))
+            } else {
+                requirements::mark(session, &self.bench, self.output, requirement)?
+            });
         }
         Ok(marks)
     }
@@ -281,8 +341,14 @@ impl Attempt<'_> {
                 ", ",
             )
         };
-        let first = &function.cases[0];
-        let last = &function.cases[function.cases.len() - 1];
+        let mut tried = counted(function.cases.len(), "case");
+        if let Some((first, last)) = function
+            .visible_cases()
+            .min_by_key(|case| case.rank)
+            .zip(function.visible_cases().max_by_key(|case| case.rank))
+        {
+            tried += &format!(", from {} to {}", inputs_of(first), inputs_of(last));
+        }
         let mut evidence = Evidence {
             candidate: Some(driver.candidate),
             inputs: function
@@ -293,12 +359,8 @@ impl Attempt<'_> {
                 .collect(),
             output: Some(output),
             cases: function.cases.len(),
-            tried: format!(
-                "{}, from {} to {}",
-                counted(function.cases.len(), "case"),
-                inputs_of(first),
-                inputs_of(last)
-            ),
+            tried,
+            group_count: function.groups.len(),
             cases_right: self.matched,
             rig: Some(Rig::Machine {
                 driver: *driver,
@@ -312,9 +374,10 @@ impl Attempt<'_> {
         if detail == Detail::MarksOnly {
             return Ok(evidence);
         }
-        if let Some((position, _)) = self.failure {
-            evidence.clues = clues::about(session, &self.bench, &function.cases[position])?;
-        } else {
+        let mut failures = self.failures.iter().flatten();
+        if let Some((position, _)) = failures.find(|(_, failure)| !failure.is_hidden) {
+            evidence.clues = clues::about(session, &self.bench, &function.cases[*position])?;
+        } else if evidence.has_right_results() {
             evidence.facts = formulas::of(session, &self.bench)?;
         }
         if matches!(source, Source::Registers(_)) {

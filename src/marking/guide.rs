@@ -134,7 +134,7 @@ impl Guide {
                 has_a_stack_for_each_register: true,
                 ..with(|_| true)
             },
-            "5.44" => without(&[INNER_DEFINE]),
+            "5.40" | "5.42" | "5.44" => without(&[INNER_DEFINE]),
             "5.47" => without(&[INNER_DEFINE, "+", "-", "*", "=", "<"]),
             "5.2" => with(|traits| multiplies(traits) && !traits.uses_stack),
             "5.14" => with(|traits| multiplies(traits) && traits.uses_stack),

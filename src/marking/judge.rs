@@ -172,7 +172,19 @@ impl Trial<'_> {
             )?;
             return self.controlled(vec![judgement]);
         };
-        let (reading, whole) = self.with_companions(Reading::of(files.clone()))?;
+        let (reading, mut whole) = self.with_companions(Reading::of(files.clone()))?;
+        if self.spec.is_bundled
+            && files
+                .last()
+                .is_some_and(|answer| super::is_untouched(&self.spec.name, &answer.text()))
+        {
+            policy::not_attempted(
+                &mut whole,
+                "the file is still as `regsim new` wrote it, and its comment says what to add",
+            );
+            whole.verdict = Verdict::Unknown(Because::NothingOfYoursRan);
+            return Ok(vec![whole]);
+        }
         let is_settled = whole.verdict == Verdict::Right && self.scrutiny == Scrutiny::Alone;
         let mut judgements = vec![whole];
         let mut renamed = Vec::new();

@@ -20,6 +20,8 @@ use crate::value::{Symbol, Value};
 /// Shrinking stops after this many tries, or at the third that does not end.
 const MOST_SHRINKS: usize = 400;
 const MOST_RUNAWAYS: usize = 3;
+/// The variable in which a `holds` of regsim's finds the arguments of each call of `compile`.
+pub const COMPILE_CALLS: &str = "%compile-calls";
 
 /// The value of the last form, in a module where nothing else is defined.
 pub fn by_host(session: &mut Session, forms: &[String]) -> Outcome<String> {
@@ -99,21 +101,17 @@ pub fn mark(
         unused,
         smallest_failure,
     });
-    evidence.marks.push(Mark {
-        name: Language::MARK.to_owned(),
-        points: language.points,
-        failure,
-    });
+    evidence
+        .marks
+        .push(Mark::new(Language::MARK, language.points, failure));
     for program in &language.programs {
         let failure = examiner
             .try_program(program)?
             .map(|failure| examiner.excused(program, failure))
             .transpose()?;
-        evidence.marks.push(Mark {
-            name: program.name.clone(),
-            points: program.points,
-            failure,
-        });
+        evidence
+            .marks
+            .push(Mark::new(&program.name, program.points, failure));
         evidence.cases += 1;
     }
     examiner.session.core_mut().restore(fresh);
@@ -367,11 +365,18 @@ impl Examiner<'_> {
                     let inside = subject.inside(session, &program.forms)?;
                     let [pushes, depth] =
                         [inside.figures.total_pushes, inside.figures.maximum_depth];
+                    let calls = match subject {
+                        Subject::Compiler(compiler) if holds.speaks_of(COMPILE_CALLS) => {
+                            compiler.calls_made(session, &program.forms)?
+                        }
+                        _ => Value::NIL,
+                    };
                     let arguments = [
                         Value::count(pushes as usize),
                         Value::count(depth as usize),
                         inside.statements,
                         values,
+                        calls,
                     ];
                     let breach = holds.breach(session, &arguments)?;
                     Ok(breach.map(|reason| {

@@ -34,7 +34,7 @@ impl Tried {
     }
 
     fn gives_right_result(&self) -> bool {
-        self.evidence().is_some_and(Evidence::wins_first_mark)
+        self.evidence().is_some_and(Evidence::has_right_results)
     }
 }
 
@@ -240,7 +240,7 @@ fn try_entrant(
     let mut evidence = task.mark(session, driver)?;
     if session.candidates()[candidate].is_on_own_simulator() && !driver.is_own() {
         entrant.assumed.push(Assumption::OnBuiltInSimulator);
-        if !evidence.wins_first_mark() && is_right_on_own_simulator(session, candidate, task)? {
+        if !evidence.has_right_results() && is_right_on_own_simulator(session, candidate, task)? {
             let message = "the result is right on your simulator, but not on regsim's, which follows the book";
             return Ok(Finding::doubt(
                 Because::Ambiguous,
@@ -249,7 +249,7 @@ fn try_entrant(
             ));
         }
     }
-    if !evidence.wins_first_mark()
+    if !evidence.has_right_results()
         && let Some(doubt) = doubt_of_names(session, driver, task, &evidence)?
     {
         return Ok(doubt);
@@ -265,7 +265,7 @@ fn try_entrant(
             .filter(|&lacking| lacking > 0)
     };
     if let Some(lacking) =
-        takes_too_few(session).filter(|_| guide.is_of_the_book && !evidence.wins_first_mark())
+        takes_too_few(session).filter(|_| guide.is_of_the_book && !evidence.has_right_results())
     {
         let variants = with_constants_as_inputs(session, candidate, lacking);
         let sets_all_inputs = lacking == function.inputs.len() && !variants.is_empty();
@@ -293,7 +293,7 @@ fn try_entrant(
                 matches!(&instruction.action, Action::Assign(_, Source::Operation(operation)) if operation.operands.is_empty())
             })
         });
-        if !evidence.wins_first_mark() && has_own_reader {
+        if !evidence.has_right_results() && has_own_reader {
             let message = "the machine gets its input from a procedure of yours, so regsim cannot give it another";
             return Ok(Finding::doubt(
                 Because::UnknownInterface,
@@ -301,7 +301,7 @@ fn try_entrant(
                 "have it take its input from a register, or with (op read)",
             ));
         }
-        if sets_all_inputs && !evidence.wins_first_mark() && prints_a_table(session, driver)? {
+        if sets_all_inputs && !evidence.has_right_results() && prints_a_table(session, driver)? {
             let message = "the machine chooses its own inputs, so regsim cannot give it others";
             return Ok(Finding::doubt(
                 Because::UnknownInterface,
@@ -325,7 +325,7 @@ fn try_entrant(
         ));
     }
     if let (Some(allowed), Some(id)) = (&function.operations, driver.machine())
-        && evidence.wins_first_mark()
+        && evidence.result_marks().iter().any(|mark| mark.is_won())
         && let Some(failure) = operations::first_unfair(session, id, allowed, &supplied)
     {
         evidence.marks = function.all_lost(&failure);
@@ -360,7 +360,7 @@ fn doubt_of_names(
         .any(|(input, register)| input == register);
     if exchanged.len() != 2
         || !is_by_name
-        || task.function.names_registers
+        || task.function.input_registers.is_some()
         || !task.overrides.inputs.is_empty()
     {
         return Ok(None);
@@ -375,7 +375,7 @@ fn doubt_of_names(
         ..task
     }
     .mark(session, driver)?
-    .wins_first_mark();
+    .has_right_results();
     let message = format!(
         "the result is right only if `{}` and `{}` change places",
         exchanged[1], exchanged[0]
@@ -410,7 +410,7 @@ fn is_right_on_own_simulator(
             ..task
         }
         .mark(session, driver)?
-        .wins_first_mark())
+        .has_right_results())
 }
 
 /// Whether the machine, left to itself, prints one result after another.

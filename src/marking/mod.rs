@@ -1,9 +1,11 @@
 //! Holding a reader's answer against a spec.
 
+mod beginnings;
 mod bench;
 mod bundled;
 mod calls;
 mod checks;
+mod chosen_compiler;
 mod claims;
 mod clues;
 mod comparison;
@@ -20,6 +22,7 @@ mod guide;
 mod judge;
 mod language;
 mod machines;
+mod naming;
 mod operations;
 mod parse;
 mod policy;
@@ -33,11 +36,14 @@ mod verdict;
 mod watch;
 mod wiring;
 
-pub use bundled::{Exercise, exercises, spec_names, specs_named};
+pub use beginnings::{beginning, is_untouched};
+pub use bundled::{Exercise, exercises, spec_names, specs_named, without_part};
+pub use chosen_compiler::ChosenCompiler;
 pub use comparison::Comparison;
 pub use evidence::{Cause, Failure, Mark};
 pub use examination::{Examination, Handed, Standard};
 pub use guide::is_assumed_somewhere;
+pub use naming::{Named, Naming};
 pub use scene::{Genre, Scene};
 pub use spec::Spec;
 pub use staging::{Simulated, Staged};

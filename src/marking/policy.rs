@@ -76,6 +76,12 @@ pub fn conclude(answer: &mut Answer, spec: &Spec, finding: Finding) -> Judgement
         answer.assume(Assumption::Borrowed(starter));
     }
     let evidence_candidate = evidence.candidate;
+    let assumed = answer
+        .assumed
+        .iter()
+        .map(Assumption::to_string)
+        .chain(std::mem::take(&mut evidence.assumed))
+        .collect();
     let session = &*answer.session;
     let candidates = session.candidates();
     let machine = evidence
@@ -94,7 +100,7 @@ pub fn conclude(answer: &mut Answer, spec: &Spec, finding: Finding) -> Judgement
         evidence,
         worths: spec.marks(),
         machine,
-        assumed: answer.assumed.iter().map(Assumption::to_string).collect(),
+        assumed,
         faults: problems,
         sources: session.store().sources.clone().into(),
         own_files: own_files(answer, spec),
@@ -258,6 +264,11 @@ fn of_failure(answer: &mut Answer, failure: &Failure) -> Conclusion {
         )
     };
     match &failure.cause {
+        Cause::Doubt(because, help) => of_doubt(
+            answer,
+            *because,
+            Diagnostic::error(Code::RunTime, &failure.message).help(help),
+        ),
         Cause::OutOfTime => unknown(
             Because::OutOfTime,
             "the clock stopped it, so try again when the computer is less busy",
@@ -359,10 +370,17 @@ pub fn withhold_unearned(evidence: &mut Evidence, control: &Evidence) {
     }
 }
 
-/// A bound on cost says nothing of a machine whose result is wrong.
+/// A bound on cost says nothing of a machine whose result is wrong, and an edge case may be right by chance.
 pub fn withhold_requirements(evidence: &mut Evidence) {
-    if !evidence.wins_first_mark() {
-        for mark in evidence.marks.iter_mut().skip(1) {
+    if evidence.marks.first().is_some_and(|usual| !usual.is_won()) {
+        let results = evidence.result_marks().len();
+        for (_, mark) in evidence
+            .marks
+            .iter_mut()
+            .enumerate()
+            .skip(1)
+            .filter(|(position, mark)| *position >= results || mark.is_won())
+        {
             mark.failure = Some(Failure::caused_by(
                 Cause::Withheld,
                 "this counts only once the result is right",

@@ -17,21 +17,38 @@ pub fn mark(
     output: Output,
     requirement: &Requirement,
 ) -> Outcome<Mark> {
-    let mut failure = None;
-    for case in &bench.function.cases {
-        let seen = bench.run(session, case, Wanted::AnswerAndFigures, |session, ended| {
-            breach(session, bench, output, requirement, case, ended)
-        })?;
-        if let Ok(Some(breach)) | Err(breach) = seen {
-            failure = Some(breach.with_inputs(bench.named_inputs(case)));
-            break;
+    let function = bench.function;
+    let mut groups: Vec<&[Case]> = function
+        .groups
+        .iter()
+        .map(|group| &function.cases[group.cases.clone()])
+        .collect();
+    groups.sort_by_key(|cases| cases[0].is_hidden);
+    for cases in groups {
+        for case in cases {
+            let seen = bench.run(session, case, Wanted::AnswerAndFigures, |session, ended| {
+                if function.has_groups && !bench.is_right(session, case, output, ended)? {
+                    return Ok(None);
+                }
+                // An error in the requirement itself must not pass for a wrong result.
+                breach(session, bench, output, requirement, case, ended)
+                    .or_else(|fault| Failure::of_fault(session, fault).map(Some))
+            })?;
+            match seen {
+                Err(failure) if function.has_groups && failure.cause == Cause::Runaway => break,
+                Err(failure) if function.has_groups && failure.cause != Cause::OutOfTime => {}
+                Ok(None) => {}
+                Ok(Some(failure)) | Err(failure) => {
+                    return Ok(Mark::new(
+                        &requirement.name,
+                        requirement.points,
+                        Some(bench.as_shown(session, case, failure)),
+                    ));
+                }
+            }
         }
     }
-    Ok(Mark {
-        name: requirement.name.clone(),
-        points: requirement.points,
-        failure,
-    })
+    Ok(Mark::new(&requirement.name, requirement.points, None))
 }
 
 /// How the run broke the requirement, if it did.

@@ -136,7 +136,8 @@ impl<'a> Scene<'a> {
             .complete(scope, |session| checks::uses_own_simulator(session, &spec))?;
         let other_sources = match (&evidence.rig, &spec.kind) {
             (Some(Rig::Machine { driver, source, .. }), Kind::Function(function))
-                if examination.overrides.inputs.is_empty() && !function.names_registers =>
+                if examination.overrides.inputs.is_empty()
+                    && function.input_registers.is_none() =>
             {
                 wiring::alternatives(answer.session, *driver, &function.inputs, source)
             }
@@ -235,7 +236,8 @@ impl<'a> Scene<'a> {
     /// Where a wrong machine leaves its result is a guess, which a change to it may overturn.
     pub fn any_output(&self) -> Outputs {
         let Outputs(mut outputs) = self.known_output();
-        if let Some(Rig::Machine { driver, .. }) = &self.rig {
+        let is_fixed = matches!(&self.spec.kind, Kind::Function(function) if function.result_register.is_some());
+        if let Some(Rig::Machine { driver, .. }) = self.rig.as_ref().filter(|_| !is_fixed) {
             let registers = driver
                 .registers(self.answer.session)
                 .into_iter()
@@ -269,7 +271,11 @@ impl<'a> Scene<'a> {
             |forms: &[String]| 300 + 15 * forms.iter().map(String::len).sum::<usize>() as u64;
         match &self.cases[case] {
             Case::Result(position) | Case::Required { case: position, .. } => {
-                (300 + 400 * (*position as u64).pow(2)).min(200_000)
+                let rank = match &self.spec.kind {
+                    Kind::Function(function) => function.cases[*position].rank as u64,
+                    _ => 0,
+                };
+                (300 + 400 * rank.pow(2)).min(200_000)
             }
             Case::Sample {
                 forms,
@@ -278,6 +284,16 @@ impl<'a> Scene<'a> {
             } => for_text(forms),
             Case::Sample { .. } | Case::Program(_) => FOR_RECURSION,
             Case::Check(_) | Case::Claim(_) => 5000,
+        }
+    }
+
+    pub fn is_hidden(&self, case: usize) -> bool {
+        match (&self.cases[case], &self.spec.kind) {
+            (
+                Case::Result(position) | Case::Required { case: position, .. },
+                Kind::Function(function),
+            ) => function.cases[*position].is_hidden,
+            _ => false,
         }
     }
 
@@ -399,42 +415,38 @@ fn try_machine(
     outputs: &mut Outputs,
 ) -> Outcome<Option<Failure>> {
     let function = bench.function;
-    let seen =
-        match *case {
-            Case::Result(position) => {
-                let case = &function.cases[position];
-                bench.run(session, case, Wanted::Answer, |session, ended| {
-                    let mut matching = Vec::new();
-                    for &output in &outputs.0 {
-                        let value = bench.value_of(session, output, ended)?;
-                        if session.store().written(value).is_ok_and(|got| {
-                            wiring::matches(&case.expected, &got, function.tolerance)
-                        }) {
-                            matching.push(output);
-                        }
+    let seen = match *case {
+        Case::Result(position) => {
+            let case = &function.cases[position];
+            bench.run(session, case, Wanted::Answer, |session, ended| {
+                let mut matching = Vec::new();
+                for &output in &outputs.0 {
+                    if bench.is_right(session, case, output, ended)? {
+                        matching.push(output);
                     }
-                    if matching.is_empty() {
-                        return Ok(Some(Failure::saying("the result is wrong")));
-                    }
-                    outputs.0 = matching;
-                    Ok(None)
-                })?
-            }
-            Case::Required { requirement, case } => {
-                let case = &function.cases[case];
-                bench.run(session, case, Wanted::AnswerAndFigures, |session, ended| {
-                    requirements::breach(
-                        session,
-                        bench,
-                        outputs.0[0],
-                        &function.requirements[requirement],
-                        case,
-                        ended,
-                    )
-                })?
-            }
-            _ => Ok(None),
-        };
+                }
+                if matching.is_empty() {
+                    return Ok(Some(Failure::saying("the result is wrong")));
+                }
+                outputs.0 = matching;
+                Ok(None)
+            })?
+        }
+        Case::Required { requirement, case } => {
+            let case = &function.cases[case];
+            bench.run(session, case, Wanted::AnswerAndFigures, |session, ended| {
+                requirements::breach(
+                    session,
+                    bench,
+                    outputs.0[0],
+                    &function.requirements[requirement],
+                    case,
+                    ended,
+                )
+            })?
+        }
+        _ => Ok(None),
+    };
     Ok(seen.unwrap_or_else(Some))
 }
 
@@ -448,19 +460,22 @@ impl Case {
     }
 }
 
-/// In the order of the marks, so that the first to fail is the one that the report shows.
+/// In the order of the marks, with hidden cases last, so that the first to fail is the one that the report shows.
 fn usual_cases(spec: &Spec, rig: Option<&Rig>) -> Vec<Case> {
     let mut cases = Vec::new();
     match (&spec.kind, rig) {
         (Kind::Function(function), Some(_)) => {
-            let positions = 0..function.cases.len();
-            cases.extend(positions.clone().map(Case::Result));
-            for requirement in 0..function.requirements.len() {
-                cases.extend(
-                    positions
-                        .clone()
-                        .map(|case| Case::Required { requirement, case }),
-                );
+            for is_hidden in [false, true] {
+                let positions = (0..function.cases.len())
+                    .filter(|&position| function.cases[position].is_hidden == is_hidden);
+                cases.extend(positions.clone().map(Case::Result));
+                for requirement in 0..function.requirements.len() {
+                    cases.extend(
+                        positions
+                            .clone()
+                            .map(|case| Case::Required { requirement, case }),
+                    );
+                }
             }
         }
         (

@@ -34,11 +34,19 @@ pub enum Kind {
 
 pub struct Function {
     pub inputs: Vec<Symbol>,
-    /// Whether those are the names of the machine's own registers.
-    pub names_registers: bool,
+
+    /// The registers for the inputs, and the one for the result, where the spec fixes them.
+    pub input_registers: Option<Vec<Symbol>>,
+    pub result_register: Option<Symbol>,
+    /// Whether a machine without those is wrong. Otherwise it is the user who has named them wrongly.
+    pub must_have_registers: bool,
+    /// Those of all the groups, in order.
     pub cases: Vec<Case>,
+    /// A spec with no `cases` clause has one, for all its cases.
+    pub groups: Vec<Group>,
+    /// Whether the spec has `cases` clauses, so that a requirement speaks only of the cases with a right result.
+    pub has_groups: bool,
     pub tolerance: Option<f64>,
-    pub points: f64,
     pub requirements: Vec<Requirement>,
     /// The only ones that an answer may use, if the spec says.
     pub operations: Option<Vec<Symbol>>,
@@ -47,6 +55,17 @@ pub struct Function {
 pub struct Case {
     pub inputs: Vec<String>,
     pub expected: String,
+    /// How many come before it in its group, which says roughly how large it is.
+    pub rank: usize,
+    pub is_hidden: bool,
+}
+
+/// Cases that make one mark.
+pub struct Group {
+    pub name: String,
+    pub points: f64,
+    pub hint: Option<String>,
+    pub cases: std::ops::Range<usize>,
 }
 
 pub struct Requirement {
@@ -185,7 +204,12 @@ impl Spec {
         let mut marks = Vec::new();
         match &self.kind {
             Kind::Function(function) => {
-                marks.push((Function::MARK.to_owned(), function.points));
+                marks.extend(
+                    function
+                        .groups
+                        .iter()
+                        .map(|group| (group.name.clone(), group.points)),
+                );
                 marks.extend(
                     function
                         .requirements
@@ -222,6 +246,18 @@ impl Spec {
     }
 }
 
+impl Group {
+    /// For a spec that has no groups of its own.
+    pub fn of_all(cases: &[Case], points: f64) -> Group {
+        Group {
+            name: Function::MARK.to_owned(),
+            points,
+            hint: None,
+            cases: 0..cases.len(),
+        }
+    }
+}
+
 impl Function {
     pub const MARK: &str = "gives the right result";
 
@@ -232,20 +268,19 @@ impl Function {
             .any(|input| input.starts_with('('))
     }
 
+    pub fn visible_cases(&self) -> impl DoubleEndedIterator<Item = &Case> {
+        self.cases.iter().filter(|case| !case.is_hidden)
+    }
+
     pub fn all_lost(&self, failure: &Failure) -> Vec<Mark> {
-        let worths = self
-            .requirements
-            .iter()
-            .map(|required| (required.name.as_str(), required.points));
-        let lost = |(name, points): (&str, f64)| Mark {
-            name: name.to_owned(),
-            points,
-            failure: Some(failure.clone()),
-        };
-        [(Function::MARK, self.points)]
-            .into_iter()
-            .chain(worths)
-            .map(lost)
+        let results = self.groups.iter().map(|group| (&group.name, group.points));
+        let worths = results.chain(
+            self.requirements
+                .iter()
+                .map(|required| (&required.name, required.points)),
+        );
+        worths
+            .map(|(name, points)| Mark::new(name, points, Some(failure.clone())))
             .collect()
     }
 }

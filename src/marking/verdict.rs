@@ -107,6 +107,12 @@ impl Ruling {
     }
 }
 
+impl Because {
+    pub fn is_of_an_attempt(self) -> bool {
+        !matches!(self, Because::NoAnswer | Because::NothingOfYoursRan)
+    }
+}
+
 impl Verdict {
     pub fn name(self) -> &'static str {
         match self {
@@ -121,10 +127,7 @@ impl Verdict {
     }
 
     pub fn is_attempted(self) -> bool {
-        !matches!(
-            self,
-            Verdict::Unknown(Because::NoAnswer | Because::NothingOfYoursRan)
-        )
+        self.because().is_none_or(Because::is_of_an_attempt)
     }
 
     pub fn because(self) -> Option<Because> {

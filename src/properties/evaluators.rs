@@ -2,11 +2,12 @@
 
 use proptest::prelude::*;
 
-use super::{input, new_session, seeded};
-use crate::compiler::{Addressing, controller_text};
+use super::{controller_text, input, new_session, seeded};
+use crate::compiler::{Addressing, Linkage};
 use crate::machine::{self};
+use crate::marking::ChosenCompiler;
 use crate::scheme::ModuleId;
-use crate::session::{Evaluator, OwnCompiler, Session};
+use crate::session::{Evaluator, Session};
 use crate::source::Severity;
 use crate::store::Limits;
 use crate::value::{MachineId, Symbol, Value};
@@ -76,7 +77,10 @@ fn values_of(program: &str) -> Vec<String> {
             .iter()
             .for_each(|form| evaluator.interpret(session, form.value).unwrap());
         values.push(value_in_val(session, id));
-        evaluator.run_compiled(session, &forms).unwrap();
+        let code = ChosenCompiler::Regsims(Addressing::ByName)
+            .returning(session, &forms)
+            .unwrap();
+        evaluator.run_code(session, code).unwrap();
         values.push(value_in_val(session, id));
     });
     for addressing in [Addressing::ByName, Addressing::Lexical] {
@@ -153,22 +157,23 @@ fn the_compiler_in_scheme_gives_the_same_code_as_the_built_in_one() {
         (cond ((f 1) (f 2) 3) (else (lambda () x))) (define y (if y 1)) (f))";
     let (mut session, _) = new_session(Limits::default());
     let forms = session.loader().read_program(&input(program)).unwrap();
-    let built_in =
-        crate::session::compiled(session.store_mut(), &forms, Addressing::ByName).unwrap();
-    let expected = without_label_names(
-        &session,
-        &session.store().heap.items(built_in.value).unwrap(),
-    );
-    let sequence = OwnCompiler {
-        module: ModuleId::USER,
-    }
-    .compile(&mut session, forms[0].value, "val", "return")
+    let built_in = crate::compiler::compile(
+        session.store_mut(),
+        &forms,
+        Linkage::Return,
+        Addressing::ByName,
+    )
     .unwrap();
-    let statements = OwnCompiler {
-        module: ModuleId::USER,
-    }
-    .statements(&mut session, sequence)
-    .unwrap();
+    let expected = without_label_names(&session, &built_in);
+    let arguments = [forms[0].value, Value::named("val"), Value::named("return")];
+    let sequence = session
+        .toolkit(ModuleId::USER)
+        .call("compile", &arguments)
+        .unwrap();
+    let statements = session
+        .toolkit(ModuleId::USER)
+        .call("statements", &[sequence])
+        .unwrap();
     assert_eq!(
         without_label_names(&session, &session.store().heap.items(statements).unwrap()),
         expected

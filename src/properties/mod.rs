@@ -83,3 +83,13 @@ fn load_machine(session: &mut Session, text: &str) -> Outcome<MachineId> {
     session.loader().load_scheme(&input(text))?;
     session.build(session.choose(None)?)
 }
+
+fn controller_text(
+    store: &mut crate::store::Store,
+    program: &[crate::syntax::Form],
+    addressing: crate::compiler::Addressing,
+) -> crate::store::Outcome<String> {
+    use crate::compiler::{Linkage, Listing, compile};
+    let statements = compile(store, program, Linkage::Next, addressing)?;
+    Ok(Listing::of(store, &statements)?.as_controller())
+}

@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::{input, new_session, seeded};
+use super::{controller_text, input, new_session, seeded};
 use crate::analysis::DataPaths;
-use crate::compiler::{Addressing, controller_text};
+use crate::compiler::Addressing;
 use crate::picture::{flow_chart::Chart, schematic};
 use crate::session::{Session, bundled};
 use crate::source::joined;

@@ -47,10 +47,10 @@ impl Leads {
                 leads.add_error(problem, &message);
             }
         }
-        if judgement.verdict == Verdict::Slip {
-            if let Some((span, message)) = edits::slips::table_entries(judgement) {
-                leads.suspicions.add(span, Weight::MEND, message);
-            }
+        if judgement.verdict == Verdict::Slip
+            && let Some((span, message)) = edits::slips::table_entries(judgement)
+        {
+            leads.suspicions.add(span, Weight::MEND, message);
         }
         for (rank, warning) in judgement.evidence.warnings.iter().enumerate() {
             leads
@@ -141,10 +141,7 @@ impl Leads {
         let workpiece = Workpiece::of(scene, judgement);
         let mut leads = Leads::default();
         let mut is_first = true;
-        loop {
-            let Some(mut baseline) = Baseline::of(scene)? else {
-                break;
-            };
+        while let Some(mut baseline) = Baseline::of(scene)? {
             let (coverage, watched) =
                 coverage::measure(scene, &workpiece, &mut baseline, work / 10)?;
             let mut moment = moments::of(scene, &workpiece, &baseline, &coverage, &watched)?;
@@ -165,6 +162,12 @@ impl Leads {
                 leads.account = std::mem::take(&mut moment.account);
                 leads.suspicions = moment.suspicions;
                 leads.add_covered(&workpiece, &coverage, &odds);
+                if scene.is_hidden(baseline.failing) {
+                    leads.account.clear();
+                    leads
+                        .suspicions
+                        .reword("a hidden case that fails runs this");
+                }
             }
             let share =
                 until.saturating_sub(scene.work_done()) / (1 + scene.wirings_left().min(1) as u64);

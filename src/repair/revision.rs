@@ -34,7 +34,7 @@ pub struct Edit {
 }
 
 /// The whole lines that an edit changes, with the line before them.
-#[derive(Clone)]
+#[derive(Clone, Serialize, serde::Deserialize)]
 pub struct Hunk {
     pub file: String,
     /// Of the first line that is removed, or else the one that the new lines come before.

@@ -87,6 +87,12 @@ impl Suspicions {
         }));
     }
 
+    pub fn reword(&mut self, message: &str) {
+        self.0
+            .iter_mut()
+            .for_each(|suspicion| suspicion.message = message.to_owned());
+    }
+
     pub fn drain(&mut self) -> impl Iterator<Item = Suspicion> {
         self.0.drain(..)
     }

@@ -3,11 +3,9 @@
 //! No label is known by name. The evaluator is given its work where it reads, and is followed from there.
 
 use super::procedures::Messages;
-use super::{
-    CandidateId, Driver, Origin, Scope, Session, Starter, Trial, Wanted, bundled, compiled,
-};
+use super::{CandidateId, Driver, Origin, Scope, Session, Starter, Trial, Wanted, bundled};
 use crate::book;
-use crate::compiler::Addressing;
+
 use crate::controller::{Action, Operand};
 use crate::machine;
 use crate::scheme::ModuleId;
@@ -214,9 +212,9 @@ impl Evaluator {
         self.work(session, expression, None)
     }
 
-    pub fn run_compiled(self, session: &mut Session, program: &[Form]) -> Outcome<()> {
-        let id = session.build(self.driver.candidate)?;
-        let code = compiled(&mut session.core.store, program, Addressing::ByName)?;
+    /// As `interpret`, for compiled code that ends with a return.
+    pub fn run_code(self, session: &mut Session, code: Form) -> Outcome<()> {
+        let id = session.holding([code.value], |session| session.build(self.driver.candidate))?;
         let entry = session.core.assemble(id, code)?;
         self.work(session, Value::ZERO, Some(entry))
     }

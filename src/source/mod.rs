@@ -161,6 +161,15 @@ impl SourceMap {
     }
 }
 
+/// A program chooses its own error messages, and may make them as long as it likes.
+pub fn bounded(message: &str) -> String {
+    const LONGEST: usize = 2000;
+    match message.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}...", &message[..end]),
+        None => message.to_owned(),
+    }
+}
+
 /// `1 operand`, `2 operands`.
 pub fn counted<N: std::fmt::Display>(count: N, noun: &str) -> String {
     let count = count.to_string();

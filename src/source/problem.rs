@@ -76,6 +76,12 @@ impl SourceMap {
     }
 }
 
+impl Place {
+    pub fn excerpt(&self) -> &str {
+        &self.excerpt
+    }
+}
+
 /// `file:line`, for sentences and listings in which a column would be noise.
 impl std::fmt::Display for Place {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -37,6 +37,14 @@ impl Input {
             origin: InputOrigin::Bundled,
         }
     }
+    /// For a text that the user has given in place of a file.
+    pub fn typed(name: &str, text: &str) -> Input {
+        Input {
+            origin: InputOrigin::StandardInput,
+            ..Input::bundled(name, text)
+        }
+    }
+
     pub fn file(io: &mut Io, path: &Path) -> Outcome<Input> {
         let name = path.to_string_lossy().into_owned();
         let bytes = io

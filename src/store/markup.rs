@@ -23,11 +23,24 @@ pub fn csv(text: &str) -> String {
     } else {
         text.to_owned()
     };
-    if text.contains([',', '"', '\n', '\r']) {
+    if text.contains([',', ';', '"', '\n', '\r']) {
         format!("\"{}\"", text.replace('"', "\"\""))
     } else {
         text
     }
+}
+
+/// For text within a line.
+pub fn markdown(text: &str) -> String {
+    text.chars()
+        .flat_map(|letter| {
+            "\\`*_[]<>|&~"
+                .contains(letter)
+                .then_some('\\')
+                .into_iter()
+                .chain([letter])
+        })
+        .collect()
 }
 
 /// One word of a shell command.

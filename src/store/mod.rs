@@ -39,7 +39,7 @@ pub use print::Notation;
 pub use sandbox::Sandbox;
 pub use scope::{Allowance, Output, Surroundings, Withheld};
 pub use stopped::{Abort, Stopped};
-pub use system::System;
+pub use system::{System, processor_time};
 pub use work::Work;
 pub use world::{
     FileError, FileKind, Finished, Line, NoTerminal, Overwrite, Terminal, World, WriteMode,

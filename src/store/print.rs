@@ -77,12 +77,28 @@ impl Store {
         self.print_as(Dialect::Standard, value, Notation::Write)
     }
 
+    /// As `written`, unless that would take more than this many bytes.
+    pub fn written_within(&self, value: Value, bytes: usize) -> Option<String> {
+        self.print_whole(Dialect::Standard, value, Notation::Write, bytes)
+            .ok()
+    }
+
     pub fn print_as(&self, dialect: Dialect, value: Value, notation: Notation) -> Outcome<String> {
         // Shared structure can print exponentially longer than it is.
+        self.print_whole(dialect, value, notation, self.budget.limits.max_memory / 4)
+    }
+
+    fn print_whole(
+        &self,
+        dialect: Dialect,
+        value: Value,
+        notation: Notation,
+        bytes: usize,
+    ) -> Outcome<String> {
         let most = Abridgement {
             depth: usize::MAX,
             items: usize::MAX,
-            bytes: self.budget.limits.max_memory / 4,
+            bytes,
         };
         let text = Printer::new(self, dialect, most, cycle_targets(self, dialect, value)?)
             .run(value, notation)?;

@@ -108,6 +108,10 @@ impl<W: World> World for Sandbox<W> {
         self.outer.elapsed()
     }
 
+    fn worked(&self) -> Duration {
+        self.outer.worked()
+    }
+
     fn began(&self) -> Duration {
         self.outer.began()
     }

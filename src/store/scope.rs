@@ -103,7 +103,13 @@ pub struct Withheld {
 impl Store {
     pub fn enter(&mut self, surroundings: Surroundings) -> Outer {
         let meter = surroundings.allowance.map(|allowance| {
-            let now = self.io.world.elapsed();
+            // Reading this clock takes a call of the system, and most work has no backstop.
+            let is_timed = allowance.time.is_some() || self.budget.allowance().time.is_some();
+            let now = if is_timed {
+                self.io.world.worked()
+            } else {
+                Duration::ZERO
+            };
             (self.budget.set_aside(allowance, now), now)
         });
         Outer {
@@ -117,7 +123,8 @@ impl Store {
 
     pub fn leave(&mut self, outer: Outer) -> Withheld {
         if let Some((meter, began)) = outer.meter {
-            self.budget.take_up(meter, self.io.world.elapsed() - began);
+            self.budget
+                .take_up(meter, || self.io.world.worked().saturating_sub(began));
         }
         let warnings = outer
             .warnings

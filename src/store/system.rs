@@ -12,8 +12,14 @@ use crate::source::decode::{MAX_FILE_BYTES, read_bounded};
 
 pub struct System<T> {
     terminal: T,
-    started: Instant,
+    /// `None` if its clock is the processor's.
+    started: Option<Instant>,
     seed: u64,
+}
+
+/// What all the threads of this process have used.
+pub fn processor_time() -> Duration {
+    cpu_time::ProcessTime::try_now().map_or(Duration::ZERO, |time| time.as_duration())
 }
 
 impl<T> System<T> {
@@ -26,8 +32,16 @@ impl<T> System<T> {
         };
         System {
             terminal,
-            started: Instant::now(),
+            started: Some(Instant::now()),
             seed: seed.unwrap_or_else(from_clock),
+        }
+    }
+
+    /// Its time passes only while the process works.
+    pub fn on_processor_time(self) -> System<T> {
+        System {
+            started: None,
+            ..self
         }
     }
 }
@@ -104,7 +118,16 @@ impl<T: Terminal> World for System<T> {
     }
 
     fn elapsed(&self) -> Duration {
-        self.started.elapsed()
+        self.started
+            .map_or_else(processor_time, |started| started.elapsed())
+    }
+
+    fn worked(&self) -> Duration {
+        processor_time()
+    }
+
+    fn make_folder(&self, path: &Path) -> Result<(), FileError> {
+        Ok(std::fs::create_dir_all(path)?)
     }
 
     fn began(&self) -> Duration {
@@ -136,7 +159,7 @@ impl<T: Terminal> World for System<T> {
         }
         let ended = child.wait_with_output()?;
         Ok(Finished {
-            is_success: ended.status.success(),
+            status: ended.status.code(),
             output: ended.stdout,
             errors: ended.stderr,
         })

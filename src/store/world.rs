@@ -26,6 +26,11 @@ pub trait World {
         bytes: &[u8],
     ) -> Result<(), FileError>;
 
+    /// Makes a folder for outputs, unless it is there already. No user's program can reach this.
+    fn make_folder(&self, _path: &Path) -> Result<(), FileError> {
+        Err(FileError::WriteInSandbox)
+    }
+
     /// Reads the file that an output is about to replace. No user's program can reach this.
     fn read_earlier_output(&self, path: &Path) -> Result<Vec<u8>, FileError>;
 
@@ -45,6 +50,11 @@ pub trait World {
     /// The time since the world began.
     fn elapsed(&self) -> Duration;
 
+    /// How long it has worked. Unlike `elapsed`, this does not depend on what else the computer is doing.
+    fn worked(&self) -> Duration {
+        self.elapsed()
+    }
+
     /// Lets this much time go by.
     fn pause(&self, length: Duration) {
         std::thread::sleep(length);
@@ -63,7 +73,8 @@ pub trait World {
 }
 
 pub struct Finished {
-    pub is_success: bool,
+    /// `None` if a signal ended it.
+    pub status: Option<i32>,
     pub output: Vec<u8>,
     pub errors: Vec<u8>,
 }

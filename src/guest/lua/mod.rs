@@ -120,7 +120,7 @@ fn compile(world: &dyn World, input: &Input, places: &Places) -> Outcome<Vec<u8>
             );
             problem.help("install Lua 5.4, or run a chunk that was compiled elsewhere")
         })?;
-    if finished.is_success {
+    if finished.status == Some(0) {
         return Ok(finished.output);
     }
     let complaint = String::from_utf8_lossy(&finished.errors);

@@ -4,6 +4,7 @@ mod condition;
 mod function;
 
 use super::examination::Draw;
+use super::language::COMPILE_CALLS;
 use super::spec::{Check, Kind, Language, Program, Spec};
 use crate::scheme::ModuleId;
 use crate::session::{Scope, Session};
@@ -13,7 +14,9 @@ use crate::store::{Allowance, Fault, Input, InputOrigin, Outcome};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
-const CLAUSES: [&str; 12] = [
+const CLAUSES: [&str; 14] = [
+    "cases",
+    "registers",
     "operations",
     "define",
     "inputs",
@@ -29,11 +32,12 @@ const CLAUSES: [&str; 12] = [
 ];
 
 /// What a program's `holds` can speak of.
-const PROGRAM_VARIABLES: [&str; 4] = [
+const PROGRAM_VARIABLES: [&str; 5] = [
     "total-pushes",
     "maximum-depth",
     "statements",
     "register-values",
+    COMPILE_CALLS,
 ];
 
 fn mistake(form: Form, message: impl Into<String>) -> Fault {
@@ -103,6 +107,7 @@ impl Parser<'_> {
             "evaluator",
             "compiler",
             "operations",
+            "registers",
         ] {
             if let Some(again) = all(keyword).nth(1) {
                 return Err(mistake(
@@ -131,31 +136,32 @@ impl Parser<'_> {
         }
         let language = all("evaluator").chain(all("compiler")).collect::<Vec<_>>();
         let (kind, foreign): (Kind, &[&'static str]) = match (all("result").next(), &language[..]) {
-            (Some(result), []) => {
-                let inputs = all("inputs").next().ok_or_else(|| {
-                    mistake(
-                        result.whole,
-                        "a `result` needs (inputs (NAME VALUES ...) ...)",
-                    )
-                })?;
-                (
-                    Kind::Function(self.function(
-                        inputs,
-                        all("where").next(),
-                        result,
-                        &all("require").collect::<Vec<_>>(),
-                        all("operations").next(),
-                    )?),
-                    &["program"],
-                )
-            }
+            (Some(result), []) => (
+                Kind::Function(self.function(result, &clauses)?),
+                &["program"],
+            ),
             (None, [language]) => (
                 Kind::Language(self.language(language, &all("program").collect::<Vec<_>>())?),
-                &["inputs", "where", "require", "operations"],
+                &[
+                    "inputs",
+                    "where",
+                    "require",
+                    "operations",
+                    "cases",
+                    "registers",
+                ],
             ),
             (None, []) if all("check").next().is_some() => (
                 Kind::ChecksOnly,
-                &["inputs", "where", "require", "operations", "program"],
+                &[
+                    "inputs",
+                    "where",
+                    "require",
+                    "operations",
+                    "program",
+                    "cases",
+                    "registers",
+                ],
             ),
             _ => {
                 return Err(mistake(
@@ -255,12 +261,16 @@ impl Parser<'_> {
             .collect()
     }
 
-    /// The options that end a clause. Each may stand once, and all but `then-interpreted` have one operand.
+    /// The options that end a clause. Each may stand once, and most have one operand.
     fn options(&self, forms: &[Form], known: &[&str]) -> Outcome<Vec<Clause>> {
         let mut options: Vec<Clause> = Vec::new();
         for &form in forms {
             let option = self.clause(form)?;
-            let is_well_formed = option.operands.len() == 1 || option.keyword == "then-interpreted";
+            let is_well_formed = match option.keyword {
+                "then-interpreted" | "inputs" => true,
+                "hidden" => option.operands.is_empty(),
+                _ => option.operands.len() == 1,
+            };
             if !known.contains(&option.keyword)
                 || !is_well_formed
                 || options
@@ -372,11 +382,13 @@ impl Parser<'_> {
                     test,
                     &options,
                 )?);
-                self.apply(
-                    condition.test,
-                    &["1", "1", "((save env))", "(1)"].map(str::to_owned),
-                    test,
-                )?;
+                if !condition.speaks_of(COMPILE_CALLS) {
+                    self.apply(
+                        condition.test,
+                        &["1", "1", "((save env))", "(1)", "()"].map(str::to_owned),
+                        test,
+                    )?;
+                }
             } else if let Some(reason) = operand_of(&options, "reason") {
                 return Err(mistake(
                     reason,

@@ -120,6 +120,14 @@ impl Loading {
         Ok(load.purpose != Purpose::Inspect)
     }
 
+    pub(super) fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    pub(super) fn has_loaded(&self, file: FileId) -> bool {
+        self.modules_of_files.contains_key(&file)
+    }
+
     fn hide_registers(&mut self) {
         if let Some(load) = &mut self.load {
             load.hides_registers = true;

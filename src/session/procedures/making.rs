@@ -106,6 +106,17 @@ fn make_machine(session: &mut Session, arguments: &[Value]) -> Outcome {
     Ok(made)
 }
 
+/// Calls a program's `make-machine` as the program would, so that what it makes becomes a candidate.
+pub fn call_and_note(session: &mut Session, maker: Value, arguments: &[Value]) -> Outcome {
+    if maker.as_primitive().is_some() {
+        return session.call(maker, arguments);
+    }
+    let candidate = note_call(session, maker, arguments.to_vec());
+    let made = session.call(maker, arguments)?;
+    note_made(session, candidate, made);
+    Ok(made)
+}
+
 fn note_call(session: &mut Session, maker: Value, arguments: Vec<Value>) -> CandidateId {
     let call = Call {
         maker,

@@ -3,14 +3,18 @@
 mod breakpoints;
 mod evaluating;
 mod making;
+mod measuring;
 mod messages;
 mod noting;
+mod probing;
 
 use std::sync::LazyLock;
 
 pub use making::WATCHES;
+pub use making::call_and_note;
 pub use messages::Messages;
 pub use noting::{Join, Notebook, NotedCall};
+pub use probing::DOUBT;
 
 use super::{Session, loading};
 use crate::machine::Core;
@@ -64,6 +68,8 @@ pub fn table() -> &'static Table {
             breakpoints::PROCEDURES,
             making::PROCEDURES,
             noting::PROCEDURES,
+            probing::PROCEDURES,
+            measuring::PROCEDURES,
             evaluating::PROCEDURES,
             loading::PROCEDURES,
             loading::MODULE_PROCEDURES,

@@ -20,6 +20,10 @@ pub struct Notebook {
     pub joins: Vec<Join>,
     /// The changed procedure or list that is being tried.
     pub kept: Option<Value>,
+    /// What a spec has taken for granted, as sentences.
+    pub assumed: Vec<String>,
+    /// Whether a spec has tried things and undone them, so that the calls which are left tell nothing.
+    pub has_experimented: bool,
 }
 
 pub struct NotedCall {
@@ -75,6 +79,23 @@ pub const PROCEDURES: &[SessionProcedure] = &[
     }),
 ];
 
+/// An error comes back as a fault, and not to a handler of the caller's.
+pub(super) fn call_without_handlers(
+    session: &mut Session,
+    procedure: Value,
+    arguments: &[Value],
+) -> Outcome {
+    let handlers = session.toolkit(ModuleId::BUILT_IN).borrow("%handlers")?;
+    session
+        .toolkit(ModuleId::BUILT_IN)
+        .bind("%handlers", Value::NIL);
+    let outcome = session.holding([handlers], |session| session.call(procedure, arguments));
+    session
+        .toolkit(ModuleId::BUILT_IN)
+        .bind("%handlers", handlers);
+    outcome
+}
+
 /// Takes a name, a procedure and a list of arguments.
 fn note_call(session: &mut Session, args: &[Value]) -> Outcome {
     let arguments = session.core.store.list_argument(args[2])?;
@@ -88,14 +109,7 @@ fn note_call(session: &mut Session, args: &[Value]) -> Outcome {
         });
     }
     // The caller's handlers get an error only once it has been noted.
-    let handlers = session.toolkit(ModuleId::BUILT_IN).borrow("%handlers")?;
-    session
-        .toolkit(ModuleId::BUILT_IN)
-        .bind("%handlers", Value::NIL);
-    let outcome = session.holding([handlers], |session| session.call(args[1], &arguments));
-    session
-        .toolkit(ModuleId::BUILT_IN)
-        .bind("%handlers", handlers);
+    let outcome = call_without_handlers(session, args[1], &arguments);
     if let Some(call) = session.notebook.calls.get_mut(position) {
         match &outcome {
             Ok(value) => call.result = Some(*value),
