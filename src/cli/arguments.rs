@@ -11,12 +11,14 @@ use crate::commands::check::Check;
 use crate::commands::compile::Compile;
 use crate::commands::draw::Drawing;
 use crate::commands::eval::Eval;
-use crate::commands::grade::{self, Grade};
+use crate::commands::grade::Grade;
+use crate::commands::progress::Progress;
 use crate::commands::run::Run;
 use crate::commands::stats::Sweep;
 use crate::commands::test::Test;
 use crate::commands::view::View;
-use crate::session::{Session, Starter};
+use crate::commands::worker;
+use crate::session::Session;
 use crate::source::Code;
 use crate::store::{Fault, Input, Outcome, World};
 
@@ -63,6 +65,13 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
+    /// Test the answers in a folder, and show how far through the chapter you have come
+    Progress {
+        #[command(flatten)]
+        options: Progress,
+        #[command(flatten)]
+        bounds: Bounds,
+    },
     /// Mark a class's submissions against a spec; the limits are each submission's
     Grade {
         #[command(flatten)]
@@ -70,7 +79,7 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
-    #[command(name = grade::WORKER, hide = true)]
+    #[command(name = worker::WORKER, hide = true)]
     GradeOne {
         #[command(flatten)]
         bounds: Bounds,
@@ -149,10 +158,11 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
-    /// Print a file to start from: a machine, the book's simulator, evaluator or compiler, or a spec
+    /// Print a file to start from, for one exercise or for a whole machine, simulator, evaluator, compiler or spec
     New {
-        #[arg(value_enum)]
-        starter: Starter,
+        /// An exercise such as 5.24, or one of machine, simulator, evaluator, compiler and spec
+        #[arg(value_name = "WHAT")]
+        starter: String,
         /// Write to this file, which must not exist yet
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
@@ -201,6 +211,7 @@ impl Command {
     pub fn waits_for_the_user(&self) -> bool {
         match self {
             Command::Test { options, .. } => options.debug || options.watch,
+            Command::Progress { options, .. } => options.watch,
             other => matches!(other, Command::Repl(_)),
         }
     }
@@ -214,6 +225,7 @@ impl Command {
             | Command::Check { bounds, .. }
             | Command::Test { bounds, .. }
             | Command::Grade { bounds, .. }
+            | Command::Progress { bounds, .. }
             | Command::GradeOne { bounds }
             | Command::Draw { bounds, .. }
             | Command::View { bounds, .. }
@@ -227,13 +239,12 @@ impl Command {
         }
     }
 
-    /// The bounds on this process. Those of `grade` are for the processes that it starts.
+    /// The bounds on this process. Those of `grade` and `progress` are for the processes that it starts.
     pub fn own_bounds(&self) -> Bounds {
         let mut bounds = self.bounds();
         match self {
-            Command::Grade { .. } => bounds = Bounds::default(),
-            // The same file gets the same report every time.
-            Command::Test { .. } => bounds.seed = bounds.seed.or(Some(0)),
+            Command::Grade { .. } | Command::Progress { .. } => bounds = Bounds::default(),
+            Command::Test { .. } => bounds = bounds.for_marking(),
             _ => {}
         }
         bounds
@@ -241,8 +252,25 @@ impl Command {
 
     pub fn files(&self) -> Vec<&Path> {
         let files: Vec<&PathBuf> = match self {
-            Command::Run { file, .. } | Command::Repl(Repl { file, .. }) => file.iter().collect(),
-            Command::Stats { file, sweep, .. } => file.iter().chain(&sweep.on).collect(),
+            Command::Run { file, options, .. } => file
+                .iter()
+                .chain(&options.simulator)
+                .chain(&options.choice.compiler)
+                .collect(),
+            Command::Repl(Repl { file, choice, .. })
+            | Command::Draw { file, choice, .. }
+            | Command::View { file, choice, .. } => file.iter().chain(&choice.compiler).collect(),
+            Command::Stats {
+                file,
+                sweep,
+                choice,
+                ..
+            } => file
+                .iter()
+                .chain(&sweep.on)
+                .chain(&sweep.simulator)
+                .chain(&choice.compiler)
+                .collect(),
             Command::Test { files, options, .. } => {
                 return files
                     .iter()
@@ -250,11 +278,20 @@ impl Command {
                     .chain(options.spec.as_deref().map(Path::new))
                     .collect();
             }
-            Command::Grade { .. } | Command::GradeOne { .. } => Vec::new(),
+            Command::Grade { .. } | Command::GradeOne { .. } | Command::Progress { .. } => {
+                Vec::new()
+            }
             Command::Eval { options, .. } => options.files.iter().collect(),
             Command::Check { options, .. } => options.files.iter().collect(),
-            Command::Compile { options, .. } => vec![&options.program],
-            Command::Draw { file, .. } | Command::View { file, .. } => file.iter().collect(),
+            Command::Compile { options, .. } => [
+                &options.program,
+                &options.compiler,
+                &options.against,
+                &options.against_compiler,
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
             Command::Translate { file, .. } => vec![file],
             Command::Exercises { .. }
             | Command::Explain { .. }
@@ -291,14 +328,20 @@ impl Command {
                 );
                 files.extend(file);
             }
-            Command::Stats { file, sweep, .. } => {
-                reclaim_file(world, file, &mut [&mut sweep.settings], &mut sweep.get)
-            }
+            Command::Stats { file, sweep, .. } => reclaim_file(
+                world,
+                file,
+                &mut [&mut sweep.settings, &mut sweep.expect],
+                &mut sweep.get,
+            ),
             _ => {}
         }
     }
 
     pub fn refuse_idle_options(&self) -> Outcome<()> {
+        if matches!(self, Command::Compile { options, .. } if options.has_a_compiler()) {
+            return Ok(());
+        }
         let runs_nothing = matches!(
             self,
             Command::Translate { .. }

@@ -1,9 +1,11 @@
 //! The options of every command that loads a file.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
+use crate::commands::pool::Pool;
 use crate::store::{Dialect, FileKind, Limits, Sandbox, System, Tier, World};
 use crate::terminal::ProcessTerminal;
 
@@ -13,7 +15,7 @@ pub struct Bounds {
     /// Stop after this many instructions; it also bounds a loop in plain Scheme
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
-    /// Limit stacks and heap together, as in 64M or 2G [default: 1G]
+    /// Limit stacks and heap together, as in 64M or 2G [default: 1G, or 256M when answers are tested]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,
     /// Stop after this much wall time
@@ -45,6 +47,26 @@ impl Bounds {
             } else {
                 Tier::Native
             },
+        }
+    }
+
+    /// The same file gets the same report every time, and from every command. The memory is little enough for an
+    /// autograder's container.
+    pub fn for_marking(self) -> Bounds {
+        const MEMORY: usize = 256 << 20;
+        Bounds {
+            seed: self.seed.or(Some(0)),
+            max_memory: self.max_memory.or(Some(MEMORY)),
+            ..self
+        }
+    }
+
+    pub fn pool(self, workers: Option<NonZeroUsize>) -> Pool {
+        let bounds = self.for_marking();
+        Pool {
+            limits: bounds.limits(),
+            seed: bounds.seed.unwrap_or_default(),
+            workers,
         }
     }
 

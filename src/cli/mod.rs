@@ -5,17 +5,21 @@ mod bounds;
 mod testing;
 mod watching;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use crate::commands::check::{self, Check, Checked};
+use crate::commands::grade::Grade;
 use crate::commands::output::Delivered;
-use crate::commands::{Status, compile, eval, exercises, explain, listings, worker};
+use crate::commands::pool::Pool;
+use crate::commands::{Status, eval, exercises, explain, feedback, listings, worker};
 use crate::render::{self, Report};
-use crate::session::Session;
-use crate::store::{NoTerminal, Outcome, System, Terminal};
-use crate::terminal::ProcessTerminal;
+use crate::session::{Scope, Session};
+use crate::source::{Code, Diagnostic, counted};
+use crate::store::{Fault, NoTerminal, Outcome, System, Terminal};
+use crate::terminal::{ProcessTerminal, TimeLimit};
 use arguments::{Arguments, Command, required};
 
 /// Room for the deepest nesting that the stated limits allow. Only the part that is used costs memory.
@@ -44,7 +48,16 @@ fn execute(mut command: Command) -> Status {
     command.reclaim_file(&System::new(NoTerminal, None));
     // The REPL has definitions to lose, so it is never ended by force.
     if !command.waits_for_the_user() {
-        terminal.end_if_unresponsive(bounds.limits().max_time);
+        // A worker has its time afresh for the spec, the marks and the places.
+        let is_a_worker = matches!(command, Command::GradeOne { .. });
+        let max_time = bounds.limits().max_time;
+        terminal.end_if_unresponsive(max_time.map(|time| {
+            if is_a_worker {
+                TimeLimit::Processor(3 * time)
+            } else {
+                TimeLimit::Wall(time)
+            }
+        }));
     }
     let session = &mut Session::new(bounds.world(&terminal, &command.files()), bounds.limits());
     session.loader().choose_dialect(command.bounds().dialect);
@@ -95,15 +108,29 @@ fn dispatch(
                 required(session, None)?;
             }
             options.inherited = bounds.as_typed();
+            options.name_spec_by(session, files.last().map(PathBuf::as_path))?;
             testing::test(session, terminal, &options, &files)
         }
-        Command::Grade { options, bounds } => {
-            let marks = options.grade(session, bounds.limits(), bounds.seed.unwrap_or(0))?;
-            let text = render::marks::document(options.format, &marks);
-            let delivered =
-                Delivered::to(options.output_file().as_ref(), &session.store().io, text)?;
-            Ok(render::delivered(&delivered, false))
+        Command::Progress { options, bounds } => {
+            let survey = |session: &mut Session| {
+                let chapter = options.survey(session, &bounds.pool(None))?;
+                Ok((
+                    render::progress::report(&chapter, options.json),
+                    chapter.watched,
+                ))
+            };
+            match options.watch {
+                true => watching::repeat(
+                    session,
+                    terminal,
+                    options.json,
+                    std::slice::from_ref(&options.folder),
+                    survey,
+                ),
+                false => survey(session).map(|(report, _)| report),
+            }
         }
+        Command::Grade { options, bounds } => grade(session, &options, &bounds.pool(options.jobs)),
         Command::GradeOne { .. } => Ok(Report::of_document(&render::json(&worker::grade_one(
             session,
         )?))),
@@ -145,6 +172,32 @@ fn dispatch(
             drawing,
             choice,
             ..
+        } if !drawing.expressions.is_empty() => {
+            if !settings.is_empty()
+                || choice.machine.is_some()
+                || choice.compiled
+                || choice.compiler.is_some()
+                || choice.from.is_some()
+            {
+                return Err(Fault::usage(
+                    "an option for a machine cannot apply with -e, which draws data",
+                ));
+            }
+            choice.prepare(session);
+            if let Some(file) = file {
+                let input = session.loader().find_input(&file)?;
+                session.complete(Scope::muted(), |session| {
+                    session.loader().load_scheme(&input)
+                })?;
+            }
+            Ok(render::delivered(&drawing.of_expressions(session)?, false))
+        }
+        Command::Draw {
+            file,
+            settings,
+            drawing,
+            choice,
+            ..
         } => {
             let input = required(session, file.as_deref())?;
             Ok(render::delivered(
@@ -164,8 +217,9 @@ fn dispatch(
                 &view.on_file(session, &input, &choice, &settings)?,
             ))
         }
-        Command::Compile { options, .. } => Ok(compile::compile(session, &options)?
-            .map_or_else(Report::default, |text| Report::of_document(&text))),
+        Command::Compile { options, .. } => {
+            Ok(render::compiled::report(&options.compile(session)?))
+        }
         Command::Translate { file, from, to, .. } => {
             let input = session.loader().find_input(&file)?;
             Ok(Report::of_document(&listings::translate(
@@ -176,7 +230,7 @@ fn dispatch(
             )?))
         }
         Command::New { starter, output } => Ok(render::delivered(
-            &listings::new(&session.store().io, starter, output.as_deref())?,
+            &listings::new(session, &starter, output.as_deref())?,
             true,
         )),
         Command::Machines { name: Some(name) } => {
@@ -191,6 +245,42 @@ fn dispatch(
             Ok(Report::of_document(&String::from_utf8_lossy(&script)))
         }
     }
+}
+
+fn grade(session: &mut Session, options: &Grade, pool: &Pool) -> Outcome<Report> {
+    let marks = options.grade(session, pool)?;
+    let io = &session.store().io;
+    let file = options.output_file();
+    let text = render::marks::document(options.format, &marks, file.is_some());
+    let mut report = render::delivered(&Delivered::to(file.as_ref(), io, text)?, false);
+    let mut problems = Vec::new();
+    if let Some(folder) = &options.feedback {
+        let written = feedback::write(io, folder, &marks, |submission| {
+            render::feedback::page(&marks.title, submission)
+        });
+        problems.extend(written.err().into_iter().flat_map(Fault::into_problems));
+    }
+    if let Some(first) = marks
+        .submissions
+        .iter()
+        .find(|submission| submission.score.is_none())
+    {
+        let message = format!(
+            "{} could not be marked, through no fault of the students",
+            counted(marks.summary.not_marked.len(), "submission")
+        );
+        problems.push(Diagnostic::error(Code::RunTime, message).note(format!(
+            "for {}, {}",
+            first.file,
+            first.reason.as_deref().unwrap_or_default()
+        )));
+    }
+    report.problems(&session.store().sources.problems(&problems));
+    Ok(report.with_status(if problems.is_empty() {
+        Status::SUCCESS
+    } else {
+        Status::FAILURE
+    }))
 }
 
 /// Each file's findings are shown as soon as they are known.

@@ -65,6 +65,9 @@ fn once(
         None if tested.verdict == Verdict::Right => {
             Report::of_text("There is no failing case to open.")
         }
+        None if tested.verdict == Verdict::Wrong => {
+            Report::of_text("The cases that fail are hidden, so none can be opened.")
+        }
         None if tested.verdict.is_wrong() => {
             Report::of_text("There is no failing case to open, since the answer could not be run.")
         }

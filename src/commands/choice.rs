@@ -1,7 +1,11 @@
 //! Which of a file's machines a command is about.
 
+use std::path::PathBuf;
+
+use crate::compiler::Addressing;
 use crate::guest::{self, Guest};
-use crate::session::{CandidateId, Driver, Purpose, Scope, Session, Setting};
+use crate::marking::ChosenCompiler;
+use crate::session::{CandidateId, Driver, Load, Purpose, Scope, Session, Setting};
 use crate::store::{Input, Outcome, Stopped};
 
 /// Which of a file's machines is wanted.
@@ -16,6 +20,12 @@ pub struct Choice {
     /// Take the file as a guest program, whatever its name
     #[arg(long, value_enum)]
     pub from: Option<Guest>,
+    /// Take the file as a Scheme program, and use its compiled code as the machine
+    #[arg(long, conflicts_with = "from")]
+    pub compiled: bool,
+    /// As --compiled, with the compiler in this file
+    #[arg(long, value_name = "FILE", conflicts_with = "from")]
+    pub compiler: Option<PathBuf>,
     #[command(flatten)]
     pub guest: guest::Options,
 }
@@ -26,6 +36,35 @@ impl Choice {
         session.loader().give_guest(self.guest.clone());
         if self.native {
             session.loader().keep_built_in_simulator();
+        }
+    }
+
+    /// `None` unless the file is to be compiled.
+    pub fn chosen_compiler(&self, session: &mut Session) -> Outcome<Option<ChosenCompiler>> {
+        let Some(path) = &self.compiler else {
+            return Ok(self
+                .compiled
+                .then_some(ChosenCompiler::Regsims(Addressing::ByName)));
+        };
+        let input = session.loader().find_input(path)?;
+        ChosenCompiler::load(session, &input).map(Some)
+    }
+
+    /// Loads the file, or makes a machine of its compiled code.
+    pub fn load(
+        &self,
+        session: &mut Session,
+        input: &Input,
+        purpose: Purpose,
+    ) -> (Load, Outcome<()>) {
+        match self.chosen_compiler(session).transpose() {
+            Some(compiler) => (
+                Load::default(),
+                compiler
+                    .and_then(|compiler| compiler.machine_for(session, input))
+                    .map(drop),
+            ),
+            None => session.loader().load(input, self.from, purpose),
         }
     }
 
@@ -52,7 +91,7 @@ impl Choice {
         let settings = Setting::parse_arguments(session, settings)?;
         self.prepare(session);
         let loaded = session.within(Scope::muted(), |session| {
-            session.loader().load(input, self.from, Purpose::Evaluate).1
+            self.load(session, input, Purpose::Evaluate).1
         })?;
         match loaded.result {
             // A run of the file's own may have failed, which is just what is to be looked at.
@@ -69,7 +108,7 @@ impl Choice {
     /// Loads a file only to find its machines, and picks one.
     pub fn inspect(&self, session: &mut Session, input: &Input) -> Outcome<CandidateId> {
         self.prepare(session);
-        let (load, ending) = session.loader().load(input, self.from, Purpose::Inspect);
+        let (load, ending) = self.load(session, input, Purpose::Inspect);
         ending?;
         session.loader().report_findings(load)?;
         self.pick(session)

@@ -8,18 +8,24 @@ use super::Choice;
 use super::output::{Delivered, OutputFile};
 use crate::analysis::DataPaths;
 use crate::book;
+use crate::document::defined_name;
 use crate::machine::Core;
 use crate::picture::flow_chart::Chart;
 use crate::picture::{boxes, dot, memory, schematic};
+use crate::scheme::ModuleId;
 use crate::session::{CandidateId, Scope, Session, Wanted};
+use crate::source::joined;
 use crate::store::{Fault, Input, Outcome};
-use crate::value::{MachineId, Symbol};
+use crate::value::{MachineId, Symbol, Value};
 
 #[derive(Args)]
 pub struct Drawing {
-    /// Which diagram
-    #[arg(long, value_enum, default_value_t)]
-    view: View,
+    /// Which diagram [default: data-paths, or boxes with -e]
+    #[arg(long, value_enum)]
+    view: Option<View>,
+    /// Draw the value of this Scheme expression, or of the variable that it defines, in place of a machine
+    #[arg(short = 'e', value_name = "EXPR")]
+    pub expressions: Vec<String>,
     /// [default: dot if OUT ends in .dot or .gv, else svg]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -28,9 +34,8 @@ pub struct Drawing {
     pub output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum View {
-    #[default]
     DataPaths,
     Controller,
     /// The vectors of list memory, after a run
@@ -78,11 +83,14 @@ fn memory_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
     let working = halves
         .first_mut()
         .ok_or_else(|| Fault::error("the machine has no vectors in `the-cars` and `the-cdrs`"))?;
-    working.pointers.extend(
-        book::MEMORY_POINTERS.into_iter().filter_map(|name| {
-            Some((name, book::index_in(&core.store.abridged(contents(name)?))?))
-        }),
-    );
+    working
+        .pointers
+        .extend(book::MEMORY_POINTERS.into_iter().filter_map(|name| {
+            Some((
+                name.to_owned(),
+                book::index_in(&core.store.abridged(contents(name)?))?,
+            ))
+        }));
     Ok(memory::svg(&halves, title))
 }
 
@@ -101,6 +109,55 @@ fn boxes_picture(core: &Core, id: MachineId, title: &str) -> Outcome<String> {
 }
 
 impl Drawing {
+    /// The expressions are evaluated in order, among whatever the session has.
+    pub fn of_expressions(&self, session: &mut Session) -> Outcome<Delivered> {
+        if matches!(self.view, Some(View::DataPaths | View::Controller))
+            || matches!(self.format, Some(Format::Dot))
+        {
+            return Err(Fault::usage("-e draws only boxes or memory, as SVG"));
+        }
+        let text = session.holding([], |session| {
+            let mut named: Vec<(String, Value)> = Vec::new();
+            for text in &self.expressions {
+                let forms = session.loader().read_program(&Input::typed("<-e>", text))?;
+                forms.iter().for_each(|form| session.hold(form.value));
+                for form in forms {
+                    let defined = defined_name(&session.store().heap, form.value);
+                    let name = defined.map_or_else(
+                        || session.store().abridged(form.value),
+                        |name| name.to_string(),
+                    );
+                    let mut value = session.complete(Scope::muted(), |session| {
+                        session.evaluate(form, ModuleId::USER)
+                    })?;
+                    if defined.is_some() {
+                        value = session.toolkit(ModuleId::USER).borrow(&name)?;
+                    }
+                    session.hold(value);
+                    named.push((name, value));
+                }
+            }
+            let roots: Vec<(&str, Value)> = named
+                .iter()
+                .map(|(name, value)| (&name[..], *value))
+                .filter(|(_, value)| value.is_pair())
+                .collect();
+            let title = joined(roots.iter().map(|(name, _)| name), " and ");
+            let picture = match self.view {
+                Some(View::Memory) => memory::Half::holding(session.store(), &roots)?
+                    .map(|half| memory::svg(&[half], &title)),
+                _ => boxes::svg(session.store(), &roots, &title),
+            };
+            picture.ok_or_else(|| {
+                Fault::error("no expression has a pair for its value, so there is nothing to draw")
+            })
+        })?;
+        Delivered::to(
+            OutputFile::named_by_user(self.output.as_deref()).as_ref(),
+            &session.store().io,
+            text,
+        )
+    }
     pub fn on_file(
         &self,
         session: &mut Session,
@@ -108,7 +165,7 @@ impl Drawing {
         choice: &Choice,
         settings: &[String],
     ) -> Outcome<Delivered> {
-        let candidate = if matches!(self.view, View::Memory | View::Boxes) {
+        let candidate = if matches!(self.view, Some(View::Memory | View::Boxes)) {
             let driver = choice.ready_to_run(session, input, settings)?;
             let trial = session.complete(Scope::muted(), |session| {
                 driver.run(session, Wanted::Answer)
@@ -146,7 +203,10 @@ impl Drawing {
         } else {
             Format::Svg
         };
-        let text = match (self.view, self.format.unwrap_or(implied)) {
+        let text = match (
+            self.view.unwrap_or(View::DataPaths),
+            self.format.unwrap_or(implied),
+        ) {
             (View::DataPaths, Format::Svg) => {
                 schematic::diagram(&DataPaths::of(store, controller), title).svg
             }

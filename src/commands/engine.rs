@@ -4,68 +4,97 @@ use std::path::PathBuf;
 
 use super::Choice;
 use super::stats::measurement;
+use crate::book;
 use crate::compiler::{self, Addressing, Linkage};
+use crate::document::words_of;
 use crate::experiment::Measurement;
 use crate::machine::Figures;
-use crate::session::{Evaluator, Scope, Session, Simulator, Wanted};
+use crate::marking::ChosenCompiler;
+use crate::session::{
+    CandidateId, Driver, Evaluator, Scope, Session, Simulator, Starter, Toolkit, Wanted,
+};
 use crate::source::joined;
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::store::{Fault, FaultKind, Input, Outcome};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// One of those that `--on` names, before it is loaded.
+pub enum Named {
+    Interpreted,
+    /// By regsim's compiler, or by the one in a file.
+    Compiled(Option<Input>),
+    /// An evaluator, or else a machine that was built by hand.
+    File(Input),
+}
+
+pub enum Loaded {
+    Engine(Engine),
+    Machine(CandidateId),
+}
+
 enum Kind {
     Interpreted,
-    Compiled,
+    Compiled(ChosenCompiler),
     /// Another evaluator, whose language may be another too.
     Other,
 }
 
 pub struct Engine {
-    pub name: String,
     pub evaluator: Evaluator,
     kind: Kind,
 }
 
-impl Engine {
-    /// The one or two that `--on` names.
-    pub fn all_named(
-        session: &mut Session,
-        on: &[PathBuf],
-        choice: &Choice,
-    ) -> Outcome<Vec<Engine>> {
-        choice.prepare(session);
-        let mut engines = Vec::new();
-        if on.is_empty() {
-            engines.push(Engine::bundled(session, Kind::Interpreted)?);
-        }
+/// Whether the file defines some part of a compiler. One that has an evaluator too is wanted for its compiler.
+fn has_a_compiler(input: &Input) -> bool {
+    let text = input.text();
+    let words: Vec<&str> = words_of(&text).collect();
+    let mut defined = words
+        .windows(2)
+        .filter(|pair| pair[0] == "define")
+        .map(|pair| pair[1]);
+    defined.any(|name| Toolkit::parts_of(Starter::Compiler).any(|part| part.name() == name))
+}
+
+impl Named {
+    /// The one or two that the options ask for.
+    pub fn all(session: &mut Session, on: &[PathBuf], choice: &Choice) -> Outcome<Vec<Named>> {
+        let compiler = choice
+            .compiler
+            .as_ref()
+            .map(|path| session.loader().find_input(path))
+            .transpose()?;
+        let wants_compiled = compiler.is_some() || choice.compiled;
+        let mut all = Vec::new();
         for path in on {
             match path.to_str() {
-                Some("eceval") => engines.push(Engine::bundled(session, Kind::Interpreted)?),
-                Some("compiled") => engines.push(Engine::bundled(session, Kind::Compiled)?),
-                Some("both") => {
-                    engines.extend([
-                        Engine::bundled(session, Kind::Interpreted)?,
-                        Engine::bundled(session, Kind::Compiled)?,
-                    ]);
-                }
+                Some("eceval") => all.push(Named::Interpreted),
+                Some("compiled") => all.push(Named::Compiled(compiler.clone())),
+                Some("both") => all.extend([Named::Interpreted, Named::Compiled(compiler.clone())]),
                 _ => {
                     let input = session.loader().find_input(path).map_err(|mut fault| {
                         fault.kind = FaultKind::Usage;
-                        fault.help(
-                            "--on takes eceval, compiled, both, a bundled evaluator, or a file with one",
-                        )
+                        fault.help("--on takes eceval, compiled, both, a bundled machine, or a file with an evaluator, a compiler or a machine")
                     })?;
-                    let evaluator = Evaluator::in_file(session, &input, choice.machine.as_deref())?;
-                    engines.push(Engine {
-                        name: input.stem().to_owned(),
-                        evaluator,
-                        kind: Kind::Other,
+                    let is_a_compiler = choice.machine.is_none() && has_a_compiler(&input);
+                    all.push(if is_a_compiler {
+                        Named::Compiled(Some(input))
+                    } else {
+                        Named::File(input)
                     });
                 }
             }
         }
-        let has_file = engines.iter().any(|engine| engine.kind == Kind::Other);
+        if wants_compiled
+            && !on
+                .iter()
+                .any(|path| matches!(path.to_str(), Some("compiled" | "both")))
+        {
+            all.push(Named::Compiled(compiler));
+        }
+        if all.is_empty() {
+            all.push(Named::Interpreted);
+        }
+        let has_file = all.iter().any(|named| matches!(named, Named::File(_)));
         if choice.from.is_some() {
             Err(Fault::usage(
                 "--from cannot apply with --call, whose program is Scheme",
@@ -80,29 +109,62 @@ impl Engine {
                 "{option} cannot apply with --call, unless --on names a file"
             ))
             .help("to measure another evaluator, write --on NAME or --on FILE"))
-        } else if engines.len() > 2 {
-            Err(Fault::usage("--on compares at most two"))
+        } else if all.len() > 3 {
+            Err(Fault::usage("--on compares at most three"))
         } else {
-            Ok(engines)
+            Ok(all)
         }
     }
 
-    fn bundled(session: &mut Session, kind: Kind) -> Outcome<Engine> {
-        let name = if kind == Kind::Compiled {
-            "compiled"
-        } else {
-            "eceval"
-        };
-        Ok(Engine {
-            name: name.to_owned(),
-            evaluator: Evaluator::bundled(session)?,
-            kind,
-        })
+    pub fn name(&self) -> &str {
+        match self {
+            Named::Interpreted => book::EVALUATOR,
+            Named::Compiled(None) => "compiled",
+            Named::Compiled(Some(input)) | Named::File(input) => input.stem(),
+        }
     }
 
+    /// Give each a session of its own, since a compiler is loaded among the user's names.
+    pub fn load(&self, session: &mut Session, choice: &Choice) -> Outcome<Loaded> {
+        choice.prepare(session);
+        let (evaluator, kind) = match self {
+            Named::Interpreted => (Evaluator::bundled(session)?, Kind::Interpreted),
+            Named::Compiled(input) => {
+                let compiler = match input {
+                    Some(input) => ChosenCompiler::load(session, input)?,
+                    None => ChosenCompiler::Regsims(Addressing::ByName),
+                };
+                (compiler.evaluator(session)?, Kind::Compiled(compiler))
+            }
+            Named::File(input) => {
+                let evaluator = Evaluator::in_file(session, input, choice.machine.as_deref())?;
+                if !may_evaluate(session, evaluator.driver) {
+                    return Ok(Loaded::Machine(evaluator.driver.candidate));
+                }
+                (evaluator, Kind::Other)
+            }
+        };
+        Ok(Loaded::Engine(Engine { evaluator, kind }))
+    }
+}
+
+/// A machine for one function is far shorter than any evaluator, whatever that calls its registers.
+fn may_evaluate(session: &Session, driver: Driver) -> bool {
+    const LONGEST_FOR_A_FUNCTION: usize = 60;
+    let registers = driver.registers(session);
+    book::is_evaluator(|name| registers.contains(&Symbol::new(name)))
+        || driver
+            .machine()
+            .is_none_or(|id| session.controller(id).address_count() > LONGEST_FOR_A_FUNCTION)
+}
+
+impl Engine {
     pub fn take_program(&self, session: &mut Session, program: &[Form]) -> Outcome<()> {
-        match self.kind {
-            Kind::Compiled => return self.evaluator.run_compiled(session, program),
+        match &self.kind {
+            Kind::Compiled(compiler) => {
+                let code = compiler.returning(session, program)?;
+                return self.evaluator.run_code(session, code);
+            }
             // The compiler's checks find every malformed form, and its place.
             Kind::Interpreted => drop(compiler::compile(
                 session.store_mut(),

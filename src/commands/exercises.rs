@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::marking;
+use crate::marking::{self, without_part};
 use crate::store::{Fault, Outcome};
 
 #[derive(serde::Serialize)]
@@ -54,8 +54,4 @@ pub fn one(wanted: &str) -> Outcome<Exercise> {
         spec_texts,
         ..exercise
     })
-}
-
-fn without_part(name: &str) -> &str {
-    name.trim_end_matches(char::is_alphabetic)
 }

@@ -31,11 +31,9 @@ pub fn set_up(
     examination: &Examination,
     tested: &Tested,
 ) -> Outcome<Option<FailingCase>> {
-    let wrong = tested
-        .shown
-        .iter()
-        .enumerate()
-        .find(|(_, shown)| shown.judgement.verdict == Verdict::Wrong);
+    let wrong = tested.shown.iter().enumerate().find(|(_, shown)| {
+        shown.judgement.verdict == Verdict::Wrong && !shown.judgement.evidence.is_failure_hidden()
+    });
     let Some((
         part,
         Shown {
@@ -52,9 +50,10 @@ pub fn set_up(
     };
     let mut staged = None;
     for case in 0..scene.usual_case_count() {
-        if scene
-            .try_case(case, scene.full_allowance(), &mut scene.known_output())?
-            .is_some()
+        if !scene.is_hidden(case)
+            && scene
+                .try_case(case, scene.full_allowance(), &mut scene.known_output())?
+                .is_some()
         {
             staged = crate::store::Stopped::sift(scene.stage(case))?
                 .ok()

@@ -1,25 +1,23 @@
-//! `regsim grade`. Each submission is marked by a process of its own, so that none can harm another.
+//! `regsim grade`.
 
-use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
 
-use super::marks::{self, Marks, Scored, Submission};
+use super::access::Access;
+use super::marks::{self, Judged, Marks, Scored, Submission};
 use super::output::OutputFile;
+use super::pool::{Breakdown, Pool};
 use super::test::find_specs;
-use super::worker::{Job, SpecText};
-use crate::marking::Spec;
+use super::worker::{self, Detail, Job, Marked, SpecText};
+use super::{report_within, sources};
+use crate::marking::{Because, Spec};
 use crate::session::Session;
-use crate::store::{Fault, FileKind, Input, Limits, NoTerminal, Outcome, System, World};
+use crate::source::{Code, Diagnostic, counted};
+use crate::store::{Fault, FileKind, Input, Limits, Outcome, World};
 
-/// The hidden command that marks one submission.
-pub const WORKER: &str = "grade-one";
-
-const DEFAULT_TIME: Duration = Duration::from_secs(10);
+/// Of the files in one student's folder, the nearest are tried.
+const MOST_FILES_IN_A_FOLDER: usize = 200;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -33,13 +31,19 @@ pub struct Grade {
     pub format: Format,
     /// How many to mark at once [default: one for each core]
     #[arg(long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    pub jobs: Option<NonZeroUsize>,
     /// Let submissions read the files in this folder too
     #[arg(long, value_name = "DIR")]
     allow: Vec<PathBuf>,
     /// Write the report to a file instead of standard output
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    /// Write a Markdown page for each student in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub feedback: Option<PathBuf>,
+    /// Put a repair on each page, where one can be found
+    #[arg(long, requires = "feedback")]
+    hint: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -52,12 +56,23 @@ pub enum Format {
     Gradescope,
 }
 
+/// One submission on its way to a mark.
+struct Entry<'a> {
+    path: &'a Path,
+    /// One for each file that is tried.
+    jobs: Vec<Job>,
+    /// The files beyond those.
+    untried: Vec<PathBuf>,
+    /// What stands if there is no file to try.
+    refusal: Marked,
+}
+
 impl Grade {
     pub fn output_file(&self) -> Option<OutputFile> {
         OutputFile::named_by_user(self.output.as_deref())
     }
-    /// The limits are each submission's.
-    pub fn grade(&self, session: &mut Session, limits: Limits, seed: u64) -> Outcome<Marks> {
+
+    pub fn grade(&self, session: &mut Session, pool: &Pool) -> Outcome<Marks> {
         if self.format == Format::Gradescope && self.submissions.len() > 1 {
             return Err(Fault::usage("Gradescope's format holds one submission"));
         }
@@ -73,163 +88,228 @@ impl Grade {
             )));
         }
         let specs = find_specs(session, &self.spec)?;
-        for submission in &self.submissions {
-            session.store_mut().io.note_input(submission);
+        let spec_files: Vec<&Path> = specs.iter().filter_map(Input::path).collect();
+        let access = Access::new(&*world, &self.submissions, &spec_files, &self.allow);
+        let (title, unmarked) = try_specs(session, &specs, &access, pool)?;
+        let texts: Vec<SpecText> = specs.iter().map(SpecText::of).collect();
+        let entries: Vec<Entry> = self
+            .submissions
+            .iter()
+            .map(|path| entry(&*world, path, &texts, &access))
+            .collect();
+        let jobs: Vec<Job> = entries
+            .iter()
+            .flat_map(|entry| entry.jobs.clone())
+            .collect();
+        for path in self
+            .submissions
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(jobs.iter().map(|job| Path::new(&job.file)))
+        {
+            session.store_mut().io.note_input(path);
         }
         self.output_file()
             .iter()
             .try_for_each(|file| file.check(&session.store().io))?;
-        let unmarked = unmarked(session, &specs)?;
-        let identities: Vec<_> = self
-            .submissions
-            .iter()
-            .map(|path| world.identity(path))
-            .collect();
-        let identified = || self.submissions.iter().zip(&identities);
-        let job = |(submission, own): (&PathBuf, &Option<PathBuf>)| {
-            let others = identified()
-                .filter(|&(_, identity)| identity != own)
-                .map(|(path, _)| path);
-            // With nothing but one file to read, there is nothing to hide.
-            let has_more =
-                !self.allow.is_empty() || world.kind_of(submission) == Some(FileKind::Folder);
-            let hidden: Vec<_> = if has_more {
-                others
-                    .map(PathBuf::as_path)
-                    .chain(specs.iter().filter_map(Input::path))
-                    .map(OsString::from)
-                    .collect()
-            } else {
-                Vec::new()
-            };
-            let job = Job {
-                specs: specs.iter().map(SpecText::of).collect(),
-                submission: submission.into(),
-                allowed: self.allow.iter().map(OsString::from).collect(),
-                hidden,
-                seed,
-            };
-            serde_json::to_string(&job).expect("a job has only strings as keys")
-        };
-        let jobs: Vec<String> = identified().map(job).collect();
-        let results = self.run_workers(session, &jobs, limits)?;
-        let submission = |(path, result): (&PathBuf, Result<Vec<Scored>, String>)| {
-            let tests = result.unwrap_or_else(|reason| marks::because(&unmarked, &reason));
-            Submission::new(path.to_string_lossy().into_owned(), tests)
-        };
-        Ok(Marks {
-            submissions: self
-                .submissions
-                .iter()
-                .zip(results)
-                .map(submission)
-                .collect(),
-        })
+        let mut results = pool.run(session, &jobs)?.into_iter();
+        let mut submissions = Vec::new();
+        let mut to_advise = Vec::new();
+        for entry in &entries {
+            let results: Vec<_> = results.by_ref().take(entry.jobs.len()).collect();
+            if entries.len() == 1 {
+                warn_of_a_class(session, entry, &results);
+            }
+            let (submission, counted) = settle(entry, results, &unmarked);
+            if let Some(job) = counted.filter(|_| {
+                submission.verdict == Some(Judged::Wrong) && self.detail() != Detail::Marks
+            }) {
+                to_advise.push((
+                    submissions.len(),
+                    Job {
+                        detail: self.detail(),
+                        ..job.clone()
+                    },
+                ));
+            }
+            submissions.push(submission);
+        }
+        // The search for places runs apart, so that nothing which befalls it can change a mark.
+        let (positions, jobs): (Vec<usize>, Vec<Job>) = to_advise.into_iter().unzip();
+        for (position, result) in positions.into_iter().zip(pool.run(session, &jobs)?) {
+            submissions[position].advise(result.map(|marked| marked.advice).unwrap_or_default());
+        }
+        Ok(Marks::new(title, submissions, world.began()))
     }
 
-    fn run_workers(
-        &self,
-        session: &mut Session,
-        jobs: &[String],
-        limits: Limits,
-    ) -> Outcome<Vec<Result<Vec<Scored>, String>>> {
-        const BAR: usize = 30;
-        let program = std::env::current_exe()
-            .map_err(|error| Fault::error(format!("cannot find regsim's own program: {error}")))?;
-        let mut arguments = vec![
-            WORKER.to_owned(),
-            format!(
-                "--max-time={}",
-                limits.max_time.unwrap_or(DEFAULT_TIME).as_secs_f64()
-            ),
-            format!("--max-memory={}", limits.max_memory),
-        ];
-        arguments.extend(limits.max_steps.map(|steps| format!("--max-steps={steps}")));
-        arguments.extend(
-            session
-                .loader()
-                .chosen_dialect()
-                .map(|dialect| format!("--dialect={}", dialect.name())),
-        );
-        let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
-        let workers = self
-            .jobs
-            .or(std::thread::available_parallelism().ok())
-            .map_or(1, usize::from)
-            .min(jobs.len());
-        let next = AtomicUsize::new(0);
-        let (sender, receiver) = channel();
-        let mut results = vec![Err("it was not marked".to_owned()); jobs.len()];
-        std::thread::scope(|scope| {
-            for _ in 0..workers {
-                let sender = sender.clone();
-                let next = &next;
-                let program = &program;
-                let arguments = &arguments;
-                scope.spawn(move || {
-                    loop {
-                        let index = next.fetch_add(1, Ordering::Relaxed);
-                        let Some(job) = jobs.get(index) else { return };
-                        if sender
-                            .send((index, run_worker(program, arguments, job)))
-                            .is_err()
-                        {
-                            return;
-                        }
-                    }
-                });
-            }
-            drop(sender);
-            let mut done = 0;
-            loop {
-                let filled = BAR * done / jobs.len();
-                session.store().io.terminal().set_task(format!(
-                    "[{}{}] {done} of {}",
-                    "#".repeat(filled),
-                    " ".repeat(BAR - filled),
-                    jobs.len()
-                ));
-                if let Err(fault) = session.store().attend() {
-                    next.store(jobs.len(), Ordering::Relaxed);
-                    return Err(fault);
-                }
-                match receiver.recv_timeout(Duration::from_millis(50)) {
-                    Ok((index, result)) => {
-                        results[index] = result;
-                        done += 1;
-                    }
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => return Ok(results),
-                }
-            }
-        })
+    fn detail(&self) -> Detail {
+        match self.format {
+            _ if self.hint => Detail::PlacesAndRepair,
+            _ if self.feedback.is_some() => Detail::Places,
+            Format::Json | Format::Gradescope => Detail::Places,
+            Format::Table | Format::Csv | Format::Junit => Detail::Marks,
+        }
     }
 }
 
-/// Every mark that these specs have, with none of them tested.
-pub(super) fn unmarked(session: &mut Session, specs: &[Input]) -> Outcome<Vec<Scored>> {
+/// Reads the specs as a worker will, so that their faults are the teacher's errors and nobody's marks. Gives the
+/// title, and every mark with none of them tested.
+fn try_specs(
+    session: &mut Session,
+    specs: &[Input],
+    access: &Access,
+    pool: &Pool,
+) -> Outcome<(String, Vec<Scored>)> {
+    let limits = Limits {
+        max_time: Some(pool.time_for_a_file()),
+        ..pool.limits
+    };
+    let own = &mut worker::confined(session, access.allowed(), &[], limits);
+    let mut titles = Vec::new();
     let mut parts = Vec::new();
     for input in specs {
-        parts.push((
-            input.name.as_str(),
-            marks::untested(&Spec::read(session, input)?.marks(), ""),
-        ));
+        let spec = Spec::read(own, input).map_err(|fault| {
+            let fault = match fault.message().contains("sandbox") {
+                true => fault.help("a spec can read only what a submission can, so put its data in the spec itself"),
+                false => fault,
+            };
+            // A spec that uses up its time has a fault, like any other.
+            report_within(session, own, Fault::from(fault.into_problems()))
+        })?;
+        parts.push((input.name.as_str(), marks::untested(&spec.marks(), "")));
+        titles.push(spec.title);
     }
-    Ok(marks::named_by_part(parts))
+    Ok((titles.join("; "), marks::named_by_part(parts)))
 }
 
-fn run_worker(program: &Path, arguments: &[&str], job: &str) -> Result<Vec<Scored>, String> {
-    let finished = System::new(NoTerminal, Some(0)).run_tool(program, arguments, job.as_bytes());
-    let finished = finished.map_err(|error| format!("it could not be marked: {error}"))?;
-    serde_json::from_slice(&finished.output).map_err(|_| {
-        let errors = String::from_utf8_lossy(&finished.errors);
-        format!(
-            "marking it was stopped: {}",
-            errors
-                .lines()
-                .next()
-                .unwrap_or("no reason was given")
-                .trim_start_matches("error: ")
-        )
-    })
+fn entry<'a>(world: &dyn World, path: &'a Path, specs: &[SpecText], access: &Access) -> Entry<'a> {
+    let mut refusal = Marked::untested(Because::NoAnswer, "the folder has no Scheme file in it");
+    let mut files = match world.kind_of(path) {
+        None => {
+            refusal = Marked::untested(
+                Because::MissingFile,
+                "it is missing: there is no such file or folder",
+            );
+            Vec::new()
+        }
+        Some(_) if access.is_borrowed(world, path) => {
+            refusal = Marked::untested(
+                Because::NoAnswer,
+                "it is only a link to another submission or to the spec",
+            );
+            Vec::new()
+        }
+        Some(FileKind::Folder) => {
+            let code = sources::find(world, path, sources::SCHEME).files;
+            if code.is_empty() {
+                sources::find(world, path, sources::NOTES).files
+            } else {
+                code
+            }
+        }
+        Some(_) => vec![path.to_owned()],
+    };
+    let untried = files.split_off(files.len().min(MOST_FILES_IN_A_FOLDER));
+    let [readable, hidden] = access.of(world, path);
+    let job = |file: PathBuf| Job {
+        specs: specs.to_vec(),
+        file: file.into(),
+        readable: readable.clone(),
+        hidden: hidden.clone(),
+        detail: Detail::Marks,
+    };
+    Entry {
+        path,
+        jobs: files.into_iter().map(job).collect(),
+        untried,
+        refusal,
+    }
+}
+
+/// Gives the job of the file that counted, too.
+fn settle<'a>(
+    entry: &'a Entry,
+    results: Vec<Result<Marked, Breakdown>>,
+    unmarked: &[Scored],
+) -> (Submission, Option<&'a Job>) {
+    let name = |path: &Path| path.to_string_lossy().into_owned();
+    let merit = |marked: &Marked| {
+        let rank = (
+            marked.verdict == Judged::Right,
+            marked.is_attempt(),
+            marked.verdict == Judged::Unknown,
+        );
+        (marks::total(&marked.tests), rank)
+    };
+    let mut best: Option<(&Job, &Marked)> = None;
+    for (job, marked) in entry
+        .jobs
+        .iter()
+        .zip(&results)
+        .filter_map(|(job, result)| Some((job, result.as_ref().ok()?)))
+    {
+        if best.is_none_or(|(_, other)| merit(marked) > merit(other)) {
+            best = Some((job, marked));
+        }
+    }
+    let is_beatable =
+        best.is_none_or(|(_, marked)| marks::total(&marked.tests) < marks::most(unmarked));
+    if let Some(Breakdown(reason)) = results
+        .iter()
+        .find_map(|result| result.as_ref().err())
+        .filter(|_| is_beatable)
+    {
+        return (
+            Submission::not_marked(name(entry.path), unmarked, reason),
+            None,
+        );
+    }
+    let too_many = Marked::untested(
+        Because::Ambiguous,
+        &format!("only the first {MOST_FILES_IN_A_FOLDER} files in the folder were tried"),
+    );
+    let marked = match best {
+        Some((_, marked)) if !marked.is_attempt() && !entry.untried.is_empty() => &too_many,
+        Some((_, marked)) => marked,
+        None => &entry.refusal,
+    };
+    let counted = best.map(|(job, _)| job);
+    let others = entry
+        .jobs
+        .iter()
+        .filter(|job| counted.is_none_or(|counted| counted.file != job.file));
+    let passed_over = others
+        .map(|job| Path::new(&job.file))
+        .chain(entry.untried.iter().map(PathBuf::as_path))
+        .map(name)
+        .collect();
+    let submission = Submission::new(name(entry.path), marked, unmarked);
+    (
+        Submission {
+            marked: counted.map(|job| name(Path::new(&job.file))),
+            passed_over,
+            ..submission
+        },
+        counted,
+    )
+}
+
+fn warn_of_a_class(session: &mut Session, entry: &Entry, results: &[Result<Marked, Breakdown>]) {
+    let answers = results
+        .iter()
+        .flatten()
+        .filter(|marked| marked.is_attempt())
+        .count();
+    if answers > 1 {
+        let folder = entry.path.components().collect::<PathBuf>();
+        let message = format!(
+            "`{}` was marked as one student's work, so only the best of its {} counted",
+            folder.display(),
+            counted(answers, "answer")
+        );
+        session.store_mut().warn(
+            Diagnostic::warning(Code::Usage, message)
+                .help(format!("if it holds a class, write {}/*", folder.display())),
+        );
+    }
 }

@@ -2,10 +2,14 @@
 
 use std::path::Path;
 
+use clap::ValueEnum;
+
 use super::output::{Delivered, OutputFile, Replaces};
 use crate::guest::Guest;
-use crate::session::{Starter, bundled};
-use crate::store::{Fault, Input, Io, Outcome, Store};
+use crate::marking;
+use crate::session::{Session, Starter, bundled};
+use crate::source::joined;
+use crate::store::{Fault, Input, Outcome, Store};
 
 #[derive(serde::Serialize)]
 pub struct BundledMachine {
@@ -27,12 +31,27 @@ pub fn machine_text(name: &str) -> Outcome<String> {
     Ok(bundled::input(name)?.text())
 }
 
-pub fn new(io: &Io, starter: Starter, output: Option<&Path>) -> Outcome<Delivered> {
+/// `wanted` is a starter's name, or an exercise's number.
+pub fn new(session: &mut Session, wanted: &str, output: Option<&Path>) -> Outcome<Delivered> {
+    let text = match Starter::from_str(wanted, false) {
+        Ok(starter) => starter.text().to_owned(),
+        Err(_) => marking::beginning(session, wanted)?.ok_or_else(|| {
+            let names = joined(
+                Starter::value_variants()
+                    .iter()
+                    .map(|starter| starter.name()),
+                ", ",
+            );
+            Fault::usage(format!("there is no `{wanted}` to start from")).help(format!(
+                "name an exercise from 5.1 to 5.52, or one of these: {names}"
+            ))
+        })?,
+    };
     let file = OutputFile::named_by_user(output).map(|file| OutputFile {
         replaces: Replaces::Nothing,
         ..file
     });
-    Delivered::to(file.as_ref(), io, starter.text().to_owned())
+    Delivered::to(file.as_ref(), &session.store().io, text)
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]

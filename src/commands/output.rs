@@ -89,6 +89,7 @@ const OUTPUT_OPENINGS: &[&[u8]] = &[
     b"\x89PNG",
     b"{\"",
     b"file,score",
+    b"\xef\xbb\xbffile,score",
     b"file  ",
 ];
 
@@ -127,7 +128,15 @@ impl OutputFile {
         match (refusal, &self.replaces) {
             (Refusal::File(FileError::System(_)), _) => failure.into(),
             (_, Replaces::FileContaining(_)) => {
-                Fault::usage(message).help("name another file with -o")
+                let is_in_a_chosen_folder = self
+                    .path
+                    .parent()
+                    .is_some_and(|folder| !folder.as_os_str().is_empty());
+                Fault::usage(message).help(if is_in_a_chosen_folder {
+                    "name another folder"
+                } else {
+                    "name another file with -o"
+                })
             }
             _ => failure
                 .help("choose another name, or move that file away first")

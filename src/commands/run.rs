@@ -44,6 +44,9 @@ pub struct Run {
     /// Save a Hack program's screen as a picture, however the run ends
     #[arg(long, value_name = "OUT.png")]
     pub screen: Option<std::path::PathBuf>,
+    /// Run the machine on the simulator in this file, which may hold only the parts that you have changed
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["native", "trace", "trace_state"])]
+    pub simulator: Option<std::path::PathBuf>,
     #[command(flatten)]
     pub choice: Choice,
 }
@@ -56,6 +59,7 @@ impl Run {
             .any(|values| !values.is_empty());
         has_values
             || self.screen.is_some()
+            || self.simulator.is_some()
             || self.trace_state
             || self.stats
             || self.json
@@ -192,7 +196,7 @@ impl Run {
         } else {
             Purpose::Drive { traces: self.trace }
         };
-        let (load, ending) = session.loader().load(&input?, self.choice.from, purpose);
+        let (load, ending) = self.choice.load(session, &input?, purpose);
         progress.hides_registers = load.hides_registers;
         let has_driven_itself = load.runs > 0 && !is_asked;
         if self.trace && has_driven_itself && session.candidates().has_one_on_own_simulator() {
@@ -207,7 +211,8 @@ impl Run {
         }
 
         let candidate = self.choice.pick(session)?;
-        let mut driver = Driver::ready(session, candidate)?;
+        let mut driver = Driver::ready(session, candidate)?
+            .perhaps_on_simulator(session, self.simulator.as_deref())?;
         if let Some(path) = &self.screen {
             hack_machine(session, driver).ok_or_else(|| {
                 Fault::usage("--screen cannot apply, since this is not a Hack program")
@@ -349,10 +354,7 @@ enum Observed {
 impl Observed {
     /// A figure, unless a register has its name.
     fn named(session: &mut Session, driver: Driver, name: Symbol) -> Outcome<Observed> {
-        match Figure::ALL
-            .into_iter()
-            .find(|figure| figure.key() == name.name().replace('-', "_"))
-        {
+        match Figure::named(name.name()) {
             Some(figure) if !driver.registers(session).contains(&name) => {
                 Ok(Observed::Figure(figure))
             }

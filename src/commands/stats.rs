@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::engine::Engine;
+use super::engine::{Engine, Loaded, Named};
 use super::output::OutputFile;
 use super::{Choice, Status};
-use crate::experiment::{Experiment, Measurement, Series, Variation};
+use crate::controller::Role;
+use crate::experiment::{Expectation, Experiment, Measurement, Series, Variation};
 use crate::machine::Snapshot;
 use crate::picture::plot;
 use crate::session::{CandidateId, Driver, Scope, Session, Setting, Trial, Wanted};
-use crate::source::Problem;
+use crate::source::{Code, Diagnostic, Problem, joined};
 use crate::store::{Allowance, Fault, Input, Outcome, Stopped};
 use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
@@ -36,9 +37,15 @@ pub struct Sweep {
     /// Take the file as a Scheme program, and measure this call of it
     #[arg(long, value_name = "EXPR")]
     call: Option<String>,
-    /// What runs the program: eceval, compiled, both, a bundled evaluator or a file with one. Give it twice to compare two [default: eceval]
+    /// What runs the program: eceval, compiled, both, a bundled machine, or a file with an evaluator, a compiler or a machine. Give it twice to compare two [default: eceval]
     #[arg(long, value_name = "NAME|FILE", requires = "call")]
     pub on: Vec<PathBuf>,
+    /// Fail at the first row where a figure differs from a formula, as in total-pushes=32*n-16
+    #[arg(long, value_name = "FIGURE=FORMULA", num_args = 1..)]
+    pub expect: Vec<String>,
+    /// Run the machine on the simulator in this file, which may hold only the parts that you have changed
+    #[arg(long, value_name = "FILE", conflicts_with = "call")]
+    pub simulator: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -57,6 +64,9 @@ pub struct Measured {
     /// Those of the first few rows that failed.
     #[serde(skip)]
     pub problems: Vec<Problem>,
+    /// The formulas of `--expect` that hold in every row.
+    #[serde(skip)]
+    pub confirmed: Vec<String>,
     #[serde(skip)]
     pub exit: Status,
 }
@@ -74,22 +84,47 @@ impl Sweep {
         input: &Input,
         choice: &Choice,
     ) -> Outcome<Measured> {
+        let expectations = self.expectations()?;
+        if self.simulator.is_some() && choice.native {
+            return Err(Fault::usage("--native cannot apply with --simulator"));
+        }
         let Some(call) = &self.call else {
+            if choice.compiled || choice.compiler.is_some() {
+                return Err(Fault::usage("compiled code has no register to vary")
+                    .help("say what to measure, as in --call '(factorial n)'"));
+            }
             let candidate = choice.inspect(session, input)?;
             return self.on_machine(session, candidate, input.stem());
         };
-        let swept = session.complete(Scope::experiment(), |session| {
+        let all = Named::all(session, &self.on, choice)?;
+        if all.len() > 1 && !expectations.is_empty() {
+            return Err(Fault::usage("--expect cannot apply to two things at once")
+                .help("give --on only one"));
+        }
+        let sweep = |session: &mut Session, named: &Named| {
             // The step limit is for each row, not for loading an evaluator.
-            let loading = Scope::new().allowing(Allowance::UNLIMITED);
-            let engines = session.complete(loading, |session| {
-                Engine::all_named(session, &self.on, choice)
-            })?;
-            engines
-                .iter()
-                .map(|engine| self.measure_program(session, engine, input, call))
-                .collect()
-        })?;
+            let loading = Scope::muted().allowing(Allowance::UNLIMITED);
+            match session.complete(loading, |session| named.load(session, choice))? {
+                Loaded::Engine(engine) => {
+                    self.measure_program(session, named.name(), &engine, input, call)
+                }
+                Loaded::Machine(candidate) => {
+                    self.measure_machine(session, candidate, named.name())
+                }
+            }
+        };
+        let swept = all
+            .iter()
+            .map(|named| super::apart(session, |session| sweep(session, named)))
+            .collect::<Outcome<_>>()?;
         self.conclude(session, swept)
+    }
+
+    fn expectations(&self) -> Outcome<Vec<Expectation>> {
+        self.expect
+            .iter()
+            .map(|text| Expectation::parse(text, &self.vary))
+            .collect()
     }
 
     pub fn is_of_program(&self) -> bool {
@@ -102,19 +137,54 @@ impl Sweep {
         candidate: CandidateId,
         name: &str,
     ) -> Outcome<Measured> {
+        self.expectations()?;
+        let swept = self.measure_machine(session, candidate, name)?;
+        self.conclude(session, vec![swept])
+    }
+
+    fn measure_machine(
+        &self,
+        session: &mut Session,
+        candidate: CandidateId,
+        name: &str,
+    ) -> Outcome<Swept> {
         let settings = self.fixed_settings(session)?;
-        let swept = session.complete(Scope::experiment(), |session| {
-            let driver = Driver::ready(session, candidate)?;
+        session.complete(Scope::experiment(), |session| {
+            let driver = Driver::ready(session, candidate)?
+                .perhaps_on_simulator(session, self.simulator.as_deref())?;
             let shown = self.shown_registers(session, driver)?;
             driver.register_named(session, Symbol::new(&self.vary.variable))?;
             driver.set_all(session, &settings)?;
+            let read = registers_read_into(session, driver);
             self.measure(session, name, |session, varied| {
                 driver.set_all(session, varied)?;
-                let trial = driver.run(session, Wanted::AnswerAndFigures)?;
+                let given = |name: &Symbol| {
+                    varied
+                        .iter()
+                        .chain(&settings)
+                        .find(|setting| setting.name == *name)
+                };
+                let typed = joined(
+                    read.iter().map_while(given).map(|setting| &setting.datum),
+                    "\n",
+                );
+                let mut trial = session.complete(Scope::muted().reading(&typed), |session| {
+                    driver.run(session, Wanted::AnswerAndFigures)
+                })?;
+                // It has gone round for more, and may have emptied its stack's figures on the way.
+                if read.iter().all(|name| given(name).is_some())
+                    && trial
+                        .stopped
+                        .take_if(|stopped| {
+                            !typed.is_empty() && matches!(stopped, Stopped::WantsInput)
+                        })
+                        .is_some()
+                {
+                    trial.figures = trial.graded.map_or(trial.figures, Into::into);
+                }
                 measurement(session, driver, trial, &shown)
             })
-        })?;
-        self.conclude(session, vec![swept])
+        })
     }
 
     fn fixed_settings(&self, session: &mut Session) -> Outcome<Vec<Setting>> {
@@ -141,6 +211,7 @@ impl Sweep {
     fn measure_program(
         &self,
         session: &mut Session,
+        name: &str,
         engine: &Engine,
         input: &Input,
         call: &str,
@@ -166,7 +237,7 @@ impl Sweep {
             |session| {
                 session.complete(Scope::experiment(), |session| {
                     engine.take_program(session, &program)?;
-                    self.measure(session, &engine.name, |session, varied| {
+                    self.measure(session, name, |session, varied| {
                         let expression = substitute(session, call, &[varied, &settings].concat());
                         session.holding([expression], |session| {
                             engine.measure(session, &program, expression, &shown)
@@ -219,7 +290,7 @@ impl Sweep {
 
     fn conclude(&self, session: &Session, swept: Vec<Swept>) -> Outcome<Measured> {
         const FAILURES_EXPLAINED: usize = 5;
-        let exit = swept
+        let mut exit = swept
             .iter()
             .map(|swept| swept.exit)
             .rfind(|&exit| exit != Status::SUCCESS)
@@ -248,6 +319,21 @@ impl Sweep {
                 problems.push(problem);
             }
         }
+        let mut confirmed = Vec::new();
+        for expectation in self.expectations()? {
+            match expectation.breach(&series[0], &self.vary) {
+                Some(message) => {
+                    problems.push(
+                        session
+                            .store()
+                            .sources
+                            .problem(&Diagnostic::error(Code::RunTime, message)),
+                    );
+                    exit = Status::FAILURE;
+                }
+                None => confirmed.push(expectation.to_string()),
+            }
+        }
         let experiment = Experiment {
             variation: self.vary.clone(),
             register_names: self.get.clone(),
@@ -259,9 +345,29 @@ impl Sweep {
         Ok(Measured {
             experiment,
             problems,
+            confirmed,
             exit,
         })
     }
+}
+
+/// In the order of the text.
+fn registers_read_into(session: &Session, driver: Driver) -> Vec<Symbol> {
+    let Some(controller) = driver.machine().map(|id| session.controller(id)) else {
+        return Vec::new();
+    };
+    let actions = controller
+        .listing()
+        .map(|(_, instruction)| &instruction.action);
+    let reading = actions.filter(|action| {
+        action
+            .operation()
+            .is_some_and(|operation| operation.effects.role == Role::Reads)
+    });
+    reading
+        .filter_map(|action| action.writes())
+        .map(|register| controller.register_name(register))
+        .collect()
 }
 
 pub(super) fn measurement(

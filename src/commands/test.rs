@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::marks::{Scored, Standing};
+use super::marks::{Judged, Scored, Standing};
 use crate::marking::{
-    self, Because, Comparison, Examination, Failure, Handed, Judgement, Overrides, Ruling, Spec,
-    Standard, Verdict,
+    self, Because, Comparison, Examination, Failure, Handed, Judgement, Named, Overrides, Ruling,
+    Spec, Standard, Verdict,
 };
 use crate::repair::{self, Diagnosis, Repair, Suspect};
 use crate::session::{CandidateId, Session};
@@ -19,22 +19,25 @@ use crate::store::{Fault, FileKind, Input, Outcome, Stopped, markup};
 #[derive(clap::Args, Default)]
 #[group(skip)]
 pub struct Test {
-    /// A bundled spec such as factorial, an exercise such as 5.4b, or a spec file. bundled:NAME is never a file
-    #[arg(
-        long,
-        value_name = "NAME|EXERCISE|FILE",
-        required_unless_present = "against",
-        conflicts_with = "against"
-    )]
+    /// A bundled spec such as factorial, an exercise such as 5.4b, or a spec file. bundled:NAME is never a file [default: the exercise that the answer's path names]
+    #[arg(long, value_name = "NAME|EXERCISE|FILE", conflicts_with = "against")]
     pub spec: Option<String>,
+    /// Whether the spec was taken from the answer's path.
+    #[arg(skip)]
+    is_named_by_path: bool,
     /// Compare with this Scheme expression, in which the varied registers are variables
     #[arg(long, value_name = "EXPR", requires = "vary")]
     against: Option<String>,
     /// A register and its values: n=0..8, n=1,5,20, x=lists or x=trees
-    #[arg(long, value_name = "R=RANGE", num_args = 1.., conflicts_with = "spec")]
+    #[arg(long, value_name = "R=RANGE", num_args = 1.., requires = "against", conflicts_with = "spec")]
     pub vary: Vec<String>,
     /// How far a number may be from that of --against [default: 0.01 if it is inexact]
-    #[arg(long, value_name = "DISTANCE", conflicts_with = "spec")]
+    #[arg(
+        long,
+        value_name = "DISTANCE",
+        requires = "against",
+        conflicts_with = "spec"
+    )]
     within: Option<f64>,
     /// The machine to test, by variable name or by position from 1 [default: the one that does best]
     #[arg(long, value_name = "NAME|N")]
@@ -85,7 +88,7 @@ pub struct Tested {
     because: Option<Because>,
     pub parts: Vec<Part>,
     assumed: Vec<String>,
-    places: Vec<Suspect>,
+    pub places: Vec<Suspect>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repairs: Option<Vec<Repair>>,
     /// The files that the verdict depends on.
@@ -96,11 +99,21 @@ pub struct Tested {
     pub shown: Vec<Shown>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Part {
-    spec: String,
-    verdict: Verdict,
-    because: Option<Because>,
+    pub spec: String,
+    pub verdict: Judged,
+    pub because: Option<Because>,
+}
+
+impl Part {
+    pub fn of(judgement: &Judgement) -> Part {
+        Part {
+            spec: judgement.spec.clone(),
+            verdict: Judged::of(judgement.verdict),
+            because: judgement.verdict.because(),
+        }
+    }
 }
 
 pub struct Shown {
@@ -157,6 +170,29 @@ pub fn find_specs(session: &mut Session, name: &str) -> Outcome<Vec<Input>> {
 }
 
 impl Test {
+    pub fn of_spec(spec: Option<String>, hint: bool) -> Test {
+        Test {
+            spec,
+            hint,
+            ..Test::default()
+        }
+    }
+
+    /// Where no option says what the answer is to be held against, its path must.
+    pub fn name_spec_by(&mut self, session: &Session, answer: Option<&Path>) -> Outcome<()> {
+        if self.spec.is_some() || self.against.is_some() {
+            return Ok(());
+        }
+        let by_whole_path = |path| Named::by_path(&session.store().io.world.identity(path)?);
+        let named = answer.and_then(|path| Named::by_path(path).or_else(|| by_whole_path(path))).ok_or_else(|| {
+            Fault::usage("the file's name does not say which exercise it answers")
+                .help("add --spec, as in --spec 5.4, or name the file as in 5.4.scm; `regsim exercises` lists them")
+        })?;
+        self.spec = Some(format!("bundled:{}", named.exercise()));
+        self.is_named_by_path = true;
+        Ok(())
+    }
+
     /// If a file cannot be read, the inner error is the result that says so.
     pub fn handed(
         &self,
@@ -215,7 +251,26 @@ impl Test {
         examination: &Examination,
         files: &[PathBuf],
     ) -> Outcome<Tested> {
-        let ruling = examination.rule(session)?;
+        let mut ruling = examination.rule(session)?;
+        for part in ruling.parts.iter_mut().filter(|_| self.is_named_by_path) {
+            part.assumed.insert(
+                0,
+                format!(
+                    "The file's path says that it answers exercise {}.",
+                    self.name()
+                ),
+            );
+        }
+        self.diagnosed(session, examination, ruling, files)
+    }
+
+    pub fn diagnosed(
+        &self,
+        session: &mut Session,
+        examination: &Examination,
+        ruling: Ruling,
+        files: &[PathBuf],
+    ) -> Outcome<Tested> {
         let diagnoses = repair::diagnose(session, examination, &ruling)?;
         let whole = if self.hint {
             repair::of_all_parts(session, examination, &ruling, &diagnoses)?
@@ -226,10 +281,14 @@ impl Test {
     }
 
     fn name(&self) -> &str {
-        self.spec
+        let name = self
+            .spec
             .as_deref()
             .or(self.against.as_deref())
-            .unwrap_or_default()
+            .unwrap_or_default();
+        name.strip_prefix("bundled:")
+            .filter(|_| self.is_named_by_path)
+            .unwrap_or(name)
     }
 
     pub fn specs(&self, session: &mut Session) -> Outcome<Vec<Input>> {
@@ -286,11 +345,7 @@ impl Test {
             .collect();
         let deciding = ruling.deciding().clone();
         let evidence = &deciding.evidence;
-        let part = |part: &Judgement| Part {
-            spec: part.spec.clone(),
-            verdict: part.verdict,
-            because: part.verdict.because(),
-        };
+
         Tested {
             status: Standing::of(deciding.verdict),
             spec: self.name().to_owned(),
@@ -323,7 +378,7 @@ impl Test {
                 .parts
                 .iter()
                 .filter(|_| ruling.parts.len() > 1)
-                .map(part)
+                .map(Part::of)
                 .collect(),
             assumed: deciding.assumed,
             places: repair::likeliest_of_all(&diagnoses),
@@ -343,7 +398,7 @@ impl Test {
     }
 
     fn debugger_command(&self, judgement: &Judgement, files: &[PathBuf]) -> Option<String> {
-        if judgement.verdict != Verdict::Wrong {
+        if judgement.verdict != Verdict::Wrong || judgement.evidence.is_failure_hidden() {
             return None;
         }
         let words = match (repl_command(judgement, files), files) {

@@ -1,7 +1,13 @@
 //! List memory, as the vectors of section 5.3.
 
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
 use super::svg::{Anchor, Canvas, INK, text_width};
 use super::{COLOURS, shortened};
+use crate::book;
+use crate::store::{Fault, Outcome, Store};
+use crate::value::{Heap, Value};
 
 pub const MOST_CELLS: usize = 512;
 
@@ -11,7 +17,64 @@ const ROW: f64 = 26.0;
 pub struct Half {
     pub names: [&'static str; 2],
     pub cells: [Vec<String>; 2],
-    pub pointers: Vec<(&'static str, usize)>,
+    pub pointers: Vec<(String, usize)>,
+}
+
+impl Half {
+    /// The cells that these values would take if each pair were made after its parts, from index 1 as in
+    /// exercise 5.20. `None` if there is no pair among them.
+    pub fn holding(store: &Store, roots: &[(&str, Value)]) -> Outcome<Option<Half>> {
+        let heap = &store.heap;
+        let mut begun = FxHashSet::default();
+        let mut made = IndexSet::new();
+        let mut pending: Vec<(Value, bool)> = roots
+            .iter()
+            .rev()
+            .map(|&(_, value)| (value, false))
+            .collect();
+        while let Some((value, has_parts)) = pending.pop() {
+            if has_parts {
+                made.insert(value);
+            } else if value.is_pair() && begun.insert(value) {
+                pending.extend([
+                    (value, true),
+                    (heap.cdr(value), false),
+                    (heap.car(value), false),
+                ]);
+            }
+            if begun.len() >= MOST_CELLS {
+                return Err(Fault::error(format!(
+                    "memory is drawn only for fewer than {MOST_CELLS} pairs"
+                )));
+            }
+        }
+        let index_of = |value: &Value| made.get_index_of(value).map(|position| position + 1);
+        let typed = |value: Value| match index_of(&value) {
+            Some(index) => format!("p{index}"),
+            None if value == Value::NIL => "e0".to_owned(),
+            None if heap.as_number(value).is_some() => format!("n{}", store.abridged(value)),
+            None => store.abridged(value),
+        };
+        let row = |part: fn(&Heap, Value) -> Value| {
+            let used = made.iter().map(|&pair| typed(part(heap, pair)));
+            [String::new()]
+                .into_iter()
+                .chain(used)
+                .chain([String::new()])
+                .collect()
+        };
+        let named = roots
+            .iter()
+            .filter_map(|(name, value)| Some((shortened(name, 10), index_of(value)?)));
+        let pointers = named
+            .chain([(book::FREE.to_owned(), made.len() + 1)])
+            .collect();
+        Ok((!made.is_empty()).then(|| Half {
+            names: book::MEMORY_HALVES[0],
+            cells: [row(Heap::car), row(Heap::cdr)],
+            pointers,
+        }))
+    }
 }
 
 fn shown(cell: &str) -> String {

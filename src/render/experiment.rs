@@ -7,6 +7,7 @@ use crate::source::joined;
 use crate::store::{layout, markup};
 
 const BAR_WIDTH: u128 = 40;
+const BAR_MARKS: [&str; 3] = ["#", "=", "-"];
 const MOST_BARS: usize = 20;
 
 pub fn report(measured: &Measured, format: Format) -> Report {
@@ -28,6 +29,12 @@ pub fn report(measured: &Measured, format: Format) -> Report {
         Format::Markdown => Report::of_text(tables.markdown()),
         Format::Json => Report::of_json(measured),
     });
+    if matches!(format, Format::Table) && !measured.confirmed.is_empty() {
+        report.line(format!(
+            "\nas expected in every row: {}",
+            measured.confirmed.join(", and ")
+        ));
+    }
     report
 }
 
@@ -38,7 +45,7 @@ struct Tables<'a> {
 }
 
 impl Tables<'_> {
-    /// With two series, each figure has a column for each and one for their ratio.
+    /// With several series, each figure has a column for each, and one for the ratio of each later one to the first.
     fn cells(&self, title: impl Fn(Figure) -> String, joiner: &str) -> Vec<Vec<String>> {
         let titled = |title: &str, series: &Series| {
             if self.series.len() > 1 {
@@ -63,15 +70,22 @@ impl Tables<'_> {
                     column(&|row| series.figure(row, figure).map(|count| count.to_string())),
                 ));
             }
-            if let [first, second] = self.series {
+            for later in self.series.iter().skip(1) {
                 let ratio = |row| {
+                    let base = self.series[0]
+                        .figure(row, figure)
+                        .filter(|&count| count > 0)?;
                     Some(format!(
                         "{:.3}",
-                        second.figure(row, figure)? as f64
-                            / first.figure(row, figure).filter(|&count| count > 0)? as f64
+                        later.figure(row, figure)? as f64 / base as f64
                     ))
                 };
-                columns.push((format!("{}{joiner}ratio", title(figure)), column(&ratio)));
+                let heading = if self.series.len() == 2 {
+                    format!("{}{joiner}ratio", title(figure))
+                } else {
+                    titled(&format!("{} ratio", title(figure)), later)
+                };
+                columns.push((heading, column(&ratio)));
             }
         }
         for (series, (position, name)) in self.series.iter().flat_map(|series| {
@@ -157,7 +171,7 @@ impl Tables<'_> {
         let full = u128::from(largest(figure).max(1));
         let mut bars = Vec::new();
         for row in rows().rev().step_by(rows().len().div_ceil(MOST_BARS)).rev() {
-            for (series, mark) in self.series.iter().zip(["#", "="]) {
+            for (series, mark) in self.series.iter().zip(BAR_MARKS) {
                 let bar = series.figure(row, figure).map(|count| {
                     format!(
                         "{} {count}",
@@ -170,8 +184,15 @@ impl Tables<'_> {
                 ]);
             }
         }
-        let legend = if let [first, second] = self.series {
-            format!(" (# {}, = {})", first.name, second.name)
+        let legend = if self.series.len() > 1 {
+            let keys = self.series.iter().zip(BAR_MARKS);
+            format!(
+                " ({})",
+                joined(
+                    keys.map(|(series, mark)| format!("{mark} {}", series.name)),
+                    ", "
+                )
+            )
         } else {
             String::new()
         };
@@ -215,17 +236,7 @@ impl Tables<'_> {
     }
 
     pub fn markdown(&self) -> String {
-        let escaped = |text: &String| {
-            text.chars()
-                .flat_map(|letter| {
-                    "\\`*_[]<>|&~"
-                        .contains(letter)
-                        .then_some('\\')
-                        .into_iter()
-                        .chain([letter])
-                })
-                .collect::<String>()
-        };
+        let escaped = |text: &String| markup::markdown(text);
         let cells = self.cells(|figure| figure.title().to_owned(), " ");
         let mut lines: Vec<String> = cells
             .iter()

@@ -58,6 +58,7 @@ pub fn exercises(exercises: &[Exercise]) -> Report {
 
 pub fn exercise(exercise: &Exercise) -> Report {
     let mut report = Report::of_text(format!("{}  {}\n", exercise.number, exercise.topic));
+    report.line(format!("  regsim new {0} -o {0}.scm", exercise.number));
     for name in &exercise.spec_names {
         report.line(format!("  regsim test FILE --spec {name}"));
     }

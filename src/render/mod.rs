@@ -1,10 +1,13 @@
 //! Results as text. Nothing here looks at a session.
 
 pub mod check;
+pub mod compiled;
 pub mod debugger;
 pub mod experiment;
+pub mod feedback;
 pub mod listings;
 pub mod marks;
+pub mod progress;
 mod report;
 pub mod verdict;
 

@@ -4,7 +4,7 @@ use super::Report;
 use crate::commands::Status;
 use crate::commands::test::{Shown, Tested};
 use crate::marking::{Cause, Judgement, Mark, Verdict};
-use crate::repair::{Repair, Suspect};
+use crate::repair::{Hunk, Suspect};
 use crate::source::{Code, Problem, Severity, one_line};
 
 pub fn report(tested: &Tested, as_json: bool) -> Report {
@@ -90,11 +90,11 @@ fn places(
 }
 
 /// As a difference, with each line's number in the file as it is.
-pub fn difference(repair: &Repair) -> Vec<String> {
+pub fn difference(hunks: &[Hunk]) -> Vec<String> {
     let mut lines = Vec::new();
     let mut file = None;
     let mut shown_to = 0;
-    for hunk in &repair.hunks {
+    for hunk in hunks {
         if file.replace(&hunk.file) != Some(&hunk.file) {
             lines.push(format!("  in {}", one_line(&hunk.file)));
             shown_to = 0;
@@ -123,7 +123,7 @@ fn advice(
     match (diagnosis.repairs.first(), wants_hint) {
         (Some(repair), true) => {
             report.line(format!("hint: {}", repair.message));
-            report.line(difference(repair).join("\n"));
+            report.line(difference(&repair.hunks).join("\n"));
         }
         (Some(_), false) => report.line("to see a change that makes it pass, add --hint"),
         (None, true) => {
@@ -159,7 +159,7 @@ fn wiring(judgement: &Judgement) -> Option<String> {
 fn mark_lines(mark: &Mark) -> Vec<String> {
     match &mark.failure {
         None => vec![format!("ok    {}", mark.name)],
-        Some(failure) if failure.cause == Cause::Withheld => {
+        Some(failure) if matches!(failure.cause, Cause::Withheld | Cause::Doubt(..)) => {
             vec![format!("--    {}: {}", mark.name, failure.message)]
         }
         Some(failure) => {
@@ -177,6 +177,7 @@ fn mark_lines(mark: &Mark) -> Vec<String> {
                     .chain([&failure.message])
                     .map(|line| format!("      {line}")),
             );
+            lines.extend(mark.hint.iter().map(|hint| format!("      Hint: {hint}")));
             lines
         }
     }

@@ -50,6 +50,7 @@ pub fn run(
         ("--set", !settings.is_empty()),
         ("--machine", choice.machine.is_some()),
         ("--from", choice.from.is_some()),
+        ("--compiled", choice.compiled),
     ];
     if file.is_none()
         && let Some((option, _)) = needs_file.iter().find(|(_, is_given)| *is_given)
@@ -57,10 +58,14 @@ pub fn run(
         return Err(Fault::usage(format!("{option} needs a file to apply to")));
     }
     choice.prepare(session);
+    let compiler = choice.chosen_compiler(session)?;
     converse(session, terminal, |repl| {
         let Some(file) = file else { return Ok(()) };
         if let Some(guest) = choice.from {
             repl.bench.force_guest(file, guest);
+        }
+        if let Some(compiler) = compiler {
+            repl.bench.compile_with(file, compiler);
         }
         let machine = repl.bench.open(file, choice.machine.as_deref(), settings)?;
         repl.say_lines(repl.introduction(machine))

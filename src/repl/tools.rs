@@ -76,7 +76,12 @@ impl Repl<'_> {
     }
 
     pub(super) fn test(&mut self, operands: Operands) -> Outcome<()> {
-        let test: Test = options(operands, "--spec")?;
+        let mut test: Test = options(operands, "--spec")?;
+        let loaded = self.bench.loaded_input().and_then(Result::ok);
+        test.name_spec_by(
+            self.bench.session,
+            loaded.as_ref().and_then(|input| input.path()),
+        )?;
         let current = self.bench.candidate().ok();
         if test.debug || test.view || test.watch {
             return Err(
@@ -114,14 +119,18 @@ impl Repl<'_> {
 
     pub(super) fn draw(&mut self, operands: Operands) -> Outcome<()> {
         let drawing: Drawing = options(operands, "-o")?;
-        let candidate = self.bench.candidate()?;
-        let name = self.bench.machine_name();
         if drawing.output.is_none() && self.is_interactive() {
             return Err(Fault::usage(
                 "name a file for the diagram, as in `draw machine.svg`",
             ));
         }
-        let drawn = drawing.draw(self.bench.session, candidate, &name)?;
+        let drawn = if drawing.expressions.is_empty() {
+            let candidate = self.bench.candidate()?;
+            let name = self.bench.machine_name();
+            drawing.draw(self.bench.session, candidate, &name)?
+        } else {
+            drawing.of_expressions(self.bench.session)?
+        };
         self.deliver(render::delivered(&drawn, true))
     }
 }

@@ -10,11 +10,13 @@ use std::ops::Range;
 use serde_json::{Value as Json, json};
 
 use crate::analysis::DataPaths;
+use crate::controller::{Controller, Role};
 use crate::evaluator::Registers;
 use crate::picture::flow_chart::Chart;
 use crate::picture::schematic;
 use crate::session::Session;
-use crate::store::{Outcome, markup};
+use crate::source::FileId;
+use crate::store::{Outcome, Store, markup};
 use crate::value::MachineId;
 use recorder::{Ending, Recording};
 
@@ -34,6 +36,7 @@ const SCRIPTS: &[&str] = &[
     include_str!("page/screen.js"),
     include_str!("page/evaluator.js"),
     include_str!("page/machine.js"),
+    include_str!("page/program.js"),
     include_str!("page/timeline.js"),
     include_str!("page/main.js"),
 ];
@@ -64,13 +67,26 @@ pub fn page(session: &mut Session, id: MachineId, request: &Request) -> Outcome<
     let is_drawn = controller.address_count() <= LONGEST_DRAWN;
     let paths =
         is_drawn.then(|| schematic::diagram(&DataPaths::of(store, controller), request.title));
+    let program = program_behind(store, controller);
     let line = |address: usize| {
         let instruction = controller.instruction(address);
+        let span = instruction
+            .and_then(|instruction| instruction.span)
+            .filter(|span| Some(span.file) == program && controller.is_generated(address));
+        // The script counts in UTF-16 units.
+        let expression = span.map(|span| {
+            [span.start, span.end].map(|end| {
+                store.sources.file(span.file).text[..end as usize]
+                    .encode_utf16()
+                    .count()
+            })
+        });
         json!({
             "address": address,
             "labels": controller.labels_at(address).iter().map(|label| label.name.shown()).collect::<Vec<_>>(),
             "text": instruction.map(|instruction| store.abridged_code(instruction.text)),
             "source": instruction.and_then(|instruction| instruction.line_behind(&store.sources)),
+            "expression": expression,
             "parts": paths.as_ref().zip(instruction).map_or(Vec::new(), |(paths, instruction)| paths.parts.used_by(store, &instruction.action)),
         })
     };
@@ -90,6 +106,7 @@ pub fn page(session: &mut Session, id: MachineId, request: &Request) -> Outcome<
     } = &recording;
     let data = json!({
         "first": first, "start": request.start, "length": request.length, "code": code, "evaluator": evaluator,
+        "program": program.map(|file| &*store.sources.file(file).text),
         "registers": controller.registers.iter().map(|name| name.name()).collect::<Vec<_>>(),
         "nodes": nodes, "steps": recording.steps, "output": output, "ending": ending.json(),
     });
@@ -117,6 +134,18 @@ pub fn page(session: &mut Session, id: MachineId, request: &Request) -> Outcome<
         ends_in_failure: matches!(ending, Ending::Failed(_)),
         steps,
     })
+}
+
+/// The file that some of the controller was compiled from, unless it is too long to show.
+fn program_behind(store: &Store, controller: &Controller) -> Option<FileId> {
+    const LONGEST: usize = 100_000;
+    let mut instructions = controller.listing().map(|(_, instruction)| instruction);
+    let compiled = instructions.find(|instruction| {
+        !instruction.is_from_a_template && instruction.line_behind(&store.sources).is_some()
+    })?;
+    let file = compiled.span?.file;
+    (!controller.has_operation(Role::OfAGuest) && store.sources.file(file).text.len() <= LONGEST)
+        .then_some(file)
 }
 
 /// The modules as one, since a page that is a single file cannot import.

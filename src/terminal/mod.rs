@@ -6,6 +6,7 @@ mod history;
 mod pulse;
 
 pub use history::history_file;
+pub use pulse::TimeLimit;
 
 use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
@@ -94,7 +95,7 @@ impl ProcessTerminal {
     }
 
     /// Ends the process if it is stuck where it cannot see Ctrl-C or the clock, as in opening a pipe.
-    pub fn end_if_unresponsive(&self, max_time: Option<Duration>) {
+    pub fn end_if_unresponsive(&self, max_time: Option<TimeLimit>) {
         pulse::watch(max_time);
     }
 

@@ -14,7 +14,13 @@ const GRACE: Duration = Duration::from_millis(1500);
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static HEARTBEAT: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// Set if the process may be ended by force, with its time limit if it has one.
-static WATCHED: OnceLock<Option<Duration>> = OnceLock::new();
+static WATCHED: OnceLock<Option<TimeLimit>> = OnceLock::new();
+
+#[derive(Clone, Copy)]
+pub enum TimeLimit {
+    Wall(Duration),
+    Processor(Duration),
+}
 
 pub fn heartbeat() -> Arc<AtomicBool> {
     Arc::clone(&HEARTBEAT)
@@ -24,7 +30,7 @@ pub fn take_interrupt() -> bool {
     INTERRUPTED.load(Ordering::Relaxed) && INTERRUPTED.swap(false, Ordering::Relaxed)
 }
 
-pub fn watch(max_time: Option<Duration>) {
+pub fn watch(max_time: Option<TimeLimit>) {
     WATCHED.get_or_init(|| max_time);
 }
 
@@ -53,7 +59,11 @@ fn beat() {
         } else if unanswered_since.get_or_insert_with(Instant::now).elapsed() > GRACE {
             end("interrupted", Status::INTERRUPTED);
         }
-        if max_time.is_some_and(|most| began.elapsed() > most + GRACE) {
+        let is_overdue = |limit| match limit {
+            TimeLimit::Wall(most) => began.elapsed() > most + GRACE,
+            TimeLimit::Processor(most) => crate::store::processor_time() > most + GRACE,
+        };
+        if max_time.is_some_and(is_overdue) {
             end("time limit reached", Status::LIMIT);
         }
     }

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{Carried, Workbench};
 use crate::guest::Guest;
+use crate::marking::ChosenCompiler;
 use crate::session::{CandidateId, Driver, Purpose, Setting};
 use crate::source::Place;
 use crate::store::{Fault, Input, Outcome};
@@ -16,6 +17,8 @@ pub(super) struct Files {
     loaded: Option<(PathBuf, Vec<CandidateId>)>,
     /// The file that `--from` was given for.
     forced_guest: Option<(PathBuf, Guest)>,
+    /// The program whose compiled code is the machine, with its compiler.
+    compiled: Option<(PathBuf, ChosenCompiler)>,
     /// What the user has set before a run, for `reload` to set again.
     settings: Vec<Setting>,
 }
@@ -46,6 +49,11 @@ impl Workbench<'_> {
         self.files.forced_guest = Some((path.to_owned(), guest));
     }
 
+    /// This file is a program, whose compiled code is to be the machine.
+    pub fn compile_with(&mut self, path: &Path, compiler: ChosenCompiler) {
+        self.files.compiled = Some((path.to_owned(), compiler));
+    }
+
     /// The file that was loaded last, as it is now.
     pub fn loaded_input(&mut self) -> Option<Outcome<Input>> {
         let (path, _) = self.files.loaded.as_ref()?;
@@ -62,12 +70,20 @@ impl Workbench<'_> {
             .as_ref()
             .filter(|(forced, _)| forced == path)
             .map(|&(_, guest)| guest);
-        let outcome = self.following(|bench| {
-            bench
-                .session
-                .loader()
-                .load(&input, from, Purpose::Evaluate)
-                .1
+        let compiler = self
+            .files
+            .compiled
+            .clone()
+            .filter(|(program, _)| program == path);
+        let outcome = self.following(|bench| match compiler {
+            Some((_, compiler)) => compiler.machine_for(bench.session, &input).map(drop),
+            None => {
+                bench
+                    .session
+                    .loader()
+                    .load(&input, from, Purpose::Evaluate)
+                    .1
+            }
         });
         self.files.loaded = Some((path.to_owned(), self.session.candidates().since(first_new)));
         outcome

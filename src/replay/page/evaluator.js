@@ -44,7 +44,7 @@ function framesOf(player, environment) {
  * @returns {string}
  */
 export function legible(player, root, depth = 0) {
-  if (!player.recording.evaluator || depth > 2) return written(player, root);
+  if (!(player.recording.evaluator || player.recording.program) || depth > 2) return written(player, root);
   return written(player, root, (id) => {
     const frames = framesOf(player, id);
     if (frames) {

@@ -5,6 +5,7 @@ import { byId } from "./dom.js";
 import { showExpression } from "./evaluator.js";
 import { MachineView } from "./machine.js";
 import { hasMemory, showMemory } from "./memory.js";
+import { showProgram } from "./program.js";
 import { Player } from "./recording.js";
 import { showScreen } from "./screen.js";
 import { plotDepths } from "./timeline.js";
@@ -17,7 +18,7 @@ const player = new Player(recording);
 const slider = /** @type {HTMLInputElement} */ (byId("time"));
 const speed = /** @type {HTMLSelectElement} */ (byId("speed"));
 const { depths, hasLists, hasScreen } = player.survey();
-const showsBoxes = hasLists && !hasScreen && !evaluator && !hasMemory(player);
+const showsBoxes = hasLists && !hasScreen && !evaluator && !recording.program && !hasMemory(player);
 const machine = new MachineView(player, (address) => jumpTo(player.find(address, 1) ?? player.find(address, -1)));
 
 /** @type {number | undefined} */
@@ -39,6 +40,7 @@ function show(step) {
   if (hasMemory(player)) showMemory(player);
   if (hasScreen) showScreen(player);
   if (showsBoxes) showBoxes(player);
+  if (recording.program) showProgram(recording.program, machine.lines.get(player.pc)?.expression ?? null);
   machine.show();
   // Browsers refuse to change the address many times a second.
   clearTimeout(addressUpdate);
@@ -144,6 +146,7 @@ for (const id of ["expression-section", "expression-back", "expression-forward"]
 byId("memory-section").hidden = !hasMemory(player);
 byId("stack-section").hidden = depths.every((depth) => depth === 0);
 byId("screen-section").hidden = !hasScreen;
+byId("program-section").hidden = !recording.program;
 byId("boxes-section").hidden = !showsBoxes;
 byId("output-section").hidden = recording.output === "";
 byId("failure").textContent = ending.message ?? "";

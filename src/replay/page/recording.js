@@ -3,7 +3,7 @@
 /**
  * An atom's text, a pair of nodes, or a vector. Node 0 stands for what was not recorded.
  * @typedef {string | number[] | {cells: number[], length: number}} DataNode
- * @typedef {{address: number, labels: string[], text: ?string, source: ?string, parts: number[]}} Line
+ * @typedef {{address: number, labels: string[], text: ?string, source: ?string, expression: ?number[], parts: number[]}} Line
  * @typedef {{expression: number, environment: number, dispatch: number}} Evaluator
  *
  * @typedef {object} Recording
@@ -11,6 +11,7 @@
  * @property {?number} start The step to open at.
  * @property {?number} length That of the whole run, if it is known.
  * @property {Line[]} code
+ * @property {?string} program The text that the code was compiled from.
  * @property {string[]} registers
  * @property {?Evaluator} evaluator
  * @property {DataNode[]} nodes Each as it was when first seen.
