@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 
 use crate::own_code::{edited, starter};
-use crate::{read, regsim};
+use crate::{open_answers, read, regsim};
 
 /// The specs, a right answer to them, and a wrong one.
-type Row = (&'static str, String, String);
+pub type Row = (&'static str, String, String);
 
 fn machine(name: &str) -> String {
     read(format!("machines/{name}.scm"))
 }
 
-fn with_slip(specs: &'static str, right: String, old: &str, new: &str) -> Row {
+pub fn with_slip(specs: &'static str, right: String, old: &str, new: &str) -> Row {
     let wrong = edited(&right, old, new);
     (specs, right, wrong)
 }
@@ -40,7 +40,7 @@ pub const LEAVES_BY_COUNTER: &str = "(controller (assign leaves (const 0)) (assi
  end)";
 
 /// The unchanged text is the wrong answer.
-fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> Row {
+pub fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> Row {
     (
         specs,
         changes.iter().fold(before.to_owned(), |text, (old, new)| {
@@ -51,7 +51,7 @@ fn with_change(specs: &'static str, before: &str, changes: &[(&str, &str)]) -> R
 }
 
 /// As `with_change`, but the wrong answer is the right one with a mistake.
-fn with_mistake(
+pub fn with_mistake(
     (old, new): (&str, &str),
     specs: &'static str,
     before: &str,
@@ -387,7 +387,14 @@ fn compilers() -> Vec<Row> {
 
 /// Each bundled spec's name, with a right answer and a wrong one.
 pub fn every_spec() -> Vec<(&'static str, String, String)> {
-    let rows = [machines(), simulators(), evaluators(), compilers()].concat();
+    let rows = [
+        machines(),
+        simulators(),
+        evaluators(),
+        compilers(),
+        open_answers::all(),
+    ]
+    .concat();
     let by_name = |(specs, right, wrong): Row| {
         specs
             .split(' ')
@@ -396,7 +403,7 @@ pub fn every_spec() -> Vec<(&'static str, String, String)> {
     rows.into_iter().flat_map(by_name).collect()
 }
 
-fn assert_told_apart(rows: Vec<Row>) {
+pub fn assert_told_apart(rows: Vec<Row>) {
     let mut misjudged = Vec::new();
     for (specs, right, wrong) in rows {
         let problems = regsim("check - --format short")

@@ -265,12 +265,15 @@ fn names_and_messages_stay_text_in_every_format() {
         .within(&folder)
         .output()
     };
-    insta::assert_snapshot!(["table", "csv", "junit"].map(marks).concat());
+    let timeless = regex_lite::Regex::new(r#" (time|timestamp|hostname)="[^"]*""#).unwrap();
+    insta::assert_snapshot!(
+        timeless.replace_all(&["table", "csv", "junit"].map(marks).concat(), "")
+    );
     let results = regsim("grade 5.2 right.scm --format gradescope")
         .within(&folder)
         .json(0);
     assert_eq!(
-        (&results["score"], &results["tests"][1]["status"]),
+        (&results["score"], &results["tests"][2]["status"]),
         (&json!(8), &json!("failed"))
     );
     regsim("grade 5.2 a b --format gradescope").ends_with(2, &["one submission"]);

@@ -345,7 +345,10 @@ fn an_option_that_cannot_apply_is_wrong_usage() {
         (format!("{call} --from lua"), "--from"),
         (format!("{call} --set k=1"), "--set"),
         (format!("{call} --on nonsense"), "--on"),
-        (format!("{call} --on both --on eceval-no-tail"), "--on"),
+        (
+            format!("{call} --on both --on eceval-no-tail --on factorial"),
+            "--on",
+        ),
         (
             "stats factorial --vary n=1 --on compiled".to_owned(),
             "--call",

@@ -120,7 +120,9 @@ fn a_changed_starter_is_placed_and_repaired() {
         ),
         ("simulator", "target (pop stack)", "pc (pop stack)"),
     ] {
-        let (text, line) = changed(&format!("new {name}"), old, new);
+        let before = crate::answers::touched(name);
+        let line = 1 + before[..before.find(old).unwrap()].matches('\n').count() as u64;
+        let text = before.replacen(old, new, 1);
         let report = assert_repaired(&text, &format!("--spec {name}"));
         assert!(is_placed(&report, line), "{name}: {report}");
     }

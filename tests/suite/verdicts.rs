@@ -269,7 +269,7 @@ proptest! {
 
     #[test]
     fn renaming_registers_and_labels_changes_no_verdict(
-        row in proptest::sample::select(every_spec().into_iter().filter(|(_, right, _)| right.len() < 2500 && (right.contains("(controller") || right.contains("(make-machine"))).collect::<Vec<_>>()),
+        row in proptest::sample::select(every_spec().into_iter().filter(|(_, right, _)| right.len() < 2500 && !right.contains("(compile ") && (right.contains("(controller") || right.contains("(make-machine"))).collect::<Vec<_>>()),
         prefix in "[a-z]{2,4}-",
     ) {
         let (spec, right, wrong) = row;

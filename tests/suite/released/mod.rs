@@ -3,6 +3,8 @@
 
 mod api;
 
+use std::collections::BTreeSet;
+
 use serde_json::Value as Json;
 
 use crate::{read, regsim};
@@ -30,6 +32,29 @@ fn is_kept(released: &Json, now: &Json) -> bool {
         }
         _ => released == now,
     }
+}
+
+/// A bundled spec may share its points out among other groups of cases.
+fn add_up_marks(report: &mut Json) {
+    let tests = report["tests"].as_array().unwrap();
+    let total = |key: &str| {
+        tests
+            .iter()
+            .map(|test| test[key].as_f64().unwrap())
+            .sum::<f64>()
+    };
+    report["tests"] = serde_json::json!([total("score"), total("max_score")]);
+}
+
+/// Each element with each of its attributes. A report may gain both.
+fn junit_facts(text: &str) -> BTreeSet<[String; 3]> {
+    let document = roxmltree::Document::parse(text).unwrap();
+    let facts = document.descendants().flat_map(|node| {
+        node.attributes().map(move |attribute| {
+            [node.tag_name().name(), attribute.name(), attribute.value()].map(str::to_owned)
+        })
+    });
+    facts.collect()
 }
 
 /// `why` may follow a value further back than it did, so only its first cause is compared.
@@ -68,15 +93,22 @@ fn replay(release: &str) -> usize {
             ["run", "stdin", "stdout"].map(|key| record[key].as_str().unwrap());
         let ran = regsim(command).within(release).stdin(stdin).run();
         assert_eq!(ran.status, record["status"], "{command}\n{}", ran.stderr);
-        if stdout.starts_with("{\"version\"") {
-            let (released, now) = (
-                serde_json::from_str(stdout),
-                serde_json::from_str(&ran.stdout),
-            );
+        if stdout.starts_with("{\"") {
+            let [mut released, mut now] =
+                [stdout, &ran.stdout].map(|text| serde_json::from_str::<Json>(text).unwrap());
+            let is_bundled = command.contains("--spec") && !command.contains(".scm");
+            if is_bundled {
+                [&mut released, &mut now].into_iter().for_each(add_up_marks);
+            }
             assert!(
-                is_kept(&released.unwrap(), &now.unwrap()),
+                is_kept(&released, &now),
                 "{command}\n{stdout}{}",
                 ran.stdout
+            );
+        } else if stdout.starts_with("<?xml") {
+            assert!(
+                junit_facts(stdout).is_subset(&junit_facts(&ran.stdout)),
+                "{command}"
             );
         } else {
             assert_eq!(first_causes(&ran.stdout), first_causes(stdout), "{command}");
