@@ -14,7 +14,7 @@ use crate::store::{Allowance, Outcome, Stopped};
 use crate::value::{MachineId, Register, Value};
 
 /// With the controller, its diagrams and the script, that keeps a page under 5 MB.
-const MOST_BYTES: usize = 3_600_000;
+const MOST_BYTES: usize = 3_200_000;
 /// Of a stack that is already deep when the recording begins, this many entries are kept.
 const MOST_EARLIER_ENTRIES: usize = 10_000;
 
@@ -32,6 +32,8 @@ pub enum Change {
     Output(usize),
     /// A word of a Hack program's screen.
     Pixels(usize, u16),
+    /// The step has met new pairs, whose nodes are this one and those after it.
+    FirstNew(usize),
 }
 
 impl Change {
@@ -47,31 +49,20 @@ impl Change {
             } => vec![3, node.0, position, value.0],
             Change::Output(length) => vec![4, length],
             Change::Pixels(index, word) => vec![5, index, word.into()],
+            Change::FirstNew(node) => vec![6, node],
         }
     }
 }
 
+#[derive(PartialEq, serde::Serialize)]
+#[serde(tag = "kind", content = "message", rename_all = "lowercase")]
 pub enum Ending {
     /// The run goes on beyond the recording.
     Cut,
     Done,
+    #[serde(rename = "input")]
     WantsInput,
     Failed(String),
-}
-
-impl Ending {
-    pub fn is_final(&self) -> bool {
-        !matches!(self, Ending::Cut)
-    }
-
-    pub fn json(&self) -> Json {
-        match self {
-            Ending::Cut => json!({"kind": "cut"}),
-            Ending::Done => json!({"kind": "done"}),
-            Ending::WantsInput => json!({"kind": "input"}),
-            Ending::Failed(message) => json!({"kind": "failed", "message": message}),
-        }
-    }
 }
 
 pub struct Recording {
@@ -198,7 +189,7 @@ impl Recorder {
 
     fn add_step(&mut self, session: &Session, earlier: Vec<usize>, changes: Vec<Change>) {
         /// A line of a controller that is too long to be listed whole.
-        const BYTES_PER_LINE: usize = 200;
+        const BYTES_PER_LINE: usize = 400;
         let pc = session.core().cpu_of(self.id).pc;
         let step: Vec<usize> = [pc]
             .into_iter()
@@ -219,6 +210,7 @@ impl Recorder {
 
     fn changes(&mut self, session: &mut Session, touched: Resources) -> Vec<Change> {
         let mut changes = Vec::new();
+        let seen = self.graph.nodes.len();
         let may_have_mutated = touched.overlaps(Resources::DATA);
         if may_have_mutated {
             self.graph.note_mutation();
@@ -247,6 +239,9 @@ impl Recorder {
         self.follow_stack(session, touched, &mut changes);
         if let Some(known) = self.screen.as_mut().filter(|_| may_have_mutated) {
             follow_screen(Screen::of(session.core(), self.id), known, &mut changes);
+        }
+        if self.graph.nodes[seen..].iter().any(Json::is_array) {
+            changes.push(Change::FirstNew(seen));
         }
         changes
     }

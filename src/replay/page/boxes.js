@@ -1,6 +1,6 @@
 // Box-and-pointer diagrams. Each list's pairs stand in a row, and a list in a car begins a row below.
 
-import { byId, html, shortened, svg } from "./dom.js";
+import { byId, html, reveal, shortened, svg } from "./dom.js";
 import { written } from "./text.js";
 /** @import { Player } from "./recording.js" */
 
@@ -48,9 +48,26 @@ function arrow(points, kind = "") {
   return svg("g", { class: kind }, svg("polyline", { points: points.join(" ") }), head);
 }
 
+/**
+ * The registers that hold each list, or else its place on the stack.
+ * @param {Player} player
+ */
+function holdersOfLists(player) {
+  /** @type {Map<number, string[]>} */
+  const holders = new Map();
+  player.registers.forEach((id, register) => holders.set(id, [...(holders.get(id) ?? []), player.recording.registers[register]]));
+  for (let depth = player.depth; depth > Math.max(0, player.depth - MOST_PAIRS); depth -= 1) {
+    const id = player.stack[depth - 1] ?? 0;
+    if (!holders.has(id)) holders.set(id, [`stack ${depth}`]);
+  }
+  return holders;
+}
+
 /** @param {Player} player */
 export function showBoxes(player) {
-  const places = placePairs(player, player.registers);
+  const holders = holdersOfLists(player);
+  const { firstNew } = player;
+  const places = placePairs(player, [...holders.keys()]);
   /** @param {number} id */
   const atomText = (id) => (player.pair(id) ? "…" : shortened(written(player, id), 12));
   const atoms = [...places.keys()].flatMap((id) => player.partsOf(id)).map(atomText);
@@ -58,13 +75,13 @@ export function showBoxes(player) {
   /** @param {number} id */
   const cornerOf = (id) => places.get(id)?.map((place, axis) => place * (axis === 0 ? 2 * half + 40 : ROW_HEIGHT));
 
-  const drawing = svg("svg", { role: "img", "aria-label": "The lists in the registers" });
+  const drawing = svg("svg", { role: "img", "aria-label": "The lists in the registers and on the stack" });
   for (const id of places.keys()) {
     const [left, top] = cornerOf(id) ?? [0, 0];
     player.partsOf(id).forEach((part, side) => {
       const [x, bottom] = [left + side * half, top + BOX_HEIGHT];
       const middle = [x + half / 2, top + BOX_HEIGHT / 2];
-      const isChanged = player.oldValue(player.partsOf(id), side) !== undefined;
+      const isChanged = id >= firstNew || player.oldValue(player.partsOf(id), side) !== undefined;
       drawing.append(svg("rect", { x, y: top, width: half, height: BOX_HEIGHT, class: isChanged ? "changed" : "" }));
       const target = cornerOf(part);
       if (player.nodes[part] === "()") return drawing.append(svg("polyline", { points: `${x},${bottom} ${x + half},${top}` }));
@@ -79,16 +96,20 @@ export function showBoxes(player) {
       const detour = toY === top ? [] : [[aside, below], [aside, lane]];
       drawing.append(arrow([middle, [middle[0], below], ...detour, [toX + 8, lane], [toX + 8, end]], "shared"));
     });
-    const names = player.recording.registers.filter((_, register) => player.registers[register] === id);
+    const names = holders.get(id) ?? [];
     if (names.length > 0) {
       drawing.append(svg("text", { x: left - 4, y: top - 17, "text-anchor": "end", class: "name" }, names.join(", ")));
       drawing.append(arrow([[left - 11, top - 12], [left, top]], "name"));
     }
   }
-  byId("boxes").replaceChildren(places.size > 0 ? drawing : html("span", { class: "note" }, "No register holds a list now."));
+  byId("boxes").replaceChildren(places.size > 0 ? drawing : html("span", { class: "note" }, "Nothing holds a list now."));
   if (drawing instanceof SVGSVGElement && places.size > 0) {
     const { x, y, width, height } = drawing.getBBox();
     drawing.setAttribute("viewBox", `${x - 8} ${y - 8} ${width + 16} ${height + 16}`);
-    drawing.setAttribute("style", `width: clamp(${0.7 * width}px, 100%, ${1.3 * width}px)`);
+    const room = byId("boxes");
+    const fitting = Math.min((room.clientWidth - 20) / (width + 16), (room.clientHeight - 20) / (height + 16));
+    drawing.setAttribute("width", String((width + 16) * Math.max(0.8, Math.min(1.3, fitting))));
+    const changed = drawing.querySelector(".changed");
+    if (changed) reveal(room, changed);
   }
 }

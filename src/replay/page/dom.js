@@ -38,16 +38,39 @@ export function svg(tag, attributes = {}, ...children) {
 }
 
 /**
+ * @template {HTMLElement} Button
+ * @param {Button} button
+ * @param {() => void} action
+ */
+export function onPress(button, action) {
+  button.addEventListener("click", (event) => {
+    // A button that keeps the focus after a click would be pressed again by the space bar.
+    if (event.detail > 0) button.blur();
+    action();
+  });
+  return button;
+}
+
+/**
+ * A picture of regsim's own, in which all the program's text is escaped.
+ * @param {string} text
+ */
+export function picture(text) {
+  return document.adoptNode(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
+}
+
+/**
  * Scrolls a panel, and never the page, so that the element can be seen.
  * @param {HTMLElement} panel
  * @param {Element} element
  */
 export function reveal(panel, element) {
   const [outer, inner] = [panel.getBoundingClientRect(), element.getBoundingClientRect()];
-  if (inner.top < outer.top + 20 || inner.bottom > outer.bottom - 30) {
+  const margin = Math.max(0, Math.min(20, (outer.height - inner.height) / 4));
+  if (inner.top < outer.top + margin || inner.bottom > outer.bottom - margin) {
     panel.scrollTop += inner.top - outer.top - Math.max(0, outer.height - inner.height) / 2;
   }
-  if (element instanceof SVGElement && (inner.left < outer.left || inner.right > outer.right)) {
+  if (inner.left < outer.left || inner.right > outer.right) {
     panel.scrollLeft += inner.left - outer.left - Math.max(0, outer.width - inner.width) / 2;
   }
 }

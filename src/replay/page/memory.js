@@ -1,10 +1,9 @@
 // List memory, in the registers that the book gives it.
 
-import { byId, html, shortened } from "./dom.js";
+import { byId, html, reveal, shortened } from "./dom.js";
 import { written } from "./text.js";
 /** @import { Player } from "./recording.js" */
 
-const COLUMNS = 16;
 const BROKEN_HEART = "broken-heart";
 
 /** @param {Player} player */
@@ -27,31 +26,42 @@ function indexIn(player, register) {
  * @param {string[]} names The registers that hold the half's cars and cdrs.
  * @param {string[]} pointers
  */
-function halfTables(player, names, pointers) {
-  const vectors = names.map((name) => player.contentsOf(name));
-  const size = player.partsOf(vectors[0]).length;
-  const tables = [];
-  for (let first = 0; first < size; first += COLUMNS) {
-    const indexes = Array.from({ length: Math.min(COLUMNS, size - first) }, (_, column) => first + column);
-    const rows = vectors.map((vector, row) => {
-      const cells = indexes.map((index) => {
-        const text = written(player, player.partsOf(vector)[index] ?? 0);
-        const isChanged = player.oldValue(player.partsOf(vector), index) !== undefined;
-        const kind = `cell ${text === BROKEN_HEART ? "heart" : ""} ${isChanged ? "changed" : ""}`;
-        const shown = text === BROKEN_HEART ? "♡" : shortened(text, 9);
-        return html("td", { class: kind, title: text }, isChanged ? html("u", {}, shown) : shown);
-      });
-      return html("tr", {}, html("th", {}, names[row]), ...cells);
-    });
-    // A full memory's `free` points just past its end.
-    const marks = (first + COLUMNS >= size ? [...indexes, size] : indexes).map((index) => {
-      const here = pointers.filter((name) => indexIn(player, name) === index);
-      return html("td", { class: "pointer" }, here.length > 0 ? `↑\n${here.join("\n")}` : "");
-    });
-    const numbers = indexes.map((index) => html("td", { class: "index" }, String(index)));
-    tables.push(html("table", {}, html("tr", {}, html("td"), ...numbers), ...rows, html("tr", {}, html("td"), ...marks)));
-  }
-  return tables;
+function half(player, names, pointers) {
+  const vectors = names.map((name) => player.partsOf(player.contentsOf(name)));
+  const size = vectors[0].length;
+  /** @param {number[]} vector @param {number} index */
+  const cell = (vector, index) => {
+    const text = written(player, vector[index] ?? 0);
+    const isChanged = player.oldValue(vector, index) !== undefined;
+    const kind = `cell ${text === BROKEN_HEART ? "heart" : ""} ${isChanged ? "changed" : ""}`;
+    const shown = text === BROKEN_HEART ? "♡" : text === "*unassigned*" ? "" : shortened(text, 9);
+    return html("span", { class: kind, title: text }, isChanged ? html("u", {}, shown) : shown);
+  };
+  // A full memory's `free` points just past its end.
+  const columns = Array.from({ length: size && size + 1 }, (_, index) => {
+    const here = pointers.filter((name) => indexIn(player, name) === index);
+    const hasMoved = here.some((name) => player.oldValue(player.registers, player.recording.registers.indexOf(name)) !== undefined);
+    const cells = vectors.map((vector) => (index < size ? cell(vector, index) : html("span", { class: "beyond" })));
+    const pointer = html("span", { class: `pointer ${hasMoved ? "changed" : ""}` }, here.join("\n"));
+    return html("div", {}, html("span", { class: "index" }, index < size ? String(index) : "end"), ...cells, pointer);
+  });
+  return [html("span", { class: "note" }, names.join(" over ")), html("div", { class: "half" }, ...columns)];
+}
+
+/**
+ * The steps at which the two halves change places, which ends a collection.
+ * @param {Player} player
+ */
+export function flips(player) {
+  const register = player.recording.registers.indexOf("the-cars");
+  /** @type {number[]} */
+  const steps = [];
+  let working = 0;
+  player.scan((step, registers) => {
+    if (registers[register] !== working && player.partsOf(working).length > 0) steps.push(step);
+    working = registers[register];
+  });
+  return steps;
 }
 
 /** @param {Player} player */
@@ -60,8 +70,10 @@ export function showMemory(player) {
   // During a collection, `free` counts in the other half.
   const isCollecting =
     cars.some((car) => player.nodes[car] === BROKEN_HEART) || (indexIn(player, "free") === 0 && indexIn(player, "scan") === 0);
-  const working = halfTables(player, ["the-cars", "the-cdrs"], isCollecting ? ["root", "old"] : ["root", "free"]);
-  const other = halfTables(player, ["new-cars", "new-cdrs"], isCollecting ? ["scan", "free"] : []);
+  const working = half(player, ["the-cars", "the-cdrs"], isCollecting ? ["root", "old"] : ["root", "free"]);
+  const other = half(player, ["new-cars", "new-cdrs"], isCollecting ? ["scan", "free"] : []);
   const legend = `${isCollecting ? "Collecting. " : ""}♡ is a broken heart: its cdr says where the pair has moved.`;
   byId("memory").replaceChildren(...working, ...other, html("span", { class: "note" }, cars.length > 0 ? legend : "It has not been made yet."));
+  const changed = byId("memory").querySelector(".changed");
+  if (changed?.parentElement) reveal(byId("memory"), changed.parentElement);
 }

@@ -3,8 +3,18 @@
 /**
  * An atom's text, a pair of nodes, or a vector. Node 0 stands for what was not recorded.
  * @typedef {string | number[] | {cells: number[], length: number}} DataNode
- * @typedef {{address: number, labels: string[], text: ?string, source: ?string, expression: ?number[], parts: number[]}} Line
- * @typedef {{expression: number, environment: number, dispatch: number}} Evaluator
+ * @typedef {{expression: number, environment: number, value: number, continuation: number, dispatch: number}} Evaluator
+ * @typedef {{kind: "register", is: number} | {kind: "constant", is: string} | {kind: "stack" | "pc"}} End
+ *
+ * @typedef {object} Line
+ * @property {number} address
+ * @property {string[]} labels
+ * @property {?string} text
+ * @property {?string} source The line of another language that it was made from.
+ * @property {?[string, number]} place Its file and line.
+ * @property {?number[]} expression The part of the program that it was compiled from.
+ * @property {number[]} parts Those of the data paths that it uses.
+ * @property {?{from: End[], operation: ?string, to: ?End}} wiring Its own data path.
  *
  * @typedef {object} Recording
  * @property {number} first How many instructions had run when it began.
@@ -17,6 +27,8 @@
  * @property {DataNode[]} nodes Each as it was when first seen.
  * @property {number[][]} steps For each state, its pc, then changes: a kind, and that kind's numbers.
  * @property {string} output
+ * @property {?string} paths The diagrams, as SVG, unless the controller is too long.
+ * @property {?string} chart
  * @property {{kind: "cut" | "done" | "input" | "failed", message?: string}} ending
  */
 
@@ -25,9 +37,10 @@ const PUSH = 1;
 const SET_DEPTH = 2;
 const SET_PART = 3;
 const SET_PIXELS = 5;
+const FIRST_NEW = 6;
 const SCREEN_WORDS = 8192;
 /** How many numbers a change of each kind takes up. */
-const WIDTHS = [3, 2, 2, 4, 2, 3];
+const WIDTHS = [3, 2, 2, 4, 2, 3, 2];
 const [DEPTH, OUTPUT_LENGTH] = [0, 1];
 
 export class Player {
@@ -35,6 +48,7 @@ export class Player {
   constructor(recording) {
     this.recording = recording;
     this.nodes = recording.nodes;
+    this.lines = new Map(recording.code.map((line) => [line.address, line]));
     this.lastStep = recording.steps.length - 1;
     this.step = -1;
     this.registers = recording.registers.map(() => 0);
@@ -66,9 +80,23 @@ export class Player {
    */
   oldValue(cells, index) {
     for (let at = this.logStarts[this.step]; this.step > 0 && at < this.log.cells.length; at += 1) {
-      if (this.log.cells[at] === cells && this.log.indexes[at] === index) return this.log.olds[at];
+      if (this.log.cells[at] === cells && this.log.indexes[at] === index) return this.log.olds[at] === cells[index] ? undefined : this.log.olds[at];
     }
     return undefined;
+  }
+
+  /** The first node that the latest step has met. All those after it are new too. */
+  get firstNew() {
+    const numbers = this.step > 0 ? this.recording.steps[this.step] : [];
+    for (let at = 1; at < numbers.length; at += WIDTHS[numbers[at]]) {
+      if (numbers[at] === FIRST_NEW) return numbers[at + 1];
+    }
+    return Infinity;
+  }
+
+  /** The line of the next instruction. */
+  get line() {
+    return this.lines.get(this.pc);
   }
 
   get pc() {
@@ -100,19 +128,30 @@ export class Player {
     return undefined;
   }
 
-  /** The stack's depth at each step, and whether there are ever lists or a drawing, without playing anything. */
-  survey() {
-    let [depth, hasLists, hasScreen] = [0, false, false];
-    const depths = this.recording.steps.map((numbers) => {
+  /**
+   * Goes through the registers and the stack's depth at each step, without playing anything.
+   * @param {(step: number, registers: number[], depth: number) => void} visit
+   */
+  scan(visit) {
+    const registers = this.recording.registers.map(() => 0);
+    let depth = 0;
+    this.recording.steps.forEach((numbers, step) => {
       for (let at = 1; at < numbers.length; at += WIDTHS[numbers[at]]) {
         if (numbers[at] === PUSH) depth += 1;
         else if (numbers[at] === SET_DEPTH) depth = numbers[at + 1];
-        else if (numbers[at] === SET_PIXELS) hasScreen = true;
-        else if (numbers[at] === SET_REGISTER) hasLists ||= Array.isArray(this.nodes[numbers[at + 2]]);
+        else if (numbers[at] === SET_REGISTER) registers[numbers[at + 1]] = numbers[at + 2];
       }
-      return depth;
+      visit(step, registers, depth);
     });
-    return { depths, hasLists, hasScreen };
+  }
+
+  get hasScreen() {
+    return this.recording.steps.some((numbers) => {
+      for (let at = 1; at < numbers.length; at += WIDTHS[numbers[at]]) {
+        if (numbers[at] === SET_PIXELS) return true;
+      }
+      return false;
+    });
   }
 
   /** @param {number} id */
@@ -149,7 +188,7 @@ export class Player {
         this.#change(this.stack, this.depth, numbers[at + 1]);
         this.#change(this.pushedAt, this.depth, this.step);
         this.#change(this.counts, DEPTH, this.depth + 1);
-      } else {
+      } else if (kind !== FIRST_NEW) {
         this.#change(this.counts, kind === SET_DEPTH ? DEPTH : OUTPUT_LENGTH, numbers[at + 1]);
       }
     }

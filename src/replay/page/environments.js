@@ -1,9 +1,10 @@
-// An evaluator's expression, environments and procedures.
+// An evaluator's environments and procedures.
 
-import { byId, html, shortened } from "./dom.js";
+import { html, shortened } from "./dom.js";
 import { written } from "./text.js";
 /** @import { Evaluator, Player } from "./recording.js" */
 
+const FRAMES_SHOWN = 12;
 const LONGEST_LIST = 2000;
 
 /**
@@ -67,15 +68,10 @@ export function legible(player, root, depth = 0) {
  * @param {Player} player
  * @param {Evaluator} evaluator
  */
-export function showExpression(player, evaluator) {
-  // The register may have gone on to a part of the expression since its evaluation began.
-  const [present, began] = [player.step, player.find(evaluator.dispatch, -1, player.step)];
-  player.goTo(began ?? present);
-  const expression = began === undefined ? "No expression has begun yet." : legible(player, player.registers[evaluator.expression]);
-  player.goTo(present);
-
+export function frameBoxes(player, evaluator) {
   const frames = framesOf(player, player.registers[evaluator.environment]) ?? [];
   const boxes = frames.flatMap((frame, index) => {
+    if (index >= FRAMES_SHOWN && index < frames.length - 1) return index === FRAMES_SHOWN ? [html("span", {}, "… →")] : [];
     const isGlobal = index === frames.length - 1;
     const shown = frame.filter(({ value }) => !isGlobal || player.nodes[player.pair(value)?.[0] ?? 0] !== "primitive");
     const box = html("div", { class: "frame" }, html("span", { class: "note" }, isGlobal ? "global" : `frame ${index + 1}`));
@@ -83,5 +79,5 @@ export function showExpression(player, evaluator) {
     if (shown.length < frame.length) box.append(html("span", { class: "note" }, `and ${frame.length - shown.length} primitives`));
     return isGlobal ? [box] : [box, html("span", {}, "→")];
   });
-  byId("expression").replaceChildren(html("p", { class: "current" }, expression), html("div", { class: "frames" }, ...boxes));
+  return html("div", { class: "frames" }, ...boxes);
 }
