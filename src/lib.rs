@@ -20,6 +20,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// A web page has no use for the parts that reach the computer's files and processes.
+#![cfg_attr(target_family = "wasm", allow(dead_code, clippy::useless_conversion))]
+
 mod analysis;
 mod answer;
 mod api;
@@ -33,6 +36,8 @@ mod document;
 mod evaluator;
 mod experiment;
 mod guest;
+#[cfg(any(test, target_family = "wasm"))]
+mod ide;
 mod machine;
 mod marking;
 #[cfg(feature = "jit")]
@@ -51,6 +56,8 @@ mod store;
 mod syntax;
 mod terminal;
 mod value;
+#[cfg(any(test, target_family = "wasm"))]
+mod web;
 mod workbench;
 
 pub use api::{Builder, Error, ErrorKind, Machine, Status};
@@ -60,4 +67,5 @@ pub use machine::Statistics;
 
 /// The `regsim` command. It is here for the binary, and is no part of the library's interface.
 #[doc(hidden)]
-pub use cli::main as command_line;
+#[cfg(not(target_family = "wasm"))]
+pub use cli::process::main as command_line;

@@ -186,9 +186,8 @@ pub struct Repl {
     pub bounds: Bounds,
 }
 
-/// The process's arguments, with `run` put before a file that stands in the place of a command.
-pub fn with_implied_run(world: &dyn World) -> Vec<OsString> {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
+/// The arguments, with `run` put before a file that stands in the place of a command.
+pub fn with_implied_run(world: &dyn World, mut words: Vec<OsString>) -> Vec<OsString> {
     if let Some(first) = words.get(1)
         && first != "help"
         && Arguments::command().find_subcommand(first).is_none()

@@ -6,8 +6,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::commands::pool::Pool;
-use crate::store::{Dialect, FileKind, Limits, Sandbox, System, Tier, World};
-use crate::terminal::ProcessTerminal;
+use crate::store::{Dialect, FileKind, Limits, Sandbox, System, Terminal, Tier, World};
 
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Limits")]
@@ -99,8 +98,8 @@ impl Bounds {
     }
 
     /// The world for a command that names these files.
-    pub fn world(&self, terminal: &ProcessTerminal, files: &[&Path]) -> Rc<dyn World> {
-        let system = System::new(terminal.clone(), self.seed);
+    pub fn world(&self, terminal: impl Terminal + 'static, files: &[&Path]) -> Rc<dyn World> {
+        let system = System::new(terminal, self.seed);
         if !self.sandbox {
             return Rc::new(system);
         }

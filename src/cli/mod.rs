@@ -2,13 +2,15 @@
 
 mod arguments;
 mod bounds;
+#[cfg(not(target_family = "wasm"))]
+pub mod process;
 mod testing;
 mod watching;
 
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::rc::Rc;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use crate::commands::check::{self, Check, Checked};
 use crate::commands::grade::Grade;
@@ -18,50 +20,42 @@ use crate::commands::{Status, eval, exercises, explain, feedback, listings, work
 use crate::render::{self, Report};
 use crate::session::{Scope, Session};
 use crate::source::{Code, Diagnostic, counted};
-use crate::store::{Fault, NoTerminal, Outcome, System, Terminal};
-use crate::terminal::{ProcessTerminal, TimeLimit};
+use crate::store::{Fault, Outcome, World};
+use crate::terminal::SharedConsole;
 use arguments::{Arguments, Command, required};
 
-/// Room for the deepest nesting that the stated limits allow. Only the part that is used costs memory.
-const STACK_BYTES: usize = 512 << 20;
-
-pub fn main() -> ExitCode {
-    let command =
-        Arguments::parse_from(arguments::with_implied_run(&System::new(NoTerminal, None)))
-            .command
-            .unwrap_or_else(Command::plain_repl);
-    let worker = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(move || execute(command));
-    match worker.map(|worker| worker.join()) {
-        Ok(status) => ExitCode::from(status.unwrap_or(Status::FAILURE).0),
+/// For a command line that does not come from the process, without the program's name.
+#[cfg(any(test, target_family = "wasm"))]
+pub fn run_words(
+    words: &[String],
+    world: impl Fn(Option<u64>) -> Rc<dyn World>,
+    terminal: &SharedConsole,
+) -> Status {
+    use clap::Parser;
+    let words = ["regsim"]
+        .into_iter()
+        .chain(words.iter().map(String::as_str));
+    match Arguments::try_parse_from(arguments::with_implied_run(
+        &*world(None),
+        words.map(Into::into).collect(),
+    )) {
+        Ok(arguments) => {
+            let mut command = arguments.command.unwrap_or_else(Command::plain_repl);
+            let world = world(command.own_bounds().seed);
+            command.reclaim_file(&*world);
+            execute(command, world, terminal)
+        }
         Err(error) => {
-            ProcessTerminal::new().write_error(&format!("error: cannot start: {error}\n"));
-            ExitCode::FAILURE
+            terminal.write_error(&error.to_string());
+            Status::USAGE
         }
     }
 }
 
-fn execute(mut command: Command) -> Status {
-    let bounds = command.own_bounds();
-    let terminal = ProcessTerminal::new();
-    command.reclaim_file(&System::new(NoTerminal, None));
-    // The REPL has definitions to lose, so it is never ended by force.
-    if !command.waits_for_the_user() {
-        // A worker has its time afresh for the spec, the marks and the places.
-        let is_a_worker = matches!(command, Command::GradeOne { .. });
-        let max_time = bounds.limits().max_time;
-        terminal.end_if_unresponsive(max_time.map(|time| {
-            if is_a_worker {
-                TimeLimit::Processor(3 * time)
-            } else {
-                TimeLimit::Wall(time)
-            }
-        }));
-    }
-    let session = &mut Session::new(bounds.world(&terminal, &command.files()), bounds.limits());
+fn execute(command: Command, world: Rc<dyn World>, terminal: &SharedConsole) -> Status {
+    let session = &mut Session::new(world, command.own_bounds().limits());
     session.loader().choose_dialect(command.bounds().dialect);
-    let outcome = dispatch(session, &terminal, command);
+    let outcome = dispatch(session, terminal, command);
     let released = session.store_mut().io.release_output();
     let outcome = released
         .and(outcome)
@@ -79,11 +73,7 @@ fn execute(mut command: Command) -> Status {
     })
 }
 
-fn dispatch(
-    session: &mut Session,
-    terminal: &ProcessTerminal,
-    command: Command,
-) -> Outcome<Report> {
+fn dispatch(session: &mut Session, terminal: &SharedConsole, command: Command) -> Outcome<Report> {
     command.refuse_idle_options()?;
     if terminal.is_interactive()
         && matches!(

@@ -10,12 +10,12 @@ use crate::marking::Verdict;
 use crate::render::{self, Report};
 use crate::session::{Scope, Session};
 use crate::store::{Fault, Outcome, Output};
-use crate::terminal::ProcessTerminal;
+use crate::terminal::SharedConsole;
 use crate::workbench::Workbench;
 
 pub fn test(
     session: &mut Session,
-    terminal: &ProcessTerminal,
+    terminal: &SharedConsole,
     options: &Test,
     files: &[PathBuf],
 ) -> Outcome<Report> {
@@ -37,7 +37,7 @@ pub fn test(
 /// Returns the files that the verdict depends on, too.
 fn once(
     session: &mut Session,
-    terminal: &ProcessTerminal,
+    terminal: &SharedConsole,
     options: &Test,
     files: &[PathBuf],
 ) -> Outcome<(Report, Vec<PathBuf>)> {

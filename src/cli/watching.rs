@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use crate::render::Report;
 use crate::session::Session;
-use crate::store::{FaultKind, Outcome, Terminal, World};
-use crate::terminal::ProcessTerminal;
+use crate::store::{FaultKind, Outcome, World};
+use crate::terminal::SharedConsole;
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(150);
 const CLEAR_SCREEN: &str = "\x1b[H\x1b[2J";
@@ -28,7 +28,7 @@ fn contents(world: &dyn World, files: &[PathBuf]) -> Vec<(Option<Vec<u8>>, Vec<P
 /// `work` gets a fresh session, and says which files it depends on. Only Ctrl-C ends this.
 pub fn repeat(
     session: &mut Session,
-    terminal: &ProcessTerminal,
+    terminal: &SharedConsole,
     is_for_a_program: bool,
     first_files: &[PathBuf],
     mut work: impl FnMut(&mut Session) -> Outcome<(Report, Vec<PathBuf>)>,

@@ -1,9 +1,9 @@
 //! What each submission may read: itself and what the teacher allows, but never the spec or another submission.
 
 use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::worker::AnyPath;
 use crate::store::World;
 
 /// Each path is resolved once, so a class takes time in proportion to its size.
@@ -81,7 +81,7 @@ impl Access {
     }
 
     /// What it may read, and what is kept back within that.
-    pub fn of(&self, world: &dyn World, submission: &Path) -> [Vec<OsString>; 2] {
+    pub fn of(&self, world: &dyn World, submission: &Path) -> [Vec<AnyPath>; 2] {
         let own = world.identity(submission).unwrap_or_default();
         let hidden = within(&self.private, &own)
             .filter(|&path| *path != own)

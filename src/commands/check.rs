@@ -58,6 +58,43 @@ pub struct Summary {
     pub sources: IndexMap<String, Vec<String>>,
 }
 
+/// All that there is to say of one file, for an editor.
+#[cfg(any(test, target_family = "wasm"))]
+pub struct Overview {
+    pub problems: Vec<Problem>,
+    /// Each machine's title, and the registers that it reads before it sets them.
+    pub machines: Vec<(String, Vec<&'static str>)>,
+}
+
+#[cfg(any(test, target_family = "wasm"))]
+pub fn overview(session: &mut Session, input: &Input) -> Outcome<Overview> {
+    let (machines, problems) = examine(session, input)?;
+    let candidates = session.candidates();
+    let describe = |candidate| {
+        let built = machines.iter().find(|machine| machine.0 == candidate);
+        let inputs =
+            built
+                .map(|&(_, id)| session.controller(id))
+                .map_or(Vec::new(), |controller| {
+                    let is_evaluator = crate::evaluator::Registers::of(controller).is_some();
+                    let mut inputs = analysis::inputs(controller);
+                    inputs.sort();
+                    inputs.retain(|&register| {
+                        !is_evaluator && register != crate::value::Register::FLAG
+                    });
+                    inputs
+                        .into_iter()
+                        .map(|register| controller.register_name(register).name())
+                        .collect()
+                });
+        (candidates.title(session.core(), candidate), inputs)
+    };
+    Ok(Overview {
+        problems: session.store().sources.problems(&problems),
+        machines: candidates.ids().map(describe).collect(),
+    })
+}
+
 impl Check {
     /// Give each file a session of its own, so that none sees another's definitions.
     pub fn file(&self, session: &mut Session, file: &Path) -> Outcome<Checked> {

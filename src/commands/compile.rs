@@ -10,7 +10,7 @@ use crate::session::Session;
 use crate::store::{Input, Outcome};
 use crate::value::Value;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[group(skip)]
 pub struct Compile {
     /// A Scheme program, or `-` for standard input
@@ -18,19 +18,19 @@ pub struct Compile {
     pub program: Option<PathBuf>,
     /// Compile this expression in place of a file
     #[arg(short, value_name = "EXPR")]
-    expression: Option<String>,
+    pub expression: Option<String>,
     /// Load the code into the evaluator, run it, and enter the evaluator's loop
     #[arg(long, conflicts_with_all = ["explain", "against", "against_compiler"])]
     pub run: bool,
     /// Find local variables by lexical address
     #[arg(long, conflicts_with = "compiler")]
-    lexical: bool,
+    pub lexical: bool,
     /// Use the compiler in this file, which may hold only the parts that you have changed
     #[arg(long, value_name = "FILE")]
     pub compiler: Option<PathBuf>,
     /// Set the code beside the expressions that it came from, and give the reason for each save
     #[arg(long, conflicts_with_all = ["against", "against_compiler"])]
-    explain: bool,
+    pub explain: bool,
     /// Show how the code differs from this listing, or from the code of this other program
     #[arg(long, value_name = "LISTING", conflicts_with = "against_compiler")]
     pub against: Option<PathBuf>,

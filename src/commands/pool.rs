@@ -52,12 +52,38 @@ impl Pool {
         arguments
     }
 
+    /// A web page has no processes, and needs no sandbox, since all its files are copies.
+    fn run_in_turn(
+        &self,
+        session: &mut Session,
+        jobs: &[Job],
+    ) -> Outcome<Vec<Result<Marked, Breakdown>>> {
+        let mut results = Vec::new();
+        for job in jobs {
+            session
+                .store()
+                .io
+                .terminal()
+                .set_task(format!("{} of {}", results.len(), jobs.len()));
+            let own = &mut session.sibling();
+            own.store_mut().budget.limits = Limits {
+                max_time: Some(self.time_for_a_file()),
+                ..self.limits
+            };
+            results.push(Ok(job.mark_in(own)?));
+        }
+        Ok(results)
+    }
+
     /// One result for each job, in their order.
     pub fn run(
         &self,
         session: &mut Session,
         jobs: &[Job],
     ) -> Outcome<Vec<Result<Marked, Breakdown>>> {
+        if cfg!(target_family = "wasm") {
+            return self.run_in_turn(session, jobs);
+        }
         let program = std::env::current_exe()
             .map_err(|error| Fault::error(format!("cannot find regsim's own program: {error}")))?;
         let arguments = self.arguments(session);

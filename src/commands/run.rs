@@ -269,9 +269,7 @@ impl Run {
         for (expectation, observed) in expectations.iter().zip(observed) {
             let found = match observed {
                 Observed::Register(name) => Some(driver.read(session, name)?),
-                Observed::Figure(figure) => figure
-                    .of(trial.figures)
-                    .map(|count| Value::count(count as usize)),
+                Observed::Figure(figure) => figure.of(trial.figures).map(Value::wide_count),
             };
             failures.extend(unmet(session, expectation, found));
         }

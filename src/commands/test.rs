@@ -83,7 +83,7 @@ pub struct Tested {
     clues: Vec<String>,
     debug: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<Problem>,
+    pub error: Option<Problem>,
     pub verdict: Verdict,
     because: Option<Because>,
     pub parts: Vec<Part>,

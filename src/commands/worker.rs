@@ -1,6 +1,5 @@
 //! The process that marks one file for `regsim grade` or `regsim progress`, in a sandbox.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -23,14 +22,20 @@ use crate::store::{
 /// The hidden command that a worker runs.
 pub const WORKER: &str = "grade-one";
 
-/// What a worker is told. Paths need not be Unicode.
+/// It can be serialised even if it is not Unicode, which only a browser's paths always are.
+#[cfg(not(target_family = "wasm"))]
+pub type AnyPath = std::ffi::OsString;
+#[cfg(target_family = "wasm")]
+pub type AnyPath = PathBuf;
+
+/// What a worker is told.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Job {
     /// One for each part.
     pub specs: Vec<SpecText>,
-    pub file: OsString,
-    pub readable: Vec<OsString>,
-    pub hidden: Vec<OsString>,
+    pub file: AnyPath,
+    pub readable: Vec<AnyPath>,
+    pub hidden: Vec<AnyPath>,
     pub detail: Detail,
 }
 
@@ -212,36 +217,48 @@ pub fn confined(
 pub fn grade_one(session: &mut Session) -> Outcome<Marked> {
     let job: Job = serde_json::from_slice(&Input::standard(&session.store().io)?.bytes)
         .map_err(|_| Fault::usage("this command is only for regsim itself to call"))?;
-    let paths = |names: &[OsString]| names.iter().map(PathBuf::from).collect::<Vec<_>>();
+    let paths = |names: &[AnyPath]| names.iter().map(PathBuf::from).collect::<Vec<_>>();
     let limits = session.store().budget.limits;
-    let own = &mut confined(session, &paths(&job.readable), &paths(&job.hidden), limits);
-    let specs: Vec<Input> = job.specs.iter().map(SpecText::input).collect();
-    for spec in &specs {
-        // Its places are in the other session.
-        Spec::read(own, spec).map_err(|fault| {
-            Fault::error(format!("the spec could not be read: {}", fault.message()))
-        })?;
+    job.mark_in(&mut confined(
+        session,
+        &paths(&job.readable),
+        &paths(&job.hidden),
+        limits,
+    ))
+}
+
+impl Job {
+    /// The session must be fresh.
+    pub fn mark_in(&self, own: &mut Session) -> Outcome<Marked> {
+        let specs: Vec<Input> = self.specs.iter().map(SpecText::input).collect();
+        for spec in &specs {
+            // Its places are in the other session.
+            Spec::read(own, spec).map_err(|fault| {
+                Fault::error(format!("the spec could not be read: {}", fault.message()))
+            })?;
+        }
+        own.store_mut().begin_command();
+        let marked =
+            match mark(own, &specs, Path::new(&self.file), self.detail).map_err(Stopped::of) {
+                Ok(marked) => marked,
+                Err(Ok(Stopped::Failed(fault)))
+                    if fault
+                        .problems
+                        .iter()
+                        .any(|problem| problem.code == crate::source::Code::File) =>
+                {
+                    Marked::untested(Because::MissingFile, fault.message())
+                }
+                Err(Ok(Stopped::OutOfTime(_)) | Err(_)) => Marked::out_of_time(),
+                Err(Ok(stopped)) => {
+                    Marked::untested(Because::UnknownInterface, Fault::from(stopped).message())
+                }
+            };
+        Ok(Marked {
+            seconds: own.store().io.world.elapsed().as_secs_f64(),
+            ..marked
+        })
     }
-    own.store_mut().begin_command();
-    let marked = match mark(own, &specs, Path::new(&job.file), job.detail).map_err(Stopped::of) {
-        Ok(marked) => marked,
-        Err(Ok(Stopped::Failed(fault)))
-            if fault
-                .problems
-                .iter()
-                .any(|problem| problem.code == crate::source::Code::File) =>
-        {
-            Marked::untested(Because::MissingFile, fault.message())
-        }
-        Err(Ok(Stopped::OutOfTime(_)) | Err(_)) => Marked::out_of_time(),
-        Err(Ok(stopped)) => {
-            Marked::untested(Because::UnknownInterface, Fault::from(stopped).message())
-        }
-    };
-    Ok(Marked {
-        seconds: own.store().io.world.elapsed().as_secs_f64(),
-        ..marked
-    })
 }
 
 fn mark(session: &mut Session, specs: &[Input], file: &Path, detail: Detail) -> Outcome<Marked> {

@@ -7,7 +7,7 @@ use crate::syntax::Form;
 use crate::value::{Symbol, Value, sym};
 
 /// The compiler recurses on the Rust stack.
-const MAX_DEPTH: usize = 10_000;
+const MAX_DEPTH: usize = crate::store::room::DEEPEST_CODE;
 
 pub struct Node {
     pub kind: Kind,

@@ -372,8 +372,8 @@ impl Examiner<'_> {
                         _ => Value::NIL,
                     };
                     let arguments = [
-                        Value::count(pushes as usize),
-                        Value::count(depth as usize),
+                        Value::wide_count(pushes),
+                        Value::wide_count(depth),
                         inside.statements,
                         values,
                         calls,

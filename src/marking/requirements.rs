@@ -90,7 +90,7 @@ pub fn breach(
         .map(|&value| store.written(value))
         .collect::<Outcome<Vec<_>>>()?;
     let is_unchanged = texts == case.inputs;
-    let count = |count: u64| Value::count(count as usize);
+    let count = |count: u64| Value::wide_count(count);
     let mut arguments = ended.given.to_vec();
     arguments.extend([result, store.datum(&case.expected)]);
     arguments.extend([total_pushes, maximum_depth, instructions, pairs_made].map(count));

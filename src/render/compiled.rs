@@ -17,7 +17,7 @@ pub fn report(compiled: &Compiled) -> Report {
             code,
             sources,
             saves,
-        } => Report::of_text(explained(code, sources, saves).join("\n")),
+        } => Report::of_text(side_by_side(&explained_lines(code, sources, saves))),
         Compiled::Compared { names, lines } => compared(names, lines),
     }
 }
@@ -37,20 +37,37 @@ fn shortened(source: &str) -> String {
         .collect()
 }
 
-fn explained(Listing(code): &Listing, sources: &[Option<String>], saves: &[Save]) -> Vec<String> {
+/// A line of code, with the expression that it came from unless the line before has the same.
+#[derive(serde::Serialize)]
+pub struct ExplainedLine {
+    source: String,
+    code: String,
+    /// For a `save`.
+    reason: Option<String>,
+}
+
+pub fn explained_lines(
+    Listing(code): &Listing,
+    sources: &[Option<String>],
+    saves: &[Save],
+) -> Vec<ExplainedLine> {
     let sources: Vec<Option<String>> = sources
         .iter()
         .map(|source| source.as_deref().map(shortened))
         .collect();
-    let width = sources
-        .iter()
-        .flatten()
-        .map(|source| source.chars().count())
-        .max()
-        .unwrap_or(0);
     let cited = |position: usize| match &sources[position] {
         Some(source) => format!("line {}, for {source},", position + 1),
         None => format!("line {}", position + 1),
+    };
+    let reason = |save: &Save| {
+        let changer = save
+            .changed_by
+            .map_or("nothing before its restore".to_owned(), cited);
+        let needer = save.needed_by.map_or("no later code".to_owned(), cited);
+        format!(
+            "{changer} changes `{}`, and {needer} needs it",
+            save.register
+        )
     };
     let mut lines = Vec::new();
     let mut previous = None;
@@ -59,28 +76,37 @@ fn explained(Listing(code): &Listing, sources: &[Option<String>], saves: &[Save]
         let shown = source
             .as_deref()
             .filter(|&source| previous.replace(source) != Some(source));
-        lines.push(format!(
-            "{:width$} {:>4}  {}",
-            shown.unwrap_or(""),
-            position + 1,
-            indented(line)
-        ));
-        if let Some(Save {
-            register,
-            changed_by,
-            needed_by,
-            ..
-        }) = saves.next_if(|save| save.position == position)
-        {
-            let changer = changed_by.map_or("nothing before its restore".to_owned(), cited);
-            let needer = needed_by.map_or("no later code".to_owned(), cited);
-            lines.push(format!(
-                "{:width$}         ; {changer} changes `{register}`, and {needer} needs it",
-                ""
-            ));
-        }
+        lines.push(ExplainedLine {
+            source: shown.unwrap_or_default().to_owned(),
+            code: indented(line),
+            reason: saves.next_if(|save| save.position == position).map(reason),
+        });
     }
     lines
+}
+
+fn side_by_side(lines: &[ExplainedLine]) -> String {
+    let width = lines
+        .iter()
+        .map(|line| line.source.chars().count())
+        .max()
+        .unwrap_or(0);
+    let mut text = Vec::new();
+    for (
+        ExplainedLine {
+            source,
+            code,
+            reason,
+        },
+        number,
+    ) in lines.iter().zip(1..)
+    {
+        text.push(format!("{source:width$} {number:>4}  {code}"));
+        if let Some(reason) = reason {
+            text.push(format!("{:width$}         ; {reason}", ""));
+        }
+    }
+    text.join("\n")
 }
 
 fn compared([first, second]: &[String; 2], lines: &[(Side, String)]) -> Report {

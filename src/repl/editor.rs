@@ -14,22 +14,15 @@ use rustyline::{
     EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
 
+use super::Vocabulary;
 use super::command::{self, Command};
+use super::lines::is_unfinished;
 use crate::controller::Action;
 use crate::session::bundled;
 use crate::store::Line;
 use crate::syntax::{Balance, Lexer, Token, is_delimiter};
 
 const HISTORY_ENTRIES: usize = 2000;
-
-/// What can be completed, as of the last command.
-#[derive(Default)]
-pub struct Vocabulary {
-    pub registers: Vec<&'static str>,
-    pub labels: Vec<&'static str>,
-    pub machines: Vec<&'static str>,
-    pub variables: Vec<&'static str>,
-}
 
 #[derive(Default)]
 struct Helper {
@@ -45,14 +38,16 @@ pub struct Editor {
     history_file: Option<PathBuf>,
 }
 
-/// Whether more lines belong to this entry. A path may hold any character, so `load` never waits.
-pub fn is_unfinished(entry: &str, balance: &mut Balance) -> bool {
-    !command::split(entry).is_some_and(|(found, _)| found.command == Command::Load)
-        && balance.is_unfinished(entry)
-}
-
 impl Editor {
-    pub fn new(history_file: Option<PathBuf>) -> Option<Editor> {
+    pub fn with_history() -> Option<Editor> {
+        Editor::new(crate::terminal::history_file())
+    }
+
+    pub fn without_history() -> Option<Editor> {
+        Editor::new(None)
+    }
+
+    fn new(history_file: Option<PathBuf>) -> Option<Editor> {
         let config = Config::builder()
             .completion_type(CompletionType::List)
             .max_history_size(HISTORY_ENTRIES)
@@ -70,7 +65,7 @@ impl Editor {
         })
     }
 
-    pub fn set_vocabulary(&mut self, vocabulary: Vocabulary) {
+    pub(super) fn set_vocabulary(&mut self, vocabulary: Vocabulary) {
         if let Some(helper) = self.editor.helper_mut() {
             helper.vocabulary = vocabulary;
         }

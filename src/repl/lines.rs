@@ -2,16 +2,16 @@
 
 use std::collections::VecDeque;
 
-use super::command;
-use super::editor::{Editor, is_unfinished};
+use super::command::{self, Command};
+use super::editor::Editor;
 use crate::store::Line;
 use crate::syntax::Balance;
-use crate::terminal::ProcessTerminal;
+use crate::terminal::SharedConsole;
 
 pub struct Lines {
-    terminal: ProcessTerminal,
+    terminal: SharedConsole,
     /// Absent when input is piped.
-    pub editor: Option<Editor>,
+    pub(super) editor: Option<Editor>,
     /// A command that was typed while a program waited for input.
     pub postponed: Option<String>,
     /// How many lines have been read from a pipe.
@@ -20,10 +20,16 @@ pub struct Lines {
     pasted: VecDeque<String>,
 }
 
+/// Whether more lines belong to this entry. A path may hold any character, so `load` never waits.
+pub fn is_unfinished(entry: &str, balance: &mut Balance) -> bool {
+    !command::split(entry).is_some_and(|(found, _)| found.command == Command::Load)
+        && balance.is_unfinished(entry)
+}
+
 impl Lines {
-    pub fn new(terminal: &ProcessTerminal) -> Lines {
+    pub fn new(terminal: &SharedConsole) -> Lines {
         let editor = if terminal.is_interactive() {
-            Editor::new(crate::terminal::history_file())
+            Editor::with_history()
         } else {
             None
         };
@@ -97,13 +103,13 @@ impl Lines {
 }
 
 /// Gives line editing to the input of a program that runs outside the REPL.
-pub fn edit_program_input(terminal: &ProcessTerminal) {
+pub fn edit_program_input(terminal: &SharedConsole) {
     let shared = terminal.clone();
     let mut lines = None;
     terminal.share_input(Box::new(move |open_line| {
         let fresh = || Lines {
             terminal: shared.clone(),
-            editor: Editor::new(None),
+            editor: Editor::without_history(),
             postponed: None,
             count: 0,
             pasted: VecDeque::new(),

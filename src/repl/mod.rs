@@ -2,6 +2,7 @@
 
 mod command;
 mod dispatch;
+#[cfg_attr(target_family = "wasm", path = "no_editor.rs")]
 mod editor;
 mod lines;
 mod operands;
@@ -20,17 +21,27 @@ use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, FileId, printable};
 use crate::store::{Fault, FaultKind, Line, Outcome};
 use crate::syntax::Lexer;
-use crate::terminal::ProcessTerminal;
+use crate::terminal::SharedConsole;
 use crate::value::Symbol;
 use crate::workbench::Workbench;
 use command::{Command, Entry};
-use editor::Vocabulary;
 use lines::Lines;
 pub use lines::edit_program_input;
 use operands::Operands;
+#[cfg(any(test, target_family = "wasm"))]
+pub use tools::words;
 
-struct Repl<'a> {
-    bench: Workbench<'a>,
+/// What can be completed, as of the last command.
+#[derive(Default)]
+struct Vocabulary {
+    registers: Vec<&'static str>,
+    labels: Vec<&'static str>,
+    machines: Vec<&'static str>,
+    variables: Vec<&'static str>,
+}
+
+pub struct Repl<'a> {
+    pub bench: Workbench<'a>,
     lines: Rc<RefCell<Lines>>,
     /// What an empty line does.
     repeated: Option<String>,
@@ -40,7 +51,7 @@ struct Repl<'a> {
 
 pub fn run(
     session: &mut Session,
-    terminal: &ProcessTerminal,
+    terminal: &SharedConsole,
     file: Option<&Path>,
     settings: &[String],
     choice: Choice,
@@ -75,7 +86,7 @@ pub fn run(
 /// The debugger on a failing case that has been set up in the session.
 pub fn debug(
     session: &mut Session,
-    terminal: &ProcessTerminal,
+    terminal: &SharedConsole,
     case: FailingCase,
 ) -> Outcome<Status> {
     converse(session, terminal, |repl| {
@@ -92,23 +103,15 @@ pub fn debug(
 
 fn converse(
     session: &mut Session,
-    terminal: &ProcessTerminal,
+    terminal: &SharedConsole,
     begin: impl FnOnce(&mut Repl) -> Outcome<()>,
 ) -> Outcome<Status> {
-    session.store_mut().is_at_prompt = true;
-    let lines = Rc::new(RefCell::new(Lines::new(terminal)));
-    let is_interactive = lines.borrow().editor.is_some();
-    let shared = Rc::clone(&lines);
+    let mut repl = Repl::new(session, terminal);
+    let is_interactive = repl.is_interactive();
+    let shared = Rc::clone(&repl.lines);
     terminal.share_input(Box::new(move |open_line| {
         shared.borrow_mut().for_program(open_line)
     }));
-    let mut repl = Repl {
-        bench: Workbench::new(session),
-        lines,
-        repeated: None,
-        shows_layout: false,
-        has_failed: false,
-    };
     if is_interactive {
         repl.say(format!(
             "regsim {}. Type `help` for commands, or any Scheme. `machines` lists some to `load`.",
@@ -145,7 +148,18 @@ fn converse(
     })
 }
 
-impl Repl<'_> {
+impl<'a> Repl<'a> {
+    pub fn new(session: &'a mut Session, terminal: &SharedConsole) -> Repl<'a> {
+        session.store_mut().is_at_prompt = true;
+        Repl {
+            bench: Workbench::new(session),
+            lines: Rc::new(RefCell::new(Lines::new(terminal))),
+            repeated: None,
+            shows_layout: false,
+            has_failed: false,
+        }
+    }
+
     fn say(&mut self, line: impl AsRef<str>) -> Outcome<()> {
         self.bench.session.store_mut().io.say(line)
     }
@@ -236,7 +250,7 @@ impl Repl<'_> {
         Ok(())
     }
 
-    fn execute(&mut self, text: &str, first_line: usize) -> Outcome<()> {
+    pub fn execute(&mut self, text: &str, first_line: usize) -> Outcome<()> {
         if text.trim().is_empty() {
             return self
                 .repeated

@@ -13,7 +13,7 @@ use crate::render::{self, Report};
 use crate::store::{Fault, Outcome};
 
 /// Splits at blanks, except within quotation marks or parentheses.
-fn words(text: &str) -> Vec<String> {
+pub fn words(text: &str) -> Vec<String> {
     let mut words = Vec::new();
     let mut word = String::new();
     let mut depth = 0usize;

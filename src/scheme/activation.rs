@@ -11,7 +11,7 @@ use crate::syntax::Form;
 use crate::value::{ActivationId, Continuation, Object, Symbol, Value, sym};
 
 /// Loads, and machines started by operations, nest on the Rust stack, so they have a limit of their own.
-const MOST_ACTIVATIONS: usize = 1000;
+const MOST_ACTIVATIONS: usize = crate::store::room::DEEPEST_CALLS;
 
 /// Its first frame has a zero return word, and `Finish` for its code.
 struct Activation<'a> {

@@ -1,7 +1,7 @@
 //! The register code that Scheme compiles to.
 
 use super::Slot;
-use crate::value::Comparison;
+use crate::value::{Comparison, narrow};
 use crate::value::{Symbol, Value};
 
 /// A slot of the current frame.
@@ -242,10 +242,11 @@ const _: () = assert!(size_of::<Op>() == 16);
 /// Where a call returns to: an address, and how far below the caller's frame begins. It is a fixnum.
 #[inline(always)]
 pub fn return_word(pc: usize, base: usize) -> Value {
-    Value::count(pc << 16 | base)
+    Value::wide_count((pc as u64) << 16 | base as u64)
 }
 
 #[inline(always)]
 pub fn split_return_word(word: Value) -> (usize, usize) {
-    (word.to_count() >> 16, word.to_count() & 0xffff)
+    let word = word.to_wide_count();
+    (narrow(word >> 16), narrow(word & 0xffff))
 }

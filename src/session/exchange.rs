@@ -66,7 +66,7 @@ const STACK_TO_USE_AN_ITEM: usize = 1024;
 /// The caller will drop the value on its own stack, so one that is too long for that is refused.
 pub fn export(store: &Store, value: Value) -> Outcome<lexpr::Value> {
     let longest = longest_chain(store, &[value])?;
-    if longest * STACK_TO_DROP_AN_ITEM > stacker::remaining_stack().unwrap_or(1 << 20) {
+    if longest * STACK_TO_DROP_AN_ITEM > crate::store::room::remaining().unwrap_or(1 << 20) {
         return Err(Fault::error(format!(
             "a `lexpr::Value` of {longest} items would overflow this thread's stack"
         ))

@@ -77,6 +77,14 @@ impl SourceMap {
 }
 
 impl Place {
+    /// How many characters of its line it takes up.
+    #[cfg(any(test, target_family = "wasm"))]
+    pub fn length(&self) -> usize {
+        self.excerpt
+            .get(self.marked.clone())
+            .map_or(1, |marked| marked.chars().count())
+    }
+
     pub fn excerpt(&self) -> &str {
         &self.excerpt
     }

@@ -1,7 +1,7 @@
 //! The checks that built-in procedures make of their arguments.
 
 use super::{Fault, Outcome, Store};
-use crate::value::{Kind, Number, Object, Symbol, Value, sym};
+use crate::value::{Kind, Number, Object, Symbol, Value, narrow, sym};
 
 impl Store {
     #[cold]
@@ -18,12 +18,10 @@ impl Store {
     /// A length or an index. One too large for a fixnum is as good as the largest.
     pub fn count_argument(&self, value: Value) -> Outcome<usize> {
         if let Some(count @ 0..) = value.as_fixnum() {
-            return Ok(count as usize);
+            return Ok(narrow(count));
         }
         let count = match self.heap.as_number(value) {
-            Some(Number::Integer(count)) if count >= 0.into() => {
-                usize::try_from(count).unwrap_or(usize::MAX)
-            }
+            Some(Number::Integer(count)) if count >= 0.into() => narrow(count),
             _ => return Err(self.expected("a whole number that is not negative", value)),
         };
         Ok(count)

@@ -49,7 +49,12 @@ impl Default for Limits {
     fn default() -> Limits {
         Limits {
             max_steps: None,
-            max_memory: 1 << 30,
+            // A runaway would take a browser many seconds to fill more.
+            max_memory: if cfg!(target_family = "wasm") {
+                256 << 20
+            } else {
+                1 << 30
+            },
             max_time: None,
             collect_always: false,
             tier: Tier::Native,

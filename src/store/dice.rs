@@ -1,12 +1,14 @@
 //! Random numbers that a seed fixes.
 
+use crate::value::narrow;
+
 /// SplitMix64, whose whole state is one word.
 #[derive(Clone, Copy)]
 pub struct Dice(pub u64);
 
 impl Dice {
     pub fn below(&mut self, bound: usize) -> usize {
-        (self.bits() % bound as u64) as usize
+        narrow(self.bits() % bound as u64)
     }
 
     pub fn bits(&mut self) -> u64 {

@@ -53,7 +53,8 @@ impl Store {
         if !self.budget.spend_arithmetic(effort.0) {
             return Err(too_much_arithmetic());
         }
-        if effort.0 < Effort::NOTICEABLE {
+        // A web page has no threads, and abandons the whole worker instead.
+        if effort.0 < Effort::NOTICEABLE || cfg!(target_family = "wasm") {
             Ok(job())
         } else {
             self.wait_for(job)

@@ -48,6 +48,9 @@ pub fn shell(text: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_=./,+:".contains(letter);
     if !text.is_empty() && text.chars().all(is_plain) {
         text.to_owned()
+    } else if cfg!(windows) {
+        // As PowerShell, the usual shell there, has it.
+        format!("'{}'", text.replace('\'', "''"))
     } else {
         format!("'{}'", text.replace('\'', "'\\''"))
     }

@@ -39,7 +39,9 @@ pub use print::Notation;
 pub use sandbox::Sandbox;
 pub use scope::{Allowance, Output, Surroundings, Withheld};
 pub use stopped::{Abort, Stopped};
-pub use system::{System, processor_time};
+pub use system::System;
+#[cfg(not(target_family = "wasm"))]
+pub use system::processor_time;
 pub use work::Work;
 pub use world::{
     FileError, FileKind, Finished, Line, NoTerminal, Overwrite, Terminal, World, WriteMode,

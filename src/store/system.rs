@@ -19,7 +19,10 @@ pub struct System<T> {
 
 /// What all the threads of this process have used.
 pub fn processor_time() -> Duration {
-    cpu_time::ProcessTime::try_now().map_or(Duration::ZERO, |time| time.as_duration())
+    #[cfg(not(target_family = "wasm"))]
+    return cpu_time::ProcessTime::try_now().map_or(Duration::ZERO, |time| time.as_duration());
+    #[cfg(target_family = "wasm")]
+    Duration::ZERO
 }
 
 impl<T> System<T> {
@@ -142,7 +145,13 @@ impl<T: Terminal> World for System<T> {
     }
 
     fn open_page(&self, path: &Path) -> io::Result<()> {
-        open::that_detached(std::path::absolute(path)?)
+        #[cfg(not(target_family = "wasm"))]
+        return open::that_detached(std::path::absolute(path)?);
+        #[cfg(target_family = "wasm")]
+        Err(io::Error::other(format!(
+            "{} cannot be opened",
+            path.display()
+        )))
     }
 
     fn run_tool(&self, program: &Path, arguments: &[&str], input: &[u8]) -> io::Result<Finished> {

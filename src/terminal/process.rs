@@ -2,12 +2,6 @@
 
 #![allow(clippy::disallowed_methods)]
 
-mod history;
-mod pulse;
-
-pub use history::history_file;
-pub use pulse::TimeLimit;
-
 use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::rc::Rc;
@@ -16,7 +10,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use self::pulse::take_interrupt;
+use super::pulse::{self, TimeLimit, take_interrupt};
+use super::{Console, LineSource};
 use crate::source::decode::{MAX_FILE_BYTES, decode, read_bounded};
 use crate::source::{Problem, printable};
 use crate::store::{Line, Terminal};
@@ -25,9 +20,6 @@ const BUFFER_BYTES: usize = 1 << 16;
 const REFRESH: Duration = Duration::from_millis(100);
 const PROGRESS_AFTER: Duration = Duration::from_secs(2);
 const CLEAR_LINE: &str = "\r\x1b[K";
-
-/// Where a program's input comes from when the REPL shares it. It is given the unfinished output line.
-pub type LineSource = Box<dyn FnMut(&str) -> Line>;
 
 #[derive(Clone)]
 pub struct ProcessTerminal(Rc<RefCell<Streams>>);
@@ -98,24 +90,24 @@ impl ProcessTerminal {
     pub fn end_if_unresponsive(&self, max_time: Option<TimeLimit>) {
         pulse::watch(max_time);
     }
+}
 
-    pub fn is_interactive(&self) -> bool {
+impl Console for ProcessTerminal {
+    fn is_interactive(&self) -> bool {
         io::stdin().is_terminal()
     }
 
-    pub fn share_input(&self, source: LineSource) {
+    fn share_input(&self, source: LineSource) {
         self.0.borrow_mut().line_source = Some(source);
     }
 
-    /// Starts the clock of the progress line again, and forgets a Ctrl-C that came too late to matter.
-    pub fn begin_work(&self) {
+    fn begin_work(&self) {
         take_interrupt();
         let streams = &mut self.0.borrow_mut();
         (streams.busy_since, streams.task) = (Instant::now(), String::new());
     }
 
-    /// The next line of standard input, with no editing.
-    pub fn plain_line(&self, timeout: Option<Duration>) -> Line {
+    fn plain_line(&self, timeout: Option<Duration>) -> Line {
         let streams = &mut *self.0.borrow_mut();
         if let Ok(line) = streams.lines.get_or_insert_with(spawn_reader).try_recv() {
             return Line::Text(line);

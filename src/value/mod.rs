@@ -162,6 +162,17 @@ impl Value {
         Value((number as u64) << 1)
     }
 
+    /// For a count that may need more than 32 bits, where a `usize` has no more.
+    #[inline(always)]
+    pub const fn wide_count(number: u64) -> Value {
+        Value(number << 1)
+    }
+
+    #[inline(always)]
+    pub fn to_wide_count(self) -> u64 {
+        self.0 >> 1
+    }
+
     pub const fn symbol(symbol: Symbol) -> Value {
         Value::tagged(SYMBOL, symbol.index())
     }
@@ -334,4 +345,10 @@ mod tests {
         );
         assert_eq!(FixnumOperation::Remainder.on(largest, Value::ZERO), None);
     }
+}
+
+/// A size or an index. One that does not fit is as good as the largest, where a cast would silently lose its top in a browser.
+#[inline(always)]
+pub fn narrow(number: impl TryInto<usize>) -> usize {
+    number.try_into().unwrap_or(usize::MAX)
 }

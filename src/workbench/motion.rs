@@ -9,7 +9,8 @@ use crate::session::CandidateId;
 use crate::store::{Fault, Outcome};
 use crate::value::MachineId;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Motion {
     /// From the beginning, on a fresh stack.
     Start,

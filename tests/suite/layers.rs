@@ -11,11 +11,11 @@ const LAYERS: &[&[&str]] = &[
     &["scheme"],
     &["machine"],
     &["analysis", "experiment", "picture", "compiler", "guest"],
-    &["evaluator", "debug", "document"],
+    &["evaluator", "debug", "document", "ide"],
     &["session", "answer", "marking", "repair", "replay"],
     &["api", "commands", "workbench"],
     &["render"],
-    &["terminal", "repl", "cli"],
+    &["terminal", "repl", "cli", "web"],
     &["properties"],
 ];
 

@@ -27,6 +27,7 @@ mod pictures;
 mod places;
 mod readings;
 mod released;
+#[cfg(unix)]
 mod terminal;
 mod verdicts;
 mod world;

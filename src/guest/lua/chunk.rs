@@ -1,5 +1,6 @@
 //! Binary chunks, as `luac5.4` writes them.
 
+use crate::value::narrow;
 use std::collections::BTreeMap;
 
 use super::values::from_bytes;
@@ -150,7 +151,7 @@ impl<'a> Cursor<'a> {
     fn word(&mut self) -> Parsed<Word> {
         let bits = i64::from(u32::from_le_bytes(self.array()?));
         let opcode = *OPCODES
-            .get(bits as usize & 0x7f)
+            .get(narrow(bits & 0x7f))
             .ok_or("the chunk is corrupt: an opcode is unknown")?;
         Ok(Word {
             opcode,

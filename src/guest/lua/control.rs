@@ -12,7 +12,7 @@ use super::values::{entry_of, first_of, readable, text_of};
 use crate::machine::Core;
 use crate::source::joined;
 use crate::store::{Fault, Outcome};
-use crate::value::{Value, sym};
+use crate::value::{Value, narrow, sym};
 
 /// Lua's stack has a million slots, but its frames overlap and are smaller.
 pub const MOST_SLOTS: usize = 8_000_000;
@@ -153,9 +153,7 @@ impl<'a> Control<'a> {
             .unwrap_or((Value::NIL, Value::NIL));
         match service {
             Service::Raise => {
-                let operand = first_of(self.core, rest)
-                    .as_fixnum()
-                    .map(|operand| operand as usize);
+                let operand = first_of(self.core, rest).as_fixnum().map(narrow);
                 Err(Cause::Operation(text_of(self.core, first).unwrap_or_default(), operand).into())
             }
             Service::Resume | Service::Close => match coroutines::wake(self.core, first) {

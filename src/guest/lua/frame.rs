@@ -4,6 +4,7 @@
 //! size is fixed, so a slot is named by its distance from the top, and frames can be moved as they are. A
 //! register that some closure captures always holds a cell, and gets a new one when its variable's scope ends.
 
+use crate::value::narrow;
 use std::collections::BTreeSet;
 
 use super::chunk::{Chunk, Function, Opcode};
@@ -168,10 +169,10 @@ impl<'a> Frame<'a> {
 
     pub fn upvalue_cell(&mut self, index: i64) -> Emitted<&'static str> {
         const CELL: &str = "(reg cell)";
-        self.function.upvalues.get(index as usize)?;
+        self.function.upvalues.get(narrow(index))?;
         self.out
             .assign("cell", "stack-peek", &[&constant(self.size())]);
-        let position = index as usize + 2;
+        let position = narrow(index) + 2;
         (0..position / 4).for_each(|_| self.out.assign("cell", "cddddr", &[CELL]));
         self.out.assign(
             "cell",

@@ -10,8 +10,8 @@ use super::operators::EVENTS;
 use super::values::from_bytes;
 use crate::guest::emitter::{Emitter, constant, quoted};
 use crate::source::{Code, Diagnostic, joined};
-use crate::value::Number;
 use crate::value::number_text::{self, FloatStyle};
+use crate::value::{Number, narrow};
 
 struct Generator<'a> {
     frame: Frame<'a>,
@@ -147,7 +147,7 @@ impl Generator<'_> {
     }
 
     fn literal(&self, index: i64) -> Emitted<String> {
-        Some(match self.function.constants.get(index as usize)? {
+        Some(match self.function.constants.get(narrow(index))? {
             Constant::Nil => NIL.to_owned(),
             Constant::Boolean(truth) => constant(if *truth { "#t" } else { "#f" }),
             Constant::Integer(number) => constant(number),
@@ -360,7 +360,7 @@ impl Generator<'_> {
                 let (index, step) = (self.frame.load("a", a)?, self.frame.load("c", a + 2)?);
                 self.frame.out.assign("a", "+", &[&index, &step]);
                 self.frame.store(a, &index)?;
-                self.go_round(a, jump_target(pc, word)? as usize, target)?;
+                self.go_round(a, narrow(jump_target(pc, word)?), target)?;
             }
             TForPrep => self
                 .mark_to_close(pc, a + 3)
@@ -380,7 +380,7 @@ impl Generator<'_> {
                 self.frame.out.goto(target);
                 self.frame.out.put(ended);
             }
-            Closure => self.closure(a, *self.function.children.get(bx as usize)?)?,
+            Closure => self.closure(a, *self.function.children.get(narrow(bx))?)?,
             Vararg => {
                 self.frame
                     .out
@@ -493,7 +493,7 @@ impl Generator<'_> {
         };
         match opcode {
             EqK if matches!(
-                self.function.constants[b as usize],
+                self.function.constants[narrow(b)],
                 Constant::Nil | Constant::Boolean(_)
             ) =>
             {

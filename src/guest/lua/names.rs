@@ -2,6 +2,7 @@
 
 use super::chunk::{Constant, Function, Opcode, Word, jump_target};
 use super::values::from_bytes;
+use crate::value::narrow;
 
 /// A temporary is set shortly before it is used, so looking no further keeps long functions quick.
 const FURTHEST_BACK: usize = 500;
@@ -45,7 +46,7 @@ impl<'a> Names<'a> {
             .filter(|(_, word)| word.opcode == Opcode::Jmp)
         {
             if let Some(earliest) =
-                jump_target(pc, word).and_then(|target| earliest_jumps.get_mut(target as usize))
+                jump_target(pc, word).and_then(|target| earliest_jumps.get_mut(narrow(target)))
             {
                 *earliest = pc.min(*earliest);
             }
@@ -64,14 +65,14 @@ impl<'a> Names<'a> {
             .take_while(|(_, scope)| scope.start <= pc);
         declared
             .filter(|(_, scope)| scope.contains(&pc))
-            .nth(register as usize)
+            .nth(narrow(register))
             .map(|(name, _)| name.as_str())
     }
 
     fn upvalue_name(&self, index: i64) -> &'a str {
         self.function
             .upvalue_names
-            .get(index as usize)
+            .get(narrow(index))
             .map_or("?", String::as_str)
     }
 
@@ -91,7 +92,7 @@ impl<'a> Names<'a> {
     }
 
     fn constant(&self, index: i64) -> Option<String> {
-        if let Constant::String(bytes) = self.function.constants.get(index as usize)? {
+        if let Constant::String(bytes) = self.function.constants.get(narrow(index))? {
             Some(from_bytes(bytes))
         } else {
             None

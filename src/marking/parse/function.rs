@@ -8,7 +8,7 @@ use crate::source::joined;
 use crate::source::suggest::did_you_mean;
 use crate::store::Outcome;
 use crate::syntax::Form;
-use crate::value::Symbol;
+use crate::value::{Symbol, narrow};
 
 const MOST_CASES: usize = 100_000;
 
@@ -64,7 +64,7 @@ impl Parser<'_> {
                     domain.add((from..=to).map(|number| number.to_string()))
                 }
                 ("random", &[from, to, count]) if from <= to && count > 0 => {
-                    domain.add_random(from, to, count as usize)
+                    domain.add_random(from, to, narrow(count))
                 }
                 _ => return Err(shapes()),
             }

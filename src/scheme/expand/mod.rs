@@ -27,7 +27,7 @@ pub use procedural::{MacroCall, PRIMITIVES};
 use scope::{Meaning, Scopes};
 
 /// Expansion and compilation recurse on the Rust stack, and are given room for this depth.
-pub const MAX_DEPTH: usize = 10_000;
+pub const MAX_DEPTH: usize = crate::store::room::DEEPEST_CODE;
 /// How many pairs the macros of one top-level form may build, so that a runaway macro ends.
 const MOST_MACRO_WORK: usize = 20_000_000;
 

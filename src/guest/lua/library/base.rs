@@ -12,7 +12,7 @@ use crate::guest::lua::values::{
 };
 use crate::machine::Core;
 use crate::source::{Code, Diagnostic};
-use crate::value::Value;
+use crate::value::{Value, narrow};
 
 pub const FUNCTIONS: &[Function] = &[
     // Functions that are made after this one keep it, for `pairs`.
@@ -264,5 +264,5 @@ fn select(call: &mut Call) -> Lua {
         index.min(count)
     };
     call.check(skipped >= 1, 1, "index out of range")?;
-    Ok(call.list_from(skipped as usize + 1))
+    Ok(call.list_from(narrow(skipped) + 1))
 }

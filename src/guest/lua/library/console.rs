@@ -8,7 +8,7 @@ use crate::guest::lua::trouble::{Lua, unsupported};
 use crate::guest::lua::values::{FILE, IntoLua, fields_of, from_bytes, readable, to_bytes};
 use crate::machine::Core;
 use crate::store::Store;
-use crate::value::Value;
+use crate::value::{Value, narrow};
 
 /// A file's fields are its metatable and one of these.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -200,7 +200,7 @@ fn numeral_length(text: &str) -> usize {
 
 fn read_one(call: &mut Call, position: usize) -> Lua {
     if Num::of(call.core, call.optional(position)).is_some() {
-        let count = call.integer(position)? as usize;
+        let count = narrow(call.integer(position)?);
         let text = take(
             &mut call.core.store,
             |unread| unread.len() >= count.max(1),

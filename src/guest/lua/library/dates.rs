@@ -6,7 +6,7 @@ use crate::guest::lua::table::Table;
 use crate::guest::lua::trouble::{Lua, complaint};
 use crate::machine::Core;
 use crate::store::{Fault, FaultKind};
-use crate::value::Value;
+use crate::value::{Value, narrow};
 
 const DAY: i64 = 86_400;
 const WEEKDAYS: [&str; 7] = [
@@ -194,8 +194,8 @@ impl Date {
 
     fn conversion(&self, letter: char) -> Result<String, char> {
         let (weekday, month, two) = (
-            WEEKDAYS[self.weekday as usize],
-            MONTHS[self.month as usize - 1],
+            WEEKDAYS[narrow(self.weekday)],
+            MONTHS[narrow(self.month) - 1],
             |number: i64| format!("{number:02}"),
         );
         Ok(match letter {

@@ -4,7 +4,7 @@ use super::strings::offset_of;
 use super::{Call, Function};
 use crate::guest::lua::trouble::{Lua, complaint};
 use crate::guest::lua::values::{IntoLua, bytes_of, from_bytes, to_bytes};
-use crate::value::Value;
+use crate::value::{Value, narrow};
 
 const WORD: usize = size_of::<i64>();
 const WIDEST_INTEGER: usize = 16;
@@ -303,7 +303,7 @@ fn unpack(call: &mut Call) -> Lua {
             Kind::Float => layout.float_in(&bytes)?.into_lua(call.core),
             Kind::FixedText => from_bytes(&bytes).into_lua(call.core),
             Kind::CountedText => {
-                let count = layout.integer_in(&bytes, Kind::Unsigned)? as usize;
+                let count = narrow(layout.integer_in(&bytes, Kind::Unsigned)?);
                 let text = bytes_at(call, data, offset, count)?;
                 offset += count;
                 from_bytes(&text).into_lua(call.core)

@@ -76,7 +76,7 @@ pub const FUNCTIONS: &[Function] = &[
             subject,
             pattern,
             replacement,
-            Value::count(most as usize),
+            Value::wide_count(most as u64),
             "".into_lua(call.core),
             Value::ZERO,
             Value::ZERO,

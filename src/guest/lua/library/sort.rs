@@ -93,7 +93,7 @@ impl Sorting {
             self.rising,
             self.falling,
         ]
-        .map(|number| Value::count(number as usize));
+        .map(|number| Value::wide_count(number as u64));
         [
             self.pivot,
             self.waiting,
@@ -213,11 +213,10 @@ impl Sorting {
             .into_iter()
             .filter(|(first, last)| first < last)
         {
-            let part = call
-                .core
-                .store
-                .heap
-                .cons(Value::count(first as usize), Value::count(last as usize));
+            let part = call.core.store.heap.cons(
+                Value::wide_count(first as u64),
+                Value::wide_count(last as u64),
+            );
             self.waiting = call.core.store.heap.cons(part, self.waiting);
         }
         self.take_waiting_part(call.core);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Function;
 use crate::guest::lua::trouble::{Lua, complaint};
 use crate::guest::lua::values::bytes_of;
-use crate::value::Value;
+use crate::value::{Value, narrow};
 
 /// Lua's own limit.
 const LONGEST: usize = i32::MAX as usize;
@@ -75,7 +75,7 @@ pub const FUNCTIONS: &[Function] = &[
 
 /// The offset of a position, which counts from 1, or back from the end if it is negative.
 pub fn offset_of(length: usize, position: i64) -> usize {
-    let distance = position.unsigned_abs() as usize;
+    let distance = narrow(position.unsigned_abs());
     if position < 0 {
         length.saturating_sub(distance)
     } else {
@@ -85,9 +85,9 @@ pub fn offset_of(length: usize, position: i64) -> usize {
 
 fn part(length: usize, first: i64, last: i64) -> Range<usize> {
     let end = if last < 0 {
-        (length + 1).saturating_sub(last.unsigned_abs() as usize)
+        (length + 1).saturating_sub(narrow(last.unsigned_abs()))
     } else {
-        length.min(last as usize)
+        length.min(narrow(last))
     };
     offset_of(length, first).min(end)..end
 }

@@ -3,7 +3,7 @@
 use super::{Call, Function};
 use crate::guest::lua::trouble::{Lua, complaint};
 use crate::guest::lua::values::{bytes_of, is_true};
-use crate::value::Value;
+use crate::value::{Value, narrow};
 
 pub const CHARACTER_PATTERN: &str = "[\0-\u{7f}\u{c2}-\u{fd}][\u{80}-\u{bf}]*";
 /// By the number of continuation bytes, the least code that needs them.
@@ -63,7 +63,7 @@ pub const FUNCTIONS: &[Function] = &[
         call.give_all(&[step, string, Value::ZERO])
     }),
     ("codes step", |call| {
-        let (string, previous) = (call.string(1)?, call.integer_or(2, 0)? as usize);
+        let (string, previous) = (call.string(1)?, narrow(call.integer_or(2, 0)?));
         let bytes = bytes_of(call.core, string);
         let Some(at) = (previous..bytes.len()).find(|&at| !is_continuation(bytes[at])) else {
             return Ok(Value::NIL);
@@ -120,8 +120,8 @@ fn decode(bytes: &[char], is_lax: bool) -> Option<(u32, usize)> {
 
 /// The codes that begin between two positions, or the offset of the first that is invalid.
 fn decode_all(bytes: &[char], first: i64, last: i64, is_lax: bool) -> Result<Vec<Value>, usize> {
-    let (mut codes, mut at) = (Vec::new(), first as usize - 1);
-    while at < last as usize {
+    let (mut codes, mut at) = (Vec::new(), narrow(first) - 1);
+    while at < narrow(last) {
         let (code, length) = decode(&bytes[at..], is_lax).ok_or(at)?;
         codes.push(Value::count(code as usize));
         at += length;
@@ -148,12 +148,12 @@ fn offset(call: &mut Call) -> Lua {
         3,
         "position out of bounds",
     )?;
-    let (from, continues) = (from as usize - 1, |at: usize| {
+    let (from, continues) = (narrow(from) - 1, |at: usize| {
         bytes.get(at).is_some_and(|&byte| is_continuation(byte))
     });
     let (begins, skipped) = (
         |&at: &usize| at == 0 || !continues(at),
-        (count.unsigned_abs() as usize).saturating_sub(1),
+        narrow(count.unsigned_abs()).saturating_sub(1),
     );
     let found = match count {
         0 => (0..=from).rev().find(begins),
