@@ -107,6 +107,49 @@ test("an evaluator steps by expression, and shows frames", async (context) => {
   assert.match(await page.textContent("#expression .frames"), /n = 3.*global.*fact = #<procedure fact \(n\)>/);
 });
 
+test("an evaluator shows what is pending, and each value as it comes back", async (context) => {
+  const { page } = await view(context, ["eceval"], { input: FACTORIAL });
+  const headlines = [];
+  while (!(await page.textContent("#status")).includes(":")) {
+    await page.keyboard.press("Shift+ArrowRight");
+    headlines.push(await page.textContent("#expression .current"));
+  }
+  const returns = headlines.filter((text) => text.startsWith("(fact") && text.includes("⇒"));
+  assert.deepEqual(returns, ["(fact (- n 1)) ⇒ 1", "(fact (- n 1)) ⇒ 1", "(fact (- n 1)) ⇒ 2", "(fact 3) ⇒ 6", "(fact 3) ⇒ 6"]);
+  assert.equal(await page.locator("#registers .changed").count(), 0);
+});
+
+for (const { words, input } of [RUNS[0], RUNS[2], { words: ["garbage-collector", "--set", "n=6"] }, RUNS[5]]) {
+  test(`at every step of ${words[0]}, what is lit or changed is in view`, async (context) => {
+    const { page } = await view(context, words, { input, viewport: { width: 1280, height: 720 } });
+    const cutOff = await page.evaluate(() => {
+      const found = [];
+      const { min, max } = document.getElementById("time");
+      for (let step = Number(min); step <= Number(max); step += 1) {
+        for (const part of document.querySelectorAll(".lit, .changed, .wiring, .pointer:not(:empty), [data-holds]")) {
+          const [inner, outer] = [part, part.closest(".scroll")].map((element) => element.getBoundingClientRect());
+          const overflow = Math.max(outer.left - inner.left, outer.top - inner.top, inner.right - outer.right, inner.bottom - outer.bottom);
+          if (inner.width > 0 && overflow > 1) found.push(`${part.textContent} at step ${step}`);
+        }
+        document.getElementById("forward").click();
+      }
+      return found;
+    });
+    assert.deepEqual(cutOff, []);
+  });
+}
+
+test("the whole stack can be seen, an entry leads to its save, and space plays after a click", async (context) => {
+  const { page } = await view(context, ["factorial", "--set", "n=30"], { hash: "#step=200" });
+  await page.getByText("Show more").click();
+  assert.ok((await page.locator("#stack tr").count()) > 50);
+  await page.locator("#stack tr:last-child button").click();
+  assert.equal(await page.textContent("#code [aria-current]"), "(save continue)");
+  await page.click("#forward");
+  await page.keyboard.press("Space");
+  assert.equal(await page.textContent("#play"), "Pause");
+});
+
 test("a failed run opens at its failure, and the program's text stays text", async (context) => {
   const markup = "</script><img/src=x/onerror=throw-1>{{script}}";
   const program = `(controller (assign |${markup}| (const "${markup}")) (perform (op display) (reg |${markup}|))
