@@ -39,7 +39,7 @@ async function round() {
   times["a problem is underlined"] = await timed(reader, "keydown", () => reader.page.keyboard.type(")"), () => document.querySelector(".cm-lintRange"));
 
   const isStopped = () => !document.body.hasAttribute("data-running");
-  for (const [name, text, sign] of [["a machine is stopped", "(controller top (goto (label top)))", "so far"], ["Scheme is stopped", "(let loop () (loop))", "Running"]]) {
+  for (const [name, text, sign] of [["a machine is stopped", "(controller top (goto (label top)))", "so far"], ["Scheme is stopped", "(let loop () (display 1) (newline) (loop))", "Running"]]) {
     await reader.open(`${name}.scm`, text);
     await reader.page.click("#run");
     await reader.sees("#run-status", sign);

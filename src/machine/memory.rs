@@ -57,6 +57,9 @@ impl Core {
                 .memory_limit("the heap is full of live data")
                 .help("likely a loop that builds data without end")
         };
+        if cfg!(target_family = "wasm") {
+            return fault;
+        }
         fault.help("if the program really needs more, raise --max-memory")
     }
 }

@@ -1,5 +1,7 @@
 //! Where the command line and the REPL meet their user.
 
+#![allow(clippy::disallowed_methods)]
+
 #[cfg(not(target_family = "wasm"))]
 mod history;
 #[cfg(not(target_family = "wasm"))]

@@ -1,7 +1,5 @@
 //! The process's standard streams: buffering, colour, the progress line and Ctrl-C.
 
-#![allow(clippy::disallowed_methods)]
-
 use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::rc::Rc;

@@ -311,6 +311,12 @@ impl From<Symbol> for Value {
     }
 }
 
+/// A size or an index. One that does not fit is as good as the largest, where a cast would silently lose its top in a browser.
+#[inline(always)]
+pub fn narrow(number: impl TryInto<usize>) -> usize {
+    number.try_into().unwrap_or(usize::MAX)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -345,10 +351,4 @@ mod tests {
         );
         assert_eq!(FixnumOperation::Remainder.on(largest, Value::ZERO), None);
     }
-}
-
-/// A size or an index. One that does not fit is as good as the largest, where a cast would silently lose its top in a browser.
-#[inline(always)]
-pub fn narrow(number: impl TryInto<usize>) -> usize {
-    number.try_into().unwrap_or(usize::MAX)
 }

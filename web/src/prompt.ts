@@ -2,8 +2,28 @@
 
 import { byId, html } from "./dom.ts";
 
-const MOST_CHARACTERS = 100_000;
-const MOST_PIECES = 1000;
+const MOST_LINES = 1000;
+const MOST_CHARACTERS = 40_000;
+/** Laying text out takes time, and a program can print much faster than that. */
+const BETWEEN_UPDATES_MILLISECONDS = 150;
+
+type Piece = { kind: "output" | "errors" | "typed" | "remark"; text: string } | { kind: "offer"; text: "\n"; action: HTMLElement };
+
+/** The last pieces, with as much of them as is kept. */
+function latestOf(pieces: Piece[]): Piece[] {
+  const kept: Piece[] = [];
+  let lines = MOST_LINES;
+  let characters = MOST_CHARACTERS;
+  for (const piece of pieces.toReversed()) {
+    if (lines <= 0 || characters <= 0) break;
+    const parts = piece.text.slice(-characters).split("\n").slice(-lines - 1);
+    const text = parts.join("\n");
+    kept.push(piece.kind === "offer" ? piece : { ...piece, text });
+    lines -= parts.length - 1;
+    characters -= text.length;
+  }
+  return kept.reverse();
+}
 
 function hasOpenBracket(text: string): boolean {
   const code = text.replace(/#\\.|"(?:\\[^]|[^"\\])*"|;.*/g, "");
@@ -15,6 +35,9 @@ export class Prompt {
   #entry = byId("entry") as HTMLTextAreaElement;
   #history: string[] = [];
   #recalled = 0;
+  #pieces: Piece[] = [];
+  #update: number | undefined;
+  #isStale = false;
 
   constructor(isReady: () => boolean, submit: (line: string) => void) {
     this.#entry.addEventListener("keydown", (event) => {
@@ -43,21 +66,28 @@ export class Prompt {
   }
 
   print(kind: "output" | "errors" | "typed" | "remark", text: string) {
-    const last = this.#log.lastElementChild;
-    const isMidLine = last !== null && !last.textContent.endsWith("\n");
-    if (last?.className === kind && kind !== "typed") last.textContent = (last.textContent + text).slice(-MOST_CHARACTERS);
-    else this.#log.append(html("span", { class: kind }, (isMidLine ? "\n" : "") + text.slice(-MOST_CHARACTERS)));
-    this.#trim();
+    const last = this.#pieces.at(-1);
+    if (last?.kind === kind) last.text += text;
+    else this.#pieces.push({ kind, text: last && !last.text.endsWith("\n") ? `\n${text}` : text });
+    this.#pieces = latestOf(this.#pieces);
+    this.#show();
   }
 
   offer(action: HTMLElement) {
-    this.#log.append(html("span", {}, action, "\n"));
-    this.#trim();
+    this.#pieces.push({ kind: "offer", text: "\n", action });
+    this.#show();
   }
 
-  #trim() {
-    while (this.#log.children.length > MOST_PIECES || this.#log.textContent.length > 2 * MOST_CHARACTERS) this.#log.firstChild?.remove();
+  #show() {
+    this.#isStale = this.#update !== undefined;
+    if (this.#isStale) return;
+    const span = (piece: Piece) => html("span", { class: piece.kind }, piece.kind === "offer" ? piece.action : "", piece.text);
+    this.#log.replaceChildren(...this.#pieces.map(span));
     this.#log.scrollTop = this.#log.scrollHeight;
+    this.#update = setTimeout(() => {
+      this.#update = undefined;
+      if (this.#isStale) this.#show();
+    }, BETWEEN_UPDATES_MILLISECONDS);
   }
 
   #take(): string {

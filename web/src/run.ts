@@ -29,6 +29,8 @@ export class Runner {
   #last: TurnReply | undefined;
   /** The step that the panels show, which may be another than the session's. */
   #time: number | null = null;
+  /** How to go on once a machine that waits has been given its input. */
+  #resumption: Motion = "continue";
   #textsRun: Files = {};
   #extraFiles: Files = {};
   #machines: MachineOverview[] = [];
@@ -126,6 +128,7 @@ export class Runner {
     this.#session.reset();
     this.#last = undefined;
     this.#time = null;
+    this.#resumption = "continue";
     this.#extraFiles = program ? { [program.file]: program.text } : {};
     this.#textsRun = this.#workspace.texts();
     this.#prompt.print("remark", `Loading ${program?.file ?? this.#editor.file} afresh.\n`);
@@ -139,6 +142,7 @@ export class Runner {
   }
 
   #move(motion: Motion, input = "") {
+    this.#resumption = typeof motion === "object" && "go-to" in motion ? motion : "continue";
     return this.#take({ kind: "move", motion, breakpoints: this.#editor.breakpoints() }, true, input);
   }
 
@@ -161,7 +165,7 @@ export class Runner {
     const asker = line.trimStart().startsWith(":") ? null : this.#last?.wantsInput;
     return this.#work(async () => {
       if (asker === "scheme") return this.#note(await this.#session.retryWith(line));
-      return asker === "machine" ? this.#move("continue", `${line}\n`) : this.#take({ kind: "enter", line });
+      return asker === "machine" ? this.#move(this.#resumption, `${line}\n`) : this.#take({ kind: "enter", line });
     });
   }
 

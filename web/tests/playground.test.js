@@ -81,6 +81,23 @@ test("a runaway machine, and runaway Scheme, can be stopped with nothing lost", 
   await reader.sees("#log", "42");
 });
 
+test("endless printing can be stopped, and only its end is kept", async (context) => {
+  const reader = await visit(context);
+  await reader.open("flood.scm", '(let loop () (display "more") (newline) (loop))');
+  await reader.page.click("#run");
+  await reader.sees("#log", "more");
+  await reader.run("stop");
+  assert.ok((await reader.text("#log")).split("\n").length < 1100);
+});
+
+test("stepping over a read asks for input, and takes one step", async (context) => {
+  const reader = await visit(context, { hash: "#machine=gcd-io" });
+  await reader.run("forward");
+  await reader.enter("12 18");
+  await reader.sees("#status", "Step 1 of");
+  assert.equal(await reader.register("a"), "12");
+});
+
 test("an evaluator, and plain Scheme, read what is typed", async (context) => {
   const reader = await visit(context, { hash: "#machine=eceval" });
   await reader.run();

@@ -74,7 +74,7 @@ export class Controls {
     this.pause();
     if (step === undefined || !this.panels) return;
     const { recording, lastStep } = this.panels.player;
-    const isElsewhere = step < 0 ? recording.first > 0 : step > lastStep && recording.ending.kind === "cut";
+    const isElsewhere = step < 0 ? recording.first > 0 : step > lastStep && ["cut", "input"].includes(recording.ending.kind);
     if (isElsewhere && this.hooks.fetch) this.hooks.fetch(Math.max(0, recording.first + step));
     else this.#show(step);
   }

@@ -6,7 +6,7 @@ import { legible } from "./environments.js";
 /** @import { Player } from "./recording.js" */
 
 /** A picture that is smaller than this cannot be read from the back of a room. */
-const SMALLEST_SCALE = 0.8;
+const SMALLEST_SCALE = 0.75;
 const LARGEST_SCALE = 1.4;
 
 /** @typedef {"paths" | "close-up" | "chart"} View */
