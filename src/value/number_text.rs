@@ -37,21 +37,29 @@ pub fn parse(text: &str, radix: u32) -> Option<Number> {
         text = &text[2..];
     }
     match (parse_unprefixed(text, radix)?, exact) {
-        // The shortest digits of the float are what was written, for any literal of up to 15 digits.
-        (Number::Float(number), Some(true)) if number.is_finite() => {
-            let (digits, exponent) = shortest_digits(number.abs());
-            let scale = exponent + 1 - digits.len() as i32;
-            let power = RBig::from(UBig::from(10u8).pow(scale.unsigned_abs() as usize));
-            let whole =
-                RBig::from(digits.parse::<IBig>().ok()? * if number < 0.0 { -1 } else { 1 });
-            Some(Number::from(if scale < 0 {
-                whole / power
-            } else {
-                whole * power
-            }))
-        }
+        (Number::Float(_), Some(true)) => exact_decimal(text),
         (number, exact) => Some(number.inexact_if(exact == Some(false))),
     }
+}
+
+/// The digits as they are written, which a float might round or be too small for.
+fn exact_decimal(text: &str) -> Option<Number> {
+    /// A few characters must not ask for a number that fills memory.
+    const LARGEST_SCALE: usize = 100_000;
+    let (digits, exponent) = text.split_once(char::is_alphabetic).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let scale = exponent
+        .parse::<isize>()
+        .ok()?
+        .checked_sub_unsigned(fraction.len())?;
+    let size = Some(scale.unsigned_abs()).filter(|&size| size <= LARGEST_SCALE)?;
+    let power = RBig::from(UBig::from(10u8).pow(size));
+    let number = RBig::from([whole, fraction].concat().parse::<IBig>().ok()?);
+    Some(Number::from(if scale < 0 {
+        number / power
+    } else {
+        number * power
+    }))
 }
 
 /// Whether it is written as `1+2i`, `-3i` or `1@2`.
@@ -82,9 +90,10 @@ fn parse_unprefixed(text: &str, radix: u32) -> Option<Number> {
             .then(|| UBig::from_str_radix(digits, radix).ok())
             .flatten()
     };
+    let is_signed = |word: &str| unsigned.len() < text.len() && unsigned.eq_ignore_ascii_case(word);
     match text {
-        "+inf.0" | "-inf.0" => return Some(Number::Float(f64::INFINITY * f64::from(sign))),
-        "+nan.0" | "-nan.0" => return Some(Number::Float(f64::NAN)),
+        _ if is_signed("inf.0") => return Some(Number::Float(f64::INFINITY * f64::from(sign))),
+        _ if is_signed("nan.0") => return Some(Number::Float(f64::NAN)),
         _ if !unsigned.starts_with(|first: char| first.is_digit(radix) || first == '.') => {
             return None;
         }
