@@ -331,7 +331,11 @@ impl Loader<'_> {
             .imports
             .iter()
             .filter(|(source, _)| sources.contains(source));
-        imports.flat_map(|(_, imported)| imported.clone()).collect()
+        let mut names: Names = imports.flat_map(|(_, imported)| imported.clone()).collect();
+        // A module's own definition hides what it has imported under that name.
+        let own = self.defined_names(module);
+        names.retain(|name, _| !own.contains_key(name));
+        names
     }
 
     fn provided(
