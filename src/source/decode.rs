@@ -43,6 +43,10 @@ pub fn decode(bytes: &[u8]) -> Decoded {
     }
 }
 
+pub fn is_utf16(bytes: &[u8]) -> bool {
+    evident_encoding(bytes).is_some_and(|encoding| !encoding.is_ascii_compatible())
+}
+
 fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     if let Some((marked, _)) = Encoding::for_bom(bytes) {
         return Some(marked);

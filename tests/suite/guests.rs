@@ -153,6 +153,16 @@ fn errors_refer_to_the_guests_own_lines() {
 }
 
 #[test]
+fn a_chunk_may_follow_a_line_for_the_shell() {
+    let chunk = include_bytes!("../guests/lua/closures.luac");
+    let run = |bytes: Vec<u8>| regsim("run - --from lua").stdin(bytes).output();
+    assert_eq!(
+        run([b"#!/usr/bin/env lua\n", &chunk[..]].concat()),
+        run(chunk.to_vec())
+    );
+}
+
+#[test]
 fn bad_chunks_are_refused() {
     let chunk = std::fs::read(concat!(
         env!("CARGO_MANIFEST_DIR"),

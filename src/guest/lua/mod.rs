@@ -26,6 +26,7 @@ use std::path::Path;
 
 use super::emitter::Emitter;
 use crate::machine::CoreOperation;
+use crate::source::decode::is_utf16;
 use crate::source::{Code, Diagnostic, FileId, SourceMap, Span};
 use crate::store::{Input, Outcome, Store, World};
 
@@ -73,9 +74,14 @@ pub fn translate(
     out: &mut Emitter,
 ) -> Outcome<()> {
     let (sources, world) = (&mut store.sources, &*store.io.world);
-    let is_chunk = input.bytes.starts_with(b"\x1b") || input.name.ends_with(".luac");
+    let after_first_line = input.bytes.splitn(2, |&byte| byte == b'\n').nth(1);
+    // Lua passes over a first line such as #!/usr/bin/env lua.
+    let body = after_first_line
+        .filter(|_| input.bytes.starts_with(b"#"))
+        .unwrap_or(&input.bytes);
+    let is_chunk = body.starts_with(b"\x1b") || input.name.ends_with(".luac");
     let source = (!is_chunk).then(|| sources.add(&input.name, &input.text()));
-    let bytes = source.map_or(Ok(input.bytes.to_vec()), |file| {
+    let bytes = source.map_or(Ok(body.to_vec()), |file| {
         compile(world, input, &Places { sources, file })
     })?;
     let mut chunk = chunk::parse(&bytes).map_err(|reason| {
@@ -100,7 +106,7 @@ pub fn translate(
 /// The source goes to the compiler on its standard input, so no file name is ever taken for an option.
 fn compile(world: &dyn World, input: &Input, places: &Places) -> Outcome<Vec<u8>> {
     // A string is the file's own bytes, in whatever encoding, unless that is UTF-16, which Lua cannot read.
-    let source = if input.bytes.contains(&0) {
+    let source = if is_utf16(&input.bytes) {
         places.sources.file(places.file).text.as_bytes()
     } else {
         &input.bytes
