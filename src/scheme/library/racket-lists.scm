@@ -8,6 +8,7 @@
 (define (racket:index-where items test) (list-index test items))
 (define (racket:takef items test) (take-while test items))
 (define (racket:dropf items test) (drop-while test items))
+(define (racket:splitf-at items test) (values (take-while test items) (drop-while test items)))
 (define (racket:list-set items index value) (racket:list-update items index (const value)))
 (define (racket:inclusive-range start end . step) (stream->list (apply racket:in-inclusive-range start end step)))
 

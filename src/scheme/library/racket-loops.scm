@@ -10,6 +10,10 @@
         ((racket:generic-set? source) (racket:set->list source))
         (else (error "for: expected a sequence, but got" source))))
 
+(define (racket:sequence->stream source)
+  (let next ((items (%sequence source)))
+    (if (null? items) '() (cons-stream (car items) (next (if (promise? (cdr items)) (force (cdr items)) (cdr items)))))))
+
 (define (%numbers start step is-past?)
   (if (is-past? start) '() (cons-stream start (%numbers (+ start step) step is-past?))))
 

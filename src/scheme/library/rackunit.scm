@@ -36,6 +36,9 @@
 (define-syntax test-case (syntax-rules () ((_ name body ...) (%run-case name (lambda () body ...)))))
 (define-syntax test-begin (syntax-rules () ((_ body ...) (test-case "" body ...))))
 
+(define-syntax around
+  (syntax-rules () ((_ before body ... after) (dynamic-wind (lambda () before) (lambda () body ...) (lambda () after)))))
+
 (define-syntax test-suite
   (syntax-rules ()
     ((_ name test ...) (%record 'test-suite (lambda () (%suite-member test) ... (void))))))

@@ -64,3 +64,5 @@
 (unsupported "settings for the printer"
   mit:*unparser-list-depth-limit* mit:*unparser-list-breadth-limit* mit:param:printer-list-depth-limit
   mit:flonum-unparser-cutoff)
+
+(define-syntax mit:access (syntax-rules () ((_ name environment) (environment-lookup environment 'name))))
