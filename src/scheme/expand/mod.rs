@@ -6,6 +6,7 @@
 mod aliases;
 mod binding;
 mod conditional;
+mod escapes;
 mod parameters;
 mod procedural;
 mod quotation;
@@ -455,6 +456,10 @@ impl Expander<'_> {
         let items = self.items(form)?;
         let mut operands = self.expressions(&items);
         let operator = self.observed(&mut operands, form.span);
+        if self.needs_no_continuation(&operator, &operands) {
+            operands.insert(0, operator);
+            return Ok(self.call_built_in("%call-with-tail-exit", operands, form.span));
+        }
         let trial = self.trial_of(&operator);
         let call = self.ordered_call(operator, operands, form.span);
         Ok(Expr::sequence(trial.into_iter().chain([call]).collect()))

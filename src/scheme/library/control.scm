@@ -27,6 +27,10 @@
                             (set! %handlers handlers)
                             (apply resume results)))))))
 
+;; For a receiver that calls its continuation only in tail position. The program may have redefined `call/cc` since.
+(define (%call-with-tail-exit call/cc receiver)
+  (if (eq? call/cc call-with-current-continuation) (receiver identity) (call/cc receiver)))
+
 (define (call-with-values producer consumer)
   (let ((produced (producer)))
     (if (%record? produced 'values)

@@ -1,0 +1,23 @@
+;; run: eval continuations-in-tail-position.scm
+;; stdout: "(-2 5 7 3 (in out) 2 mine)"
+;; A continuation that is only called in tail position is not captured. These are near that line, on both sides.
+(define (first-negative items)
+  (call/cc (lambda (return)
+             (let next ((rest items))
+               (cond ((null? rest) #f) ((< (car rest) 0) (return (car rest))) (else (next (cdr rest))))))))
+(define (not-last) (call/cc (lambda (k) (define (leave) (k 5)) (leave) 6)))
+(define (in-an-operand) (call/cc (lambda (k) (+ 1 (let loop ((n 2)) (if (= n 0) (k 7) (loop (- n 1))))))))
+(define (kept)
+  (let ((again #f) (count 0))
+    (call/cc (lambda (k) (set! again k)))
+    (set! count (+ count 1))
+    (if (< count 3) (again #f) count)))
+(define (wound)
+  (let ((notes '()))
+    (define (note! note) (set! notes (cons note notes)))
+    (call/cc (lambda (k) (dynamic-wind (lambda () (note! 'in)) (lambda () (k 0) (note! 'never)) (lambda () (note! 'out)))))
+    (reverse notes)))
+(define (in-a-test) (call/cc (lambda (k) (if (k 2) 3 4))))
+(define results (list (first-negative '(1 -2 3)) (not-last) (in-an-operand) (kept) (wound) (in-a-test)))
+(set! call/cc (lambda (receiver) 'mine))
+(display (append results (list (first-negative '(-1)))))
