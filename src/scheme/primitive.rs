@@ -109,6 +109,9 @@ impl Primitive {
         match (self.inline?, arguments) {
             (Inline::Arithmetic(operation), &[left, right]) => operation.on(left, right),
             (Inline::Modulo, [_, _]) => Inline::Modulo.compute(&mut store.heap, arguments),
+            (Inline::Choose(comparison), [_, _]) => {
+                Inline::Choose(comparison).compute(&mut store.heap, arguments)
+            }
             (Inline::HasLowestBit(bit), [_]) => {
                 Inline::HasLowestBit(bit).compute(&mut store.heap, arguments)
             }

@@ -4,6 +4,8 @@ use super::words::Side::{Car, Cdr};
 use super::words::{Comparison, FixnumOperation, Side, Tag, Words};
 use super::{Heap, Value};
 
+const LONGEST_APPENDED: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inline {
     Arithmetic(FixnumOperation),
@@ -11,6 +13,8 @@ pub enum Inline {
     Increment(i8),
     Compare(Comparison),
     CompareWithZero(Comparison),
+    /// `max` and `min`: the first if the comparison holds, and otherwise the second.
+    Choose(Comparison),
     /// `even?` and `odd?`.
     HasLowestBit(u8),
     Eq,
@@ -36,6 +40,9 @@ pub enum Inline {
     Member,
     /// `assq`, `assv` and `assoc`, of a symbol.
     Associate,
+    Length,
+    /// Of two lists, the first of them short.
+    Append,
     /// The evaluator's `adjoin-arg`, to a list of at most one.
     AdjoinArgument,
     /// The evaluator's `lookup-variable-value`.
@@ -90,8 +97,10 @@ impl Inline {
             Stack(StackAccess::Depth | StackAccess::Top) => count == 0,
             Stack(StackAccess::Write) => count == 3,
             Stack(StackAccess::Poke | StackAccess::Grow | StackAccess::Read) => count == 2,
-            Arithmetic(_) | Modulo | Compare(_) | Eq | Alike | Cons | SetPart(_) | Member
-            | Associate | AdjoinArgument | LookUp | Apply | ApplyPrimitive => count == 2,
+            Arithmetic(_) | Modulo | Compare(_) | Choose(_) | Eq | Alike | Cons | SetPart(_)
+            | Member | Associate | Append | AdjoinArgument | LookUp | Apply | ApplyPrimitive => {
+                count == 2
+            }
             _ => count == 1,
         }
     }
@@ -100,10 +109,10 @@ impl Inline {
     pub fn leftover(self) -> Leftover {
         use Inline::*;
         match self {
-            Arithmetic(_) | Modulo | Increment(_) | Compare(_) | CompareWithZero(_)
+            Arithmetic(_) | Modulo | Increment(_) | Compare(_) | CompareWithZero(_) | Choose(_)
             | HasLowestBit(_) => Leftover::OtherNumbers,
-            Alike | Member | Associate | AdjoinArgument | LookUp | Apply | ApplyPrimitive
-            | Stack(_) => Leftover::OrdinaryCases,
+            Alike | Member | Associate | Length | Append | AdjoinArgument | LookUp | Apply
+            | ApplyPrimitive | Stack(_) => Leftover::OrdinaryCases,
             _ => Leftover::Errors,
         }
     }
@@ -130,6 +139,10 @@ impl Inline {
             }
             Inline::Compare(comparison) => words.compare(comparison, first, second),
             Inline::CompareWithZero(comparison) => words.compare(comparison, first, zero),
+            Inline::Choose(comparison) => {
+                let holds = words.compare(comparison, first, second)?;
+                Some(words.either(holds, |_| Some([first]), |_| Some([second]))?[0])
+            }
             Inline::HasLowestBit(bit) => {
                 let lowest = words.arithmetic(FixnumOperation::And, first, small(1))?;
                 Some(words.same(lowest, small(bit.into())))
@@ -175,7 +188,12 @@ impl Inline {
                 .map(|()| W::constant(Value::UNSPECIFIED)),
             Inline::Member => search(words, first, second, 0b10, 0b1),
             Inline::Associate => search(words, first, second, 0b100, 0b10),
-            Inline::AdjoinArgument => adjoin(words, first, second),
+            Inline::Length => length(words, first),
+            Inline::Append => append(words, first, second, LONGEST_APPENDED),
+            Inline::AdjoinArgument => {
+                let last = words.pair(first, nil)?;
+                append(words, second, last, 1)
+            }
             Inline::LookUp => look_up(words, first, second),
             Inline::Apply | Inline::ApplyPrimitive | Inline::Stack(_) => None,
         }
@@ -251,16 +269,30 @@ fn search<W: Words>(
     )
 }
 
-fn adjoin<W: Words>(words: &mut W, argument: W::Word, earlier: W::Word) -> Option<W::Word> {
-    let nil = W::constant(Value::NIL);
-    let (last, is_first) = (words.pair(argument, nil)?, words.same(earlier, nil));
-    let after_one = |words: &mut W| {
-        let is_only = Inline::IsLast.lower(words, &[earlier])?;
-        words.require(is_only)?;
-        let only = words.part(earlier, Car)?;
-        Some([words.pair(only, last)?])
+fn length<W: Words>(words: &mut W, list: W::Word) -> Option<W::Word> {
+    let is_done =
+        |words: &mut W, [rest, _]: [W::Word; 2]| Inline::Is(Value::NIL).lower(words, &[rest]);
+    let next = |words: &mut W, [rest, count]: [W::Word; 2]| {
+        let rest = words.part(rest, Cdr)?;
+        Some([rest, Inline::Increment(1).lower(words, &[count])?])
     };
-    Some(words.either(is_first, |_| Some([last]), after_one)?[0])
+    let [_, count] = words.until([list, W::constant(Value::ZERO)], is_done, next)?;
+    Some(count)
+}
+
+/// Declines if `front` has more than `most` elements.
+fn append<W: Words>(words: &mut W, front: W::Word, back: W::Word, most: usize) -> Option<W::Word> {
+    let is_empty = words.same(front, W::constant(Value::NIL));
+    if most == 0 {
+        return words.require(is_empty).map(|()| back);
+    }
+    let longer = |words: &mut W| {
+        let first = words.part(front, Car)?;
+        let rest = words.part(front, Cdr)?;
+        let rest = append(words, rest, back, most - 1)?;
+        Some([words.pair(first, rest)?])
+    };
+    Some(words.either(is_empty, |_| Some([back]), longer)?[0])
 }
 
 fn look_up<W: Words>(words: &mut W, name: W::Word, environment: W::Word) -> Option<W::Word> {

@@ -86,10 +86,12 @@ pub const PRIMITIVES: &[Primitive] = &[
     .inlined(Inline::HasLowestBit(1)),
     Primitive::new("max", 1, ANY, |store, args| {
         extreme(store, Ordering::Greater, args)
-    }),
+    })
+    .inlined(Inline::Choose(Comparison::Greater)),
     Primitive::new("min", 1, ANY, |store, args| {
         extreme(store, Ordering::Less, args)
-    }),
+    })
+    .inlined(Inline::Choose(Comparison::Less)),
     Primitive::fixed("abs", 1, |store, args| {
         match ordered(store, Comparison::Less, &[args[0], Value::ZERO])? {
             Value::TRUE => subtract(store, args),

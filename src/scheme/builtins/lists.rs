@@ -90,15 +90,18 @@ pub const PRIMITIVES: &[Primitive] = &[
     }),
     Primitive::fixed("length", 1, |store, args| {
         length(store, args[0]).map(Value::count)
-    }),
+    })
+    .inlined(Inline::Length),
     Primitive::new("append", 0, ANY, |store, args| {
         let Some((&last, earlier)) = args.split_last() else {
             return Ok(Value::NIL);
         };
-        earlier.iter().rev().try_fold(last, |tail, &list| {
-            store.new_list(&store.list_argument(list)?, tail)
-        })
-    }),
+        earlier
+            .iter()
+            .rev()
+            .try_fold(last, |tail, &list| copy_onto(store, list, tail))
+    })
+    .inlined(Inline::Append),
     Primitive::new("append!", 0, ANY, |store, args| {
         let Some((&last, earlier)) = args.split_last() else {
             return Ok(Value::NIL);
@@ -200,15 +203,36 @@ fn proper(store: &Store, list: Value) -> Outcome {
 }
 
 fn length(store: &Store, list: Value) -> Outcome<usize> {
-    let (length, last) = store
-        .heap
-        .pairs(list)
-        .fold((0, None), |(length, _), pair| (length + 1, Some(pair)));
+    let mut rest = list;
+    let mut length = 0;
+    while length <= store.heap.longest_list()
+        && let Some(later) = store.heap.try_cdr(rest)
+    {
+        rest = later;
+        length += 1;
+    }
     store.budget.work.add(length as u64 / Work::PAIRS_WALKED);
-    match last.map_or(list, |last| store.heap.cdr(last)) {
+    match rest {
         Value::NIL | Value::GUILE_NIL => Ok(length),
         _ => Err(store.expected("a list", list)),
     }
+}
+
+/// A copy of the list that ends in `tail`.
+fn copy_onto(store: &mut Store, list: Value, tail: Value) -> Outcome {
+    store.reserve(length(store, list)?, 2 * size_of::<Value>())?;
+    let Some((first, mut rest)) = store.heap.split(list) else {
+        return Ok(tail);
+    };
+    let copy = store.heap.cons(first, tail);
+    let mut end = copy;
+    while let Some((item, later)) = store.heap.split(rest) {
+        let next = store.heap.cons(item, tail);
+        store.heap.set_cdr(end, next);
+        end = next;
+        rest = later;
+    }
+    Ok(copy)
 }
 
 fn reverse(store: &mut Store, arguments: &[Value]) -> Outcome {
