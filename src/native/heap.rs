@@ -256,14 +256,20 @@ impl Emitter<'_> {
         Word::Computed(value)
     }
 
-    pub fn require_closure_of(&mut self, word: Word, entry: usize) {
+    pub fn is_closure_of(&mut self, word: Word, entry: usize) -> Word {
         let value = self.value(word);
         let low = self.builder.ins().ireduce(I32, value);
-        let is_it =
-            self.builder
-                .ins()
-                .icmp_imm_u(IntCC::Equal, low, Value::bare_closure(entry).bits());
-        self.guard(is_it, true);
+        let bits = Value::bare_closure(entry).bits();
+        Word::Truth {
+            condition: self.builder.ins().icmp_imm_u(IntCC::Equal, low, bits),
+            when: true,
+        }
+    }
+
+    pub fn require_closure_of(&mut self, word: Word, entry: usize) {
+        let is_it = self.is_closure_of(word, entry);
+        self.require(is_it);
+        let value = self.value(word);
         self.learn(value, Fact::ClosureOf(entry));
     }
 

@@ -56,6 +56,19 @@ const SHAPES: &[&str] = &[
     "(car (map (lambda (c) (+ c X)) (list Y a)))",
     "(begin (set! total X) Y)",
     "(begin ((box 'set) X) Y)",
+    "(begin (tell box X) (+ Y (ask box)))",
+    "(begin (tell (if (odd? round) strict box) X) (ask strict))",
+    "(ask (if (= round 10) either strict))",
+    "(begin (if (= round 5) (set! eq? (lambda (a b) (eqv? a b)))) (second (list X (ask box))))",
+    "(second (if (= round 12) items (list X Y)))",
+    "(length (append (list X) (if (= round 13) 5 items)))",
+    "(car (append (make-list (modulo round 6) X) items))",
+    "(apply (if (odd? round) G +) (list X Y))",
+    "(apply (cond ((odd? round) sum-of) ((> round 7) either) (else (lambda () 3))) (if (> round 7) (list X Y) (make-list (modulo round 2) X)))",
+    "(apply sum-of (map (lambda (c) (+ c X)) (iota (+ 1 (modulo round 9)))))",
+    "(call/cc (lambda (k) (+ 1 (if (< X 0) (k Y) Z))))",
+    "(min X Y)",
+    "(apply + (map (lambda (p) (p)) (list (let ((c X)) (lambda () c)) (let ((c box)) (lambda () (ask c))) (lambda () Y))))",
     "(begin (set-car! items X) (+ Y (car items)))",
     "(cdr (cons X Y))",
     "(sum-of X)",
@@ -78,6 +91,8 @@ const SHAPES: &[&str] = &[
 const SUPPORT: &str = "
 (define total 0) (define round 0) (define items (list 1 2))
 (define box (let ((held 4)) (lambda (message) (cond ((eq? message 'get) held) (else (lambda (new) (set! held new)))))))
+(define strict (let ((held 2)) (lambda (m) (cond ((eq? m 'get) held) ((eq? m 'set) (lambda (new) (set! held new))) (else 0)))))
+(define (ask cell) (cell 'get)) (define (tell cell value) ((cell 'set) value)) (define (second items) (cadr items))
 (define (either a b) (if (< a b) a b))
 (define (sum-of first . rest) (if (null? rest) first (+ first (car rest))))
 (define (down n c) (if (<= n 0) c (+ 1 (down (+ n -1) c))))

@@ -170,8 +170,12 @@ impl Activation<'_> {
             }
             let (host, store) = self.embedder.host_and_store();
             host.top = arguments.end;
-            host.ticks = host.ticks.saturating_sub(1);
             let callee = host.stack[start + usize::from(CALLEE)];
+            // Applying a closure counts as one call, as it does where the interpreter's loop can do it.
+            let applies_closure = host.is_apply(callee)
+                && call.count > 0
+                && host.stack[arguments.start].closure_entry().is_some();
+            host.ticks = host.ticks.saturating_sub(u32::from(!applies_closure));
             if let Some(entry) = callee.closure_entry() {
                 return host.enter(store, &mut self.at, call, entry);
             }

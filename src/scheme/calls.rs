@@ -44,7 +44,7 @@ impl Host {
     /// Where the closure's code begins, if it takes exactly this many arguments.
     #[inline(always)]
     pub fn entry_for(&self, procedure: Value, count: usize) -> Option<usize> {
-        let takes_them = |&entry: &usize| matches!(self.code.get(entry), Some(&Op::Enter { required }) if usize::from(required) == count);
+        let takes_them = |&entry: &usize| matches!(self.code.get(entry), Some(&Op::Enter { required, .. }) if usize::from(required) == count);
         procedure.closure_entry().filter(takes_them)
     }
 
@@ -77,6 +77,13 @@ impl Host {
             pc: entry + 1,
             frame: self.top + 1,
         })
+    }
+
+    #[inline(always)]
+    pub(super) fn is_apply(&self, procedure: Value) -> bool {
+        procedure
+            .as_primitive()
+            .is_some_and(|index| matches!(self.primitives[index].body, Body::Apply))
     }
 
     /// Calls a primitive that is known to be simple and to take these arguments.
@@ -161,7 +168,13 @@ impl Host {
     #[inline(always)]
     pub(super) fn resume(&mut self, store: &mut Store, at: &mut Position) -> Exit {
         let (mut stack, code) = (std::mem::take(&mut self.stack), Rc::clone(&self.code));
-        let exit = interpret(self, store, &mut stack, &code, at);
+        let exit = match () {
+            #[cfg(feature = "jit")]
+            () if store.budget.limits.tier >= crate::store::Tier::Native => {
+                interpret::<true>(self, store, &mut stack, &code, at)
+            }
+            () => interpret::<false>(self, store, &mut stack, &code, at),
+        };
         std::mem::swap(&mut self.stack, &mut stack);
         exit
     }
@@ -177,7 +190,7 @@ impl Host {
         let (start, mut count) = (at.frame + call.base, call.count);
         let arguments = &mut self.stack[start + ARGUMENTS..];
         match self.code[entry] {
-            Op::Enter { required } if usize::from(required) == count => {}
+            Op::Enter { required, .. } if usize::from(required) == count => {}
             Op::EnterWithRest { required } if usize::from(required) <= count => {
                 arguments[usize::from(required)] =
                     store.heap.list(&arguments[required.into()..count]);

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::Host;
+use super::gist::Gist;
 use super::op::Op;
 use crate::source::Span;
 use crate::store::{Store, Work};
@@ -94,6 +95,11 @@ impl Host {
     ) {
         let addresses = entry..entry + code.len();
         Rc::make_mut(&mut self.code)[addresses.clone()].copy_from_slice(code);
+        if let &[Op::Enter { required, .. }, ref body @ ..] = code
+            && let Some(gist) = Gist::of(required, body, &self.code)
+        {
+            Rc::make_mut(&mut self.code)[entry] = Op::Enter { required, gist };
+        }
         self.spans[addresses].copy_from_slice(spans);
         #[cfg(feature = "jit")]
         self.native
@@ -120,7 +126,7 @@ impl Host {
     pub(super) fn parameters_at(&self, entry: usize) -> Option<(usize, bool)> {
         match *self.code.get(entry)? {
             _ if self.recycling.is_free(entry) => None,
-            Op::Enter { required } => Some((required.into(), false)),
+            Op::Enter { required, .. } => Some((required.into(), false)),
             Op::EnterWithRest { required } => Some((required.into(), true)),
             _ => None,
         }
@@ -128,7 +134,12 @@ impl Host {
 
     /// Changes an op that may already have run.
     pub(super) fn patch(&mut self, pc: usize, op: Op) {
-        Rc::make_mut(&mut self.code)[pc] = op;
+        let code = Rc::make_mut(&mut self.code);
+        code[pc] = op;
+        let is_head = |op: &&mut Op| matches!(op, Op::Enter { .. } | Op::EnterWithRest { .. });
+        if let Some(Op::Enter { gist, .. }) = code[..pc].iter_mut().rfind(is_head) {
+            *gist = Gist::Other;
+        }
         #[cfg(feature = "jit")]
         self.native.discard();
     }

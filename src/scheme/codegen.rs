@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Call, Clause, Expr, Lambda, Local, Program, Variable};
 use super::code::Lifetime;
+use super::gist::Gist;
 use super::inline::Site;
 use super::op::{CALLEE, FIRST_ARGUMENT, Op, Reg, WINDOW};
 use super::{Host, ModuleId, Slot};
@@ -109,7 +110,10 @@ fn procedure(
     generator.emit(if lambda.has_rest {
         Op::EnterWithRest { required }
     } else {
-        Op::Enter { required }
+        Op::Enter {
+            required,
+            gist: Gist::Other,
+        }
     });
     for &parameter in &lambda.parameters {
         let slot = generator.temporary();

@@ -1,6 +1,7 @@
 //! The inner loop. It does what is common, and leaves the rest to `activation`.
 
 use super::calls::{PendingCall, Position};
+use super::gist::{Gist, Shortcuts};
 use super::op::{
     CALLEE, FIRST_ARGUMENT, Fallback, Op, Reg, WINDOW, return_word, split_return_word,
 };
@@ -55,7 +56,7 @@ fn used_too_early(name: Symbol) -> Exit {
 
 /// Runs until something needs the embedder. `at` is then just past the op that stopped it.
 #[inline(never)]
-pub fn interpret(
+pub fn interpret<const HAS_NATIVE_CODE: bool>(
     host: &mut Host,
     store: &mut Store,
     stack: &mut [Value],
@@ -75,6 +76,7 @@ pub fn interpret(
     }
     macro_rules! leave {
         ($exit:expr) => {{
+            std::hint::cold_path();
             *at = Position { pc, frame };
             return $exit;
         }};
@@ -92,8 +94,9 @@ pub fn interpret(
             match $inline.compute(&mut store.heap, &[$(slot!($argument)),+]) {
                 Some(value) => value,
                 None => {
+                    std::hint::cold_path();
                     #[cfg(feature = "jit")]
-                    host.native.note_fallback(pc - 1);
+                    if HAS_NATIVE_CODE { host.native.note_fallback(pc - 1); }
                     attempt!(fall_back(host, store, $fallback, &[$(slot!($argument)),+]))
                 }
             }
@@ -121,6 +124,7 @@ pub fn interpret(
         ($value:expr) => {{
             let (value, (address, base)) = ($value, split_return_word(slots[0]));
             if address == 0 {
+                std::hint::cold_path();
                 return Exit::Finished(value);
             }
             slots[0] = value;
@@ -132,7 +136,7 @@ pub fn interpret(
     macro_rules! try_native_code {
         () => {
             #[cfg(feature = "jit")]
-            if host.native.is_hot(pc - 1, store.budget.limits.tier) {
+            if HAS_NATIVE_CODE && host.native.is_hot(pc - 1, store.budget.limits.tier) {
                 match super::native::run(host, store, stack, pc - 1, frame) {
                     super::native::Ran::Returned(value) => {
                         move_to_frame!(frame);
@@ -151,8 +155,8 @@ pub fn interpret(
         };
     }
     macro_rules! read_cell {
-        ($to:expr, $cell:expr, $name:expr) => {
-            slot!($to) = match store.heap.car($cell) {
+        ($cell:expr, $name:expr) => {
+            match store.heap.car($cell) {
                 Value::UNBOUND => leave!(used_too_early($name)),
                 value => value,
             }
@@ -171,11 +175,24 @@ pub fn interpret(
         ($callee:expr, $base:expr, $count:expr, $last:expr, $is_tail:literal) => {{
             let (callee, base, count): (Value, Reg, Reg) = ($callee, $base, $count);
             #[cfg(feature = "jit")]
-            host.native.note_callee(pc - 1, callee);
+            if HAS_NATIVE_CODE { host.native.note_callee(pc - 1, callee); }
             // The last two arguments' slots, which for a short call are those of the callee and return word.
             let (last, places) = ([slot!($last[0]), slot!($last[1])], [count, count.wrapping_add(1)]);
-            if let Some(entry) = callee.closure_entry()
-                && matches!(code.get(entry), Some(&Op::Enter { required }) if required == count)
+            // Native code is made from what the interpreter sees, so with that it must really make the calls.
+            if !HAS_NATIVE_CODE
+                && let Some(entry) = callee.closure_entry()
+                && let Some(Op::Enter { required, gist }) = code.get(entry)
+                && !matches!(gist, Gist::Other)
+                && *required == count
+                && host.ticks >= Shortcuts::MOST_CALLS
+                && let mut shortcuts = (Shortcuts { code, globals: &host.globals.values, heap: &mut store.heap })
+                && let Some((result, calls)) = shortcuts.result(callee, gist, last)
+            {
+                host.ticks -= calls;
+                if $is_tail { return_value!(result) } else { slot!(base) = result }
+            } else if let Some(entry) = callee.closure_entry()
+                && let Some(&(Op::Enter { required, .. } | Op::EnterWithRest { required })) = code.get(entry)
+                && required == count
                 && host.ticks > 0
                 && ($is_tail || frame + usize::from(base) <= last_frame)
             {
@@ -184,20 +201,24 @@ pub fn interpret(
                 if !$is_tail {
                     move_to_frame!(frame + usize::from(base));
                 } else if count > 2 {
+                    std::hint::cold_path();
                     move_arguments_down!(base, count);
                 }
                 [slot!(places[0]), slot!(places[1])] = last;
+                // A rest parameter is empty. For any other procedure, this slot is not in use yet.
+                slot!(count.wrapping_add(FIRST_ARGUMENT)) = Value::NIL;
                 [slots[0], slot!(CALLEE)] = [back, callee];
                 pc = entry + 1;
                 try_native_code!();
             } else {
+                std::hint::cold_path();
                 [slot!(base.wrapping_add(places[0])), slot!(base.wrapping_add(places[1]))] = last;
                 slot!(base.wrapping_add(CALLEE)) = callee;
-                match quick_call(host, store, code, &mut slots[base.into()..], count.into()) {
+                match quick_call::<HAS_NATIVE_CODE>(host, store, code, pc - 1, &mut slots[base.into()..], count.into()) {
                     Ok(Quick::Returned) => {}
                     Ok(Quick::Enters { entry, count }) if $is_tail => {
+                        slot!(CALLEE) = slot!(base.wrapping_add(CALLEE));
                         move_arguments_down!(base, count + FIRST_ARGUMENT);
-                        slot!(CALLEE) = callee;
                         pc = entry as usize + 1;
                         try_native_code!();
                     }
@@ -245,16 +266,28 @@ pub fn interpret(
                 *current = slot!(from);
             }
             Op::Captured { to, position } => {
-                slot!(to) = store.heap.captured(slot!(CALLEE), position.into())
+                slot!(to) = store.heap.captured(slot!(CALLEE), position.into());
+                // Another of these, or a call, mostly follows, and a test here is cheaper than another dispatch.
+                if let Some(&Op::Captured { to, position }) = code.get(pc) {
+                    slot!(to) = store.heap.captured(slot!(CALLEE), position.into());
+                    pc += 1;
+                }
+                if let Some(&Op::CallGlobal {
+                    base,
+                    count,
+                    last,
+                    slot,
+                }) = code.get(pc)
+                {
+                    pc += 1;
+                    call!(host.globals.values[slot.index()], base, count, last, false);
+                }
             }
             Op::MakeCell { at } => slot!(at) = store.heap.cell(slot!(at)),
-            Op::ReadCell { to, cell, name } => read_cell!(to, slot!(cell), name),
+            Op::ReadCell { to, cell, name } => slot!(to) = read_cell!(slot!(cell), name),
             Op::ReadCapturedCell { to, position, name } => {
-                read_cell!(
-                    to,
-                    store.heap.captured(slot!(CALLEE), position.into()),
-                    name
-                )
+                let cell = store.heap.captured(slot!(CALLEE), position.into());
+                slot!(to) = read_cell!(cell, name);
             }
             Op::WriteCell { cell, from } => store.heap.set_car(slot!(cell), slot!(from)),
             Op::Closure {
@@ -263,9 +296,8 @@ pub fn interpret(
                 count,
                 entry,
             } => {
-                slot!(to) = store
-                    .heap
-                    .closure(entry as usize, &slots[first.into()..][..count.into()]);
+                let captured = &slots[first.into()..][..count.into()];
+                slot!(to) = store.heap.closure(entry as usize, captured);
             }
             Op::Call {
                 base,
@@ -374,6 +406,9 @@ pub fn interpret(
     }
 }
 
+/// The most arguments that the loop passes through `apply`. Every frame has this many spare slots.
+pub const LONGEST_APPLIED: usize = 7;
+
 enum Quick {
     /// The result is in the first slot of the frame.
     Returned,
@@ -385,41 +420,95 @@ enum Quick {
     Declined,
 }
 
-/// The calls that are less common but need no safe point: of simple primitives, directly or through
-/// `apply`, and of procedures with a rest parameter. `slots` begins with the new frame.
-#[inline(never)]
-fn quick_call(
+/// The calls that are less common but need no safe point: of simple primitives, of procedures with a rest
+/// parameter, and through `apply`. `slots` begins with the new frame, and `site` is the address of the call.
+#[inline(always)]
+#[cfg_attr(
+    not(feature = "jit"),
+    expect(unused_variables, reason = "only native code needs the site")
+)]
+fn quick_call<const HAS_NATIVE_CODE: bool>(
     host: &mut Host,
     store: &mut Store,
     code: &[Op],
+    site: usize,
     slots: &mut [Value],
     count: usize,
 ) -> Outcome<Quick> {
-    let (callee, arguments) = (
-        slots[usize::from(CALLEE)],
-        &mut slots[FIRST_ARGUMENT.into()..],
-    );
-    if let Some(index) = callee.as_primitive() {
-        let Some(result) = host.try_simple(store, index, &arguments[..count]) else {
-            return Ok(Quick::Declined);
-        };
-        slots[0] = result?;
-        if store.wants_safe_point() {
-            host.poll_soon();
+    let Some(([result, callee], arguments)) = slots.split_first_chunk_mut() else {
+        return Ok(Quick::Declined);
+    };
+    let Some(index) = callee.as_primitive() else {
+        return Ok(enter(host, store, code, *callee, arguments, count));
+    };
+    if let &[procedure, list] = &arguments[..count]
+        && host.is_apply(*callee)
+    {
+        if procedure.closure_entry().is_some() {
+            let Some(count) = open_out(store, list, arguments) else {
+                [arguments[0], arguments[1]] = [procedure, list];
+                return Ok(Quick::Declined);
+            };
+            #[cfg(feature = "jit")]
+            if HAS_NATIVE_CODE {
+                host.native.note_applied_closure(site, procedure, count);
+            }
+            let outcome = enter(host, store, code, procedure, arguments, count);
+            match outcome {
+                Quick::Declined => [arguments[0], arguments[1]] = [procedure, list],
+                _ => *callee = procedure,
+            }
+            return Ok(outcome);
         }
-        return Ok(Quick::Returned);
+        #[cfg(feature = "jit")]
+        if HAS_NATIVE_CODE {
+            host.native.note_applied_primitive(site);
+        }
     }
-    match callee.closure_entry().map(|entry| (entry, code[entry])) {
-        Some((entry, Op::EnterWithRest { required }))
-            if usize::from(required) <= count && host.ticks > 0 =>
-        {
-            host.ticks -= 1;
+    let Some(outcome) = host.try_simple(store, index, &arguments[..count]) else {
+        return Ok(Quick::Declined);
+    };
+    *result = outcome?;
+    if store.wants_safe_point() {
+        host.poll_soon();
+    }
+    Ok(Quick::Returned)
+}
+
+/// Copies a short list into the slots, and returns its length.
+#[inline(always)]
+fn open_out(store: &Store, mut list: Value, slots: &mut [Value]) -> Option<usize> {
+    let mut count = 0;
+    while list != Value::NIL {
+        (*slots[..LONGEST_APPLIED].get_mut(count)?, list) = store.heap.split(list)?;
+        count += 1;
+    }
+    Some(count)
+}
+
+#[inline(always)]
+fn enter(
+    host: &mut Host,
+    store: &mut Store,
+    code: &[Op],
+    procedure: Value,
+    arguments: &mut [Value],
+    count: usize,
+) -> Quick {
+    let Some(entry) = procedure.closure_entry().filter(|_| host.ticks > 0) else {
+        return Quick::Declined;
+    };
+    let count = match code[entry] {
+        Op::Enter { required, .. } if usize::from(required) == count => required,
+        Op::EnterWithRest { required } if usize::from(required) <= count => {
             arguments[usize::from(required)] = store.heap.list(&arguments[required.into()..count]);
-            Ok(Quick::Enters {
-                entry: entry as u32,
-                count: required + 1,
-            })
+            required + 1
         }
-        _ => Ok(Quick::Declined),
+        _ => return Quick::Declined,
+    };
+    host.ticks -= 1;
+    Quick::Enters {
+        entry: entry as u32,
+        count,
     }
 }

@@ -8,6 +8,7 @@ mod code;
 mod codegen;
 mod embedder;
 mod expand;
+mod gist;
 mod globals;
 mod inline;
 mod interpret;
@@ -100,7 +101,7 @@ impl Host {
             aliases: expand::Aliases::default(),
             macro_call: None,
             library_call: None,
-            stack: vec![Value::ZERO; WINDOW + calls::SMALLEST_STACK],
+            stack: Value::zeros(WINDOW + calls::SMALLEST_STACK),
             top: 0,
             largest_frame: 8,
             ticks: calls::CALLS_PER_POLL,
@@ -154,7 +155,7 @@ impl Host {
     /// Whether the procedure cannot be called with fewer arguments than this.
     pub fn requires(&self, procedure: Value, count: usize) -> bool {
         procedure.closure_entry().is_some_and(|entry| {
-            matches!(self.code[entry], Op::Enter { required } | Op::EnterWithRest { required } if usize::from(required) >= count)
+            matches!(self.code[entry], Op::Enter { required, .. } | Op::EnterWithRest { required } if usize::from(required) >= count)
         })
     }
 

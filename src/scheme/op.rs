@@ -1,6 +1,7 @@
 //! The register code that Scheme compiles to.
 
 use super::Slot;
+use super::gist::Gist;
 use crate::value::{Comparison, narrow};
 use crate::value::{Symbol, Value};
 
@@ -27,6 +28,7 @@ pub enum Op {
     /// Heads a procedure. It is read by calls, and never executed.
     Enter {
         required: Reg,
+        gist: Gist,
     },
     EnterWithRest {
         required: Reg,

@@ -54,7 +54,12 @@ impl Host {
             .closure_entry()
             .filter(|&entry| stand_in == Value::bare_closure(entry))?;
         match (self.code[from], self.code[to]) {
-            (Op::Enter { required }, Op::Enter { required: other })
+            (
+                Op::Enter { required, .. },
+                Op::Enter {
+                    required: other, ..
+                },
+            )
             | (Op::EnterWithRest { required }, Op::EnterWithRest { required: other })
                 if required == other => {}
             _ => return None,

@@ -214,7 +214,7 @@ impl Host {
     ) -> Fault {
         let (fewest, most) = match self.code[entry] {
             Op::EnterWithRest { required } => (required.into(), Primitive::ANY),
-            Op::Enter { required } => (required.into(), required.into()),
+            Op::Enter { required, .. } => (required.into(), required.into()),
             _ => (0, 0),
         };
         count_mismatch(

@@ -17,7 +17,7 @@ use crate::source::Span;
 
 /// The most words that one refill hands out, and so the grain at which allocation is counted.
 const RUN_WORDS: usize = 2048;
-pub(super) const SMALLEST_ALLOWANCE: usize = 2 << 20;
+pub(super) const SMALLEST_ALLOWANCE: usize = 1 << 20;
 
 /// The objects that exist. Whoever has only this cannot allocate, and so cannot move the heap's words.
 #[derive(Default)]

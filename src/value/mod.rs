@@ -195,6 +195,11 @@ impl Value {
         Value(fields << 8 | LABEL as u64)
     }
 
+    /// The system clears the memory when it is first used, so a part that never is costs no time.
+    pub fn zeros(count: usize) -> Vec<Value> {
+        vec![0; count].into_iter().map(Value).collect()
+    }
+
     /// A closure that captures nothing needs no heap.
     pub const fn bare_closure(entry: usize) -> Value {
         Value((entry as u64) << 4 | CLOSURE as u64)

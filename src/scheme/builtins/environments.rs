@@ -78,7 +78,7 @@ impl Host {
             procedure.closure_entry().map(|entry| self.code[entry]),
         ) {
             (Some(index), _) => self.primitives[index].accepts(count),
-            (_, Some(Op::Enter { required })) => usize::from(required) == count,
+            (_, Some(Op::Enter { required, .. })) => usize::from(required) == count,
             (_, Some(Op::EnterWithRest { required })) => usize::from(required) <= count,
             _ => true,
         }

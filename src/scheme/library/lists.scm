@@ -24,10 +24,15 @@
 
 (define (%spreading procedure) (lambda (row) (apply procedure row)))
 
+;; A simulator maps over one or two operands for every instruction, so those need no further call.
 (define (map procedure items . more)
-  (if (null? more)
-      (%map procedure items)
-      (%map (%spreading procedure) (%rows (cons items more)))))
+  (cond ((pair? more) (%map (%spreading procedure) (%rows (cons items more))))
+        ((null? items) '())
+        (else (let* ((first (procedure (car items))) (items (cdr items)))
+                (if (null? items)
+                    (cons first items)
+                    (let* ((second (procedure (car items))) (items (cdr items)))
+                      (cons first (cons second (if (null? items) items (%map procedure items))))))))))
 
 (define (for-each procedure items . more)
   (cond ((pair? more) (for-each (%spreading procedure) (%rows (cons items more))))

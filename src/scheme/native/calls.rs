@@ -7,17 +7,17 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 
 use super::Seen;
-use super::state::Edge;
+
 use super::translate::{Body, Flow, Translator};
-use crate::native::{Context, Emitter, FRAME_SLOTS, Fork, MOST_ARGUMENTS, Word};
+use crate::native::{Context, Emitter, FRAME_SLOTS, MOST_ARGUMENTS, Word};
 use crate::scheme::op::{CALLEE, FIRST_ARGUMENT, Op, Reg, WINDOW, return_word};
 use crate::value::{Inline, Leftover, Tag, Value, Words};
 
 const LONGEST_COPIED: usize = 30;
-/// A procedure that is sent a constant message is mostly folded away, so it may be longer.
+/// A procedure that is sent a constant message, or is given a known procedure, gains more and may be longer.
 const LONGEST_COPIED_WITH_MESSAGE: usize = 150;
-const DEEPEST_COPYING: usize = 6;
-const OPS_BEFORE_COPYING_ENDS: usize = 400;
+const DEEPEST_COPYING: usize = 9;
+const OPS_BEFORE_COPYING_ENDS: usize = 1200;
 
 #[derive(Clone, Copy)]
 pub struct CallSite {
@@ -59,62 +59,86 @@ impl Translator<'_, '_> {
         // What is above the call's own slots is dead, and need not be written if the code leaves.
         self.state
             .drop_from(base + usize::from(FIRST_ARGUMENT) + count);
-        let known = self.emitter.knowledge.procedure_of(callee);
+        let is_closure = self.emitter.knowledge.procedure_of(callee).is_some();
         match (self.seen(site.pc), callee) {
             (Seen::Nothing, _) => Some(self.leave()),
-            _ if let Some(entry) = known => self.call_known(body, site, callee, entry, arguments),
+            (seen, _) if is_closure => self.call_closure(body, site, seen, callee, &arguments),
             (_, Word::Known(primitive)) => {
                 self.call_known_primitive(body, site, primitive, &arguments)
             }
-            (Seen::Only(usual), _) if let Some(entry) = usual.closure_entry() => {
-                self.emitter.require_closure_of(callee, entry);
-                self.call_known(body, site, callee, entry, arguments)
-            }
-            (Seen::Only(primitive), _) => {
+            (Seen::Only(primitive), _) if primitive.as_primitive().is_some() => {
                 let is_it = self.emitter.same(callee, Word::Known(primitive));
                 self.emitter.require(is_it)?;
                 self.call_known_primitive(body, site, primitive, &arguments)
             }
             (seen, _) => {
                 if seen == Seen::Anything && count <= MOST_ARGUMENTS {
-                    self.call_if_primitive(body, site, callee, &arguments);
+                    let is_primitive = self.emitter.has_tag(callee, Tag::Primitive);
+                    let call = |translator: &mut Self, body: &mut Body| {
+                        let result =
+                            translator.call_helper(site.pc, body.offset, callee, &arguments);
+                        Some(translator.deliver(body, site, result))
+                    };
+                    if !self.call_if(body, site, is_primitive, call)? {
+                        return Some(Flow::Ends);
+                    }
                 }
-                let code = self.emitter.code_of_closure(callee, count);
-                self.call_code(body, site, callee, &arguments, code)
+                self.call_closure(body, site, seen, callee, &arguments)
             }
         }
     }
 
-    fn call_if_primitive(
+    /// Declines if the callee is no closure.
+    pub fn call_closure(
         &mut self,
         body: &mut Body,
         site: CallSite,
+        seen: Seen,
         callee: Word,
         arguments: &[Word],
-    ) {
-        let (is_primitive, declined) = (
-            self.emitter.has_tag(callee, Tag::Primitive),
-            self.emitter.declined,
-        );
-        let Fork::Both([primitive, (block, knowledge)]) = self.emitter.fork(is_primitive) else {
-            return;
-        };
-        let other = Edge {
-            block,
-            state: self.state.clone(),
-            knowledge,
-        };
-        self.emitter.resume(primitive);
-        let result = self.call_helper(site.pc, body.offset, callee, arguments);
-        self.state.set(body.offset + usize::from(site.base), result);
-        body.add_edge(&self.host.code, site.pc + 1, self.edge());
-        self.resume(other);
-        self.emitter.declined = declined;
+    ) -> Option<Flow> {
+        if let Some(entry) = self.emitter.knowledge.procedure_of(callee) {
+            return self.call_known(body, site, callee, entry, arguments.to_vec());
+        }
+        match seen {
+            Seen::Only(usual) if let Some(entry) = usual.closure_entry() => {
+                self.emitter.require_closure_of(callee, entry);
+                return self.call_known(body, site, callee, entry, arguments.to_vec());
+            }
+            Seen::Few(entries) => {
+                for entry in entries.iter() {
+                    if !self.is_worth_copying(entry, self.frame_of(body, site), arguments) {
+                        continue;
+                    }
+                    let is_it = self.emitter.is_closure_of(callee, entry);
+                    let call = |translator: &mut Self, body: &mut Body| {
+                        translator.call_known(body, site, callee, entry, arguments.to_vec())
+                    };
+                    self.call_if(body, site, is_it, call)?;
+                }
+            }
+            _ => {}
+        }
+        let code = self.emitter.code_of_closure(callee, arguments.len());
+        self.call_code(body, site, callee, arguments, code)
+    }
+
+    /// Makes this the result of a call that needed no frame.
+    pub fn deliver(&mut self, body: &Body, site: CallSite, result: Word) -> Flow {
+        let base = body.offset + usize::from(site.base);
+        self.state.drop_from(base);
+        self.state.set(base, result);
+        Flow::Continues
+    }
+
+    /// Where the frame of the callee begins.
+    fn frame_of(&self, body: &Body, site: CallSite) -> usize {
+        body.offset + if site.is_tail { 0 } else { site.base.into() }
     }
 
     fn call_known_primitive(
         &mut self,
-        body: &Body,
+        body: &mut Body,
         site: CallSite,
         procedure: Value,
         arguments: &[Word],
@@ -127,7 +151,10 @@ impl Translator<'_, '_> {
         };
         let is_simple = primitive.simple_for(arguments.len()).is_some();
         let result = match primitive.inline_for(arguments.len()) {
-            Some(inline) if !is_simple && inline != Inline::Apply => return Some(self.leave()),
+            Some(Inline::Apply) => {
+                return self.apply(body, site, procedure, [arguments[0], arguments[1]]);
+            }
+            Some(_) if !is_simple => return Some(self.leave()),
             Some(inline) if inline.leftover() == Leftover::Errors => {
                 let result = inline.lower(self.emitter, arguments)?;
                 if let Inline::SetPart(_) = inline {
@@ -149,10 +176,7 @@ impl Translator<'_, '_> {
             }
             None => return Some(self.leave()),
         };
-        let base = body.offset + usize::from(site.base);
-        self.state.drop_from(base);
-        self.state.set(base, result);
-        Some(Flow::Continues)
+        Some(self.deliver(body, site, result))
     }
 
     fn call_helper(
@@ -209,7 +233,7 @@ impl Translator<'_, '_> {
             _ => return Some(self.leave()),
         }
         self.copied.push(entry);
-        let offset = body.offset + if site.is_tail { 0 } else { site.base.into() };
+        let offset = self.frame_of(body, site);
         let is_loop = offset == 0 && entry == self.root;
         if !is_loop && !self.is_worth_copying(entry, offset, &arguments) {
             let code = self.emitter.code_of(entry);
@@ -231,9 +255,11 @@ impl Translator<'_, '_> {
     }
 
     fn is_worth_copying(&self, entry: usize, offset: usize, arguments: &[Word]) -> bool {
-        let has_message =
-            matches!(arguments.first(), Some(Word::Known(value)) if value.is_symbol());
-        let longest = if has_message {
+        let is_told_what_to_do = arguments.first().is_some_and(|&first| {
+            matches!(first, Word::Known(value) if value.is_symbol())
+                || self.emitter.knowledge.procedure_of(first).is_some()
+        });
+        let longest = if is_told_what_to_do {
             LONGEST_COPIED_WITH_MESSAGE
         } else {
             LONGEST_COPIED
@@ -265,7 +291,7 @@ impl Translator<'_, '_> {
         callee: Word,
         arguments: &[Word],
     ) -> usize {
-        let offset = body.offset + if site.is_tail { 0 } else { site.base.into() };
+        let offset = self.frame_of(body, site);
         self.state.drop_from(offset + 1);
         if !site.is_tail {
             self.state.set(

@@ -3,7 +3,9 @@
 //! It keeps the interpreter's frames, so wherever it meets something uncommon it can leave, and the
 //! interpreter goes on. Collection, continuations and errors therefore never see it.
 
+mod apply;
 mod calls;
+mod profile;
 mod state;
 mod translate;
 
@@ -15,6 +17,7 @@ use super::trace::LibraryCall;
 use crate::native::{self, Departure, MEMORY_SHARE, Memory, Procedures, Runtime};
 use crate::store::{Fault, Store, Tier};
 use crate::value::{Comparison, Heap, Inline, Value};
+use profile::{Applied, Seen};
 
 /// Calls and rounds of a loop that take about as long as compiling does.
 const ENTRIES_BEFORE_COMPILING: u32 = 20_000;
@@ -22,21 +25,10 @@ const CALLS_WORTH_ENTERING_FOR: u32 = 6;
 const ENTRIES_OF_REST: u16 = 5000;
 const DEPARTURES_BEFORE_RECOMPILING: u32 = 500;
 
-/// What the interpreter has seen of one op.
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Seen {
-    #[default]
-    Nothing,
-    /// Of a call: always this primitive, or a closure of this code.
-    Only(Value),
-    Closures,
-    /// Primitives among other procedures; or, of arithmetic, numbers other than fixnums.
-    Anything,
-}
-
 #[derive(Clone, Copy, Default)]
 struct Site {
     seen: Seen,
+    applied: Applied,
     /// Of a procedure's first op: its entries or, once it is compiled, its departures.
     heat: u32,
     compilations: u8,
@@ -63,7 +55,7 @@ impl Site {
 
 #[derive(Default)]
 pub struct Native {
-    /// By address. It is empty if native code is not to be used.
+    /// By address. It does not grow if native code is not to be used.
     sites: Vec<Site>,
     procedures: Procedures,
     /// How often what has been seen has changed.
@@ -86,37 +78,6 @@ impl Native {
     pub(super) fn discard(&mut self) {
         self.procedures.clear();
         self.bytes = 0;
-    }
-
-    #[inline(always)]
-    pub(super) fn note_callee(&mut self, pc: usize, callee: Value) {
-        let Some(site) = self.sites.get_mut(pc) else {
-            return;
-        };
-        let (entry, seen) = (callee.closure_entry(), site.seen);
-        let callee = entry.map_or(callee, Value::bare_closure);
-        site.seen = match seen {
-            Seen::Only(known) if known == callee => return,
-            Seen::Closures if entry.is_some() => return,
-            Seen::Anything => return,
-            _ if callee == Value::UNBOUND => return,
-            Seen::Nothing if entry.is_some() || callee.as_primitive().is_some() => {
-                Seen::Only(callee)
-            }
-            Seen::Only(known) if entry.is_some() && known.closure_entry().is_some() => {
-                Seen::Closures
-            }
-            _ => Seen::Anything,
-        };
-        self.lessons = self.lessons.wrapping_add(1);
-    }
-
-    pub(super) fn note_fallback(&mut self, pc: usize) {
-        if let Some(site) = self.sites.get_mut(pc)
-            && std::mem::replace(&mut site.seen, Seen::Anything) != Seen::Anything
-        {
-            self.lessons = self.lessons.wrapping_add(1);
-        }
     }
 
     /// Counts an entry to the procedure, and returns whether to try native code.
@@ -253,7 +214,7 @@ impl Host {
         let Some(code) = code else {
             return;
         };
-        let arguments = if let Op::Enter { required } = self.code[entry] {
+        let arguments = if let Op::Enter { required, .. } = self.code[entry] {
             Some(required.into())
         } else {
             None
