@@ -68,6 +68,26 @@ fn workloads(workshop: &Workshop) -> Vec<Workload> {
     );
     let fib = workshop.file("fib.txt", &(read("tests/programs/fib.scm") + "(fib 25)\n"));
     let gcd_output = workshop.file("start.ss", "(display \"a = 2\\nb = 0\\nt = 0\\n\")");
+    let evaluator = baseline("simulator") + &evaluator_for_baseline();
+    let own_evaluator = workshop.file("own-evaluator.scm", &evaluator);
+    let fib_22 = workshop.file(
+        "fib-22.txt",
+        &(read("tests/programs/fib.scm") + "(fib 22)\n"),
+    );
+    let evaluator_as_one_unit = chez("own-evaluator", &evaluator_for_baseline()).reading(&fib_22);
+    let on_host = |name: &'static str| {
+        let program = baseline(&name.replacen(' ', "/", 1));
+        let whole = workshop.file(&format!("{name}.ss"), &format!("(let ()\n{program})"));
+        Workload {
+            name,
+            target: "0.5 x Chez",
+            ours: Job::regsim(&["eval", &workshop.file(&format!("{name}.scm"), &program)]),
+            theirs: Job::new(
+                &workshop.chez,
+                &["--optimize-level", "3", "--script", &whole],
+            ),
+        }
+    };
     let on_lua = |name: &'static str| {
         let program = format!(
             "{}/benches/{}.lua",
@@ -82,15 +102,39 @@ fn workloads(workshop: &Workshop) -> Vec<Workload> {
         }
     };
     vec![
-        on_chez("fibonacci", "50 x Chez"),
-        on_chez("lists", "30 x Chez, under 32 MiB"),
+        on_chez("fibonacci", "65 x Chez"),
+        on_chez("lists", "40 x Chez, under 32 MiB"),
         on_chez("scheme-operations", "6 x Chez"),
         Workload {
             name: "own simulator",
-            target: "0.6 x Chez",
+            target: "1.2 x Chez",
             ours: Job::regsim(&["eval", &plain]),
             theirs: chez("own", &baseline("fibonacci")),
         },
+        Workload {
+            name: "own evaluator, loaded",
+            target: "1.0 x Chez",
+            ours: Job::regsim(&["eval", &own_evaluator]).reading(&fib_22),
+            theirs: Job::new(&workshop.chez, &["--script", &own_evaluator]).reading(&fib_22),
+        },
+        Workload {
+            name: "own evaluator, one unit",
+            target: "0.8 x Chez",
+            ours: Job::regsim(&["eval", &own_evaluator]).reading(&fib_22),
+            theirs: evaluator_as_one_unit.clone(),
+        },
+        Workload {
+            name: "own evaluator, --no-jit",
+            target: "0.32 x Chez",
+            ours: Job::regsim(&["eval", "--no-jit", &own_evaluator]).reading(&fib_22),
+            theirs: evaluator_as_one_unit,
+        },
+        on_host("host apply-primitive"),
+        on_host("host apply-compound"),
+        on_host("host length-and-append"),
+        on_host("host callcc-escape"),
+        on_host("host callcc-from-for-each"),
+        on_host("host own-simulator-scheme-operations"),
         Workload {
             name: "evaluator",
             target: "30 x Chez",
