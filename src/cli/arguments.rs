@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 
 use super::bounds::Bounds;
 use crate::commands::Choice;
@@ -190,7 +190,7 @@ pub struct Repl {
 pub fn with_implied_run(world: &dyn World, mut words: Vec<OsString>) -> Vec<OsString> {
     if let Some(first) = words.get(1)
         && first != "help"
-        && Arguments::command().find_subcommand(first).is_none()
+        && !first.to_str().is_some_and(Command::has_subcommand)
     {
         let looks_like_a_path = first
             .to_str()

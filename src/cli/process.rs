@@ -21,16 +21,13 @@ pub fn main() -> ExitCode {
     let command = Arguments::parse_from(words)
         .command
         .unwrap_or_else(Command::plain_repl);
-    let worker = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(move || execute(command));
-    match worker.map(|worker| worker.join()) {
-        Ok(status) => ExitCode::from(status.unwrap_or(Status::FAILURE).0),
-        Err(error) => {
-            ProcessTerminal::new().write_error(&format!("error: cannot start: {error}\n"));
-            ExitCode::FAILURE
-        }
+    let has_room = std::hint::black_box(&mut Vec::<u8>::new()).try_reserve(STACK_BYTES);
+    if let Err(error) = has_room {
+        ProcessTerminal::new().write_error(&format!("error: cannot start: {error}\n"));
+        return ExitCode::FAILURE;
     }
+    // A thread could have such a stack too, but its allocations cost a system call for every new page.
+    ExitCode::from(stacker::grow(STACK_BYTES, || execute(command)).0)
 }
 
 fn execute(mut command: Command) -> Status {
