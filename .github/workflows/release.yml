@@ -27,10 +27,10 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install stable --profile minimal --target "$TARGET" && rustup default stable
-      - run: cargo build --locked --release --target "$TARGET"
+      - run: cargo build --locked --profile dist --target "$TARGET"
       - name: Try it, and pack it
         run: |
-          cd "target/$TARGET/release"
+          cd "target/$TARGET/dist"
           "./$PROGRAM" run gcd --set a=206 b=40 --expect a=2
           "./$PROGRAM" test fibonacci --spec fibonacci
           tar -czf "../../../regsim-$TARGET.tar.gz" "$PROGRAM"
