@@ -22,6 +22,8 @@ pub struct Vocabulary<'a> {
 pub struct DocumentReader<'a> {
     pub store: &'a mut Store,
     pub vocabulary: Vocabulary<'a>,
+    /// Whether the file is to run as it would in its own Scheme.
+    pub is_for_evaluation: bool,
 }
 
 fn language_of(file: FileId, reader: &Reader) -> Option<(String, Span)> {
@@ -100,8 +102,7 @@ impl DocumentReader<'_> {
         {
             return Ok(self.read_blocks(file, &text, &blocks, dialect));
         }
-        let mut reader = Reader::new(&text, Some(file));
-        reader.fold_case = dialect.habits().folds_case;
+        let mut reader = dialect.reader(&text, Some(file));
         if !reader.fold_case && is_all_upper_case(&text) {
             reader.fold_case = true;
             let message =
@@ -140,6 +141,17 @@ impl DocumentReader<'_> {
                 language,
             });
         }
+        if self.is_for_evaluation
+            && language.is_some()
+            && let Some(pieces) = self.as_whole_module(&data)
+        {
+            return Ok(Document {
+                pieces,
+                is_notes: false,
+                has_bare_controller,
+                language,
+            });
+        }
         let is_notes =
             has_bare_controller || data.iter().flatten().any(|&form| self.is_loose_text(form));
         let pieces = if is_notes {
@@ -157,6 +169,25 @@ impl DocumentReader<'_> {
             has_bare_controller,
             language,
         })
+    }
+
+    /// The pieces of a module that Racket could run as it stands, since all its controllers are quoted.
+    fn as_whole_module(&self, data: &[Datum]) -> Option<Vec<Piece>> {
+        let mut pieces = Vec::new();
+        for datum in data {
+            let form = *datum.as_ref().ok()?;
+            let controller = self.bare_controller(form);
+            if self.is_loose_text(form) || self.typed_controller(form).is_some() {
+                return None;
+            }
+            pieces.extend(
+                controller
+                    .into_iter()
+                    .flat_map(|(_, text)| only_controller(text)),
+            );
+            pieces.push(Piece::Code(form));
+        }
+        Some(pieces)
     }
 
     fn has_bare_controller(&self, text: &str, data: &[Datum]) -> bool {
@@ -183,8 +214,7 @@ impl DocumentReader<'_> {
             .iter()
             .filter_map(|pieces| pieces.first().zip(pieces.last()))
         {
-            let mut reader = Reader::new(&code[..last.end], Some(file));
-            reader.fold_case = dialect.habits().folds_case;
+            let mut reader = dialect.reader(&code[..last.end], Some(file));
             reader.seek(first.start);
             data.extend(self.read_with_recovery(&code[..last.end], &mut reader));
             self.store.warn_of_invisible(file, &reader);

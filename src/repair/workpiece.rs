@@ -13,7 +13,7 @@ use crate::scheme::{self, ModuleId};
 use crate::session::{Scope, Session};
 use crate::source::{FileId, Replacement, Span, replaced};
 use crate::store::{Allowance, Outcome, Stopped, Store};
-use crate::syntax::{Form, Reader};
+use crate::syntax::Form;
 use crate::value::{Heap, MachineId, Symbol, Value, sym};
 
 pub struct Workpiece {
@@ -328,8 +328,7 @@ impl Definition {
 /// The data in a span, once the replacements are made.
 fn read_again(store: &mut Store, span: Span, replacements: &[Replacement]) -> Option<Vec<Value>> {
     let text = replaced(&store.sources.file(span.file).text, span, replacements);
-    let mut reader = Reader::new(&text, None);
-    reader.fold_case = store.dialect.habits().folds_case;
+    let mut reader = store.reader(&text, None);
     let forms = reader.read_all(&mut store.heap).ok()?;
     Some(forms.iter().map(|form| form.value).collect())
 }

@@ -143,7 +143,9 @@ fn written_symbol(symbol: Symbol, dialect: Dialect) -> String {
     let begins_awkwardly = matches!(name, "" | ".")
         || (name.starts_with(['#', '\'', '`', ',']) && !is_keyword)
         || number_text::parse(name, 10).is_some();
-    if !begins_awkwardly && !name.contains(is_awkward) {
+    let would_be_split =
+        !habits.has_marks_in_names && name.trim_end_matches('\'').contains(['\'', '`', ',']);
+    if !begins_awkwardly && !would_be_split && !name.contains(is_awkward) {
         return name.to_owned();
     }
     let with_escapes = |escape: &dyn Fn(usize, char) -> Option<String>| -> String {

@@ -2,6 +2,8 @@
 //!
 //! Names that mean different things are in `scheme/library/dialects/`.
 
+use crate::source::FileId;
+use crate::syntax::Reader;
 use crate::value::Value;
 use crate::value::number_text::FloatStyle;
 
@@ -59,6 +61,10 @@ pub struct Habits {
     /// Of operands and `let` bindings.
     pub order: Order,
     pub folds_case: bool,
+    /// Whether `a'b` and `a,b` are names.
+    pub has_marks_in_names: bool,
+    /// The built-ins that code goes on using if they are redefined after it has been read, between spaces.
+    pub kept_built_ins: &'static str,
     /// Whether `()` needs no quote.
     pub evaluates_empty_list: bool,
     /// Whether `:name` stands for itself, and marks kinds of parameter.
@@ -81,6 +87,8 @@ const STANDARD: Habits = Habits {
     tables: &[Dialect::Unmarked],
     order: Order::LeftToRight,
     folds_case: false,
+    has_marks_in_names: false,
+    kept_built_ins: "",
     evaluates_empty_list: false,
     has_colon_keywords: false,
     hides_introduced_names: false,
@@ -114,6 +122,7 @@ const MIT: Habits = Habits {
 
 const GUILE: Habits = Habits {
     tables: &[Dialect::Guile],
+    has_marks_in_names: true,
     hides_introduced_names: true,
     compares_records: true,
     vector_filling: Value::UNSPECIFIED,
@@ -124,6 +133,7 @@ const GUILE: Habits = Habits {
 
 const GAUCHE: Habits = Habits {
     tables: &[Dialect::Gauche],
+    kept_built_ins: "apply",
     evaluates_empty_list: true,
     has_colon_keywords: true,
     missing_argument: Value::UNSPECIFIED,
@@ -145,6 +155,8 @@ const CHICKEN: Habits = Habits {
 
 const CHEZ: Habits = Habits {
     tables: &[Dialect::Chez],
+    // Those that both Chez Scheme 9.5 and regsim have.
+    kept_built_ins: include_str!("chez-procedures.txt"),
     hides_introduced_names: true,
     floats: FloatStyle::Chez,
     symbols: SymbolStyle::Escapes,
@@ -191,6 +203,13 @@ impl Dialect {
             Dialect::Sicp => &SICP,
             Dialect::R5rs => &R5RS,
         }
+    }
+
+    pub fn reader(self, text: &str, file: Option<FileId>) -> Reader<'_> {
+        let mut reader = Reader::new(text, file);
+        reader.fold_case = self.habits().folds_case;
+        reader.has_marks_in_names = self.habits().has_marks_in_names;
+        reader
     }
 
     /// As `--dialect` spells it. The names in its table begin with this and a colon.

@@ -68,6 +68,8 @@ pub struct Store {
     pub dialect: Dialect,
     /// Whether a Racket program has imported the pairs of `r5rs`, which Racket prints as mutable ones.
     pub has_r5rs_pairs: bool,
+    /// Whether a Racket program has required `r5rs/init`, which folds the case of all that is read later.
+    pub has_begun_folding_case: bool,
     /// Whether a program has Guile's `#nil`, which makes every test a little slower.
     pub has_guile_nil: bool,
     /// What has been printed with a number, as MIT Scheme does, in order.
@@ -98,6 +100,7 @@ impl Store {
             io: Io::new(world),
             dialect: Dialect::Standard,
             has_r5rs_pairs: false,
+            has_begun_folding_case: false,
             has_guile_nil: false,
             numbered: RefCell::default(),
             is_at_prompt: false,
@@ -194,12 +197,18 @@ impl Store {
             .map_or(Value::UNASSIGNED, |form| form.value)
     }
 
+    /// For text that the running program reads, or that is typed for it.
+    pub fn reader<'a>(&self, text: &'a str, file: Option<FileId>) -> Reader<'a> {
+        let mut reader = self.dialect.reader(text, file);
+        reader.fold_case |= self.has_begun_folding_case;
+        reader
+    }
+
     /// All the data in a source, from a byte offset on.
     pub fn read_forms(&mut self, file: FileId, start: usize) -> Outcome<Vec<Form>> {
         let text = self.sources.file(file).text.clone();
-        let mut reader = Reader::new(&text, Some(file));
+        let mut reader = self.reader(&text, Some(file));
         reader.seek(start);
-        reader.fold_case = self.dialect.habits().folds_case;
         let forms = reader
             .read_all(&mut self.heap)
             .map_err(|error| self.unreadable(file, &error))?;

@@ -175,6 +175,7 @@ impl Iterator for Lexer<'_> {
                 '#' if self.eat(",@") => Token::Prefix(Symbol::new("unsyntax-splicing")),
                 '#' if self.eat(",") => Token::Prefix(Symbol::new("unsyntax")),
                 '#' if self.eat("(") => Token::OpenVector,
+                '#' if self.rest().starts_with('"') => Token::Prefix(Symbol::new("%interpolated")),
                 '#' if self.eat("?=") => Token::Prefix(Symbol::new("debug-print")),
                 '#' if self.eat(";") => Token::DatumComment,
                 '#' if self.eat("'") => Token::Prefix(Symbol::new("syntax")),

@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use super::brackets::{self, Mend};
-use super::{Lexer, Token, literal};
+use super::{Lexer, Token, is_delimiter, literal};
 use crate::source::{Code, Diagnostic, FileId, Replacement, Span};
 use crate::value::{Heap, Object, Symbol, Value, sym};
 
 pub const MAX_NESTING: usize = 100_000;
+/// How far out a backquote is looked for.
+const DEEPEST_TEMPLATE: usize = 100;
 
 /// A datum, and where it was written if that is known.
 #[derive(Clone, Copy, Debug)]
@@ -131,6 +133,8 @@ pub struct Reader<'a> {
     /// Places are recorded only for text that has a file.
     file: Option<FileId>,
     pub fold_case: bool,
+    /// Whether quote marks and commas are letters within a name, as in Guile.
+    pub has_marks_in_names: bool,
     /// The last `#lang` line passed, without the `#lang`.
     pub language: Option<(&'a str, Range<usize>)>,
     /// The invisible characters that were found in names, with their offsets.
@@ -148,6 +152,7 @@ impl<'a> Reader<'a> {
             lexer: Lexer::new(text, 0),
             file,
             fold_case: false,
+            has_marks_in_names: false,
             language: None,
             invisible: Vec::new(),
             pending: Vec::new(),
@@ -193,7 +198,13 @@ impl<'a> Reader<'a> {
     pub fn read(&mut self, heap: &mut Heap) -> Result<Option<Form>, ReadError> {
         self.pending.clear();
         self.items.clear();
-        while let Some((token, range)) = self.lexer.next() {
+        while let Some((token, mut range)) = self.lexer.next() {
+            if token == Token::Atom
+                && let Some(end) = self.mark_that_ends_name(&range)
+            {
+                range.end = end;
+                self.lexer.position = end;
+            }
             if self.pending.is_empty() {
                 self.datum_start = range.start;
             }
@@ -211,6 +222,25 @@ impl<'a> Reader<'a> {
             }
             Some((_, range)) => Err(self.error(range.clone(), "nothing follows this mark")),
         }
+    }
+
+    /// Where the next datum begins with no space before it, as in `(list'a)` and `` `(label, x) ``. A mark that
+    /// could begin none, as in `x'` or in prose, is part of the name.
+    fn mark_that_ends_name(&self, name: &Range<usize>) -> Option<usize> {
+        const MARKS: [char; 3] = ['\'', '`', ','];
+        let written = &self.text[name.clone()];
+        let at = name.start + written.find(MARKS)?;
+        if self.has_marks_in_names || self.pending.is_empty() || written.contains('|') {
+            return None;
+        }
+        let after = self.text[at..].trim_start_matches(MARKS);
+        let begins_datum =
+            after.starts_with(|next| !is_delimiter(next) || matches!(next, '(' | '[' | '"'));
+        let is_in_template = || {
+            let mut enclosing = self.pending.iter().rev().take(DEEPEST_TEMPLATE);
+            enclosing.any(|(pending, _)| matches!(pending, Pending::Prefix(sym::QUASIQUOTE)))
+        };
+        (begins_datum || (self.text[at..].starts_with(',') && is_in_template())).then_some(at)
     }
 
     /// The datum that this token is or finishes, if any.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::scheme::Primitive;
 use crate::source::decode;
 use crate::store::{Dialect, Fault, Outcome, Store, WriteMode};
-use crate::syntax::{Balance, ReadErrorKind, Reader};
+use crate::syntax::{Balance, ReadErrorKind};
 use crate::value::{Object, Port, Symbol, Value};
 
 pub const PRIMITIVES: &[Primitive] = &[
@@ -265,8 +265,7 @@ fn read_placed_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
 }
 
 fn read_datum(store: &mut Store, rest: &str) -> Outcome<(Value, usize)> {
-    let mut reader = Reader::new(rest, None);
-    reader.fold_case = store.dialect.habits().folds_case;
+    let mut reader = store.reader(rest, None);
     loop {
         match reader.read(&mut store.heap) {
             Ok(form) => {

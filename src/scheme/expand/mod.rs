@@ -316,7 +316,9 @@ impl Expander<'_> {
 
     fn try_expression(&mut self, form: Form) -> Expansion {
         if let Some(name) = form.value.as_symbol() {
-            return self.reference(name, form);
+            return self
+                .reference(name, form)
+                .map(|reference| self.keeping_built_in(reference));
         }
         if form.value == Value::NIL && !self.habits().evaluates_empty_list {
             return Err(Box::new(

@@ -294,6 +294,32 @@ impl Expander<'_> {
         }
     }
 
+    /// In some Schemes, a use of a built-in is not changed by a definition of the name that comes after it.
+    pub(super) fn keeping_built_in(&mut self, reference: Expr) -> Expr {
+        let kept = self.habits().kept_built_ins;
+        let (&Expr::Global(slot, span), false) = (&reference, kept.is_empty()) else {
+            return reference;
+        };
+        let globals = &mut self.host.globals;
+        let global = &globals.entries[slot.index()];
+        let is_redefined = globals.is_changed(global.module, global.name)
+            || self
+                .definitions
+                .iter()
+                .any(|definition| definition.slot == slot);
+        match global.source {
+            Some(source)
+                if !is_redefined
+                    && kept
+                        .split_whitespace()
+                        .any(|name| name == global.name.name()) =>
+            {
+                Expr::Global(globals.slot(ModuleId::BUILT_IN, source), span)
+            }
+            _ => reference,
+        }
+    }
+
     /// The built-in that takes the place of `null?` or `not` in a program that has `#nil`.
     fn variant_for_nil(&self, slot: Slot) -> Option<&'static str> {
         let globals = &self.host.globals;

@@ -200,8 +200,9 @@
   (syntax-rules ()
     ((_ body ...) (%timed (lambda () body ...) (lambda (taken) (eprintf "real time: ~a ms\n" taken))))))
 
+;; What regsim lacks of an option is an error when it is used.
 (define (load-option name . quietly)
-  (unless (memq name '(format hash-table stream))
+  (unless (memq name '(format hash-table stream regular-expression synchronous-subprocess sos wt-tree rb-tree))
     (%unsupported (format "the option `~a`" name))))
 
 (aliases (call-with-current-continuation call/cc call-with-escape-continuation call/ec)

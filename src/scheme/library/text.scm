@@ -109,3 +109,24 @@
          (string-pad-left string-pad) (gensym generate-uninterned-symbol)
          (string->symbol intern) (display write-string write-char) (write-line writeln) (pretty-print pp)
          (flush-output flush-output-port force-output flush) (format simple-format))
+
+(aliases (string<? string<) (string>? string>) (string=? string=) (string<=? string<=) (string>=? string>=))
+
+;; Gauche's #"...", in which `~` is followed by an expression, and `~~` stands for itself.
+(define-syntax (%interpolated form)
+  (let ((port (open-input-string (cadr form))))
+    (let next ((parts '()))
+      (let ((letter (read-char port)) (following (peek-char port)))
+        (cond ((eof-object? letter) #`(string #,@(reverse parts)))
+              ((or (not (char=? letter #\~)) (eof-object? following) (char-whitespace? following))
+               (next (cons letter parts)))
+              ((char=? following #\~) (next (cons (read-char port) parts)))
+              ((char=? following #\|) (read-char port) (next (cons (%name-before-bar port) parts)))
+              (else (next (cons (read port) parts))))))))
+
+(define (%name-before-bar port)
+  (let next ((letters '()))
+    (let ((letter (read-char port)))
+      (if (or (eof-object? letter) (char=? letter #\|))
+          (string->symbol (list->string (reverse letters)))
+          (next (cons letter letters))))))

@@ -6,6 +6,7 @@
   read-u8 write-u8 peek-u8 bytes make-bytes bytes-ref bytes-set!)
 
 (unsupported "type of syntax objects apart from data" syntax? syntax-local-value)
+(unsupported "subprocesses" system system* system/exit-code)
 (unsupported "transcripts" transcript-on transcript-off)
 
 (define-syntax (%refused form) (%unsupported (format "the form `~a`" (car form))))

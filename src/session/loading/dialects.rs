@@ -52,15 +52,17 @@ impl Loader<'_> {
         if reason == Reason::Main {
             core.store.dialect = dialect;
             core.store.has_r5rs_pairs = false;
+            core.store.has_begun_folding_case &= document.language.is_none();
         }
-        if dialect.habits().folds_case
-            && core
-                .store
+        let habits = dialect.habits();
+        let has_capitals = || {
+            core.store
                 .sources
                 .file(file)
                 .text
                 .contains(char::is_uppercase)
-        {
+        };
+        if habits.has_marks_in_names || (habits.folds_case && has_capitals()) {
             self.reader().read_file(file, dialect)
         } else {
             Ok(document)

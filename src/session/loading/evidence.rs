@@ -35,7 +35,7 @@ const OWN_NAMES: &[(Dialect, &str)] = &[
      2d-put! 2d-get string-search-forward string-search-all condition/report-string
      generate-uninterned-symbol make-initialized-vector make-initialized-list sc-macro-transformer
      rsc-macro-transformer with-timings make-1d-table association-procedure list-transform-positive
-     list-transform-negative"),
+     list-transform-negative make-primitive-procedure microcode-id/operating-system"),
     (Dialect::Guile,
      "use-modules add-to-load-path load-from-path primitive-load primitive-eval defined? define* lambda*
      define-public make-hook run-hook hashq-ref hashq-set! hashv-ref hashv-set! assq-set! simple-format

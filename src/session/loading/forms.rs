@@ -110,6 +110,11 @@ impl Loader<'_> {
                 Piece::Code(form) if self.is_pasted_result(form) => {}
                 Piece::Fenced(form) if !self.is_fenced_code(form) => {}
                 Piece::Code(form) | Piece::Fenced(form) => {
+                    let store = &mut self.session.core.store;
+                    // A module is read before any of it runs, and always with case.
+                    if store.has_begun_folding_case && document.language.is_none() {
+                        super::folding::fold_case(store, form.value);
+                    }
                     last = self.run_form(form, document.is_notes)?
                 }
             }

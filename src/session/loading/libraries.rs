@@ -53,7 +53,7 @@ impl Loader<'_> {
             ("racket" | "scheme" | "mzscheme", None | Some("base")) if written.is_symbol() => {
                 Ok(Library::Racket)
             }
-            ("racket" | "rackunit" | "compatibility", _) => Ok(Library::PartOfRacket),
+            ("racket" | "rackunit" | "compatibility" | "threading", _) => Ok(Library::PartOfRacket),
             ("srfi", next) => match next
                 .into_iter()
                 .chain(words)

@@ -2,6 +2,7 @@
 
 mod dialects;
 mod evidence;
+mod folding;
 mod forms;
 mod input;
 mod libraries;
@@ -372,6 +373,7 @@ impl Loader<'_> {
                 host: &core.host,
                 module: core.host.module,
             },
+            is_for_evaluation: self.session.loading.purpose() == Purpose::Evaluate,
         }
     }
 

@@ -201,6 +201,8 @@ impl Loader<'_> {
         let (inner, operands) = match (form, items.get(1..).unwrap_or_default()) {
             ("planet" | "lib", _) => {
                 let library = self.library(specification)?;
+                self.session.core.store.has_begun_folding_case |=
+                    specification == Value::named("r5rs/init");
                 let is_in_racket = self
                     .session
                     .core

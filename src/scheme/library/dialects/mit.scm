@@ -66,3 +66,27 @@
   mit:flonum-unparser-cutoff)
 
 (define-syntax mit:access (syntax-rules () ((_ name environment) (environment-lookup environment 'name))))
+
+(define (mit:make-primitive-procedure name . arity)
+  (case name
+    ((apply) apply)
+    ((car) car)
+    ((cdr) cdr)
+    ((cons) cons)
+    ((eq?) eq?)
+    ((pair?) pair?)
+    ((null?) null?)
+    ((set-car!) set-car!)
+    ((set-cdr!) set-cdr!)
+    (else (%unsupported (format "the primitive `~a`" name)))))
+
+;; Files and ports behave as they do there, wherever regsim runs.
+(define mit:microcode-id/operating-system 'unix)
+(define (mit:%exit . status) (apply exit status))
+
+(unsupported "regular expressions but Racket's"
+  mit:re-string-match mit:re-string-search-forward mit:re-string-search-backward mit:re-string-search-all
+  mit:re-match-start-index mit:re-match-end-index mit:re-match-extract)
+
+(unsupported "subprocesses" mit:run-shell-command mit:run-synchronous-subprocess)
+(unsupported "balanced trees" mit:make-wt-tree mit:make-rb-tree)

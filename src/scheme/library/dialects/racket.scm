@@ -135,3 +135,18 @@
 (unsupported "general dictionaries" racket:dict-set racket:dict-set! racket:dict-keys racket:in-dict)
 (unsupported "threads" racket:thread racket:sleep racket:make-semaphore racket:make-channel)
 (unsupported "tests but those of `rackunit`" racket:check-expect racket:check-error)
+
+;; The `threading` package. A value goes where a step has `_`, or else first for `~>` and last for `~>>`.
+(define (%threaded value steps is-last)
+  (fold (lambda (step value)
+          (let ((is-hole? (lambda (part) (eq? (syntax->datum part) '_))))
+            (cond ((not (pair? step)) (list step value))
+                  ((any is-hole? step) (map (lambda (part) (if (is-hole? part) value part)) step))
+                  (is-last (append step (list value)))
+                  (else (cons* (car step) value (cdr step))))))
+        value steps))
+
+(define-syntax (racket:~> form) (%threaded (cadr form) (cddr form) #f))
+(define-syntax (racket:~>> form) (%threaded (cadr form) (cddr form) #t))
+(define-syntax racket:lambda~> (syntax-rules () ((_ step ...) (lambda (value) (racket:~> value step ...)))))
+(define-syntax racket:lambda~>> (syntax-rules () ((_ step ...) (lambda (value) (racket:~>> value step ...)))))

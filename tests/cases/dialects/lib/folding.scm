@@ -1,0 +1,1 @@
+(require r5rs/init)
