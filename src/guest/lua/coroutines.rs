@@ -16,6 +16,9 @@ enum Status {
     Dead,
 }
 
+/// About where Lua itself gives up.
+const DEEPEST_RESUMING: usize = 196;
+
 const STATUS: usize = 0;
 /// Its function, then its frames, and when it is dead a list of its error if it had one.
 const CONTENTS: usize = 1;
@@ -166,7 +169,13 @@ fn thread_argument(call: &Call) -> Lua {
 
 fn refusal(core: &Core, thread: Value) -> Option<&'static str> {
     match status(core, thread) {
-        Status::Suspended => None,
+        Status::Suspended => {
+            let resumer =
+                |&inner: &Value| Some(field(core, inner, RESUMER)).filter(|&outer| outer != inner);
+            let too_deep =
+                std::iter::successors(Some(running(core)), resumer).nth(DEEPEST_RESUMING);
+            too_deep.map(|_| "C stack overflow")
+        }
         Status::Dead => Some("cannot resume dead coroutine"),
         Status::Running | Status::Normal => Some("cannot resume non-suspended coroutine"),
     }

@@ -16,6 +16,11 @@ macro_rules! of_a_float {
     };
 }
 
+fn arctangent(call: &mut Call) -> Lua {
+    let across = if call.has(2) { call.float(2)? } else { 1.0 };
+    call.give(call.float(1)?.atan2(across))
+}
+
 pub const FUNCTIONS: &[Function] = &[
     of_a_float!("math.sqrt", f64::sqrt),
     of_a_float!("math.exp", f64::exp),
@@ -46,12 +51,8 @@ pub const FUNCTIONS: &[Function] = &[
         };
         call.give_two(number / ((exponent - 1) as f64).exp2() / 2.0, exponent)
     }),
-    ("math.atan", |call| {
-        call.give(
-            call.float(1)?
-                .atan2(if call.has(2) { call.float(2)? } else { 1.0 }),
-        )
-    }),
+    ("math.atan", arctangent),
+    ("math.atan2", arctangent),
     ("math.log", |call| {
         let (number, base) = (
             call.float(1)?,

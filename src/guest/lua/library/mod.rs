@@ -45,6 +45,15 @@ const LIBRARIES: &[&[Function]] = &[
     utf8::FUNCTIONS,
     console::FUNCTIONS,
     dates::FUNCTIONS,
+    // It is mostly a handler for `xpcall`, where the message is what matters.
+    &[("debug.traceback", |call| {
+        let heading = match text_of(call.core, call.optional(1)) {
+            Some(message) => message + "\n",
+            None if call.has(1) => return call.give(call.optional(1)),
+            None => String::new(),
+        };
+        call.give(heading + "stack traceback:\n\t[regsim does not list the calls]")
+    })],
     &[("left out", |call| {
         Err(unsupported(&format!(
             "`{}`",
@@ -57,7 +66,7 @@ const LEFT_OUT: &str = "_G.require _G.load _G.loadfile _G.dofile package.searchp
     io.open io.popen io.tmpfile io.close os.execute os.getenv os.remove os.rename os.tmpname \
     os.setlocale file.seek file.close debug.debug debug.gethook debug.getinfo debug.getlocal debug.getmetatable debug.getregistry \
     debug.getupvalue debug.getuservalue debug.sethook debug.setlocal debug.setmetatable debug.setupvalue debug.setuservalue \
-    debug.traceback debug.upvalueid debug.upvaluejoin";
+    debug.upvalueid debug.upvaluejoin";
 
 /// A built-in is its library's number, its own, and then the values that it keeps.
 const KEPT: usize = 2;
