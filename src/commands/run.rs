@@ -81,6 +81,9 @@ pub struct Ran {
     pub status: Ending,
     /// As Scheme text. Without `--json` they are left out unless they are to be shown.
     pub registers: IndexMap<String, Option<String>>,
+    /// The variables of a guest program that `--get` names.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub variables: IndexMap<String, String>,
     #[serde(flatten)]
     pub figures: Figures,
     /// What the program printed, if that was not shown as it came.
@@ -107,6 +110,7 @@ struct Progress {
     hides_registers: bool,
     asked_values: Vec<String>,
     registers: IndexMap<String, Option<String>>,
+    variables: IndexMap<String, String>,
     shows_figures: bool,
 }
 
@@ -153,6 +157,7 @@ impl Run {
                 Some(_) => Ending::Error,
             },
             registers: progress.registers,
+            variables: progress.variables,
             figures,
             output: finished.printed,
             simulator,
@@ -249,11 +254,26 @@ impl Run {
             return Err(stopped.into());
         }
 
-        if !self.json {
+        if self.json {
+            // A translated program's variables are not among the registers, which JSON has all of.
             for &name in &asked {
-                progress
-                    .asked_values
-                    .push(driver.read_text(session, name, Some(trial))?);
+                if let Some(value) = driver
+                    .machine()
+                    .and_then(|id| session.core().variable(id, name))
+                {
+                    progress
+                        .variables
+                        .insert(name.name().to_owned(), session.store().written(value?)?);
+                }
+            }
+        } else {
+            for &name in &asked {
+                let value = driver.read_asked(session, name)?;
+                let text = match trial.label_in(name) {
+                    Some(label) => label.to_owned(),
+                    None => session.store().written(value)?,
+                };
+                progress.asked_values.push(text);
             }
             if asked.is_empty() && has_finished && !load.hides_registers {
                 for name in driver.registers(session) {
@@ -268,7 +288,7 @@ impl Run {
         let mut failures = Vec::new();
         for (expectation, observed) in expectations.iter().zip(observed) {
             let found = match observed {
-                Observed::Register(name) => Some(driver.read(session, name)?),
+                Observed::Register(name) => Some(driver.read_asked(session, name)?),
                 Observed::Figure(figure) => figure.of(trial.figures).map(Value::wide_count),
             };
             failures.extend(unmet(session, expectation, found));

@@ -3,12 +3,12 @@
 use super::Debugger;
 use crate::controller::Instruction;
 use crate::evaluator::Legible;
-use crate::machine::{Condition, Core, Observer, Owner, Trigger};
+use crate::machine::{Condition, Core, Observer, Owner, Trigger, Watched};
 use crate::scheme::{self, ModuleId};
 use crate::source::joined;
 use crate::store::{FaultKind, Outcome, Output, Surroundings};
 use crate::syntax::Form;
-use crate::value::{MachineId, Register, Value, sym};
+use crate::value::{Heap, MachineId, Register, Symbol, Value, sym};
 
 /// A stop point that has been met.
 #[derive(serde::Serialize)]
@@ -50,17 +50,18 @@ impl Watcher {
 impl Observer for Watcher {
     fn before(&mut self, owner: &mut dyn Owner, instruction: &Instruction) -> Outcome<()> {
         let core = owner.core_mut();
-        let hooks = &mut core.machines[self.machine].hooks;
+        let mut old_values = std::mem::take(&mut core.machines[self.machine].hooks.old_values);
+        let hooks = &core.machines[self.machine].hooks;
         let watched = hooks.points.iter().filter_map(|point| match point.trigger {
-            Trigger::Change(register) => Some(register),
+            Trigger::Change(watched) => Some(watched),
             Trigger::Reach { .. } => None,
         });
-        hooks.old_values.clear();
-        for register in watched.chain(hooks.traced.iter().copied()) {
-            hooks
-                .old_values
-                .push((register, core.cpu.get(self.machine, register)));
+        old_values.clear();
+        for watched in watched.chain(hooks.traced.iter().copied().map(Watched::Register)) {
+            old_values.extend(value_of(core, self.machine, watched).map(|value| (watched, value)));
         }
+        let hooks = &mut core.machines[self.machine].hooks;
+        hooks.old_values = old_values;
         if !self.prints_traces || !hooks.traces_instructions || core.store.io.is_muted() {
             return Ok(());
         }
@@ -94,7 +95,9 @@ impl Observer for Watcher {
             && !core.store.io.is_muted()
             && let Some(written) = instruction.action.writes()
             && core.machines[id].hooks.traced.contains(&written)
-            && let Some(old) = core.machines[id].hooks.old_value(written)
+            && let Some(old) = core.machines[id]
+                .hooks
+                .old_value(Watched::Register(written))
         {
             trace_write(core, id, written, old, core.contents(id, written))?;
         }
@@ -109,18 +112,48 @@ impl Observer for Watcher {
     }
 }
 
+fn value_of(core: &Core, id: MachineId, watched: Watched) -> Option<Value> {
+    match watched {
+        Watched::Register(register) => Some(core.contents(id, register)),
+        Watched::Variable(name) => {
+            core.machines[id]
+                .variables
+                .as_ref()?
+                .value(core, id, name.name())
+        }
+    }
+}
+
+/// The names that an expression may use as values, each once.
+fn operands_in(heap: &Heap, expression: Value) -> Vec<Symbol> {
+    let mut names = indexmap::IndexSet::new();
+    let mut pending = vec![expression];
+    while let Some(part) = pending.pop() {
+        names.extend(part.as_symbol());
+        if heap.head(part) != Some(sym::QUOTE) {
+            let items = heap.pairs(part).map(|pair| heap.car(pair));
+            pending.extend(items.skip(heap.head(part).is_some().into()));
+        }
+    }
+    names.into_iter().collect()
+}
+
 fn watchpoint_met(core: &Core, id: MachineId) -> Option<Hit> {
     let hooks = &core.machines[id].hooks;
     hooks.points.iter().find_map(|point| {
-        let Trigger::Change(register) = point.trigger else {
+        let Trigger::Change(watched) = point.trigger else {
             return None;
         };
-        let old = hooks.old_value(register)?;
-        let new = core.contents(id, register);
+        let old = hooks.old_value(watched)?;
+        let new = value_of(core, id, watched)?;
         if core.store.heap.eqv(old, new) {
             return None;
         }
-        let change = Some((core.store.abridged(old), core.store.abridged(new)));
+        let text = |value| match (watched, &core.machines[id].variables) {
+            (Watched::Variable(_), Some(variables)) => variables.text(core, value),
+            _ => core.store.abridged(value),
+        };
+        let change = Some((text(old), text(new)));
         Some(Hit {
             id: point.id,
             spelling: point.request.to_string(),
@@ -141,14 +174,37 @@ impl Debugger<'_> {
         core.set_contents(id, register, new)
     }
 
-    /// Compiles an expression in which the machine's registers are variables.
+    /// As `set_register`, for a variable of a translated program. `None` if it has no such variable.
+    pub fn set_variable(&mut self, id: MachineId, name: Symbol, new: Value) -> Option<Outcome<()>> {
+        let variables = self.core().variables_with(id, name)?;
+        self.note_disturbance();
+        Some(variables.set(self.core_mut(), id, name.name(), new))
+    }
+
+    /// Compiles an expression in which the machine's registers are variables, as are a translated program's own.
     pub fn condition(&mut self, id: MachineId, expression: Form) -> Outcome<Condition> {
-        let names: Vec<Value> = self.core().machines[id]
-            .controller()
-            .registers
+        let core = self.core();
+        let (variables, others): (Vec<Symbol>, Vec<Symbol>) =
+            operands_in(&core.store.heap, expression.value)
+                .into_iter()
+                .partition(|&name| core.variables_with(id, name).is_some());
+        others
+            .into_iter()
+            .for_each(|name| core.note_if_scratch(id, name));
+        let registers = &core.machines[id].controller().registers;
+        let register_count = registers.len() as u32;
+        let unless_hidden = |&name: &Symbol| {
+            if variables.contains(&name) {
+                name.fresh_copy()
+            } else {
+                name
+            }
+        };
+        let names = registers
             .iter()
-            .map(|&name| name.into())
-            .collect();
+            .map(unless_hidden)
+            .chain(variables.iter().copied());
+        let names: Vec<Value> = names.map(Value::from).collect();
         let parameters = self.core_mut().store.heap.list(&names);
         let value =
             self.core_mut()
@@ -165,16 +221,14 @@ impl Debugger<'_> {
         )?;
         Ok(Condition {
             procedure,
-            register_count: names.len() as u32,
+            register_count,
+            variables,
         })
     }
 
     pub fn evaluate_with_registers(&mut self, id: MachineId, expression: Form) -> Outcome {
-        let Condition {
-            procedure,
-            register_count,
-        } = self.condition(id, expression)?;
-        call_with_registers(self.owner, id, procedure, register_count, false)
+        let condition = self.condition(id, expression)?;
+        call_with_registers(self.owner, id, &condition, false)
     }
 }
 
@@ -234,19 +288,16 @@ pub(super) fn breakpoint_here(owner: &mut dyn Owner, id: MachineId) -> Outcome<O
             break;
         };
         let condition = match &point.trigger {
-            Trigger::Reach { address, condition } if *address == pc => condition
-                .as_ref()
-                .map(|condition| (condition.procedure, condition.register_count)),
+            Trigger::Reach { address, condition } if *address == pc => condition.clone(),
             _ => continue,
         };
-        let condition_error = match condition
-            .map(|(procedure, count)| call_with_registers(owner, id, procedure, count, true))
-        {
-            Some(Ok(Value::FALSE)) => continue,
-            Some(Err(fault)) if fault.kind != FaultKind::Error => return Err(fault),
-            Some(Err(fault)) => Some(fault.message().to_owned()),
-            _ => None,
-        };
+        let condition_error =
+            match condition.map(|condition| call_with_registers(owner, id, &condition, true)) {
+                Some(Ok(Value::FALSE)) => continue,
+                Some(Err(fault)) if fault.kind != FaultKind::Error => return Err(fault),
+                Some(Err(fault)) => Some(fault.message().to_owned()),
+                _ => None,
+            };
         let point = owner.core().machines[id].hooks.points.get(index);
         return Ok(point.map(|point| Hit {
             id: point.id,
@@ -261,13 +312,19 @@ pub(super) fn breakpoint_here(owner: &mut dyn Owner, id: MachineId) -> Outcome<O
 fn call_with_registers(
     owner: &mut dyn Owner,
     id: MachineId,
-    procedure: Value,
-    count: u32,
+    condition: &Condition,
     is_muted: bool,
 ) -> Outcome {
-    let values: Vec<Value> = (0..count)
-        .map(|index| owner.core().contents(id, Register(index)))
-        .collect();
+    let core = owner.core();
+    let registers =
+        (0..condition.register_count).map(|index| Ok(core.contents(id, Register(index))));
+    let variables = condition
+        .variables
+        .iter()
+        .filter_map(|&name| core.variable(id, name));
+    let values = registers
+        .chain(variables)
+        .collect::<Outcome<Vec<Value>>>()?;
     let cursor = owner.core().store.io.cursor;
     let output = if is_muted {
         Output::Muted
@@ -278,7 +335,7 @@ fn call_with_registers(
         output,
         ..Surroundings::default()
     });
-    let result = scheme::call(owner, procedure, &values);
+    let result = scheme::call(owner, condition.procedure, &values);
     owner.core_mut().store.leave(outer);
     if is_muted {
         owner.core_mut().store.io.cursor = cursor;

@@ -5,12 +5,14 @@ mod collections;
 mod history;
 mod hooks;
 mod inquiry;
+mod lines;
 
 pub use calls::CallFollower;
 pub use collections::CollectionWatch;
 pub use history::History;
 pub use hooks::Hit;
 pub use inquiry::{Cause, Origin};
+pub use lines::LineFollower;
 
 use crate::controller::Instruction;
 use crate::machine::{self, Core, Observer, Owner, Stop};

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::emitter::{Emitter, constant};
 use super::stack::integer;
 use super::{Line, lines};
-use crate::machine::{Core, CoreOperation};
+use crate::machine::{Core, CoreOperation, Variables};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, SourceMap};
 use crate::store::{Fault, Input, Outcome};
@@ -109,6 +109,19 @@ pub fn is_recognised(text: &str) -> bool {
     instructions.peek().is_some() && instructions.all(|line| parse(line).is_ok())
 }
 
+/// A CMM program has no names but those of its machine's registers.
+struct OnlyRegisters;
+
+impl Variables for OnlyRegisters {
+    fn own_registers(&self) -> &'static [&'static str] {
+        &["ax", "bp", "n"]
+    }
+
+    fn in_scope(&self, _: &Core, _: crate::value::MachineId) -> Vec<String> {
+        ["ax", "bp"].map(str::to_owned).into()
+    }
+}
+
 pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Outcome<()> {
     let text = input.text();
     if text.contains(['{', ';']) && text.contains('(') && !is_recognised(&text) {
@@ -142,6 +155,7 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
         .collect();
     out.assign("ax", "given-or", &["(reg n)", "(const 0)"]);
     out.copy("bp", "(const 0)");
+    out.declare(OnlyRegisters);
     for (index, &(line, name, number)) in program.iter().enumerate() {
         out.place = Some(line.span);
         if targets.contains(&index) {

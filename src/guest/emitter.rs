@@ -1,7 +1,9 @@
 //! The controller text that every translator builds.
 
 use std::fmt::Display;
+use std::rc::Rc;
 
+use crate::machine::Variables;
 use crate::source::{Diagnostic, SourceMap, Span};
 use crate::store::{Outcome, Store};
 use crate::syntax::{Form, Reader};
@@ -13,9 +15,13 @@ pub struct Emitter {
     statements: Vec<(String, Option<Span>)>,
     /// What is rarely run, until `put_asides`. The two lists change places while it is emitted.
     asides: Vec<(String, Option<Span>)>,
+    pub is_in_aside: bool,
     pub place: Option<Span>,
     labels_made: usize,
     problems: Vec<Diagnostic>,
+    /// How many statements `address` has gone through, and how many instructions were among them.
+    counted: (usize, usize),
+    pub variables: Option<Rc<dyn Variables>>,
 }
 
 pub fn reg(name: &str) -> String {
@@ -53,16 +59,36 @@ impl Emitter {
     /// What follows, up to `end_aside`, goes out of line under this label. It must end in a `goto`.
     pub fn begin_aside(&mut self, label: &str) {
         std::mem::swap(&mut self.statements, &mut self.asides);
+        self.is_in_aside = true;
         self.put(label);
     }
 
     pub fn end_aside(&mut self) {
+        self.is_in_aside = false;
         std::mem::swap(&mut self.statements, &mut self.asides);
     }
 
     /// Control must not fall to here.
     pub fn put_asides(&mut self) {
         self.statements.append(&mut self.asides);
+    }
+
+    /// That of the next instruction that is not in an aside.
+    pub fn address(&mut self) -> usize {
+        let (statements, instructions) = self.counted;
+        let in_line = if self.is_in_aside {
+            &self.asides
+        } else {
+            &self.statements
+        };
+        let later = in_line[statements..].iter();
+        let address = instructions + later.filter(|(text, _)| text.starts_with('(')).count();
+        self.counted = (in_line.len(), address);
+        address
+    }
+
+    pub fn declare(&mut self, variables: impl Variables + 'static) {
+        self.variables = Some(Rc::new(variables));
     }
 
     pub fn fresh_label(&mut self, purpose: &str) -> String {

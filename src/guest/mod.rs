@@ -4,12 +4,14 @@ mod cmm;
 mod emitter;
 mod hack;
 mod lua;
+mod scopes;
 mod stack;
 mod xvm;
 
 use std::path::Path;
+use std::rc::Rc;
 
-use crate::machine::CoreOperation;
+use crate::machine::{CoreOperation, Variables};
 use crate::store::{Fault, Input, Outcome, Store};
 use crate::syntax::Form;
 
@@ -17,6 +19,9 @@ use crate::source::{Code, Diagnostic, FileId, Span};
 use emitter::Emitter;
 use hack::Platform;
 pub use hack::{Screen, is_program_folder};
+
+/// The register in which a guest program is handed a number.
+pub const INPUT: &str = "n";
 
 pub fn operations() -> Vec<&'static [CoreOperation]> {
     [
@@ -67,6 +72,12 @@ impl Options {
         }
         Ok(())
     }
+}
+
+pub struct Translation {
+    /// A bare controller, whose instructions have the places of the guest's lines.
+    pub controller: Form,
+    pub variables: Option<Rc<dyn Variables>>,
 }
 
 /// A line of a guest's text, without its comment or surrounding blanks.
@@ -164,9 +175,16 @@ impl Guest {
         problems.finish(store).map(|_| text)
     }
 
-    /// The translation as a bare controller, whose instructions have the places of the guest's lines.
-    pub fn controller(self, store: &mut Store, input: &Input, options: &Options) -> Outcome<Form> {
-        self.emit(store, input, options)?
-            .controller(&mut store.heap)
+    pub fn translation(
+        self,
+        store: &mut Store,
+        input: &Input,
+        options: &Options,
+    ) -> Outcome<Translation> {
+        let emitter = self.emit(store, input, options)?;
+        Ok(Translation {
+            controller: emitter.controller(&mut store.heap)?,
+            variables: emitter.variables,
+        })
     }
 }

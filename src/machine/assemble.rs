@@ -72,6 +72,7 @@ impl Core {
                 .then(|| self.store.heap.add(Object::Part(id, Part::Delegate))),
             program: Rc::new(Program::empty(controller)),
             hooks: Hooks::default(),
+            variables: None,
 
             parked: Cpu::default(),
         });

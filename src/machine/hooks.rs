@@ -57,9 +57,11 @@ impl fmt::Display for StopRequest {
 
 #[derive(Clone)]
 pub struct Condition {
-    /// Takes the registers. It captures nothing, so it needs no root.
+    /// Takes the registers, then the variables. It captures nothing, so it needs no root.
     pub procedure: Value,
     pub register_count: u32,
+    /// Those of a translated program that the expression mentions.
+    pub variables: Vec<Symbol>,
 }
 
 #[derive(Clone)]
@@ -68,7 +70,14 @@ pub enum Trigger {
         address: usize,
         condition: Option<Condition>,
     },
-    Change(Register),
+    Change(Watched),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Watched {
+    Register(Register),
+    /// Of a translated program.
+    Variable(Symbol),
 }
 
 pub struct StopPoint {
@@ -87,7 +96,7 @@ pub struct Hooks {
     points_made: usize,
     /// The watched and traced registers as they were before this instruction. They are roots, since an
     /// operation may collect.
-    pub old_values: Vec<(Register, Value)>,
+    pub old_values: Vec<(Watched, Value)>,
 }
 
 impl Hooks {
@@ -96,10 +105,10 @@ impl Hooks {
         self.traces_instructions || !self.traced.is_empty() || !self.points.is_empty()
     }
 
-    pub fn old_value(&self, register: Register) -> Option<Value> {
+    pub fn old_value(&self, watched: Watched) -> Option<Value> {
         self.old_values
             .iter()
-            .find(|entry| entry.0 == register)
+            .find(|entry| entry.0 == watched)
             .map(|entry| entry.1)
     }
 

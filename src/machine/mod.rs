@@ -19,6 +19,7 @@ mod program;
 mod snapshot;
 mod step;
 mod trail;
+mod variables;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -29,11 +30,12 @@ pub use assemble::Blueprint;
 pub use cpu::{Cpu, Figures, Statistics};
 pub use engine::{Observer, Stop, run, run_to_end};
 
-pub use hooks::{Condition, Hooks, Spot, StopRequest, Trigger, WrittenCondition};
+pub use hooks::{Condition, Hooks, Spot, StopRequest, Trigger, Watched, WrittenCondition};
 pub use memory::safe_point;
 pub use program::Program;
 pub use snapshot::Snapshot;
 pub use step::empty_stack;
+pub use variables::Variables;
 
 use self::step::Primitives;
 use crate::controller::{Controller, Instruction};
@@ -77,6 +79,8 @@ pub struct Machine {
     /// For a twin: what hands an instruction to the reader's own simulator.
     delegate: Option<Value>,
     pub hooks: Hooks,
+    /// Those of the program that it was translated from.
+    pub variables: Option<Rc<dyn Variables>>,
 
     /// The machine's state, except while it is the active one.
     parked: Cpu,

@@ -133,6 +133,13 @@ pub fn stop(stop: &Stop, shows_layout: bool) -> Vec<String> {
         return lines;
     }
     lines.extend(position(&now.position));
+    if let Some(variables) = &stop.variables {
+        let shown = variables
+            .iter()
+            .map(|(name, value)| format!("    {name} = {value}"));
+        lines.extend(shown.map(|line| crate::source::one_line(&line)));
+        return lines;
+    }
     for (old, new) in stop
         .before
         .iter()
@@ -306,6 +313,12 @@ pub fn stack(stack: &StackView) -> Vec<String> {
     for (index, entry) in stack.entries.iter().enumerate() {
         let mut row = vec![(stack.depth - index).to_string(), entry.value.clone()];
         match &entry.saved {
+            _ if let Some(name) = &entry.variable => {
+                row.push(format!("the variable {}", crate::source::one_line(name)))
+            }
+            None if stack.is_grown_by_operations => {
+                row.push("put there by an operation".to_owned())
+            }
             Some((step, at)) => {
                 row.push(text_or_end(&at.text).to_owned());
                 row.push(format!("{}, {}, step {step}", location(at), at.after_label));

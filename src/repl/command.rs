@@ -91,7 +91,7 @@ const GROUPS: &[(&str, &[Entry])] = &[
         entry(Command::Print, "print", "EXPR", "evaluate Scheme, with registers as variables", "print (* a b)"),
     ]),
     ("moving", &[
-        entry(Command::Step, "step", "[N]", "execute N instructions; an empty line repeats it", "step 3"),
+        entry(Command::Step, "step", "[N]|line [N]", "execute N instructions, or source lines; an empty line repeats it", "step 3"),
         entry(Command::Next, "next", "", "step, running over a subroutine call", "next"),
         entry(Command::Finish, "finish", "", "run until this subroutine returns", "finish"),
         entry(Command::Continue, "continue", "", "run to the next stop or the end", "continue"),
@@ -101,7 +101,7 @@ const GROUPS: &[(&str, &[Entry])] = &[
     ]),
     ("stopping", &[
         entry(Command::Break, "break", "LABEL [N]|LINE [if EXPR]", "stop before the Nth instruction after a label, or at a line", "break test-b 2 if (= b 0)"),
-        entry(Command::Watch, "watch", "R", "stop when a register changes", "watch a"),
+        entry(Command::Watch, "watch", "R", "stop when a register, or a guest program's variable, changes", "watch a"),
         entry(Command::Breaks, "breaks", "", "list breakpoints and watchpoints", "breaks"),
         entry(Command::Delete, "delete", "[ID ...]", "delete some of them, or all", "delete 1"),
     ]),

@@ -65,6 +65,7 @@ impl Repl<'_> {
             }
             (Command::Stats, []) => vec![self.bench.figures()?.text()],
             (Command::Reset, _) => return self.bench.reset(),
+            (Command::Print, [name]) if let Some(value) = self.bench.variable(name) => vec![value?],
             (Command::Print, _) => {
                 let form = operands.expression(self.bench.session.store_mut(), operands.text)?;
                 let value = self.bench.evaluate_with_registers(form)?;
@@ -72,6 +73,10 @@ impl Repl<'_> {
             }
 
             (Command::Start, _) => self.go(Motion::Start)?,
+            (Command::Step, ["line"]) => self.step(Motion::Lines(1))?,
+            (Command::Step, ["line", count]) => {
+                self.step(Motion::Lines(count.parse().map_err(|_| operands.misuse())?))?
+            }
             (Command::Step, _) => self.step(Motion::Step(operands.count()?.unwrap_or(1)))?,
             (Command::Next, _) => self.step(Motion::Next)?,
             (Command::Finish, _) => self.go(Motion::Finish)?,

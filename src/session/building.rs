@@ -117,7 +117,9 @@ impl Building<'_> {
         let id = built.map_err(|fault| fault.at(span))?;
         let is_traced = self.session.loading.purpose() == Purpose::Drive { traces: true };
         self.session.core.machines[id].hooks.traces_instructions = is_traced;
-        self.session.candidates[self.candidate].machine = Some(id);
+        let candidate = &mut self.session.candidates[self.candidate];
+        candidate.machine = Some(id);
+        self.session.core.machines[id].variables = candidate.variables.clone();
         Ok(id)
     }
 

@@ -43,6 +43,8 @@ pub struct Candidate {
     /// The last value that the program put in each register.
     pub(super) presets: IndexMap<Symbol, Value>,
     pub(super) recipe: Recipe,
+    /// Those of the guest program that it was translated from.
+    pub(super) variables: Option<std::rc::Rc<dyn crate::machine::Variables>>,
 }
 
 /// A call of `make-machine`.
@@ -179,6 +181,7 @@ impl Candidates {
             is_on_own_simulator: false,
             runs_on_twin: false,
             presets: IndexMap::new(),
+            variables: None,
             recipe,
         };
         self.all.insert(id, candidate);

@@ -232,6 +232,9 @@ impl Driver {
     /// The name as the machine spells it, or an error that lists the registers.
     pub fn register_named(self, session: &mut Session, name: Symbol) -> Outcome<Symbol> {
         let known = session.build(self.candidate).and_then(|id| {
+            if session.core.variables_with(id, name).is_some() {
+                return Ok(name);
+            }
             let register = session.core.register(id, name)?;
             Ok(session.controller(id).register_name(register))
         });
@@ -256,6 +259,17 @@ impl Driver {
         }
     }
 
+    /// For a name that the user gave, which means a translated program's variable if it can.
+    pub fn read_asked(self, session: &mut Session, name: Symbol) -> Outcome {
+        let Way::BuiltIn(id) = self.way else {
+            return self.read(session, name);
+        };
+        session.core.variable(id, name).unwrap_or_else(|| {
+            session.core.note_if_scratch(id, name);
+            self.read(session, name)
+        })
+    }
+
     /// As Scheme text. A label is named, on the program's own simulator too if the trial has told which.
     pub fn read_text(
         self,
@@ -273,6 +287,13 @@ impl Driver {
     pub fn write(self, session: &mut Session, name: Symbol, value: Value) -> Outcome<()> {
         match self.way {
             Way::Own(own) => own.write(session, name, value),
+            // Every translation takes its input in this register, whatever the program calls its variables.
+            Way::BuiltIn(id)
+                if name.name() != crate::guest::INPUT
+                    && let Some(outcome) = session.debugger().set_variable(id, name, value) =>
+            {
+                outcome
+            }
             Way::BuiltIn(id) => {
                 let register = session.core.register(id, name)?;
                 session.set_contents(id, register, value)

@@ -8,7 +8,7 @@ use crate::controller::Action;
 use crate::debug::{Cause, Origin};
 use crate::machine::{Spot, Trigger};
 use crate::store::Outcome;
-use crate::value::Label;
+use crate::value::{Label, Value};
 
 #[derive(Serialize)]
 pub struct Source {
@@ -46,6 +46,8 @@ pub struct StackView {
     pub depth: usize,
     /// From the top.
     pub entries: Vec<StackEntry>,
+    /// Whether operations put entries there too, as they do for a translated program.
+    pub is_grown_by_operations: bool,
 }
 
 #[derive(Serialize)]
@@ -53,6 +55,8 @@ pub struct StackEntry {
     pub value: String,
     /// The step and the instruction that saved it, unless that was before this run.
     pub saved: Option<(u64, InstructionAt)>,
+    /// The variable of a translated program that it is.
+    pub variable: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -174,13 +178,33 @@ impl Workbench<'_> {
         let id = self.machine()?;
         let savers = self.session.debugger().savers(id, most)?;
         let values = self.session.core().cpu_of(id).stack.entries();
-        let entry = |(&value, saver): (_, Option<(u64, usize)>)| StackEntry {
-            value: self.legible(id, value),
-            saved: saver.map(|(step, address)| (step, self.instruction_at(id, address))),
-        };
+        let core = self.session.core();
+        let variables = core.machines[id].variables.as_ref();
+        let names: IndexMap<usize, String> = variables
+            .iter()
+            .flat_map(|variables| variables.on_stack(core, id))
+            .collect();
+        let entry =
+            |((position, &value), saver): ((usize, &Value), Option<(u64, usize)>)| StackEntry {
+                value: match variables {
+                    Some(variables) if names.contains_key(&position) && !value.is_pair() => {
+                        variables.text(core, value)
+                    }
+                    _ => self.legible(id, value),
+                },
+                saved: saver.map(|(step, address)| (step, self.instruction_at(id, address))),
+                variable: names.get(&position).cloned(),
+            };
         Ok(StackView {
             depth: values.len(),
-            entries: values.iter().rev().zip(savers).map(entry).collect(),
+            entries: values
+                .iter()
+                .enumerate()
+                .rev()
+                .zip(savers)
+                .map(entry)
+                .collect(),
+            is_grown_by_operations: variables.is_some(),
         })
     }
 

@@ -96,7 +96,25 @@ impl<'a> Workbench<'a> {
 
     fn register(&mut self, name: &str) -> Outcome<(MachineId, Register)> {
         let id = self.machine()?;
-        Ok((id, self.session.core_mut().register(id, Symbol::new(name))?))
+        let (core, name) = (self.session.core_mut(), Symbol::new(name));
+        let is_register = core.machines[id].controller().find_register(name).is_some();
+        if !is_register && core.variables_with(id, name).is_some() {
+            return Err(Fault::usage(format!(
+                "`{name}` is a variable of the program, and this command takes a register"
+            ))
+            .help(format!(
+                "`print {name}` shows it, and `watch {name}` stops when it changes"
+            )));
+        }
+        let register = core.register(id, name)?;
+        core.note_if_scratch(id, core.machines[id].controller().register_name(register));
+        Ok((id, register))
+    }
+
+    /// The value of a translated program's variable, if it has one of this name.
+    pub fn variable(&mut self, name: &str) -> Option<Outcome<String>> {
+        let id = self.machine().ok()?;
+        self.session.core().variable_text(id, Symbol::new(name))
     }
 
     /// Evaluates Scheme in which the current machine's registers, if there is one, are variables.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{RegisterValue, Screen, Workbench};
-use crate::debug::{CallFollower, Hit, Pause};
+use crate::debug::{CallFollower, Hit, LineFollower, Pause};
 use crate::machine::Observer;
 use crate::session::CandidateId;
 use crate::store::{Fault, Outcome};
@@ -15,6 +15,8 @@ pub enum Motion {
     /// From the beginning, on a fresh stack.
     Start,
     Step(u64),
+    /// Until this many new lines of the source have been reached.
+    Lines(u64),
     /// One step, running over a call.
     Next,
     /// Until the present subroutine returns.
@@ -37,6 +39,9 @@ pub struct Stop {
     /// The registers as they were before the move.
     pub before: Vec<RegisterValue>,
     pub now: Screen,
+    /// After a move by lines in a translated program: its variables, each with its value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variables: Option<Vec<(String, String)>>,
 }
 
 #[derive(Serialize)]
@@ -51,7 +56,7 @@ pub struct Rewound {
 pub(super) struct Journey {
     before: Vec<RegisterValue>,
     steps_left: u64,
-    follower: Option<CallFollower>,
+    follower: Option<Box<dyn Observer>>,
     passes_breakpoints: bool,
 }
 
@@ -60,7 +65,7 @@ impl Workbench<'_> {
     pub fn would_begin_again(&mut self, motion: Motion) -> Outcome<bool> {
         let id = self.machine()?;
         let begins_a_run = match motion {
-            Motion::Step(_) | Motion::Next | Motion::Finish => true,
+            Motion::Step(_) | Motion::Lines(_) | Motion::Next | Motion::Finish => true,
             Motion::GoTo(_) => self.session.debugger().earliest_time(id).is_none(),
             _ => false,
         };
@@ -95,11 +100,23 @@ impl Workbench<'_> {
             }
             Motion::Next => {
                 self.ensure_under_way(id)?;
-                journey.follower = Some(CallFollower::over(id));
+                journey.follower = Some(Box::new(CallFollower::over(id)));
+            }
+            Motion::Lines(count) => {
+                self.ensure_under_way(id)?;
+                journey.follower =
+                    Some(Box::new(LineFollower::new(self.session.core(), id, count)));
+                journey.steps_left = if count == 0 { 0 } else { u64::MAX };
+                let stop = self.travel(id, journey, fuel)?;
+                return Ok(Stop {
+                    variables: self.variables(id),
+                    ..stop
+                });
             }
             Motion::Finish => {
                 self.ensure_under_way(id)?;
-                journey.follower = Some(CallFollower::out(id, self.session.controller(id)));
+                journey.follower =
+                    Some(Box::new(CallFollower::out(id, self.session.controller(id))));
             }
             Motion::Back(count) => {
                 let rewound =
@@ -130,7 +147,7 @@ impl Workbench<'_> {
             let observer = journey
                 .follower
                 .as_mut()
-                .map(|follower| follower as &mut dyn Observer);
+                .map(|follower| &mut **follower as &mut dyn Observer);
             let pause =
                 self.session
                     .debugger()
@@ -168,6 +185,7 @@ impl Workbench<'_> {
             hit,
             before,
             now: self.screen()?,
+            variables: None,
         })
     }
 

@@ -9,7 +9,7 @@ use crate::machine::Figures;
 use crate::source::Place;
 use crate::store::{Fault, Outcome};
 use crate::syntax::Form;
-use crate::value::{MachineId, Register, Value, sym};
+use crate::value::{MachineId, Register, Symbol, Value, sym};
 
 #[derive(Serialize)]
 pub struct InstructionAt {
@@ -141,10 +141,38 @@ impl Workbench<'_> {
             .collect())
     }
 
+    /// The own registers of a translated program, and its variables that are in scope.
+    pub(super) fn variables(&self, id: MachineId) -> Option<Vec<(String, String)>> {
+        let core = self.session.core();
+        let variables = core.machines[id].variables.as_ref()?;
+        let describe = |name: String| {
+            let register = self
+                .session
+                .controller(id)
+                .find_register(Symbol::new(&name));
+            let value = match register {
+                Some(register) if !variables.has(&name) => core.contents(id, register),
+                _ => variables.value(core, id, &name)?,
+            };
+            Some((name, variables.text(core, value)))
+        };
+        Some(
+            variables
+                .in_scope(core, id)
+                .into_iter()
+                .filter_map(describe)
+                .collect(),
+        )
+    }
+
     /// The whole of each value.
     pub fn values(&mut self, names: &[&str]) -> Outcome<Vec<String>> {
         let mut values = Vec::new();
         for name in names {
+            if let Some(value) = self.variable(name) {
+                values.push(value?);
+                continue;
+            }
             let (id, register) = self.register(name)?;
             values.push(
                 self.session

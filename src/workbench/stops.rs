@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{InstructionAt, Workbench};
-use crate::machine::{Spot, StopRequest, Trigger};
+use crate::machine::{Spot, StopRequest, Trigger, Watched};
 use crate::store::{Fault, Outcome};
 use crate::value::{MachineId, Symbol};
 
@@ -62,8 +62,10 @@ impl Workbench<'_> {
             .next_instruction(id)
             .and_then(|instruction| instruction.span);
         let present_file = next_span.map(|span| span.file);
+        let variables = self.session.core().machines[id].variables.as_ref();
         let nearest = controller
             .listing()
+            .filter(|&(address, _)| variables.is_none_or(|variables| variables.is_in_body(address)))
             .filter_map(|(address, instruction)| Some((address, instruction.span?)))
             .filter(|&(_, span)| sources.line_of(span) >= line)
             .filter(|(_, span)| {
@@ -88,10 +90,13 @@ impl Workbench<'_> {
     pub fn add_stop_point(&mut self, mut request: StopRequest) -> Outcome<StopPointView> {
         let id = self.machine()?;
         let trigger = match &mut request {
+            StopRequest::Watch(name) if self.session.core().variables_with(id, *name).is_some() => {
+                Trigger::Change(Watched::Variable(*name))
+            }
             StopRequest::Watch(name) => {
-                let register = self.session.core_mut().register(id, *name)?;
+                let (_, register) = self.register(name.name())?;
                 *name = self.session.controller(id).register_name(register);
-                Trigger::Change(register)
+                Trigger::Change(Watched::Register(register))
             }
             StopRequest::Break { spot, condition } => {
                 let address = self.address_of(id, spot)?;

@@ -1,7 +1,6 @@
 //! The text of Hack assembly, and of `.hack` files.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
 
 use super::parse::without_comments;
 use crate::guest::emitter::Emitter;
@@ -27,12 +26,15 @@ pub const COMPUTATIONS: [(&str, u16); 21] = [
 pub struct Rom {
     pub words: Vec<(u16, Span)>,
     pub labels: IndexMap<String, usize>,
+    pub variables: IndexMap<String, usize>,
 }
 
 enum Statement {
     Label(String),
     Address(String),
     Word(u16),
+    /// `@-1` and the like, which the course's assembler takes as the word with those bits.
+    Negative(i16),
 }
 
 fn name(text: &str) -> Result<String, String> {
@@ -53,6 +55,9 @@ fn statement(line: &str) -> Result<Statement, String> {
         return name(inner.strip_suffix(')').ok_or("this label has no `)`")?).map(Statement::Label);
     }
     if let Some(operand) = text.strip_prefix('@') {
+        if let Ok(number @ ..0) = operand.parse() {
+            return Ok(Statement::Negative(number));
+        }
         return operand
             .parse()
             .ok()
@@ -116,7 +121,7 @@ pub fn is_recognised(text: &str, is_lenient: bool) -> bool {
     }
 }
 
-fn predefined(name: &str) -> Option<usize> {
+pub fn predefined(name: &str) -> Option<usize> {
     match name {
         "SCREEN" => Some(16_384),
         "KBD" => Some(24_576),
@@ -159,6 +164,11 @@ pub fn assemble(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Ro
                 rom.words.push((0, line.span));
             }
             Ok(Statement::Word(word)) => rom.words.push((word, line.span)),
+            Ok(Statement::Negative(number)) => {
+                let message = "a negative number has its top bit set, so this word computes, and does not load A";
+                out.refuse(Diagnostic::warning(Code::Syntax, message).at(line.span));
+                rom.words.push((number as u16, line.span));
+            }
             Err(message) => out.refuse(line.error(message)),
         }
     }
@@ -173,12 +183,12 @@ pub fn assemble(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> Ro
             .at(span),
         );
     }
-    let mut variables: FxHashMap<String, usize> = FxHashMap::default();
+
     for (address, name, line) in named {
-        let next = FIRST_VARIABLE + variables.len();
+        let next = FIRST_VARIABLE + rom.variables.len();
         let value = predefined(&name)
             .or(rom.labels.get(&name).copied())
-            .unwrap_or_else(|| *variables.entry(name).or_insert(next));
+            .unwrap_or_else(|| *rom.variables.entry(name).or_insert(next));
         if value >= 1 << 15 && rom.words.len() <= ROM_WORDS {
             out.refuse(line.error(format!(
                 "this name stands for {value}, which is too large for an instruction"

@@ -3,7 +3,8 @@
 use super::assembly::{COMPUTATIONS, Rom};
 use super::driver::{self, PAUSE};
 use super::scope::plain_name;
-use super::script::Script;
+use super::script::{Platform, Script};
+use super::variables::Symbols;
 use crate::guest::emitter::{Emitter, constant, reg};
 
 const RAM: &str = "(reg ram)";
@@ -64,13 +65,16 @@ pub fn program(rom: &Rom, script: Option<&Script>, keys: &[i16], out: &mut Emitt
     out.branch("cpu-runs-out", "not", &[X]);
     out.put("(goto (reg x))");
     power_on(rom, script, keys, out);
+    out.declare(Symbols {
+        platform: Platform::Cpu,
+        variables: rom.variables.clone(),
+        statics: Default::default(),
+    });
 }
 
 fn power_on(rom: &Rom, script: Option<&Script>, keys: &[i16], out: &mut Emitter) {
     out.put("power-on");
-    driver::power_on(keys, script, out);
-    out.perform("Memory.poke", &[RAM, "(const 5)", "(const 0)"]);
-    out.perform("Memory.poke", &[RAM, "(const 0)", X]);
+    driver::power_on("hack-cpu-ram", keys, script, out);
     for register in ["A", "D", "PC"] {
         out.assign(register, "given-or", &[&reg(register), "(const 0)"]);
     }
@@ -82,6 +86,15 @@ fn power_on(rom: &Rom, script: Option<&Script>, keys: &[i16], out: &mut Emitter)
         "vector",
         &labels.iter().map(String::as_str).collect::<Vec<_>>(),
     );
+    if let Some(last) = script.and_then(|script| script.last_rom_address) {
+        let words = rom
+            .words
+            .iter()
+            .map(|&(word, _)| word as i16)
+            .chain(std::iter::repeat(0));
+        let words = crate::source::joined(words.take(usize::from(last) + 1), " ");
+        out.copy("rom-words", &constant(format!("#({words})")));
+    }
     out.goto(if script.is_some() {
         "script-prepares"
     } else {

@@ -16,10 +16,10 @@ pub fn count_step(out: &mut Emitter) {
     out.assign("steps", "-", &["(reg steps)", "(const 1)"]);
 }
 
-/// Makes the memory. `n` arrives in RAM[5], and is left in `x`.
-pub fn power_on(keys: &[i16], script: Option<&Script>, out: &mut Emitter) {
+/// Makes the memory, with an operation that knows where `n` belongs in it.
+pub fn power_on(maker: &str, keys: &[i16], script: Option<&Script>, out: &mut Emitter) {
     out.assign("x", "given-or", &["(reg n)", "(const 0)"]);
-    out.assign("ram", "hack-ram", &["(reg x)"]);
+    out.assign("ram", maker, &["(reg x)", &reg(super::variables::PRESETS)]);
     let is_bounded = script.is_some_and(|script| !script.has_endless_loop);
     if is_bounded || !keys.is_empty() {
         out.perform(
@@ -66,7 +66,10 @@ pub fn emit(script: &Script, out: &mut Emitter) {
     block(&script.commands, 0, out);
     out.branch("script-ends", "not", &["(reg expected)"]);
     out.branch("script-ends", "null?", &["(reg expected)"]);
-    out.fail("the output ends before the .cmp file does");
+    // The course's tools compare only the lines that were printed.
+    let note =
+        "note: the .cmp file has more lines than the script printed, and those were not compared";
+    out.perform("hack-echo", &[&constant(quoted(note))]);
     out.put("script-ends");
 }
 
@@ -81,6 +84,7 @@ fn block(commands: &Block, depth: usize, out: &mut Emitter) {
                 out.copy(name, &constant(number));
                 out.copy("halted", "(const #f)");
             }
+            Command::Set(Variable::Rom(_), _) => out.fail("regsim cannot change the ROM"),
             &Command::Set(Variable::Cell { pointer, address }, number) => {
                 let address = address_of(pointer, address, out);
                 out.perform("Memory.poke", &[RAM, &address, &constant(number)]);
@@ -155,6 +159,14 @@ fn term(term: Term, register: &str, out: &mut Emitter) -> String {
     match term {
         Term::Number(number) => constant(number),
         Term::Variable(Variable::Register(name, _)) => reg(name),
+        Term::Variable(Variable::Rom(address)) => {
+            out.assign(
+                register,
+                "vector-ref",
+                &["(reg rom-words)", &constant(address)],
+            );
+            reg(register)
+        }
         Term::Variable(Variable::Cell { pointer, address }) => {
             let address = address_of(pointer, address, out);
             out.assign(register, "Memory.peek", &[RAM, &address]);

@@ -7,7 +7,8 @@ use super::parse::{Command, File, Segment};
 use super::program::Program;
 use super::scope::{Scope, function_label};
 use super::screen;
-use super::script::Script;
+use super::script::{Platform, Script};
+use super::variables::Symbols;
 use crate::guest::emitter::{Emitter, constant, quoted, reg};
 use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, counted};
@@ -49,11 +50,19 @@ pub fn program(files: &[File], script: Option<&Script>, keys: &[i16], out: &mut 
         generator.out.place = *span;
         generator.count_step();
     }
+    let mut symbols = Symbols {
+        platform: Platform::Vm,
+        variables: Default::default(),
+        statics: Default::default(),
+    };
     for (number, &(file, statics)) in program.files.iter().enumerate() {
+        symbols.statics.begin(generator.out, Some(statics));
         Scope::all_in(file, number).for_each(|scope| generator.scope(&scope, statics));
         generator.out.place = None;
         generator.out.goto("halt");
     }
+    symbols.statics.begin(generator.out, None);
+    generator.out.declare(symbols);
     generator.power_on(keys);
 }
 
@@ -62,7 +71,7 @@ impl Generator<'_> {
     fn power_on(self, keys: &[i16]) {
         let out = self.out;
         out.put("power-on");
-        driver::power_on(keys, self.script, out);
+        driver::power_on("hack-ram", keys, self.script, out);
         out.assign(
             "returns",
             "make-vector",

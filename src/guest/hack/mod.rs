@@ -15,6 +15,7 @@ mod scope;
 mod screen;
 mod script;
 mod to_assembly;
+mod variables;
 
 use std::path::{Path, PathBuf};
 

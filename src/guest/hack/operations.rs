@@ -39,11 +39,14 @@ macro_rules! on_ram {
 }
 
 pub const OPERATIONS: &[CoreOperation] = &[
-    CoreOperation::fixed("hack-ram", 1, |core, args| {
+    // These take `n`, and the words that were set by hand. Translations of version 1 give only `n`.
+    CoreOperation::new("hack-ram", 1, 2, |core, args| {
         let [given] = words(core, args)?;
-        let mut cells = vec![Value::ZERO; RAM_WORDS + Device::FirstKey as usize];
-        (cells[0], cells[5]) = (Value::small(STACK.start.into()), Value::small(given.into()));
-        Ok(core.store.heap.add(Object::Vector(cells)))
+        new_ram(core, &[(0, STACK.start), (5, given)], args.get(1))
+    }),
+    CoreOperation::fixed("hack-cpu-ram", 2, |core, args| {
+        let [given] = words(core, args)?;
+        new_ram(core, &[(0, given)], args.get(1))
     }),
     CoreOperation::fixed("hack-true?", 1, |_, args| {
         Ok((args[0] != Value::ZERO).into())
@@ -227,6 +230,30 @@ extern "C" fn poke(objects: &mut Objects, ram: Value, address: Value, word: Valu
     };
     *cell = Value::small(word.into());
     Value::ZERO
+}
+
+fn new_ram(core: &mut Core, first_words: &[(i16, i16)], presets: Option<&Value>) -> Outcome {
+    let heap = &mut core.store.heap;
+    let cells = heap.add(Object::Vector(vec![
+        Value::ZERO;
+        RAM_WORDS + Device::FirstKey as usize
+    ]));
+    let mut settings = first_words.to_vec();
+    for preset in presets
+        .and_then(|&list| heap.items(list))
+        .unwrap_or_default()
+    {
+        let (address, word) = core
+            .store
+            .heap
+            .split(preset)
+            .ok_or_else(|| core.store.expected("a pair", preset))?;
+        settings.push(words(core, &[address, word])?.into());
+    }
+    for (address, word) in settings {
+        Ram::new(core, cells).set(address, word)?;
+    }
+    Ok(cells)
 }
 
 fn words<const COUNT: usize>(core: &Core, values: &[Value]) -> Outcome<[i16; COUNT]> {

@@ -64,6 +64,8 @@ pub fn report(core: &mut Core, operands: &[Value]) -> Outcome {
 /// Prints a line, and compares it with the expected one, in which `*` matches any character.
 pub fn output(core: &mut Core, arguments: &[Value]) -> Outcome {
     let line = core.store.string_argument(arguments[0])?;
+    // The program may have printed something of its own.
+    core.store.io.fresh_line()?;
     core.store.write_output(&format!("{line}\n"))?;
     let matches = |expected: &String| {
         expected.len() == line.len()

@@ -163,7 +163,12 @@ impl<'a> Screen<'a> {
                 .procedure
                 .as_primitive()
         });
-        operations.any(|index| core.host.primitives[index].name == "hack-ram")
+        operations.any(|index| {
+            matches!(
+                core.host.primitives[index].name,
+                "hack-ram" | "hack-cpu-ram"
+            )
+        })
     }
 
     pub fn of(core: &'a Core, id: MachineId) -> Screen<'a> {

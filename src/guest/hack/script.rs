@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::parse::{pointer_address, without_comments};
 use crate::guest::Line;
-use crate::source::Span;
+use crate::source::{Code, Diagnostic, Span};
 use crate::store::{Input, Outcome, Store};
 
 const DEEPEST_LOOP: usize = 50;
@@ -18,7 +18,11 @@ pub enum Platform {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variable {
     /// An address, which is added to the contents of `pointer` if there is one.
-    Cell { pointer: Option<u16>, address: i16 },
+    Cell {
+        pointer: Option<u16>,
+        address: i16,
+    },
+    Rom(u16),
     /// One that the controller keeps in a register of this name.
     Register(&'static str, Platform),
 }
@@ -73,10 +77,12 @@ pub struct Script {
     pub expected: Option<Vec<String>>,
     pub registers: Vec<&'static str>,
     pub has_endless_loop: bool,
+    /// The highest word of the ROM that it looks at.
+    pub last_rom_address: Option<u16>,
 }
 
 impl Variable {
-    fn parse(text: &str) -> Option<Variable> {
+    pub fn parse(text: &str) -> Option<Variable> {
         let Some((name, index)) = text
             .strip_suffix(']')
             .and_then(|indexed| indexed.split_once('['))
@@ -108,6 +114,7 @@ impl Variable {
                 pointer: None,
                 address,
             },
+            "ROM" => Variable::Rom(address as u16),
             "temp" => Variable::Cell {
                 pointer: None,
                 address: address.checked_add(5)?,
@@ -139,7 +146,7 @@ impl Format {
 
 impl Column {
     pub fn parse(text: &str) -> Option<Column> {
-        let (name, format) = text.split_once('%').unwrap_or((text, "D1.6.1"));
+        let (name, format) = text.split_once('%').unwrap_or((text, "B1.1.1"));
         Some(Column {
             name: name.to_owned(),
             variable: Variable::parse(name)?,
@@ -159,6 +166,17 @@ fn number(text: &str) -> Option<i16> {
         Some(("%B", digits)) => bits(digits, 2),
         _ => text.trim_start_matches("%D").parse().ok(),
     }
+}
+
+/// The words of a command. One between double quotes may have blanks in it.
+fn words_of(text: &str) -> Vec<&str> {
+    let parts = text.split('"').enumerate();
+    parts
+        .flat_map(|(position, part)| match position % 2 {
+            0 => part.split_whitespace().collect(),
+            _ => vec![part],
+        })
+        .collect()
 }
 
 struct Parser<'a> {
@@ -260,6 +278,10 @@ impl Parser<'_> {
             self.needs(platform, line)?;
             self.script.registers.push(name);
         }
+        if let Variable::Rom(address) = variable {
+            self.needs(Platform::Cpu, line)?;
+            self.script.last_rom_address = self.script.last_rom_address.max(Some(address));
+        }
         Ok(variable)
     }
 
@@ -294,8 +316,16 @@ impl Parser<'_> {
     }
 
     fn command(&mut self, line: Line) -> Outcome<Option<Command>> {
-        Ok(match line.text.split_whitespace().collect::<Vec<_>>()[..] {
-            [] | ["output-file", _] | ["clear-echo"] => None,
+        Ok(match words_of(line.text)[..] {
+            [] | ["output-file", _] | ["clear-echo" | "clear-breakpoints"] => None,
+            ["breakpoint", name, _] if Variable::parse(name).is_some() => {
+                let message = "a script's breakpoint does not stop the run, as it does not when the course's tools run from the command line";
+                let hint = Diagnostic::hint(Code::SkippedForm, message).at(line.span);
+                self.store.warn(hint.help(format!(
+                    "in `regsim repl`, `watch {name}` stops when it changes"
+                )));
+                None
+            }
             ["echo", ..] => Some(Command::Echo(
                 line.text["echo".len()..]
                     .trim()

@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 
 use super::chunk::{Chunk, Function, Opcode};
 use super::control::MOST_SLOTS;
+use super::variables::Layout;
 use crate::guest::emitter::{Emitter, constant, quoted, reg};
 use crate::source::joined;
 
@@ -35,6 +36,8 @@ pub struct Frame<'a> {
     hidden: Vec<Hidden>,
     /// Of the instruction that is being translated, as `file:line: `.
     pub position: String,
+    /// The address at which that instruction takes the frame down, if it does.
+    pub left_at: Option<usize>,
 }
 
 impl<'a> Frame<'a> {
@@ -69,11 +72,19 @@ impl<'a> Frame<'a> {
             captured,
             hidden: others.chain(closed.into_iter().map(Hidden::Mark)).collect(),
             position: String::new(),
+            left_at: None,
         }
     }
 
     fn size(&self) -> i64 {
         i64::from(self.function.registers) + self.hidden.len() as i64
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout {
+            size: narrow(self.size()),
+            captured: self.captured.iter().map(|&index| narrow(index)).collect(),
+        }
     }
 
     fn slot(&self, index: i64) -> Emitted<String> {
@@ -119,6 +130,9 @@ impl<'a> Frame<'a> {
 
     /// Leaves the caller's `continue` in its register, and its site too if that is wanted.
     pub fn leave(&mut self, keeps_site: bool) {
+        if !self.out.is_in_aside {
+            self.left_at = Some(self.out.address());
+        }
         self.out.perform(
             "stack-drop!",
             &[&constant(self.size() + 2 - i64::from(keeps_site))],

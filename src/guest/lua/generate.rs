@@ -8,6 +8,7 @@ use super::frame::{CONTROL, Emitted, Frame, Hidden, NIL, VAL};
 use super::names::Names;
 use super::operators::EVENTS;
 use super::values::from_bytes;
+use super::variables::Declared;
 use crate::guest::emitter::{Emitter, constant, quoted};
 use crate::source::{Code, Diagnostic, joined};
 use crate::value::number_text::{self, FloatStyle};
@@ -45,6 +46,7 @@ pub fn program(chunk: &Chunk, places: &Places, words: &[String], out: &mut Emitt
     out.copy("site", NIL);
     out.return_to("halt");
     shared_routines(out);
+    let mut declared = Declared::default();
     for (number, function) in chunk.functions.iter().enumerate() {
         let targets = function
             .code
@@ -60,9 +62,11 @@ pub fn program(chunk: &Chunk, places: &Places, words: &[String], out: &mut Emitt
             function,
             targets,
         }
-        .function(places);
+        .function(places, &mut declared);
+        declared.scopes.begin(out, None);
         out.put_asides();
     }
+    out.declare(declared);
     out.place = None;
     out.put("halt");
 }
@@ -98,7 +102,8 @@ fn float(number: f64) -> String {
 }
 
 impl Generator<'_> {
-    fn function(&mut self, places: &Places) {
+    fn function(&mut self, places: &Places, declared: &mut Declared) {
+        declared.add(self.function, self.frame.layout());
         let (code, number) = (&self.function.code, self.number);
         self.frame.out.place = code.first().and_then(|first| places.line(first.line));
         self.frame.out.put(format!("function-{number}"));
@@ -111,6 +116,7 @@ impl Generator<'_> {
             if self.targets.contains(&(pc as i64)) {
                 self.frame.out.put(self.label(pc as i64));
             }
+            declared.scopes.begin(self.frame.out, Some((number, pc)));
             let target = jump_target(pc, word);
             let is_sound = target.is_none_or(|target| (0..code.len() as i64).contains(&target));
             if !is_sound
@@ -125,6 +131,9 @@ impl Generator<'_> {
                 self.refuse(&format!(
                     "instruction {pc} of function {number} has a bad operand or neighbour"
                 ));
+            }
+            if let Some(address) = self.frame.left_at.take() {
+                declared.scopes.begin_at(address + 1, None);
             }
         }
         if !code

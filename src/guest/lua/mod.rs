@@ -20,6 +20,7 @@ mod state;
 mod table;
 mod trouble;
 mod values;
+mod variables;
 mod version_1;
 
 use std::path::Path;

@@ -3,6 +3,7 @@
 
 mod operations;
 mod parse;
+mod variables;
 
 use indexmap::IndexMap;
 pub use operations::OPERATIONS;
@@ -14,6 +15,7 @@ use crate::source::suggest::did_you_mean;
 use crate::source::{Code, Diagnostic, SourceMap, counted};
 use crate::store::{Input, Outcome};
 use parse::{Function, Operand, Program, Statement, Variable};
+use variables::Declared;
 
 const MAIN: &str = "_main";
 const FRAME: &str = "(reg frame)";
@@ -48,6 +50,8 @@ struct Generator<'a> {
     out: &'a mut Emitter,
     program: &'a Program<'a>,
     function: &'a Function<'a>,
+    /// Its last frame is this function's.
+    declared: &'a mut Declared,
 }
 
 pub fn is_executable(input: &Input) -> bool {
@@ -80,16 +84,39 @@ pub fn translate(sources: &mut SourceMap, input: &Input, out: &mut Emitter) -> O
     );
     out.copy("frame", "(const 0)");
     out.goto(&format!("{MAIN}:"));
+    let mut declared = Declared::new(&text, program.globals.clone());
     for function in program.functions.values() {
+        let parameters = function
+            .parameters
+            .iter()
+            .cloned()
+            .zip((0..).map(parameter));
+        declared
+            .frames
+            .push(parameters.chain(function.locals.clone()).collect());
         Generator {
             out,
             program: &program,
             function,
+            declared: &mut declared,
         }
         .function();
     }
+    // The frame of `_Main` outlasts the run.
+    declared
+        .scopes
+        .begin(out, program.functions.get_index_of(MAIN));
+    out.declare(declared);
     out.put("halt");
     Ok(())
+}
+
+/// The parameters lie below the two saved registers, the first of them highest.
+fn parameter(position: usize) -> Variable {
+    Variable {
+        offset: -3 - position as i64,
+        length: None,
+    }
 }
 
 fn size_of_all(variables: &IndexMap<String, Variable>) -> i64 {
@@ -117,6 +144,7 @@ impl Generator<'_> {
         let function = self.function;
         self.out.place = Some(function.line.span);
         self.out.put(format!("{}:", function.name));
+        self.declared.scopes.begin(self.out, None);
         if function.name != MAIN {
             self.out.save(&["continue", "frame"]);
             self.out.assign("frame", "stack-depth", &[]);
@@ -125,6 +153,9 @@ impl Generator<'_> {
         self.out.perform("stack-grow!", &[&self.locals(), NULL]);
         for (line, statement) in &function.body {
             self.out.place = Some(line.span);
+            self.declared
+                .scopes
+                .begin(self.out, Some(self.declared.frames.len() - 1));
             match statement {
                 Statement::Label(name) => self.out.put(format!("{}:{name}", function.name)),
                 Statement::Instruction(name, operands) => self
@@ -149,10 +180,7 @@ impl Generator<'_> {
             .parameters
             .iter()
             .position(|parameter| parameter == name)
-            .map(|position| Variable {
-                offset: -3 - position as i64,
-                length: None,
-            });
+            .map(parameter);
         let (local, global) = (
             self.function.locals.get(name).copied().or(parameter),
             self.program.globals.get(name).copied(),
@@ -341,6 +369,7 @@ impl Generator<'_> {
         }
         self.out
             .perform("xvm-drop-locals!", &[FRAME, &self.locals()]);
+        self.declared.scopes.begin(self.out, None);
         self.out.restore(&["continue", "frame"]);
         self.out
             .perform("stack-drop!", &[&constant(self.function.parameters.len())]);

@@ -55,7 +55,7 @@ fn marks(text: &str, mark: char) -> impl Iterator<Item = usize> {
     })
 }
 
-fn code(line: &str) -> &str {
+pub fn code(line: &str) -> &str {
     &line[..marks(line, ';').next().unwrap_or(line.len())]
 }
 

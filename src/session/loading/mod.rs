@@ -246,9 +246,11 @@ impl Loader<'_> {
                 return loader.load_scheme(input);
             };
             let Session { core, loading, .. } = loader.session;
-            let controller = guest.controller(&mut core.store, input, &loading.guest_options)?;
+            let translation = guest.translation(&mut core.store, input, &loading.guest_options)?;
             loading.hide_registers();
-            loader.define_bare_controller(controller);
+            if let Some(candidate) = loader.define_bare_controller(translation.controller) {
+                loader.session.candidates[candidate].variables = translation.variables;
+            }
             Ok(())
         })
     }
