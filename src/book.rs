@@ -55,6 +55,26 @@ pub const SIMULATOR_INTERFACE: &[&str] = &[
     "cancel-all-breakpoints",
 ];
 
+/// A file that defines one of these has a simulator of its own, or changes one.
+#[rustfmt::skip]
+pub const ASSEMBLER: &[&str] = &[
+    "make-machine", "make-new-machine", "extract-labels", "update-insts!", "make-execution-procedure", "make-assign",
+    "make-branch", "make-goto", "make-save", "make-restore", "make-perform", "make-primitive-exp", "make-operation-exp",
+    "assign-reg-name", "register-exp?", "constant-exp?", "label-exp?", "operation-exp?",
+];
+
+/// Names that the code of no other chapter has.
+pub const SIGNS_OF_THE_CHAPTER: [&str; 8] = [
+    "set-register-contents!",
+    "get-register-contents",
+    "make-instruction-sequence",
+    APPEND_SEQUENCES,
+    "end-with-linkage",
+    "compile-and-go",
+    EVALUATOR,
+    EVALUATOR_OPERATIONS,
+];
+
 /// Whether this is one of the files of code that the book publishes for the chapter, which regsim stands in for.
 pub fn is_published_file(path: &str) -> bool {
     let name = path.rsplit(['/', '\\']).next().unwrap_or(path);

@@ -37,6 +37,24 @@ pub trait ResolveOperation {
     fn explain_missing(&self, store: &Store, problem: Diagnostic, name: Symbol) -> Diagnostic;
 }
 
+impl Action {
+    /// How the instruction with this keyword is written.
+    pub fn shape(keyword: &str) -> Option<String> {
+        Some(match keyword {
+            "assign" => {
+                "(assign REGISTER SOURCE) or (assign REGISTER (op NAME) OPERAND ...)".to_owned()
+            }
+            "test" | "perform" => format!("({keyword} (op NAME) OPERAND ...)"),
+            "branch" => "(branch (label NAME))".to_owned(),
+            "goto" => "(goto (label NAME)) or (goto (reg NAME))".to_owned(),
+            "save" | "restore" => {
+                format!("({keyword} REGISTER), one instruction for each register")
+            }
+            _ => return None,
+        })
+    }
+}
+
 /// A method that returns `None` has recorded why. Callers go on, so as to find every problem.
 pub struct Parser<'a> {
     pub store: &'a mut Store,
@@ -247,19 +265,7 @@ impl<'a> Parser<'a> {
     }
 
     fn malformed(&mut self, form: Form, keyword: &str, parts: &[Form]) -> Option<Action> {
-        let shape = match keyword {
-            "assign" => Some(
-                "(assign REGISTER SOURCE) or (assign REGISTER (op NAME) OPERAND ...)".to_owned(),
-            ),
-            "test" | "perform" => Some(format!("({keyword} (op NAME) OPERAND ...)")),
-            "branch" => Some("(branch (label NAME))".to_owned()),
-            "goto" => Some("(goto (label NAME)) or (goto (reg NAME))".to_owned()),
-            "save" | "restore" => Some(format!(
-                "({keyword} REGISTER), one instruction for each register"
-            )),
-            _ => None,
-        };
-        if let Some(shape) = shape {
+        if let Some(shape) = Action::shape(keyword) {
             return self.refuse(
                 form,
                 format!("malformed `{keyword}` instruction"),
@@ -280,7 +286,13 @@ impl<'a> Parser<'a> {
             ("unquote" | "unquote-splicing", ..) => {
                 "a comma works only after a backquote (`), not after a quote (')".to_owned()
             }
-            (_, _, Some(meant)) => format!("did you mean `{meant}`?"),
+            (_, _, Some(meant)) => {
+                let problem = Diagnostic::error(
+                    Code::BadInstruction,
+                    format!("unknown instruction `{}`", self.show(head)),
+                );
+                return self.report(head, problem.suggesting(head.span, Some(meant)));
+            }
             (_, [], _) if keyword.contains("<-") => {
                 "a button needs a (data-paths ...) form before the controller".to_owned()
             }

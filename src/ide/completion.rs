@@ -35,6 +35,8 @@ pub struct Completions {
     /// Where the word that they replace begins.
     pub start: usize,
     pub items: Vec<Completion>,
+    /// Whether the place is in Scheme code, of which another tool may know more.
+    pub are_for_scheme: bool,
 }
 
 #[derive(Serialize)]
@@ -44,6 +46,7 @@ pub struct Completion {
     pub meaning: Option<&'static str>,
 }
 
+#[derive(Clone, Copy)]
 enum Wanted {
     Keywords(&'static [&'static str]),
     /// Those of this controller.
@@ -82,7 +85,8 @@ impl Analysis<'_> {
             .mentions
             .iter()
             .filter(|mention| mention.range.start != start);
-        let (kind, names): (Kind, IndexSet<&str>) = match self.wanted(list, position) {
+        let wanted = self.wanted(list, position);
+        let (kind, names): (Kind, IndexSet<&str>) = match wanted {
             Wanted::Nothing => return Completions::default(),
             Wanted::Keywords(words) => (Kind::Keyword, words.iter().copied().collect()),
             Wanted::Definitions => {
@@ -104,8 +108,9 @@ impl Analysis<'_> {
                 )
             }
             Wanted::Names(kind, controller) => {
-                let own = others
-                    .filter(|mention| mention.kind == kind && mention.controller == controller);
+                let group = self.machines.groups.get(&controller);
+                let own =
+                    others.filter(|mention| mention.kind == kind && Some(&mention.group) == group);
                 (kind, own.map(|mention| mention.name).collect())
             }
         };
@@ -117,6 +122,7 @@ impl Analysis<'_> {
         Completions {
             start,
             items: names.into_iter().map(completion).collect(),
+            are_for_scheme: matches!(wanted, Wanted::Definitions),
         }
     }
 
@@ -125,7 +131,8 @@ impl Analysis<'_> {
         let tree = &self.tree;
         let parent = tree.nodes[list].parent;
         let grandparent = tree.nodes[parent].parent;
-        if list != ROOT && tree.is_controller(parent) {
+        let is_controller = |node: usize| self.machines.groups.contains_key(&node);
+        if list != ROOT && is_controller(parent) {
             return match (tree.keyword(list), position) {
                 (_, 0) => Wanted::Keywords(&book::INSTRUCTIONS),
                 (Some("assign" | "save" | "restore"), 1) => Wanted::Names(Kind::Register, parent),
@@ -134,7 +141,7 @@ impl Analysis<'_> {
         }
         if let Some(keyword) = tree
             .keyword(parent)
-            .filter(|_| parent != ROOT && tree.is_controller(grandparent))
+            .filter(|_| parent != ROOT && is_controller(grandparent))
         {
             return match (keyword, tree.operand_kind(list), position) {
                 ("branch", _, 0) => Wanted::Keywords(&["label"]),
@@ -146,7 +153,7 @@ impl Analysis<'_> {
                 _ => Wanted::Nothing,
             };
         }
-        if tree.is_controller(list) {
+        if is_controller(list) {
             Wanted::Names(Kind::Label, list)
         } else {
             Wanted::Definitions

@@ -40,16 +40,25 @@ impl Analysis<'_> {
                 phrase(Use::Writes, "set"),
                 phrase(Use::Reads, "read")
             ),
-            Kind::Label => format!(
-                "The label {name} is {}, and {}.",
-                phrase(Use::Defines, "placed"),
-                phrase(Use::Reads, "used")
-            ),
+            Kind::Label => {
+                let places = format!(
+                    "The label {name} is {}, and {}.",
+                    phrase(Use::Defines, "placed"),
+                    phrase(Use::Reads, "used")
+                );
+                joined([places].into_iter().chain(self.depth_at(mention)), " ")
+            }
             Kind::Operation => {
                 let uses = self.lines_of(mention, Use::Reads)?;
-                let definition = self.lines_of(mention, Use::Defines);
-                let defined =
-                    definition.map_or(String::new(), |lines| format!("defined on {lines}, and "));
+                let earlier = [(Use::Defines, "defined"), (Use::Lists, "listed")].into_iter();
+                let defined: String = earlier
+                    .filter_map(|(usage, verb)| {
+                        Some(format!(
+                            "{verb} on {}, and ",
+                            self.lines_of(mention, usage)?
+                        ))
+                    })
+                    .collect();
                 format!("The operation {name} is {defined}used on {uses}.")
             }
         };

@@ -3,18 +3,33 @@
 //! The text is usually unfinished, so this has a reader of its own that always gives a tree.
 
 mod completion;
+mod depth;
 mod hover;
+mod machines;
 mod names;
+mod outline;
+mod problems;
+mod rename;
 mod tree;
 
 use std::ops::Range;
 
-pub use completion::Completions;
+#[cfg(not(target_family = "wasm"))]
+pub use {names::Kind, outline::Heading};
+
+use crate::book;
+use crate::source::FileId;
+use machines::Machines;
 use names::{Mention, Use};
 use tree::Tree;
 
+/// The file of every span in a problem.
+pub const FILE: FileId = FileId::FIRST;
+
+/// It makes no symbols, since those are never freed, and an editor's text changes with every key.
 pub struct Analysis<'a> {
     tree: Tree<'a>,
+    machines: Machines<'a>,
     mentions: Vec<Mention<'a>>,
 }
 
@@ -22,16 +37,39 @@ impl<'a> Analysis<'a> {
     /// The file's name says whether it is notes with blocks of code.
     pub fn of(file_name: &str, text: &'a str) -> Analysis<'a> {
         let tree = Tree::of(file_name, text);
+        let machines = Machines::in_tree(&tree);
         Analysis {
-            mentions: names::in_tree(&tree),
+            mentions: names::in_tree(&tree, &machines),
+            machines,
             tree,
         }
+    }
+
+    /// Whether it has instructions, or a name that only the code of chapter 5 has.
+    pub fn is_of_the_chapter(&self) -> bool {
+        let mut words = (0..self.tree.nodes.len()).filter_map(|node| self.tree.word(node));
+        !self.machines.groups.is_empty()
+            || words.any(|word| {
+                book::ASSEMBLER.contains(&word) || book::SIGNS_OF_THE_CHAPTER.contains(&word)
+            })
     }
 
     fn mention_at(&self, offset: usize) -> Option<&Mention<'a>> {
         self.mentions
             .iter()
             .find(|mention| (mention.range.start..=mention.range.end).contains(&offset))
+    }
+
+    /// A label, a register, or an operation that some machine has. Other definitions are only Scheme's.
+    fn name_at(&self, offset: usize) -> Option<&Mention<'a>> {
+        self.mention_at(offset)
+            .filter(|mention| match mention.kind {
+                Kind::Keyword => false,
+                Kind::Operation => self
+                    .mentions_like(mention)
+                    .any(|other| other.usage != Use::Defines),
+                Kind::Label | Kind::Register => true,
+            })
     }
 
     fn mentions_like<'s>(
@@ -43,19 +81,33 @@ impl<'a> Analysis<'a> {
             .filter(|other| other.is_same_as(mention))
     }
 
-    /// Where a label stands, an operation is defined, or a register is first set.
+    /// Where a label stands, a register or an operation is listed, or else where it is defined or first set.
     pub fn definition(&self, offset: usize) -> Option<Range<usize>> {
-        let mention = self.mention_at(offset)?;
+        let mention = self.name_at(offset)?;
         let first = |wanted| {
-            self.mentions_like(mention)
-                .find(|other| other.usage == wanted)
+            // Each machine may have a table of its own.
+            let mut all = self
+                .mentions_like(mention)
+                .filter(|other| other.usage == wanted)
+                .peekable();
+            let first = all.peek().copied();
+            all.find(|other| other.group == mention.group).or(first)
         };
-        Some(
-            first(Use::Defines)
-                .or_else(|| first(Use::Writes))?
-                .range
-                .clone(),
-        )
+        let found = [Use::Lists, Use::Defines, Use::Writes]
+            .into_iter()
+            .find_map(first)?;
+        Some(found.range.clone())
+    }
+
+    /// Every place at which the name at the offset is written with the same meaning.
+    pub fn uses(&self, offset: usize) -> Vec<Range<usize>> {
+        let mentions = self
+            .name_at(offset)
+            .into_iter()
+            .flat_map(|mention| self.mentions_like(mention));
+        let mut ranges: Vec<Range<usize>> = mentions.map(|mention| mention.range.clone()).collect();
+        ranges.dedup();
+        ranges
     }
 }
 
@@ -132,6 +184,18 @@ mod tests {
         for (end, _) in text.char_indices() {
             let analysis = Analysis::of("a.scm", &text[..end]);
             assert!(analysis.completions(end).start <= end);
+            let problems = analysis.problems();
+            assert!(
+                problems
+                    .iter()
+                    .all(|problem| problem.span.is_some_and(|span| span.end as usize <= end))
+            );
+            assert!(
+                analysis
+                    .outline()
+                    .iter()
+                    .all(|heading| heading.extent.end <= end)
+            );
             assert!(
                 analysis
                     .hover(end)

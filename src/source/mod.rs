@@ -15,6 +15,10 @@ pub use revision::{Replacement, replaced};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
 
+impl FileId {
+    pub const FIRST: FileId = FileId(0);
+}
+
 /// A range of bytes in a decoded file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {

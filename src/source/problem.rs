@@ -78,7 +78,6 @@ impl SourceMap {
 
 impl Place {
     /// How many characters of its line it takes up.
-    #[cfg(any(test, target_family = "wasm"))]
     pub fn length(&self) -> usize {
         self.excerpt
             .get(self.marked.clone())

@@ -259,12 +259,16 @@ pub fn end_of_region(text: &str, from: usize) -> usize {
     let mut lines = text[from..]
         .match_indices("\n(")
         .map(|(at, _)| from + at + 1);
-    let begins_afresh = |&start: &usize| {
-        ["(define", "(load", "(controller"]
+    lines
+        .find(|&start| begins_afresh(text, start))
+        .unwrap_or(text.len())
+}
+
+pub fn begins_afresh(text: &str, offset: usize) -> bool {
+    text[..offset].ends_with('\n')
+        && ["(define", "(load", "(controller"]
             .iter()
-            .any(|word| text[start..].starts_with(word))
-    };
-    lines.find(begins_afresh).unwrap_or(text.len())
+            .any(|word| text[offset..].starts_with(word))
 }
 
 impl Mend {

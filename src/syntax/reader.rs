@@ -85,6 +85,54 @@ pub enum ReadErrorKind {
 }
 
 impl ReadError {
+    pub fn stray_closer(text: &str, datum_start: usize, range: Range<usize>) -> ReadError {
+        ReadError {
+            message: format!(
+                "this `{}` closes nothing",
+                text[range.clone()].replace('）', ")")
+            ),
+            help: None,
+            range,
+            datum_start,
+            kind: ReadErrorKind::StrayCloser,
+            mends: Vec::new(),
+        }
+    }
+
+    pub fn unclosed(
+        text: &str,
+        datum_start: usize,
+        innermost: Range<usize>,
+        wants_mends: bool,
+    ) -> ReadError {
+        let region = datum_start..brackets::end_of_region(text, datum_start);
+        let mends = if wants_mends {
+            brackets::mends(text, region)
+        } else {
+            Vec::new()
+        };
+        let (range, help) = match mends.first() {
+            Some(Mend::Close { at, closer, opener }) => {
+                let help = match Lexer::new(text, *at).next() {
+                    Some((_, next)) => format!(
+                        "line {} is indented as if this list had ended: add a `{closer}` before it",
+                        text[..next.start].matches('\n').count() + 1
+                    ),
+                    None => format!("add a `{closer}` at its end"),
+                };
+                (opener.clone(), help)
+            }
+            _ => (innermost, "add a `)` at its end".to_owned()),
+        };
+        ReadError {
+            message: "this parenthesis is never closed".to_owned(),
+            help: Some(help),
+            range,
+            datum_start,
+            kind: ReadErrorKind::Unclosed,
+            mends,
+        }
+    }
     pub fn diagnostic(&self, file: Option<FileId>) -> Diagnostic {
         let span = file.map(|file| Span::new(file, self.range.start, self.range.end));
         let mut problem = Diagnostic::error(Code::Read, &self.message)
@@ -218,7 +266,13 @@ impl<'a> Reader<'a> {
         match self.pending.last() {
             None => Ok(None),
             Some((Pending::List { .. } | Pending::Vector { .. }, innermost)) => {
-                Err(self.unclosed(innermost.clone()))
+                // Input that is read line by line is often unclosed, and has no lines to point to.
+                Err(ReadError::unclosed(
+                    self.text,
+                    self.datum_start,
+                    innermost.clone(),
+                    self.file.is_some(),
+                ))
             }
             Some((_, range)) => Err(self.error(range.clone(), "nothing follows this mark")),
         }
@@ -349,10 +403,7 @@ impl<'a> Reader<'a> {
         range: Range<usize>,
     ) -> Result<(Value, Range<usize>), ReadError> {
         let Some((opened, opener)) = self.pending.pop() else {
-            return Err(ReadError {
-                kind: ReadErrorKind::StrayCloser,
-                ..self.error(range, format!("this `{found}` closes nothing"))
-            });
+            return Err(ReadError::stray_closer(self.text, self.datum_start, range));
         };
         let whole = opener.start..range.end;
         match opened {
@@ -458,34 +509,6 @@ impl<'a> Reader<'a> {
             let (first_item, whole) = (self.items.len(), mark.start..range.end);
             self.items.extend([(keyword.into(), mark), (value, range)]);
             (value, range) = (self.build_list(heap, first_item, Value::NIL, &whole), whole);
-        }
-    }
-
-    fn unclosed(&self, innermost: Range<usize>) -> ReadError {
-        let region = self.datum_start..brackets::end_of_region(self.text, self.datum_start);
-        // Input that is read line by line is often unclosed, and has no lines to point to.
-        let mends = if self.file.is_some() {
-            brackets::mends(self.text, region)
-        } else {
-            Vec::new()
-        };
-        let (range, help) = match mends.first() {
-            Some(Mend::Close { at, closer, opener }) => {
-                let help = match Lexer::new(self.text, *at).next() {
-                    Some((_, next)) => format!(
-                        "line {} is indented as if this list had ended: add a `{closer}` before it",
-                        self.text[..next.start].matches('\n').count() + 1
-                    ),
-                    None => format!("add a `{closer}` at its end"),
-                };
-                (opener.clone(), help)
-            }
-            _ => (innermost, "add a `)` at its end".to_owned()),
-        };
-        ReadError {
-            help: Some(help),
-            mends,
-            ..self.error(range, "this parenthesis is never closed")
         }
     }
 }

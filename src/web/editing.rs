@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
-use crate::ide::{Analysis, Completions};
+use crate::ide::Analysis;
 
 #[derive(Deserialize)]
 pub struct Cursor {
@@ -46,8 +46,8 @@ impl Cursor {
     }
 
     pub fn completions(&self) -> Json {
-        let Completions { start, items } = self.analysis().completions(self.byte_offset());
-        json!({"from": self.units_before(start), "items": items})
+        let found = self.analysis().completions(self.byte_offset());
+        json!({"from": self.units_before(found.start), "items": found.items})
     }
 
     pub fn hover(&self) -> Option<Stretch> {
