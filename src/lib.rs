@@ -36,8 +36,9 @@ mod document;
 mod evaluator;
 mod experiment;
 mod guest;
-#[cfg(any(test, target_family = "wasm"))]
 mod ide;
+#[cfg(not(target_family = "wasm"))]
+mod lsp;
 mod machine;
 mod marking;
 #[cfg(feature = "jit")]

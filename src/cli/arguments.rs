@@ -84,6 +84,21 @@ pub enum Command {
         #[command(flatten)]
         bounds: Bounds,
     },
+    /// Serve an editor as a language server; the limits are for each run of a saved file
+    #[cfg(not(target_family = "wasm"))]
+    Lsp {
+        /// Use standard input and output, as it always does. Some editors add this
+        #[arg(long)]
+        stdio: bool,
+        #[command(flatten)]
+        bounds: Bounds,
+    },
+    #[cfg(not(target_family = "wasm"))]
+    #[command(name = crate::lsp::EXAMINER, hide = true)]
+    ExamineSaved {
+        #[command(flatten)]
+        bounds: Bounds,
+    },
     /// Show a wrong and a right example of one kind of problem, or list the kinds
     Explain {
         #[arg(hide_possible_values = true)]
@@ -207,8 +222,19 @@ impl Command {
         Command::Repl(Repl::default())
     }
 
+    /// Whether it is one of the hidden commands that regsim runs for itself.
+    #[cfg(not(target_family = "wasm"))]
+    pub fn is_a_worker(&self) -> bool {
+        matches!(
+            self,
+            Command::GradeOne { .. } | Command::ExamineSaved { .. }
+        )
+    }
+
     pub fn waits_for_the_user(&self) -> bool {
         match self {
+            #[cfg(not(target_family = "wasm"))]
+            Command::Lsp { .. } => true,
             Command::Test { options, .. } => options.debug || options.watch,
             Command::Progress { options, .. } => options.watch,
             other => matches!(other, Command::Repl(_)),
@@ -230,6 +256,8 @@ impl Command {
             | Command::View { bounds, .. }
             | Command::Compile { bounds, .. }
             | Command::Translate { bounds, .. } => *bounds,
+            #[cfg(not(target_family = "wasm"))]
+            Command::Lsp { bounds, .. } | Command::ExamineSaved { bounds } => *bounds,
             Command::Exercises { .. }
             | Command::Explain { .. }
             | Command::New { .. }
@@ -238,11 +266,13 @@ impl Command {
         }
     }
 
-    /// The bounds on this process. Those of `grade` and `progress` are for the processes that it starts.
+    /// The bounds on this process. Those of `grade`, `progress` and `lsp` are for the processes that it starts.
     pub fn own_bounds(&self) -> Bounds {
         let mut bounds = self.bounds();
         match self {
             Command::Grade { .. } | Command::Progress { .. } => bounds = Bounds::default(),
+            #[cfg(not(target_family = "wasm"))]
+            Command::Lsp { .. } => bounds = Bounds::default(),
             Command::Test { .. } => bounds = bounds.for_marking(),
             _ => {}
         }
@@ -280,6 +310,8 @@ impl Command {
             Command::Grade { .. } | Command::GradeOne { .. } | Command::Progress { .. } => {
                 Vec::new()
             }
+            #[cfg(not(target_family = "wasm"))]
+            Command::Lsp { .. } | Command::ExamineSaved { .. } => Vec::new(),
             Command::Eval { options, .. } => options.files.iter().collect(),
             Command::Check { options, .. } => options.files.iter().collect(),
             Command::Compile { options, .. } => [

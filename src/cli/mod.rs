@@ -124,6 +124,13 @@ fn dispatch(session: &mut Session, terminal: &SharedConsole, command: Command) -
         Command::GradeOne { .. } => Ok(Report::of_document(&render::json(&worker::grade_one(
             session,
         )?))),
+        #[cfg(not(target_family = "wasm"))]
+        Command::Lsp { bounds, .. } => crate::lsp::serve(session, &bounds.pool(None))
+            .map(|status| Report::default().with_status(status)),
+        #[cfg(not(target_family = "wasm"))]
+        Command::ExamineSaved { .. } => Ok(Report::of_document(&render::json(
+            &crate::lsp::examine(session)?,
+        ))),
         Command::Explain { code: Some(code) } => {
             Ok(render::listings::explanation(&explain::one(code)))
         }

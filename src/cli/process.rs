@@ -37,7 +37,7 @@ fn execute(mut command: Command) -> Status {
     // The REPL has definitions to lose, so it is never ended by force.
     if !command.waits_for_the_user() {
         // A worker has its time afresh for the spec, the marks and the places.
-        let is_a_worker = matches!(command, Command::GradeOne { .. });
+        let is_a_worker = command.is_a_worker();
         terminal.end_if_unresponsive(bounds.limits().max_time.map(|time| {
             if is_a_worker {
                 TimeLimit::Processor(3 * time)

@@ -149,6 +149,11 @@ pub fn machine(session: &mut Session, candidate: CandidateId, title: &str) -> Ou
     })
 }
 
+/// With their spans and their fixes.
+pub fn problems_in(session: &mut Session, input: &Input) -> Outcome<Vec<Diagnostic>> {
+    examine(session, input).map(|(_, problems)| problems)
+}
+
 type Machines = Vec<(CandidateId, MachineId)>;
 
 fn examine(session: &mut Session, input: &Input) -> Outcome<(Machines, Vec<Diagnostic>)> {

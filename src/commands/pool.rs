@@ -31,9 +31,10 @@ impl Pool {
         self.limits.max_time.unwrap_or(DEFAULT_TIME)
     }
 
-    fn arguments(&self, session: &mut Session) -> Vec<String> {
+    /// For a process that runs this hidden command under the limits.
+    pub fn arguments(&self, command: &str, session: &mut Session) -> Vec<String> {
         let mut arguments = vec![
-            WORKER.to_owned(),
+            command.to_owned(),
             format!("--max-time={}", self.time_for_a_file().as_secs_f64()),
             format!("--max-memory={}", self.limits.max_memory),
             format!("--seed={}", self.seed),
@@ -86,7 +87,7 @@ impl Pool {
         }
         let program = std::env::current_exe()
             .map_err(|error| Fault::error(format!("cannot find regsim's own program: {error}")))?;
-        let arguments = self.arguments(session);
+        let arguments = self.arguments(WORKER, session);
         let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
         let workers = self
             .workers

@@ -183,7 +183,7 @@ fn mark_lines(mark: &Mark) -> Vec<String> {
     }
 }
 
-fn details(
+pub fn details(
     Shown {
         judgement,
         diagnosis,

@@ -15,7 +15,7 @@ const LAYERS: &[&[&str]] = &[
     &["session", "answer", "marking", "repair", "replay"],
     &["api", "commands", "workbench"],
     &["render"],
-    &["terminal", "repl", "cli", "web"],
+    &["terminal", "repl", "lsp", "cli", "web"],
     &["properties"],
 ];
 
