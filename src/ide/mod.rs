@@ -14,8 +14,9 @@ mod tree;
 
 use std::ops::Range;
 
+pub use names::Kind;
 #[cfg(not(target_family = "wasm"))]
-pub use {names::Kind, outline::Heading};
+pub use outline::Heading;
 
 use crate::book;
 use crate::source::FileId;

@@ -444,7 +444,12 @@ fn quick_call<const HAS_NATIVE_CODE: bool>(
     if let &[procedure, list] = &arguments[..count]
         && host.is_apply(*callee)
     {
-        if procedure.closure_entry().is_some() {
+        let is_closure = procedure.closure_entry().is_some();
+        #[cfg(feature = "jit")]
+        if HAS_NATIVE_CODE && !is_closure {
+            host.native.note_applied_primitive(site);
+        }
+        if is_closure {
             let Some(count) = open_out(store, list, arguments) else {
                 [arguments[0], arguments[1]] = [procedure, list];
                 return Ok(Quick::Declined);
@@ -459,10 +464,6 @@ fn quick_call<const HAS_NATIVE_CODE: bool>(
                 _ => *callee = procedure,
             }
             return Ok(outcome);
-        }
-        #[cfg(feature = "jit")]
-        if HAS_NATIVE_CODE {
-            host.native.note_applied_primitive(site);
         }
     }
     let Some(outcome) = host.try_simple(store, index, &arguments[..count]) else {
