@@ -13,8 +13,10 @@
 
 ;; These exercises build on earlier ones, so a part of a simulator may not fit the rest that regsim has found.
 (define (value-of-run thunk)
+  (define (is-in-file? name)
+    (any (lambda (form) (and (list? form) (> (length form) 2) (pair? (cadr form)) (eq? (caadr form) name))) (%answers-forms)))
   (let ((reason (car (run-of thunk))))
-    (if (and reason (not (every %answer-defines? '(make-machine make-new-machine assemble)))
+    (if (and reason (not (every is-in-file? '(make-machine make-new-machine assemble)))
              (not (string-search-forward "unbound variable `" reason 0)))
         (cannot-tell (string-append "with the rest of the simulator, your parts cannot run a machine: " reason)
                      "if they build on an earlier exercise, name its file first: regsim test OTHER-FILE FILE ..."))
