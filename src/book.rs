@@ -39,6 +39,11 @@ pub const EVALUATOR: &str = "eceval";
 pub const EVALUATOR_OPERATIONS: &str = "eceval-operations";
 pub const GLOBAL_ENVIRONMENT: &str = "the-global-environment";
 
+/// Every machine has these, though its maker does not list them.
+pub const REGISTERS_OF_EVERY_MACHINE: [&str; 2] = ["pc", "flag"];
+/// Every simulator gives its machines these, and they work on its own stack.
+pub const OPERATIONS_OF_EVERY_MACHINE: [&str; 2] = ["initialize-stack", "print-stack-statistics"];
+
 /// The names through which a program uses a simulator.
 pub const SIMULATOR_INTERFACE: &[&str] = &[
     "make-machine",

@@ -283,11 +283,11 @@ impl Analysis<'_> {
                 .registers
                 .as_ref()
                 .filter(|list| !list.nodes.is_empty()),
-            &["pc", "flag"],
+            &book::REGISTERS_OF_EVERY_MACHINE,
         );
         let operations = names(
             machine.operations.as_ref(),
-            &["initialize-stack", "print-stack-statistics"],
+            &book::OPERATIONS_OF_EVERY_MACHINE,
         );
         let (group, is_bare) = (machine.group, machine.operations.is_none());
         let uses = self.mentions.iter().filter(move |mention| {

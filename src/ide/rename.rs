@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Analysis;
 use super::machines::LOOSE;
 use super::names::{Kind, Mention, Use};
+use crate::book;
 use crate::syntax::{Lexer, Token};
 use crate::value::number_text;
 
@@ -44,7 +45,7 @@ impl<'a> Analysis<'a> {
         if !is_plain_name(name) {
             return Some(format!("`{name}` is not a name that Scheme can read."));
         }
-        if mention.kind == Kind::Register && ["pc", "flag"].contains(&name) {
+        if mention.kind == Kind::Register && book::REGISTERS_OF_EVERY_MACHINE.contains(&name) {
             return Some(format!("Every machine has a register `{name}` already."));
         }
         let renamed = Mention {
@@ -74,7 +75,7 @@ impl<'a> Analysis<'a> {
                 tree.line_of(offset)
             ))
         };
-        if mention.kind == Kind::Register && ["pc", "flag"].contains(&name) {
+        if mention.kind == Kind::Register && book::REGISTERS_OF_EVERY_MACHINE.contains(&name) {
             return Err(format!(
                 "The register `{name}` is part of every machine, and cannot be renamed."
             ));

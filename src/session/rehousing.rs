@@ -6,12 +6,10 @@ use indexmap::IndexMap;
 
 use super::procedures::call_and_note;
 use super::{Driver, Scope, Session};
+use crate::book;
 use crate::controller::Role;
 use crate::store::{Fault, Outcome};
 use crate::value::{Symbol, Value, sym};
-
-/// Every simulator gives its machines these, and they work on its own stack.
-const OF_THE_SIMULATOR: [&str; 2] = ["initialize-stack", "print-stack-statistics"];
 
 /// Only the built-in simulator can jump on an error. On another, an error ends the run, as in the book.
 const CATCHES_ERRORS: &str = "set-error-handler!";
@@ -72,7 +70,7 @@ impl Driver {
             .collect();
         let flag = session.core.contents(id, crate::value::Register::FLAG);
         let used = controller.operations().filter(|operation| {
-            !OF_THE_SIMULATOR.contains(&operation.name.name())
+            !book::OPERATIONS_OF_EVERY_MACHINE.contains(&operation.name.name())
                 && operation.effects.role != Role::Foreign
         });
         let operations: IndexMap<Symbol, Value> = used
